@@ -1,0 +1,33 @@
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+
+find_program(EARSHOT_CCACHE ccache)
+if(EARSHOT_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  # Relative paths let checkouts in different folders share the cache.
+  set(CMAKE_CXX_COMPILER_LAUNCHER
+      ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${EARSHOT_CCACHE})
+endif()
+
+# Fused multiply-adds would make a seed replay differently on another processor.
+add_compile_options(-ffp-contract=off)
+
+set(EARSHOT_WARNINGS -Wall -Wextra -Wshadow -Wno-missing-field-initializers)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # GCC 12 reports overlaps that cannot happen inside std::string's operator+.
+  list(APPEND EARSHOT_WARNINGS -Wno-restrict)
+endif()
+if(EARSHOT_WARNINGS_AS_ERRORS)
+  list(APPEND EARSHOT_WARNINGS -Werror)
+endif()
+
+if(EARSHOT_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+                      -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+  # Instrumented code trips this warning inside the standard library.
+  list(APPEND EARSHOT_WARNINGS -Wno-maybe-uninitialized)
+endif()

@@ -1,0 +1,1 @@
+earshot_library(base fmt::fmt)

@@ -1,0 +1,1 @@
+earshot_library(settings earshot_base)

@@ -1,0 +1,206 @@
+#include "common/settings/setting_table.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "common/base/errors.h"
+#include "common/base/numbers.h"
+
+namespace earshot {
+namespace {
+
+using Scope = SettingSpec::Scope;
+using Text = std::string_view;
+
+constexpr double kShortest = 0.001;
+constexpr double kLongest = 1e9;
+constexpr std::size_t kMaxFiboTerms = 32;
+constexpr int kMaxFiboTerm = 60;
+constexpr int kMaxStateBytes = 1024;
+
+SettingSpec number(Text name, Text value_name, Scope scope, double Settings::*field, double low,
+                   double high, Text help) {
+  return {name,
+          value_name,
+          scope,
+          fmt::format("{} ({} to {})", help, low, high),
+          [=](Settings& settings, Text flag, Text text) {
+            settings.*field = parse_number_flag(flag, text, low, high);
+          },
+          [=](const Settings& settings) {
+            return settings.*field < low ? std::string() : fmt::to_string(settings.*field);
+          }};
+}
+
+// The names stand in the order of the enumeration.
+template <typename Enum>
+SettingSpec choice(Text name, Scope scope, Enum Settings::*field, const std::vector<Text>& names,
+                   Text help) {
+  const std::string listed = fmt::to_string(fmt::join(names, ", "));
+  return {
+      name,
+      "NAME",
+      scope,
+      fmt::format("{}: {}", help, listed),
+      [=](Settings& settings, Text flag, Text text) {
+        const auto found = std::ranges::find(names, trim(text));
+        if (found == names.end()) {
+          throw InputError(fmt::format("{}: expected one of {}, got \"{}\"", flag, listed, text));
+        }
+        settings.*field = static_cast<Enum>(found - names.begin());
+      },
+      [=](const Settings& settings) {
+        return std::string(names.at(static_cast<std::size_t>(settings.*field)));
+      }};
+}
+
+SettingSpec world_size() {
+  return {"world",
+          "WxH",
+          Scope::kWorld,
+          fmt::format("Size of the world (each side {} to {})", kShortest, kLongest),
+          [](Settings& settings, Text flag, Text text) {
+            const auto sides = split(text, text.find('X') == Text::npos ? "x" : "X");
+            if (sides.size() != 2) {
+              throw InputError(fmt::format("{}: expected WIDTHxHEIGHT, as in 1000x1000, got \"{}\"",
+                                           flag, text));
+            }
+            settings.world = {parse_number_flag(flag, sides[0], kShortest, kLongest),
+                              parse_number_flag(flag, sides[1], kShortest, kLongest)};
+          },
+          [](const Settings& settings) {
+            return fmt::format("{}x{}", settings.world.x, settings.world.y);
+          }};
+}
+
+SettingSpec aoi_radius() {
+  return {"aoi",
+          "R",
+          Scope::kPeer,
+          fmt::format("AOI radius, or half the side of a square ({} to {}). In swarm and sim, A..B "
+                      "draws one per peer",
+                      kShortest, kLongest),
+          [](Settings& settings, Text flag, Text text) {
+            const auto dots = text.find("..");
+            settings.aoi = parse_number_flag(flag, text.substr(0, dots), kShortest, kLongest);
+            settings.aoi_upper = dots == Text::npos ? 0
+                                                    : parse_number_flag(flag, text.substr(dots + 2),
+                                                                        settings.aoi, kLongest);
+          },
+          [](const Settings& settings) {
+            return settings.aoi_upper == 0
+                       ? fmt::to_string(settings.aoi)
+                       : fmt::format("{}..{}", settings.aoi, settings.aoi_upper);
+          }};
+}
+
+SettingSpec fibo_sequence() {
+  return {"fibo-sequence",
+          "A,B,...",
+          Scope::kWorld,
+          fmt::format("FiboCast's hop limits are 2 more than these terms, in turn, and then "
+                      "unlimited (up to {} terms, each 0 to {})",
+                      kMaxFiboTerms, kMaxFiboTerm),
+          [](Settings& settings, Text flag, Text text) {
+            const auto terms = split(text, ",");
+            if (terms.size() > kMaxFiboTerms) {
+              throw InputError(fmt::format("{}: at most {} terms", flag, kMaxFiboTerms));
+            }
+            settings.fibo_sequence.clear();
+            for (const Text term : terms) {
+              settings.fibo_sequence.push_back(
+                  static_cast<int>(parse_integer_flag(flag, term, 0, kMaxFiboTerm)));
+            }
+          },
+          [](const Settings& settings) {
+            return fmt::to_string(fmt::join(settings.fibo_sequence, ","));
+          }};
+}
+
+SettingSpec state_bytes() {
+  return {"state-bytes",
+          "N",
+          Scope::kPeer,
+          fmt::format("Emulated game state: N random bytes, changed every tick (0 to {})",
+                      kMaxStateBytes),
+          [](Settings& settings, Text flag, Text text) {
+            settings.state_bytes =
+                static_cast<int>(parse_integer_flag(flag, text, 0, kMaxStateBytes));
+          },
+          [](const Settings& settings) { return fmt::to_string(settings.state_bytes); }};
+}
+
+std::vector<SettingSpec> build_table() {
+  using enum Scope;
+  return {
+      world_size(),
+      aoi_radius(),
+      choice("aoi-shape", kWorld, &Settings::aoi_shape, {"circle", "square"}, "Shape of every AOI"),
+      number("max-aoi", "R", kWorld, &Settings::max_aoi, kShortest, kLongest,
+             "The largest AOI any peer may set; by default the largest --aoi at the world's start"),
+      number("max-speed", "V", kWorld, &Settings::max_speed, 1e-6, kLongest,
+             "Faster moves count as teleports; by default --speed"),
+      number("precision", "STEP", kWorld, &Settings::precision, 1e-7, kLongest,
+             "Positions travel as multiples of this; by default a power of two near AOI / 1500"),
+      number("margin", "FRACTION", kWorld, &Settings::margin, 0, 1,
+             "How far past the AOI a cast goes; 0 is the paper"),
+      number("rate", "HZ", kWorld, &Settings::rate, 1, 120, "Ticks per second"),
+      choice("cast", kWorld, &Settings::cast, {"direct", "flood", "vorocast", "fibocast"},
+             "The route that updates take"),
+      fibo_sequence(),
+      choice("compress", kPeer, &Settings::compress, {"zlib", "none"}, "Compression of datagrams"),
+      choice("walk", kPeer, &Settings::walk, {"still", "waypoint", "direction", "hotspots"},
+             "How the avatar moves by itself"),
+      number("speed", "V", kPeer, &Settings::speed, 0, kLongest, "Walking speed, units per second"),
+      number("turn", "SECONDS", kPeer, &Settings::turn, 0.01, 1e6,
+             "The direction walk keeps a heading for a random time up to this"),
+      state_bytes(),
+  };
+}
+
+const SettingSpec* find_setting(Text name) {
+  const auto table = setting_table();
+  const auto found = std::ranges::find(table, name, &SettingSpec::name);
+  return found == table.end() ? nullptr : &*found;
+}
+
+}  // namespace
+
+std::span<const SettingSpec> setting_table() {
+  static const std::vector<SettingSpec> table = build_table();
+  return table;
+}
+
+void set_setting(Settings& settings, std::string_view name, std::string_view text) {
+  const SettingSpec* spec = find_setting(name);
+  if (spec == nullptr) throw InputError(fmt::format("--{}: no such setting", name));
+  spec->parse(settings, fmt::format("--{}", name), text);
+  settings.given.emplace(name);
+}
+
+SettingTexts world_settings(const Settings& settings) {
+  SettingTexts texts;
+  for (const SettingSpec& spec : setting_table()) {
+    if (spec.scope == Scope::kWorld) texts.emplace_back(spec.name, spec.format(settings));
+  }
+  return texts;
+}
+
+Settings adopt_world(Settings joiner, const SettingTexts& world) {
+  for (const auto& [name, text] : world) {
+    const SettingSpec* spec = find_setting(name);
+    if (spec == nullptr || spec->scope != Scope::kWorld) continue;
+    const std::string own = spec->format(joiner);
+    spec->parse(joiner, fmt::format("the world's --{}", name), text);
+    if (joiner.given.contains(name) && spec->format(joiner) != own) {
+      throw InputError(fmt::format(
+          "this peer was given --{0} {1}, but the world has --{0} {2}; leave the flag out to take "
+          "the world's",
+          name, own, spec->format(joiner)));
+    }
+  }
+  return complete(std::move(joiner));
+}
+
+}  // namespace earshot

@@ -1,0 +1,46 @@
+#include "common/settings/settings.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/base/errors.h"
+#include "common/geometry/point.h"
+
+namespace earshot {
+namespace {
+
+// A power of two, so that round numbers such as 12.5 cross the wire unchanged.
+double default_precision(const Settings& settings) {
+  constexpr double kLeastStepsPerAoi = 1024;
+  const double longest_side = std::max(settings.world.x, settings.world.y);
+  const double fine = std::min(settings.aoi, longest_side) / kLeastStepsPerAoi;
+  double precision = std::ldexp(1.0, std::ilogb(fine));
+  while (longest_side / precision > kMaxCoordinate) precision *= 2;
+  return precision;
+}
+
+}  // namespace
+
+Settings complete(Settings settings) {
+  const double largest_aoi = std::max(settings.aoi, settings.aoi_upper);
+  if (settings.max_aoi == 0) settings.max_aoi = largest_aoi;
+  if (!settings.given.contains("aoi") && settings.aoi_upper == 0) {
+    settings.aoi = std::min(settings.aoi, settings.max_aoi);
+  } else if (largest_aoi > settings.max_aoi) {
+    throw InputError(fmt::format("--aoi {} is larger than the world's --max-aoi {}", largest_aoi,
+                                 settings.max_aoi));
+  }
+  if (settings.max_speed == 0) {
+    settings.max_speed = settings.speed > 0 ? settings.speed : settings.max_aoi / 4;
+  }
+  if (settings.precision == 0) settings.precision = default_precision(settings);
+  if (std::max(settings.world.x, settings.world.y) / settings.precision > kMaxCoordinate) {
+    throw InputError(fmt::format("--precision {} is too fine: a side of --world may have {} steps",
+                                 settings.precision, kMaxCoordinate));
+  }
+  return settings;
+}
+
+}  // namespace earshot

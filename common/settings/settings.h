@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstdint>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "common/base/time.h"
+#include "common/geometry/aoi_shape.h"
+#include "common/geometry/vec2.h"
+
+namespace earshot {
+
+enum class CastMode : std::uint8_t { kDirect, kFlood, kVoroCast, kFiboCast };
+enum class Compression : std::uint8_t { kZlib, kNone };
+enum class WalkKind : std::uint8_t { kStill, kWaypoint, kDirection, kHotspots };
+
+/// What the daemon, the swarm and the simulator share. Defaults stand here; names, ranges and help
+/// in setting_table.cpp. A zero marked "derived" is filled in by complete().
+struct Settings {
+  // Every peer of a world agrees on these.
+  Vec2 world{1000, 1000};
+  AoiShape aoi_shape = AoiShape::kCircle;
+  double max_aoi = 0;    // Derived.
+  double max_speed = 0;  // Derived.
+  double precision = 0;  // Derived.
+  double margin = 0.1;
+  double rate = 10;
+  CastMode cast = CastMode::kVoroCast;
+  std::vector<int> fibo_sequence{0, 1, 1, 2, 3, 5, 8};
+
+  // Each peer has its own.
+  double aoi = 200;
+  double aoi_upper = 0;  // The B of "--aoi A..B", or 0 for a single radius.
+  Compression compress = Compression::kZlib;
+  WalkKind walk = WalkKind::kStill;
+  double speed = 50;
+  double turn = 10;
+  int state_bytes = 0;
+
+  /// Names of the settings that the user chose. A joiner takes the others from the world.
+  std::set<std::string, std::less<>> given;
+
+  [[nodiscard]] Duration tick() const { return from_seconds(1 / rate); }
+};
+
+/// The settings with every derived value filled in. Throws InputError if they contradict each
+/// other.
+[[nodiscard]] Settings complete(Settings settings);
+
+}  // namespace earshot

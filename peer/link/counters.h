@@ -1,0 +1,31 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+namespace earshot::link {
+
+/// What sent bytes were for. Headers are IP, UDP and Earshot's own framing.
+enum class Purpose : std::uint8_t { kOwnRecords, kForwardedRecords, kOverlay, kInterest, kHeaders };
+inline constexpr std::size_t kPurposeCount = 5;
+
+/// Totals since the peer started. Sent and received bytes include 28 per datagram.
+struct Counters {
+  std::uint64_t sent_bytes = 0;
+  std::uint64_t sent_datagrams = 0;
+  std::uint64_t received_bytes = 0;
+  std::uint64_t received_datagrams = 0;
+
+  /// Indexed by Purpose, and adds up to sent_bytes: zlib's saving is shared in proportion.
+  std::array<std::uint64_t, kPurposeCount> sent_by_purpose{};
+
+  /// Datagram bodies, without any header.
+  std::uint64_t bytes_before_zlib = 0;
+  std::uint64_t bytes_after_zlib = 0;
+
+  /// Stray, truncated, damaged, or meant for another peer or world.
+  std::uint64_t dropped_datagrams = 0;
+};
+
+}  // namespace earshot::link

@@ -1,0 +1,99 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "common/base/peer_id.h"
+#include "common/base/time.h"
+#include "common/settings/settings.h"
+#include "peer/link/counters.h"
+#include "peer/link/datagram.h"
+#include "peer/node/view.h"
+
+namespace earshot {
+
+struct NodeConfig {
+  Settings settings;  // As the user gave them, not yet complete.
+  PeerId id{};
+  /// Of two processes with one id, the one with the higher number is the present one.
+  std::uint64_t life = 0;
+  /// Seeds the protocol's random choices. A real peer must not take it from --seed.
+  std::uint64_t entropy = 0;
+  /// Without this the node waits for an entry point to tell it the world's settings.
+  bool starts_world = false;
+  std::optional<link::Address> advertise;
+};
+
+struct NodeCounters {
+  link::Counters link;
+  std::uint64_t records_received = 0;
+  std::uint64_t records_duplicate = 0;  // Of those received, the ones already seen.
+  std::uint64_t record_hops = 0;        // Summed over the others.
+};
+
+/// One avatar's whole protocol, with no socket, clock, thread or file. Each tick, a driver calls
+/// receive() for what has arrived, then move() if the avatar walks, then tick(), and sends
+/// take_datagrams(). The time passed to tick() never goes back.
+class Node {
+ public:
+  enum class Status : std::uint8_t {
+    kJoining,   // Has not had a neighbour yet, and did not start the world.
+    kJoined,    // Has neighbours, or started the world and never had any.
+    kIsolated,  // Lost all its neighbours, and keeps looking for them.
+    kRefused,   // Its settings contradict the world's: see refusal(). It does nothing more.
+    kLeft,
+  };
+
+  /// Throws InputError if the settings contradict each other.
+  Node(NodeConfig config, Time now);
+  ~Node();
+  Node(const Node&) = delete;
+  Node& operator=(const Node&) = delete;
+
+  /// Live peers to join through. May be called again whenever names resolve anew.
+  void set_entry_points(std::vector<link::Address> addresses);
+
+  /// Any bytes are safe. `arrived` is when they reached the host, which may be before the last
+  /// tick.
+  void receive(Time arrived, const link::Address& from, std::string_view payload);
+
+  /// Call once per settings().tick(). Ticks that a driver missed are not made up.
+  void tick(Time now);
+
+  /// Queues the goodbyes. The node does nothing more.
+  void leave(Time now);
+
+  /// Appends the datagrams to send. They are already counted.
+  void take_datagrams(std::vector<link::Datagram>& out);
+
+  /// Puts the avatar there from the next tick on. One that is never moved stands at a random place.
+  /// Throws InputError for a position outside the world. Before the world is known any finite
+  /// position is taken, and one that proves to lie outside it makes the node kRefused.
+  void move(Vec2 position, bool teleport = false);
+
+  [[nodiscard]] Status status() const;
+  [[nodiscard]] const std::string& refusal() const;
+
+  /// True once settings() are complete, and are the world's.
+  [[nodiscard]] bool knows_world() const;
+  [[nodiscard]] const Settings& settings() const;
+
+  [[nodiscard]] PeerId id() const;
+  [[nodiscard]] Vec2 position() const;
+  [[nodiscard]] View view(Time now) const;
+  [[nodiscard]] NodeCounters counters() const;
+
+  /// The number of the record made by the last tick, as SeenPeer::sequence shows it to others.
+  /// It wraps after 25 seconds or more.
+  [[nodiscard]] std::uint16_t sequence() const;
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace earshot

@@ -1,0 +1,1 @@
+earshot_schema(log protobuf::libprotobuf)

@@ -1,0 +1,1 @@
+earshot_tests(settings earshot_settings)
