@@ -1,0 +1,1 @@
+earshot_library(movement earshot_settings earshot_text)

@@ -1,0 +1,1 @@
+earshot_library(text earshot_base)
