@@ -1,0 +1,3 @@
+earshot_program(earshot
+  earshot_flags
+)

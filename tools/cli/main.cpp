@@ -1,0 +1,21 @@
+#include "common/flags/command.h"
+#include "common/flags/program.h"
+
+namespace earshot {
+namespace {
+
+int run_earshot(const flags::Args& args) {
+  flags::Command command("earshot", "Runs, simulates and inspects Earshot peers.");
+  // One line for each subcommand: its name, its job and its `int run_NAME(const flags::Args&)`.
+  command.example("earshot swarm --peers 100 --seconds 30", "Real daemons on this machine");
+  command.example("earshot sim --peers 500 --cast fibocast", "The same in the simulator");
+  command.example("earshot ctl a.sock view", "What one daemon sees");
+  return command.dispatch(args);
+}
+
+}  // namespace
+}  // namespace earshot
+
+int main(int argc, char** argv) {
+  return earshot::flags::run_program("earshot", argc, argv, earshot::run_earshot);
+}
