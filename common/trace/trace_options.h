@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "common/geometry/vec2.h"
+
+namespace earshot::trace {
+
+enum class Format : std::uint8_t { kDetect, kTable, kSetdest, kBonnMotion };
+
+/// What the user says about a trace, beyond what the file says.
+struct TraceOptions {
+  Format format = Format::kDetect;
+  double frame_rate = 0;  // 0: what the file says.
+  Vec2 scale{1, 1};
+  /// A role or a header's name for each column, as in "frame,id,x,y". Empty: detect.
+  std::string columns;
+  std::vector<std::string> skipped_ids;
+};
+
+}  // namespace earshot::trace

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/network/faults.h"
+#include "common/network/latency_matrix.h"
+#include "common/settings/settings.h"
+#include "common/trace/trace_options.h"
+
+namespace earshot::scenario {
+
+inline constexpr std::size_t kDefaultPeers = 100;
+inline constexpr double kDefaultSeconds = 30;
+/// Over a whole run, with those that churn or a trace bring in.
+inline constexpr std::size_t kMaxPeers = 1'000'000;
+inline constexpr double kMaxSeconds = 1e6;
+
+enum class Layout : std::uint8_t { kRandom, kPoint, kGrid, kLine };
+enum class TickPhase : std::uint8_t { kAligned, kRandom };
+
+/// At that second, this share of the live peers dies without a goodbye.
+struct Kill {
+  double fraction = 0;
+  double second = 0;
+};
+
+/// What the user asked `swarm` or `sim` to run. Names, ranges and help stand in option_table.cpp.
+/// What is marked "derived" is filled in by plan().
+struct ScenarioOptions {
+  ScenarioOptions() { settings.walk = WalkKind::kWaypoint; }
+
+  Settings settings;
+  std::size_t peers = 0;              // Derived.
+  double seconds = 0;                 // Derived.
+  std::optional<std::uint64_t> seed;  // Derived: drawn at random.
+  Layout layout = Layout::kRandom;
+  std::optional<Vec2> position;  // Everyone starts here.
+  TickPhase tick_phase = TickPhase::kAligned;
+
+  std::string trace_file;
+  trace::TraceOptions trace;
+  double trace_start = 0;  // Seconds to skip at the beginning of the trace.
+
+  network::Faults faults;  // The latency matrix is derived from the file.
+  std::string latency_file;
+  network::LatencyUnit latency_unit = network::LatencyUnit::kDetect;
+  std::vector<Kill> kills;
+  double churn = 0;  // Peers replaced per second.
+};
+
+}  // namespace earshot::scenario

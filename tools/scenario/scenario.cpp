@@ -1,0 +1,187 @@
+#include "tools/scenario/scenario.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <random>
+
+#include "common/base/errors.h"
+#include "common/base/random.h"
+#include "tools/scenario/layout.h"
+
+namespace earshot::scenario {
+namespace {
+
+constexpr std::uint64_t kAoiStream = std::uint64_t{0x616f6973} << 32U;
+constexpr std::uint64_t kVictimStream = std::uint64_t{0x6b696c6c} << 32U;
+
+void check_layout(ScenarioOptions& options) {
+  if (!options.position) return;
+  if (options.layout == Layout::kGrid || options.layout == Layout::kLine) {
+    throw InputError("--position puts every peer on one point, so it cannot go with this --layout");
+  }
+  options.layout = Layout::kPoint;
+  const auto [x, y] = *options.position;
+  const Vec2 world = options.settings.world;
+  if (x > world.x || y > world.y) {
+    throw InputError(
+        fmt::format("--position {},{} is outside the --world of {}x{}", x, y, world.x, world.y));
+  }
+}
+
+void check_events(const ScenarioOptions& options) {
+  const auto check = [&](std::string_view flag, double second) {
+    if (second < options.seconds) return;
+    throw InputError(fmt::format("{} at second {} would never happen: the run has --seconds {}",
+                                 flag, second, options.seconds));
+  };
+  for (const Kill& kill : options.kills) check("--kill", kill.second);
+  for (const network::Window& window : options.faults.partitions) check("--partition", window.from);
+  if (options.faults.loss_burst > 1 && options.faults.loss == 0) {
+    throw InputError("--loss-burst shapes the losses of --loss, which is 0");
+  }
+  if (static_cast<double>(options.peers) + options.churn * options.seconds > kMaxPeers) {
+    throw InputError(
+        fmt::format("--churn {} for --seconds {} passes the limit of {} peers in a run",
+                    options.churn, options.seconds, kMaxPeers));
+  }
+}
+
+PlannedPeer& add_walker(Scenario& scenario) {
+  PlannedPeer& peer = scenario.peers.emplace_back();
+  peer.index = scenario.peers.size() - 1;
+  peer.start = start_position(scenario.options, peer.index);
+  return peer;
+}
+
+/// Picks who is killed and who is replaced, in order of time.
+class Reaper {
+ public:
+  explicit Reaper(Scenario& scenario)
+      : scenario_(scenario), random_(scenario.seed(), kVictimStream) {}
+
+  void run() {
+    std::vector<Kill> kills = scenario_.options.kills;
+    std::ranges::stable_sort(kills, {}, &Kill::second);
+    list_living(0);
+    for (const Kill& kill : kills) {
+      churn_until(kill.second);
+      list_living(kill.second);
+      auto victims = std::llround(kill.fraction * static_cast<double>(living_.size()));
+      while (victims-- > 0) end_one(kill.second, Ending::kKilled);
+    }
+    churn_until(scenario_.seconds());
+  }
+
+ private:
+  void list_living(double second) {
+    living_.clear();
+    for (const PlannedPeer& peer : scenario_.peers) {
+      if (peer.lives_at(second)) living_.push_back(peer.index);
+    }
+  }
+
+  void end_one(double second, Ending ending) {
+    std::swap(living_[random_.below(living_.size())], living_.back());
+    PlannedPeer& peer = scenario_.peers[living_.back()];
+    peer.ending = ending;
+    peer.ends_at = second;
+    living_.pop_back();
+  }
+
+  // Evenly spaced, so that a short run has the rate it was asked for.
+  void churn_until(double limit) {
+    if (scenario_.options.churn == 0) return;
+    while (true) {
+      const double second = (static_cast<double>(replaced_) + 0.5) / scenario_.options.churn;
+      if (second >= limit) return;
+      if (!living_.empty())
+        end_one(second, replaced_ % 2 == 0 ? Ending::kKilled : Ending::kGoodbye);
+      PlannedPeer& newcomer = add_walker(scenario_);
+      newcomer.starts_at = second;
+      living_.push_back(newcomer.index);
+      ++replaced_;
+    }
+  }
+
+  Scenario& scenario_;
+  Random random_;
+  std::vector<std::size_t> living_;
+  std::size_t replaced_ = 0;
+};
+
+void plan_walkers(Scenario& scenario) {
+  ScenarioOptions& options = scenario.options;
+  if (options.peers == 0) options.peers = kDefaultPeers;
+  if (options.seconds == 0) options.seconds = kDefaultSeconds;
+  options.settings = complete(options.settings);
+  check_layout(options);
+  while (scenario.peers.size() < options.peers) add_walker(scenario);
+}
+
+void draw_aois(Scenario& scenario) {
+  const Settings& settings = scenario.settings();
+  Random random(scenario.seed(), kAoiStream);
+  for (PlannedPeer& peer : scenario.peers) {
+    peer.aoi = random.between(settings.aoi, std::max(settings.aoi, settings.aoi_upper));
+  }
+}
+
+void read_latency(Scenario& scenario) {
+  ScenarioOptions& options = scenario.options;
+  if (options.latency_file.empty()) return;
+  options.faults.latency = std::make_shared<const network::LatencyMatrix>(
+      network::LatencyMatrix::read(options.latency_file, options.latency_unit));
+  options.latency_unit = options.faults.latency->unit();
+  scenario.notes.push_back(options.faults.latency->description());
+}
+
+}  // namespace
+
+std::size_t Scenario::initial_peers() const {
+  return static_cast<std::size_t>(std::ranges::count_if(peers, &PlannedPeer::initial));
+}
+
+std::size_t Scenario::most_peers_at_once() const {
+  std::vector<double> ends;
+  for (const PlannedPeer& peer : peers) {
+    if (peer.ending != Ending::kStays) ends.push_back(peer.ends_at);
+  }
+  std::ranges::sort(ends);
+  std::size_t most = 0;
+  for (const PlannedPeer& peer : peers) {
+    const auto ended = static_cast<std::size_t>(
+        std::ranges::upper_bound(ends, peer.starts_at.value_or(-1)) - ends.begin());
+    most = std::max(most, peer.index + 1 - std::min(ended, peer.index));
+  }
+  return most;
+}
+
+Settings Scenario::settings_of(const PlannedPeer& peer) const {
+  Settings own = settings();
+  own.aoi = peer.aoi;
+  own.aoi_upper = 0;
+  own.given.emplace("aoi");
+  return own;
+}
+
+std::unique_ptr<movement::Walk> Scenario::make_walk(const PlannedPeer& peer) const {
+  if (peer.track) return std::make_unique<movement::Track>(*peer.track);
+  return movement::make_walk(settings(), seed(), peer.index, peer.start);
+}
+
+Scenario plan(ScenarioOptions options) {
+  if (!options.seed) options.seed = random_seed();
+  Scenario scenario{.options = std::move(options), .peers = {}, .notes = {}};
+  plan_walkers(scenario);
+  check_events(scenario.options);
+  Reaper(scenario).run();
+  draw_aois(scenario);
+  read_latency(scenario);
+  return scenario;
+}
+
+std::uint64_t random_seed() { return std::random_device{}() % 1'000'000'000; }
+
+}  // namespace earshot::scenario
