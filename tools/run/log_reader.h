@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <fstream>
+#include <functional>
+#include <string>
+#include <string_view>
+
+namespace earshot::log {
+class Line;
+}
+
+namespace earshot::run {
+
+/// Reads a peer's log, which may still be growing or not exist yet. A damaged line gets a warning
+/// that names the file and the line, and every whole line is used. Holds one file open.
+class LogReader {
+ public:
+  using OnLine = std::function<void(log::Line&&)>;
+  using OnWarning = std::function<void(const std::string&)>;
+
+  /// Room for a view of some 100,000 avatars.
+  static constexpr std::size_t kMaxLineBytes = std::size_t{16} << 20U;
+
+  LogReader(std::filesystem::path path, OnWarning on_warning);
+
+  /// Hands over the lines that were completed since the last call.
+  void poll(const OnLine& on_line);
+
+  /// As poll(), once the writer is gone: text after the last line end will not be completed.
+  void finish(const OnLine& on_line);
+
+ private:
+  void extend_line(std::string_view text);
+  void end_line(const OnLine& on_line);
+  void warn(std::string_view problem) const;
+
+  std::filesystem::path path_;
+  OnWarning on_warning_;
+  std::ifstream file_;
+  std::string unfinished_;
+  bool too_long_ = false;
+  std::size_t line_number_ = 0;
+};
+
+}  // namespace earshot::run

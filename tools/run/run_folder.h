@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <string_view>
+
+#include "tools/run/result.h"
+
+namespace earshot::log {
+class Line;
+}
+
+namespace earshot::run {
+
+/// A run's folder, which no other run can take while this object lives. Every write throws
+/// std::runtime_error, naming the file, if it fails.
+class RunFolder {
+ public:
+  /// Makes the folder. With an empty path, that is a fresh one under runs/, named after the command
+  /// and the time. Throws InputError if the folder cannot be made, is in use, or holds a run and
+  /// `force` is not set. Forcing removes the files of the earlier run and no others.
+  RunFolder(const std::filesystem::path& path, bool force, std::string_view command);
+  ~RunFolder();
+  RunFolder(const RunFolder&) = delete;
+  RunFolder& operator=(const RunFolder&) = delete;
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
+  [[nodiscard]] std::filesystem::path peer_log(std::size_t index) const;
+
+  /// For a real process's stdout and stderr. The launcher makes the folder.
+  [[nodiscard]] std::filesystem::path peer_output(std::size_t index) const;
+
+  /// For what a launcher tells a real process. The launcher makes the folder.
+  [[nodiscard]] std::filesystem::path peer_part(std::size_t index) const;
+
+  /// For peers that do not write their own logs. Keeps no file open.
+  void append_line(std::size_t index, const log::Line& line) const;
+
+  void append_second(const score::Second& second) const;
+
+  /// A reader finds either the whole summary or none.
+  void write_summary(const Result& result) const;
+
+ private:
+  std::filesystem::path path_;
+  int lock_ = -1;
+};
+
+}  // namespace earshot::run

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+// What scoring finds. docs/logs.md defines each figure. One that had nothing to measure is empty.
+
+namespace earshot::score {
+
+/// One second of the measured window.
+struct Second {
+  int number = 0;  // Second 1 ends one second into the window.
+  int peers = 0;   // Present at its end.
+  double upload_mean = 0;
+  double upload_max = 0;
+  std::optional<double> consistency;
+  std::optional<double> consistency_inner;
+  double ghosts = 0;
+  std::optional<double> drift;
+  std::uint64_t late_ticks = 0;
+  std::uint64_t socket_drops = 0;
+};
+
+/// Adds up to upload_mean.
+struct UploadByPurpose {
+  double own_records = 0;
+  double forwarded_records = 0;
+  double overlay = 0;
+  double interest = 0;
+  double headers = 0;
+};
+
+/// The whole measured window.
+struct Summary {
+  int peers = 0;  // That were present at some time in it.
+  double seconds = 0;
+
+  double upload_mean = 0;
+  double upload_p99 = 0;
+  double upload_max = 0;
+  double download_mean = 0;
+  UploadByPurpose upload_by_purpose;
+  std::optional<double> zlib_ratio;
+
+  std::optional<double> consistency;
+  std::optional<double> consistency_inner;
+  double ghosts = 0;
+  std::optional<double> drift;
+  std::optional<double> drift_p99;
+  std::optional<double> neighbours_mean;
+
+  std::optional<double> latency_p50;
+  std::optional<double> latency_p99;
+  std::optional<double> join_seconds;
+  std::optional<double> hops;
+  double duplicates = 0;
+
+  std::uint64_t ticks = 0;
+  std::uint64_t late_ticks = 0;
+  std::uint64_t socket_drops = 0;
+  std::uint64_t send_errors = 0;
+  std::uint64_t dropped_datagrams = 0;
+  double cpu_per_peer = 0;
+};
+
+}  // namespace earshot::score
