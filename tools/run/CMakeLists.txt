@@ -1,0 +1,2 @@
+find_package(nlohmann_json REQUIRED)
+earshot_library(run earshot_log earshot_score earshot_settings nlohmann_json::nlohmann_json)

@@ -1,0 +1,146 @@
+#include "tools/run/run_folder.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cstring>
+#include <ctime>
+#include <fstream>
+#include <vector>
+
+#include "common/base/errors.h"
+#include "peer/log/line_json.h"
+
+namespace earshot::run {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view kSummary = "summary.json";
+constexpr std::string_view kUnfinishedSummary = "summary.json.part";
+constexpr std::string_view kSeconds = "seconds.jsonl";
+
+struct PeerFile {
+  std::string_view folder;
+  std::string_view extension;
+
+  [[nodiscard]] fs::path path(const fs::path& run, std::size_t index) const {
+    return run / folder / fmt::format("{:05}{}", index, extension);
+  }
+
+  [[nodiscard]] bool names(const fs::path& file) const {
+    const std::string stem = file.stem().string();
+    return file.extension() == extension && stem.size() >= 5 &&
+           std::ranges::all_of(stem, [](char digit) { return digit >= '0' && digit <= '9'; });
+  }
+};
+
+constexpr PeerFile kLog{"peers", ".jsonl"};
+constexpr PeerFile kOutput{"processes", ".txt"};
+constexpr PeerFile kPart{"processes", ".part"};
+
+std::vector<fs::path> files_of_a_run(const fs::path& run) {
+  std::vector<fs::path> files;
+  for (const std::string_view name : {kSummary, kUnfinishedSummary, kSeconds}) {
+    if (fs::exists(fs::symlink_status(run / name))) files.push_back(run / name);
+  }
+  for (const PeerFile& kind : {kLog, kOutput, kPart}) {
+    if (!fs::is_directory(run / kind.folder)) continue;
+    for (const fs::directory_entry& entry : fs::directory_iterator(run / kind.folder)) {
+      if (kind.names(entry.path())) files.push_back(entry.path());
+    }
+  }
+  return files;
+}
+
+fs::path make_fresh_folder(std::string_view command) {
+  const std::time_t now = std::time(nullptr);
+  std::tm local{};
+  localtime_r(&now, &local);
+  std::array<char, 32> stamp{};
+  std::strftime(stamp.data(), stamp.size(), "%Y%m%d-%H%M%S", &local);
+  fs::create_directories("runs");
+  const std::string name = fmt::format("runs/{}-{}", command, stamp.data());
+  fs::path path = name;
+  for (int attempt = 2; !fs::create_directory(path); ++attempt) {
+    path = fmt::format("{}-{}", name, attempt);
+  }
+  return path;
+}
+
+// The lock ends with the process, however that ends.
+int lock_folder(const fs::path& path) {
+  const int folder = open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (folder >= 0 && flock(folder, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    close(folder);
+    throw InputError(fmt::format("--out: another run is writing to {}", path.string()));
+  }
+  return folder;  // Some network file systems have no locks, and the run goes on without.
+}
+
+void clear_earlier_run(const fs::path& path, bool force) {
+  const std::vector<fs::path> files = files_of_a_run(path);
+  if (!files.empty() && !force) {
+    throw InputError(fmt::format(
+        "--out: {} already holds a run; choose another folder, or add --force to replace it",
+        path.string()));
+  }
+  for (const fs::path& file : files) fs::remove(file);
+}
+
+void write_file(const fs::path& path, const std::string& text, std::ios::openmode mode) {
+  std::ofstream file(path, std::ios::binary | mode);
+  file << text;
+  file.close();
+  if (!file) {
+    throw std::runtime_error(
+        fmt::format("cannot write {}: {}", path.string(), std::strerror(errno)));
+  }
+}
+
+}  // namespace
+
+RunFolder::RunFolder(const fs::path& path, bool force, std::string_view command) {
+  try {
+    path_ = path.empty() ? make_fresh_folder(command) : path;
+    fs::create_directories(path_);
+    lock_ = lock_folder(path_);
+    clear_earlier_run(path_, force);
+    fs::create_directories(path_ / kLog.folder);
+  } catch (const fs::filesystem_error& error) {
+    if (lock_ >= 0) close(lock_);
+    throw InputError(
+        fmt::format("--out: cannot use {}: {}", error.path1().string(), error.code().message()));
+  } catch (...) {
+    if (lock_ >= 0) close(lock_);
+    throw;
+  }
+}
+
+RunFolder::~RunFolder() {
+  if (lock_ >= 0) close(lock_);
+}
+
+fs::path RunFolder::peer_log(std::size_t index) const { return kLog.path(path_, index); }
+fs::path RunFolder::peer_output(std::size_t index) const { return kOutput.path(path_, index); }
+fs::path RunFolder::peer_part(std::size_t index) const { return kPart.path(path_, index); }
+
+void RunFolder::append_line(std::size_t index, const log::Line& line) const {
+  write_file(peer_log(index), log::to_json(line) + '\n', std::ios::app);
+}
+
+void RunFolder::append_second(const score::Second& second) const {
+  write_file(path_ / kSeconds, second_json(second) + '\n', std::ios::app);
+}
+
+void RunFolder::write_summary(const Result& result) const {
+  write_file(path_ / kUnfinishedSummary, summary_json(result), std::ios::trunc);
+  fs::rename(path_ / kUnfinishedSummary, path_ / kSummary);
+}
+
+}  // namespace earshot::run

@@ -1,0 +1,1 @@
+earshot_library(score earshot_base earshot_log_proto)

@@ -1,0 +1,235 @@
+#include "tools/score/scorer.h"
+
+#include <map>
+#include <span>
+#include <utility>
+
+#include "proto/log.pb.h"
+#include "tools/score/join_timer.h"
+#include "tools/score/traffic.h"
+#include "tools/score/view_judge.h"
+
+namespace earshot::score {
+namespace {
+
+constexpr Duration kSecond = std::chrono::seconds(1);
+
+// Well within the 25 seconds after which sequence numbers may repeat.
+constexpr Duration kPathMemory = std::chrono::seconds(10);
+
+// Views this close in time share one spatial index.
+constexpr Duration kIndexSpan = std::chrono::milliseconds(250);
+
+Time time_of(double seconds) { return Time{from_seconds(seconds)}; }
+Time before(Time time, std::uint64_t microseconds) { return time - Duration(microseconds); }
+
+struct HeldLine {
+  Avatar avatar;
+  log::Line line;
+};
+
+struct Sample {
+  Watcher watcher;
+  const log::Line* line;
+  const log::JoinSample* join_sample;  // Null for the line's own view.
+};
+
+struct SecondTally {
+  ViewTally views;
+  double sent_bytes = 0;
+  double peer_seconds = 0;
+  double upload_max = 0;
+  std::uint64_t late_ticks = 0;
+  std::uint64_t socket_drops = 0;
+
+  void add(const log::Line& line) {
+    const auto sent = static_cast<double>(line.sent_bytes());
+    sent_bytes += sent;
+    peer_seconds += line.span();
+    upload_max = std::max(upload_max, sent / std::max(line.span(), 1.0));
+    late_ticks += line.late_ticks();
+    socket_drops += line.socket_drops();
+  }
+};
+
+}  // namespace
+
+struct Scorer::Parts {
+  explicit Parts(AoiShape shape) : judge(truth, shape) {}
+
+  [[nodiscard]] bool in_window(Time time) const { return begin < time && time <= end; }
+
+  SecondTally& second_at(Time time) {
+    return open_seconds[static_cast<int>((time - begin - Duration{1}) / kSecond) + 1];
+  }
+
+  void score_lines_until(Time until) {
+    const auto last = held.upper_bound(until);
+    std::vector<Sample> samples;
+    for (auto entry = held.begin(); entry != last; ++entry) {
+      const auto& [avatar, line] = entry->second;
+      const Time time = entry->first;
+      count_traffic(avatar, line, time);
+      for (const log::JoinSample& early : line.join_samples()) {
+        samples.push_back({{avatar, before(time, early.before_us()), line.aoi()}, &line, &early});
+      }
+      if (line.has_view()) samples.push_back({{avatar, time, line.aoi()}, &line, nullptr});
+    }
+    std::ranges::stable_sort(samples, {}, [](const Sample& sample) { return sample.watcher.time; });
+    for (auto first = samples.begin(); first != samples.end();) {
+      const auto next = std::find_if(first, samples.end(), [&](const Sample& sample) {
+        return sample.watcher.time > first->watcher.time + kIndexSpan;
+      });
+      score_close_samples({first, next});
+      first = next;
+    }
+    held.erase(held.begin(), last);
+  }
+
+  void count_traffic(Avatar avatar, const log::Line& line, Time time) {
+    if (time <= begin) return;
+    const Duration span = from_seconds(line.span());
+    const Duration overlap = std::min(time, end) - std::max(time - span, begin);
+    if (overlap > Duration::zero()) {
+      traffic.add(avatar, line, to_seconds(overlap) / to_seconds(span));
+    } else if (in_window(time)) {
+      traffic.add(avatar, line, 1);  // A goodbye at the instant of the line before.
+    }
+    if (in_window(time)) second_at(time).add(line);
+  }
+
+  void score_close_samples(std::span<const Sample> samples) {
+    Mean radius;
+    for (const Sample& sample : samples) radius.add(sample.watcher.aoi);
+    truth.index(samples.front().watcher.time, samples.back().watcher.time, *radius.value());
+    for (const Sample& sample : samples) {
+      const Time time = sample.watcher.time;
+      // A line can be so late that the truth about its time is forgotten.
+      if (time > end || time < forgotten_before) continue;
+      time_join(sample);
+      if (sample.join_sample != nullptr || !in_window(time)) continue;
+      const ViewTally tally = judge.judge(sample.watcher, sample.line->view(),
+                                          time - from_seconds(sample.line->span()));
+      views.add(tally);
+      second_at(time).views.add(tally);
+    }
+  }
+
+  void time_join(const Sample& sample) {
+    const auto& [watcher, line, early] = sample;
+    if (!joins.is_waiting(watcher.avatar, time_of(line->started()))) return;
+    const auto& shown = early != nullptr ? early->peer() : line->view().peer();
+    const bool joined = early != nullptr ? early->joined() : line->status() == log::Line::JOINED;
+    joins.note_view(watcher, joined,
+                    judge.coverage(watcher, {shown.data(), static_cast<size_t>(shown.size())}));
+  }
+
+  void close_seconds() {
+    if (scored_until <= begin) return;
+    const auto whole = (std::min(scored_until, end) - begin) / kSecond;
+    for (int number = static_cast<int>(seconds.size()) + 1; number <= whole; ++number) {
+      const SecondTally& tally = open_seconds[number];
+      seconds.push_back({
+          .number = number,
+          .peers = truth.count_present(begin + number * kSecond - Duration{1}),
+          .upload_mean = ratio(tally.sent_bytes, tally.peer_seconds).value_or(0),
+          .upload_max = tally.upload_max,
+          .consistency = tally.views.consistency.value(),
+          .consistency_inner = tally.views.consistency_inner.value(),
+          .ghosts = tally.views.ghosts.value().value_or(0),
+          .drift = tally.views.drift.value(),
+          .late_ticks = tally.late_ticks,
+          .socket_drops = tally.socket_drops,
+      });
+    }
+    open_seconds.erase(open_seconds.begin(), open_seconds.upper_bound(static_cast<int>(whole)));
+  }
+
+  Truth truth;
+  ViewJudge judge;
+  JoinTimer joins;
+  Traffic traffic;
+  ViewTally views;
+
+  Time begin = Time::max();
+  Time end = Time::max();
+  Time scored_until = kLongAgo;
+  Time forgotten_before = kLongAgo;
+
+  std::vector<double> started;  // By avatar, as its latest line has it.
+  std::multimap<Time, HeldLine> held;
+  std::map<int, SecondTally> open_seconds;
+  std::vector<Second> seconds;
+};
+
+Scorer::Scorer(AoiShape shape) : parts_(std::make_unique<Parts>(shape)) {}
+Scorer::~Scorer() = default;
+
+void Scorer::add(log::Line line) {
+  Truth& truth = parts_->truth;
+  const Avatar avatar = truth.avatar_for(PeerId{line.peer()});
+  const Time time = time_of(line.time());
+
+  parts_->started.resize(truth.size(), line.started());
+  if (std::exchange(parts_->started[avatar], line.started()) != line.started()) {
+    truth.end(avatar, time_of(line.started()));  // Its former self is dead by now at the latest.
+  }
+  const log::Trail& trail = line.trail();
+  for (int tick = 0; tick < trail.before_us_size(); ++tick) {
+    truth.add_tick(avatar, before(time, trail.before_us(tick)), {trail.x(tick), trail.y(tick)},
+                   static_cast<std::uint16_t>(trail.sequence(tick)));
+  }
+  if (line.status() == log::Line::LEFT || line.status() == log::Line::REFUSED) {
+    truth.end(avatar, time);
+  }
+  parts_->held.emplace(time, HeldLine{avatar, std::move(line)});
+}
+
+void Scorer::note_death(PeerId peer, Time when) {
+  if (const auto avatar = parts_->truth.find(peer)) parts_->truth.end(*avatar, when);
+}
+
+void Scorer::set_window(Time begin, Time end) {
+  parts_->begin = begin;
+  parts_->end = std::max(begin, end);
+}
+
+void Scorer::advance(Time complete_until) {
+  Parts& parts = *parts_;
+  parts.scored_until = std::max(parts.scored_until, complete_until);
+  parts.score_lines_until(parts.scored_until);
+  parts.close_seconds();
+  if (parts.scored_until - kPathMemory >= parts.forgotten_before + kSecond) {
+    parts.forgotten_before = parts.scored_until - kPathMemory;
+    parts.truth.forget_before(parts.forgotten_before);
+  }
+}
+
+void Scorer::finish() {
+  Parts& parts = *parts_;
+  if (!parts.held.empty()) advance(parts.held.rbegin()->first);
+  if (parts.end != Time::max()) advance(parts.end);
+}
+
+const std::vector<Second>& Scorer::seconds() const { return parts_->seconds; }
+
+Summary Scorer::summary() const {
+  const Parts& parts = *parts_;
+  Summary summary;
+  if (parts.scored_until > parts.begin) {
+    summary.seconds = to_seconds(std::min(parts.scored_until, parts.end) - parts.begin);
+  }
+  parts.traffic.report(summary);
+  summary.consistency = parts.views.consistency.value();
+  summary.consistency_inner = parts.views.consistency_inner.value();
+  summary.ghosts = parts.views.ghosts.value().value_or(0);
+  summary.drift = parts.views.drift.value();
+  summary.drift_p99 = parts.judge.drifts().percentile(0.99);
+  summary.neighbours_mean = parts.views.neighbours.value();
+  summary.latency_p50 = parts.judge.latencies().percentile(0.5);
+  summary.latency_p99 = parts.judge.latencies().percentile(0.99);
+  summary.join_seconds = parts.joins.median();
+  return summary;
+}
+
+}  // namespace earshot::score
