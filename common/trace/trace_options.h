@@ -18,6 +18,8 @@ struct TraceOptions {
   /// A role or a header's name for each column, as in "frame,id,x,y". Empty: detect.
   std::string columns;
   std::vector<std::string> skipped_ids;
+
+  friend bool operator==(const TraceOptions&, const TraceOptions&) = default;
 };
 
 }  // namespace earshot::trace

@@ -1,1 +1,1 @@
-earshot_library(scenario earshot_movement earshot_network earshot_settings)
+earshot_library(scenario earshot_network earshot_settings earshot_trace)

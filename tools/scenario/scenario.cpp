@@ -9,6 +9,7 @@
 #include "common/base/errors.h"
 #include "common/base/random.h"
 #include "tools/scenario/layout.h"
+#include "tools/scenario/replay.h"
 
 namespace earshot::scenario {
 namespace {
@@ -113,6 +114,9 @@ class Reaper {
 
 void plan_walkers(Scenario& scenario) {
   ScenarioOptions& options = scenario.options;
+  if (options.trace != trace::TraceOptions{} || options.trace_start > 0) {
+    throw InputError("the --trace-... flags need a --trace");
+  }
   if (options.peers == 0) options.peers = kDefaultPeers;
   if (options.seconds == 0) options.seconds = kDefaultSeconds;
   options.settings = complete(options.settings);
@@ -174,7 +178,11 @@ std::unique_ptr<movement::Walk> Scenario::make_walk(const PlannedPeer& peer) con
 Scenario plan(ScenarioOptions options) {
   if (!options.seed) options.seed = random_seed();
   Scenario scenario{.options = std::move(options), .peers = {}, .notes = {}};
-  plan_walkers(scenario);
+  if (scenario.options.trace_file.empty()) {
+    plan_walkers(scenario);
+  } else {
+    plan_replay(scenario);
+  }
   check_events(scenario.options);
   Reaper(scenario).run();
   draw_aois(scenario);

@@ -1,0 +1,85 @@
+#include "common/trace/recording.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/base/errors.h"
+#include "common/text/text_file.h"
+#include "common/trace/formats.h"
+
+namespace earshot::trace {
+namespace {
+
+constexpr double kLargestValue = 1e12;
+
+Format detect_format(std::string_view content, std::string_view name, const TraceOptions& options) {
+  if (options.format != Format::kDetect) return options.format;
+  if (looks_like_setdest(content)) return Format::kSetdest;
+  const bool as_table = !options.columns.empty() || options.frame_rate > 0;
+  return !as_table && looks_like_bonnmotion(content, name) ? Format::kBonnMotion : Format::kTable;
+}
+
+Recording read_format(std::string_view content, std::string_view name,
+                      const TraceOptions& options) {
+  const Format format = detect_format(content, name, options);
+  if (format == Format::kTable) return read_table(content, name, options);
+  if (!options.columns.empty() || options.frame_rate > 0) {
+    throw InputError(
+        fmt::format("--trace-columns and --trace-fps are for tables, and {} is not one", name));
+  }
+  return format == Format::kSetdest ? read_setdest(content, name) : read_bonnmotion(content, name);
+}
+
+void check_kind_of_file(std::string_view content, std::string_view name) {
+  const auto first = content.find_first_not_of(" \t\n");
+  if (first == std::string_view::npos) throw InputError(fmt::format("{} is empty", name));
+  if (content[first] == '{' || content[first] == '<') {
+    throw InputError(fmt::format(
+        "{} looks like JSON or XML; a trace is a table, an ns-2 setdest or a BonnMotion file",
+        name));
+  }
+  if (name.ends_with(".params")) {
+    throw InputError(fmt::format(
+        "{} holds only BonnMotion's parameters; give the .movements file beside it", name));
+  }
+}
+
+}  // namespace
+
+Recording read_trace(const std::filesystem::path& path, const TraceOptions& options) {
+  return parse_trace(text::read_text_file(path), path.string(), options);
+}
+
+Recording parse_trace(std::string_view content, std::string_view name,
+                      const TraceOptions& options) {
+  check_kind_of_file(content, name);
+  Recording recording = read_format(content, name, options);
+  auto& entries = recording.entries;
+  for (const std::string& id : options.skipped_ids) {
+    if (std::erase_if(entries, [&](const auto& entry) { return entry.id == id; }) == 0) {
+      throw InputError(fmt::format("--trace-skip: {} has no track {}", name, text::excerpt(id)));
+    }
+  }
+  if (entries.empty()) throw InputError(fmt::format("{} holds no track", name));
+
+  std::ranges::stable_sort(entries, {},
+                           [](const auto& entry) { return entry.track.start_seconds(); });
+  const double first_second = entries.front().track.start_seconds();
+  for (auto& [id, track] : entries) {
+    std::vector<movement::TrackPoint> points = track.points();
+    for (auto& [seconds, position] : points) {
+      seconds -= first_second;
+      position = {position.x * options.scale.x, position.y * options.scale.y};
+      if (!(seconds <= kLargestValue && length(position) <= kLargestValue)) {
+        throw InputError(fmt::format("{}: track {} has a time or a coordinate beyond {:g}", name,
+                                     text::excerpt(id), kLargestValue));
+      }
+    }
+    track = movement::Track(std::move(points));
+  }
+  return recording;
+}
+
+}  // namespace earshot::trace
