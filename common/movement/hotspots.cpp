@@ -15,8 +15,8 @@ constexpr int kPlacementTries = 200;
 constexpr std::uint64_t kPlacementStream = ~std::uint64_t{0};
 
 // The paper gives no transition rates. These keep about two thirds of the walkers in hotspots.
-constexpr double kTravelChance = 0.12;
-constexpr double kHaltChance = 0.3;
+constexpr double kTravelChance = 0.35;
+constexpr double kHaltChance = 0.25;
 
 }  // namespace
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <span>
 
 #include "common/base/errors.h"
 #include "common/text/table.h"
@@ -18,25 +19,25 @@ struct Square {
   std::vector<float> values;  // Zero where missing.
 };
 
-// Names may be numbers too. A blank or worded corner cell gives them away, as pandas and R write
-// it.
+// True for 0, 1, 2... or 1, 2, 3..., which is how pandas and R name hosts that have no names.
+bool counts_up(const text::Table& table, std::span<const std::string_view> cells) {
+  const double first = cells.empty() ? -1 : table.number(cells.front()).value_or(-1);
+  double expected = first;
+  return (first == 0 || first == 1) &&
+         std::ranges::all_of(cells, [&](auto cell) { return table.number(cell) == expected++; });
+}
+
 Square read_square(const text::Table& table) {
   std::vector<text::Line> rows = table.rows();
   const auto first = table.cells(rows.front());
   const auto last = table.cells(rows.back());
-  const auto is_name = [&](std::string_view cell) {
-    return !table.number(cell) && !text::is_missing(cell);
-  };
-  bool named_rows = is_name(last.front());
-  if (!named_rows && rows.size() > 1) {
-    const bool under_header = !table.header().empty() && rows.size() + 1 == last.size();
-    const bool blank_corner = first.front().empty() && table.number(first.back()) &&
-                              table.number(last.front()) > 0.0 &&
-                              table.number(first.at(1)) <= 1.0 &&
-                              table.number(last.front()) == table.number(first.back());
-    if (blank_corner) rows.erase(rows.begin());
-    named_rows = under_header || blank_corner;
-  }
+  const bool corner = !table.number(first.front());
+  const bool numbered_columns = counts_up(table, std::span(first).subspan(corner ? 1 : 0)) &&
+                                rows.size() == first.size() + (corner ? 0 : 1);
+  if (numbered_columns) rows.erase(rows.begin());
+  const bool has_header = numbered_columns || !table.header().empty();
+  const bool named_rows = (!table.number(last.front()) && !text::is_missing(last.front())) ||
+                          (has_header && last.size() == rows.size() + 1 && !last.back().empty());
 
   Square square{.side = rows.size(), .values = {}};
   if (square.side < 2 || square.side > LatencyMatrix::kMaxHosts) {

@@ -19,7 +19,11 @@ constexpr std::size_t kSampleLines = 200;
 
 std::optional<Text> comment_in(Text line) {
   line = trim(line);
+  if (line.starts_with("```")) return Text();
   if (line.starts_with("\"#")) line.remove_prefix(1);
+  for (const Text spreadsheet_error : {"#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"}) {
+    if (line.starts_with(spreadsheet_error)) return {};
+  }
   if (!line.starts_with('#') && !line.starts_with('%') && !line.starts_with("//")) return {};
   return trim(line.substr(std::min(line.find_first_not_of("#%/"), line.size())));
 }
@@ -54,8 +58,8 @@ std::size_t count_numbers(Text line, char separator) {
       [](Text cell) { return parse_with_mark(cell, false) || parse_with_mark(cell, true); }));
 }
 
-// The one that yields the most numbers. A comma must beat the others' count even with decimal
-// commas cut in two, so it is tried on lines where it leaves no cell with another separator inside.
+// The one that yields the most numbers. Cutting at decimal commas would yield many too, but leaves
+// pieces such as "5;12" between them.
 char detect_separator(std::span<const Line> lines) {
   lines = lines.first(std::min(lines.size(), kSampleLines));
   const auto has_decimal_commas = [](Text line) {

@@ -8,7 +8,7 @@
 #include <map>
 
 #include "common/base/errors.h"
-#include "common/trace/time_cell.h"
+#include "common/trace/cells.h"
 
 namespace earshot::trace {
 namespace {
@@ -27,7 +27,7 @@ bool is_whole(double value) { return value == std::floor(value); }
 
 // The mean distance between a track's successive samples, or kAbsurd if these are no tracks.
 double mean_step(const text::Table& table, const Columns& columns) {
-  std::map<std::string_view, std::vector<Sample>> tracks;
+  std::map<std::string, std::vector<Sample>> tracks;
   std::size_t rows = 0;
   std::size_t unreadable = 0;
   std::size_t backwards = 0;
@@ -45,7 +45,7 @@ double mean_step(const text::Table& table, const Columns& columns) {
       ++unreadable;
       continue;
     }
-    auto& track = tracks[cells[columns.id]];
+    auto& track = tracks[normal_id(table, cells[columns.id])];
     backwards += !track.empty() && *time < track.back().time ? 1 : 0;
     whole_times = whole_times && is_whole(*time);
     track.push_back({*time, {*x, *y}});

@@ -97,8 +97,8 @@ class Script {
     for (const auto& [id, node] : nodes_) {
       const movement::Track& track = tracks[recording.entries.size()];
       std::vector<TrackPoint> path = track.points();
-      std::erase_if(path, [&](const TrackPoint& point) { return point.seconds >= end; });
-      path.push_back({end, track.at(end)});
+      std::erase_if(path, [&](const TrackPoint& point) { return point.seconds > end; });
+      if (path.back().seconds < end) path.push_back({end, track.at(end)});
       recording.entries.push_back({id.second, movement::Track(std::move(path))});
     }
     return recording;

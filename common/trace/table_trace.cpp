@@ -5,9 +5,9 @@
 #include <map>
 
 #include "common/base/numbers.h"
+#include "common/trace/cells.h"
 #include "common/trace/columns.h"
 #include "common/trace/formats.h"
-#include "common/trace/time_cell.h"
 
 namespace earshot::trace {
 namespace {
@@ -29,13 +29,6 @@ struct Samples {
   bool clock_times = false;
   double latest = 0;
 };
-
-// "1.0", "1" and "1.0e+00" are one id.
-std::string normal_id(const text::Table& table, Text cell) {
-  const auto value = table.number(cell);
-  const bool whole = value && *value == std::floor(*value) && std::abs(*value) < 1e15;
-  return whole ? std::to_string(std::llround(*value)) : std::string(cell);
-}
 
 void add_row(Samples& samples, const text::Table& table, const Columns& columns,
              const text::Line& row) {
@@ -65,6 +58,20 @@ void add_row(Samples& samples, const text::Table& table, const Columns& columns,
   samples.whole_times = samples.whole_times && time == std::floor(time);
   samples.clock_times = samples.clock_times || cells[columns.time].find(':') != Text::npos;
   samples.latest = std::max(samples.latest, time);
+}
+
+// A word that stands once among numbered ids is a row of totals or a damaged cell.
+void check_ids(const text::Table& table, const Samples& samples) {
+  const auto numbered =
+      static_cast<std::size_t>(std::ranges::count_if(samples.by_id, [](const auto& entry) {
+        return parse_number(entry.first.second).has_value();
+      }));
+  if (2 * numbered < samples.by_id.size()) return;
+  for (const auto& [id, own] : samples.by_id) {
+    if (parse_number(id.second) || (own.size() > 1 && !text::is_missing(id.second))) continue;
+    text::fail_at(table.name(), own.front().line,
+                  "expected a number as the id, like the others, got " + text::excerpt(id.second));
+  }
 }
 
 // "framerate: 16", "Frame rate (fps) = 29,97" or "recorded at 25 fps".
@@ -145,6 +152,8 @@ Recording read_table(Text content, Text name, const TraceOptions& options) {
   const Columns columns = choose_columns(table, options);
   Samples samples;
   for (const text::Line& row : table.rows()) add_row(samples, table, columns, row);
+  if (samples.by_id.empty()) table.fail(table.rows().front(), "no row has both an x and a y");
+  check_ids(table, samples);
   const Pace pace = choose_pace(table, columns, samples, options);
 
   Recording recording{{}, {columns.description}};

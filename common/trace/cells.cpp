@@ -1,7 +1,8 @@
-#include "common/trace/time_cell.h"
+#include "common/trace/cells.h"
 
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 
 #include "common/base/numbers.h"
 
@@ -60,6 +61,12 @@ std::optional<double> parse_time(const text::Table& table, Text cell) {
   const auto zone = parse_zone(rest.substr(zone_at));
   if (!date || !clock || !zone) return std::nullopt;
   return *date + *clock - *zone;
+}
+
+std::string normal_id(const text::Table& table, Text cell) {
+  const auto value = table.number(cell);
+  const bool whole = value && *value == std::floor(*value) && std::abs(*value) < 1e15;
+  return whole ? std::to_string(std::llround(*value)) : std::string(cell);
 }
 
 }  // namespace earshot::trace

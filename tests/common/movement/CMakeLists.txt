@@ -1,0 +1,1 @@
+earshot_tests(movement earshot_movement earshot_test_support)

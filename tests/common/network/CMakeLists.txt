@@ -1,0 +1,1 @@
+earshot_tests(network earshot_network earshot_test_support)

@@ -1,0 +1,1 @@
+earshot_tests(trace earshot_trace earshot_test_support)

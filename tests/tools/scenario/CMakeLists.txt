@@ -1,0 +1,1 @@
+earshot_tests(scenario earshot_scenario earshot_test_support)

@@ -1,0 +1,153 @@
+#include "tools/scenario/scenario.h"
+
+#include <gmock/gmock.h>
+
+#include <algorithm>
+
+#include "common/base/errors.h"
+#include "tests/support/temp_folder.h"
+#include "tools/scenario/option_table.h"
+
+namespace earshot::scenario {
+namespace {
+
+using testing::Contains;
+using testing::HasSubstr;
+using testing::ThrowsMessage;
+
+Scenario planned(const SettingTexts& texts) {
+  ScenarioOptions options;
+  options.seed = 1;
+  for (const auto& [name, text] : texts) set_option(options, name, text);
+  return plan(options);
+}
+
+void expect_error(const SettingTexts& texts, const std::string& message) {
+  EXPECT_THAT([&] { planned(texts); }, ThrowsMessage<InputError>(HasSubstr(message)));
+}
+
+std::ptrdiff_t living(const Scenario& scenario, double second) {
+  return std::ranges::count_if(scenario.peers,
+                               [&](const auto& peer) { return peer.lives_at(second); });
+}
+
+TEST(Scenario, RecordedOptionsPlanTheSameRunAgain) {
+  const Scenario first = planned({{"aoi", "25..75"},
+                                  {"kill", "0.1@5"},
+                                  {"kill", "0.2@9"},
+                                  {"partition", "3..4.5"},
+                                  {"churn", "2"},
+                                  {"link-rate", "9000"}});
+  const SettingTexts texts = option_texts(first.options, true);
+  const Scenario again = planned(texts);
+
+  EXPECT_THAT(texts, Contains(testing::Pair("kill", "0.1@5 0.2@9")));
+  EXPECT_EQ(option_texts(again.options, true), texts);
+  ASSERT_EQ(again.peers.size(), first.peers.size());
+  for (const PlannedPeer& peer : first.peers) {
+    const PlannedPeer& twin = again.peers[peer.index];
+    EXPECT_EQ(std::tie(twin.aoi, twin.start, twin.ends_at),
+              std::tie(peer.aoi, peer.start, peer.ends_at));
+  }
+}
+
+TEST(Scenario, EachPeerDrawsItsAoi) {
+  const Scenario scenario = planned({{"aoi", "25..75"}, {"peers", "500"}});
+  const auto [least, most] = std::ranges::minmax(scenario.peers, {}, &PlannedPeer::aoi);
+  EXPECT_NEAR(least.aoi, 25.5, 0.5);
+  EXPECT_NEAR(most.aoi, 74.5, 0.5);
+  EXPECT_EQ(scenario.settings_of(least).aoi, least.aoi);
+  EXPECT_EQ(scenario.settings_of(least).max_aoi, 75);
+}
+
+TEST(Scenario, AKillTakesItsShareOfThoseStillAlive) {
+  const Scenario scenario = planned({{"peers", "200"}, {"kill", "0.5@20"}, {"kill", "0.3@10"}});
+  EXPECT_EQ(living(scenario, 9.9), 200);
+  EXPECT_EQ(living(scenario, 10), 140);
+  EXPECT_EQ(living(scenario, 20), 70);
+}
+
+TEST(Scenario, ChurnKeepsThePopulation) {
+  const Scenario scenario = planned({{"peers", "50"}, {"churn", "4"}, {"seconds", "25"}});
+  EXPECT_EQ(scenario.peers.size(), 150U);
+  EXPECT_EQ(scenario.initial_peers(), 50U);
+  EXPECT_EQ(scenario.most_peers_at_once(), 50U);
+  for (int second = 0; second <= 25; ++second) EXPECT_EQ(living(scenario, second), 50);
+  EXPECT_EQ(std::ranges::count(scenario.peers, Ending::kKilled, &PlannedPeer::ending), 50);
+  EXPECT_EQ(std::ranges::count(scenario.peers, Ending::kGoodbye, &PlannedPeer::ending), 50);
+}
+
+TEST(Scenario, LayoutsAreExact) {
+  const Scenario grid = planned({{"peers", "49"}, {"layout", "grid"}});
+  for (const PlannedPeer& peer : grid.peers) {
+    const std::size_t row = peer.index / 7;
+    const Vec2 place{static_cast<double>(peer.index % 7), static_cast<double>(row)};
+    EXPECT_EQ(peer.start, (Vec2{71.75, 71.75} + place * 142.75));
+  }
+  EXPECT_EQ(planned({{"peers", "4"}, {"layout", "line"}}).peers[3].start, (Vec2{875, 500}));
+  const Scenario stack = planned({{"position", "3,4"}});
+  EXPECT_EQ(stack.make_walk(stack.peers[99])->position_at(0), (Vec2{3, 4}));
+}
+
+TEST(Scenario, BadFlagsAreNamed) {
+  expect_error({{"kill", "0.3"}}, "--kill: expected FRACTION@SECOND");
+  expect_error({{"kill", "30@5"}}, "--kill: expected a number from 0 to 1");
+  expect_error({{"kill", "0.3@30"}}, "--kill at second 30 would never happen");
+  expect_error({{"partition", "9..3"}}, "must end after it starts");
+  expect_error({{"position", "5,1001"}}, "outside the --world");
+  expect_error({{"peers", "0"}}, "--peers");
+  expect_error({{"churn", "1e5"}}, "limit of 1000000 peers");
+  expect_error({{"loss-burst", "4"}}, "--loss, which is 0");
+  expect_error({{"trace-fps", "4"}}, "need a --trace");
+  expect_error({{"latency", "/absent"}}, "cannot read /absent: No such file");
+}
+
+class Replay : public testing::Test {
+ protected:
+  test::TempFolder folder;
+  std::string trace = folder.write(
+      "t.csv",
+      "time,id,x,y\n100,a,-10,5\n110,a,10,5\n104,b,0,0\n120,b,0,8\n130,c,1,1\n132,c,1,2\n");
+};
+
+TEST_F(Replay, PeersComeAndGoWithTheirTracksInAFittedWorld) {
+  const Scenario scenario = planned({{"trace", trace}});
+  EXPECT_EQ(scenario.settings().world, (Vec2{20, 8}));
+  EXPECT_EQ(scenario.settings().max_speed, 2);
+  EXPECT_EQ(scenario.seconds(), 32);
+  ASSERT_EQ(scenario.options.peers, 3U);
+  EXPECT_TRUE(scenario.peers[0].initial());
+  EXPECT_EQ(scenario.peers[0].start, (Vec2{0, 5}));
+
+  const PlannedPeer& second = scenario.peers[1];
+  EXPECT_EQ(second.starts_at, 4);
+  EXPECT_EQ(second.ending, Ending::kGoodbye);
+  EXPECT_EQ(second.ends_at, 20);
+  EXPECT_EQ(scenario.make_walk(second)->position_at(8), (Vec2{10, 4}));
+  EXPECT_EQ(scenario.peers[2].ending, Ending::kStays);
+  EXPECT_THAT(scenario.notes, Contains(HasSubstr("3 tracks, at most 2 at once, 32 s")));
+  EXPECT_THAT(scenario.notes, Contains(HasSubstr("--aoi")));
+}
+
+TEST_F(Replay, TakesAPartOfTheTrace) {
+  const Scenario late = planned({{"trace", trace}, {"trace-start", "5"}, {"seconds", "10"}});
+  EXPECT_EQ(late.options.peers, 2U);
+  EXPECT_EQ(late.initial_peers(), 2U);
+  EXPECT_EQ(late.peers[0].start, (Vec2{10, 5}));
+  EXPECT_EQ(planned({{"trace", trace}, {"peers", "1"}}).seconds(), 10);
+  EXPECT_EQ(planned({{"trace", trace}, {"trace-start", "25"}}).initial_peers(), 1U);
+}
+
+TEST_F(Replay, KeepsWhatTheUserGave) {
+  const std::string inside = folder.write("in.csv", "t,id,x,y\n0,1,30,40\n9,1,35,40\n");
+  const Scenario scenario = planned({{"trace", inside}, {"world", "50x50"}, {"aoi", "7"}});
+  EXPECT_EQ(scenario.peers[0].start, (Vec2{30, 40}));
+  EXPECT_EQ(scenario.peers[0].aoi, 7);
+  expect_error({{"trace", trace}, {"world", "15x15"}}, "does not fit --world 15x15");
+  expect_error({{"trace", trace}, {"peers", "4"}}, "has only 3 tracks");
+  expect_error({{"trace", trace}, {"churn", "1"}}, "--churn cannot go with --trace");
+  expect_error({{"trace", trace}, {"trace-start", "32"}}, "past the end");
+}
+
+}  // namespace
+}  // namespace earshot::scenario
