@@ -24,6 +24,7 @@ namespace fs = std::filesystem;
 constexpr std::string_view kSummary = "summary.json";
 constexpr std::string_view kUnfinishedSummary = "summary.json.part";
 constexpr std::string_view kSeconds = "seconds.jsonl";
+constexpr std::string_view kSecondZero = "processes/second-zero";
 
 struct PeerFile {
   std::string_view folder;
@@ -42,14 +43,14 @@ struct PeerFile {
 
 constexpr PeerFile kLog{"peers", ".jsonl"};
 constexpr PeerFile kOutput{"processes", ".txt"};
-constexpr PeerFile kPart{"processes", ".part"};
+constexpr PeerFile kTrack{"processes", ".track"};
 
 std::vector<fs::path> files_of_a_run(const fs::path& run) {
   std::vector<fs::path> files;
-  for (const std::string_view name : {kSummary, kUnfinishedSummary, kSeconds}) {
+  for (const std::string_view name : {kSummary, kUnfinishedSummary, kSeconds, kSecondZero}) {
     if (fs::exists(fs::symlink_status(run / name))) files.push_back(run / name);
   }
-  for (const PeerFile& kind : {kLog, kOutput, kPart}) {
+  for (const PeerFile& kind : {kLog, kOutput, kTrack}) {
     if (!fs::is_directory(run / kind.folder)) continue;
     for (const fs::directory_entry& entry : fs::directory_iterator(run / kind.folder)) {
       if (kind.names(entry.path())) files.push_back(entry.path());
@@ -128,7 +129,8 @@ RunFolder::~RunFolder() {
 
 fs::path RunFolder::peer_log(std::size_t index) const { return kLog.path(path_, index); }
 fs::path RunFolder::peer_output(std::size_t index) const { return kOutput.path(path_, index); }
-fs::path RunFolder::peer_part(std::size_t index) const { return kPart.path(path_, index); }
+fs::path RunFolder::peer_track(std::size_t index) const { return kTrack.path(path_, index); }
+fs::path RunFolder::second_zero_file() const { return path_ / kSecondZero; }
 
 void RunFolder::append_line(std::size_t index, const log::Line& line) const {
   write_file(peer_log(index), log::to_json(line) + '\n', std::ios::app);

@@ -28,11 +28,11 @@ class RunFolder {
 
   [[nodiscard]] std::filesystem::path peer_log(std::size_t index) const;
 
-  /// For a real process's stdout and stderr. The launcher makes the folder.
+  /// For real processes: what each printed, the track it follows, and when second 0 was. These
+  /// share a folder, which the launcher makes.
   [[nodiscard]] std::filesystem::path peer_output(std::size_t index) const;
-
-  /// For what a launcher tells a real process. The launcher makes the folder.
-  [[nodiscard]] std::filesystem::path peer_part(std::size_t index) const;
+  [[nodiscard]] std::filesystem::path peer_track(std::size_t index) const;
+  [[nodiscard]] std::filesystem::path second_zero_file() const;
 
   /// For peers that do not write their own logs. Keeps no file open.
   void append_line(std::size_t index, const log::Line& line) const;

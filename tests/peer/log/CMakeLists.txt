@@ -1,0 +1,1 @@
+earshot_tests(log earshot_log)

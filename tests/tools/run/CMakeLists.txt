@@ -1,0 +1,2 @@
+find_package(nlohmann_json REQUIRED)
+earshot_tests(run earshot_run earshot_test_support)

@@ -1,0 +1,1 @@
+earshot_tests(score earshot_score)
