@@ -116,6 +116,11 @@ bool Command::parse(const Args& args) const {
   const auto flags_end = std::ranges::find(args, "--");
   for (auto word = args.begin(); word != flags_end; ++word) {
     if (print_if_asked(*word)) return false;
+    // As from --log=$UNSET. CLI11 would take the next word for the value.
+    if (word->starts_with("--") && word->find('=') == word->size() - 1) {
+      throw InputError(
+          fmt::format("{} needs a value; see {} --help", word->substr(0, word->size() - 1), name_));
+    }
   }
   Words words = split_words(Args(args.begin(), flags_end));
   for (const std::string& word : words.others) {

@@ -130,7 +130,10 @@ void fail_at(std::string_view name, std::size_t line, std::string_view problem) 
 
 std::string excerpt(std::string_view text) {
   constexpr std::size_t kLongest = 60;
-  std::string shown(text.substr(0, kLongest));
+  std::size_t size = std::min(text.size(), kLongest);
+  // Never cut within a character.
+  while (size > 0 && size < text.size() && (text[size] & 0xC0) == 0x80) --size;
+  std::string shown(text.substr(0, size));
   std::ranges::replace_if(
       shown, [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
   return fmt::format("\"{}{}\"", shown, text.size() > kLongest ? "..." : "");

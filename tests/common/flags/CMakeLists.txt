@@ -1,0 +1,1 @@
+earshot_tests(flags earshot_flags earshot_test_support)

@@ -1,0 +1,159 @@
+#include "common/flags/command.h"
+
+#include <gmock/gmock.h>
+
+#include "common/base/errors.h"
+#include "common/base/numbers.h"
+#include "common/flags/values.h"
+#include "tests/support/temp_folder.h"
+
+namespace earshot::flags {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+class Flags : public testing::Test {
+ protected:
+  Flags() {
+    command.flag("log", "FILE", "Where to write", "none", store(log));
+    command.flag("position", "X,Y", "Where to start", "",
+                 [this](std::string_view text) { position = parse_position("--position", text); });
+    command.repeatable("join", "HOST:PORT", "A peer",
+                       [this](std::string_view text) { joins.emplace_back(text); });
+    command.toggle("quiet", "Say less", quiet);
+    command.config_file();
+    command.settings(settings);
+  }
+
+  std::string error_of(const Args& args) {
+    try {
+      return command.parse(args) ? "accepted" : "printed";
+    } catch (const InputError& error) {
+      return error.what();
+    }
+  }
+
+  std::string error_of_config(std::string_view contents) {
+    return error_of({"--config", folder.write("c.toml", contents)});
+  }
+
+  Command command{"tool", "Does things."};
+  test::TempFolder folder;
+  std::string log;
+  Vec2 position;
+  Args joins;
+  bool quiet = false;
+  Settings settings;
+};
+
+TEST_F(Flags, TakeTheLastValueUnlessRepeatable) {
+  ASSERT_TRUE(command.parse({"--log", "a", "--join", "[::1]:1", "--log=b", "--join=x:2", "--quiet",
+                             "--position", "-1,2.5", "--aoi", "30"}));
+  EXPECT_EQ(log, "b");
+  EXPECT_THAT(joins, ElementsAre("[::1]:1", "x:2"));
+  EXPECT_TRUE(quiet);
+  EXPECT_EQ(position, (Vec2{-1, 2.5}));
+  EXPECT_EQ(settings.aoi, 30);
+  EXPECT_THAT(settings.given, ElementsAre("aoi"));
+}
+
+TEST_F(Flags, KeepAValueAsItWasTyped) {
+  for (const std::string value : {"[a,b]", "a b", "{}", "\"q\"", "-", "%%", "a=b"}) {
+    ASSERT_TRUE(command.parse({"--log", value}));
+    EXPECT_EQ(log, value);
+  }
+}
+
+TEST_F(Flags, NameTheMistake) {
+  EXPECT_THAT(error_of({"--positon", "1,2"}),
+              HasSubstr("unknown flag --positon (did you mean --position?)"));
+  EXPECT_THAT(error_of({"-log", "a"}), HasSubstr("unknown flag -log (did you mean --log?)"));
+  EXPECT_THAT(error_of({"--log"}), HasSubstr("--log needs a value"));
+  EXPECT_THAT(error_of({"--log", "--quiet"}), HasSubstr("--log needs a value"));
+  EXPECT_THAT(error_of({"--log", ""}), HasSubstr("--log needs a value"));
+  EXPECT_THAT(error_of({"--log=", "--quiet"}), HasSubstr("--log needs a value"));
+  EXPECT_THAT(error_of({"--log=", "a"}), HasSubstr("--log needs a value"));
+  EXPECT_THAT(error_of({"--join", "a:1", "b:2"}), HasSubstr("unexpected argument \"b:2\""));
+  EXPECT_THAT(error_of({"--position", "1,nan"}), HasSubstr("--position: expected X,Y"));
+  EXPECT_THAT(error_of({"--quiet=maybe"}), HasSubstr("--quiet: expected true or false"));
+}
+
+TEST_F(Flags, GiveOtherWordsToThePositionals) {
+  std::string first;
+  Args rest;
+  command.positional("PATH", "", store(first));
+  command.positional(
+      "WORD", "", [&](std::string_view word) { rest.emplace_back(word); },
+      Command::Count::kOneOrMore);
+  EXPECT_THAT(error_of({"a"}), HasSubstr("WORD is missing"));
+
+  ASSERT_TRUE(command.parse({"a", "--quiet", "-1,2", "--", "--help"}));
+  EXPECT_EQ(first, "a");
+  EXPECT_THAT(rest, ElementsAre("-1,2", "--help"));
+}
+
+TEST_F(Flags, ShowDefaultsAndExamplesWithinTheWidthOfAPage) {
+  command.example("tool --log a", "Write to a");
+  const std::string help = command.help();
+  EXPECT_THAT(help, HasSubstr("Where to write [default: none]"));
+  EXPECT_THAT(help, HasSubstr("[default: 1000x1000]"));
+  EXPECT_THAT(help, HasSubstr("# Write to a\n  tool --log a\n"));
+  for (const std::string_view line : split(help, "\n")) EXPECT_LE(line.size(), 100) << line;
+  EXPECT_EQ(error_of({"--nonsense", "--help"}), "printed");
+}
+
+TEST_F(Flags, WinOverTheConfigFile) {
+  const std::string path = folder.write("c.toml", "aoi = 30\nrate = 20\njoin = [\"a:1\", \"b:2\"]");
+  ASSERT_TRUE(command.parse({"--aoi", "40", "--config", path, "--join", "c:3"}));
+  EXPECT_EQ(settings.aoi, 40);
+  EXPECT_EQ(settings.rate, 20);
+  EXPECT_THAT(joins, ElementsAre("c:3"));
+}
+
+TEST_F(Flags, AreReadFromTomlAsWindowsSavesIt) {
+  ASSERT_EQ(error_of_config("\xEF\xBB\xBF# A world\r\n"
+                            "log = 'C:\\logs\\#1'  # The first\r\n"
+                            "join = [\r\n  \"[::1]:1\",  # Near\r\n  'b:2',\r\n]\r\n\r\n"
+                            "position = [10, 20.5]\r\n"
+                            "max_aoi = 1_000\r\n"
+                            "\"quiet\" = true  "),
+            "accepted");
+  EXPECT_EQ(log, "C:\\logs\\#1");
+  EXPECT_THAT(joins, ElementsAre("[::1]:1", "b:2"));
+  EXPECT_EQ(position, (Vec2{10, 20.5}));
+  EXPECT_EQ(settings.max_aoi, 1000);
+  EXPECT_TRUE(quiet);
+}
+
+TEST_F(Flags, InAConfigFileAreBlamedByLine) {
+  EXPECT_THAT(error_of_config("\nspead = 3"),
+              HasSubstr("c.toml:2: unknown key \"spead\" (did you mean speed?)"));
+  EXPECT_THAT(error_of_config("# x\n\nrate = 0"), HasSubstr("c.toml:3: --rate: expected a number"));
+  EXPECT_THAT(error_of_config("aoi = 1\naoi = 2"),
+              HasSubstr(":2: \"aoi\" is already set on line 1"));
+  EXPECT_THAT(error_of_config("[peer]"), HasSubstr(":1: all keys stand at the top level"));
+  EXPECT_THAT(error_of_config("aoi: 3"), HasSubstr(":1: expected KEY = VALUE"));
+  EXPECT_THAT(error_of_config("log = \"a\n"), HasSubstr(":1: the closing quote is missing"));
+  EXPECT_THAT(error_of_config("log = \"a\\"), HasSubstr(":1: only \\\\ and"));
+  EXPECT_THAT(error_of_config("join = [::1]:7"), HasSubstr("put the whole value in quotes"));
+  EXPECT_THAT(error_of_config("join = [\"a:1\","), HasSubstr("expected , or ]"));
+  EXPECT_THAT(error_of_config("log ="), HasSubstr(":1: \"log\" needs a value"));
+  EXPECT_THAT(error_of({"--config", folder / "absent.toml"}), HasSubstr("absent.toml"));
+}
+
+TEST(Subcommands, GetTheWordsAfterTheirName) {
+  Command command("tool", "");
+  Args seen;
+  command.subcommand("swarm", "", [&](const Args& args) {
+    seen = args;
+    return 7;
+  });
+  EXPECT_EQ(command.dispatch({"swarm", "--help", "x"}), 7);
+  EXPECT_THAT(seen, ElementsAre("--help", "x"));
+  EXPECT_THAT([&] { return command.dispatch({"swam"}); },
+              testing::ThrowsMessage<InputError>(HasSubstr("did you mean swarm?")));
+}
+
+}  // namespace
+}  // namespace earshot::flags
