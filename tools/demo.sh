@@ -1,0 +1,37 @@
+#!/usr/bin/env bash
+# From a fresh checkout to a running swarm.
+set -euo pipefail
+
+usage() {
+  cat <<'END'
+Usage: tools/demo.sh [FLAGS OF earshot swarm]
+
+Installs what is missing (see tools/setup.sh), builds the programs, and runs 50 real peers on this
+machine for 20 seconds. The logs and the summary go to a new folder under runs/.
+
+Examples:
+  tools/demo.sh
+  tools/demo.sh --peers 300 --seconds 30 --cast vorocast
+END
+}
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+size=(--peers 50 --seconds 20)
+for argument in "$@"; do
+  case $argument in
+    -h | --help) usage && exit ;;
+    # These bring their own number of peers and length.
+    --trace | --trace=* | --config | --config=*) size=() ;;
+  esac
+done
+
+"$root/tools/setup.sh"
+(
+  cd "$root"
+  cmake --preset release --log-level=WARNING >/dev/null
+  cmake --build --preset release --parallel "$(nproc)" --target earshot earshotd >&2
+)
+
+# Of two values for a flag the later one wins, so the caller's come last.
+exec "$root/build/bin/earshot" swarm "${size[@]}" \
+  --out "$root/runs/demo-$(date +%Y%m%d-%H%M%S)-$$" "$@"

@@ -1,0 +1,70 @@
+#!/usr/bin/env bash
+# Installs the Debian packages that Earshot needs and that are missing.
+set -euo pipefail
+
+usage() {
+  cat <<'END'
+Usage: tools/setup.sh [--lint] [--all] [--dry-run]
+
+Installs what is missing to build and test Earshot, with apt (and sudo, unless run as root).
+
+  --lint     Also the formatter and the linters
+  --all      Also what the heavy tests need
+  --dry-run  Only say what is missing
+
+Examples:
+  tools/setup.sh
+  tools/setup.sh --all --lint --dry-run
+END
+}
+
+packages=(
+  g++ cmake ninja-build ccache pkg-config
+  libasio-dev libcli11-dev libfmt-dev libprotobuf-dev libspdlog-dev nlohmann-json3-dev
+  protobuf-compiler zlib1g-dev
+  libboost-dev libfaketime libgmock-dev libgtest-dev librapidcheck-dev
+)
+heavy_packages=(iproute2)
+lint_packages=(clang-format-16 clang-tidy-16 jq python3-venv shellcheck)
+
+dry_run=false
+for argument in "$@"; do
+  case $argument in
+    --lint) packages+=("${lint_packages[@]}") ;;
+    --all) packages+=("${heavy_packages[@]}") ;;
+    --dry-run) dry_run=true ;;
+    -h | --help) usage && exit ;;
+    *) echo "setup: unknown argument $argument; see tools/setup.sh --help" >&2 && exit 2 ;;
+  esac
+done
+
+if ! command -v apt-get >/dev/null; then
+  echo "setup: this system has no apt, so nothing is installed. You need your system's" \
+    "equivalents of: ${packages[*]}" >&2
+  exit
+fi
+
+missing=()
+for package in "${packages[@]}"; do
+  status=$(dpkg-query --show --showformat '[${db:Status-Status}]' "$package" 2>/dev/null || true)
+  [[ $status == *'[installed]'* ]] || missing+=("$package")
+done
+if ((${#missing[@]} == 0)); then
+  echo "setup: nothing to install" >&2
+  exit
+fi
+
+echo "setup: will install with apt: ${missing[*]}" >&2
+if $dry_run; then exit; fi
+
+apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=300)
+if ((EUID != 0)); then
+  if ! command -v sudo >/dev/null; then
+    echo "setup: there is no sudo here. As root, run: apt-get install ${missing[*]}" >&2
+    exit 1
+  fi
+  apt=(sudo "${apt[@]}")
+fi
+# One broken source elsewhere in the system's list fails the update, but rarely the install.
+"${apt[@]}" update >&2 || echo "setup: the update failed; trying with the lists at hand" >&2
+"${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >&2 || exit 1

@@ -1,0 +1,43 @@
+#!/usr/bin/env bash
+# From a fresh checkout to passed tests.
+set -euo pipefail
+
+usage() {
+  cat <<'END'
+Usage: tools/test.sh [--all] [--preset NAME] [FLAGS OF ctest]
+
+Installs what is missing (see tools/setup.sh), builds everything and runs the tests.
+
+  --all          Also install and run the heavy tests: those with "heavy" in their label
+  --preset NAME  release (the default), debug or sanitizers
+
+Examples:
+  tools/test.sh
+  tools/test.sh --preset sanitizers -L control
+END
+}
+
+preset=release
+setup_flags=()
+selection=(--label-exclude heavy)
+ctest_flags=()
+while (($# > 0)); do
+  case $1 in
+    --all) setup_flags=(--all) selection=() ;;
+    --preset)
+      (($# > 1)) || { echo "test: --preset needs a name; see tools/test.sh --help" >&2 && exit 2; }
+      preset=$2
+      shift
+      ;;
+    -h | --help) usage && exit ;;
+    *) ctest_flags+=("$1") ;;
+  esac
+  shift
+done
+
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+tools/setup.sh "${setup_flags[@]}"
+cmake --preset "$preset" --log-level=WARNING >/dev/null
+cmake --build --preset "$preset" --parallel "$(nproc)" >&2
+ctest --preset "$preset" --parallel "$(nproc)" --no-tests=error "${selection[@]}" \
+  "${ctest_flags[@]}" || exit 1
