@@ -1,0 +1,85 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "peer/link/tag.h"
+
+namespace earshot::link {
+
+/// A bounded table of values that have a `tag` member. Values lie side by side, since every tick
+/// walks them all, and their order depends only on the calls made, so a seed replays exactly.
+/// Adding or erasing moves them.
+template <typename Value>
+class TagMap {
+ public:
+  explicit TagMap(std::size_t limit) : limit_(limit), slots_(kLeastSlots) {}
+
+  [[nodiscard]] const Value* find(Tag tag) const {
+    const Slot& slot = slots_[slot_of(tag)];
+    return slot.place == 0 ? nullptr : &values_[slot.place - 1];
+  }
+
+  [[nodiscard]] Value* find(Tag tag) { return const_cast<Value*>(std::as_const(*this).find(tag)); }
+
+  /// The value for the tag, made if need be. Null if the table is full.
+  [[nodiscard]] Value* find_or_add(Tag tag) {
+    if (Value* found = find(tag)) return found;
+    if (values_.size() >= limit_) return nullptr;
+    values_.emplace_back().tag = tag;
+    if (2 * values_.size() > slots_.size()) {
+      rebuild();
+    } else {
+      slots_[slot_of(tag)] = {tag, static_cast<std::uint32_t>(values_.size())};
+    }
+    return &values_.back();
+  }
+
+  /// Calls the predicate once for each value.
+  template <typename Predicate>
+  void erase_if(Predicate should_go) {
+    const std::size_t before = values_.size();
+    for (std::size_t i = before; i-- > 0;) {
+      if (!should_go(values_[i])) continue;
+      if (i + 1 != values_.size()) values_[i] = std::move(values_.back());
+      values_.pop_back();
+    }
+    if (values_.size() != before) rebuild();
+  }
+
+  [[nodiscard]] std::size_t size() const { return values_.size(); }
+  [[nodiscard]] auto begin() { return values_.begin(); }
+  [[nodiscard]] auto end() { return values_.end(); }
+  [[nodiscard]] auto begin() const { return values_.begin(); }
+  [[nodiscard]] auto end() const { return values_.end(); }
+
+ private:
+  struct Slot {
+    Tag tag{};
+    std::uint32_t place = 0;  // One more than the index of the value; 0 for a free slot.
+  };
+  static constexpr std::size_t kLeastSlots = 16;
+
+  [[nodiscard]] std::size_t slot_of(Tag tag) const {
+    const std::size_t mask = slots_.size() - 1;
+    std::size_t index = (number_of(tag) * std::uint64_t{0x9e3779b97f4a7c15U} >> 32U) & mask;
+    while (slots_[index].place != 0 && slots_[index].tag != tag) index = (index + 1) & mask;
+    return index;
+  }
+
+  void rebuild() {
+    slots_.assign(std::max(kLeastSlots, std::bit_ceil(3 * values_.size())), Slot{});
+    std::uint32_t place = 0;
+    for (const Value& value : values_) slots_[slot_of(value.tag)] = {value.tag, ++place};
+  }
+
+  std::size_t limit_;
+  std::vector<Slot> slots_;
+  std::vector<Value> values_;
+};
+
+}  // namespace earshot::link
