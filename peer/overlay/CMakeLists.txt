@@ -1,0 +1,1 @@
+earshot_library(overlay earshot_link earshot_geometry earshot_settings)

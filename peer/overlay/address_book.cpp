@@ -1,0 +1,97 @@
+#include "peer/overlay/address_book.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace earshot::overlay {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr Duration kFirstJoinRetry = 400ms;
+constexpr int kMostJoinDoublings = 2;
+constexpr Duration kAlonePeriod = 300ms;
+constexpr Duration kAfterLossPeriod = 1s;
+constexpr Duration kAfterLossSpan = 5s;
+constexpr Duration kLostPeriod = 1s;
+constexpr Duration kLongLostPeriod = 2s;
+constexpr Duration kLongLostAfter = 2min;
+constexpr Duration kCheckPeriod = 10s;
+// Seldom, since a whole world may name the same entry point.
+constexpr Duration kEntryCheckPeriod = 30s;
+
+}  // namespace
+
+void AddressBook::set_entry_points(std::vector<link::Address> addresses) {
+  if (entry_points_.empty()) next_entry_ = kLongAgo;
+  entry_points_ = std::move(addresses);
+}
+
+void AddressBook::add(std::vector<link::Address>& list, const link::Address& address) {
+  if (std::ranges::find(list, address) != list.end()) return;
+  if (list.size() < kMaxPerList) {
+    list.push_back(address);
+  } else {
+    list[random_.below(list.size())] = address;
+  }
+}
+
+void AddressBook::note_acquaintance(const link::Address& address) { add(acquaintances_, address); }
+
+void AddressBook::note_lost(const link::Address& address, std::span<const link::Address> spares,
+                            Time now) {
+  add(lost_, address);
+  std::erase(acquaintances_, address);
+  // It may be back at once, as a new process on the same port.
+  add(urgent_, address);
+  for (const link::Address& spare : spares) add(urgent_, spare);
+  last_loss_ = now;
+  next_acquaintance_ = std::min(next_acquaintance_, later(now, kAfterLossPeriod));
+}
+
+void AddressBook::note_answer(const link::Address& address) {
+  if (std::erase(lost_, address) > 0) note_acquaintance(address);
+}
+
+void AddressBook::forget(const link::Address& address) { std::erase(acquaintances_, address); }
+
+void AddressBook::take_next(const std::vector<link::Address>& list, std::size_t& turn,
+                            std::vector<link::Address>& out) const {
+  if (!list.empty()) out.push_back(list[turn++ % list.size()]);
+}
+
+// With jitter, so that peers that start or suffer together do not retry together.
+Time AddressBook::later(Time now, Duration period) {
+  return now + from_seconds(to_seconds(period) * random_.between(0.5, 1.5));
+}
+
+std::vector<link::Address> AddressBook::due(Time now, Need need) {
+  std::vector<link::Address> knocks = std::exchange(urgent_, {});
+  if (need == Need::kAlone) {
+    const Time latest = now + kAlonePeriod * 2;
+    next_entry_ = std::min(next_entry_, now + kAfterLossPeriod * 2);
+    next_acquaintance_ = std::min(next_acquaintance_, latest);
+    next_lost_ = std::min(next_lost_, latest);
+  }
+
+  if (now >= next_entry_ && need == Need::kJoining) {
+    knocks.insert(knocks.end(), entry_points_.begin(), entry_points_.end());
+    next_entry_ = later(now, kFirstJoinRetry * (1 << join_tries_));
+    join_tries_ = std::min(join_tries_ + 1, kMostJoinDoublings);
+  } else if (now >= next_entry_) {
+    take_next(entry_points_, entry_turn_, knocks);
+    next_entry_ = later(now, kEntryCheckPeriod);
+  }
+  if (now >= next_acquaintance_) {
+    take_next(acquaintances_, acquaintance_turn_, knocks);
+    const bool shaken = now - last_loss_ < kAfterLossSpan;
+    next_acquaintance_ = later(now, shaken ? kAfterLossPeriod : kCheckPeriod);
+  }
+  if (now >= next_lost_ && !lost_.empty()) {
+    take_next(lost_, lost_turn_, knocks);
+    next_lost_ = later(now, now - last_loss_ < kLongLostAfter ? kLostPeriod : kLongLostPeriod);
+  }
+  return knocks;
+}
+
+}  // namespace earshot::overlay

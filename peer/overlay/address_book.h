@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "common/base/random.h"
+#include "common/base/time.h"
+#include "peer/link/address.h"
+
+namespace earshot::overlay {
+
+/// Addresses beyond our neighbours, and when to knock at them. A knock makes the peer there look
+/// our position up in its own overlay, which joins the two if they have come apart. Addresses
+/// outlive any outage, since only newer ones push them out.
+class AddressBook {
+ public:
+  static constexpr std::size_t kMaxPerList = 32;
+
+  enum class Need : std::uint8_t {
+    kNone,     // All is well, as far as we can tell.
+    kJoining,  // We have never had a neighbour.
+    kAlone,    // We have lost them all.
+  };
+
+  explicit AddressBook(Random random) : random_(random) {}
+
+  void set_entry_points(std::vector<link::Address> addresses);
+
+  /// A peer that was alive just now, anywhere in the world.
+  void note_acquaintance(const link::Address& address);
+
+  /// A neighbour that fell silent, and the others that it had told us of.
+  void note_lost(const link::Address& address, std::span<const link::Address> spares, Time now);
+
+  /// The peer there is one of ours again.
+  void note_answer(const link::Address& address);
+
+  /// The peer there has left for good.
+  void forget(const link::Address& address);
+
+  /// Where to knock in this tick.
+  [[nodiscard]] std::vector<link::Address> due(Time now, Need need);
+
+  [[nodiscard]] std::size_t size() const { return lost_.size() + acquaintances_.size(); }
+
+ private:
+  void add(std::vector<link::Address>& list, const link::Address& address);
+  void take_next(const std::vector<link::Address>& list, std::size_t& turn,
+                 std::vector<link::Address>& out) const;
+  [[nodiscard]] Time later(Time now, Duration period);
+
+  Random random_;
+  std::vector<link::Address> entry_points_;
+  std::vector<link::Address> acquaintances_;
+  std::vector<link::Address> lost_;
+  std::vector<link::Address> urgent_;
+  std::size_t entry_turn_ = 0;
+  std::size_t acquaintance_turn_ = 0;
+  std::size_t lost_turn_ = 0;
+  int join_tries_ = 0;
+  Time last_loss_ = kLongAgo;
+  Time next_entry_ = kLongAgo;
+  Time next_acquaintance_ = kLongAgo;
+  Time next_lost_ = kLongAgo;
+};
+
+}  // namespace earshot::overlay

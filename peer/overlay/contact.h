@@ -1,0 +1,44 @@
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "common/geometry/site.h"
+#include "peer/link/tag.h"
+#include "peer/overlay/motion.h"
+#include "peer/overlay/ring.h"
+
+namespace earshot::overlay {
+
+/// A peer that is, was just, or may soon be a Voronoi neighbour.
+struct Contact {
+  link::Tag tag{};
+  link::Address address;
+  Motion motion;
+  Point expected;  // Where this tick's geometry takes it to be.
+
+  Time heard = kLongAgo;       // From the peer itself.
+  Time introduced = kLongAgo;  // By another.
+  Time linked = kLongAgo;      // When it last became our neighbour.
+  bool is_neighbour = false;
+  bool was_neighbour = false;  // In the tick before.
+  bool gone = false;           // It said goodbye.
+
+  Ring ring;
+  Ring previous_ring;
+  Time ring_arrived = kLongAgo;
+  bool ring_is_new = false;    // Since our last tick.
+  bool depends_on_us = false;  // It counts us as a neighbour, and so may expect records from us.
+
+  std::vector<std::pair<link::Tag, Time>> told_of;  // Introductions that may still be on their way.
+  std::vector<link::Address> spares;                // Its other neighbours, in case it dies.
+
+  [[nodiscard]] bool takes_us_as_parent(const Site& root) const {
+    return ring.receiver_is_parent(root);
+  }
+
+  [[nodiscard]] Site site() const { return {expected, number_of(tag)}; }
+  [[nodiscard]] link::Endpoint endpoint() const { return {tag, address}; }
+};
+
+}  // namespace earshot::overlay

@@ -1,0 +1,126 @@
+#include "peer/overlay/contacts.h"
+
+#include <algorithm>
+
+namespace earshot::overlay {
+namespace {
+
+using namespace std::chrono_literals;
+
+// Long enough that loss alone seldom ends a link, and short enough that views outlast the repair.
+constexpr Duration kLeastSilence = 800ms;
+constexpr int kLeastSilentTicks = 4;
+constexpr int kGraveSilences = 3;
+
+}  // namespace
+
+Contacts::Contacts(const World& world, link::Tag self)
+    : world_(world),
+      lately_(std::max<Duration>(world.tick() * 5 / 2, 100ms)),
+      silence_(std::max(kLeastSilence, world.tick() * kLeastSilentTicks)),
+      self_{{}, number_of(self)} {}
+
+Contact* Contacts::hear(const link::Inbound& in, Beacon beacon) {
+  const Grave* grave = graves_.find(in.sender.tag);
+  if (grave != nullptr && grave->said_goodbye) return nullptr;
+  Contact* contact = contacts_.find_or_add(in.sender.tag);
+  if (contact == nullptr) return nullptr;
+
+  if (in.arrived - contact->heard > silence_) {
+    contact->motion = {beacon, in.sent, {}};
+  } else if (const int ticks = world_.ticks_between(contact->motion.last.sequence, beacon.sequence);
+             ticks > 0) {
+    contact->motion.advance(world_, beacon, ticks, in.sent);
+  }
+  contact->address = in.sender.address;
+  contact->heard = std::max(contact->heard, in.arrived);
+  return contact;
+}
+
+void Contacts::learn(const link::Endpoint& peer, Point position, Time sent, Time arrived) {
+  if (number_of(peer.tag) == self_.key || peer.tag == link::Tag{}) return;
+  if (graves_.find(peer.tag) != nullptr) return;
+  Contact* contact = contacts_.find_or_add(peer.tag);
+  if (contact == nullptr || arrived - contact->heard <= lately_) return;
+  contact->address = peer.address;
+  contact->motion.last.position = position;
+  contact->motion.made = sent;
+  contact->introduced = arrived;
+}
+
+void Contacts::note_goodbye(link::Tag tag, Time now) {
+  if (Contact* contact = contacts_.find(tag)) contact->gone = true;
+  bury(tag, now, true);
+}
+
+void Contacts::bury(link::Tag tag, Time now, bool said_goodbye) {
+  if (Grave* grave = graves_.find_or_add(tag)) *grave = {tag, now, said_goodbye};
+}
+
+std::vector<Contact> Contacts::update(Time now, Point own_position) {
+  now_ = now;
+  self_.point = own_position;
+  graves_.erase_if([&](const Grave& grave) { return now - grave.dug > silence_ * kGraveSilences; });
+
+  std::vector<Contact> dead;
+  contacts_.erase_if([&](Contact& contact) {
+    if (contact.gone) return true;
+    if (!contact.is_neighbour) return now - std::max(contact.heard, contact.introduced) > lately_;
+    if (now - std::max(contact.heard, contact.linked) <= silence_) return false;
+    bury(contact.tag, now, false);
+    dead.push_back(std::move(contact));
+    return true;
+  });
+  find_cell();
+  return dead;
+}
+
+void Contacts::find_cell() {
+  cell_.reset(self_, world_.corner());
+  int index = 0;
+  for (Contact& contact : contacts_) {
+    contact.expected = world_.nearest_point(contact.motion.predict(now_));
+    contact.was_neighbour = std::exchange(contact.is_neighbour, false);
+    cell_.clip(contact.site(), index++);
+  }
+  around_.clear();
+  for (const VoronoiCell::Edge& edge : cell_.edges()) {
+    Contact* contact =
+        edge.label == VoronoiCell::kBorder ? nullptr : &contacts_.begin()[edge.label];
+    around_.push_back(contact);
+    if (contact == nullptr) continue;
+    contact->is_neighbour = true;
+    if (!contact->was_neighbour) contact->linked = now_;
+  }
+}
+
+void Contacts::neighbours_of(const Site& site, std::vector<const Contact*>& out) {
+  const auto own_label = static_cast<int>(contacts_.size());
+  cell_.reset(site, world_.corner());
+  if (site.key != self_.key) cell_.clip(self_, own_label);
+  for (int index = 0; index < own_label; ++index) {
+    const Contact& contact = contacts_.begin()[index];
+    if (number_of(contact.tag) != site.key && heard_lately(contact)) {
+      cell_.clip(contact.site(), index);
+    }
+  }
+  out.clear();
+  for (const VoronoiCell::Edge& edge : cell_.edges()) {
+    if (edge.label != VoronoiCell::kBorder && edge.label != own_label) {
+      out.push_back(&contacts_.begin()[edge.label]);
+    }
+  }
+}
+
+const Contact* Contacts::next_hop(const Site& target, link::Tag except) const {
+  const Contact* best = nullptr;
+  for (const Contact& contact : contacts_) {
+    if (contact.tag != except && heard_lately(contact) &&
+        is_closer(contact.site(), best == nullptr ? self_ : best->site(), target)) {
+      best = &contact;
+    }
+  }
+  return best;
+}
+
+}  // namespace earshot::overlay

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "common/geometry/voronoi_cell.h"
+#include "peer/link/tag_map.h"
+#include "peer/link/transport.h"
+#include "peer/overlay/contact.h"
+
+namespace earshot::overlay {
+
+/// The peers nearby that we know by address, and which of them border our Voronoi cell. Decides who
+/// is alive. Sends nothing.
+class Contacts {
+ public:
+  static constexpr std::size_t kMaxContacts = 2048;
+
+  Contacts(const World& world, link::Tag self);
+
+  /// Notes a datagram from the peer itself. Null if the table is full or the peer has left.
+  Contact* hear(const link::Inbound& in, Beacon beacon);
+
+  /// Notes hearsay. It never revives a peer that has just died, nor moves one that we hear.
+  void learn(const link::Endpoint& peer, Point position, Time sent, Time arrived);
+
+  void note_goodbye(link::Tag tag, Time now);
+
+  /// Forgets the silent and finds the cell again. Returns the neighbours that were given up for
+  /// dead.
+  [[nodiscard]] std::vector<Contact> update(Time now, Point own_position);
+
+  /// Our Voronoi neighbours, counter-clockwise. A null stands for the world's border between two.
+  /// Like all that follows, valid from update() until the next datagram.
+  [[nodiscard]] std::span<Contact* const> around() const { return around_; }
+
+  /// The contacts whose cells would border a site's, in the diagram of all that we know.
+  void neighbours_of(const Site& site, std::vector<const Contact*>& out);
+
+  /// The contact that takes a message closer to the target than we are, other than `except`.
+  [[nodiscard]] const Contact* next_hop(const Site& target, link::Tag except) const;
+
+  /// Only such a contact is passed on to others, so that a dead peer is not kept alive by gossip.
+  [[nodiscard]] bool heard_lately(const Contact& contact) const {
+    return now_ - contact.heard <= lately_;
+  }
+
+  [[nodiscard]] const Site& self() const { return self_; }
+  [[nodiscard]] link::TagMap<Contact>& all() { return contacts_; }
+  [[nodiscard]] const link::TagMap<Contact>& all() const { return contacts_; }
+
+ private:
+  struct Grave {
+    link::Tag tag{};
+    Time dug;
+    bool said_goodbye = false;
+  };
+
+  void bury(link::Tag tag, Time now, bool said_goodbye);
+  void find_cell();
+
+  const World& world_;
+  Duration lately_;
+  Duration silence_;
+  Site self_;
+  Time now_ = kLongAgo;
+  link::TagMap<Contact> contacts_{kMaxContacts};
+  link::TagMap<Grave> graves_{kMaxContacts};
+  std::vector<Contact*> around_;
+  VoronoiCell cell_;
+};
+
+}  // namespace earshot::overlay

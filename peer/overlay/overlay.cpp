@@ -1,0 +1,210 @@
+#include "peer/overlay/overlay.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "peer/overlay/introductions.h"
+
+namespace earshot::overlay {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr int kSettlingTicks = 12;
+constexpr std::size_t kMaxSpares = 3;
+constexpr int kSpareEveryTicks = 16;
+
+}  // namespace
+
+Overlay::Overlay(const World& world, link::Transport& transport, Random random, bool starts_world)
+    : world_(world),
+      transport_(transport),
+      random_(random),
+      contacts_(world, transport.self()),
+      book_(Random(random_.next())),
+      router_(world, transport, contacts_, book_),
+      has_joined_(starts_world) {}
+
+void Overlay::set_entry_points(std::vector<link::Address> addresses) {
+  book_.set_entry_points(std::move(addresses));
+}
+
+bool Overlay::handle(const link::Inbound& in, Beacon beacon) {
+  const wire::Packet& packet = in.packet;
+  if (packet.goodbye()) {
+    contacts_.note_goodbye(in.sender.tag, in.arrived);
+    book_.forget(in.sender.address);
+  } else if (Contact* contact = contacts_.hear(in, beacon)) {
+    book_.note_answer(in.sender.address);
+    if (!packet.spare().empty()) note_spare(*contact, packet.spare());
+    if (!packet.ring().empty() && beacon.sequence == contact->motion.last.sequence) {
+      std::swap(contact->ring, contact->previous_ring);
+      if (!contact->ring.decode(world_, beacon, packet.ring())) return false;
+      contact->ring_arrived = in.arrived;
+      contact->ring_is_new = true;
+    }
+    if (packet.has_greeting() && greetings_.size() < Router::kMaxQueued) {
+      greetings_.push_back({in.sender.tag, packet.greeting()});
+    }
+  }
+  router_.handle(in);
+  return read_introductions(world_, in, beacon.position, contacts_);
+}
+
+void Overlay::note_spare(Contact& contact, std::string_view bytes) {
+  const auto spare = link::Address::unpack(bytes);
+  if (!spare) return;
+  book_.note_acquaintance(*spare);
+  std::erase(contact.spares, *spare);
+  if (contact.spares.size() == kMaxSpares) contact.spares.erase(contact.spares.begin());
+  contact.spares.push_back(*spare);
+}
+
+void Overlay::handle_knock(const link::Inbound& in, Beacon beacon) {
+  // Until we are part of the world, answering would start a second one.
+  if (!has_joined_ || knockers_.size() >= Router::kMaxQueued) return;
+  knockers_.push_back(in.sender);
+  router_.look_up(in.sender, beacon.position, 0);
+}
+
+void Overlay::begin_tick(Time now, Beacon own) {
+  now_ = now;
+  own_ = own;
+  for (const Contact& dead : contacts_.update(now, own.position)) {
+    book_.note_lost(dead.address, dead.spares, now);
+  }
+
+  ring_.clear();
+  bool any_heard = false;
+  for (const Contact* contact : contacts_.around()) {
+    if (contact == nullptr) continue;
+    ring_.push_back(contact->site());
+    any_heard = any_heard || contact->heard != kLongAgo;
+  }
+  if (teleported_ || (any_heard && !has_neighbours_)) {
+    settling_until_ = now + world_.tick() * kSettlingTicks + transport_.usual_rtt() * 2;
+  }
+  has_neighbours_ = any_heard;
+  has_joined_ = has_joined_ || any_heard;
+
+  dependants_.clear();
+  for (Contact& contact : contacts_.all()) {
+    contact.depends_on_us =
+        contact.ring.lists_receiver() && (contact.ring_is_new || contact.is_neighbour);
+    if (contact.depends_on_us) dependants_.push_back(&contact);
+  }
+}
+
+void Overlay::end_tick() {
+  std::size_t index = 0;
+  for (Contact* contact : contacts_.around()) {
+    if (contact != nullptr) send_ring(*contact, index++);
+  }
+  introduce_adjacent();
+  for (Contact& contact : contacts_.all()) {
+    const bool claims_us =
+        std::exchange(contact.ring_is_new, false) && contact.ring.lists_receiver();
+    const bool left_behind = teleported_ && contact.was_neighbour;
+    if (!contact.is_neighbour && (claims_us || left_behind)) send_ring(contact, Ring::kNotListed);
+    // One that we do not count as a neighbour is missing somebody between us.
+    if (left_behind || (claims_us && (!contact.is_neighbour || contact.ring.settling()))) {
+      introduce_all_around(contact);
+    }
+  }
+  if (std::exchange(teleported_, false)) router_.look_up({transport_.self(), {}}, own_.position, 0);
+  answer_greetings();
+  router_.tick();
+  knock();
+}
+
+void Overlay::send_ring(Contact& to, std::size_t index) {
+  wire::Packet& part = transport_.draft();
+  Ring::encode(own_, ring_, index, settling(), *part.mutable_ring());
+  if (index != Ring::kNotListed && ring_.size() > 1) {
+    // A cell on the border may be all that joins two neighbours, so they hear of each other sooner.
+    const bool on_border = ring_.size() < contacts_.around().size();
+    const bool fragile = on_border && ring_.size() <= kMaxSpares + 1;
+    if (random_.below(fragile ? 2 : kSpareEveryTicks) == 0) {
+      const Site& other = ring_[(index + 1 + random_.below(ring_.size() - 1)) % ring_.size()];
+      const Contact& spare = *contacts_.all().find(link::Tag{other.key});
+      if (contacts_.heard_lately(spare)) part.set_spare(spare.address.pack());
+    }
+  }
+  transport_.send(to.endpoint(), link::Purpose::kOverlay, part);
+  if (index != Ring::kNotListed) transport_.measure(to.tag);
+}
+
+// Two neighbours whose edges meet in a corner of our cell border each other too.
+void Overlay::introduce_adjacent() {
+  const auto around = contacts_.around();
+  for (std::size_t i = 0; i < around.size(); ++i) {
+    if (around[i] == nullptr || now_ - around[i]->ring_arrived > world_.tick() * 2) continue;
+    found_.clear();
+    for (const std::size_t step : {std::size_t{1}, around.size() - 1}) {
+      const Contact* adjacent = around[(i + step) % around.size()];
+      if (adjacent != nullptr && contacts_.heard_lately(*adjacent)) found_.push_back(adjacent);
+    }
+    introduce(*around[i], found_);
+  }
+}
+
+void Overlay::introduce_all_around(Contact& to) {
+  contacts_.neighbours_of(to.site(), found_);
+  introduce(to, found_);
+}
+
+void Overlay::introduce(Contact& to, std::span<const Contact* const> peers) {
+  const Duration in_flight = transport_.usual_rtt() + world_.tick() / 2;
+  std::erase_if(to.told_of, [&](const auto& told) { return now_ - told.second > in_flight; });
+  news_.clear();
+  for (const Contact* peer : peers) {
+    const auto is_peer = [&](const auto& told) { return told.first == peer->tag; };
+    if (to.ring.may_list(peer->tag) || std::ranges::any_of(to.told_of, is_peer)) continue;
+    to.told_of.emplace_back(peer->tag, now_);
+    news_.push_back(peer);
+  }
+  send_introductions(transport_, own_.position, to.endpoint(), news_);
+}
+
+// A greeter that is not our neighbour may belong to another overlay, which is closer to ours
+// somewhere else.
+void Overlay::answer_greetings() {
+  for (const Greeting& greeting : std::exchange(greetings_, {})) {
+    const Contact* greeter = contacts_.all().find(greeting.from);
+    if (greeter != nullptr && !greeter->is_neighbour) {
+      router_.look_up(greeter->endpoint(), greeter->expected, greeting.bounces + 1);
+    }
+  }
+}
+
+void Overlay::knock() {
+  for (const link::Endpoint& knocker : std::exchange(knockers_, {})) {
+    transport_.send(knocker, link::Purpose::kOverlay, transport_.draft());
+  }
+  using enum AddressBook::Need;
+  const auto need = has_neighbours_ ? kNone : has_joined_ ? kAlone : kJoining;
+  for (const link::Address& address : book_.due(now_, need)) {
+    wire::Packet& packet = transport_.draft();
+    packet.mutable_knock()->set_world(transport_.world());
+    transport_.send_open(address, packet);
+  }
+}
+
+void Overlay::leave() {
+  for (const Contact& contact : contacts_.all()) {
+    if (contact.is_neighbour || contact.ring.lists_receiver()) {
+      found_.clear();
+      for (const Contact* other : contacts_.around()) {
+        if (other != nullptr && other != &contact && !contact.ring.may_list(other->tag)) {
+          found_.push_back(other);
+        }
+      }
+      send_introductions(transport_, own_.position, contact.endpoint(), found_);
+    }
+    wire::Packet& part = transport_.draft();
+    part.set_goodbye(true);
+    transport_.send(contact.endpoint(), link::Purpose::kOverlay, part);
+  }
+}
+
+}  // namespace earshot::overlay

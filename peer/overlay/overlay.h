@@ -1,0 +1,85 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "common/base/random.h"
+#include "peer/link/transport.h"
+#include "peer/overlay/address_book.h"
+#include "peer/overlay/contacts.h"
+#include "peer/overlay/router.h"
+
+namespace earshot::overlay {
+
+/// Keeps a link to each Voronoi neighbour. Every tick a peer sends its ring to its neighbours, and
+/// introduces those who should know each other and do not. The same rule serves joins, movement and
+/// repair. In each tick call begin_tick(), let the layers above send, then end_tick().
+class Overlay {
+ public:
+  Overlay(const World& world, link::Transport& transport, Random random, bool starts_world);
+
+  void set_entry_points(std::vector<link::Address> addresses);
+
+  /// A datagram addressed to us, with its beacon. False if it is malformed.
+  [[nodiscard]] bool handle(const link::Inbound& in, Beacon beacon);
+
+  /// A peer of this world knocked, and wants its position looked up.
+  void handle_knock(const link::Inbound& in, Beacon beacon);
+
+  /// Announces a jump to those around the old place. Call before begin_tick().
+  void note_teleport() { teleported_ = true; }
+
+  void begin_tick(Time now, Beacon own);
+  void end_tick();
+
+  /// In place of end_tick(): closes the hole that we leave, and says goodbye.
+  void leave();
+
+  /// The contacts that depend on us. Valid during the tick.
+  [[nodiscard]] std::span<const Contact* const> dependants() const { return dependants_; }
+
+  [[nodiscard]] const Contacts& contacts() const { return contacts_; }
+  [[nodiscard]] Router& router() { return router_; }
+  [[nodiscard]] bool has_neighbours() const { return has_neighbours_; }
+  /// Whether we started the world or have ever had a neighbour.
+  [[nodiscard]] bool has_joined() const { return has_joined_; }
+  /// Whether we have only just joined, rejoined or jumped.
+  [[nodiscard]] bool settling() const { return now_ < settling_until_; }
+  [[nodiscard]] std::size_t table_entries() const { return contacts_.all().size() + book_.size(); }
+
+ private:
+  struct Greeting {
+    link::Tag from{};
+    std::uint32_t bounces = 0;
+  };
+
+  void note_spare(Contact& contact, std::string_view bytes);
+  void send_ring(Contact& to, std::size_t index);
+  void introduce_adjacent();
+  void introduce(Contact& to, std::span<const Contact* const> peers);
+  void introduce_all_around(Contact& to);
+  void answer_greetings();
+  void knock();
+
+  const World& world_;
+  link::Transport& transport_;
+  Random random_;
+  Contacts contacts_;
+  AddressBook book_;
+  Router router_;
+  Time now_ = kLongAgo;
+  Beacon own_;
+  bool has_joined_;
+  bool has_neighbours_ = false;
+  bool teleported_ = false;
+  Time settling_until_ = kLongAgo;
+  std::vector<Site> ring_;
+  std::vector<const Contact*> dependants_;
+  std::vector<const Contact*> found_;
+  std::vector<const Contact*> news_;
+  std::vector<link::Endpoint> knockers_;
+  std::vector<Greeting> greetings_;
+};
+
+}  // namespace earshot::overlay

@@ -1,0 +1,134 @@
+#include "peer/overlay/router.h"
+
+#include <utility>
+
+#include "peer/overlay/introductions.h"
+
+namespace earshot::overlay {
+namespace {
+
+// Crosses a world of a million peers. Stale positions could otherwise keep a message circling.
+constexpr std::uint32_t kMaxHops = 1500;
+constexpr std::uint32_t kMaxRoutedHops = 100;
+constexpr std::uint32_t kMaxBounces = 6;
+
+}  // namespace
+
+Router::Router(const World& world, link::Transport& transport, Contacts& contacts,
+               AddressBook& book)
+    : world_(world), transport_(transport), contacts_(contacts), book_(book) {}
+
+void Router::handle(const link::Inbound& in) {
+  for (const wire::Lookup& lookup : in.packet.lookups()) {
+    const auto address =
+        lookup.address().empty() ? in.sender.address : link::Address::unpack(lookup.address());
+    const auto position = world_.checked_point(lookup.x(), lookup.y());
+    if (!address || !position || lookup.hops() >= kMaxHops || lookups_.size() >= kMaxQueued) {
+      continue;
+    }
+    const std::size_t before = lookups_.size();
+    look_up({link::Tag{lookup.seeker()}, *address}, *position, lookup.bounces());
+    if (lookups_.size() > before) lookups_.back().set_hops(lookup.hops() + 1);
+  }
+  for (const wire::Routed& routed : in.packet.routed()) {
+    const auto address =
+        routed.address().empty() ? in.sender.address : link::Address::unpack(routed.address());
+    const auto position = world_.checked_point(routed.x(), routed.y());
+    if (!address || !position || routed.hops() >= kMaxRoutedHops ||
+        routed.payload().size() > kMaxPayloadBytes || routed_.size() >= kMaxQueued) {
+      continue;
+    }
+    if (link::Tag{routed.to()} != transport_.self()) {
+      send(link::Tag{routed.to()}, *position, routed.payload());
+      routed_.back().set_from(routed.from());
+      routed_.back().set_address(address->pack());
+      routed_.back().set_hops(routed.hops() + 1);
+    } else if (deliveries_.size() < kMaxQueued) {
+      deliveries_.push_back({{link::Tag{routed.from()}, *address}, routed.payload()});
+    }
+  }
+}
+
+void Router::look_up(const link::Endpoint& seeker, Point position, std::uint32_t bounces) {
+  if (bounces > kMaxBounces || lookups_.size() >= kMaxQueued) return;
+  wire::Lookup& lookup = lookups_.emplace_back();
+  lookup.set_seeker(number_of(seeker.tag));
+  if (seeker.tag != transport_.self()) {
+    lookup.set_address(seeker.address.pack());
+    book_.note_acquaintance(seeker.address);
+  }
+  lookup.set_x(static_cast<std::uint32_t>(position.x));
+  lookup.set_y(static_cast<std::uint32_t>(position.y));
+  lookup.set_bounces(bounces);
+}
+
+void Router::send(link::Tag to, Point position, std::string payload) {
+  if (routed_.size() >= kMaxQueued) return;
+  wire::Routed& routed = routed_.emplace_back();
+  routed.set_from(number_of(transport_.self()));
+  routed.set_to(number_of(to));
+  routed.set_x(static_cast<std::uint32_t>(position.x));
+  routed.set_y(static_cast<std::uint32_t>(position.y));
+  routed.set_payload(std::move(payload));
+}
+
+void Router::tick() {
+  for (wire::Lookup& lookup : lookups_) pass_on(lookup);
+  for (wire::Routed& routed : routed_) pass_on(routed);
+  lookups_ = {};
+  routed_ = {};
+}
+
+void Router::pass_on(wire::Lookup& lookup) {
+  const link::Tag tag{lookup.seeker()};
+  const Site seeker{*world_.checked_point(lookup.x(), lookup.y()), lookup.seeker()};
+  const Contact* next = nullptr;
+  if (tag == transport_.self()) {
+    // Our own, after a jump: we are closest, so start it at the best of the others.
+    for (const Contact& contact : contacts_.all()) {
+      if (next == nullptr || is_closer(contact.site(), next->site(), seeker)) next = &contact;
+    }
+    if (next == nullptr || lookup.hops() > 0) return;
+  } else {
+    const Contact* known = contacts_.all().find(tag);
+    if (known != nullptr && known->is_neighbour && known->ring.lists_receiver()) return;
+    next = contacts_.next_hop(seeker, tag);
+  }
+  if (next == nullptr) {
+    greet(lookup, seeker);
+    return;
+  }
+  wire::Packet& part = transport_.draft();
+  *part.add_lookups() = std::move(lookup);
+  transport_.send(next->endpoint(), link::Purpose::kOverlay, part);
+}
+
+void Router::greet(const wire::Lookup& lookup, const Site& seeker) {
+  const auto address = link::Address::unpack(lookup.address());
+  if (!address) return;
+  const link::Endpoint to{link::Tag{seeker.key}, *address};
+  wire::Packet& part = transport_.draft();
+  part.set_greeting(lookup.bounces());
+  transport_.send(to, link::Purpose::kOverlay, part);
+
+  std::vector<const Contact*> neighbours;
+  contacts_.neighbours_of(seeker, neighbours);
+  send_introductions(transport_, contacts_.self().point, to, neighbours);
+}
+
+void Router::pass_on(wire::Routed& routed) {
+  const Contact* next = contacts_.all().find(link::Tag{routed.to()});
+  if (next == nullptr) {
+    next = contacts_.next_hop({*world_.checked_point(routed.x(), routed.y()), routed.to()}, {});
+  }
+  if (next == nullptr) return;
+  const bool own = link::Tag{routed.from()} == transport_.self();
+  wire::Packet& part = transport_.draft();
+  *part.add_routed() = std::move(routed);
+  transport_.send(next->endpoint(),
+                  own ? link::Purpose::kOwnRecords : link::Purpose::kForwardedRecords, part);
+}
+
+std::vector<Delivery> Router::take_deliveries() { return std::exchange(deliveries_, {}); }
+
+}  // namespace earshot::overlay

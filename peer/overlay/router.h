@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "peer/link/transport.h"
+#include "peer/overlay/address_book.h"
+#include "peer/overlay/contacts.h"
+
+namespace earshot::overlay {
+
+/// Bytes that reached us through the overlay, from a peer that may have no link to us.
+struct Delivery {
+  link::Endpoint from;
+  std::string payload;
+};
+
+/// Greedy routing: each hop passes a message to its contact closest to the target.
+class Router {
+ public:
+  static constexpr std::size_t kMaxQueued = 2048;
+  static constexpr std::size_t kMaxPayloadBytes = 1080;
+
+  Router(const World& world, link::Transport& transport, Contacts& contacts, AddressBook& book);
+
+  /// Takes the lookups and routed messages of a datagram.
+  void handle(const link::Inbound& in);
+
+  /// Has the peer whose cell holds `position` greet the seeker. A lookup that is made because of a
+  /// greeting counts one more bounce, so that two overlays meet where they are closest.
+  void look_up(const link::Endpoint& seeker, Point position, std::uint32_t bounces);
+
+  /// Best effort, to a peer last seen at `position`.
+  void send(link::Tag to, Point position, std::string payload);
+
+  /// Passes on what has come. Call after Contacts::update().
+  void tick();
+
+  [[nodiscard]] std::vector<Delivery> take_deliveries();
+
+ private:
+  void pass_on(wire::Lookup& lookup);
+  void pass_on(wire::Routed& routed);
+  void greet(const wire::Lookup& lookup, const Site& seeker);
+
+  const World& world_;
+  link::Transport& transport_;
+  Contacts& contacts_;
+  AddressBook& book_;
+  std::vector<wire::Lookup> lookups_;
+  std::vector<wire::Routed> routed_;
+  std::vector<Delivery> deliveries_;
+};
+
+}  // namespace earshot::overlay
