@@ -12,6 +12,7 @@
 #include "common/settings/settings.h"
 #include "peer/link/counters.h"
 #include "peer/link/datagram.h"
+#include "peer/node/event.h"
 #include "peer/node/view.h"
 
 namespace earshot {
@@ -19,7 +20,8 @@ namespace earshot {
 struct NodeConfig {
   Settings settings;  // As the user gave them, not yet complete.
   PeerId id{};
-  /// Of two processes with one id, the one with the higher number is the present one.
+  /// Of two processes with one id, the one with the higher number is the present one. Leave it
+  /// zero for an id that is used once, and it costs no bytes.
   std::uint64_t life = 0;
   /// Seeds the protocol's random choices. A real peer must not take it from --seed.
   std::uint64_t entropy = 0;
@@ -33,6 +35,7 @@ struct NodeCounters {
   std::uint64_t records_received = 0;
   std::uint64_t records_duplicate = 0;  // Of those received, the ones already seen.
   std::uint64_t record_hops = 0;        // Summed over the others.
+  std::uint64_t table_entries = 0;      // Not a total: the peers and addresses remembered now.
 };
 
 /// One avatar's whole protocol, with no socket, clock, thread or file. Each tick, a driver calls
@@ -74,6 +77,17 @@ class Node {
   /// Throws InputError for a position outside the world. Before the world is known any finite
   /// position is taken, and one that proves to lie outside it makes the node kRefused.
   void move(Vec2 position, bool teleport = false);
+
+  /// The setters below throw InputError for a value beyond their limit, and then change nothing.
+  void set_pose(std::optional<double> height, std::optional<double> heading);
+  /// At most 1,024 bytes.
+  void set_state(std::string state);
+  /// At most the world's --max-aoi.
+  void set_aoi(double radius);
+
+  /// Off at first. While it is on, the driver must take the events after each tick.
+  void keep_events(bool keep);
+  [[nodiscard]] std::vector<Event> take_events();
 
   [[nodiscard]] Status status() const;
   [[nodiscard]] const std::string& refusal() const;

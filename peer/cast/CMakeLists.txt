@@ -1,0 +1,1 @@
+earshot_library(cast earshot_overlay)

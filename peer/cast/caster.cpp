@@ -1,0 +1,170 @@
+#include "peer/cast/caster.h"
+
+#include <algorithm>
+#include <tuple>
+#include <utility>
+
+namespace earshot::cast {
+namespace {
+
+using namespace std::chrono_literals;
+
+// Outlasts the repair of a tree in which a relay has died.
+constexpr Duration kLeastRosterTimeout = 2s;
+// A record that waited longer, as in the socket of a stopped process, is no news to anyone.
+constexpr Duration kLongestWait = 500ms;
+constexpr std::uint8_t kMaxHops = 200;
+
+Duration roster_timeout(const overlay::World& world, const Route& route) {
+  return std::max(kLeastRosterTimeout, world.tick() * (2 * route.longest_gap() + 2));
+}
+
+}  // namespace
+
+Caster::Caster(const overlay::World& world, link::Transport& transport,
+               const overlay::Overlay& overlay, Avatar& avatar)
+    : world_(world),
+      transport_(transport),
+      overlay_(overlay),
+      avatar_(avatar),
+      route_(make_route(world)),
+      codec_(world),
+      roster_(world, roster_timeout(world, *route_)),
+      profiles_(transport, roster_, avatar, world.tick()),
+      parcels_(world, transport, overlay) {}
+
+bool Caster::handle(const link::Inbound& in, overlay::Beacon beacon) {
+  if (in.packet.has_own_record()) {
+    auto own = codec_.decode_own(in.sender.tag, beacon, in.sent, in.packet.own_record());
+    if (!own) return false;
+    admit(*own, in);
+  }
+  for (const std::string& block : in.packet.records()) {
+    if (!codec_.decode_block(beacon.position, in.sent, block, decoded_)) return false;
+    for (Received& received : decoded_) admit(received, in);
+  }
+  if (in.packet.goodbye()) roster_.note_goodbye(in.sender.tag, in.arrived);
+  profiles_.handle(in);
+  parcels_.handle(in);
+  return true;
+}
+
+void Caster::admit(Received& received, const link::Inbound& in) {
+  if (received.record.origin == transport_.self()) return;
+  const bool is_new = roster_.admit(received, in.sender, in.arrived);
+  if (!received.address) {
+    ++counters_.received;
+    counters_.duplicates += is_new ? 0 : 1;
+    counters_.hops += is_new ? received.record.hops : 0;
+  }
+  if (is_new && received.record.hops < kMaxHops && relayed_.size() < kMaxRelayedPerTick) {
+    relayed_.push_back({std::move(received.record), in.sender.tag, in.arrived});
+  }
+}
+
+void Caster::begin_tick(Time now) {
+  now_ = now;
+  for (const Arrival& arrival : parcels_.arrivals()) {
+    if (!arrival.parcel.has_departure()) continue;
+    const link::Tag tag{arrival.parcel.origin()};
+    if (!arrival.parcel.departure().has_beacon()) {
+      roster_.note_goodbye(tag, arrival.arrived);
+    } else if (const auto beacon = world_.decode_beacon(arrival.parcel.departure().beacon())) {
+      roster_.note_jump(tag, *beacon, arrival.arrived);
+    }
+  }
+  for (const overlay::Contact* contact : overlay_.contacts().around()) {
+    if (contact != nullptr && overlay_.contacts().heard_lately(*contact)) {
+      roster_.keep_neighbour(contact->endpoint(), now);
+    }
+  }
+  roster_.forget_silent(now);
+}
+
+void Caster::cast(overlay::Beacon own, const Audience& audience) {
+  const Record record{.origin = transport_.self(),
+                      .beacon = own,
+                      .aoi = audience.aoi,
+                      .reach = audience.reach,
+                      .extra = avatar_.take_extra(now_, roster_.timeout() + world_.tick() * 2)};
+  for (const overlay::Contact& contact : overlay_.contacts().all()) {
+    if ((contact.is_neighbour || contact.depends_on_us) &&
+        is_within(record, contact, record.reach)) {
+      serve(contact.endpoint(), record, contact.ring.settling());
+    }
+  }
+  for (const link::Endpoint& watcher : audience.watchers) serve(watcher, record, false);
+  served_.erase_if([&](const Served& served) { return served.when != now_; });
+}
+
+void Caster::serve(const link::Endpoint& to, const Record& record, bool is_stranger) {
+  Served* served = served_.find_or_add(to.tag);
+  if (served == nullptr || served->when == now_) return;
+  if (served->when == kLongAgo) served->since = now_;
+  served->when = now_;
+  const bool with_card = served->since == now_ || is_stranger;
+  wire::Packet& part = transport_.draft();
+  codec_.encode_own(record, with_card ? &avatar_.card() : nullptr, *part.mutable_own_record());
+  served->bytes = transport_.send(to, link::Purpose::kOwnRecords, part);
+}
+
+void Caster::end_tick() {
+  by_origin_.clear();
+  for (Relayed& relayed : relayed_) {
+    relayed.known = roster_.all().find(relayed.record.origin);
+    if (relayed.known == nullptr || now_ - relayed.arrived > kLongestWait + world_.tick()) continue;
+    relayed.record.velocity = relayed.known->motion.velocity;
+    by_origin_.push_back(&relayed);
+  }
+  std::ranges::sort(by_origin_, {},
+                    [](const Relayed* r) { return std::tuple(r->record.origin, r); });
+  for (const overlay::Contact* contact : overlay_.dependants()) relay_to(*contact);
+  relayed_.clear();
+  profiles_.tick(now_);
+  parcels_.tick(now_);
+}
+
+void Caster::relay_to(const overlay::Contact& contact) {
+  carried_.clear();
+  for (const Relayed* relayed : by_origin_) {
+    const Record& record = relayed->record;
+    if (contact.tag == relayed->giver || contact.tag == record.origin) continue;
+    const Route::Pass pass = route_->pass(record, contact);
+    if (pass == Route::Pass::kNo) continue;
+    const Known& known = *relayed->known;
+    const Card* card = known.card ? &*known.card : nullptr;
+    if (pass == Route::Pass::kRecord) {
+      carried_.push_back({&record, may_lack_card(contact, *relayed) ? card : nullptr});
+    } else if (known.address && card != nullptr) {
+      carried_.push_back({&record, card, &*known.address});
+    }
+  }
+  const auto purpose =
+      route_->relays() ? link::Purpose::kForwardedRecords : link::Purpose::kOverlay;
+  for (std::span<const Carried> rest = carried_; !rest.empty();) {
+    wire::Packet& part = transport_.draft();
+    rest = rest.subspan(
+        codec_.encode_block(overlay_.contacts().self().point, now_, rest, *part.add_records()));
+    transport_.send(contact.endpoint(), purpose, part);
+  }
+}
+
+// A wrong guess costs either a card's bytes or the round trip in which the contact asks for it.
+bool Caster::may_lack_card(const overlay::Contact& contact, const Relayed& relayed) const {
+  if (contact.ring.settling() || now_ - relayed.known->since < world_.tick() * 3 / 2) return true;
+  const Record& record = relayed.record;
+  const double look_back = to_seconds(world_.tick()) * (route_->longest_gap() + 1);
+  const Vec2 before = overlay::to_vector(contact.expected) -
+                      overlay::to_vector(record.beacon.position) -
+                      (contact.motion.velocity - record.velocity) * look_back;
+  const double reach = record.reach;
+  return before.x * before.x + before.y * before.y > reach * reach;
+}
+
+void Caster::announce_departure(Point from, std::optional<overlay::Beacon> to) {
+  wire::Departure& departure =
+      *parcels_.post(from, codec_.reach_for(world_.max_aoi()), true).mutable_departure();
+  if (to) departure.set_beacon(world_.encode(*to));
+}
+
+}  // namespace earshot::cast

@@ -1,0 +1,102 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "peer/cast/avatar.h"
+#include "peer/cast/parcels.h"
+#include "peer/cast/profiles.h"
+#include "peer/cast/record_codec.h"
+#include "peer/cast/roster.h"
+#include "peer/cast/route.h"
+#include "peer/overlay/overlay.h"
+
+namespace earshot::cast {
+
+/// Who needs this tick's record, as the interest layer sees it. In steps.
+struct Audience {
+  std::int32_t aoi = 0;  // Our own, which the record announces.
+  /// Relays carry the record this far. In a mode without relays, they announce us this far.
+  std::int32_t reach = 0;
+  std::vector<link::Endpoint> watchers;  // Each gets it straight from us.
+};
+
+struct CastCounters {
+  std::uint64_t received = 0;
+  std::uint64_t duplicates = 0;
+  std::uint64_t hops = 0;
+};
+
+/// Sends our record to its audience, takes in the others', and relays them by the world's route.
+class Caster {
+ public:
+  static constexpr std::size_t kMaxRelayedPerTick = 16384;
+
+  /// A peer that our last record went to without a relay, and the bytes that it took.
+  struct Served {
+    link::Tag tag{};
+    Time when = kLongAgo;
+    Time since = kLongAgo;
+    std::size_t bytes = 0;
+  };
+
+  Caster(const overlay::World& world, link::Transport& transport, const overlay::Overlay& overlay,
+         Avatar& avatar);
+
+  /// False if the datagram is malformed.
+  [[nodiscard]] bool handle(const link::Inbound& in, overlay::Beacon beacon);
+
+  /// Brings the roster up to date. Call after the overlay's begin_tick().
+  void begin_tick(Time now);
+  void cast(overlay::Beacon own, const Audience& audience);
+  /// Relays records and parcels.
+  void end_tick();
+
+  /// Tells those around `from` at once that we have gone: to another place, or for good.
+  void announce_departure(Point from, std::optional<overlay::Beacon> to);
+
+  [[nodiscard]] const Roster& roster() const { return roster_; }
+  [[nodiscard]] const Route& route() const { return *route_; }
+  [[nodiscard]] const RecordCodec& codec() const { return codec_; }
+  [[nodiscard]] Parcels& parcels() { return parcels_; }
+  [[nodiscard]] const link::TagMap<Served>& served() const { return served_; }
+  [[nodiscard]] const CastCounters& counters() const { return counters_; }
+  [[nodiscard]] std::size_t table_entries() const {
+    return roster_.all().size() + served_.size() + parcels_.table_entries();
+  }
+
+ private:
+  struct Relayed {
+    Record record;
+    link::Tag giver{};
+    Time arrived;
+    const Known* known = nullptr;  // Looked up once the roster has stopped changing.
+  };
+
+  void admit(Received& received, const link::Inbound& in);
+  void serve(const link::Endpoint& to, const Record& record, bool is_stranger);
+  void relay_to(const overlay::Contact& contact);
+  [[nodiscard]] bool may_lack_card(const overlay::Contact& contact, const Relayed& relayed) const;
+
+  const overlay::World& world_;
+  link::Transport& transport_;
+  const overlay::Overlay& overlay_;
+  Avatar& avatar_;
+  std::unique_ptr<Route> route_;
+  RecordCodec codec_;
+  Roster roster_;
+  Profiles profiles_;
+  Parcels parcels_;
+  Time now_ = kLongAgo;
+  link::TagMap<Served> served_{link::Transport::kMaxLinks};
+  std::vector<Received> decoded_;
+  std::vector<Relayed> relayed_;
+  std::vector<const Relayed*> by_origin_;
+  std::vector<Carried> carried_;
+  CastCounters counters_;
+};
+
+}  // namespace earshot::cast

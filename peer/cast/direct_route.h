@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+
+#include "peer/cast/route.h"
+
+namespace earshot::cast {
+
+/// VON (Hu, Chen and Chen, 2006): the origin sends to every AOI neighbour itself. Those at the
+/// boundary do the discovery: each tells its own neighbours of an origin that they are coming near.
+class DirectRoute final : public Route {
+ public:
+  explicit DirectRoute(const overlay::World& world)
+      : step_(static_cast<std::int64_t>(std::min<double>(
+            world.max_speed() * to_seconds(world.tick()), world.max_aoi() / 8.0))) {}
+
+  [[nodiscard]] bool relays() const override { return false; }
+
+  [[nodiscard]] Pass pass(const Record& record, const overlay::Contact& to) const override {
+    if (record.reach == 0 || !is_within(record, to, record.reach + kLeadSteps * step_)) {
+      return Pass::kNo;
+    }
+    // Further in, the two almost surely know each other, and a hint only repairs a rare miss.
+    const bool urgent =
+        to.ring.settling() || (!is_within(record, to, record.reach) && nears(record, to));
+    const unsigned turn = record.beacon.sequence + number_of(to.tag);
+    const bool due = turn % (urgent ? kUrgentEveryTicks : kRepairEveryTicks) == 0;
+    return due && to.takes_us_as_parent(record.site()) ? Pass::kHint : Pass::kNo;
+  }
+
+ private:
+  static constexpr std::int64_t kLeadSteps = 5;
+  static constexpr unsigned kUrgentEveryTicks = 2;
+  static constexpr unsigned kRepairEveryTicks = 16;
+
+  [[nodiscard]] static bool nears(const Record& record, const overlay::Contact& to) {
+    const Vec2 offset =
+        overlay::to_vector(to.expected) - overlay::to_vector(record.beacon.position);
+    const Vec2 relative = to.motion.velocity - record.velocity;
+    return offset.x * relative.x + offset.y * relative.y < 0;
+  }
+
+  std::int64_t step_;  // The longest move in a tick.
+};
+
+}  // namespace earshot::cast

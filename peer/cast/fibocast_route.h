@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstddef>
+#include <utility>
+#include <vector>
+
+#include "peer/cast/vorocast_route.h"
+
+namespace earshot::cast {
+
+/// FiboCast (Jiang, Huang and Hu, 2008): VoroCast with a hop limit that cycles through a sequence,
+/// so that peers more hops away hear less often. The limit follows from the record's number.
+class FiboCastRoute final : public VoroCastRoute {
+ public:
+  explicit FiboCastRoute(std::vector<int> terms) : terms_(std::move(terms)) {}
+
+  [[nodiscard]] int longest_gap() const override { return static_cast<int>(terms_.size()) + 1; }
+
+  [[nodiscard]] Pass pass(const Record& record, const overlay::Contact& to) const override {
+    const std::size_t turn = record.beacon.sequence % (terms_.size() + 1);
+    const bool spent = turn < terms_.size() && record.hops >= kLeastHops + terms_[turn];
+    return spent ? Pass::kNo : VoroCastRoute::pass(record, to);
+  }
+
+ private:
+  static constexpr int kLeastHops = 2;
+  std::vector<int> terms_;
+};
+
+}  // namespace earshot::cast

@@ -1,0 +1,82 @@
+#include "peer/cast/parcels.h"
+
+namespace earshot::cast {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr std::uint32_t kMaxHops = 250;
+constexpr Duration kOriginLife = 10s;
+constexpr std::size_t kMaxParcelBytes = link::kMaxPartBytes - 8;
+
+link::Purpose purpose_of(const wire::Parcel& parcel) {
+  if (parcel.has_departure()) return link::Purpose::kOverlay;
+  return parcel.hops() == 0 ? link::Purpose::kOwnRecords : link::Purpose::kForwardedRecords;
+}
+
+}  // namespace
+
+wire::Parcel& Parcels::post(Point centre, std::int32_t reach, bool flooded) {
+  wire::Parcel& parcel = own_.emplace_back();
+  parcel.set_origin(number_of(transport_.self()));
+  parcel.set_number(next_number_++);
+  parcel.set_x(static_cast<std::uint32_t>(centre.x));
+  parcel.set_y(static_cast<std::uint32_t>(centre.y));
+  parcel.set_reach(static_cast<std::uint32_t>(reach));
+  parcel.set_flooded(flooded);
+  return parcel;
+}
+
+void Parcels::handle(const link::Inbound& in) {
+  for (const wire::Parcel& parcel : in.packet.parcels()) {
+    const link::Tag tag{parcel.origin()};
+    if (tag == transport_.self() || arrivals_.size() >= kMaxQueued || parcel.hops() >= kMaxHops ||
+        !world_.checked_point(parcel.x(), parcel.y()) || parcel.ByteSizeLong() > kMaxParcelBytes) {
+      continue;
+    }
+    Origin* origin = origins_.find_or_add(tag);
+    if (origin == nullptr) continue;
+    const std::int64_t ahead =
+        origin->heard == kLongAgo ? 1 : static_cast<std::int32_t>(parcel.number() - origin->newest);
+    if (ahead > 0) origin->newest = parcel.number();
+    if (!origin->seen.admit(ahead)) continue;
+    origin->heard = in.arrived;
+    arrivals_.push_back({parcel, in.sender, in.arrived});
+    arrivals_.back().parcel.set_hops(parcel.hops() + 1);
+  }
+}
+
+void Parcels::tick(Time now) {
+  for (const wire::Parcel& parcel : own_) pass_on(parcel, transport_.self());
+  for (const Arrival& arrival : arrivals_) {
+    if (now - arrival.arrived < kOriginLife / 4) pass_on(arrival.parcel, arrival.giver.tag);
+  }
+  own_.clear();
+  arrivals_.clear();
+  origins_.erase_if([&](const Origin& origin) { return now - origin.heard > kOriginLife; });
+}
+
+void Parcels::pass_on(const wire::Parcel& parcel, link::Tag giver) {
+  const Site root{*world_.checked_point(parcel.x(), parcel.y()), parcel.origin()};
+  const double reach = parcel.reach();
+  const bool to_all = parcel.flooded() || giver == transport_.self();
+  const wire::Packet* part = nullptr;
+  for (const overlay::Contact& contact : overlay_.contacts().all()) {
+    if (contact.tag == giver || number_of(contact.tag) == parcel.origin() ||
+        static_cast<double>(squared_distance(contact.expected, root.point)) > reach * reach) {
+      continue;
+    }
+    // Those who were neighbours a tick ago are the only way back to a place that we jumped from.
+    const bool wanted = to_all ? contact.is_neighbour || contact.was_neighbour
+                               : contact.depends_on_us && contact.takes_us_as_parent(root);
+    if (!wanted) continue;
+    if (part == nullptr) {
+      wire::Packet& draft = transport_.draft();
+      *draft.add_parcels() = parcel;
+      part = &draft;
+    }
+    transport_.send(contact.endpoint(), purpose_of(parcel), *part);
+  }
+}
+
+}  // namespace earshot::cast

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "common/base/peer_id.h"
+#include "common/base/time.h"
+#include "common/geometry/site.h"
+#include "peer/link/tag.h"
+#include "peer/overlay/world.h"
+
+namespace earshot::cast {
+
+/// Who a tag is. It rides only on records to peers that are likely to lack it.
+struct Card {
+  PeerId id{};
+  std::uint64_t life = 0;
+  std::uint32_t state_version = 0;  // Zero until the avatar has a state.
+};
+
+/// One avatar at one of its ticks. Radii are in steps.
+struct Record {
+  link::Tag origin{};
+  overlay::Beacon beacon;
+  std::int32_t aoi = 0;
+  std::int32_t reach = 0;  // How far from the origin relays carry it.
+  std::uint8_t hops = 0;   // Taken so far.
+  Time made;               // On our clock, estimated from the age that it came with.
+  Vec2 velocity;           // Not on the wire: a relay's own estimate, in steps per second.
+  std::string extra;       // A wire::Extra.
+
+  [[nodiscard]] Site site() const { return {beacon.position, number_of(origin)}; }
+};
+
+/// A record on one link, with what its sender added.
+struct Carried {
+  const Record* record = nullptr;
+  const Card* card = nullptr;
+  /// The origin's. It makes the record a hint: the receiver should talk to the origin itself.
+  const link::Address* address = nullptr;
+};
+
+struct Received {
+  Record record;
+  std::optional<Card> card;
+  std::optional<link::Address> address;
+};
+
+}  // namespace earshot::cast

@@ -1,0 +1,107 @@
+#include "peer/cast/roster.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "peer/cast/record_codec.h"
+
+namespace earshot::cast {
+namespace {
+
+void note_card(Known& known, Card card) {
+  if (known.card) card.state_version = std::max(card.state_version, known.card->state_version);
+  known.card = card;
+}
+
+void note_state(Known& known, std::uint32_t version, const std::string& state) {
+  if (version <= known.held_version || state.size() > kMaxStateBytes) return;
+  known.held_version = version;
+  known.state = state;
+}
+
+std::optional<float> finite(bool present, float value) {
+  return present && std::isfinite(value) ? std::optional(value) : std::nullopt;
+}
+
+}  // namespace
+
+bool Roster::admit(const Received& received, const link::Endpoint& giver, Time arrived) {
+  const Record& record = received.record;
+  Known* known = known_.find_or_add(record.origin);
+  if (known == nullptr || known->departed) return false;
+
+  int ahead = 1;
+  if (arrived - known->arrived > timeout_) {
+    // Its state may have changed unseen, which only a new card can tell.
+    known->card.reset();
+    known->seen = {};
+    known->since = arrived;
+    known->motion = {record.beacon, record.made, {}};
+  } else {
+    ahead = world_.ticks_between(known->motion.last.sequence, record.beacon.sequence);
+    if (ahead > 0) known->motion.advance(world_, record.beacon, ahead, record.made);
+  }
+  if (received.card) note_card(*known, *received.card);
+  if (received.address) known->address = received.address;
+  if (giver.tag == record.origin) known->address = giver.address;
+  if (ahead > 0) {
+    known->arrived = std::max(known->arrived, arrived);
+    known->aoi = record.aoi;
+    known->giver = giver;
+    known->hinted = received.address.has_value();
+  }
+  if (ahead >= 0 && !received.address) read_extra(*known, record.extra);
+  return known->seen.admit(ahead);
+}
+
+void Roster::read_extra(Known& known, const std::string& bytes) {
+  if (bytes.empty() || !extra_.ParseFromString(bytes)) {
+    known.height = known.heading = std::nullopt;
+    return;
+  }
+  known.height = finite(extra_.has_height(), extra_.height());
+  known.heading = finite(extra_.has_heading(), extra_.heading());
+  if (extra_.has_state()) note_state(known, extra_.state_version(), extra_.state());
+  if (known.card) {
+    known.card->state_version = std::max(known.card->state_version, extra_.state_version());
+  }
+}
+
+void Roster::note_profile(const wire::Profile& profile) {
+  Known* known = known_.find(link::Tag{profile.tag()});
+  if (known == nullptr || !profile.has_card()) return;
+  note_card(*known, read_card(profile.card()));
+  note_state(*known, profile.held_version(), profile.state());
+}
+
+void Roster::note_goodbye(link::Tag tag, Time arrived) {
+  // The entry stays for a while, so that records still on their way find it departed.
+  if (Known* known = known_.find_or_add(tag)) {
+    known->departed = true;
+    known->arrived = arrived;
+  }
+}
+
+void Roster::note_jump(link::Tag tag, overlay::Beacon beacon, Time made) {
+  Known* known = known_.find(tag);
+  if (known == nullptr) return;
+  const int ahead = world_.ticks_between(known->motion.last.sequence, beacon.sequence);
+  if (ahead >= 0 && (known->seen.admit(ahead) || ahead == 0)) known->motion = {beacon, made, {}};
+}
+
+void Roster::keep_neighbour(const link::Endpoint& neighbour, Time now) {
+  Known* known = known_.find_or_add(neighbour.tag);
+  Kept* kept = neighbours_.find_or_add(neighbour.tag);
+  if (known == nullptr || kept == nullptr) return;
+  kept->when = now;
+  known->giver = neighbour;
+}
+
+void Roster::forget_silent(Time now) {
+  neighbours_.erase_if([&](const Kept& kept) { return now - kept.when > timeout_; });
+  known_.erase_if([&](const Known& known) {
+    return now - known.arrived > timeout_ && neighbours_.find(known.tag) == nullptr;
+  });
+}
+
+}  // namespace earshot::cast

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "peer/cast/record.h"
+#include "peer/cast/seen_window.h"
+#include "peer/link/tag_map.h"
+#include "peer/overlay/motion.h"
+#include "proto/wire.pb.h"
+
+namespace earshot::cast {
+
+/// What we hold of another avatar.
+struct Known {
+  link::Tag tag{};
+  std::int32_t aoi = 0;
+  overlay::Motion motion;
+  Time arrived = kLongAgo;  // Its newest record. Long ago for a far neighbour, known only by card.
+  Time since = kLongAgo;    // The first record of the present unbroken run.
+  SeenWindow seen;
+  bool departed = false;
+  bool hinted = false;  // The newest record was only a hint.
+  std::optional<Card> card;
+  std::optional<link::Address> address;  // If it sent to us itself, or came with a hint.
+
+  std::uint32_t held_version = 0;  // Of `state`. While it trails the card's, we ask the giver.
+  link::Endpoint giver;            // Of the newest record.
+  Time asked = kLongAgo;
+  std::optional<float> height;
+  std::optional<float> heading;
+  std::string state;
+
+  [[nodiscard]] bool is_complete() const { return card && held_version >= card->state_version; }
+};
+
+/// The avatars whose records reach us, whether or not we can see them.
+class Roster {
+ public:
+  static constexpr std::size_t kMaxKnown = 16384;
+
+  /// An avatar is forgotten after this long without a record.
+  Roster(const overlay::World& world, Duration timeout) : world_(world), timeout_(timeout) {}
+
+  /// False for a record that has come before.
+  [[nodiscard]] bool admit(const Received& received, const link::Endpoint& giver, Time arrived);
+
+  void note_profile(const wire::Profile& profile);
+  void note_goodbye(link::Tag tag, Time arrived);
+  void note_jump(link::Tag tag, overlay::Beacon beacon, Time made);
+
+  /// Keeps an entry for a Voronoi neighbour, whose card we want even if it is out of range.
+  void keep_neighbour(const link::Endpoint& neighbour, Time now);
+
+  /// Call after keep_neighbour() for each.
+  void forget_silent(Time now);
+
+  [[nodiscard]] bool is_live(const Known& known, Time now) const {
+    return !known.departed && now - known.arrived <= timeout_;
+  }
+  [[nodiscard]] Duration timeout() const { return timeout_; }
+  [[nodiscard]] link::TagMap<Known>& all() { return known_; }
+  [[nodiscard]] const link::TagMap<Known>& all() const { return known_; }
+
+ private:
+  struct Kept {
+    link::Tag tag{};
+    Time when;
+  };
+
+  void read_extra(Known& known, const std::string& bytes);
+
+  const overlay::World& world_;
+  Duration timeout_;
+  link::TagMap<Known> known_{kMaxKnown};
+  link::TagMap<Kept> neighbours_{kMaxKnown};
+  wire::Extra extra_;
+};
+
+}  // namespace earshot::cast

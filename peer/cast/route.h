@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "peer/cast/record.h"
+#include "peer/overlay/contact.h"
+
+namespace earshot::cast {
+
+/// One cast mode: which neighbours a relay passes a record on to.
+class Route {
+ public:
+  enum class Pass : std::uint8_t { kNo, kRecord, kHint };
+
+  virtual ~Route() = default;
+
+  /// Whether relays carry records. If not, the origin must send to each of its watchers.
+  [[nodiscard]] virtual bool relays() const { return true; }
+
+  /// The most ticks between two records that come to a peer in reach, when none is lost.
+  [[nodiscard]] virtual int longest_gap() const { return 1; }
+
+  /// For a neighbour that counts on us, and is neither the record's origin nor its giver.
+  [[nodiscard]] virtual Pass pass(const Record& record, const overlay::Contact& to) const = 0;
+};
+
+[[nodiscard]] inline bool is_within(const Record& record, const overlay::Contact& contact,
+                                    std::int64_t radius) {
+  return squared_distance(contact.expected, record.beacon.position) <= radius * radius;
+}
+
+/// The route of the world's --cast.
+[[nodiscard]] std::unique_ptr<Route> make_route(const overlay::World& world);
+
+}  // namespace earshot::cast

@@ -1,0 +1,1 @@
+earshot_library(interest earshot_cast)

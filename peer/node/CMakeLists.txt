@@ -1,0 +1,1 @@
+earshot_library(node earshot_interest)

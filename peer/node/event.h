@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstdint>
+
+#include "peer/node/view.h"
+
+namespace earshot {
+
+/// Something that the game may want to know. For one avatar, kEnter and kLeave strictly alternate,
+/// and kUpdate comes only between them.
+struct Event {
+  enum class Kind : std::uint8_t { kEnter, kUpdate, kLeave, kJoined, kIsolated };
+
+  Kind kind = Kind::kJoined;
+  SeenPeer peer;  // For kLeave, only its id.
+};
+
+}  // namespace earshot

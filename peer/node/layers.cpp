@@ -1,0 +1,89 @@
+#include "peer/node/layers.h"
+
+#include <algorithm>
+
+namespace earshot {
+
+Layers::Layers(const Settings& settings, link::Transport& transport, cast::Avatar& avatar,
+               Random random, bool starts_world)
+    : world_(settings),
+      transport_(transport),
+      overlay_(world_, transport, Random(random.next()), starts_world),
+      caster_(world_, transport, overlay_, avatar),
+      interest_(world_, caster_),
+      sight_(world_, caster_.roster(), avatar.card().id, caster_.route().longest_gap()),
+      // From a random number, so that wrapping is an everyday event and FiboCast's peaks are
+      // spread.
+      own_{{}, world_.wrap(random.next())} {}
+
+bool Layers::handle(const link::Inbound& in) {
+  const auto beacon =
+      in.packet.has_beacon() ? world_.decode_beacon(in.packet.beacon()) : std::nullopt;
+  if (!beacon) return false;
+  if (!in.open) return overlay_.handle(in, *beacon) && caster_.handle(in, *beacon);
+  if (in.packet.knock().world() != transport_.world()) return false;
+  overlay_.handle_knock(in, *beacon);
+  return true;
+}
+
+bool Layers::advance(Time now, const Intent& intent) {
+  const overlay::Beacon before = own_;
+  // Numbers count time, not calls, so that others can tell speed from them across missed ticks.
+  const Duration elapsed = now - last_tick_.value_or(now);
+  const auto ticks = std::clamp<std::int64_t>((elapsed + world_.tick() / 4) / world_.tick(), 1, 64);
+  own_ = {world_.to_point(intent.position),
+          world_.wrap(before.sequence + static_cast<std::uint64_t>(ticks))};
+  const bool jumped = last_tick_ && before.position != own_.position &&
+                      (intent.teleport ||
+                       world_.is_teleport(before.position, own_.position, static_cast<int>(ticks)));
+  last_tick_ = now;
+
+  // After a short jump the usual upkeep is enough, and the next record reaches the same peers.
+  const std::int64_t short_jump = world_.to_steps(intent.aoi) / 4;
+  if (jumped && squared_distance(before.position, own_.position) > short_jump * short_jump) {
+    overlay_.note_teleport();
+    caster_.announce_departure(before.position, own_);
+  }
+  transport_.begin_tick(now, world_.encode(own_));
+  overlay_.begin_tick(now, own_);
+  caster_.begin_tick(now);
+  return jumped;
+}
+
+void Layers::tick(Time now, const Intent& intent, std::vector<Event>* events) {
+  advance(now, intent);
+  const std::int32_t aoi = world_.to_steps(intent.aoi);
+  caster_.cast(own_, interest_.choose_audience(now, own_.position, aoi));
+  caster_.end_tick();
+  overlay_.end_tick();
+  transport_.flush();
+  sight_.update(now, own_.position, aoi, events);
+}
+
+void Layers::leave(Time now) {
+  if (!last_tick_) return;
+  caster_.announce_departure(own_.position, std::nullopt);
+  advance(now, {world_.to_units(overlay::to_vector(own_.position))});
+  caster_.end_tick();
+  overlay_.leave();
+  transport_.flush();
+}
+
+std::vector<SeenLink> Layers::links() const {
+  std::vector<SeenLink> links;
+  for (const overlay::Contact& contact : overlay_.contacts().all()) {
+    const cast::Known* known = caster_.roster().all().find(contact.tag);
+    const link::LinkQuality* quality = transport_.quality(contact.tag);
+    if (contact.is_neighbour && known != nullptr && known->card && quality != nullptr) {
+      links.push_back(
+          {known->card->id, contact.address, quality->rtt().value_or(Duration{}), quality->loss()});
+    }
+  }
+  return links;
+}
+
+std::size_t Layers::table_entries() const {
+  return transport_.link_count() + overlay_.table_entries() + caster_.table_entries();
+}
+
+}  // namespace earshot

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "peer/cast/caster.h"
+#include "peer/interest/interest.h"
+#include "peer/node/sight.h"
+#include "peer/overlay/overlay.h"
+
+namespace earshot {
+
+/// What the game wants of the next tick, in its own units.
+struct Intent {
+  Vec2 position;
+  double aoi = 0;
+  bool teleport = false;
+};
+
+/// The layers above the link, wired together. They exist once the world's settings are known.
+class Layers {
+ public:
+  Layers(const Settings& settings, link::Transport& transport, cast::Avatar& avatar, Random random,
+         bool starts_world);
+
+  /// False if the datagram is malformed.
+  [[nodiscard]] bool handle(const link::Inbound& in);
+
+  void tick(Time now, const Intent& intent, std::vector<Event>* events);
+  void leave(Time now);
+
+  [[nodiscard]] overlay::Overlay& overlay() { return overlay_; }
+  [[nodiscard]] const cast::Caster& caster() const { return caster_; }
+  [[nodiscard]] const Sight& sight() const { return sight_; }
+  [[nodiscard]] std::vector<SeenLink> links() const;
+  [[nodiscard]] std::uint16_t sequence() const { return own_.sequence; }
+  [[nodiscard]] std::size_t table_entries() const;
+
+ private:
+  /// Returns whether the avatar jumped.
+  bool advance(Time now, const Intent& intent);
+
+  overlay::World world_;
+  link::Transport& transport_;
+  overlay::Overlay overlay_;
+  cast::Caster caster_;
+  interest::Interest interest_;
+  Sight sight_;
+  overlay::Beacon own_;
+  std::optional<Time> last_tick_;
+};
+
+}  // namespace earshot

@@ -1,0 +1,219 @@
+#include "peer/node/node.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <utility>
+
+#include "common/base/errors.h"
+#include "peer/node/doorway.h"
+#include "peer/node/layers.h"
+
+namespace earshot {
+namespace {
+
+link::Tag draw_tag(Random& random) {
+  return link::Tag{static_cast<std::uint32_t>(1 + random.below(~std::uint32_t{0}))};
+}
+
+void check_inside(Vec2 position, Vec2 world) {
+  if (position.x < 0 || position.y < 0 || position.x > world.x || position.y > world.y) {
+    throw InputError(fmt::format("position {},{} is outside the world, which is {}x{} (--world)",
+                                 position.x, position.y, world.x, world.y));
+  }
+}
+
+std::optional<float> checked_float(std::string_view name, std::optional<double> value) {
+  constexpr double kLargest = 1e9;
+  if (value && !(std::abs(*value) <= kLargest)) {
+    throw InputError(fmt::format("{} must be a number within ±{}", name, kLargest));
+  }
+  return value ? std::optional(static_cast<float>(*value)) : std::nullopt;
+}
+
+}  // namespace
+
+struct Node::Parts {
+  explicit Parts(NodeConfig config)
+      : settings(std::move(config.settings)),
+        random(config.entropy),
+        transport(draw_tag(random), settings.compress == Compression::kZlib, config.advertise),
+        avatar(config.id, config.life),
+        doorway(transport, Random(random.next())) {}
+
+  void enter_world(Settings agreed, bool starts_world) {
+    if (position) check_inside(*position, agreed.world);
+    settings = std::move(agreed);
+    if (!position)
+      position = {random.between(0, settings.world.x), random.between(0, settings.world.y)};
+    transport.enter_world(world_digest(settings));
+    layers.emplace(settings, transport, avatar, Random(random.next()), starts_world);
+    layers->overlay().set_entry_points(entry_points);
+    if (starts_world) status = Status::kJoined;
+  }
+
+  bool handle(const link::Inbound& in, const link::Address& from) {
+    if (const auto world = Doorway::read_welcome(in)) {
+      try {
+        if (!layers) enter_world(adopt_world(settings, *world), false);
+      } catch (const InputError& error) {
+        status = Status::kRefused;
+        refusal = fmt::format("cannot join the world at {}: {}", from.text(), error.what());
+      }
+      return true;
+    }
+    if (in.open && in.packet.has_knock() && in.packet.knock().world() == 0) {
+      if (layers) send_welcome(transport, from, settings);
+      return true;
+    }
+    return layers && layers->handle(in);
+  }
+
+  void emulate_state() {
+    std::string state(static_cast<std::size_t>(settings.state_bytes), '\0');
+    for (char& byte : state) byte = static_cast<char>(random.next());
+    avatar.set_state(std::move(state));
+  }
+
+  void update_status() {
+    const bool linked = layers->overlay().has_neighbours();
+    if (linked == was_linked) return;
+    was_linked = linked;
+    status = linked ? Status::kJoined : Status::kIsolated;
+    if (keeps_events) events.push_back({linked ? Event::Kind::kJoined : Event::Kind::kIsolated});
+  }
+
+  [[nodiscard]] bool is_over() const {
+    return status == Status::kRefused || status == Status::kLeft;
+  }
+
+  Settings settings;
+  Random random;
+  link::Transport transport;
+  cast::Avatar avatar;
+  Doorway doorway;
+  std::optional<Layers> layers;
+  std::vector<link::Address> entry_points;
+  std::optional<Vec2> position;
+  bool teleport = false;
+  Status status = Status::kJoining;
+  bool was_linked = false;
+  std::string refusal;
+  bool keeps_events = false;
+  std::vector<Event> events;
+};
+
+Node::Node(NodeConfig config, Time /*now*/) {
+  const bool starts_world = config.starts_world;
+  // A joiner's own settings must at least agree with each other.
+  Settings own = complete(config.settings);
+  parts_ = std::make_unique<Parts>(std::move(config));
+  if (starts_world) parts_->enter_world(std::move(own), true);
+}
+
+Node::~Node() = default;
+
+void Node::set_entry_points(std::vector<link::Address> addresses) {
+  parts_->doorway.set_entry_points(addresses);
+  if (parts_->layers) parts_->layers->overlay().set_entry_points(addresses);
+  parts_->entry_points = std::move(addresses);
+}
+
+void Node::receive(Time arrived, const link::Address& from, std::string_view payload) {
+  if (parts_->is_over()) return;
+  const auto in = parts_->transport.receive(arrived, from, payload);
+  if (in && !parts_->handle(*in, from)) parts_->transport.count_dropped();
+}
+
+void Node::tick(Time now) {
+  Parts& parts = *parts_;
+  if (parts.is_over()) return;
+  if (!parts.layers) {
+    parts.doorway.tick(now);
+    return;
+  }
+  if (parts.settings.state_bytes > 0) parts.emulate_state();
+  parts.layers->tick(now,
+                     {*parts.position, parts.settings.aoi, std::exchange(parts.teleport, false)},
+                     parts.keeps_events ? &parts.events : nullptr);
+  parts.update_status();
+}
+
+void Node::leave(Time now) {
+  if (parts_->is_over()) return;
+  if (parts_->layers) parts_->layers->leave(now);
+  parts_->status = Status::kLeft;
+}
+
+void Node::take_datagrams(std::vector<link::Datagram>& out) {
+  parts_->transport.take_datagrams(out);
+}
+
+void Node::keep_events(bool keep) {
+  parts_->keeps_events = keep;
+  if (!keep) parts_->events.clear();
+}
+
+std::vector<Event> Node::take_events() { return std::exchange(parts_->events, {}); }
+
+void Node::move(Vec2 position, bool teleport) {
+  if (!std::isfinite(position.x) || !std::isfinite(position.y)) {
+    throw InputError("a position must be two finite numbers");
+  }
+  if (knows_world()) check_inside(position, parts_->settings.world);
+  parts_->position = position;
+  parts_->teleport = parts_->teleport || teleport;
+}
+
+void Node::set_pose(std::optional<double> height, std::optional<double> heading) {
+  parts_->avatar.set_pose(checked_float("height", height), checked_float("heading", heading));
+}
+
+void Node::set_state(std::string state) {
+  if (state.size() > cast::kMaxStateBytes) {
+    throw InputError(fmt::format("a state may have {} bytes, and this one has {}",
+                                 cast::kMaxStateBytes, state.size()));
+  }
+  parts_->avatar.set_state(std::move(state));
+}
+
+void Node::set_aoi(double radius) {
+  Settings changed = parts_->settings;
+  set_setting(changed, "aoi", fmt::format("{}", radius));
+  if (changed.max_aoi > 0 && radius > changed.max_aoi) {
+    throw InputError(fmt::format("an AOI of {} is larger than the world's --max-aoi {}", radius,
+                                 changed.max_aoi));
+  }
+  parts_->settings = std::move(changed);
+}
+
+Node::Status Node::status() const { return parts_->status; }
+const std::string& Node::refusal() const { return parts_->refusal; }
+bool Node::knows_world() const { return parts_->layers.has_value(); }
+const Settings& Node::settings() const { return parts_->settings; }
+PeerId Node::id() const { return parts_->avatar.card().id; }
+Vec2 Node::position() const { return parts_->position.value_or(Vec2{}); }
+std::uint16_t Node::sequence() const { return knows_world() ? parts_->layers->sequence() : 0; }
+
+View Node::view(Time now) const {
+  View view{.self = id(), .position = position(), .aoi = parts_->settings.aoi};
+  if (knows_world()) {
+    view.peers = parts_->layers->sight().peers(now);
+    view.links = parts_->layers->links();
+  }
+  return view;
+}
+
+NodeCounters Node::counters() const {
+  NodeCounters counters{.link = parts_->transport.counters()};
+  if (knows_world()) {
+    const cast::CastCounters& cast = parts_->layers->caster().counters();
+    counters.records_received = cast.received;
+    counters.records_duplicate = cast.duplicates;
+    counters.record_hops = cast.hops;
+    counters.table_entries = parts_->layers->table_entries();
+  }
+  return counters;
+}
+
+}  // namespace earshot

@@ -1,0 +1,110 @@
+#include "peer/node/sight.h"
+
+namespace earshot {
+namespace {
+
+// In AOI radii.
+constexpr double kEnterWithin = 1.03;
+constexpr double kSurelyOutside = 1.04;
+constexpr double kLeaveBeyond = 1.12;
+
+constexpr int kLostTicks = 6;
+
+}  // namespace
+
+Sight::Sight(const overlay::World& world, const cast::Roster& roster, PeerId self, int longest_gap)
+    : world_(world),
+      roster_(roster),
+      self_(self),
+      overdue_(world.tick() * (longest_gap + kLostTicks)) {}
+
+void Sight::update(Time now, Point position, std::int32_t aoi, std::vector<Event>* events) {
+  const Vec2 here = overlay::to_vector(position);
+  const AoiShape shape = world_.settings().aoi_shape;
+  for (const cast::Known& known : roster_.all()) {
+    if (!sees(known.tag) && roster_.is_live(known, now) && known.is_complete() &&
+        aoi_distance(shape, known.motion.predict(now) - here) <= aoi * kEnterWithin + 2) {
+      enter(known, now, events);
+    }
+  }
+  shown_.erase_if([&](Shown& shown) {
+    if (shown.replaced) return true;
+    const cast::Known* known = roster_.all().find(shown.tag);
+    if (known == nullptr || !stays(*known, now, here, aoi)) {
+      if (events != nullptr) events->push_back({Event::Kind::kLeave, {.id = shown.id}});
+      tag_of_.erase(shown.id);
+      return true;
+    }
+    if (events == nullptr) return false;
+    if (const Shown next = snapshot(*known, shown.id, shown.life); next != shown) {
+      shown = next;
+      events->push_back({Event::Kind::kUpdate, describe(*known, shown.id, now)});
+    }
+    return false;
+  });
+}
+
+// Records stop at the edge of the cast, so only the estimate can tell that an avatar has gone on.
+// The estimate overshoots when it turns, so it counts only with other evidence.
+bool Sight::stays(const cast::Known& known, Time now, Vec2 position, double aoi) const {
+  if (!roster_.is_live(known, now)) return false;
+  const AoiShape shape = world_.settings().aoi_shape;
+  if (aoi_distance(shape, known.motion.predict(now) - position) <= aoi * kLeaveBeyond + 2)
+    return true;
+  const Vec2 last = overlay::to_vector(known.motion.last.position);
+  return now - known.arrived <= overdue_ &&
+         aoi_distance(shape, last - position) <= aoi * kSurelyOutside;
+}
+
+void Sight::enter(const cast::Known& known, Time now, std::vector<Event>* events) {
+  const cast::Card& card = *known.card;
+  if (card.id == self_) return;
+  const auto [place, is_new] = tag_of_.try_emplace(card.id, known.tag);
+  if (!is_new) {
+    Shown& other_life = *shown_.find(place->second);
+    if (other_life.life >= card.life) return;
+    other_life.replaced = true;
+    place->second = known.tag;
+  }
+  *shown_.find_or_add(known.tag) = snapshot(known, card.id, card.life);
+  if (events != nullptr) {
+    events->push_back(
+        {is_new ? Event::Kind::kEnter : Event::Kind::kUpdate, describe(known, card.id, now)});
+  }
+}
+
+Sight::Shown Sight::snapshot(const cast::Known& known, PeerId id, std::uint64_t life) {
+  return {.tag = known.tag,
+          .id = id,
+          .life = life,
+          .position = known.motion.last.position,
+          .moving = known.motion.velocity != Vec2{},
+          .state_version = known.held_version,
+          .height = known.height,
+          .heading = known.heading};
+}
+
+SeenPeer Sight::describe(const cast::Known& known, PeerId id, Time now) const {
+  return {.id = id,
+          .position = world_.to_units(overlay::to_vector(known.motion.last.position)),
+          .velocity = world_.to_units(known.motion.velocity),
+          .age = std::max(now - known.motion.made, Duration{}),
+          .height = known.height,
+          .heading = known.heading,
+          .state = known.state,
+          .sequence = known.motion.last.sequence,
+          .arrived = known.arrived};
+}
+
+std::vector<SeenPeer> Sight::peers(Time now) const {
+  std::vector<SeenPeer> seen;
+  seen.reserve(shown_.size());
+  for (const Shown& shown : shown_) {
+    if (const cast::Known* known = roster_.all().find(shown.tag)) {
+      seen.push_back(describe(*known, shown.id, now));
+    }
+  }
+  return seen;
+}
+
+}  // namespace earshot

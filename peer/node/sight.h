@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <unordered_map>
+#include <vector>
+
+#include "peer/cast/roster.h"
+#include "peer/link/tag_map.h"
+#include "peer/node/event.h"
+
+namespace earshot {
+
+/// Which avatars of the roster the game sees. One enters a little outside the AOI and leaves
+/// further out still, so that it does not flicker at the edge. Of two lives of one peer, only the
+/// later shows.
+class Sight {
+ public:
+  Sight(const overlay::World& world, const cast::Roster& roster, PeerId self, int longest_gap);
+
+  /// Appends what changed to `events`, unless that is null.
+  void update(Time now, Point position, std::int32_t aoi, std::vector<Event>* events);
+
+  [[nodiscard]] std::vector<SeenPeer> peers(Time now) const;
+  [[nodiscard]] bool sees(link::Tag tag) const { return shown_.find(tag) != nullptr; }
+
+ private:
+  struct Shown {
+    link::Tag tag{};
+    PeerId id{};
+    std::uint64_t life = 0;
+    bool replaced = false;  // By a later life.
+    // As last reported.
+    Point position;
+    bool moving = false;
+    std::uint32_t state_version = 0;
+    std::optional<float> height;
+    std::optional<float> heading;
+
+    friend bool operator==(const Shown&, const Shown&) = default;
+  };
+
+  [[nodiscard]] bool stays(const cast::Known& known, Time now, Vec2 position, double aoi) const;
+  void enter(const cast::Known& known, Time now, std::vector<Event>* events);
+  [[nodiscard]] static Shown snapshot(const cast::Known& known, PeerId id, std::uint64_t life);
+  [[nodiscard]] SeenPeer describe(const cast::Known& known, PeerId id, Time now) const;
+
+  const overlay::World& world_;
+  const cast::Roster& roster_;
+  PeerId self_;
+  Duration overdue_;
+  link::TagMap<Shown> shown_{2 * cast::Roster::kMaxKnown};
+  std::unordered_map<PeerId, link::Tag> tag_of_;
+};
+
+}  // namespace earshot
