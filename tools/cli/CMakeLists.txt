@@ -1,3 +1,4 @@
 earshot_program(earshot
   earshot_flags
+  earshot_sim_command
 )

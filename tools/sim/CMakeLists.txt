@@ -1,0 +1,1 @@
+earshot_library(sim earshot_node earshot_network earshot_scenario earshot_score earshot_run)

@@ -1,0 +1,1 @@
+earshot_library(sim_command earshot_sim earshot_flags)
