@@ -1,0 +1,1 @@
+earshot_library(driver earshot_node earshot_movement Threads::Threads)

@@ -1,0 +1,1 @@
+earshot_tests(driver earshot_driver earshot_test_support)
