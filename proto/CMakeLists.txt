@@ -1,2 +1,3 @@
+earshot_schema(control protobuf::libprotobuf)
 earshot_schema(log protobuf::libprotobuf)
 earshot_schema(wire protobuf::libprotobuf-lite)

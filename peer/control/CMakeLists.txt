@@ -1,0 +1,1 @@
+earshot_library(control earshot_driver earshot_control_proto)

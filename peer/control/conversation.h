@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+#include "peer/control/commands.h"
+
+namespace earshot::control {
+
+/// One client's side of the control socket, with no I/O: bytes in, reply lines out.
+class Conversation {
+ public:
+  /// A longer line gets its error at once, and the rest of it is thrown away as it comes.
+  static constexpr std::size_t kMaxLineBytes = std::size_t{128} << 10U;
+
+  explicit Conversation(Peer& peer) : peer_(peer) {}
+
+  /// Takes bytes up to the end of at most one line, so that the caller can do other work between
+  /// requests, and appends any reply. Returns how many bytes it took.
+  [[nodiscard]] std::size_t feed(std::string_view bytes, std::string& replies);
+
+  /// True once the client has spoken HTTP: it may be a web page, which must not drive a peer.
+  /// Nothing more is answered, and the connection should be closed.
+  [[nodiscard]] bool refused() const { return refused_; }
+
+ private:
+  void finish_line(std::string& replies);
+
+  Peer& peer_;
+  std::string line_;
+  bool skipping_ = false;
+  bool refused_ = false;
+};
+
+}  // namespace earshot::control

@@ -1,0 +1,2 @@
+find_package(nlohmann_json REQUIRED)
+earshot_tests(control earshot_control earshot_log_proto nlohmann_json::nlohmann_json)

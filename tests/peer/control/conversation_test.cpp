@@ -1,0 +1,155 @@
+#include "peer/control/conversation.h"
+
+#include <gmock/gmock.h>
+
+#include <nlohmann/json.hpp>
+
+#include "common/base/errors.h"
+#include "common/base/random.h"
+#include "proto/log.pb.h"
+
+namespace earshot::control {
+namespace {
+
+using namespace std::chrono_literals;
+using nlohmann::json;
+using testing::HasSubstr;
+
+struct FakePeer : Peer {
+  void move(Vec2 position, bool teleport) override {
+    if (position.x > 1000) throw InputError("outside the world");
+    seen.position = position;
+    teleported = teleport;
+  }
+  [[nodiscard]] View view() const override { return seen; }
+  [[nodiscard]] Totals totals() const override { return counted; }
+
+  View seen;
+  Totals counted;
+  bool teleported = false;
+};
+
+class Control : public testing::Test {
+ protected:
+  std::string send(std::string_view bytes) {
+    std::string replies;
+    while (!bytes.empty()) bytes.remove_prefix(conversation->feed(bytes, replies));
+    return replies;
+  }
+  json ask(const std::string& line) { return json::parse(send(line + "\n")); }
+  std::string error_of(const std::string& line) { return ask(line)["error"]["message"]; }
+
+  FakePeer peer;
+  std::optional<Conversation> conversation{std::in_place, peer};
+};
+
+TEST_F(Control, MovesAndRepeatsTheId) {
+  EXPECT_EQ(send(R"({"id":1,"move":{"position":{"x":12.5,"y":40},"teleport":true}})"
+                 "\n"),
+            "{\"id\":1,\"ok\":{}}\n");
+  EXPECT_EQ(peer.seen.position, (Vec2{12.5, 40}));
+  EXPECT_TRUE(peer.teleported);
+
+  EXPECT_EQ(ask(R"({"move":{"position":{}}})"), json::parse(R"({"ok":{}})"));
+  for (const json& id : {json(0), json(-3), json(1.5), json(9'007'199'254'740'991), json("7"),
+                         json("é\n\""), json("")}) {
+    EXPECT_EQ(ask(json{{"id", id}, {"view", json::object()}}.dump())["id"].dump(), id.dump());
+  }
+}
+
+TEST_F(Control, PrintsAViewWithItsZeros) {
+  peer.seen = {.self = PeerId{0x9c}, .position = {12.5, 0}, .aoi = 200};
+  EXPECT_EQ(ask(R"({"view":{}})"), json::parse(R"({"view":{"peers":[],"links":[],
+    "self":{"peer":"000000000000009c","position":{"x":12.5,"y":0},"aoi":200}}})"));
+
+  peer.seen.peers = {{.id = PeerId{7}, .position = {90, 75}},
+                     {.id = PeerId{8}, .age = 250ms, .height = 0, .state = "\xff"}};
+  peer.seen.links = {{PeerId{7}, link::Address::ipv4(0x7f000001, 7000), 1500us}};
+  const json view = ask(R"({"view":{}})")["view"];
+  EXPECT_EQ(view["peers"], json::parse(R"([
+    {"peer":"0000000000000007","position":{"x":90,"y":75},"state":"","velocity":{"x":0,"y":0},
+     "age":0},
+    {"peer":"0000000000000008","position":{"x":0,"y":0},"state":"/w==","velocity":{"x":0,"y":0},
+     "age":0.25,"height":0}])"));
+  EXPECT_EQ(view["links"], json::parse(R"([{"peer":"0000000000000007","address":"127.0.0.1:7000",
+    "rttMs":1.5,"loss":0,"relayed":false}])"));
+}
+
+TEST_F(Control, GivesEveryCounterOfTheLogAsANumber) {
+  peer.counted.counters.node.link.sent_bytes = 123'456'789'012'345;
+  const json stats = ask(R"({"stats":{}})")["stats"];
+  EXPECT_EQ(stats["sentBytes"].dump(), "123456789012345");
+
+  const auto* line = log::Line::descriptor();
+  for (int i = 0; i < line->field_count(); ++i) {
+    const auto* field = line->field(i);
+    if (field->type() != google::protobuf::FieldDescriptor::TYPE_UINT64) continue;
+    EXPECT_TRUE(stats.value(field->json_name(), json()).is_number_integer()) << field->name();
+  }
+}
+
+TEST_F(Control, SaysWhatIsWrongAndCarriesOn) {
+  EXPECT_EQ(send("{\"id\":3,\"jump\":{}}\n"),
+            R"({"id":3,"error":{"message":"unknown command \"jump\""}})"
+            "\n");
+  EXPECT_THAT(error_of(R"({"view":{})"), HasSubstr("not valid JSON"));
+  EXPECT_THAT(error_of("view"), HasSubstr("expected a JSON object"));
+  EXPECT_THAT(error_of("{}"), HasSubstr("one command"));
+  EXPECT_THAT(error_of(R"({"view":{},"stats":{}})"), HasSubstr("one command"));
+  EXPECT_THAT(error_of(R"({"view":null})"), HasSubstr("view takes an object"));
+  EXPECT_THAT(error_of(R"({"id":[],"view":{}})"), HasSubstr("a number or a string"));
+  EXPECT_THAT(error_of(R"({"move":{}})"), HasSubstr("needs a position"));
+  EXPECT_THAT(error_of(R"({"move":{"position":{"x":1,"z":2}}})"), HasSubstr("z"));
+  EXPECT_THAT(error_of(R"({"move":{"position":{"x":NaN}}})"), HasSubstr("NaN"));
+  EXPECT_THAT(error_of(R"({"move":{"position":{"x":"NaN"}}})"), HasSubstr("finite"));
+  EXPECT_THAT(error_of(R"({"move":{"position":{"x":null,"y":5}}})"), HasSubstr("null"));
+  EXPECT_THAT(error_of(R"({"move":{"position":{"x":1e999}}})"), HasSubstr("range"));
+  EXPECT_THAT(error_of(R"({"move":{"position":{"x":1001}}})"), HasSubstr("outside the world"));
+  EXPECT_THAT(error_of("{\"view\":" + std::string(100'000, '[')), HasSubstr("not valid JSON"));
+  EXPECT_THAT(error_of("{\"" + std::string(59, 'a') + "é\":{}}"), HasSubstr("unknown command"));
+  EXPECT_EQ(peer.seen.position, Vec2{});
+  EXPECT_TRUE(ask(R"({"view":{}})").contains("view"));
+}
+
+TEST_F(Control, AnswersEveryDamagedRequestWithOneLineOfJson) {
+  Random random(1);
+  for (int round = 0; round < 3000; ++round) {
+    std::string line = R"({"id":"a\u00e9","move":{"position":{"x":12.5,"y":4e1},"teleport":true}})";
+    for (int damage = 0; damage <= round % 3; ++damage) {
+      line[random.below(line.size())] = static_cast<char>('\n' + 1 + random.below(255));
+    }
+    const json reply = ask(line);
+    ASSERT_TRUE(reply.contains("ok") || reply.contains("error")) << line;
+  }
+}
+
+TEST_F(Control, JoinsPiecesAndTakesOneLineAtATime) {
+  EXPECT_EQ(send("\xEF\xBB\xBF{\"move\":{\"posi"), "");
+  EXPECT_EQ(send("tion\":{}}}\r\n\r\n"), "{\"ok\":{}}\n");
+  std::string replies;
+  EXPECT_EQ(conversation->feed("{}\n{}\n", replies), 3);
+}
+
+TEST_F(Control, RejectsALongLineBeforeItEndsAndOnlyOnce) {
+  std::string longest = R"({"view":{}})";
+  longest.resize(Conversation::kMaxLineBytes, ' ');
+  EXPECT_TRUE(ask(longest).contains("view"));
+
+  EXPECT_THAT(send(longest + " "), HasSubstr("at most 131072 bytes"));
+  EXPECT_EQ(send(longest + longest + "\n"), "");
+  EXPECT_TRUE(ask(R"({"view":{}})").contains("view"));
+}
+
+TEST_F(Control, HearsNothingMoreAfterHttp) {
+  const std::string long_url = "POST /" + std::string(Conversation::kMaxLineBytes, 'a');
+  for (const std::string& start :
+       std::vector<std::string>{"POST / HTTP/1.1", "OPTIONS * HTTP/1.1", "Host: a", long_url}) {
+    conversation.emplace(peer);
+    EXPECT_EQ(send(start + "\r\n\r\n{\"move\":{\"position\":{\"x\":5}}}\n"), "");
+    EXPECT_TRUE(conversation->refused());
+  }
+  EXPECT_EQ(peer.seen.position, Vec2{});
+}
+
+}  // namespace
+}  // namespace earshot::control
