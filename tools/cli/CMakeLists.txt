@@ -1,4 +1,5 @@
 earshot_program(earshot
+  earshot_ctl
   earshot_flags
   earshot_sim_command
 )

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+
+#include "peer/control/commands.h"
+#include "peer/daemon/control_listener.h"
+
+namespace asio {
+class io_context;
+}
+
+namespace earshot::daemon {
+
+/// Serves the control socket. Clients take turns with each other and with the tick, a request at a
+/// time, and nothing waits for one that does not read.
+class ControlServer {
+ public:
+  /// One more gets an error and is closed.
+  static constexpr std::size_t kMaxClients = 64;
+
+  /// With this many bytes of replies unread, a client's requests wait until it reads.
+  static constexpr std::size_t kMaxBacklogBytes = std::size_t{1} << 20U;
+
+  ControlServer(asio::io_context& io, const ControlListener& listener, control::Peer& peer);
+  ~ControlServer();
+  ControlServer(const ControlServer&) = delete;
+  ControlServer& operator=(const ControlServer&) = delete;
+
+ private:
+  class Acceptor;
+  std::unique_ptr<Acceptor> acceptor_;
+};
+
+}  // namespace earshot::daemon

@@ -1,0 +1,68 @@
+#include "peer/daemon/daemon.h"
+
+#include <ctime>
+
+#include "peer/driver/clock.h"
+#include "peer/log/from_node.h"
+#include "peer/log/line_json.h"
+
+namespace earshot::daemon {
+namespace {
+
+Duration cpu_time() {
+  timespec used{};
+  clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &used);
+  return std::chrono::seconds(used.tv_sec) + Duration(used.tv_nsec / 1000);
+}
+
+log::PeerState state_of(const driver::Driver& driver) {
+  const driver::Counters counters = driver.counters();
+  return {driver.node().status(),
+          driver.node().settings().aoi,
+          counters.node,
+          {counters.send_errors, counters.socket_drops, counters.late_ticks, cpu_time()}};
+}
+
+}  // namespace
+
+Daemon::Daemon(const Options& options)
+    : driver_(options.driver),
+      started_(driver_.last_tick()),
+      lines_({.peer = driver_.node().id(),
+              .started = started_,
+              .clock_offset = driver::wall_now() - driver::monotonic_now().time_since_epoch()}),
+      watchdog_(driver_, options.join_timeout) {
+  if (options.control) listener_.emplace(*options.control);
+  if (!options.log_file.empty()) log_.emplace(options.log_file);
+}
+
+void Daemon::poll() {
+  if (!driver_.poll()) return;
+  if (log_) log_tick(driver_.last_tick());
+  watchdog_.check(driver_.last_tick());
+}
+
+void Daemon::leave() {
+  driver_.leave();
+  if (!log_) return;
+  log_->append(log::to_json(lines_.take_line(driver::monotonic_now(), state_of(driver_))));
+}
+
+void Daemon::check_log() const {
+  if (log_) log_->check_complete();
+}
+
+control::Totals Daemon::totals() const {
+  return {driver_.node().status(), driver::monotonic_now() - started_, cpu_time(),
+          driver_.counters()};
+}
+
+void Daemon::log_tick(Time now) {
+  log::note_tick(lines_, driver_.node(), now);
+  if (!lines_.line_due(now)) return;
+  std::optional<View> view;
+  if (lines_.for_scoring()) view = driver_.node().view(now);
+  log_->append(log::to_json(lines_.take_line(now, state_of(driver_), view ? &*view : nullptr)));
+}
+
+}  // namespace earshot::daemon

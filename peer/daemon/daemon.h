@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+
+#include "peer/control/commands.h"
+#include "peer/daemon/control_listener.h"
+#include "peer/daemon/log_file.h"
+#include "peer/daemon/options.h"
+#include "peer/daemon/watchdog.h"
+#include "peer/driver/driver.h"
+#include "peer/log/line_builder.h"
+
+namespace earshot::daemon {
+
+/// The peer with its files and sockets: all of earshotd but the waiting, which event_loop.h does.
+class Daemon final : public control::Peer {
+ public:
+  /// Throws if a socket or a file cannot be opened.
+  explicit Daemon(const Options& options);
+
+  /// Lets the driver work, and logs. Throws if the peer cannot go on.
+  void poll();
+
+  /// Says goodbye and logs the last part of a second.
+  void leave();
+
+  /// Throws if the log lost lines.
+  void check_log() const;
+
+  void move(Vec2 position, bool teleport) override { driver_.move(position, teleport); }
+  [[nodiscard]] View view() const override { return driver_.view(); }
+  [[nodiscard]] control::Totals totals() const override;
+
+  [[nodiscard]] const driver::Driver& driver() const { return driver_; }
+  [[nodiscard]] const std::optional<ControlListener>& listener() const { return listener_; }
+
+ private:
+  void log_tick(Time now);
+
+  driver::Driver driver_;
+  Time started_;
+  std::optional<ControlListener> listener_;
+  std::optional<LogFile> log_;
+  log::LineBuilder lines_;
+  Watchdog watchdog_;
+};
+
+}  // namespace earshot::daemon

@@ -1,0 +1,94 @@
+#include "peer/daemon/event_loop.h"
+
+#include <asio/io_context.hpp>
+#include <asio/posix/stream_descriptor.hpp>
+#include <asio/signal_set.hpp>
+#include <asio/steady_timer.hpp>
+#include <csignal>
+
+#include "peer/daemon/control_server.h"
+
+namespace earshot::daemon {
+namespace {
+
+// Once the peer has joined, its UDP socket is not in the loop at all: one wake-up per tick costs
+// less than half of one per datagram.
+class Ticker {
+ public:
+  Ticker(asio::io_context& io, Daemon& daemon) : daemon_(daemon), timer_(io), arrivals_(io) {
+    wait_for_tick();
+    if (!daemon_.driver().joining()) return;
+    arrivals_.assign(daemon_.driver().socket().descriptor());
+    wait_for_arrival();
+  }
+  ~Ticker() { stop_watching(); }
+  Ticker(const Ticker&) = delete;
+  Ticker& operator=(const Ticker&) = delete;
+
+ private:
+  void wait_for_tick() {
+    timer_.expires_at(daemon_.driver().next_tick());
+    timer_.async_wait([this](std::error_code error) {
+      if (error) return;
+      poll();
+      wait_for_tick();
+    });
+  }
+
+  void wait_for_arrival() {
+    arrivals_.async_wait(asio::posix::descriptor_base::wait_read, [this](std::error_code error) {
+      if (error) return;
+      poll();
+      if (arrivals_.is_open()) wait_for_arrival();
+    });
+  }
+
+  void poll() {
+    daemon_.poll();
+    if (!daemon_.driver().joining()) stop_watching();
+  }
+
+  // The driver owns the socket.
+  void stop_watching() {
+    if (arrivals_.is_open()) arrivals_.release();
+  }
+
+  Daemon& daemon_;
+  asio::steady_timer timer_;
+  asio::posix::stream_descriptor arrivals_;
+};
+
+// Asio restores their default action when it lets go of them, and a second Ctrl-C, or the same one
+// passed on by a launcher, would then cut the goodbye short.
+class StopSignals {
+ public:
+  explicit StopSignals(asio::io_context& io) : signals_(io, SIGINT, SIGTERM) {
+    signals_.async_wait([&io](std::error_code, int) { io.stop(); });
+  }
+  ~StopSignals() {
+    sigset_t held;
+    sigemptyset(&held);
+    sigaddset(&held, SIGINT);
+    sigaddset(&held, SIGTERM);
+    pthread_sigmask(SIG_BLOCK, &held, nullptr);
+  }
+  StopSignals(const StopSignals&) = delete;
+  StopSignals& operator=(const StopSignals&) = delete;
+
+ private:
+  asio::signal_set signals_;
+};
+
+}  // namespace
+
+void run_event_loop(Daemon& daemon, const std::function<void()>& ready) {
+  asio::io_context io(1);
+  const StopSignals signals(io);
+  std::optional<ControlServer> server;
+  if (daemon.listener()) server.emplace(io, *daemon.listener(), daemon);
+  Ticker ticker(io, daemon);
+  ready();
+  io.run();
+}
+
+}  // namespace earshot::daemon

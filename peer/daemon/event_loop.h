@@ -1,0 +1,13 @@
+#pragma once
+
+#include <functional>
+
+#include "peer/daemon/daemon.h"
+
+namespace earshot::daemon {
+
+/// Wakes the daemon for its ticks and its control clients until SIGINT or SIGTERM. Calls `ready`
+/// first, once those signals are caught. Passes on what the daemon throws.
+void run_event_loop(Daemon& daemon, const std::function<void()>& ready);
+
+}  // namespace earshot::daemon

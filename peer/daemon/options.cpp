@@ -1,0 +1,99 @@
+#include "peer/daemon/options.h"
+
+#include "common/base/errors.h"
+#include "common/base/numbers.h"
+#include "common/flags/values.h"
+
+namespace earshot::daemon {
+namespace {
+
+using Text = std::string_view;
+
+void declare_network(flags::Command& command, Options& options) {
+  driver::DriverConfig& config = options.driver;
+  command.heading("Network");
+  command.flag(
+      "listen", "HOST:PORT",
+      "UDP address: IPv4, [IPv6] or a name. Port 0 picks a free one. 0.0.0.0 is every IPv4 "
+      "address of this host, and [::] every address",
+      config.listen.text(),
+      [&](Text text) { config.listen = driver::parse_host_port("--listen", text); });
+  command.repeatable(
+      "join", "HOST:PORT",
+      "A live peer. Repeatable (up to 32). Looked up and tried again until one answers. Without "
+      "it, this peer starts a world",
+      [&](Text text) { config.join.push_back(driver::parse_host_port("--join", text)); });
+  command.flag("join-timeout", "SECONDS", "Exit with status 1 if not joined by then", "never",
+               [&](Text text) {
+                 options.join_timeout =
+                     from_seconds(parse_number_flag("--join-timeout", text, 0.1, 1e6));
+               });
+  command.flag("advertise", "HOST:PORT", "The address that others should use", "learned from peers",
+               [&](Text text) { config.advertise = driver::parse_host_port("--advertise", text); });
+}
+
+void declare_avatar(flags::Command& command, Options& options) {
+  driver::DriverConfig& config = options.driver;
+  command.heading("Avatar");
+  command.flag("identity", "FILE", "Keeps the same peer id across restarts; created if absent", "",
+               flags::store(config.identity_file));
+  command.flag("position", "X,Y", "Where the avatar starts", "random",
+               [&](Text text) { config.position = flags::parse_position("--position", text); });
+  command.flag("track", "FILE", "Recorded movement, in place of --walk and --position", "",
+               [&](Text text) { config.track = movement::read_track(text); });
+  command.flag("seed", "N", "Fixes the random start and the walk, and nothing else",
+               "random, printed", [&](Text text) {
+                 config.walk_seed =
+                     static_cast<std::uint64_t>(parse_integer_flag("--seed", text, 0, INT64_MAX));
+                 options.seed_given = true;
+               });
+}
+
+void declare_operation(flags::Command& command, Options& options) {
+  command.heading("Control and output");
+  command.flag("control", "PATH",
+               "Unix socket (mode 0600) for the game; also takes a loopback HOST:PORT", "",
+               [&](Text text) { options.control = control::parse_endpoint("--control", text); });
+  command.flag("log", "FILE", "Bandwidth log: a JSON line per second, appended", "",
+               flags::store(options.log_file));
+  command.toggle("quiet", "Print only warnings and errors on stderr", options.quiet);
+  command.config_file();
+}
+
+void check(const driver::DriverConfig& config) {
+  if (config.settings.aoi_upper != 0) {
+    throw InputError("--aoi: a daemon has one radius; A..B is for earshot swarm and earshot sim");
+  }
+  if (config.track && (config.position || config.settings.walk != WalkKind::kStill)) {
+    throw InputError("--track says where the avatar is, so leave out --position and --walk");
+  }
+}
+
+}  // namespace
+
+std::optional<Options> parse_options(const flags::Args& args) {
+  Options options;
+  flags::Command command(
+      "earshotd",
+      "Runs one peer of a virtual world: one avatar and one UDP socket. Prints \"ready PEER_ID "
+      "HOST:PORT\" once its sockets are open. A joiner takes the world's settings from the peer it "
+      "joins. SIGINT and SIGTERM make it say goodbye and exit.");
+  declare_network(command, options);
+  declare_avatar(command, options);
+  declare_operation(command, options);
+  command.settings(options.driver.settings);
+  command.example("earshotd --listen 127.0.0.1:7000 --position 100,100 --control a.sock",
+                  "Start a world, with a control socket for the game");
+  command.example("earshotd --join 127.0.0.1:7000 --walk waypoint --log b.jsonl",
+                  "Join it with an avatar that walks by itself");
+  command.example("earshotd --listen '[::]:7000' --identity me.id --config world.toml",
+                  "Take IPv4 and IPv6 peers from other hosts, and keep one id");
+  if (!command.parse(args)) return std::nullopt;
+
+  check(options.driver);
+  constexpr std::uint64_t kEasyToType = 1'000'000'000;
+  if (!options.seed_given) options.driver.walk_seed = driver::system_entropy() % kEasyToType;
+  return options;
+}
+
+}  // namespace earshot::daemon

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "common/flags/command.h"
+#include "peer/control/endpoint.h"
+#include "peer/driver/driver.h"
+
+namespace earshot::daemon {
+
+struct Options {
+  driver::DriverConfig driver;
+  std::optional<control::Endpoint> control;
+  std::string log_file;
+  std::optional<Duration> join_timeout;
+  bool seed_given = false;
+  bool quiet = false;
+};
+
+/// Nothing if it printed --help or --version instead. Throws InputError.
+[[nodiscard]] std::optional<Options> parse_options(const flags::Args& args);
+
+}  // namespace earshot::daemon

@@ -1,0 +1,112 @@
+#include "peer/daemon/watchdog.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstring>
+#include <stdexcept>
+#include <utility>
+
+#include "peer/daemon/diagnostics.h"
+#include "peer/driver/socket_address.h"
+
+namespace earshot::daemon {
+namespace {
+
+constexpr Duration kFirstJoinWarning = std::chrono::milliseconds(2500);
+constexpr Duration kLongestSilence = std::chrono::minutes(10);
+
+std::string likely_cause(const driver::EntryPoints::Entry& entry, const link::Address& local) {
+  const auto& [addresses, error] = entry.found;
+  if (addresses.empty()) {
+    return "cannot look up the name: " + (error.empty() ? "the name server is silent" : error);
+  }
+  const auto usable = std::ranges::find_if(addresses, [&](const link::Address& address) {
+    return driver::same_ip_version(local, address);
+  });
+  if (usable == addresses.end()) {
+    return fmt::format("{} has another IP version than --listen {}; --listen [::]:0 speaks both",
+                       addresses.front().text(), local.text());
+  }
+  if (addresses.size() == 1 && *usable == local) return "that is this peer's own address";
+  if (driver::is_loopback(local) && !driver::is_loopback(*usable)) {
+    return fmt::format("--listen {} reaches only this host; use --listen {}:0", local.text(),
+                       local.is_ipv4() ? "0.0.0.0" : "[::]");
+  }
+  return fmt::format(
+      "check that a peer which has joined or started a world listens at {}, and that no firewall "
+      "drops UDP",
+      usable->text());
+}
+
+std::string describe_failed_join(const driver::Driver& driver, Duration waited) {
+  if (driver.node().knows_world()) {
+    return fmt::format(
+        "not joined after {:.0f} s: --join answered, but no peer near the avatar did; check that "
+        "other peers can send UDP to this one (--listen, --advertise, firewall)",
+        to_seconds(waited));
+  }
+  std::string text = fmt::format("not joined after {:.0f} s: no answer from", to_seconds(waited));
+  std::string_view separator;
+  for (const auto& entry : driver.entry_points().entries()) {
+    text += fmt::format("{} --join {} ({})", std::exchange(separator, " or"), entry.name.text(),
+                        likely_cause(entry, driver.socket().local()));
+  }
+  return text;
+}
+
+}  // namespace
+
+bool Watchdog::Backoff::due(Time now) {
+  if (now < next_) return false;
+  next_ = now + wait_;
+  wait_ = std::min(2 * wait_, kLongestSilence);
+  return true;
+}
+
+Watchdog::Watchdog(const driver::Driver& driver, std::optional<Duration> join_timeout)
+    : driver_(driver),
+      started_(driver.last_tick()),
+      join_timeout_(join_timeout),
+      status_(driver.node().status()),
+      join_warnings_(started_ + kFirstJoinWarning),
+      send_warnings_(started_) {}
+
+void Watchdog::check(Time now) {
+  report_status();
+  check_sending(now);
+  if (driver_.joining()) check_join(now);
+}
+
+void Watchdog::report_status() {
+  const Node::Status before = std::exchange(status_, driver_.node().status());
+  if (status_ == before) return;
+  if (status_ == Node::Status::kJoined) {
+    inform(before == Node::Status::kJoining ? "joined the world" : "has neighbours again");
+  } else if (status_ == Node::Status::kIsolated) {
+    inform("has no neighbours left, and keeps looking for them");
+  }
+}
+
+void Watchdog::check_join(Time now) {
+  const Duration waited = now - started_;
+  if (join_timeout_ && waited >= *join_timeout_) {
+    throw std::runtime_error(describe_failed_join(driver_, waited));
+  }
+  if (join_warnings_.due(now)) warn(describe_failed_join(driver_, waited) + "; still trying");
+}
+
+void Watchdog::check_sending(Time now) {
+  const std::uint64_t errors = driver_.socket().send_errors();
+  if (errors == reported_send_errors_ || !send_warnings_.due(now)) return;
+  reported_send_errors_ = errors;
+  const auto& [to, error] = driver_.socket().last_failure();
+  const link::Address& local = driver_.socket().local();
+  const bool reachable = driver::same_ip_version(local, to) &&
+                         (!driver::is_loopback(local) || driver::is_loopback(to));
+  warn(fmt::format("cannot send to {} from --listen {}: {}{}; failed sends so far: {}", to.text(),
+                   local.text(), std::strerror(error),
+                   reachable ? "" : " (--listen [::]:PORT reaches every address)", errors));
+}
+
+}  // namespace earshot::daemon

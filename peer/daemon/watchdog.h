@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "peer/driver/driver.h"
+
+namespace earshot::daemon {
+
+/// Tells the user how the peer is doing: that it joined or lost its neighbours, why a join gets no
+/// answer, and that datagrams cannot be sent. A lasting trouble is repeated ever more rarely.
+class Watchdog {
+ public:
+  Watchdog(const driver::Driver& driver, std::optional<Duration> join_timeout);
+
+  /// Call after each tick. Throws std::runtime_error once the join has timed out.
+  void check(Time now);
+
+ private:
+  class Backoff {
+   public:
+    explicit Backoff(Time first) : next_(first) {}
+    [[nodiscard]] bool due(Time now);
+
+   private:
+    Time next_;
+    Duration wait_ = std::chrono::seconds(10);
+  };
+
+  void report_status();
+  void check_join(Time now);
+  void check_sending(Time now);
+
+  const driver::Driver& driver_;
+  Time started_;
+  std::optional<Duration> join_timeout_;
+  Node::Status status_;
+  std::uint64_t reported_send_errors_ = 0;
+  Backoff join_warnings_;
+  Backoff send_warnings_;
+};
+
+}  // namespace earshot::daemon
