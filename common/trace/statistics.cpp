@@ -19,6 +19,7 @@ double value_of_rank(std::vector<double>& values, std::size_t rank) {
 
 std::size_t most_at_once(const Recording& recording) {
   std::vector<double> ends;
+  ends.reserve(recording.entries.size());
   for (const auto& [id, track] : recording.entries) ends.push_back(track.end_seconds());
   std::ranges::sort(ends);
   std::ptrdiff_t started = 0;

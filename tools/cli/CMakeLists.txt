@@ -1,5 +1,6 @@
 earshot_program(earshot
   earshot_ctl
   earshot_flags
+  earshot_reproduce
   earshot_sim_command
 )

@@ -1,6 +1,7 @@
 #include "common/flags/command.h"
 #include "common/flags/program.h"
 #include "tools/ctl/ctl.h"
+#include "tools/reproduce/command.h"
 #include "tools/sim_command/sim_command.h"
 
 namespace earshot {
@@ -11,6 +12,8 @@ int run_earshot(const flags::Args& args) {
   // One line for each subcommand: its name, its job and its `int run_NAME(const flags::Args&)`.
   command.subcommand("sim", "Runs a scenario in the simulator, on virtual time", run_sim);
   command.subcommand("ctl", "Sends one command to a daemon", ctl::run_ctl);
+  command.subcommand("reproduce", "Repeats a paper's evaluation in the simulator",
+                     reproduce::run_reproduce);
   command.example("earshot swarm --peers 100 --seconds 30", "Real daemons on this machine");
   command.example("earshot sim --peers 500 --cast fibocast", "The same in the simulator");
   command.example("earshot ctl a.sock view", "What one daemon sees");

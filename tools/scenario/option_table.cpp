@@ -19,7 +19,7 @@ constexpr double kLongestDelayMs = 60'000;
 constexpr double kFarthest = 1e9;
 
 // In the helpers below, `field` is a generic lambda from the options to one of their members.
-#define FIELD(member) [](auto& options) -> auto& { return options.member; }
+#define FIELD(member) ([](auto& options) -> auto& { return options.member; })
 
 OptionSpec number(Text name, Text value_name, auto field, double low, double high, Text help) {
   return {name, value_name, fmt::format("{} ({} to {})", help, low, high),

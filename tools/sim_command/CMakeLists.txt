@@ -1,1 +1,1 @@
-earshot_library(sim_command earshot_sim earshot_flags)
+earshot_library(sim_command earshot_flags earshot_sweep)

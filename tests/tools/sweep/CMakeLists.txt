@@ -1,0 +1,1 @@
+earshot_tests(sweep earshot_sweep earshot_test_support)

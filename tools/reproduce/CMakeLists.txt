@@ -1,0 +1,1 @@
+earshot_library(reproduce earshot_sweep)

@@ -1,0 +1,34 @@
+#include "tools/reproduce/experiment.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "tools/scenario/option_table.h"
+
+namespace earshot::reproduce {
+
+sweep::Case make_case(const SettingTexts& fixed, SettingTexts varied) {
+  sweep::Case one;
+  one.varied = std::move(varied);
+  for (const auto& [name, text] : fixed) scenario::set_option(one.options, name, text);
+  for (const auto& [name, text] : one.varied) scenario::set_option(one.options, name, text);
+  return one;
+}
+
+const std::string& value_of(const sweep::Case& one, std::string_view flag) {
+  const auto found = std::ranges::find(one.varied, flag, &SettingTexts::value_type::first);
+  if (found == one.varied.end()) throw std::logic_error(fmt::format("--{} is not varied", flag));
+  return found->second;
+}
+
+std::string describe_runs(const sweep::Outcome& outcome) {
+  const auto& seeds = outcome.sweep.seeds;
+  return fmt::format("Ours are {} {}, for {:g} s each.{}",
+                     seeds.size() > 1 ? "the mean and standard deviation over seeds" : "from seed",
+                     fmt::join(seeds, ", "), outcome.sweep.cases.front().options.seconds,
+                     outcome.complete() ? "" : " Some runs were interrupted, and are left out.");
+}
+
+}  // namespace earshot::reproduce

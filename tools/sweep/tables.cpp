@@ -1,0 +1,160 @@
+#include "tools/sweep/tables.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "common/base/numbers.h"
+#include "tools/run/result.h"
+
+namespace earshot::sweep {
+namespace {
+
+using score::Summary;
+
+// Drift is in metres in one world and in pixels in another.
+constexpr int kThreeDigits = -1;
+
+struct Column {
+  std::string_view name;
+  Figure figure;
+  int decimals;
+  bool only_in_csv = false;
+};
+
+std::vector<Column> columns() {
+  return {{"upload_mean", &Summary::upload_mean, 0},
+          {"upload_p99", &Summary::upload_p99, 0, true},
+          {"upload_max", &Summary::upload_max, 0},
+          {"download_mean", &Summary::download_mean, 0, true},
+          {"consistency", &Summary::consistency, 4},
+          {"consistency_inner", &Summary::consistency_inner, 4},
+          {"ghosts", &Summary::ghosts, 4},
+          {"drift", &Summary::drift, kThreeDigits},
+          {"drift_p99", &Summary::drift_p99, 0, true},
+          {"latency_p50", &Summary::latency_p50, 0, true},
+          {"latency_p99", &Summary::latency_p99, 0, true},
+          {"join_seconds", &Summary::join_seconds, 0, true},
+          {"hops", &Summary::hops, 0, true},
+          {"duplicates", &Summary::duplicates, 0, true}};
+}
+
+std::size_t shown_width(std::string_view text) {
+  return static_cast<std::size_t>(
+      std::ranges::count_if(text, [](unsigned char c) { return (c & 0xC0U) != 0x80U; }));
+}
+
+std::string markdown_cell(std::string_view text) {
+  std::string cell;
+  for (const char c : text) {
+    if (std::string_view("|\\<[`*").find(c) != std::string_view::npos) cell += '\\';
+    cell += static_cast<unsigned char>(c) < ' ' ? ' ' : c;
+  }
+  return cell;
+}
+
+// A spreadsheet would run a file name that starts like a formula.
+std::string csv_cell(std::string text) {
+  if (text.find_first_of("=+-@\t\r") == 0 && !parse_number(text)) text.insert(0, 1, '\'');
+  if (text.find_first_of(",;\"\r\n") == std::string::npos) return text;
+  return fmt::format("\"{}\"", fmt::join(split(text, "\""), "\"\""));
+}
+
+}  // namespace
+
+bool Outcome::complete() const {
+  return std::ranges::all_of(runs, [](const auto& run) { return run.has_value(); });
+}
+
+std::vector<Summary> Outcome::of_case(std::size_t index) const {
+  std::vector<Summary> finished;
+  for (std::size_t seed = 0; seed < sweep.seeds.size(); ++seed) {
+    if (const auto& run = runs.at(index * sweep.seeds.size() + seed)) finished.push_back(*run);
+  }
+  return finished;
+}
+
+std::string mean_and_spread(const std::vector<Summary>& runs, const Figure& figure, int decimals) {
+  std::vector<double> values;
+  for (const Summary& run : runs) {
+    if (const auto value = figure(run)) values.push_back(*value);
+  }
+  if (values.empty()) return "-";
+  const auto count = static_cast<double>(values.size());
+  const double mean = std::accumulate(values.begin(), values.end(), 0.0) / count;
+  if (decimals == kThreeDigits) {
+    decimals = mean > 0 ? std::clamp(2 - static_cast<int>(std::floor(std::log10(mean))), 0, 6) : 0;
+  }
+  if (values.size() == 1) return fmt::format("{:.{}f}", mean, decimals);
+  double squares = 0;
+  for (const double value : values) squares += (value - mean) * (value - mean);
+  return fmt::format("{:.{}f} ± {:.{}f}", mean, decimals, std::sqrt(squares / (count - 1)),
+                     decimals);
+}
+
+std::string markdown_table(const Rows& rows) {
+  std::vector<std::size_t> widths(rows.front().size(), 3);
+  for (const auto& row : rows) {
+    for (std::size_t column = 0; column < widths.size(); ++column) {
+      widths[column] = std::max(widths[column], shown_width(markdown_cell(row.at(column))));
+    }
+  }
+  std::string table;
+  for (const auto& row : rows) {
+    for (std::size_t column = 0; column < widths.size(); ++column) {
+      const std::string cell = markdown_cell(row[column]);
+      table += "| " + cell + std::string(widths[column] - shown_width(cell) + 1, ' ');
+    }
+    table += "|\n";
+    if (&row != &rows.front()) continue;
+    for (const std::size_t width : widths) table += "|" + std::string(width + 2, '-');
+    table += "|\n";
+  }
+  return table;
+}
+
+std::string sweep_table(const Outcome& outcome) {
+  std::vector<Column> shown = columns();
+  std::erase_if(shown, [](const Column& column) { return column.only_in_csv; });
+  Rows rows(1);
+  for (const auto& [name, value] : outcome.sweep.cases.front().varied) rows[0].push_back(name);
+  rows[0].emplace_back("runs");
+  for (const Column& column : shown) rows[0].emplace_back(column.name);
+
+  for (std::size_t index = 0; index < outcome.sweep.cases.size(); ++index) {
+    const std::vector<Summary> runs = outcome.of_case(index);
+    auto& row = rows.emplace_back();
+    for (const auto& [name, value] : outcome.sweep.cases[index].varied) row.push_back(value);
+    row.push_back(std::to_string(runs.size()));
+    for (const Column& column : shown) {
+      row.push_back(mean_and_spread(runs, column.figure, column.decimals));
+    }
+  }
+  return markdown_table(rows);
+}
+
+std::string sweep_csv(const Outcome& outcome) {
+  const Sweep& sweep = outcome.sweep;
+  const std::vector<Column> all = columns();
+  std::string csv = "format,folder,";
+  for (const auto& [name, value] : sweep.cases.front().varied) csv += name + ',';
+  csv += "seed";
+  for (const Column& column : all) csv += fmt::format(",{}", column.name);
+  csv += '\n';
+  for (std::size_t run = 0; run < sweep.runs(); ++run) {
+    if (!outcome.runs[run]) continue;
+    csv += fmt::format("{},{},", run::kFormat, sweep.folder_of(run));
+    for (const auto& [name, value] : sweep.case_of(run).varied) csv += csv_cell(value) + ',';
+    csv += std::to_string(sweep.seed_of(run));
+    for (const Column& column : all) {
+      const auto value = column.figure(*outcome.runs[run]);
+      csv += ',' + (value ? fmt::to_string(*value) : "");
+    }
+    csv += '\n';
+  }
+  return csv;
+}
+
+}  // namespace earshot::sweep
