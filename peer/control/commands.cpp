@@ -173,12 +173,20 @@ void carry_out(const Request& request, Peer& peer, Reply& reply) {
   }
 }
 
-std::string to_json(const Reply& reply) {
+std::string print(const protobuf::Message& message) {
   protobuf::util::JsonPrintOptions options;
   options.always_print_primitive_fields = true;
   std::string json;
-  if (protobuf::util::MessageToJsonString(reply, &json, options).ok()) return json;
+  if (protobuf::util::MessageToJsonString(message, &json, options).ok()) return json;
   return R"({"error":{"message":"the reply cannot be written as JSON"}})";
+}
+
+// Protobuf would print the id last, where a person reading a long reply does not find it.
+std::string to_json(Reply& reply) {
+  if (!reply.has_id()) return print(reply);
+  const std::string id = print(reply.id());
+  reply.clear_id();
+  return R"({"id":)" + id + ',' + print(reply).substr(1);
 }
 
 }  // namespace
