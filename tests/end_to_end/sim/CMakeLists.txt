@@ -1,0 +1,3 @@
+find_package(nlohmann_json REQUIRED)
+earshot_tests(sim_end_to_end earshot_test_support nlohmann_json::nlohmann_json)
+add_dependencies(sim_end_to_end_tests earshot)
