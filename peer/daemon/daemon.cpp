@@ -27,16 +27,19 @@ log::PeerState state_of(const driver::Driver& driver) {
 
 Daemon::Daemon(const Options& options)
     : driver_(options.driver),
+      member_(options.membership, options.driver.walk_seed, driver_),
       started_(driver_.last_tick()),
       lines_({.peer = driver_.node().id(),
               .started = started_,
-              .clock_offset = driver::wall_now() - driver::monotonic_now().time_since_epoch()}),
+              .clock_offset = member_.clock_offset(),
+              .for_scoring = options.membership.index.has_value()}),
       watchdog_(driver_, options.join_timeout) {
   if (options.control) listener_.emplace(*options.control);
   if (!options.log_file.empty()) log_.emplace(options.log_file);
 }
 
 void Daemon::poll() {
+  member_.follow_launcher();
   if (!driver_.poll()) return;
   if (log_) log_tick(driver_.last_tick());
   watchdog_.check(driver_.last_tick());
@@ -58,7 +61,7 @@ control::Totals Daemon::totals() const {
 }
 
 void Daemon::log_tick(Time now) {
-  log::note_tick(lines_, driver_.node(), now);
+  log::note_tick(lines_, driver_.node(), now, driver_.position());
   if (!lines_.line_due(now)) return;
   std::optional<View> view;
   if (lines_.for_scoring()) view = driver_.node().view(now);

@@ -9,6 +9,7 @@
 #include "peer/daemon/watchdog.h"
 #include "peer/driver/driver.h"
 #include "peer/log/line_builder.h"
+#include "peer/member/member.h"
 
 namespace earshot::daemon {
 
@@ -38,6 +39,7 @@ class Daemon final : public control::Peer {
   void log_tick(Time now);
 
   driver::Driver driver_;
+  member::Member member_;
   Time started_;
   std::optional<ControlListener> listener_;
   std::optional<LogFile> log_;

@@ -82,6 +82,7 @@ std::optional<Options> parse_options(const flags::Args& args) {
   declare_avatar(command, options);
   declare_operation(command, options);
   command.settings(options.driver.settings);
+  member::declare_flags(command, options.membership);
   command.example("earshotd --listen 127.0.0.1:7000 --position 100,100 --control a.sock",
                   "Start a world, with a control socket for the game");
   command.example("earshotd --join 127.0.0.1:7000 --walk waypoint --log b.jsonl",
@@ -91,6 +92,7 @@ std::optional<Options> parse_options(const flags::Args& args) {
   if (!command.parse(args)) return std::nullopt;
 
   check(options.driver);
+  options.driver.walk_index = options.membership.index.value_or(0);
   constexpr std::uint64_t kEasyToType = 1'000'000'000;
   if (!options.seed_given) options.driver.walk_seed = driver::system_entropy() % kEasyToType;
   return options;

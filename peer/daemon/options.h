@@ -6,11 +6,13 @@
 #include "common/flags/command.h"
 #include "peer/control/endpoint.h"
 #include "peer/driver/driver.h"
+#include "peer/member/membership.h"
 
 namespace earshot::daemon {
 
 struct Options {
   driver::DriverConfig driver;
+  member::Membership membership;
   std::optional<control::Endpoint> control;
   std::string log_file;
   std::optional<Duration> join_timeout;

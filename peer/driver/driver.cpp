@@ -109,9 +109,15 @@ void Driver::leave() {
   send();
 }
 
+Vec2 Driver::position() const {
+  if (in_world_) return node_.position();
+  const Vec2 start = config_.track ? config_.track->at(0) : config_.position.value_or(Vec2{});
+  return early_move_.value_or(start);
+}
+
 View Driver::view() const {
   View view = node_.view(monotonic_now());
-  if (!in_world_) view.position = early_move_.value_or(config_.position.value_or(view.position));
+  view.position = position();
   return view;
 }
 

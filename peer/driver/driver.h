@@ -71,6 +71,9 @@ class Driver {
   /// Says goodbye. The peer does nothing more.
   void leave();
 
+  /// Before the world is known, where the avatar will enter it.
+  [[nodiscard]] Vec2 position() const;
+
   [[nodiscard]] View view() const;
   [[nodiscard]] Counters counters() const;
   [[nodiscard]] const Node& node() const { return node_; }

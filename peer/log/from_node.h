@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "peer/log/line_builder.h"
 #include "peer/node/node.h"
 
@@ -18,8 +20,10 @@ namespace earshot::log {
   return {node.status(), node.settings().aoi, node.counters(), driver};
 }
 
-inline void note_tick(LineBuilder& builder, const Node& node, Time now) {
-  builder.note_tick(now, node.position(), node.sequence());
+/// A driver that tells the node its position only once the world is known passes it here.
+inline void note_tick(LineBuilder& builder, const Node& node, Time now,
+                      std::optional<Vec2> position = std::nullopt) {
+  builder.note_tick(now, position.value_or(node.position()), node.sequence());
   if (builder.wants_join_sample(now)) builder.note_join_sample(now, node.status(), node.view(now));
 }
 

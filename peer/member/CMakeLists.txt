@@ -1,0 +1,1 @@
+earshot_library(member earshot_driver earshot_flags earshot_network)

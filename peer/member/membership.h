@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/base/time.h"
+#include "common/flags/command.h"
+#include "common/network/faults.h"
+
+namespace earshot::member {
+
+/// What `earshot swarm` tells a daemon beyond the flags that any user may give.
+struct Membership {
+  /// Picks the peer's walk among those of its seed, and makes its log fit for scoring. Empty for a
+  /// daemon that is no part of a swarm.
+  std::optional<std::size_t> index;
+  /// The run's clock less this host's monotonic one, so that all logs agree to the microsecond.
+  std::optional<Duration> clock_offset;
+  /// Appears when everyone has joined, and holds the time of second 0.
+  std::string second_zero_file;
+  double walk_starts_at = 0;  // A second of the scenario.
+
+  network::Faults faults;  // Jitter, loss and partitions.
+  /// One way, to this peer from the peer whose index has that remainder. A latency matrix is too
+  /// large for every daemon to read.
+  std::vector<double> delays_ms;
+
+  [[nodiscard]] bool has_faults() const {
+    return !delays_ms.empty() || faults.jitter_ms > 0 || faults.loss > 0 ||
+           !faults.partitions.empty();
+  }
+};
+
+void declare_flags(flags::Command& command, Membership& membership);
+
+/// The flags that parse back to this membership.
+[[nodiscard]] flags::Args to_args(const Membership& membership);
+
+}  // namespace earshot::member

@@ -1,0 +1,1 @@
+earshot_tests(member earshot_member earshot_test_support)
