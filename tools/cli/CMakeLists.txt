@@ -3,4 +3,5 @@ earshot_program(earshot
   earshot_flags
   earshot_reproduce
   earshot_sim_command
+  earshot_swarm
 )

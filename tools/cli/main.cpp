@@ -3,6 +3,7 @@
 #include "tools/ctl/ctl.h"
 #include "tools/reproduce/command.h"
 #include "tools/sim_command/sim_command.h"
+#include "tools/swarm/command.h"
 
 namespace earshot {
 namespace {
@@ -11,6 +12,7 @@ int run_earshot(const flags::Args& args) {
   flags::Command command("earshot", "Runs, simulates and inspects Earshot peers.");
   // One line for each subcommand: its name, its job and its `int run_NAME(const flags::Args&)`.
   command.subcommand("sim", "Runs a scenario in the simulator, on virtual time", run_sim);
+  command.subcommand("swarm", "Starts real daemons and measures them", swarm::run_swarm);
   command.subcommand("ctl", "Sends one command to a daemon", ctl::run_ctl);
   command.subcommand("reproduce", "Repeats a paper's evaluation in the simulator",
                      reproduce::run_reproduce);

@@ -29,7 +29,9 @@ std::string length_text(std::optional<double> value) {
 }
 
 std::string milliseconds(std::optional<double> seconds) {
-  return seconds ? grouped(*seconds * 1000) + " ms" : kNothing;
+  if (!seconds) return kNothing;
+  const double value = *seconds * 1000;
+  return (value < 10 ? fixed(value, 1) : grouped(value)) + " ms";
 }
 
 std::string row(std::string_view label, const std::string& text) {

@@ -1,0 +1,1 @@
+earshot_tests(swarm earshot_swarm earshot_test_support)

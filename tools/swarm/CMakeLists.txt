@@ -1,0 +1,1 @@
+earshot_library(swarm earshot_flags earshot_member earshot_run earshot_scenario)

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "tools/run/run_folder.h"
+#include "tools/scenario/scenario.h"
+
+namespace earshot::swarm {
+
+/// The flags that make earshotd play this peer, but for --listen, --log and --join. Writes the
+/// peer's track into the folder, if it has one.
+[[nodiscard]] std::vector<std::string> prepare_daemon(const scenario::Scenario& scenario,
+                                                      const scenario::PlannedPeer& peer,
+                                                      const run::RunFolder& folder,
+                                                      Duration clock_offset);
+
+/// The longest that the scenario's network holds back an ordinary datagram.
+[[nodiscard]] Duration usual_delay(const network::Faults& faults);
+
+}  // namespace earshot::swarm

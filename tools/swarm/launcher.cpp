@@ -1,0 +1,243 @@
+#include "tools/swarm/launcher.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "peer/member/second_zero.h"
+#include "tools/scenario/option_table.h"
+#include "tools/swarm/daemon_args.h"
+#include "tools/swarm/fleet.h"
+#include "tools/swarm/tell.h"
+
+namespace earshot::swarm {
+namespace {
+
+using namespace std::chrono_literals;
+using scenario::Ending;
+using scenario::PlannedPeer;
+
+constexpr std::uint64_t kPhaseStream = std::uint64_t{0x70686173} << 32U;
+
+constexpr Duration kPollPeriod = 25ms;
+constexpr Duration kReadyPollPeriod = 2ms;
+constexpr Duration kScoringPeriod = 100ms;
+constexpr Duration kMemoryPeriod = 200ms;
+constexpr Duration kLeastMeanStartGap = 5ms;
+
+// At most this many peers are joining at once, or twice those that have joined.
+constexpr std::size_t kFirstWave = 32;
+
+constexpr Duration kJoinPatience = 20s;  // With no further peer joining.
+constexpr int kJoinPatienceDelays = 20;
+constexpr Duration kGoodbyePatience = 10s;
+
+struct Event {
+  Duration at;  // From second 0.
+  const PlannedPeer* peer;
+  bool starts;
+};
+
+// A daemon ticks from its start on, so each starts at a random moment of the tick that is planned.
+std::vector<Event> timetable(const scenario::Scenario& scenario, Random& random) {
+  std::vector<Event> events;
+  for (const PlannedPeer& peer : scenario.peers) {
+    const bool ends = peer.ending != Ending::kStays;
+    if (peer.starts_at) {
+      const double start = *peer.starts_at + random.unit() / scenario.settings().rate;
+      events.push_back({from_seconds(ends ? std::min(start, peer.ends_at) : start), &peer, true});
+    }
+    if (ends) events.push_back({from_seconds(peer.ends_at), &peer, false});
+  }
+  std::ranges::stable_sort(events, {}, &Event::at);
+  return events;
+}
+
+class Launcher {
+ public:
+  Launcher(const scenario::Scenario& scenario, const run::RunFolder& folder, RunClock& clock,
+           Host& host)
+      : scenario_(scenario),
+        folder_(folder),
+        clock_(clock),
+        scorer_(scenario.settings().aoi_shape),
+        fleet_(scenario, folder, clock, host, scorer_),
+        random_(scenario.seed(), kPhaseStream),
+        join_patience_(kJoinPatience + kJoinPatienceDelays * usual_delay(scenario.faults())) {}
+
+  run::Result run() {
+    const Time launched = clock_.now();
+    gather();
+    result_.timings.emplace_back("joining_seconds", to_seconds(clock_.now() - launched));
+    if (!interrupted()) play();
+    result_.interrupted = interrupted();
+    disband();
+    scorer_.finish();
+    show_seconds();
+    result_.timings.emplace_back("wall_seconds", to_seconds(clock_.now() - launched));
+    return conclude();
+  }
+
+ private:
+  [[nodiscard]] bool interrupted() const { return clock_.interrupts() > 0; }
+
+  /// Starts the initial peers, and waits until they have joined.
+  void gather() {
+    const std::size_t wanted = scenario_.initial_peers();
+    if (wanted == 0) return;
+    // Random gaps that add up to a few ticks or more give random tick phases.
+    const double mean_gap = std::max(to_seconds(kLeastMeanStartGap),
+                                     2 / scenario_.settings().rate / static_cast<double>(wanted));
+    std::size_t started = 0;
+    std::size_t joined = 0;
+    Time next_start = clock_.now();
+    Time last_progress = next_start;
+    Time next_report = next_start + 1s;
+    while (!interrupted() && (started < wanted || joined < fleet_.running())) {
+      const Time now = clock_.now();
+      const bool has_room =
+          started < wanted && fleet_.running() - joined < std::max(kFirstWave, 2 * joined);
+      if (has_room && now >= next_start) {
+        if (fleet_.try_start(scenario_.peers[started])) ++started;
+        // A busy machine wakes us late, so a few starts may be made up.
+        next_start = std::max(next_start, now - kPollPeriod) +
+                     from_seconds(random_.between(0, 2 * mean_gap));
+      }
+      if (now >= next_report) {
+        tell(fmt::format("joining: {} of {} started, {} joined", started, wanted, joined));
+        next_report = now + 1s;
+      }
+      if (now - last_progress > join_patience_) return give_up_waiting(started == wanted);
+      work_until(has_room ? next_start : Time::max());
+      if (std::exchange(joined, fleet_.joined()) < fleet_.joined()) last_progress = clock_.now();
+    }
+    if (interrupted()) return;
+    if (joined == 0) throw std::runtime_error("every peer crashed");
+    tell(fmt::format("{} of {} joined", joined, wanted));
+  }
+
+  void give_up_waiting(bool all_started) {
+    const std::string who = fleet_.describe_unjoined(0s);
+    if (!all_started || 2 * fleet_.joined() <= fleet_.running()) {
+      throw std::runtime_error(fmt::format("{}; what they printed is in {}", who, outputs()));
+    }
+    tell(who + "; going on");
+    result_.warnings.push_back("when the clock started, " + who);
+  }
+
+  /// Runs the scenario's clock.
+  void play() {
+    const Duration tick = scenario_.settings().tick();
+    const Time zero = clock_.now() + tick;  // By then every daemon has looked at the file.
+    const Time end = zero + from_seconds(scenario_.seconds());
+    member::write_second_zero(folder_.second_zero_file(), zero);
+    scorer_.set_window(zero, end);
+    result_.timings.emplace_back("second_zero", to_seconds(zero.time_since_epoch()));
+
+    const std::vector<Event> events = timetable(scenario_, random_);
+    auto next = events.begin();
+    Time next_memory_sample = zero;
+    // The last views are judged by positions of the tick after.
+    while (!interrupted() && clock_.now() < end + tick) {
+      const Time now = clock_.now();
+      while (next != events.end() && zero + next->at <= now && carry_out(*next)) ++next;
+      if (now >= next_memory_sample) {
+        fleet_.sample_memory();
+        next_memory_sample = now + kMemoryPeriod;
+      }
+      work_until(next == events.end() ? end + tick
+                                      : std::max(zero + next->at, now + kReadyPollPeriod));
+    }
+    scorer_.set_window(zero, std::min(end, clock_.now()));
+    if (const std::string who = fleet_.describe_unjoined(join_patience_ / 4); !who.empty()) {
+      result_.warnings.push_back("by the end, " + who);
+    }
+  }
+
+  [[nodiscard]] bool carry_out(const Event& event) {
+    if (event.starts) return fleet_.try_start(*event.peer);
+    if (event.peer->ending == Ending::kKilled) {
+      fleet_.kill(event.peer->index);
+    } else {
+      fleet_.stop(event.peer->index);
+    }
+    return true;
+  }
+
+  /// Another interrupt ends the wait for goodbyes.
+  void disband() {
+    const int interrupts = clock_.interrupts();
+    if (interrupts > 0) tell("interrupted: stopping the peers");
+    fleet_.stop_all();
+    const Time deadline = clock_.now() + kGoodbyePatience;
+    bool killed = false;
+    while (fleet_.running() > 0) {
+      if (!killed && (clock_.now() > deadline || clock_.interrupts() > interrupts)) {
+        tell(fmt::format("killing {} peers that have not left", fleet_.running()));
+        fleet_.kill_all();
+        killed = true;
+      }
+      work_until(Time::max());
+    }
+  }
+
+  /// Sleeps until then, or for one period at most, and takes in what happened.
+  void work_until(Time time) {
+    clock_.sleep_until(std::min(time, clock_.now() + kPollPeriod));
+    fleet_.poll();
+    if (clock_.now() < next_scoring_) return;
+    next_scoring_ = clock_.now() + kScoringPeriod;
+    scorer_.advance(fleet_.logged_until());
+    show_seconds();
+  }
+
+  void show_seconds() {
+    for (; seconds_shown_ < scorer_.seconds().size(); ++seconds_shown_) {
+      tell(run::live_line(scorer_.seconds()[seconds_shown_]));
+      folder_.append_second(scorer_.seconds()[seconds_shown_]);
+    }
+  }
+
+  [[nodiscard]] std::string outputs() const { return folder_.peer_output(0).parent_path(); }
+
+  run::Result conclude() {
+    result_.command = "swarm";
+    result_.seed = scenario_.seed();
+    result_.settings = scenario::option_texts(scenario_.options, /*simulator=*/false);
+    result_.figures = scorer_.summary();
+    result_.figures.peers = static_cast<int>(scenario_.options.peers);
+    result_.real_processes = true;
+    result_.memory_per_peer = fleet_.memory_per_peer();
+    result_.crashed_peers = fleet_.crashes();
+    if (fleet_.crashes() > 0) {
+      result_.warnings.push_back(
+          fmt::format("{} of the peers ended unasked; what they printed is in {}", fleet_.crashes(),
+                      outputs()));
+    }
+    if (result_.figures.seconds == 0) {
+      result_.warnings.emplace_back("stopped before everyone had joined, so nothing was measured");
+    }
+    return result_;
+  }
+
+  const scenario::Scenario& scenario_;
+  const run::RunFolder& folder_;
+  RunClock& clock_;
+  score::Scorer scorer_;
+  Fleet fleet_;
+  Random random_;
+  Duration join_patience_;
+  Time next_scoring_;
+  std::size_t seconds_shown_ = 0;
+  run::Result result_;
+};
+
+}  // namespace
+
+run::Result launch(const scenario::Scenario& scenario, const run::RunFolder& folder,
+                   RunClock& clock, Host& host) {
+  return Launcher(scenario, folder, clock, host).run();
+}
+
+}  // namespace earshot::swarm

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "tools/run/result.h"
+#include "tools/run/run_folder.h"
+#include "tools/scenario/scenario.h"
+#include "tools/swarm/host.h"
+#include "tools/swarm/run_clock.h"
+
+namespace earshot::swarm {
+
+/// Plays the scenario on real daemons, with progress on stderr, and leaves none running. An
+/// interrupt ends it early, with the result so far. Throws std::runtime_error if no swarm forms.
+[[nodiscard]] run::Result launch(const scenario::Scenario& scenario, const run::RunFolder& folder,
+                                 RunClock& clock, Host& host);
+
+}  // namespace earshot::swarm
