@@ -20,9 +20,9 @@ END
 
 packages=(
   g++ cmake ninja-build ccache pkg-config
-  libasio-dev libcli11-dev libfmt-dev libprotobuf-dev libspdlog-dev nlohmann-json3-dev
+  libasio-dev libboost-dev libcli11-dev libfmt-dev libprotobuf-dev libspdlog-dev nlohmann-json3-dev
   protobuf-compiler zlib1g-dev
-  libboost-dev libfaketime libgmock-dev libgtest-dev librapidcheck-dev
+  libfaketime libgmock-dev libgtest-dev librapidcheck-dev
 )
 heavy_packages=(iproute2)
 lint_packages=(clang-format-16 clang-tidy-16 jq python3-venv shellcheck)

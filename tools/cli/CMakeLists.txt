@@ -3,5 +3,6 @@ earshot_program(earshot
   earshot_flags
   earshot_reproduce
   earshot_sim_command
+  earshot_soak
   earshot_swarm
 )

@@ -3,6 +3,7 @@
 #include "tools/ctl/ctl.h"
 #include "tools/reproduce/command.h"
 #include "tools/sim_command/sim_command.h"
+#include "tools/soak/command.h"
 #include "tools/swarm/command.h"
 
 namespace earshot {
@@ -16,6 +17,8 @@ int run_earshot(const flags::Args& args) {
   command.subcommand("ctl", "Sends one command to a daemon", ctl::run_ctl);
   command.subcommand("reproduce", "Repeats a paper's evaluation in the simulator",
                      reproduce::run_reproduce);
+  command.subcommand("soak", "Tries random faults on random worlds, and checks that they heal",
+                     soak::run_soak);
   command.example("earshot swarm --peers 100 --seconds 30", "Real daemons on this machine");
   command.example("earshot sim --peers 500 --cast fibocast", "The same in the simulator");
   command.example("earshot ctl a.sock view", "What one daemon sees");

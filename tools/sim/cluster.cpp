@@ -10,12 +10,6 @@ constexpr std::uint32_t kFirstHost = 0x7f100000;
 constexpr std::uint16_t kPort = 7000;
 constexpr std::uint64_t kClusterStream = 0x636c7573;
 
-std::size_t host_at(const link::Address& address) {
-  std::uint32_t number = 0;
-  for (std::size_t i = 12; i < address.host.size(); ++i) number = number << 8U | address.host[i];
-  return number - kFirstHost;
-}
-
 }  // namespace
 
 Cluster::Cluster(const Config& config)
@@ -25,6 +19,12 @@ Cluster::Cluster(const Config& config)
 
 link::Address Cluster::address_of(std::size_t host) {
   return link::Address::ipv4(kFirstHost + static_cast<std::uint32_t>(host), kPort);
+}
+
+std::size_t Cluster::host_at(const link::Address& address) {
+  std::uint32_t number = 0;
+  for (std::size_t i = 12; i < address.host.size(); ++i) number = number << 8U | address.host[i];
+  return number - kFirstHost;
 }
 
 Node& Cluster::start(std::size_t host, const Launch& launch) {

@@ -57,6 +57,7 @@ class Cluster {
   std::function<bool(std::size_t from, std::size_t to, const std::string& payload)> filter;
 
   [[nodiscard]] static link::Address address_of(std::size_t host);
+  [[nodiscard]] static std::size_t host_at(const link::Address& address);
   [[nodiscard]] Time now() const { return now_; }
   [[nodiscard]] network::Network& network() { return network_; }
   /// Null if no peer runs there.

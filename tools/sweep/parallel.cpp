@@ -9,6 +9,8 @@
 #include <thread>
 #include <vector>
 
+#include "common/base/numbers.h"
+
 namespace earshot::sweep {
 
 // A batch system or a container may allow fewer cores than the machine has.
@@ -18,6 +20,14 @@ std::size_t usable_cores() {
     return static_cast<std::size_t>(CPU_COUNT(&allowed));
   }
   return std::max(std::thread::hardware_concurrency(), 1U);
+}
+
+void declare_jobs_flag(flags::Command& command, std::size_t& jobs) {
+  constexpr std::int64_t kMaxJobs = 1024;
+  command.flag("jobs", "N", "Simulations to run at once (1 to " + std::to_string(kMaxJobs) + ")",
+               "one for each core", [&jobs](std::string_view text) {
+                 jobs = static_cast<std::size_t>(parse_integer_flag("--jobs", text, 1, kMaxJobs));
+               });
 }
 
 void run_in_parallel(std::span<const double> costs, std::size_t threads,

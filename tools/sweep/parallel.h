@@ -5,10 +5,15 @@
 #include <span>
 #include <stop_token>
 
+#include "common/flags/command.h"
+
 namespace earshot::sweep {
 
 /// The cores that this process may use.
 [[nodiscard]] std::size_t usable_cores();
+
+/// Declares --jobs.
+void declare_jobs_flag(flags::Command& command, std::size_t& jobs);
 
 /// Does every job on at most `threads` threads, the costliest first so that no core is left idle
 /// for long at the end. If one throws, the others are asked to stop, no more start, and the

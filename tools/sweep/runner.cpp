@@ -2,9 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <atomic>
 #include <cerrno>
-#include <csignal>
 #include <filesystem>
 #include <fstream>
 #include <optional>
@@ -14,6 +12,7 @@
 #include "common/base/numbers.h"
 #include "tools/run/run_folder.h"
 #include "tools/scenario/scenario.h"
+#include "tools/sweep/interrupts.h"
 #include "tools/sweep/parallel.h"
 #include "tools/sweep/play.h"
 #include "tools/sweep/progress.h"
@@ -24,22 +23,8 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::string_view kCsvName = "sweep.csv";
-constexpr std::int64_t kMaxJobs = 1024;
 // A longer run shows only some of its seconds, which go by faster than anyone reads.
 constexpr double kMostSecondsShown = 120;
-
-std::atomic<bool> interrupted = false;
-
-// A second Ctrl-C ends the process at once.
-void catch_interrupts() {
-  struct sigaction action {};
-  action.sa_handler = [](int) { interrupted = true; };
-  action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
-  sigaction(SIGINT, &action, nullptr);
-  sigaction(SIGTERM, &action, nullptr);
-  // Ctrl-C also ends a `tee` that we write to, and the summary must still reach its file.
-  std::signal(SIGPIPE, SIG_IGN);
-}
 
 // Work grows with the peers, and with how many each of them sees.
 double cost_of(const scenario::Scenario& scenario) {
@@ -128,11 +113,7 @@ void declare_run_flags(flags::Command& command, RunOptions& options) {
                  options.out = text;
                });
   command.toggle("force", "Replace the runs that --out already holds", options.force);
-  command.flag("jobs", "N", fmt::format("Simulations to run at once (1 to {})", kMaxJobs),
-               "one for each core", [&options](std::string_view text) {
-                 options.jobs =
-                     static_cast<std::size_t>(parse_integer_flag("--jobs", text, 1, kMaxJobs));
-               });
+  declare_jobs_flag(command, options.jobs);
   command.flag("log-views", "N",
                "Only the first N peers' logs hold their views, or \"all\". Scores count every peer",
                std::to_string(options.logged_views), [&options](std::string_view text) {
@@ -164,7 +145,7 @@ run::Result run_alone(const scenario::ScenarioOptions& asked, const RunOptions& 
   observer.on_second = [&](const score::Second& second) {
     if (scenario.seconds() <= kMostSecondsShown || throttle.ready()) tell(run::live_line(second));
   };
-  observer.should_stop = [] { return interrupted.load(); };
+  observer.should_stop = [] { return interrupted(); };
   return play(scenario, observer, folder ? &*folder : nullptr, options.logged_views);
 }
 
@@ -183,7 +164,7 @@ Outcome run_sweep(Sweep sweep, const RunOptions& options) {
   SweepProgress progress(costs);
   std::mutex outcome_mutex;
   run_in_parallel(costs, jobs, [&](std::size_t run, const std::stop_token& stop) {
-    if (interrupted) return;
+    if (interrupted()) return;
     const scenario::Scenario scenario = scenario::plan(outcome.sweep.options_of(run));
     std::optional<run::RunFolder> folder;
     if (root)
@@ -193,7 +174,7 @@ Outcome run_sweep(Sweep sweep, const RunOptions& options) {
     observer.on_second = [&](const score::Second& second) {
       progress.advance(run, second.number / scenario.seconds());
     };
-    observer.should_stop = [&] { return interrupted || stop.stop_requested(); };
+    observer.should_stop = [&] { return interrupted() || stop.stop_requested(); };
     const run::Result result =
         play(scenario, observer, folder ? &*folder : nullptr, options.logged_views);
     if (result.interrupted) return;

@@ -1,0 +1,2 @@
+find_package(rapidcheck REQUIRED)
+earshot_tests(geometry earshot_geometry earshot_soak rapidcheck)

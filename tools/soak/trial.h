@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "common/settings/setting_table.h"
+
+namespace earshot::soak {
+
+struct Trial {
+  std::vector<std::string> story;  // The world, then what happened when.
+  std::string failure;             // Empty if every invariant held.
+};
+
+/// Draws a small world from the seed, harms it for a while, lets it calm down, and checks the
+/// invariants. The same seed gives the same trial. Settings in `fixed` replace the drawn ones.
+[[nodiscard]] Trial run_trial(std::uint64_t seed, const SettingTexts& fixed = {});
+
+}  // namespace earshot::soak

@@ -1,0 +1,9 @@
+#pragma once
+
+namespace earshot::sweep {
+
+/// From now on the first SIGINT or SIGTERM only sets interrupted(). A second ends the process.
+void catch_interrupts();
+[[nodiscard]] bool interrupted();
+
+}  // namespace earshot::sweep
