@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "common/base/errors.h"
+#include "common/base/numbers.h"
 #include "common/geometry/point.h"
 
 namespace earshot {
@@ -19,6 +20,26 @@ double default_precision(const Settings& settings) {
   double precision = std::ldexp(1.0, std::ilogb(fine));
   while (longest_side / precision > kMaxCoordinate) precision *= 2;
   return precision;
+}
+
+// Updates cost in proportion to step / slack, and irrelevant records to slack / size. The sum is
+// least where the slack is near the geometric mean of step and size. The factors are measured.
+void complete_interest(Settings& settings) {
+  const auto rounded = [](double value, double most) {
+    return *parse_number(fmt::format("{:.1e}", std::clamp(value, 0.001, most)));
+  };
+  const double aoi = std::min(settings.max_aoi, std::max(settings.world.x, settings.world.y));
+  const double step = settings.max_speed / settings.rate;
+  const double balance = std::sqrt(step * aoi);
+  const bool hybrid = settings.aoi_updates == AoiUpdates::kHybrid;
+  if (settings.cell == 0)
+    settings.cell = rounded(hybrid ? 2 * balance + aoi / 4 : 2 * balance, 1e9);
+  if (settings.aoi_threshold == 0) {
+    settings.aoi_threshold = rounded(hybrid ? balance / 2 : balance, 1e9);
+  }
+  if (settings.aoi_period == 0) {
+    settings.aoi_period = rounded(settings.aoi_threshold / settings.max_speed, 3600);
+  }
 }
 
 }  // namespace
@@ -40,6 +61,7 @@ Settings complete(Settings settings) {
     throw InputError(fmt::format("--precision {} is too fine: a side of --world may have {} steps",
                                  settings.precision, kMaxCoordinate));
   }
+  complete_interest(settings);
   return settings;
 }
 

@@ -12,6 +12,9 @@
 namespace earshot {
 
 enum class CastMode : std::uint8_t { kDirect, kFlood, kVoroCast, kFiboCast };
+enum class AoiUpdates : std::uint8_t { kPeriodic, kSpace, kCell, kHybrid };
+enum class AoiTrigger : std::uint8_t { kDistance, kPeriod };
+enum class AoiRoute : std::uint8_t { kOverlay, kAll };
 enum class Compression : std::uint8_t { kZlib, kNone };
 enum class WalkKind : std::uint8_t { kStill, kWaypoint, kDirection, kHotspots };
 
@@ -28,6 +31,12 @@ struct Settings {
   double rate = 10;
   CastMode cast = CastMode::kVoroCast;
   std::vector<int> fibo_sequence{0, 1, 1, 2, 3, 5, 8};
+  AoiUpdates aoi_updates = AoiUpdates::kHybrid;
+  AoiTrigger aoi_trigger = AoiTrigger::kDistance;
+  double cell = 0;                          // Derived.
+  double aoi_threshold = 0;                 // Derived.
+  double aoi_period = 0;                    // Derived.
+  AoiRoute aoi_route = AoiRoute::kOverlay;  // Only the simulator has a flag for it.
 
   // Each peer has its own.
   double aoi = 200;

@@ -121,7 +121,6 @@ void Caster::end_tick() {
   for (const overlay::Contact* contact : overlay_.dependants()) relay_to(*contact);
   relayed_.clear();
   profiles_.tick(now_);
-  parcels_.tick(now_);
 }
 
 void Caster::relay_to(const overlay::Contact& contact) {

@@ -52,7 +52,7 @@ class Caster {
   /// Brings the roster up to date. Call after the overlay's begin_tick().
   void begin_tick(Time now);
   void cast(overlay::Beacon own, const Audience& audience);
-  /// Relays records and parcels.
+  /// Relays records. Parcels have a tick of their own, after the layers that post them.
   void end_tick();
 
   /// Tells those around `from` at once that we have gone: to another place, or for good.

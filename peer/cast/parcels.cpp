@@ -7,10 +7,11 @@ using namespace std::chrono_literals;
 
 constexpr std::uint32_t kMaxHops = 250;
 constexpr Duration kOriginLife = 10s;
-constexpr std::size_t kMaxParcelBytes = link::kMaxPartBytes - 8;
+constexpr std::size_t kMaxParcelBytes = link::kMaxPartBytes - 32;  // Relays add to it.
 
 link::Purpose purpose_of(const wire::Parcel& parcel) {
   if (parcel.has_departure()) return link::Purpose::kOverlay;
+  if (parcel.has_interest()) return link::Purpose::kInterest;
   return parcel.hops() == 0 ? link::Purpose::kOwnRecords : link::Purpose::kForwardedRecords;
 }
 
@@ -41,8 +42,11 @@ void Parcels::handle(const link::Inbound& in) {
     if (ahead > 0) origin->newest = parcel.number();
     if (!origin->seen.admit(ahead)) continue;
     origin->heard = in.arrived;
-    arrivals_.push_back({parcel, in.sender, in.arrived});
-    arrivals_.back().parcel.set_hops(parcel.hops() + 1);
+    wire::Parcel& kept = arrivals_.emplace_back(Arrival{parcel, in.sender, in.arrived}).parcel;
+    kept.set_hops(parcel.hops() + 1);
+    if (parcel.hops() == 0 && parcel.has_interest()) {
+      kept.mutable_interest()->set_address(in.sender.address.pack());
+    }
   }
 }
 
@@ -57,25 +61,29 @@ void Parcels::tick(Time now) {
 }
 
 void Parcels::pass_on(const wire::Parcel& parcel, link::Tag giver) {
-  const Site root{*world_.checked_point(parcel.x(), parcel.y()), parcel.origin()};
+  const Point root = *world_.checked_point(parcel.x(), parcel.y());
   const double reach = parcel.reach();
   const bool to_all = parcel.flooded() || giver == transport_.self();
+  // A record that the tree misses as it changes has a successor, and a parcel has none.
+  const double tolerance = 2 * world_.max_step();
   const wire::Packet* part = nullptr;
   for (const overlay::Contact& contact : overlay_.contacts().all()) {
     if (contact.tag == giver || number_of(contact.tag) == parcel.origin() ||
-        static_cast<double>(squared_distance(contact.expected, root.point)) > reach * reach) {
+        static_cast<double>(squared_distance(contact.expected, root)) > reach * reach) {
       continue;
     }
     // Those who were neighbours a tick ago are the only way back to a place that we jumped from.
-    const bool wanted = to_all ? contact.is_neighbour || contact.was_neighbour
-                               : contact.depends_on_us && contact.takes_us_as_parent(root);
+    const bool wanted =
+        to_all ? contact.is_neighbour || contact.was_neighbour
+               : contact.depends_on_us && contact.ring.receiver_may_be_parent(root, tolerance);
     if (!wanted) continue;
     if (part == nullptr) {
       wire::Packet& draft = transport_.draft();
       *draft.add_parcels() = parcel;
       part = &draft;
     }
-    transport_.send(contact.endpoint(), purpose_of(parcel), *part);
+    const std::size_t bytes = transport_.send(contact.endpoint(), purpose_of(parcel), *part);
+    if (parcel.has_interest()) interest_bytes_ += bytes;
   }
 }
 

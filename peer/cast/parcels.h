@@ -39,6 +39,9 @@ class Parcels {
   /// Sends ours and passes on the others'.
   void tick(Time now);
 
+  /// The bytes that tick() has spent on the interest layer's parcels, as a total.
+  [[nodiscard]] std::uint64_t interest_bytes() const { return interest_bytes_; }
+
   [[nodiscard]] std::size_t table_entries() const { return origins_.size(); }
 
  private:
@@ -55,6 +58,7 @@ class Parcels {
   link::Transport& transport_;
   const overlay::Overlay& overlay_;
   std::uint32_t next_number_ = 0;
+  std::uint64_t interest_bytes_ = 0;
   std::vector<wire::Parcel> own_;
   std::vector<Arrival> arrivals_;
   link::TagMap<Origin> origins_{kMaxOrigins};

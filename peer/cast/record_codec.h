@@ -13,7 +13,7 @@
 namespace earshot::cast {
 
 inline constexpr std::size_t kMaxStateBytes = 1024;
-inline constexpr std::size_t kMaxExtraBytes = kMaxStateBytes + 24;
+inline constexpr std::size_t kMaxExtraBytes = kMaxStateBytes + 32;
 
 /// Records to and from the wire. A block is a set of columns, with positions relative to the
 /// sender. Radii count down from the world's largest, so they take no room where all AOIs are
@@ -24,6 +24,11 @@ class RecordCodec {
 
   /// The reach of a cast for an AOI of this radius: with the margin, and round a square's corners.
   [[nodiscard]] std::int32_t reach_for(std::int32_t aoi) const;
+
+  /// An AOI as others will read it: rounded up a little.
+  [[nodiscard]] std::int32_t as_sent(std::int32_t aoi) const {
+    return radius_from(radius_code(aoi, world_.max_aoi()), world_.max_aoi());
+  }
 
   /// Appends one block of the first records, which are sorted by origin, and returns how many.
   std::size_t encode_block(Point sender, Time now, std::span<const Carried> records,

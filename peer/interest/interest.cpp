@@ -1,24 +1,129 @@
 #include "peer/interest/interest.h"
 
+#include <algorithm>
+#include <utility>
+
 namespace earshot::interest {
+namespace {
 
-const cast::Audience& Interest::choose_audience(Time now, Point position, std::int32_t aoi) {
-  audience_.aoi = aoi;
-  audience_.reach = caster_.codec().reach_for(world_.max_aoi());
-  audience_.watchers.clear();
-  if (caster_.route().relays()) return audience_;
+using namespace std::chrono_literals;
 
-  const double step = world_.max_speed() * to_seconds(world_.tick());
-  for (const cast::Known& known : caster_.roster().all()) {
-    if (!known.address || !caster_.roster().is_live(known, now)) continue;
-    const Vec2 offset = known.motion.predict(now) - overlay::to_vector(position);
-    const bool fresh = now - known.arrived <= world_.tick() * 7 / 2;
-    const double slack = fresh ? 4 * step + 2 : 0;
-    if (aoi_distance(world_.settings().aoi_shape, offset) <= known.aoi + slack) {
-      audience_.watchers.push_back({known.tag, *known.address});
+constexpr Duration kLeastFloorNotice = 1500ms;
+constexpr int kLeastFloorNoticeTicks = 12;
+constexpr unsigned kTellNeighboursEveryTicks = 5;
+
+}  // namespace
+
+Interest::Interest(const overlay::World& world, link::Transport& transport,
+                   const overlay::Overlay& overlay, cast::Caster& caster)
+    : world_(world),
+      transport_(transport),
+      overlay_(overlay),
+      caster_(caster),
+      scheme_(world),
+      pace_(world, transport, overlay),
+      watchers_(world, scheme_, pace_, caster),
+      announcer_(world, scheme_, pace_, transport, caster, watchers_) {}
+
+bool Interest::handle(const link::Inbound& in, overlay::Beacon beacon) {
+  if (in.packet.goodbye()) {
+    watchers_.forget(in.sender.tag, std::nullopt);
+    announcer_.forget(in.sender.tag);
+    return true;
+  }
+  if (const std::uint32_t aoi = in.packet.neighbour_aoi(); aoi != 0) {
+    if (aoi > static_cast<std::uint32_t>(world_.max_aoi())) return false;
+    floor_.note_neighbour_aoi(static_cast<std::int32_t>(aoi));
+  }
+  return !in.packet.has_interest() ||
+         take(in.packet.interest(), {.from = in.sender, .beacon = beacon, .heard = in.arrived});
+}
+
+bool Interest::take(const wire::Interest& interest, News news) {
+  const auto largest = static_cast<std::uint32_t>(world_.max_aoi());
+  const auto centre = world_.checked_point(std::int64_t{news.beacon.position.x} + interest.dx(),
+                                           std::int64_t{news.beacon.position.y} + interest.dy());
+  if (!centre || interest.aoi() > largest || interest.floor() > largest) return false;
+  if (interest.floor() != 0) floor_.note_other_floor(static_cast<std::int32_t>(interest.floor()));
+  news.arrived = interest.arrived();
+  if (interest.aoi() != 0) {
+    news.zone = {*centre, static_cast<std::int32_t>(interest.aoi())};
+    watchers_.note(news);
+  }
+  announcer_.note(news);
+  return true;
+}
+
+void Interest::read_parcels() {
+  for (const auto& [parcel, giver, arrived] : caster_.parcels().arrivals()) {
+    const link::Tag origin{parcel.origin()};
+    if (parcel.has_departure() && !parcel.departure().has_beacon()) {
+      watchers_.forget(origin, std::nullopt);
+      announcer_.forget(origin);
+    } else if (parcel.has_departure()) {
+      watchers_.forget(origin, world_.wrap(parcel.departure().beacon()));
+    } else if (const auto address = link::Address::unpack(parcel.interest().address())) {
+      const overlay::Beacon beacon{*world_.checked_point(parcel.x(), parcel.y()),
+                                   world_.wrap(parcel.interest().sequence())};
+      if (!take(parcel.interest(), {.from = {origin, *address},
+                                    .beacon = beacon,
+                                    .hops = parcel.hops(),
+                                    .heard = arrived})) {
+        transport_.count_dropped();
+      }
     }
   }
-  return audience_;
+}
+
+const cast::Audience& Interest::choose_audience(Time now, overlay::Beacon own, std::int32_t aoi) {
+  now_ = now;
+  own_ = own;
+  aoi_ = caster_.codec().as_sent(aoi);
+  pace_.measure();
+  read_parcels();
+  watchers_.forget_silent(now);
+  for (const overlay::Contact* contact : overlay_.contacts().around()) {
+    const cast::Known* known =
+        contact == nullptr ? nullptr : caster_.roster().all().find(contact->tag);
+    if (known != nullptr && known->aoi > 0 && now - known->arrived <= world_.tick() * 2) {
+      floor_.note_neighbour_aoi(known->aoi);
+    }
+  }
+  floor_.tick(now, aoi_, std::max(kLeastFloorNotice, world_.tick() * kLeastFloorNoticeTicks),
+              pace_.memory());
+  const bool to_all = world_.settings().aoi_route == AoiRoute::kAll;
+  return watchers_.choose(now, own, aoi_, floor_.in_force(), floor_.must_call() || to_all);
+}
+
+void Interest::end_tick() {
+  // Once as soon as there is a neighbour, and again when the links around us are sure.
+  if (std::exchange(was_settling_, overlay_.settling()) != overlay_.settling()) {
+    announcer_.note_arrival();
+  }
+  announcer_.tick(now_, own_, aoi_, floor_);
+  tell_neighbours();
+}
+
+void Interest::tell_neighbours() {
+  if (aoi_ >= world_.max_aoi()) return;
+  const bool is_turn = own_.sequence % kTellNeighboursEveryTicks == 0;
+  for (const overlay::Contact* contact : overlay_.contacts().around()) {
+    if (contact == nullptr || (contact->was_neighbour && !is_turn) ||
+        caster_.served().find(contact->tag) != nullptr) {
+      continue;
+    }
+    wire::Packet& part = transport_.draft();
+    part.set_neighbour_aoi(static_cast<std::uint32_t>(aoi_));
+    neighbour_bytes_ += transport_.send(contact->endpoint(), link::Purpose::kInterest, part);
+  }
+}
+
+Counters Interest::counters() const {
+  Counters counters = announcer_.counters();
+  counters.update_bytes += neighbour_bytes_;
+  (scheme_.is_hybrid() ? counters.notice_bytes : counters.update_bytes) +=
+      caster_.parcels().interest_bytes();
+  return counters;
 }
 
 }  // namespace earshot::interest

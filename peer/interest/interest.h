@@ -3,22 +3,49 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "peer/cast/caster.h"
+#include "peer/interest/announcer.h"
 
 namespace earshot::interest {
 
-/// Picks the audience of our records.
+/// Finds out whose AOI holds our avatar, and sees to it that those in our own AOI know of it. In
+/// each tick call choose_audience(), cast, then end_tick() before the parcels' tick.
 class Interest {
  public:
-  Interest(const overlay::World& world, cast::Caster& caster) : world_(world), caster_(caster) {}
+  Interest(const overlay::World& world, link::Transport& transport, const overlay::Overlay& overlay,
+           cast::Caster& caster);
 
-  /// Call between the caster's begin_tick() and cast().
-  [[nodiscard]] const cast::Audience& choose_audience(Time now, Point position, std::int32_t aoi);
+  /// False if the datagram is malformed.
+  [[nodiscard]] bool handle(const link::Inbound& in, overlay::Beacon beacon);
+
+  /// The avatar has jumped far.
+  void note_teleport() { was_settling_ = false; }
+
+  [[nodiscard]] const cast::Audience& choose_audience(Time now, overlay::Beacon own,
+                                                      std::int32_t aoi);
+  void end_tick();
+
+  [[nodiscard]] Counters counters() const;
+  [[nodiscard]] std::size_t table_entries() const { return watchers_.size() + announcer_.size(); }
 
  private:
+  [[nodiscard]] bool take(const wire::Interest& interest, News news);
+  void read_parcels();
+  void tell_neighbours();
+
   const overlay::World& world_;
+  link::Transport& transport_;
+  const overlay::Overlay& overlay_;
   cast::Caster& caster_;
-  cast::Audience audience_;
+  Scheme scheme_;
+  Pace pace_;
+  Floor floor_;
+  Watchers watchers_;
+  Announcer announcer_;
+  Time now_ = kLongAgo;
+  overlay::Beacon own_;
+  std::int32_t aoi_ = 0;
+  bool was_settling_ = false;
+  std::uint64_t neighbour_bytes_ = 0;
 };
 
 }  // namespace earshot::interest

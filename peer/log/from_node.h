@@ -38,7 +38,9 @@ inline void note_tick(LineBuilder& builder, const Node& node, Time now,
                                     const DriverCounters& driver = {}) {
   if (!builder.for_scoring()) return builder.take_line(now, state_of(node, driver));
   const View view = node.view(now);
-  return builder.take_line(now, state_of(node, driver), &view);
+  Line line = builder.take_line(now, state_of(node, driver), &view);
+  add_audience(line, node.audience());
+  return line;
 }
 
 }  // namespace earshot::log

@@ -56,6 +56,12 @@ void set_counters(Line& line, const PeerState& now, const PeerState& before) {
   line.set_records_received(now.node.records_received - before.node.records_received);
   line.set_records_duplicate(now.node.records_duplicate - before.node.records_duplicate);
   line.set_record_hops(now.node.record_hops - before.node.record_hops);
+  const interest::Counters& interest = now.node.interest;
+  line.set_cell_notices(interest.notices - before.node.interest.notices);
+  line.set_notice_replies(interest.replies - before.node.interest.replies);
+  line.set_aoi_updates(interest.updates - before.node.interest.updates);
+  line.set_cell_notice_bytes(interest.notice_bytes - before.node.interest.notice_bytes);
+  line.set_aoi_update_bytes(interest.update_bytes - before.node.interest.update_bytes);
   line.set_late_ticks(now.driver.late_ticks - before.driver.late_ticks);
   line.set_send_errors(now.driver.send_errors - before.driver.send_errors);
   line.set_socket_drops(now.driver.socket_drops - before.driver.socket_drops);
@@ -81,6 +87,16 @@ void set_view(ViewSample& sample, const View& view, Time now) {
 }
 
 }  // namespace
+
+void add_audience(Line& line, const earshot::AudienceSample& audience) {
+  if (!audience.is_whole) return;
+  AudienceSample& sample = *line.mutable_audience();
+  sample.set_own_tag(audience.own_tag);
+  for (const auto& [tag, bytes] : audience.members) {
+    sample.add_tag(tag);
+    sample.add_bytes(bytes);
+  }
+}
 
 LineBuilder::LineBuilder(const Config& config)
     : config_(config),

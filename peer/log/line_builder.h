@@ -27,6 +27,9 @@ struct PeerState {
   DriverCounters driver;
 };
 
+/// For a line that was taken right after a tick.
+void add_audience(Line& line, const earshot::AudienceSample& audience);
+
 /// Turns what a driver sees of one peer into its log lines, with no I/O. All times passed in are on
 /// the driver's clock. from_node.h has the two calls that a driver with a Node needs.
 class LineBuilder {

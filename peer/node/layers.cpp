@@ -10,7 +10,7 @@ Layers::Layers(const Settings& settings, link::Transport& transport, cast::Avata
       transport_(transport),
       overlay_(world_, transport, Random(random.next()), starts_world),
       caster_(world_, transport, overlay_, avatar),
-      interest_(world_, caster_),
+      interest_(world_, transport, overlay_, caster_),
       sight_(world_, caster_.roster(), avatar.card().id, caster_.route().longest_gap()),
       // From a random number, so that wrapping is an everyday event and FiboCast's peaks are
       // spread.
@@ -20,7 +20,10 @@ bool Layers::handle(const link::Inbound& in) {
   const auto beacon =
       in.packet.has_beacon() ? world_.decode_beacon(in.packet.beacon()) : std::nullopt;
   if (!beacon) return false;
-  if (!in.open) return overlay_.handle(in, *beacon) && caster_.handle(in, *beacon);
+  if (!in.open) {
+    return overlay_.handle(in, *beacon) && caster_.handle(in, *beacon) &&
+           interest_.handle(in, *beacon);
+  }
   if (in.packet.knock().world() != transport_.world()) return false;
   overlay_.handle_knock(in, *beacon);
   return true;
@@ -42,6 +45,7 @@ bool Layers::advance(Time now, const Intent& intent) {
   const std::int64_t short_jump = world_.to_steps(intent.aoi) / 4;
   if (jumped && squared_distance(before.position, own_.position) > short_jump * short_jump) {
     overlay_.note_teleport();
+    interest_.note_teleport();
     caster_.announce_departure(before.position, own_);
   }
   transport_.begin_tick(now, world_.encode(own_));
@@ -53,9 +57,11 @@ bool Layers::advance(Time now, const Intent& intent) {
 void Layers::tick(Time now, const Intent& intent, std::vector<Event>* events) {
   advance(now, intent);
   const std::int32_t aoi = world_.to_steps(intent.aoi);
-  caster_.cast(own_, interest_.choose_audience(now, own_.position, aoi));
+  caster_.cast(own_, interest_.choose_audience(now, own_, aoi));
   caster_.end_tick();
   overlay_.end_tick();
+  interest_.end_tick();
+  caster_.parcels().tick(now);
   transport_.flush();
   sight_.update(now, own_.position, aoi, events);
 }
@@ -65,6 +71,7 @@ void Layers::leave(Time now) {
   caster_.announce_departure(own_.position, std::nullopt);
   advance(now, {world_.to_units(overlay::to_vector(own_.position))});
   caster_.end_tick();
+  caster_.parcels().tick(now);
   overlay_.leave();
   transport_.flush();
 }
@@ -83,7 +90,8 @@ std::vector<SeenLink> Layers::links() const {
 }
 
 std::size_t Layers::table_entries() const {
-  return transport_.link_count() + overlay_.table_entries() + caster_.table_entries();
+  return transport_.link_count() + overlay_.table_entries() + caster_.table_entries() +
+         interest_.table_entries();
 }
 
 }  // namespace earshot

@@ -33,6 +33,7 @@ class Layers {
 
   [[nodiscard]] overlay::Overlay& overlay() { return overlay_; }
   [[nodiscard]] const cast::Caster& caster() const { return caster_; }
+  [[nodiscard]] const interest::Interest& interest() const { return interest_; }
   [[nodiscard]] const Sight& sight() const { return sight_; }
   [[nodiscard]] std::vector<SeenLink> links() const;
   [[nodiscard]] std::uint16_t sequence() const { return own_.sequence; }

@@ -204,10 +204,22 @@ View Node::view(Time now) const {
   return view;
 }
 
+AudienceSample Node::audience() const {
+  AudienceSample sample{.own_tag = number_of(parts_->transport.self())};
+  if (!knows_world()) return sample;
+  const cast::Caster& caster = parts_->layers->caster();
+  sample.is_whole = !caster.route().relays();
+  for (const cast::Caster::Served& served : caster.served()) {
+    sample.members.push_back({number_of(served.tag), static_cast<std::uint32_t>(served.bytes)});
+  }
+  return sample;
+}
+
 NodeCounters Node::counters() const {
   NodeCounters counters{.link = parts_->transport.counters()};
   if (knows_world()) {
     const cast::CastCounters& cast = parts_->layers->caster().counters();
+    counters.interest = parts_->layers->interest().counters();
     counters.records_received = cast.received;
     counters.records_duplicate = cast.duplicates;
     counters.record_hops = cast.hops;

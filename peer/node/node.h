@@ -10,6 +10,7 @@
 #include "common/base/peer_id.h"
 #include "common/base/time.h"
 #include "common/settings/settings.h"
+#include "peer/interest/counters.h"
 #include "peer/link/counters.h"
 #include "peer/link/datagram.h"
 #include "peer/node/event.h"
@@ -32,6 +33,7 @@ struct NodeConfig {
 
 struct NodeCounters {
   link::Counters link;
+  interest::Counters interest;
   std::uint64_t records_received = 0;
   std::uint64_t records_duplicate = 0;  // Of those received, the ones already seen.
   std::uint64_t record_hops = 0;        // Summed over the others.
@@ -100,6 +102,7 @@ class Node {
   [[nodiscard]] Vec2 position() const;
   [[nodiscard]] View view(Time now) const;
   [[nodiscard]] NodeCounters counters() const;
+  [[nodiscard]] AudienceSample audience() const;
 
   /// The number of the record made by the last tick, as SeenPeer::sequence shows it to others.
   /// It wraps after 25 seconds or more.

@@ -35,6 +35,19 @@ struct SeenLink {
   double loss = 0;
 };
 
+/// For measuring: whom the last tick's record went to without a relay. Peers are named by their
+/// tags, since a sender need not know their ids.
+struct AudienceSample {
+  struct Member {
+    std::uint32_t tag = 0;
+    std::uint32_t bytes = 0;  // With the datagram's headers.
+  };
+
+  std::uint32_t own_tag = 0;
+  bool is_whole = false;  // No relay carries the record to anyone else.
+  std::vector<Member> members;
+};
+
 struct View {
   PeerId self{};
   Vec2 position;

@@ -108,4 +108,13 @@ bool Ring::receiver_is_parent(const Site& root) const {
   });
 }
 
+bool Ring::receiver_may_be_parent(Point root, double tolerance) const {
+  if (!lists_receiver_) return false;
+  const auto away = [&](const Site& site) {
+    return distance(to_vector(site.point), to_vector(root));
+  };
+  const double least = away(members_.front()) - tolerance;
+  return std::ranges::none_of(members_, [&](const Site& rival) { return away(rival) < least; });
+}
+
 }  // namespace earshot::overlay

@@ -40,6 +40,9 @@ class Ring {
   /// holds the same ring finds the same one.
   [[nodiscard]] bool receiver_is_parent(const Site& root) const;
 
+  /// Whether the receiver is at most `tolerance` further from the root than that member.
+  [[nodiscard]] bool receiver_may_be_parent(Point root, double tolerance) const;
+
  private:
   std::vector<Site> members_;  // The receiver first. Keys are whole tags only if has_tags_.
   std::uint16_t sequence_ = 0;

@@ -33,6 +33,8 @@ class World {
   [[nodiscard]] Duration tick() const { return tick_; }
   /// In steps per second.
   [[nodiscard]] double max_speed() const { return max_speed_; }
+  /// The longest move in a tick.
+  [[nodiscard]] double max_step() const { return max_step_; }
   [[nodiscard]] std::int32_t max_aoi() const { return max_aoi_; }
 
   /// A length in steps, rounded up. No distance in the world is longer than the result's limit.

@@ -18,6 +18,14 @@ Json settings_json(const SettingTexts& settings) {
   return json;
 }
 
+Json cost_json(const std::optional<score::CostPerTick>& cost) {
+  if (!cost) return {};
+  return {{"cell_notices", cost->cell_notices.bytes},
+          {"aoi_updates", cost->aoi_updates.bytes},
+          {"irrelevant", cost->irrelevant.bytes},
+          {"relevant", cost->relevant.bytes}};
+}
+
 Json figures_json(const score::Summary& figures) {
   const score::UploadByPurpose& purposes = figures.upload_by_purpose;
   return {
@@ -45,6 +53,8 @@ Json figures_json(const score::Summary& figures) {
       {"join_seconds", or_null(figures.join_seconds)},
       {"hops", or_null(figures.hops)},
       {"duplicates", figures.duplicates},
+      {"overhead_ratio", or_null(figures.overhead_ratio)},
+      {"bytes_per_tick", cost_json(figures.cost_per_tick)},
       {"ticks", figures.ticks},
       {"late_ticks", figures.late_ticks},
       {"socket_drops", figures.socket_drops},

@@ -62,6 +62,16 @@ std::string quality_rows(const score::Summary& figures) {
          row("duplicates", share(figures.duplicates));
 }
 
+std::string overhead_row(const score::Summary& figures) {
+  if (!figures.overhead_ratio) return {};
+  const score::CostPerTick& cost = *figures.cost_per_tick;
+  return row("overhead",
+             fmt::format("{} (per tick: notices {} B, AOI updates {}, irrelevant {}, relevant {})",
+                         share(figures.overhead_ratio), grouped(cost.cell_notices.bytes),
+                         grouped(cost.aoi_updates.bytes), grouped(cost.irrelevant.bytes),
+                         grouped(cost.relevant.bytes)));
+}
+
 std::string machine_rows(const Result& result) {
   const auto memory = result.memory_per_peer;
   return row("CPU", fixed(100 * result.figures.cpu_per_peer, 2, "% of a core per peer")) +
@@ -76,7 +86,7 @@ std::string summary_text(const Result& result) {
       fmt::format("{} {} for {:g} s, seed {}{}\n", figures.peers,
                   figures.peers == 1 ? "peer" : "peers", std::round(figures.seconds * 10) / 10,
                   result.seed, result.interrupted ? " (interrupted)" : "");
-  text += traffic_rows(figures) + quality_rows(figures);
+  text += traffic_rows(figures) + quality_rows(figures) + overhead_row(figures);
   if (result.real_processes) text += machine_rows(result);
   for (const std::string& warning : all_warnings(result)) text += "Warning: " + warning + ".\n";
   return text;

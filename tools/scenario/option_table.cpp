@@ -147,6 +147,9 @@ Table run_options() {
        }},
       simulator_only(choice("tick-phase", FIELD(tick_phase), {"aligned", "random"},
                             "Whether peers tick at the same instants")),
+      simulator_only(choice("aoi-route", FIELD(settings.aoi_route), {"overlay", "all"},
+                            "Who gets cell notices and AOI updates; \"all\" is the paper's form, "
+                            "in which every peer knows every other")),
   };
 }
 

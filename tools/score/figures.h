@@ -30,6 +30,20 @@ struct UploadByPurpose {
   double headers = 0;
 };
 
+/// What a peer sends in a tick, on average, with --cast direct.
+struct CostPerTick {
+  struct Cost {
+    double messages = 0;
+    double bytes = 0;
+  };
+
+  Cost cell_notices;  // Its bytes include those of the replies.
+  double notice_replies = 0;
+  Cost aoi_updates;
+  Cost irrelevant;
+  Cost relevant;
+};
+
 /// The whole measured window.
 struct Summary {
   int peers = 0;  // That were present at some time in it.
@@ -54,6 +68,8 @@ struct Summary {
   std::optional<double> join_seconds;
   std::optional<double> hops;
   double duplicates = 0;
+  std::optional<double> overhead_ratio;
+  std::optional<CostPerTick> cost_per_tick;
 
   std::uint64_t ticks = 0;
   std::uint64_t late_ticks = 0;

@@ -6,6 +6,7 @@
 
 #include "proto/log.pb.h"
 #include "tools/score/join_timer.h"
+#include "tools/score/overhead.h"
 #include "tools/score/traffic.h"
 #include "tools/score/view_judge.h"
 
@@ -55,7 +56,7 @@ struct SecondTally {
 }  // namespace
 
 struct Scorer::Parts {
-  explicit Parts(AoiShape shape) : judge(truth, shape) {}
+  explicit Parts(AoiShape shape) : judge(truth, shape), overhead(truth, shape) {}
 
   [[nodiscard]] bool in_window(Time time) const { return begin < time && time <= end; }
 
@@ -111,6 +112,7 @@ struct Scorer::Parts {
       const ViewTally tally = judge.judge(sample.watcher, sample.line->view(),
                                           time - from_seconds(sample.line->span()));
       views.add(tally);
+      overhead.add(sample.watcher.avatar, time, *sample.line);
       second_at(time).views.add(tally);
     }
   }
@@ -147,6 +149,7 @@ struct Scorer::Parts {
 
   Truth truth;
   ViewJudge judge;
+  Overhead overhead;
   JoinTimer joins;
   Traffic traffic;
   ViewTally views;
@@ -182,6 +185,7 @@ void Scorer::add(log::Line line) {
   if (line.status() == log::Line::LEFT || line.status() == log::Line::REFUSED) {
     truth.end(avatar, time);
   }
+  parts_->overhead.introduce(avatar, line);
   parts_->held.emplace(time, HeldLine{avatar, std::move(line)});
 }
 
@@ -220,6 +224,7 @@ Summary Scorer::summary() const {
     summary.seconds = to_seconds(std::min(parts.scored_until, parts.end) - parts.begin);
   }
   parts.traffic.report(summary);
+  parts.overhead.report(summary);
   summary.consistency = parts.views.consistency.value();
   summary.consistency_inner = parts.views.consistency_inner.value();
   summary.ghosts = parts.views.ghosts.value().value_or(0);

@@ -49,7 +49,7 @@ std::optional<Request> parse_request(const flags::Args& args) {
                "random, printed", [&](std::string_view text) {
                  request.seed = parse_integer_flag("--seed", text, 0, kLargestSeed);
                });
-  for (const char* name : {"cast"}) {
+  for (const char* name : {"cast", "aoi-updates"}) {
     command.flag(name, "NAME", "Use this mode in every world", "drawn from the seed",
                  [&request, name](std::string_view text) {
                    Settings checked;

@@ -17,8 +17,8 @@ using Hosts = std::vector<std::size_t>;
 
 constexpr double kGhostRadii = 1.25;
 // A live peer may stand in each of these: links, contacts, the roster, those served, the origins of
-// parcels, and the interest layer's tables. The address book has two lists of 32 besides.
-constexpr std::size_t kEntriesPerPeer = 7;
+// parcels, and the interest layer's three tables. The address book has two lists of 32 besides.
+constexpr std::size_t kEntriesPerPeer = 8;
 constexpr std::size_t kAddressBookEntries = 64;
 
 std::string name_of(const sim::Cluster& cluster, std::size_t host) {

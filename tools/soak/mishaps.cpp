@@ -28,9 +28,9 @@ std::size_t Mishaps::any_live() {
 }
 
 std::string Mishaps::strike() {
-  constexpr std::array kKinds{&Mishaps::kill_many, &Mishaps::end_one,      &Mishaps::flash_crowd,
-                              &Mishaps::restart,   &Mishaps::pause,        &Mishaps::teleport,
-                              &Mishaps::partition, &Mishaps::spoil_network};
+  constexpr std::array kKinds{&Mishaps::kill_many, &Mishaps::end_one,       &Mishaps::flash_crowd,
+                              &Mishaps::restart,   &Mishaps::pause,         &Mishaps::teleport,
+                              &Mishaps::partition, &Mishaps::spoil_network, &Mishaps::change_aoi};
   if (const std::size_t kind = random_.below(kKinds.size() + 1); kind < kKinds.size()) {
     return (this->*kKinds[kind])();
   }
@@ -96,6 +96,13 @@ std::string Mishaps::teleport() {
   std::vector<std::size_t> jumpers(random_.chance(0.7) ? 1 : 1 + random_.below(10));
   for (std::size_t& host : jumpers) stage_.teleport(host = any_live(), place);
   return fmt::format("peers [{}] jump to {:g},{:g}", fmt::join(jumpers, " "), place.x, place.y);
+}
+
+std::string Mishaps::change_aoi() {
+  const std::size_t host = any_live();
+  const double aoi = draw_aoi(random_, stage_.world().settings);
+  cluster_.node(host)->set_aoi(aoi);
+  return fmt::format("peer {} sets its AOI to {:g}", host, aoi);
 }
 
 std::string Mishaps::partition() {

@@ -25,6 +25,7 @@ class Mishaps {
   std::string restart();
   std::string pause();
   std::string teleport();
+  std::string change_aoi();
   std::string partition();
   std::string spoil_network();
 

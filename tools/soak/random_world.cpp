@@ -19,7 +19,7 @@ std::string RandomWorld::describe() const {
   std::string text = fmt::format("--peers {} --delay {:g} --tick-phase {}", peers, calm.delay_ms,
                                  aligned_ticks ? "aligned" : "random");
   for (const auto& [name, value] : flags) text += fmt::format(" --{} {}", name, value);
-  return text;
+  return text + fmt::format("; {:g}% have an AOI of their own", 100 * odd_aoi_share);
 }
 
 RandomWorld draw_world(Random& random, const SettingTexts& fixed) {
@@ -36,6 +36,9 @@ RandomWorld draw_world(Random& random, const SettingTexts& fixed) {
       {"walk", one_of(random, {"still", "waypoint", "direction", "hotspots"})},
       {"speed", fmt::to_string(aoi * one_of(random, {0.05, 0.25, 1.0}))},
       {"state-bytes", one_of(random, {"0", "0", "0", "16"})},
+      {"max-aoi", fmt::to_string(aoi * one_of(random, {1.0, 1.0, 1.5}))},
+      {"aoi-updates", one_of(random, {"hybrid", "hybrid", "hybrid", "periodic", "space", "cell"})},
+      {"aoi-trigger", one_of(random, {"distance", "period"})},
   };
   for (const auto& setting : fixed) {
     std::erase_if(world.flags, [&](const auto& drawn) { return drawn.first == setting.first; });
@@ -45,8 +48,13 @@ RandomWorld draw_world(Random& random, const SettingTexts& fixed) {
   world.settings = complete(world.settings);
   world.peers = 2 + random.below(one_of<std::size_t>(random, {6, 20, 40}));
   world.aligned_ticks = random.chance(0.3);
+  world.odd_aoi_share = one_of(random, {0.0, 0.0, 0.1, 1.0});
   world.calm.delay_ms = one_of(random, {0.0, 20.0, 100.0, 150.0});
   return world;
+}
+
+double draw_aoi(Random& random, const Settings& settings) {
+  return settings.max_aoi * (random.chance(0.2) ? 1 : random.between(0.15, 1));
 }
 
 Vec2 draw_position(Random& random, const Settings& settings) {

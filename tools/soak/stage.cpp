@@ -39,7 +39,8 @@ void Stage::launch(std::size_t host, Vec2 position, std::optional<PeerId> id) {
   sim::Cluster::Launch launch{.settings = world_.settings, .position = position, .id = id};
   const std::vector<std::size_t> live = cluster_.live_hosts();
   if (!live.empty()) launch.join = {live[random_.below(live.size())]};
-  cluster_.start(host, launch);
+  Node& node = cluster_.start(host, launch);
+  if (random_.chance(world_.odd_aoi_share)) node.set_aoi(draw_aoi(random_, world_.settings));
   start_walk(host, position);
 }
 

@@ -15,7 +15,7 @@ using namespace std::chrono_literals;
 constexpr std::uint64_t kTrialStream = 0x736f616b;
 constexpr Duration kHealingLimit = 30s;
 // Longer than any table keeps a peer that is gone.
-constexpr Duration kForgetting = 12s;
+constexpr Duration kForgetting = 16s;
 constexpr Duration kSteadySpan = 3s;
 
 class Performance {

@@ -38,7 +38,8 @@ std::vector<Column> columns() {
           {"latency_p99", &Summary::latency_p99, 0, true},
           {"join_seconds", &Summary::join_seconds, 0, true},
           {"hops", &Summary::hops, 0, true},
-          {"duplicates", &Summary::duplicates, 0, true}};
+          {"duplicates", &Summary::duplicates, 0, true},
+          {"overhead_ratio", &Summary::overhead_ratio, 4}};
 }
 
 std::size_t shown_width(std::string_view text) {
@@ -117,7 +118,11 @@ std::string markdown_table(const Rows& rows) {
 
 std::string sweep_table(const Outcome& outcome) {
   std::vector<Column> shown = columns();
-  std::erase_if(shown, [](const Column& column) { return column.only_in_csv; });
+  std::erase_if(shown, [&](const Column& column) {
+    const auto has_figure = [&](const auto& run) { return run && column.figure(*run); };
+    return column.only_in_csv ||
+           (column.name == "overhead_ratio" && std::ranges::none_of(outcome.runs, has_figure));
+  });
   Rows rows(1);
   for (const auto& [name, value] : outcome.sweep.cases.front().varied) rows[0].push_back(name);
   rows[0].emplace_back("runs");

@@ -1,0 +1,202 @@
+#include "peer/interest/watchers.h"
+
+#include <algorithm>
+#include <numbers>
+
+namespace earshot::interest {
+namespace {
+
+using namespace std::chrono_literals;
+using overlay::to_vector;
+
+// Within this time, sequence numbers tell which of two messages is the later.
+constexpr Duration kComparable = 5s;
+// Two steps cover the rounding of both positions.
+constexpr double kRounding = 2;
+
+// Of a record without its state, in a datagram of its own and in a relay's block.
+constexpr double kDirectBytes = 45;
+constexpr double kRelayedBytes = 8;
+constexpr double kFloodCopies = 4;
+// A reach falls slowly, since each peer that it loses and regains must ask who we are.
+constexpr double kShrinkPerSecond = 0.2;
+
+// A peer that we have just left may still show us. It hears enough not to time us out, in case we
+// turn back.
+constexpr double kLingerRadii = 1.04;
+constexpr Duration kLingerPeriod = 400ms;
+
+}  // namespace
+
+Watchers::Watchers(const overlay::World& world, const Scheme& scheme, const Pace& pace,
+                   const cast::Caster& caster)
+    : world_(world),
+      scheme_(scheme),
+      pace_(pace),
+      caster_(caster),
+      to_all_(world.settings().aoi_route == AoiRoute::kAll) {}
+
+void Watchers::note(const News& news) {
+  Watcher* watcher = watchers_.find_or_add(news.from.tag);
+  if (watcher == nullptr) return;
+  if (news.arrived || watcher->zone.aoi != news.zone->aoi) watcher->noticed = kLongAgo;
+  if (news.heard - watcher->heard < kComparable &&
+      world_.ticks_between(watcher->sequence, news.beacon.sequence) < 0) {
+    return;
+  }
+  watcher->address = news.from.address;
+  watcher->zone = *news.zone;
+  watcher->sequence = news.beacon.sequence;
+  watcher->heard = std::max(watcher->heard, news.heard);
+  const Point place = news.beacon.position;
+  watcher->lag = scheme_.is_hybrid() || to_all_
+                     ? pace_.hop()
+                     : std::max(pace_.travel(distance(to_vector(place), to_vector(position_))),
+                                pace_.hop() * (news.hops + 2));
+}
+
+void Watchers::forget(link::Tag tag, std::optional<std::uint16_t> jump) {
+  Watcher* watcher = watchers_.find(tag);
+  if (watcher == nullptr) return;
+  const bool called_since = jump && now_ - watcher->heard < kComparable &&
+                            world_.ticks_between(*jump, watcher->sequence) >= 0;
+  if (!called_since) watcher->heard = kLongAgo;
+}
+
+void Watchers::forget_silent(Time now) {
+  watchers_.erase_if([&](const Watcher& watcher) {
+    return to_all_ ? watcher.heard == kLongAgo : now - watcher.heard > pace_.memory();
+  });
+}
+
+bool Watchers::is_fresh(const cast::Known& known) const {
+  return !known.departed && now_ - known.arrived <= world_.tick() * 7 / 2;
+}
+
+// A fresh record bounds where its avatar is. An old one is only a guess, which must not grow with
+// time, or two peers that have parted would keep waking each other.
+bool Watchers::record_holds_us(const cast::Known& known, double extra) const {
+  const AoiShape shape = world_.settings().aoi_shape;
+  const Vec2 here = to_vector(position_);
+  if (!is_fresh(known)) {
+    return aoi_distance(shape, known.motion.predict(now_) - here) <= known.aoi + extra;
+  }
+  // We must be in its view by the time that we are in its AOI.
+  const Duration lead = pace_.hop() * 2 - world_.tick();
+  return aoi_distance(shape, to_vector(known.motion.last.position) - here) <=
+         known.aoi + pace_.moved_in(now_ - known.motion.made + lead) + kRounding + extra;
+}
+
+std::optional<double> Watchers::match(const Watcher& watcher) const {
+  const double margin = caster_.route().relays() ? world_.settings().margin * watcher.zone.aoi : 0;
+  const Vec2 here = to_vector(position_);
+  const cast::Known* known = to_all_ ? nullptr : caster_.roster().all().find(watcher.tag);
+  if (known != nullptr && known->departed) return std::nullopt;
+
+  // A peer whose records we get sends us no AOI updates, so the later of the two counts.
+  if (known != nullptr && caster_.roster().is_live(*known, now_) &&
+      (known->arrived - watcher.heard > kComparable ||
+       world_.ticks_between(watcher.sequence, known->motion.last.sequence) > 0)) {
+    const double unsure = pace_.moved_in(now_ - known->motion.made);
+    if (!record_holds_us(*known, is_fresh(*known) ? margin : margin + unsure)) return std::nullopt;
+    return distance(to_vector(known->motion.last.position), here) + unsure;
+  }
+  const double late = pace_.moved_in(watcher.lag) + kRounding;
+  if (!scheme_.holds(watcher.zone, position_, late + margin)) return std::nullopt;
+  return distance(to_vector(watcher.zone.centre), here) + scheme_.slack() * std::numbers::sqrt2 +
+         late;
+}
+
+const cast::Audience& Watchers::choose(Time now, overlay::Beacon own, std::int32_t aoi,
+                                       std::int32_t floor, bool calls) {
+  now_ = now;
+  position_ = own.position;
+  audience_.aoi = aoi;
+  audience_.watchers.clear();
+  far_.clear();
+  for (Watcher& watcher : watchers_) {
+    if (const auto away = match(watcher)) {
+      watcher.matched = now;
+      // Further than its own AOI reaches, it has no need of us.
+      const double reach = std::min<double>(*away + pace_.moved_in(pace_.travel(*away)),
+                                            caster_.codec().reach_for(watcher.zone.aoi));
+      far_.push_back({reach, watcher.endpoint()});
+    }
+  }
+  if (caster_.route().relays()) {
+    choose_relayed(caster_.codec().reach_for(floor));
+  } else {
+    // Peers that do not call find each other by hints, and one side's hints serve both.
+    audience_.reach = calls ? 0 : caster_.codec().reach_for(floor);
+    choose_direct(own.sequence);
+  }
+  fed_.erase_if([&](const Fed& fed) { return now - fed.last > caster_.roster().timeout(); });
+  return audience_;
+}
+
+void Watchers::feed(const link::Endpoint& to) {
+  audience_.watchers.push_back(to);
+  if (Fed* fed = fed_.find_or_add(to.tag)) fed->last = now_;
+}
+
+void Watchers::choose_direct(std::uint16_t sequence) {
+  for (const Far& far : far_) feed(far.endpoint);
+  if (to_all_) return;
+  for (const cast::Known& known : caster_.roster().all()) {
+    if (known.address && caster_.roster().is_live(known, now_) &&
+        watchers_.find(known.tag) == nullptr && record_holds_us(known, 0)) {
+      feed({known.tag, *known.address});
+    }
+  }
+  if (sequence % std::max<std::int64_t>(kLingerPeriod / world_.tick(), 1) != 0) return;
+  for (Fed& fed : fed_) {
+    if (fed.last == now_) continue;
+    const Watcher* watcher = watchers_.find(fed.tag);
+    const cast::Known* known = caster_.roster().all().find(fed.tag);
+    const bool lingers =
+        watcher != nullptr
+            ? scheme_.holds(watcher->zone, position_, (kLingerRadii - 1) * watcher->zone.aoi)
+            : known != nullptr && known->address && caster_.roster().is_live(*known, now_) &&
+                  record_holds_us(*known, (kLingerRadii - 1) * known->aoi);
+    if (!lingers) continue;
+    audience_.watchers.push_back(
+        {fed.tag, watcher != nullptr ? watcher->address : *known->address});
+    fed.last = now_ - world_.tick();
+  }
+}
+
+// A tree pays for everyone within its reach, and a direct send for a datagram of its own.
+void Watchers::choose_relayed(std::int32_t least_reach) {
+  std::ranges::sort(far_, {}, &Far::reach);
+  const double state = world_.settings().state_bytes;
+  const double copies = world_.settings().cast == CastMode::kFlood ? kFloodCopies : 1;
+  const auto cost = [&](double reach, std::size_t covered) {
+    const double crowd =
+        std::max(std::numbers::pi * reach * reach * pace_.density(), static_cast<double>(covered));
+    return crowd * copies * (kRelayedBytes + state) +
+           static_cast<double>(far_.size() - covered) * (kDirectBytes + state);
+  };
+  double best = least_reach;
+  double least_cost = cost(best, 0);
+  for (std::size_t i = 0; i < far_.size(); ++i) {
+    const double reach = std::max<double>(far_[i].reach, least_reach);
+    if (cost(reach, i + 1) >= least_cost) continue;
+    least_cost = cost(reach, i + 1);
+    best = reach;
+  }
+  const double kept = audience_.reach * (1 - kShrinkPerSecond * to_seconds(world_.tick()));
+  audience_.reach = static_cast<std::int32_t>(std::ceil(best >= kept ? best : std::floor(kept)));
+  for (const Far& far : far_) {
+    if (far.reach > audience_.reach) feed(far.endpoint);
+  }
+}
+
+bool Watchers::feeds(link::Tag tag, double distance) const {
+  if (to_all_) return false;
+  const Fed* fed = fed_.find(tag);
+  const cast::Route& route = caster_.route();
+  return (fed != nullptr && fed->last == now_) ||
+         (route.relays() && route.longest_gap() == 1 && distance <= audience_.reach);
+}
+
+}  // namespace earshot::interest
