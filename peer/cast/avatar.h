@@ -16,6 +16,8 @@ class Avatar {
   /// At most kMaxStateBytes. Setting the same state again sends nothing.
   void set_state(std::string state);
   void set_pose(std::optional<float> height, std::optional<float> heading);
+  /// See wire::Extra.
+  void set_said(std::uint64_t said) { said_ = said; }
 
   /// What rides on this tick's record. A new state rides once. Its version follows for `reminder`,
   /// so that a peer that missed it asks; a peer that misses all of those forgets us and starts
@@ -32,6 +34,7 @@ class Avatar {
   Time state_changed_ = kLongAgo;
   std::optional<float> height_;
   std::optional<float> heading_;
+  std::uint64_t said_ = 0;
 };
 
 }  // namespace earshot::cast

@@ -8,6 +8,9 @@
 namespace earshot::cast {
 namespace {
 
+// Sequence numbers can be compared for longer than this.
+constexpr Duration kTraceLife = std::chrono::seconds(8);
+
 void note_card(Known& known, Card card) {
   if (known.card) card.state_version = std::max(card.state_version, known.card->state_version);
   known.card = card;
@@ -25,9 +28,18 @@ std::optional<float> finite(bool present, float value) {
 
 }  // namespace
 
+bool Roster::is_echo(const Record& record, Time arrived) const {
+  const Trace* trace = traces_.find(record.origin);
+  return trace != nullptr && arrived - trace->arrived <= kTraceLife &&
+         world_.ticks_between(trace->sequence, record.beacon.sequence) <= 0;
+}
+
 bool Roster::admit(const Received& received, const link::Endpoint& giver, Time arrived) {
   const Record& record = received.record;
-  Known* known = known_.find_or_add(record.origin);
+  Known* known = known_.find(record.origin);
+  if ((known == nullptr || arrived - known->arrived > timeout_) && is_echo(record, arrived))
+    return false;
+  if (known == nullptr) known = known_.find_or_add(record.origin);
   if (known == nullptr || known->departed) return false;
 
   int ahead = 1;
@@ -61,6 +73,10 @@ void Roster::read_extra(Known& known, const std::string& bytes) {
   }
   known.height = finite(extra_.has_height(), extra_.height());
   known.heading = finite(extra_.has_heading(), extra_.heading());
+  if (extra_.said() != 0) {
+    known.said = extra_.said();
+    known.said_arrived = known.arrived;
+  }
   if (extra_.has_state()) note_state(known, extra_.state_version(), extra_.state());
   if (known.card) {
     known.card->state_version = std::max(known.card->state_version, extra_.state_version());
@@ -100,8 +116,16 @@ void Roster::keep_neighbour(const link::Endpoint& neighbour, Time now) {
 void Roster::forget_silent(Time now) {
   neighbours_.erase_if([&](const Kept& kept) { return now - kept.when > timeout_; });
   known_.erase_if([&](const Known& known) {
-    return now - known.arrived > timeout_ && neighbours_.find(known.tag) == nullptr;
+    if (now - known.arrived <= timeout_) return false;
+    const bool had_record = known.since != kLongAgo && now - known.arrived <= kTraceLife;
+    if (Trace* trace = had_record ? traces_.find_or_add(known.tag) : nullptr) {
+      *trace = {known.tag, known.motion.last.sequence, known.arrived};
+    }
+    return neighbours_.find(known.tag) == nullptr;
   });
+  if (now - traces_swept_ < timeout_) return;
+  traces_swept_ = now;
+  traces_.erase_if([&](const Trace& trace) { return now - trace.arrived > kTraceLife; });
 }
 
 }  // namespace earshot::cast

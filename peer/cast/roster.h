@@ -33,6 +33,9 @@ struct Known {
   std::optional<float> heading;
   std::string state;
 
+  std::uint64_t said = 0;  // How many reliable fragments it has sent, as of `said_arrived`.
+  Time said_arrived = kLongAgo;
+
   [[nodiscard]] bool is_complete() const { return card && held_version >= card->state_version; }
 };
 
@@ -70,12 +73,22 @@ class Roster {
     Time when;
   };
 
+  /// The last record of a forgotten avatar. A flood could else carry it round a loop for good.
+  struct Trace {
+    link::Tag tag{};
+    std::uint16_t sequence = 0;
+    Time arrived;
+  };
+
+  [[nodiscard]] bool is_echo(const Record& record, Time arrived) const;
   void read_extra(Known& known, const std::string& bytes);
 
   const overlay::World& world_;
   Duration timeout_;
   link::TagMap<Known> known_{kMaxKnown};
   link::TagMap<Kept> neighbours_{kMaxKnown};
+  link::TagMap<Trace> traces_{kMaxKnown};
+  Time traces_swept_ = kLongAgo;
   wire::Extra extra_;
 };
 

@@ -3,13 +3,12 @@
 #include <fmt/core.h>
 #include <google/protobuf/util/json_util.h>
 
-#include <array>
 #include <cmath>
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
 #include "common/text/text_file.h"
-#include "proto/control.pb.h"
+#include "peer/control/output.h"
 
 namespace earshot::control {
 namespace {
@@ -64,7 +63,8 @@ Request parse_request(const std::string& line, const protobuf::Struct& object) {
   int commands = 0;
   for (const auto& [name, value] : object.fields()) {
     if (name == "id") continue;
-    if (Request::descriptor()->FindFieldByCamelcaseName(name) == nullptr) {
+    if (Request::descriptor()->FindFieldByCamelcaseName(name) == nullptr &&
+        Request::descriptor()->FindFieldByName(name) == nullptr) {
       throw InputError(fmt::format("unknown command {}", text::excerpt(name)));
     }
     if (!value.has_struct_value()) {
@@ -78,8 +78,9 @@ Request parse_request(const std::string& line, const protobuf::Struct& object) {
   reject_null_coordinates(object);
   Request request;
   const auto status = protobuf::util::JsonStringToMessage(line, &request);
-  if (!status.ok()) throw InputError(reason(status));
-  return request;
+  if (status.ok()) return request;
+  const bool is_about_bytes = status.message().find("TYPE_BYTES") != std::string::npos;
+  throw InputError(is_about_bytes ? "data must be a string in base64" : reason(status));
 }
 
 void require_finite(std::string_view name, const Vector& vector) {
@@ -93,74 +94,40 @@ void carry_out(const Move& move, Peer& peer) {
   }
   require_finite("position", move.position());
   require_finite("velocity", move.velocity());
-  peer.move({move.position().x(), move.position().y()}, move.teleport());
+  peer.move({move.position().x(), move.position().y()}, move.teleport(),
+            {move.has_height() ? std::optional(move.height()) : std::nullopt,
+             move.has_heading() ? std::optional(move.heading()) : std::nullopt});
 }
 
-void fill(Vector& out, Vec2 vector) {
-  out.set_x(vector.x);
-  out.set_y(vector.y);
-}
-
-void fill(ViewReply& out, const View& view) {
-  out.mutable_self()->set_peer(to_hex(view.self));
-  fill(*out.mutable_self()->mutable_position(), view.position);
-  out.mutable_self()->set_aoi(view.aoi);
-  for (const SeenPeer& seen : view.peers) {
-    ViewReply::Avatar& avatar = *out.add_peers();
-    avatar.set_peer(to_hex(seen.id));
-    fill(*avatar.mutable_position(), seen.position);
-    avatar.set_state(seen.state);
-    fill(*avatar.mutable_velocity(), seen.velocity);
-    avatar.set_age(to_seconds(seen.age));
-    if (seen.height) avatar.set_height(*seen.height);
-    if (seen.heading) avatar.set_heading(*seen.heading);
+void carry_out(const Say& say, Peer& peer) {
+  talk::Speech speech{say.data(), say.reliable()};
+  if (!say.to().empty() && !(speech.to = parse_peer_id(say.to()))) {
+    throw InputError(fmt::format("say: to must be a peer's id of 16 hex digits, not {}",
+                                 text::excerpt(say.to())));
   }
-  for (const SeenLink& seen : view.links) {
-    ViewReply::Link& link = *out.add_links();
-    link.set_peer(to_hex(seen.id));
-    link.set_address(seen.address.text());
-    link.set_rtt_ms(static_cast<double>(seen.rtt.count()) / 1000);
-    link.set_loss(seen.loss);
-  }
+  peer.say(speech);
 }
 
-void fill(Stats& out, const Totals& totals) {
-  constexpr std::array kStatusNames{"joining", "joined", "isolated", "refused", "left"};
-  const driver::Counters& all = totals.counters;
-  const link::Counters& link = all.node.link;
-  const auto number = [](std::uint64_t count) { return static_cast<double>(count); };
-  const auto sent_for = [&](link::Purpose purpose) {
-    return number(link.sent_by_purpose.at(static_cast<std::size_t>(purpose)));
-  };
-  out.set_status(kStatusNames.at(static_cast<std::size_t>(totals.status)));
-  out.set_seconds(to_seconds(totals.uptime));
-  out.set_sent_bytes(number(link.sent_bytes));
-  out.set_received_bytes(number(link.received_bytes));
-  out.set_sent_datagrams(number(link.sent_datagrams));
-  out.set_received_datagrams(number(link.received_datagrams));
-  out.set_own_record_bytes(sent_for(link::Purpose::kOwnRecords));
-  out.set_forwarded_record_bytes(sent_for(link::Purpose::kForwardedRecords));
-  out.set_overlay_bytes(sent_for(link::Purpose::kOverlay));
-  out.set_interest_bytes(sent_for(link::Purpose::kInterest));
-  out.set_header_bytes(sent_for(link::Purpose::kHeaders));
-  out.set_bytes_before_zlib(number(link.bytes_before_zlib));
-  out.set_bytes_after_zlib(number(link.bytes_after_zlib));
-  out.set_dropped_datagrams(number(link.dropped_datagrams));
-  out.set_records_received(number(all.node.records_received));
-  out.set_records_duplicate(number(all.node.records_duplicate));
-  out.set_record_hops(number(all.node.record_hops));
-  out.set_ticks(number(all.ticks));
-  out.set_late_ticks(number(all.late_ticks));
-  out.set_send_errors(number(all.send_errors));
-  out.set_socket_drops(number(all.socket_drops));
-  out.set_cpu_seconds(to_seconds(totals.cpu));
-}
-
-void carry_out(const Request& request, Peer& peer, Reply& reply) {
+void carry_out(const Request& request, Peer& peer, Reply& reply, bool& subscribes) {
+  reply.mutable_ok();
   switch (request.command_case()) {
     case Request::kMove:
       carry_out(request.move(), peer);
-      reply.mutable_ok();
+      break;
+    case Request::kSetAoi:
+      if (!request.set_aoi().has_radius()) {
+        throw InputError(R"(setAoi needs a radius, as in {"setAoi":{"radius":100}})");
+      }
+      peer.set_aoi(request.set_aoi().radius());
+      break;
+    case Request::kSetState:
+      peer.set_state(request.set_state().data());
+      break;
+    case Request::kSay:
+      carry_out(request.say(), peer);
+      break;
+    case Request::kSubscribe:
+      subscribes = true;
       break;
     case Request::kView:
       fill(*reply.mutable_view(), peer.view());
@@ -173,14 +140,6 @@ void carry_out(const Request& request, Peer& peer, Reply& reply) {
   }
 }
 
-std::string print(const protobuf::Message& message) {
-  protobuf::util::JsonPrintOptions options;
-  options.always_print_primitive_fields = true;
-  std::string json;
-  if (protobuf::util::MessageToJsonString(message, &json, options).ok()) return json;
-  return R"({"error":{"message":"the reply cannot be written as JSON"}})";
-}
-
 // Protobuf would print the id last, where a person reading a long reply does not find it.
 std::string to_json(Reply& reply) {
   if (!reply.has_id()) return print(reply);
@@ -191,13 +150,16 @@ std::string to_json(Reply& reply) {
 
 }  // namespace
 
-std::string answer(std::string_view line, Peer& peer) {
+std::string answer(std::string_view line, Peer& peer, bool& subscribes) {
   Reply reply;
   try {
     const std::string json(line);
     const protobuf::Struct object = parse_object(json);
     repeat_id(object, reply);
-    carry_out(parse_request(json, object), peer, reply);
+    carry_out(parse_request(json, object), peer, reply, subscribes);
+  } catch (const talk::SlowDown& error) {
+    reply.mutable_error()->set_message(error.what());
+    reply.mutable_error()->set_slow_down(true);
   } catch (const InputError& error) {
     reply.mutable_error()->set_message(error.what());
   }

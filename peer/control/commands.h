@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "peer/driver/counters.h"
+#include "peer/driver/pose.h"
 #include "peer/node/node.h"
 
 namespace earshot::control {
@@ -15,20 +16,23 @@ struct Totals {
   driver::Counters counters;
 };
 
-/// What commands act on.
+/// What commands act on. Its setters throw InputError, as those of Node do.
 class Peer {
  public:
   virtual ~Peer() = default;
 
-  /// The position is finite. Throws InputError if it is outside the world.
-  virtual void move(Vec2 position, bool teleport) = 0;
+  /// The position is finite. The avatar also takes this height and heading, or none.
+  virtual void move(Vec2 position, bool teleport, driver::Pose pose) = 0;
+  virtual void set_aoi(double radius) = 0;
+  virtual void set_state(std::string state) = 0;
+  virtual void say(const talk::Speech& speech) = 0;
   [[nodiscard]] virtual View view() const = 0;
   [[nodiscard]] virtual Totals totals() const = 0;
 };
 
 /// Carries out one request of proto/control.proto. Any bytes are safe: a bad line gets an error.
-/// The reply has no line end.
-[[nodiscard]] std::string answer(std::string_view line, Peer& peer);
+/// The reply has no line end. A `subscribe` only sets `subscribes`.
+[[nodiscard]] std::string answer(std::string_view line, Peer& peer, bool& subscribes);
 
 [[nodiscard]] std::string error_reply(std::string_view message);
 

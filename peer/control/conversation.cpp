@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "common/base/numbers.h"
+#include "peer/control/events.h"
 
 namespace earshot::control {
 namespace {
@@ -47,9 +49,34 @@ void Conversation::finish_line(std::string& replies) {
   } else if (skipping_) {
     replies += error_reply(fmt::format("a line may have at most {} bytes", kMaxLineBytes)) + '\n';
   } else if (!trim(line).empty()) {
-    replies += answer(line, peer_) + '\n';
+    bool subscribes = false;
+    replies += answer(line, peer_, subscribes) + '\n';
+    if (subscribes && !std::exchange(subscribed_, true)) {
+      // So that a client can build its picture from events alone, whenever it subscribes.
+      const Node::Status status = peer_.totals().status;
+      if (status == Node::Status::kJoined) replies += event_line({Event::Kind::kJoined});
+      if (status == Node::Status::kIsolated) replies += event_line({Event::Kind::kIsolated});
+      report_view(Event::Kind::kEnter, replies);
+    }
   }
   line_.clear();
+}
+
+void Conversation::report_view(Event::Kind kind, std::string& replies) {
+  for (SeenPeer& seen : peer_.view().peers) replies += event_line({kind, std::move(seen)});
+}
+
+void Conversation::report(std::span<const Event> events, bool is_behind, std::string& replies) {
+  if (!subscribed_) return;
+  for (const Event& event : events) {
+    if (event.kind == Event::Kind::kUpdate && (is_behind || missed_updates_)) {
+      missed_updates_ = true;
+    } else {
+      replies += event_line(event);
+    }
+  }
+  if (!is_behind && std::exchange(missed_updates_, false))
+    report_view(Event::Kind::kUpdate, replies);
 }
 
 }  // namespace earshot::control

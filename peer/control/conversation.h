@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -24,13 +25,22 @@ class Conversation {
   /// Nothing more is answered, and the connection should be closed.
   [[nodiscard]] bool refused() const { return refused_; }
 
+  /// Appends the lines of a tick's events if the client has subscribed. A client that has fallen
+  /// behind can do without updates, and later gets one for each avatar.
+  void report(std::span<const Event> events, bool is_behind, std::string& replies);
+
+  [[nodiscard]] bool subscribed() const { return subscribed_; }
+
  private:
   void finish_line(std::string& replies);
+  void report_view(Event::Kind kind, std::string& replies);
 
   Peer& peer_;
   std::string line_;
   bool skipping_ = false;
   bool refused_ = false;
+  bool subscribed_ = false;
+  bool missed_updates_ = false;
 };
 
 }  // namespace earshot::control

@@ -1,7 +1,9 @@
 #include "peer/daemon/control_server.h"
 
 #include <fmt/core.h>
+#include <poll.h>
 
+#include <algorithm>
 #include <array>
 #include <asio/io_context.hpp>
 #include <asio/posix/stream_descriptor.hpp>
@@ -11,15 +13,16 @@
 #include <vector>
 
 #include "peer/control/conversation.h"
+#include "peer/daemon/diagnostics.h"
 
 namespace earshot::daemon {
 namespace {
 
-// Lives for as long as a read, a write or a turn of its own is pending.
+// A pending read, write or turn holds a reference to it.
 class Client : public std::enable_shared_from_this<Client> {
  public:
   Client(asio::io_context& io, driver::Descriptor socket, control::Peer& peer)
-      : socket_(io, socket.release()), conversation_(peer) {}
+      : descriptor_(socket.get()), socket_(io, socket.release()), conversation_(peer) {}
 
   void read() {
     socket_.async_read_some(asio::buffer(buffer_), [self = shared_from_this()](
@@ -31,25 +34,53 @@ class Client : public std::enable_shared_from_this<Client> {
     });
   }
 
+  [[nodiscard]] bool subscribed() const { return conversation_.subscribed() && !deaf_; }
+
+  void report(std::span<const Event> events) {
+    if (!subscribed()) return;
+    conversation_.report(events, backlog() >= ControlServer::kMaxBacklogBytes / 2, queued_);
+    if (backlog() <= ControlServer::kMaxEventBacklogBytes) return write();
+    warn(fmt::format("a control client left {} MiB of events unread, and is cut off",
+                     ControlServer::kMaxEventBacklogBytes >> 20U));
+    deaf_ = true;
+    close();
+  }
+
+  /// A subscriber may close its sending side and go on listening, as netcat does.
+  [[nodiscard]] bool listens() const { return subscribed() && socket_.is_open() && !has_hung_up(); }
+
  private:
+  [[nodiscard]] std::size_t backlog() const { return queued_.size() + writing_.size(); }
+
+  [[nodiscard]] bool has_hung_up() const {
+    pollfd watched{.fd = descriptor_};
+    return ended_ && ::poll(&watched, 1, 0) > 0;
+  }
+
+  void close() {
+    std::error_code ignored;
+    socket_.close(ignored);
+  }
+
   void take_turn() {
     input_.remove_prefix(conversation_.feed(input_, queued_));
     write();
     if (conversation_.refused()) {
-      std::error_code ignored;
-      socket_.close(ignored);
+      close();
     } else {
       carry_on();
     }
   }
 
   void carry_on() {
-    paused_ = queued_.size() + writing_.size() >= ControlServer::kMaxBacklogBytes;
+    paused_ = backlog() >= ControlServer::kMaxBacklogBytes;
     if (paused_) return;
     if (!input_.empty()) {
       asio::post(socket_.get_executor(), [self = shared_from_this()] { self->take_turn(); });
     } else if (!ended_) {
       read();
+    } else if (backlog() == 0 && !subscribed()) {
+      close();
     }
   }
 
@@ -67,10 +98,12 @@ class Client : public std::enable_shared_from_this<Client> {
                                self->deaf_ = static_cast<bool>(error);
                                self->writing_.erase(0, error ? std::string::npos : size);
                                self->writing_.empty() ? self->write() : self->write_rest();
-                               if (self->paused_) self->carry_on();
+                               if (self->paused_ || (self->ended_ && self->input_.empty()))
+                                 self->carry_on();
                              });
   }
 
+  int descriptor_;
   asio::posix::stream_descriptor socket_;
   control::Conversation conversation_;
   std::array<char, 16384> buffer_{};
@@ -93,6 +126,12 @@ class ControlServer::Acceptor {
   ~Acceptor() { watch_.release(); }
   Acceptor(const Acceptor&) = delete;
   Acceptor& operator=(const Acceptor&) = delete;
+
+  [[nodiscard]] const std::vector<std::shared_ptr<Client>>& clients() {
+    std::erase_if(clients_,
+                  [](const auto& client) { return client.use_count() == 1 && !client->listens(); });
+    return clients_;
+  }
 
  private:
   void wait() {
@@ -117,8 +156,7 @@ class ControlServer::Acceptor {
   }
 
   void admit(driver::Descriptor socket) {
-    std::erase_if(clients_, [](const std::weak_ptr<Client>& client) { return client.expired(); });
-    if (clients_.size() == kMaxClients) {
+    if (clients().size() == kMaxClients) {
       const std::string line =
           control::error_reply(fmt::format("at most {} clients at a time", kMaxClients)) + '\n';
       send(socket.get(), line.data(), line.size(), MSG_DONTWAIT);
@@ -134,7 +172,7 @@ class ControlServer::Acceptor {
   control::Peer& peer_;
   asio::posix::stream_descriptor watch_;
   asio::steady_timer pause_;
-  std::vector<std::weak_ptr<Client>> clients_;
+  std::vector<std::shared_ptr<Client>> clients_;
 };
 
 ControlServer::ControlServer(asio::io_context& io, const ControlListener& listener,
@@ -142,5 +180,13 @@ ControlServer::ControlServer(asio::io_context& io, const ControlListener& listen
     : acceptor_(std::make_unique<Acceptor>(io, listener, peer)) {}
 
 ControlServer::~ControlServer() = default;
+
+bool ControlServer::has_subscribers() const {
+  return std::ranges::any_of(acceptor_->clients(), &Client::subscribed);
+}
+
+void ControlServer::report(std::span<const Event> events) {
+  for (const auto& client : acceptor_->clients()) client->report(events);
+}
 
 }  // namespace earshot::daemon

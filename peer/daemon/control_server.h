@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <span>
 
 #include "peer/control/commands.h"
 #include "peer/daemon/control_listener.h"
@@ -22,10 +23,17 @@ class ControlServer {
   /// With this many bytes of replies unread, a client's requests wait until it reads.
   static constexpr std::size_t kMaxBacklogBytes = std::size_t{1} << 20U;
 
+  /// With this many bytes of replies and events unread, a client is cut off.
+  static constexpr std::size_t kMaxEventBacklogBytes = std::size_t{16} << 20U;
+
   ControlServer(asio::io_context& io, const ControlListener& listener, control::Peer& peer);
   ~ControlServer();
   ControlServer(const ControlServer&) = delete;
   ControlServer& operator=(const ControlServer&) = delete;
+
+  [[nodiscard]] bool has_subscribers() const;
+  /// Call after each tick.
+  void report(std::span<const Event> events);
 
  private:
   class Acceptor;

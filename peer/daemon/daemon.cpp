@@ -65,7 +65,9 @@ void Daemon::log_tick(Time now) {
   if (!lines_.line_due(now)) return;
   std::optional<View> view;
   if (lines_.for_scoring()) view = driver_.node().view(now);
-  log_->append(log::to_json(lines_.take_line(now, state_of(driver_), view ? &*view : nullptr)));
+  log::Line line = lines_.take_line(now, state_of(driver_), view ? &*view : nullptr);
+  if (view) log::add_audience(line, driver_.node().audience());
+  log_->append(log::to_json(line));
 }
 
 }  // namespace earshot::daemon

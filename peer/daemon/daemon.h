@@ -28,7 +28,16 @@ class Daemon final : public control::Peer {
   /// Throws if the log lost lines.
   void check_log() const;
 
-  void move(Vec2 position, bool teleport) override { driver_.move(position, teleport); }
+  /// Those since the last call, while they are kept.
+  [[nodiscard]] std::vector<Event> take_events() { return driver_.take_events(); }
+  void keep_events(bool wanted) { driver_.keep_events(wanted); }
+
+  void move(Vec2 position, bool teleport, driver::Pose pose) override {
+    driver_.move(position, teleport, pose);
+  }
+  void set_aoi(double radius) override { driver_.set_aoi(radius); }
+  void set_state(std::string state) override { driver_.set_state(std::move(state)); }
+  void say(const talk::Speech& speech) override { driver_.say(speech); }
   [[nodiscard]] View view() const override { return driver_.view(); }
   [[nodiscard]] control::Totals totals() const override;
 

@@ -15,7 +15,8 @@ namespace {
 // less than half of one per datagram.
 class Ticker {
  public:
-  Ticker(asio::io_context& io, Daemon& daemon) : daemon_(daemon), timer_(io), arrivals_(io) {
+  Ticker(asio::io_context& io, Daemon& daemon, ControlServer* server)
+      : daemon_(daemon), server_(server), timer_(io), arrivals_(io) {
     wait_for_tick();
     if (!daemon_.driver().joining()) return;
     arrivals_.assign(daemon_.driver().socket().descriptor());
@@ -44,7 +45,9 @@ class Ticker {
   }
 
   void poll() {
+    daemon_.keep_events(server_ != nullptr && server_->has_subscribers());
     daemon_.poll();
+    if (server_ != nullptr) server_->report(daemon_.take_events());
     if (!daemon_.driver().joining()) stop_watching();
   }
 
@@ -54,6 +57,7 @@ class Ticker {
   }
 
   Daemon& daemon_;
+  ControlServer* server_;
   asio::steady_timer timer_;
   asio::posix::stream_descriptor arrivals_;
 };
@@ -86,7 +90,7 @@ void run_event_loop(Daemon& daemon, const std::function<void()>& ready) {
   const StopSignals signals(io);
   std::optional<ControlServer> server;
   if (daemon.listener()) server.emplace(io, *daemon.listener(), daemon);
-  Ticker ticker(io, daemon);
+  Ticker ticker(io, daemon, server ? &*server : nullptr);
   ready();
   io.run();
 }

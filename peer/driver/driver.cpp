@@ -92,7 +92,8 @@ bool Driver::poll() {
   return due || entering;
 }
 
-void Driver::move(Vec2 position, bool teleport) {
+void Driver::move(Vec2 position, bool teleport, Pose pose) {
+  Node::check_pose(pose.height, pose.heading);
   if (in_world_) {
     node_.move(position, teleport);
     walk_.reset();
@@ -102,6 +103,7 @@ void Driver::move(Vec2 position, bool teleport) {
     throw InputError(
         fmt::format("{},{} is outside the world, whose corner is at 0,0", position.x, position.y));
   }
+  node_.set_pose(pose.height, pose.heading);
 }
 
 void Driver::leave() {

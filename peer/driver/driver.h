@@ -10,6 +10,7 @@
 #include "peer/driver/counters.h"
 #include "peer/driver/entry_points.h"
 #include "peer/driver/identity.h"
+#include "peer/driver/pose.h"
 #include "peer/driver/udp_socket.h"
 #include "peer/node/node.h"
 
@@ -60,7 +61,14 @@ class Driver {
 
   /// Puts the avatar there and ends its walk. Throws InputError for a position outside the world.
   /// One given before the world is known is moved to the nearest point inside.
-  void move(Vec2 position, bool teleport);
+  void move(Vec2 position, bool teleport, Pose pose = {});
+
+  // As those of Node.
+  void set_aoi(double radius) { node_.set_aoi(radius); }
+  void set_state(std::string state) { node_.set_state(std::move(state)); }
+  void say(const talk::Speech& speech) { node_.say(speech); }
+  void keep_events(bool keep) { node_.keep_events(keep); }
+  [[nodiscard]] std::vector<Event> take_events() { return node_.take_events(); }
 
   /// Second 0 of the walk or track: at first, when the driver was made. Until then the avatar
   /// stands at its start. Must not change once the walk has begun.

@@ -11,6 +11,7 @@ using overlay::to_vector;
 
 // A game that zooms or runs too fast must not make a call in every tick.
 constexpr int kLeastTicksBetweenCalls = 3;
+constexpr std::int64_t kMostTicks = 1 << 20;
 
 }  // namespace
 
@@ -92,15 +93,13 @@ void Announcer::call(bool zone_changed) {
   // Nobody can have a larger AOI than such a floor serves.
   if (!zone_ && floor_ >= world_.max_aoi()) arrived_ = false;
   const bool rested = now_ - called_ >= world_.tick() * kLeastTicksBetweenCalls;
-  const bool jumped =
-      world_.is_teleport(
-          called_zone_.centre, own_.position,
-          static_cast<int>(std::min<std::int64_t>((now_ - called_) / world_.tick(), 1 << 20))) &&
-      zone_changed && scheme_.is_hybrid();
-  const bool is_news = zone_ && (zone_->aoi > called_zone_.aoi || floor_ < called_floor_ || jumped);
-  const bool is_due = zone_ && !to_all_ &&
-                      (now_ - called_ + world_.tick() / 2 >= pace_.call_period() ||
-                       (rested && is_news) || (zone_changed && !scheme_.is_hybrid()));
+  const bool has_grown = zone_ && zone_->aoi > called_zone_.aoi;
+  const auto ticks = std::min<std::int64_t>((now_ - called_) / world_.tick(), kMostTicks);
+  const bool has_jumped = world_.is_teleport(called_from_, own_.position, static_cast<int>(ticks));
+  const bool is_due =
+      zone_ && !to_all_ &&
+      (now_ - called_ + world_.tick() / 2 >= pace_.call_period() ||
+       (rested && (has_grown || has_jumped)) || (zone_changed && !scheme_.is_hybrid()));
   if (!is_due && !(arrived_ && rested)) return;
 
   const std::int32_t reach = call_reach();
@@ -112,7 +111,7 @@ void Announcer::call(bool zone_changed) {
   interest.set_sequence(own_.sequence);
   called_ = now_;
   called_zone_ = zone_.value_or(Zone{});
-  called_floor_ = floor_;
+  called_from_ = own_.position;
 
   // The call renews what the watchers in its reach know of us. A change of cell cannot wait for it.
   for (Watcher& watcher : watchers_.all()) {

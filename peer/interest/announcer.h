@@ -74,7 +74,7 @@ class Announcer {
   // As of the last call.
   Time called_ = kLongAgo;
   Zone called_zone_;
-  std::int32_t called_floor_ = 0;
+  Point called_from_;
 
   link::TagMap<Resident> residents_{kMaxResidents};
   Counters counters_;

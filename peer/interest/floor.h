@@ -44,7 +44,8 @@ class Floor {
   void note_neighbour_aoi(std::int32_t aoi) { own_.note(aoi); }
   void note_other_floor(std::int32_t floor) { any_.note(floor); }
 
-  /// A floor is announced for `notice` before it is lowered, so that others have time to call.
+  /// A lower floor is announced for `notice` before it is in force, so that others have time to
+  /// call.
   void tick(Time now, std::int32_t aoi, Duration notice, Duration memory) {
     own_.age(now, notice);
     own_.note(aoi);
@@ -57,6 +58,9 @@ class Floor {
     highest_ = std::max(highest_, own_.value());
     calls_ = any_.value() < aoi;
   }
+
+  /// Nobody relies on the floor of a peer that has only just come.
+  void start_afresh() { highest_ = highest_before_ = 0; }
 
   [[nodiscard]] std::int32_t announced() const { return own_.value(); }
   [[nodiscard]] std::int32_t in_force() const { return std::max(highest_, highest_before_); }

@@ -6,10 +6,8 @@
 namespace earshot::interest {
 namespace {
 
-using namespace std::chrono_literals;
-
-constexpr Duration kLeastFloorNotice = 1500ms;
-constexpr int kLeastFloorNoticeTicks = 12;
+// For our next call to reach a watcher, and its call to come back.
+constexpr int kFloorNoticeHops = 12;
 constexpr unsigned kTellNeighboursEveryTicks = 5;
 
 }  // namespace
@@ -89,8 +87,8 @@ const cast::Audience& Interest::choose_audience(Time now, overlay::Beacon own, s
       floor_.note_neighbour_aoi(known->aoi);
     }
   }
-  floor_.tick(now, aoi_, std::max(kLeastFloorNotice, world_.tick() * kLeastFloorNoticeTicks),
-              pace_.memory());
+  if (!overlay_.has_neighbours() || overlay_.settling()) floor_.start_afresh();
+  floor_.tick(now, aoi_, pace_.call_period() + pace_.hop() * kFloorNoticeHops, pace_.memory());
   const bool to_all = world_.settings().aoi_route == AoiRoute::kAll;
   return watchers_.choose(now, own, aoi_, floor_.in_force(), floor_.must_call() || to_all);
 }

@@ -14,8 +14,9 @@ constexpr Duration kComparable = 5s;
 // Two steps cover the rounding of both positions.
 constexpr double kRounding = 2;
 
-// Of a record without its state, in a datagram of its own and in a relay's block.
-constexpr double kDirectBytes = 45;
+// Of a record without its state, in a datagram of its own and in a relay's block. The datagram
+// counts double, for the CPU that it takes at both ends.
+constexpr double kDirectBytes = 90;
 constexpr double kRelayedBytes = 8;
 constexpr double kFloodCopies = 4;
 // A reach falls slowly, since each peer that it loses and regains must ask who we are.

@@ -3,16 +3,26 @@
 #include <cstdint>
 
 #include "peer/node/view.h"
+#include "peer/talk/message.h"
 
 namespace earshot {
 
 /// Something that the game may want to know. For one avatar, kEnter and kLeave strictly alternate,
 /// and kUpdate comes only between them.
 struct Event {
-  enum class Kind : std::uint8_t { kEnter, kUpdate, kLeave, kJoined, kIsolated };
+  enum class Kind : std::uint8_t {
+    kEnter,
+    kUpdate,
+    kLeave,
+    kJoined,
+    kIsolated,
+    kMessage,
+    kUndelivered
+  };
 
   Kind kind = Kind::kJoined;
   SeenPeer peer;  // For kLeave, only its id.
+  talk::Message message;
 };
 
 }  // namespace earshot

@@ -12,6 +12,9 @@ Layers::Layers(const Settings& settings, link::Transport& transport, cast::Avata
       caster_(world_, transport, overlay_, avatar),
       interest_(world_, transport, overlay_, caster_),
       sight_(world_, caster_.roster(), avatar.card().id, caster_.route().longest_gap()),
+      talk_(world_, transport, overlay_, caster_, avatar.card().id,
+            [this](link::Tag tag) { return sight_.sees(tag); }),
+      avatar_(avatar),
       // From a random number, so that wrapping is an everyday event and FiboCast's peaks are
       // spread.
       own_{{}, world_.wrap(random.next())} {}
@@ -22,14 +25,14 @@ bool Layers::handle(const link::Inbound& in) {
   if (!beacon) return false;
   if (!in.open) {
     return overlay_.handle(in, *beacon) && caster_.handle(in, *beacon) &&
-           interest_.handle(in, *beacon);
+           interest_.handle(in, *beacon) && talk_.handle(in, *beacon);
   }
   if (in.packet.knock().world() != transport_.world()) return false;
   overlay_.handle_knock(in, *beacon);
   return true;
 }
 
-bool Layers::advance(Time now, const Intent& intent) {
+void Layers::advance(Time now, const Intent& intent) {
   const overlay::Beacon before = own_;
   // Numbers count time, not calls, so that others can tell speed from them across missed ticks.
   const Duration elapsed = now - last_tick_.value_or(now);
@@ -51,26 +54,44 @@ bool Layers::advance(Time now, const Intent& intent) {
   transport_.begin_tick(now, world_.encode(own_));
   overlay_.begin_tick(now, own_);
   caster_.begin_tick(now);
-  return jumped;
 }
 
 void Layers::tick(Time now, const Intent& intent, std::vector<Event>* events) {
   advance(now, intent);
   const std::int32_t aoi = world_.to_steps(intent.aoi);
-  caster_.cast(own_, interest_.choose_audience(now, own_, aoi));
+  audience_ = &interest_.choose_audience(now, own_, aoi);
+  avatar_.set_said(talk_.announcement(now, own_.sequence));
+  caster_.cast(own_, *audience_);
   caster_.end_tick();
+  talk_.tick(now, *audience_, messages_);
+  report_messages(Event::Kind::kUndelivered, events);
   overlay_.end_tick();
   interest_.end_tick();
   caster_.parcels().tick(now);
   transport_.flush();
+
+  // Last words come before their speaker leaves the view, and first words after it enters.
+  talk_.deliver(messages_);
+  report_messages(Event::Kind::kMessage, events);
   sight_.update(now, own_.position, aoi, events);
+  talk_.deliver(messages_);
+  report_messages(Event::Kind::kMessage, events);
+}
+
+void Layers::report_messages(Event::Kind kind, std::vector<Event>* events) {
+  for (talk::Message& message : messages_) {
+    if (events != nullptr) events->push_back({.kind = kind, .message = std::move(message)});
+  }
+  messages_.clear();
 }
 
 void Layers::leave(Time now) {
   if (!last_tick_) return;
-  caster_.announce_departure(own_.position, std::nullopt);
   advance(now, {world_.to_units(overlay::to_vector(own_.position))});
   caster_.end_tick();
+  talk_.tick(now, *audience_, messages_);
+  overlay_.router().tick();
+  caster_.announce_departure(own_.position, std::nullopt);
   caster_.parcels().tick(now);
   overlay_.leave();
   transport_.flush();
@@ -91,7 +112,7 @@ std::vector<SeenLink> Layers::links() const {
 
 std::size_t Layers::table_entries() const {
   return transport_.link_count() + overlay_.table_entries() + caster_.table_entries() +
-         interest_.table_entries();
+         interest_.table_entries() + talk_.table_entries();
 }
 
 }  // namespace earshot

@@ -9,6 +9,7 @@
 #include "peer/interest/interest.h"
 #include "peer/node/sight.h"
 #include "peer/overlay/overlay.h"
+#include "peer/talk/talk.h"
 
 namespace earshot {
 
@@ -32,6 +33,7 @@ class Layers {
   void leave(Time now);
 
   [[nodiscard]] overlay::Overlay& overlay() { return overlay_; }
+  [[nodiscard]] talk::Talk& talk() { return talk_; }
   [[nodiscard]] const cast::Caster& caster() const { return caster_; }
   [[nodiscard]] const interest::Interest& interest() const { return interest_; }
   [[nodiscard]] const Sight& sight() const { return sight_; }
@@ -40,8 +42,8 @@ class Layers {
   [[nodiscard]] std::size_t table_entries() const;
 
  private:
-  /// Returns whether the avatar jumped.
-  bool advance(Time now, const Intent& intent);
+  void advance(Time now, const Intent& intent);
+  void report_messages(Event::Kind kind, std::vector<Event>* events);
 
   overlay::World world_;
   link::Transport& transport_;
@@ -49,6 +51,10 @@ class Layers {
   cast::Caster caster_;
   interest::Interest interest_;
   Sight sight_;
+  talk::Talk talk_;
+  cast::Avatar& avatar_;
+  const cast::Audience* audience_ = nullptr;  // Of the last tick.
+  std::vector<talk::Message> messages_;
   overlay::Beacon own_;
   std::optional<Time> last_tick_;
 };

@@ -23,12 +23,11 @@ void check_inside(Vec2 position, Vec2 world) {
   }
 }
 
-std::optional<float> checked_float(std::string_view name, std::optional<double> value) {
+void check_float(std::string_view name, std::optional<double> value) {
   constexpr double kLargest = 1e9;
   if (value && !(std::abs(*value) <= kLargest)) {
-    throw InputError(fmt::format("{} must be a number within ±{}", name, kLargest));
+    throw InputError(fmt::format("{0} must be a number from -{1} to {1}", name, kLargest));
   }
-  return value ? std::optional(static_cast<float>(*value)) : std::nullopt;
 }
 
 }  // namespace
@@ -75,12 +74,14 @@ struct Node::Parts {
     avatar.set_state(std::move(state));
   }
 
-  void update_status() {
+  void update_status(std::ptrdiff_t first_event) {
     const bool linked = layers->overlay().has_neighbours();
-    if (linked == was_linked) return;
-    was_linked = linked;
-    status = linked ? Status::kJoined : Status::kIsolated;
-    if (keeps_events) events.push_back({linked ? Event::Kind::kJoined : Event::Kind::kIsolated});
+    if (std::exchange(was_linked, linked) == linked) return;
+    const Status before = std::exchange(status, linked ? Status::kJoined : Status::kIsolated);
+    if (!keeps_events || status == before) return;
+    // Before the avatars that enter with it, and after those that leave.
+    if (linked) events.insert(events.begin() + first_event, {Event::Kind::kJoined});
+    if (!linked) events.push_back({Event::Kind::kIsolated});
   }
 
   [[nodiscard]] bool is_over() const {
@@ -133,10 +134,11 @@ void Node::tick(Time now) {
     return;
   }
   if (parts.settings.state_bytes > 0) parts.emulate_state();
+  const auto first_event = std::ssize(parts.events);
   parts.layers->tick(now,
                      {*parts.position, parts.settings.aoi, std::exchange(parts.teleport, false)},
                      parts.keeps_events ? &parts.events : nullptr);
-  parts.update_status();
+  parts.update_status(first_event);
 }
 
 void Node::leave(Time now) {
@@ -165,8 +167,14 @@ void Node::move(Vec2 position, bool teleport) {
   parts_->teleport = parts_->teleport || teleport;
 }
 
+void Node::check_pose(std::optional<double> height, std::optional<double> heading) {
+  check_float("height", height);
+  check_float("heading", heading);
+}
+
 void Node::set_pose(std::optional<double> height, std::optional<double> heading) {
-  parts_->avatar.set_pose(checked_float("height", height), checked_float("heading", heading));
+  check_pose(height, heading);
+  parts_->avatar.set_pose(height, heading);
 }
 
 void Node::set_state(std::string state) {
@@ -185,6 +193,17 @@ void Node::set_aoi(double radius) {
                                  changed.max_aoi));
   }
   parts_->settings = std::move(changed);
+}
+
+void Node::say(const talk::Speech& speech) {
+  if (speech.data.size() > talk::kMaxMessageBytes) {
+    throw InputError(fmt::format("a message may have {} bytes, and this one has {}",
+                                 talk::kMaxMessageBytes, speech.data.size()));
+  }
+  if (parts_->status == Status::kJoining || parts_->is_over()) {
+    throw InputError("nobody can hear this peer: it has not joined a world yet");
+  }
+  parts_->layers->talk().say(speech);
 }
 
 Node::Status Node::status() const { return parts_->status; }

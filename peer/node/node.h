@@ -82,10 +82,15 @@ class Node {
 
   /// The setters below throw InputError for a value beyond their limit, and then change nothing.
   void set_pose(std::optional<double> height, std::optional<double> heading);
+  static void check_pose(std::optional<double> height, std::optional<double> heading);
   /// At most 1,024 bytes.
   void set_state(std::string state);
   /// At most the world's --max-aoi.
   void set_aoi(double radius);
+
+  /// At most 65,536 bytes. Throws InputError before the world is known, and for an addressee that
+  /// cannot be found. Throws talk::SlowDown while the queue is full.
+  void say(const talk::Speech& speech);
 
   /// Off at first. While it is on, the driver must take the events after each tick.
   void keep_events(bool keep);

@@ -23,7 +23,7 @@ constexpr Duration kEntryCheckPeriod = 30s;
 }  // namespace
 
 void AddressBook::set_entry_points(std::vector<link::Address> addresses) {
-  if (entry_points_.empty()) next_entry_ = kLongAgo;
+  if (addresses != entry_points_) next_entry_ = kLongAgo;
   entry_points_ = std::move(addresses);
 }
 

@@ -9,13 +9,11 @@
 namespace earshot::reproduce {
 namespace {
 
-constexpr std::size_t kDefaultSeeds = 3;
-
 int run_experiment(const Experiment& experiment, const flags::Args& args) {
   const std::string name = fmt::format("earshot reproduce {}", experiment.name);
   std::string seconds = fmt::format("{}", experiment.seconds);
   std::string first_seed = "1";
-  std::size_t seeds = kDefaultSeeds;
+  std::size_t seeds = experiment.seeds;
   std::string peers;
   sweep::RunOptions options;
 
@@ -30,7 +28,7 @@ int run_experiment(const Experiment& experiment, const flags::Args& args) {
   command.flag("peers", "N,N,...", "Run every mode at these numbers of peers", "the paper's",
                flags::store(peers));
   sweep::declare_run_flags(command, options);
-  command.example(name + " > table.md", "At the paper's full length");
+  command.example(name + " > table.md", "The whole table");
   command.example(name + " --seconds 10 --seeds 1", "A first look");
   command.example(name + " --peers 100,200,400 --out curves", "Curves, in curves/sweep.csv");
   if (!command.parse(args)) return 0;
@@ -46,7 +44,7 @@ int run_experiment(const Experiment& experiment, const flags::Args& args) {
 
 int run_reproduce(const flags::Args& args) {
   flags::Command command("earshot reproduce", "Repeats a paper's evaluation in the simulator.");
-  for (const Experiment& experiment : {vorocast()}) {
+  for (const Experiment& experiment : {vorocast(), hybrid()}) {
     command.subcommand(
         std::string(experiment.name), std::string(experiment.summary),
         [experiment](const flags::Args& rest) { return run_experiment(experiment, rest); });

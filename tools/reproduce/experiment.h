@@ -12,7 +12,8 @@ namespace earshot::reproduce {
 struct Experiment {
   std::string_view name;     // The subcommand.
   std::string_view summary;  // For --help.
-  double seconds;            // Of each run, as in the paper.
+  double seconds;            // Of each run.
+  std::size_t seeds = 3;
 
   /// `peers` is empty for the paper's own numbers, or else a list as --peers takes it. Every case
   /// varies the same flags. The command sets the length of the runs and their seeds.
@@ -24,6 +25,7 @@ struct Experiment {
 
 // Each has a file of its own, and a place in the list in command.cpp.
 [[nodiscard]] Experiment vorocast();
+[[nodiscard]] Experiment hybrid();
 
 /// The case with these flags. Those in `varied` name its folder and its row in sweep.csv.
 [[nodiscard]] sweep::Case make_case(const SettingTexts& fixed, SettingTexts varied);

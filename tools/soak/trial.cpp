@@ -61,7 +61,7 @@ class Performance {
     Time last_wrong = calm;
     while (cluster.now() < std::max(calm + kForgetting, last_wrong + kSteadySpan)) {
       cluster.run_for(500ms);
-      const std::string wrong = check_healed(cluster);
+      std::string wrong = check_healed(cluster);
       if (wrong.empty()) continue;
       last_wrong = cluster.now();
       if (last_wrong - calm >= kHealingLimit) return wrong;

@@ -16,10 +16,17 @@ using nlohmann::json;
 using testing::HasSubstr;
 
 struct FakePeer : Peer {
-  void move(Vec2 position, bool teleport) override {
+  void move(Vec2 position, bool teleport, driver::Pose new_pose) override {
     if (position.x > 1000) throw InputError("outside the world");
     seen.position = position;
     teleported = teleport;
+    pose = new_pose;
+  }
+  void set_aoi(double radius) override { seen.aoi = radius; }
+  void set_state(std::string bytes) override { state = std::move(bytes); }
+  void say(const talk::Speech& speech) override {
+    if (speech.data == "full") throw talk::SlowDown("slow down");
+    said.push_back(speech);
   }
   [[nodiscard]] View view() const override { return seen; }
   [[nodiscard]] Totals totals() const override { return counted; }
@@ -27,6 +34,9 @@ struct FakePeer : Peer {
   View seen;
   Totals counted;
   bool teleported = false;
+  driver::Pose pose;
+  std::string state;
+  std::vector<talk::Speech> said;
 };
 
 class Control : public testing::Test {
@@ -55,6 +65,72 @@ TEST_F(Control, MovesAndRepeatsTheId) {
                          json("é\n\""), json("")}) {
     EXPECT_EQ(ask(json{{"id", id}, {"view", json::object()}}.dump())["id"].dump(), id.dump());
   }
+}
+
+TEST_F(Control, SetsThePoseTheAoiAndTheState) {
+  ask(R"({"move":{"position":{},"height":0,"heading":1.5}})");
+  EXPECT_EQ(peer.pose.height, 0);
+  EXPECT_EQ(peer.pose.heading, 1.5);
+  ask(R"({"move":{"position":{}}})");
+  EXPECT_EQ(peer.pose.height, std::nullopt);
+
+  EXPECT_EQ(ask(R"({"setAoi":{"radius":75}})"), json::parse(R"({"ok":{}})"));
+  EXPECT_EQ(peer.seen.aoi, 75);
+  EXPECT_THAT(error_of(R"({"setAoi":{}})"), HasSubstr("needs a radius"));
+
+  ask(R"({"setState":{"data":"AP8="}})");
+  EXPECT_EQ(peer.state, std::string("\0\xff", 2));
+  EXPECT_THAT(error_of(R"({"setState":{"data":"not base64!"}})"), HasSubstr("base64"));
+}
+
+TEST_F(Control, SaysToTheAoiOrToOnePeer) {
+  ask(R"({"say":{"data":"aGk="}})");
+  ask(R"({"say":{"data":"","reliable":true,"to":"00000000000000ab"}})");
+  ASSERT_EQ(peer.said.size(), 2);
+  EXPECT_EQ(peer.said[0].data, "hi");
+  EXPECT_FALSE(peer.said[0].reliable || peer.said[0].to);
+  EXPECT_TRUE(peer.said[1].reliable);
+  EXPECT_EQ(peer.said[1].to, PeerId{0xab});
+
+  EXPECT_THAT(error_of(R"({"say":{"to":"bob"}})"), HasSubstr("16 hex digits"));
+  EXPECT_EQ(ask(R"({"say":{"data":"ZnVsbA=="}})"),
+            json::parse(R"({"error":{"message":"slow down","slowDown":true}})"));
+}
+
+TEST_F(Control, ASubscriberFirstHearsWhatIsAlreadySo) {
+  const std::vector<Event> events{
+      {.kind = Event::Kind::kMessage, .message = {PeerId{7}, "hi", true}},
+      {Event::Kind::kLeave, {.id = PeerId{7}}}};
+  std::string lines;
+  conversation->report(events, false, lines);
+  EXPECT_EQ(lines, "");
+
+  peer.counted.status = Node::Status::kJoined;
+  peer.seen.peers = {{.id = PeerId{7}}};
+  EXPECT_THAT(send("{\"subscribe\":{}}\n"),
+              testing::StartsWith(
+                  "{\"ok\":{}}\n{\"joined\":{}}\n{\"enter\":{\"peer\":\"0000000000000007\""));
+  EXPECT_EQ(send("{\"subscribe\":{}}\n"), "{\"ok\":{}}\n");
+  conversation->report(events, false, lines);
+  EXPECT_EQ(
+      lines,
+      R"({"message":{"from":"0000000000000007","data":"aGk=","reliable":true,"direct":false}})"
+      "\n"
+      R"({"leave":{"peer":"0000000000000007"}})"
+      "\n");
+}
+
+TEST_F(Control, ASlowSubscriberSkipsUpdatesAndThenGetsTheLatest) {
+  send("{\"subscribe\":{}}\n");
+  const std::vector<Event> events{{Event::Kind::kUpdate, {.id = PeerId{7}, .position = {1, 1}}},
+                                  {Event::Kind::kIsolated}};
+  std::string lines;
+  conversation->report(events, true, lines);
+  EXPECT_EQ(std::exchange(lines, ""), "{\"isolated\":{}}\n");
+
+  peer.seen.peers = {{.id = PeerId{7}, .position = {2, 2}}};
+  conversation->report({}, false, lines);
+  EXPECT_EQ(json::parse(lines)["update"]["position"]["x"], 2);
 }
 
 TEST_F(Control, PrintsAViewWithItsZeros) {

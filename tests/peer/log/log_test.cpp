@@ -49,6 +49,8 @@ TEST(LineBuilder, CountsOnlyWhatHappenedSinceTheLastLine) {
       R"("received_datagrams":7,"own_record_bytes":1,"forwarded_record_bytes":2,"overlay_bytes":3,)"
       R"("interest_bytes":4,"header_bytes":240,"bytes_before_zlib":20,"bytes_after_zlib":10,)"
       R"("dropped_datagrams":5,"records_received":12,"records_duplicate":3,"record_hops":20,)"
+      R"("cell_notices":0,"notice_replies":0,"aoi_updates":0,"cell_notice_bytes":0,)"
+      R"("aoi_update_bytes":0,)"
       R"("ticks":0,"late_ticks":4,"send_errors":2,"socket_drops":3,"cpu_seconds":0.005})");
 }
 

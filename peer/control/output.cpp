@@ -1,0 +1,125 @@
+#include "peer/control/output.h"
+
+#include <google/protobuf/util/json_util.h>
+
+#include <array>
+
+#include "peer/control/events.h"
+
+namespace earshot::control {
+namespace {
+
+namespace protobuf = google::protobuf;
+
+void fill_vector(Vector& out, Vec2 vector) {
+  out.set_x(vector.x);
+  out.set_y(vector.y);
+}
+
+void fill_avatar(ViewReply::Avatar& avatar, const SeenPeer& seen) {
+  avatar.set_peer(to_hex(seen.id));
+  fill_vector(*avatar.mutable_position(), seen.position);
+  avatar.set_state(seen.state);
+  fill_vector(*avatar.mutable_velocity(), seen.velocity);
+  avatar.set_age(to_seconds(seen.age));
+  if (seen.height) avatar.set_height(*seen.height);
+  if (seen.heading) avatar.set_heading(*seen.heading);
+}
+
+}  // namespace
+
+void fill(ViewReply& out, const View& view) {
+  out.mutable_self()->set_peer(to_hex(view.self));
+  fill_vector(*out.mutable_self()->mutable_position(), view.position);
+  out.mutable_self()->set_aoi(view.aoi);
+  for (const SeenPeer& seen : view.peers) {
+    fill_avatar(*out.add_peers(), seen);
+  }
+  for (const SeenLink& seen : view.links) {
+    ViewReply::Link& link = *out.add_links();
+    link.set_peer(to_hex(seen.id));
+    link.set_address(seen.address.text());
+    link.set_rtt_ms(static_cast<double>(seen.rtt.count()) / 1000);
+    link.set_loss(seen.loss);
+  }
+}
+
+void fill(Stats& out, const Totals& totals) {
+  constexpr std::array kStatusNames{"joining", "joined", "isolated", "refused", "left"};
+  const driver::Counters& all = totals.counters;
+  const link::Counters& link = all.node.link;
+  const auto number = [](std::uint64_t count) { return static_cast<double>(count); };
+  const auto sent_for = [&](link::Purpose purpose) {
+    return number(link.sent_by_purpose.at(static_cast<std::size_t>(purpose)));
+  };
+  out.set_status(kStatusNames.at(static_cast<std::size_t>(totals.status)));
+  out.set_seconds(to_seconds(totals.uptime));
+  out.set_sent_bytes(number(link.sent_bytes));
+  out.set_received_bytes(number(link.received_bytes));
+  out.set_sent_datagrams(number(link.sent_datagrams));
+  out.set_received_datagrams(number(link.received_datagrams));
+  out.set_own_record_bytes(sent_for(link::Purpose::kOwnRecords));
+  out.set_forwarded_record_bytes(sent_for(link::Purpose::kForwardedRecords));
+  out.set_overlay_bytes(sent_for(link::Purpose::kOverlay));
+  out.set_interest_bytes(sent_for(link::Purpose::kInterest));
+  out.set_header_bytes(sent_for(link::Purpose::kHeaders));
+  out.set_bytes_before_zlib(number(link.bytes_before_zlib));
+  out.set_bytes_after_zlib(number(link.bytes_after_zlib));
+  out.set_dropped_datagrams(number(link.dropped_datagrams));
+  out.set_records_received(number(all.node.records_received));
+  out.set_records_duplicate(number(all.node.records_duplicate));
+  out.set_record_hops(number(all.node.record_hops));
+  out.set_cell_notices(number(all.node.interest.notices));
+  out.set_notice_replies(number(all.node.interest.replies));
+  out.set_aoi_updates(number(all.node.interest.updates));
+  out.set_cell_notice_bytes(number(all.node.interest.notice_bytes));
+  out.set_aoi_update_bytes(number(all.node.interest.update_bytes));
+  out.set_ticks(number(all.ticks));
+  out.set_late_ticks(number(all.late_ticks));
+  out.set_send_errors(number(all.send_errors));
+  out.set_socket_drops(number(all.socket_drops));
+  out.set_cpu_seconds(to_seconds(totals.cpu));
+}
+
+std::string print(const protobuf::Message& message) {
+  protobuf::util::JsonPrintOptions options;
+  options.always_print_primitive_fields = true;
+  std::string json;
+  if (protobuf::util::MessageToJsonString(message, &json, options).ok()) return json;
+  return R"({"error":{"message":"the reply cannot be written as JSON"}})";
+}
+
+std::string event_line(const Event& event) {
+  using enum Event::Kind;
+  EventLine out;
+  switch (event.kind) {
+    case kEnter:
+      fill_avatar(*out.mutable_enter(), event.peer);
+      break;
+    case kUpdate:
+      fill_avatar(*out.mutable_update(), event.peer);
+      break;
+    case kLeave:
+      out.mutable_leave()->set_peer(to_hex(event.peer.id));
+      break;
+    case kJoined:
+      out.mutable_joined();
+      break;
+    case kIsolated:
+      out.mutable_isolated();
+      break;
+    case kMessage:
+      out.mutable_message()->set_from(to_hex(event.message.peer));
+      out.mutable_message()->set_data(event.message.data);
+      out.mutable_message()->set_reliable(event.message.reliable);
+      out.mutable_message()->set_direct(event.message.direct);
+      break;
+    case kUndelivered:
+      out.mutable_undelivered()->set_to(to_hex(event.message.peer));
+      out.mutable_undelivered()->set_data(event.message.data);
+      break;
+  }
+  return print(out) + '\n';
+}
+
+}  // namespace earshot::control

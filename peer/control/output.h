@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+
+#include "peer/control/commands.h"
+#include "proto/control.pb.h"
+
+// From the peer's own types to the control protocol's.
+
+namespace earshot::control {
+
+void fill(ViewReply& out, const View& view);
+void fill(Stats& out, const Totals& totals);
+
+/// As JSON with zero values, without a line end.
+[[nodiscard]] std::string print(const google::protobuf::Message& message);
+
+}  // namespace earshot::control

@@ -1,0 +1,1 @@
+earshot_library(talk earshot_cast)

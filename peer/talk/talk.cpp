@@ -1,0 +1,72 @@
+#include "peer/talk/talk.h"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+namespace earshot::talk {
+
+Talk::Talk(const overlay::World& world, link::Transport& transport, overlay::Overlay& overlay,
+           cast::Caster& caster, PeerId self, Sees sees)
+    : world_(world),
+      transport_(transport),
+      overlay_(overlay),
+      caster_(caster),
+      courier_(transport, overlay, caster),
+      speaker_(world, courier_, caster, self),
+      hearer_(world, courier_, caster, std::move(sees)) {}
+
+Whereabouts Talk::find(PeerId id) const {
+  const cast::Known* latest = nullptr;
+  bool has_left = false;
+  for (const cast::Known& known : caster_.roster().all()) {
+    if (!known.card || known.card->id != id) continue;
+    has_left = has_left || known.departed;
+    if (!known.departed && (latest == nullptr || known.card->life > latest->card->life))
+      latest = &known;
+  }
+  if (latest != nullptr) return {latest->tag, latest->address, latest->motion.last.position};
+  if (const auto found = hearer_.find(id); found && !has_left) return *found;
+  throw InputError(fmt::format(
+      "cannot deliver to peer {}: it is not in view, and has not spoken to this one lately",
+      to_hex(id)));
+}
+
+void Talk::say(const Speech& speech) {
+  speaker_.say(speech, speech.to ? find(*speech.to) : Whereabouts{});
+}
+
+bool Talk::handle(const link::Inbound& in, overlay::Beacon beacon) {
+  return std::ranges::all_of(in.packet.talk(), [&](const wire::Talk& talk) {
+    return take(talk, in.sender, beacon.position, in.sent, in.arrived);
+  });
+}
+
+bool Talk::take(const wire::Talk& talk, const link::Endpoint& from, Point position, Time sent,
+                Time arrived) {
+  if (talk.has_receipt()) speaker_.note_receipt(from, talk.receipt(), arrived);
+  return !talk.has_fragment() ||
+         hearer_.note_fragment({from.tag, from.address, position}, talk.fragment(), sent, arrived);
+}
+
+void Talk::tick(Time now, const cast::Audience& audience, std::vector<Message>& undelivered) {
+  const Duration half_rtt = transport_.usual_rtt() / 2;
+  for (const auto& [parcel, giver, arrived] : caster_.parcels().arrivals()) {
+    if (!parcel.has_fragment()) continue;
+    Whereabouts from{link::Tag{parcel.origin()}, {}, *world_.checked_point(parcel.x(), parcel.y())};
+    if (giver.tag == from.tag) from.address = giver.address;
+    const Time sent = arrived - half_rtt - (half_rtt + world_.tick() / 2) * (parcel.hops() - 1);
+    if (!hearer_.note_fragment(from, parcel.fragment(), sent, arrived)) transport_.count_dropped();
+  }
+  wire::Talk talk;
+  for (const auto& [from, payload] : overlay_.router().take_deliveries()) {
+    if (!talk.ParseFromString(payload) || !take(talk, from, {}, now - half_rtt, now)) {
+      transport_.count_dropped();
+    }
+  }
+  const Point position = overlay_.contacts().self().point;
+  hearer_.tick(now, position, audience.aoi);
+  speaker_.tick(now, position, audience, undelivered);
+}
+
+}  // namespace earshot::talk

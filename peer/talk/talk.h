@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "peer/talk/hearer.h"
+#include "peer/talk/speaker.h"
+
+namespace earshot::talk {
+
+/// The games' messages. They first travel as records do. Records also tell how many reliable
+/// fragments their avatar has sent, and a peer that lacks some asks the sender itself.
+class Talk {
+ public:
+  Talk(const overlay::World& world, link::Transport& transport, overlay::Overlay& overlay,
+       cast::Caster& caster, PeerId self, Sees sees);
+
+  /// Throws InputError for a peer that we cannot find, and SlowDown.
+  void say(const Speech& speech);
+
+  /// False if the datagram is malformed.
+  [[nodiscard]] bool handle(const link::Inbound& in, overlay::Beacon beacon);
+
+  [[nodiscard]] std::uint64_t announcement(Time now, std::uint16_t sequence) const {
+    return speaker_.announcement(now, sequence);
+  }
+
+  /// Call after the cast, and before the router's and the parcels' ticks. Appends the direct
+  /// messages that were given up.
+  void tick(Time now, const cast::Audience& audience, std::vector<Message>& undelivered);
+
+  void deliver(std::vector<Message>& out) { hearer_.deliver(out); }
+
+  [[nodiscard]] std::size_t table_entries() const { return speaker_.size() + hearer_.size(); }
+
+ private:
+  [[nodiscard]] bool take(const wire::Talk& talk, const link::Endpoint& from, Point position,
+                          Time sent, Time arrived);
+  [[nodiscard]] Whereabouts find(PeerId id) const;
+
+  const overlay::World& world_;
+  link::Transport& transport_;
+  overlay::Overlay& overlay_;
+  cast::Caster& caster_;
+  Courier courier_;
+  Speaker speaker_;
+  Hearer hearer_;
+};
+
+}  // namespace earshot::talk

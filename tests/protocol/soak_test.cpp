@@ -1,0 +1,43 @@
+#include <fmt/format.h>
+#include <gmock/gmock.h>
+
+#include "tests/protocol/playground.h"
+#include "tools/soak/invariants.h"
+#include "tools/soak/trial.h"
+
+namespace earshot::test {
+namespace {
+
+using testing::HasSubstr;
+
+constexpr std::uint64_t kSeedsPerTest = 100;
+
+class Soak : public testing::TestWithParam<std::uint64_t> {};
+INSTANTIATE_TEST_SUITE_P(Seeds, Soak, testing::Range<std::uint64_t>(0, 400, kSeedsPerTest));
+
+TEST_P(Soak, EveryWorldHeals) {
+  for (std::uint64_t seed = GetParam(); seed < GetParam() + kSeedsPerTest; ++seed) {
+    const soak::Trial trial = soak::run_trial(seed);
+    EXPECT_EQ(trial.failure, "") << fmt::format("seed {}\n{}", seed, fmt::join(trial.story, "\n"));
+  }
+}
+
+TEST(Trial, ASeedReplaysExactly) {
+  EXPECT_EQ(soak::run_trial(5).story, soak::run_trial(5).story);
+  EXPECT_NE(soak::run_trial(5).story, soak::run_trial(6).story);
+}
+
+TEST(Invariants, NameAGhostAMissingAvatarAndAMissingLink) {
+  Playground world;
+  for (const double x : {100, 200, 300, 900}) world.add({x, 100});
+  ASSERT_EQ(world.heal(), "");
+  world[3].move({150, 100});
+  EXPECT_THAT(soak::check_views(world.cluster), HasSubstr("does not show"));
+  EXPECT_THAT(soak::check_links(world.cluster), HasSubstr("no link to its Voronoi neighbour"));
+  ASSERT_EQ(world.heal(), "");
+  world.cluster.kill(1);
+  EXPECT_THAT(soak::check_views(world.cluster), HasSubstr("which is gone"));
+}
+
+}  // namespace
+}  // namespace earshot::test
