@@ -162,7 +162,8 @@ bool Caster::may_lack_card(const overlay::Contact& contact, const Relayed& relay
 
 void Caster::announce_departure(Point from, std::optional<overlay::Beacon> to) {
   wire::Departure& departure =
-      *parcels_.post(from, codec_.reach_for(world_.max_aoi()), true).mutable_departure();
+      *parcels_.post(from, codec_.reach_for(world_.max_aoi()), wire::Parcel::FLOOD)
+           .mutable_departure();
   if (to) departure.set_beacon(world_.encode(*to));
 }
 

@@ -17,14 +17,14 @@ link::Purpose purpose_of(const wire::Parcel& parcel) {
 
 }  // namespace
 
-wire::Parcel& Parcels::post(Point centre, std::int32_t reach, bool flooded) {
+wire::Parcel& Parcels::post(Point centre, std::int32_t reach, wire::Parcel::Spread spread) {
   wire::Parcel& parcel = own_.emplace_back();
   parcel.set_origin(number_of(transport_.self()));
   parcel.set_number(next_number_++);
   parcel.set_x(static_cast<std::uint32_t>(centre.x));
   parcel.set_y(static_cast<std::uint32_t>(centre.y));
   parcel.set_reach(static_cast<std::uint32_t>(reach));
-  parcel.set_flooded(flooded);
+  parcel.set_spread(spread);
   return parcel;
 }
 
@@ -63,20 +63,26 @@ void Parcels::tick(Time now) {
 void Parcels::pass_on(const wire::Parcel& parcel, link::Tag giver) {
   const Point root = *world_.checked_point(parcel.x(), parcel.y());
   const double reach = parcel.reach();
-  const bool to_all = parcel.flooded() || giver == transport_.self();
+  const bool to_all = parcel.spread() == wire::Parcel::FLOOD || giver == transport_.self();
   // A record that the tree misses as it changes has a successor, and a parcel has none.
   const double tolerance = 2 * world_.max_step();
+  const auto away = [&](Point point) {
+    return distance(overlay::to_vector(point), overlay::to_vector(root));
+  };
+  const double own_distance = away(overlay_.contacts().self().point);
   const wire::Packet* part = nullptr;
   for (const overlay::Contact& contact : overlay_.contacts().all()) {
     if (contact.tag == giver || number_of(contact.tag) == parcel.origin() ||
-        static_cast<double>(squared_distance(contact.expected, root)) > reach * reach) {
+        away(contact.expected) > reach) {
       continue;
     }
     // Those who were neighbours a tick ago are the only way back to a place that we jumped from.
+    const bool is_outward = parcel.spread() == wire::Parcel::OUTWARD && contact.is_neighbour &&
+                            away(contact.expected) >= own_distance - tolerance;
     const bool wanted =
         to_all ? contact.is_neighbour || contact.was_neighbour
                : contact.depends_on_us && contact.ring.receiver_may_be_parent(root, tolerance);
-    if (!wanted) continue;
+    if (!wanted && !is_outward) continue;
     if (part == nullptr) {
       wire::Packet& draft = transport_.draft();
       *draft.add_parcels() = parcel;

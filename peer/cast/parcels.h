@@ -19,7 +19,7 @@ struct Arrival {
 };
 
 /// Carries one-off messages over the overlay to every peer within a distance of a point, in any
-/// cast mode. Best effort: along VoroCast's tree, or by every link where a miss would cost more.
+/// cast mode. Best effort: along VoroCast's tree, or by more links where a miss would cost more.
 class Parcels {
  public:
   static constexpr std::size_t kMaxQueued = 4096;
@@ -29,7 +29,7 @@ class Parcels {
       : world_(world), transport_(transport), overlay_(overlay) {}
 
   /// Queues a parcel of ours, and returns it for its content to be filled in.
-  [[nodiscard]] wire::Parcel& post(Point centre, std::int32_t reach, bool flooded);
+  [[nodiscard]] wire::Parcel& post(Point centre, std::int32_t reach, wire::Parcel::Spread spread);
 
   void handle(const link::Inbound& in);
 

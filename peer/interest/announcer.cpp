@@ -103,9 +103,11 @@ void Announcer::call(bool zone_changed) {
   if (!is_due && !(arrived_ && rested)) return;
 
   const std::int32_t reach = call_reach();
-  const bool flooded = arrived_ || pace_.is_lossy();
+  // A tree misses a peer now and then as it changes. Only a hybrid call can afford that.
+  const bool may_miss = scheme_.is_hybrid() && !to_all_ && !pace_.is_lossy();
+  const auto spread = may_miss ? wire::Parcel::TREE : wire::Parcel::OUTWARD;
   wire::Interest& interest =
-      *caster_.parcels().post(own_.position, reach, flooded).mutable_interest();
+      *caster_.parcels().post(own_.position, reach, spread).mutable_interest();
   describe(interest, zone_.has_value(), true);
   interest.set_arrived(std::exchange(arrived_, false));
   interest.set_sequence(own_.sequence);

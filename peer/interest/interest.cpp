@@ -29,6 +29,7 @@ bool Interest::handle(const link::Inbound& in, overlay::Beacon beacon) {
     announcer_.forget(in.sender.tag);
     return true;
   }
+  told_of_callers_ = told_of_callers_ || in.packet.callers_near();
   if (const std::uint32_t aoi = in.packet.neighbour_aoi(); aoi != 0) {
     if (aoi > static_cast<std::uint32_t>(world_.max_aoi())) return false;
     floor_.note_neighbour_aoi(static_cast<std::int32_t>(aoi));
@@ -94,24 +95,30 @@ const cast::Audience& Interest::choose_audience(Time now, overlay::Beacon own, s
 }
 
 void Interest::end_tick() {
-  // Once as soon as there is a neighbour, and again when the links around us are sure.
-  if (std::exchange(was_settling_, overlay_.settling()) != overlay_.settling()) {
+  // A newcomer announces itself as soon as it has a reason, and again when its links are sure.
+  const bool has_reason = std::exchange(told_of_callers_, false) || floor_.must_call() ||
+                          world_.settings().aoi_route == AoiRoute::kAll;
+  if (overlay_.settling() ? has_reason && overlay_.is_placed() && !has_announced_
+                          : has_announced_) {
     announcer_.note_arrival();
+    has_announced_ = overlay_.settling();
   }
   announcer_.tick(now_, own_, aoi_, floor_);
   tell_neighbours();
 }
 
 void Interest::tell_neighbours() {
-  if (aoi_ >= world_.max_aoi()) return;
   const bool is_turn = own_.sequence % kTellNeighboursEveryTicks == 0;
-  for (const overlay::Contact* contact : overlay_.contacts().around()) {
-    if (contact == nullptr || (contact->was_neighbour && !is_turn) ||
-        caster_.served().find(contact->tag) != nullptr) {
-      continue;
-    }
+  const bool knows_callers = floor_.must_call() || watchers_.all().size() > 0;
+  for (const overlay::Contact* contact : overlay_.dependants()) {
+    const bool lacks_aoi = aoi_ < world_.max_aoi() &&
+                           (is_turn || now_ - contact->linked < pace_.hop() * 3) &&
+                           caster_.served().find(contact->tag) == nullptr;
+    const bool lacks_callers = knows_callers && contact->ring.settling();
+    if (!lacks_aoi && !lacks_callers) continue;
     wire::Packet& part = transport_.draft();
-    part.set_neighbour_aoi(static_cast<std::uint32_t>(aoi_));
+    if (lacks_aoi) part.set_neighbour_aoi(static_cast<std::uint32_t>(aoi_));
+    part.set_callers_near(lacks_callers);
     neighbour_bytes_ += transport_.send(contact->endpoint(), link::Purpose::kInterest, part);
   }
 }

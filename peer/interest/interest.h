@@ -18,7 +18,7 @@ class Interest {
   [[nodiscard]] bool handle(const link::Inbound& in, overlay::Beacon beacon);
 
   /// The avatar has jumped far.
-  void note_teleport() { was_settling_ = false; }
+  void note_teleport() { has_announced_ = false; }
 
   [[nodiscard]] const cast::Audience& choose_audience(Time now, overlay::Beacon own,
                                                       std::int32_t aoi);
@@ -44,7 +44,8 @@ class Interest {
   Time now_ = kLongAgo;
   overlay::Beacon own_;
   std::int32_t aoi_ = 0;
-  bool was_settling_ = false;
+  bool told_of_callers_ = false;
+  bool has_announced_ = false;  // Since we began to settle.
   std::uint64_t neighbour_bytes_ = 0;
 };
 

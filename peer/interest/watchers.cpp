@@ -74,18 +74,24 @@ bool Watchers::is_fresh(const cast::Known& known) const {
   return !known.departed && now_ - known.arrived <= world_.tick() * 7 / 2;
 }
 
-// A fresh record bounds where its avatar is. An old one is only a guess, which must not grow with
-// time, or two peers that have parted would keep waking each other.
+bool Watchers::may_hold_us(const cast::Known& known, double extra) const {
+  const Vec2 offset = to_vector(known.motion.last.position) - to_vector(position_);
+  return aoi_distance(world_.settings().aoi_shape, offset) <=
+         known.aoi + pace_.moved_in(now_ - known.motion.made) + kRounding + extra;
+}
+
+bool Watchers::is_expected_to_hold_us(const cast::Known& known, Duration ahead,
+                                      double extra) const {
+  const Vec2 here = to_vector(position_) + own_.velocity * to_seconds(ahead);
+  return aoi_distance(world_.settings().aoi_shape, known.motion.predict(now_ + ahead) - here) <=
+         known.aoi + extra;
+}
+
+// The bound grows with a record's age, so for an old one it would have two peers that have parted
+// keep waking each other. Looking ahead puts us in the view by the time that we are in the AOI.
 bool Watchers::record_holds_us(const cast::Known& known, double extra) const {
-  const AoiShape shape = world_.settings().aoi_shape;
-  const Vec2 here = to_vector(position_);
-  if (!is_fresh(known)) {
-    return aoi_distance(shape, known.motion.predict(now_) - here) <= known.aoi + extra;
-  }
-  // We must be in its view by the time that we are in its AOI.
-  const Duration lead = pace_.hop() * 2 - world_.tick();
-  return aoi_distance(shape, to_vector(known.motion.last.position) - here) <=
-         known.aoi + pace_.moved_in(now_ - known.motion.made + lead) + kRounding + extra;
+  return (is_fresh(known) ? may_hold_us(known, extra) : is_expected_to_hold_us(known, {}, extra)) ||
+         is_expected_to_hold_us(known, pace_.hop(), extra);
 }
 
 std::optional<double> Watchers::match(const Watcher& watcher) const {
@@ -94,13 +100,15 @@ std::optional<double> Watchers::match(const Watcher& watcher) const {
   const cast::Known* known = to_all_ ? nullptr : caster_.roster().all().find(watcher.tag);
   if (known != nullptr && known->departed) return std::nullopt;
 
-  // A peer whose records we get sends us no AOI updates, so the later of the two counts.
-  if (known != nullptr && caster_.roster().is_live(*known, now_) &&
+  // In the hybrid scheme, a peer whose records we get sends us no AOI updates.
+  const bool record_is_newer =
+      known != nullptr && caster_.roster().is_live(*known, now_) &&
       (known->arrived - watcher.heard > kComparable ||
-       world_.ticks_between(watcher.sequence, known->motion.last.sequence) > 0)) {
-    const double unsure = pace_.moved_in(now_ - known->motion.made);
-    if (!record_holds_us(*known, is_fresh(*known) ? margin : margin + unsure)) return std::nullopt;
-    return distance(to_vector(known->motion.last.position), here) + unsure;
+       world_.ticks_between(watcher.sequence, known->motion.last.sequence) > 0);
+  if (record_is_newer && (scheme_.is_hybrid() || is_fresh(*known))) {
+    if (!may_hold_us(*known, margin) && !record_holds_us(*known, margin)) return std::nullopt;
+    return distance(to_vector(known->motion.last.position), here) +
+           pace_.moved_in(now_ - known->motion.made);
   }
   const double late = pace_.moved_in(watcher.lag) + kRounding;
   if (!scheme_.holds(watcher.zone, position_, late + margin)) return std::nullopt;
@@ -112,6 +120,8 @@ const cast::Audience& Watchers::choose(Time now, overlay::Beacon own, std::int32
                                        std::int32_t floor, bool calls) {
   now_ = now;
   position_ = own.position;
+  own_.advance(world_, own, std::max(world_.ticks_between(own_.last.sequence, own.sequence), 1),
+               now);
   audience_.aoi = aoi;
   audience_.watchers.clear();
   far_.clear();

@@ -62,6 +62,10 @@ class Watchers {
   };
 
   [[nodiscard]] bool is_fresh(const cast::Known& known) const;
+  /// By its last record and the speed limit.
+  [[nodiscard]] bool may_hold_us(const cast::Known& known, double extra) const;
+  [[nodiscard]] bool is_expected_to_hold_us(const cast::Known& known, Duration ahead,
+                                            double extra) const;
   [[nodiscard]] bool record_holds_us(const cast::Known& known, double extra) const;
   /// The most that a matching watcher can be away. Nothing if it does not match.
   [[nodiscard]] std::optional<double> match(const Watcher& watcher) const;
@@ -76,6 +80,7 @@ class Watchers {
   bool to_all_;
   Time now_ = kLongAgo;
   Point position_;
+  overlay::Motion own_;
   link::TagMap<Watcher> watchers_{kMaxWatchers};
   link::TagMap<Fed> fed_{kMaxWatchers};  // Those who got every record straight from us lately.
   std::vector<Far> far_;

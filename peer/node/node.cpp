@@ -75,7 +75,8 @@ struct Node::Parts {
   }
 
   void update_status(std::ptrdiff_t first_event) {
-    const bool linked = layers->overlay().has_neighbours();
+    const overlay::Overlay& overlay = layers->overlay();
+    const bool linked = was_linked ? overlay.has_neighbours() : overlay.is_placed();
     if (std::exchange(was_linked, linked) == linked) return;
     const Status before = std::exchange(status, linked ? Status::kJoined : Status::kIsolated);
     if (!keeps_events || status == before) return;

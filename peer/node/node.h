@@ -46,7 +46,7 @@ struct NodeCounters {
 class Node {
  public:
   enum class Status : std::uint8_t {
-    kJoining,   // Has not had a neighbour yet, and did not start the world.
+    kJoining,   // Has not found its place yet, and did not start the world.
     kJoined,    // Has neighbours, or started the world and never had any.
     kIsolated,  // Lost all its neighbours, and keeps looking for them.
     kRefused,   // Its settings contradict the world's: see refusal(). It does nothing more.

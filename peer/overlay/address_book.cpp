@@ -12,7 +12,9 @@ constexpr Duration kFirstJoinRetry = 400ms;
 constexpr int kMostJoinDoublings = 2;
 constexpr Duration kAlonePeriod = 300ms;
 constexpr Duration kAfterLossPeriod = 1s;
-constexpr Duration kAfterLossSpan = 5s;
+// The more neighbours a peer loses, the likelier it is that the overlay has come apart.
+constexpr std::size_t kChecksPerLoss = 4;
+constexpr std::size_t kMaxFormers = 4;
 constexpr Duration kLostPeriod = 1s;
 constexpr Duration kLongLostPeriod = 2s;
 constexpr Duration kLongLostAfter = 2min;
@@ -45,15 +47,26 @@ void AddressBook::note_lost(const link::Address& address, std::span<const link::
   // It may be back at once, as a new process on the same port.
   add(urgent_, address);
   for (const link::Address& spare : spares) add(urgent_, spare);
+  for (const link::Address& former : std::exchange(formers_, {})) add(lost_, former);
   last_loss_ = now;
+  checks_owed_ = std::min(checks_owed_ + kChecksPerLoss, kMaxPerList);
   next_acquaintance_ = std::min(next_acquaintance_, later(now, kAfterLossPeriod));
+}
+
+void AddressBook::note_former_neighbour(const link::Address& address) {
+  std::erase(formers_, address);
+  if (formers_.size() == kMaxFormers) formers_.erase(formers_.begin());
+  formers_.push_back(address);
 }
 
 void AddressBook::note_answer(const link::Address& address) {
   if (std::erase(lost_, address) > 0) note_acquaintance(address);
 }
 
-void AddressBook::forget(const link::Address& address) { std::erase(acquaintances_, address); }
+void AddressBook::forget(const link::Address& address) {
+  std::erase(acquaintances_, address);
+  std::erase(formers_, address);
+}
 
 void AddressBook::take_next(const std::vector<link::Address>& list, std::size_t& turn,
                             std::vector<link::Address>& out) const {
@@ -84,8 +97,8 @@ std::vector<link::Address> AddressBook::due(Time now, Need need) {
   }
   if (now >= next_acquaintance_) {
     take_next(acquaintances_, acquaintance_turn_, knocks);
-    const bool shaken = now - last_loss_ < kAfterLossSpan;
-    next_acquaintance_ = later(now, shaken ? kAfterLossPeriod : kCheckPeriod);
+    if (checks_owed_ > 0) --checks_owed_;
+    next_acquaintance_ = later(now, checks_owed_ > 0 ? kAfterLossPeriod : kCheckPeriod);
   }
   if (now >= next_lost_ && !lost_.empty()) {
     take_next(lost_, lost_turn_, knocks);

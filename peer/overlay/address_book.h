@@ -33,6 +33,9 @@ class AddressBook {
   /// A neighbour that fell silent, and the others that it had told us of.
   void note_lost(const link::Address& address, std::span<const link::Address> spares, Time now);
 
+  /// A neighbour that another has come in front of. It is the way back if that one dies.
+  void note_former_neighbour(const link::Address& address);
+
   /// The peer there is one of ours again.
   void note_answer(const link::Address& address);
 
@@ -55,6 +58,8 @@ class AddressBook {
   std::vector<link::Address> acquaintances_;
   std::vector<link::Address> lost_;
   std::vector<link::Address> urgent_;
+  std::vector<link::Address> formers_;
+  std::size_t checks_owed_ = 0;
   std::size_t entry_turn_ = 0;
   std::size_t acquaintance_turn_ = 0;
   std::size_t lost_turn_ = 0;

@@ -76,12 +76,14 @@ void Overlay::begin_tick(Time now, Beacon own) {
 
   ring_.clear();
   bool any_heard = false;
+  is_placed_ = false;
   for (const Contact* contact : contacts_.around()) {
     if (contact == nullptr) continue;
     ring_.push_back(contact->site());
     any_heard = any_heard || contact->heard != kLongAgo;
+    is_placed_ = is_placed_ || (contact->ring.lists_receiver() && !teleported_);
   }
-  if (teleported_ || (any_heard && !has_neighbours_)) {
+  if (teleported_ || (any_heard && (!has_neighbours_ || !is_placed_))) {
     settling_until_ = now + world_.tick() * kSettlingTicks + transport_.usual_rtt() * 2;
   }
   has_neighbours_ = any_heard;
@@ -89,6 +91,9 @@ void Overlay::begin_tick(Time now, Beacon own) {
 
   dependants_.clear();
   for (Contact& contact : contacts_.all()) {
+    if (contact.was_neighbour && !contact.is_neighbour && contact.heard != kLongAgo) {
+      book_.note_former_neighbour(contact.address);
+    }
     contact.depends_on_us =
         contact.ring.lists_receiver() && (contact.ring_is_new || contact.is_neighbour);
     if (contact.depends_on_us) dependants_.push_back(&contact);

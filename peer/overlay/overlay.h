@@ -42,6 +42,8 @@ class Overlay {
   [[nodiscard]] const Contacts& contacts() const { return contacts_; }
   [[nodiscard]] Router& router() { return router_; }
   [[nodiscard]] bool has_neighbours() const { return has_neighbours_; }
+  /// Whether a neighbour counts us as one. Until then we may still be on our way to our place.
+  [[nodiscard]] bool is_placed() const { return is_placed_; }
   /// Whether we started the world or have ever had a neighbour.
   [[nodiscard]] bool has_joined() const { return has_joined_; }
   /// Whether we have only just joined, rejoined or jumped.
@@ -72,6 +74,7 @@ class Overlay {
   Beacon own_;
   bool has_joined_;
   bool has_neighbours_ = false;
+  bool is_placed_ = false;
   bool teleported_ = false;
   Time settling_until_ = kLongAgo;
   std::vector<Site> ring_;

@@ -24,8 +24,9 @@ std::size_t Courier::cast(const wire::Fragment& fragment, const cast::Audience& 
   std::size_t bytes = 0;
   if (caster_.route().relays()) {
     const overlay::Contacts& contacts = overlay_.contacts();
-    *caster_.parcels().post(contacts.self().point, audience.reach, false).mutable_fragment() =
-        fragment;
+    *caster_.parcels()
+         .post(contacts.self().point, audience.reach, wire::Parcel::TREE)
+         .mutable_fragment() = fragment;
     const std::int64_t reach = audience.reach;
     const auto is_in_reach = [&](const overlay::Contact* contact) {
       return contact != nullptr &&

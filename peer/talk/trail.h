@@ -30,9 +30,14 @@ class Trail {
     if (marks_.empty() || (is_whole_ && time < marks_.front().time)) return least;
     auto after = std::ranges::lower_bound(marks_, time, {}, &Mark::time);
     if (after == marks_.end()) --after;
-    for (const Mark& mark : {*after, after == marks_.begin() ? *after : after[-1]}) {
+    const Mark& before = after == marks_.begin() ? *after : after[-1];
+    // The time is an estimate, so we may have been a little beyond either mark.
+    const double unsure = 2 + std::min(distance(overlay::to_vector(before.position),
+                                                overlay::to_vector(after->position)),
+                                       world_.max_speed() * to_seconds(kSpacing)) /
+                                  2;
+    for (const Mark& mark : {before, *after}) {
       const Vec2 offset = overlay::to_vector(place) - overlay::to_vector(mark.position);
-      const double unsure = world_.max_speed() * to_seconds(kSpacing) / 2 + 2;
       least =
           std::min(least, (aoi_distance(world_.settings().aoi_shape, offset) - unsure) / mark.aoi);
     }

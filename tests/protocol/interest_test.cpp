@@ -31,7 +31,11 @@ std::string find_filtered_update(Playground& world, int ticks, int& relevant) {
         ++relevant;
         if (std::ranges::count(members, audiences[watcher].own_tag, &AudienceSample::Member::tag) ==
             0) {
-          return fmt::format("in tick {}, {} does not send to {}", tick, sender, watcher);
+          return fmt::format("in tick {}, {} (AOI {}) does not send to {} (AOI {}), {} away", tick,
+                             sender, world[sender].settings().aoi, watcher,
+                             world[watcher].settings().aoi,
+                             aoi_distance(world.settings.aoi_shape,
+                                          world[sender].position() - world[watcher].position()));
         }
       }
     }
@@ -45,28 +49,31 @@ INSTANTIATE_TEST_SUITE_P(Interest, EachScheme, testing::ValuesIn(kSchemes),
 
 TEST_P(EachScheme, NoRelevantUpdateIsFilteredOutWithoutLossAndWithinTheSpeedLimit) {
   int relevant = 0;
-  expect_property(40, [&] {
-    const SettingTexts flags{{"cast", "direct"},
-                             {"world", "600x600"},
-                             {"aoi", any_of<std::string>({"25..75", "20..150", "90..100"})},
-                             {"aoi-shape", any_of<std::string>({"circle", "square"})},
-                             {"walk", any_of<std::string>({"direction", "waypoint"})},
-                             {"speed", any_of<std::string>({"2", "10", "30"})},
-                             {"aoi-updates", GetParam()},
-                             {"aoi-trigger", any_of<std::string>({"distance", "period"})},
-                             {"aoi-threshold", any_of<std::string>({"1", "4", "20"})},
-                             {"aoi-period", any_of<std::string>({"0.2", "1", "3"})},
-                             {"cell", any_of<std::string>({"10", "40", "110"})}};
-    Playground world(flags, {.seed = *rc::gen::arbitrary<std::uint32_t>(),
-                             .faults = {.delay_ms = any_of<double>({0, 40, 100})}});
-    world.settings.aoi_route =
-        any_of<AoiRoute>({AoiRoute::kOverlay, AoiRoute::kOverlay, AoiRoute::kAll});
-    world.add_crowd(60);
-    RC_ASSERT(world.heal() == "");
-    world.run_for(8s);
-    world.start_walking();
-    RC_ASSERT(find_filtered_update(world, 200, relevant) == "");
-  });
+  expect_property(
+      40,
+      [&] {
+        const SettingTexts flags{{"cast", "direct"},
+                                 {"world", "600x600"},
+                                 {"aoi", any_of<std::string>({"25..75", "20..150", "90..100"})},
+                                 {"aoi-shape", any_of<std::string>({"circle", "square"})},
+                                 {"walk", any_of<std::string>({"direction", "waypoint"})},
+                                 {"speed", any_of<std::string>({"2", "10", "30"})},
+                                 {"aoi-updates", GetParam()},
+                                 {"aoi-trigger", any_of<std::string>({"distance", "period"})},
+                                 {"aoi-threshold", any_of<std::string>({"1", "4", "20"})},
+                                 {"aoi-period", any_of<std::string>({"0.2", "1", "3"})},
+                                 {"cell", any_of<std::string>({"10", "40", "110"})}};
+        Playground world(flags, {.seed = *rc::gen::arbitrary<std::uint32_t>(),
+                                 .faults = {.delay_ms = any_of<double>({0, 40, 100})}});
+        world.settings.aoi_route =
+            any_of<AoiRoute>({AoiRoute::kOverlay, AoiRoute::kOverlay, AoiRoute::kAll});
+        world.add_crowd(60);
+        RC_ASSERT(world.heal() == "");
+        world.run_for(8s);
+        world.start_walking();
+        RC_ASSERT(find_filtered_update(world, 200, relevant) == "");
+      },
+      /*shrink=*/false);
   EXPECT_GT(relevant, 500'000);
 }
 

@@ -40,7 +40,7 @@ TEST(LineBuilder, CountsOnlyWhatHappenedSinceTheLastLine) {
   builder.note_tick(kStart + 1s, {}, 0);
   EXPECT_EQ(builder.take_line(kStart + 1s, state).sent_bytes(), 100);
 
-  state.node = {{350, 4, 900, 9, {11, 22, 33, 9, 275}, 110, 75, 6}, 12, 3, 20};
+  state.node = {{350, 4, 900, 9, {11, 22, 33, 9, 275}, 110, 75, 6}, {5, 6, 7, 8, 9}, 12, 3, 20};
   state.driver = {.send_errors = 2, .socket_drops = 3, .late_ticks = 4, .cpu = 5ms};
   EXPECT_EQ(
       to_json(builder.take_line(kStart + 2500ms, state)),
@@ -49,8 +49,8 @@ TEST(LineBuilder, CountsOnlyWhatHappenedSinceTheLastLine) {
       R"("received_datagrams":7,"own_record_bytes":1,"forwarded_record_bytes":2,"overlay_bytes":3,)"
       R"("interest_bytes":4,"header_bytes":240,"bytes_before_zlib":20,"bytes_after_zlib":10,)"
       R"("dropped_datagrams":5,"records_received":12,"records_duplicate":3,"record_hops":20,)"
-      R"("cell_notices":0,"notice_replies":0,"aoi_updates":0,"cell_notice_bytes":0,)"
-      R"("aoi_update_bytes":0,)"
+      R"("cell_notices":5,"notice_replies":6,"aoi_updates":7,"cell_notice_bytes":8,)"
+      R"("aoi_update_bytes":9,)"
       R"("ticks":0,"late_ticks":4,"send_errors":2,"socket_drops":3,"cpu_seconds":0.005})");
 }
 
