@@ -4,9 +4,10 @@
 # Adds each folder that has a CMakeLists.txt, at any depth under the given ones.
 function(earshot_add_folders)
   foreach(root IN LISTS ARGN)
-    file(GLOB_RECURSE lists CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${root}/CMakeLists.txt)
-    # Examples stand for other people's projects, and build against the installed package.
-    list(FILTER lists EXCLUDE REGEX "/(examples|fixtures)/")
+    file(GLOB_RECURSE lists RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS
+         ${PROJECT_SOURCE_DIR}/${root}/CMakeLists.txt)
+    # Examples are projects of their own.
+    list(FILTER lists EXCLUDE REGEX "/examples/")
     foreach(list IN LISTS lists)
       cmake_path(GET list PARENT_PATH folder)
       add_subdirectory(${folder})

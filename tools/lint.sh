@@ -75,7 +75,7 @@ lint_python() {
   "$tools/bin/ruff" check --no-cache "$@" || status=1
   "$tools/bin/ruff" format --no-cache --diff "$@" || status=1
   if ((${#typed[@]} > 0)); then
-    "$tools/bin/mypy" --strict --cache-dir "$cache/mypy" "${typed[@]}" || status=1
+    MYPYPATH=tools/python "$tools/bin/mypy" --strict --cache-dir "$cache/mypy" "${typed[@]}" || status=1
   fi
   return $status
 }
@@ -94,7 +94,7 @@ fi
 cpp=() sources=() shell=() python=()
 for file in "${files[@]}"; do
   case $file in
-    *.cpp) cpp+=("$file") sources+=("$file") ;;
+    *.cpp | *.c) cpp+=("$file") sources+=("$file") ;;
     *.h) cpp+=("$file") ;;
     *.sh | .ci/run) shell+=("$file") ;;
     *.py) python+=("$file") ;;

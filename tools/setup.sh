@@ -4,10 +4,11 @@ set -euo pipefail
 
 usage() {
   cat <<'END'
-Usage: tools/setup.sh [--lint] [--all] [--dry-run]
+Usage: tools/setup.sh [--game] [--lint] [--all] [--dry-run]
 
 Installs what is missing to build and test Earshot, with apt (and sudo, unless run as root).
 
+  --game     Also what the example game needs
   --lint     Also the formatter and the linters
   --all      Also what the heavy tests need
   --dry-run  Only say what is missing
@@ -22,16 +23,20 @@ packages=(
   g++ cmake ninja-build ccache pkg-config
   libasio-dev libboost-dev libcli11-dev libfmt-dev libprotobuf-dev libspdlog-dev nlohmann-json3-dev
   protobuf-compiler zlib1g-dev
-  libfaketime libgmock-dev libgtest-dev librapidcheck-dev
+  libfaketime libgmock-dev libgtest-dev librapidcheck-dev python3-pytest
 )
-heavy_packages=(iproute2)
+game_packages=(fonts-dejavu-core libsdl2-dev libsdl2-ttf-dev)
+heavy_packages=(
+  dpkg-dev file git godot3-server iproute2 python3-setuptools python3-venv python3-wheel xdotool xvfb
+)
 lint_packages=(clang-format-16 clang-tidy-16 jq python3-venv shellcheck)
 
 dry_run=false
 for argument in "$@"; do
   case $argument in
-    --lint) packages+=("${lint_packages[@]}") ;;
-    --all) packages+=("${heavy_packages[@]}") ;;
+    --game) packages+=("${game_packages[@]}") ;;
+    --lint) packages+=("${game_packages[@]}" "${lint_packages[@]}") ;;
+    --all) packages+=("${game_packages[@]}" "${heavy_packages[@]}") ;;
     --dry-run) dry_run=true ;;
     -h | --help) usage && exit ;;
     *) echo "setup: unknown argument $argument; see tools/setup.sh --help" >&2 && exit 2 ;;
@@ -45,7 +50,7 @@ if ! command -v apt-get >/dev/null; then
 fi
 
 missing=()
-for package in "${packages[@]}"; do
+for package in $(printf '%s\n' "${packages[@]}" | sort -u); do
   status=$(dpkg-query --show --showformat '[${db:Status-Status}]' "$package" 2>/dev/null || true)
   [[ $status == *'[installed]'* ]] || missing+=("$package")
 done

@@ -93,11 +93,14 @@ bool Driver::poll() {
 }
 
 void Driver::move(Vec2 position, bool teleport, Pose pose) {
+  if (!std::isfinite(position.x) || !std::isfinite(position.y)) {
+    throw InputError("a position must be two finite numbers");
+  }
   Node::check_pose(pose.height, pose.heading);
   if (in_world_) {
     node_.move(position, teleport);
     walk_.reset();
-  } else if (std::isfinite(length(position)) && position.x >= 0 && position.y >= 0) {
+  } else if (position.x >= 0 && position.y >= 0) {
     early_move_ = position;
   } else {
     throw InputError(

@@ -64,6 +64,7 @@ class Driver {
   void move(Vec2 position, bool teleport, Pose pose = {});
 
   // As those of Node.
+  void set_pose(Pose pose) { node_.set_pose(pose.height, pose.heading); }
   void set_aoi(double radius) { node_.set_aoi(radius); }
   void set_state(std::string state) { node_.set_state(std::move(state)); }
   void say(const talk::Speech& speech) { node_.say(speech); }

@@ -36,6 +36,11 @@ void Client::send(std::string_view bytes) {
   }
 }
 
+void Client::wait_without_limit() {
+  const timeval never{};
+  if (setsockopt(socket_.get(), SOL_SOCKET, SO_RCVTIMEO, &never, sizeof(never)) != 0) fail(errno);
+}
+
 std::optional<std::string> Client::read_line() {
   std::size_t end = received_.find('\n');
   while (end == std::string::npos) {

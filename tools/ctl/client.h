@@ -18,6 +18,9 @@ class Client {
 
   void send(std::string_view bytes);
 
+  /// From now on, silence is no failure.
+  void wait_without_limit();
+
   /// Without its line end. Nothing once the daemon has closed the connection.
   [[nodiscard]] std::optional<std::string> read_line();
 

@@ -9,34 +9,71 @@
 #include "common/base/numbers.h"
 #include "common/flags/values.h"
 #include "common/text/text_file.h"
+#include "peer/control/output.h"
 #include "tools/ctl/client.h"
 
 namespace earshot::ctl {
 namespace {
 
-std::string make_request(const flags::Args& words, bool teleport) {
+constexpr const char* kCommands =
+    "view, stats, subscribe, move X,Y, setAoi R, setState TEXT, say TEXT or a whole request in "
+    "JSON";
+
+struct Modifiers {
+  bool teleport = false;
+  bool reliable = false;
+  std::string to;
+};
+
+std::string make_request(const flags::Args& words, const Modifiers& modifiers) {
   const std::string_view verb = trim(words.front());
-  if (verb == "move") {
-    if (words.size() != 2) throw InputError("move takes one position, as in: move 12.5,40");
-    const Vec2 to = flags::parse_position("move", words[1]);
-    return fmt::format(R"({{"move":{{"position":{{"x":{},"y":{}}},"teleport":{}}}}})", to.x, to.y,
-                       teleport);
+  const auto argument = [&](std::string_view example) -> const std::string& {
+    if (words.size() == 2) return words[1];
+    throw InputError(fmt::format("{0} takes one argument, as in: {0} {1}", verb, example));
+  };
+  if (modifiers.teleport && verb != "move") throw InputError("--teleport goes with move X,Y");
+  if ((modifiers.reliable || !modifiers.to.empty()) && verb != "say") {
+    throw InputError("--reliable and --to go with say TEXT");
   }
+  control::Request request;
+  if (verb == "move") {
+    const Vec2 to = flags::parse_position("move", argument("12.5,40"));
+    request.mutable_move()->mutable_position()->set_x(to.x);
+    request.mutable_move()->mutable_position()->set_y(to.y);
+    request.mutable_move()->set_teleport(modifiers.teleport);
+  } else if (verb == "setAoi") {
+    request.mutable_set_aoi()->set_radius(parse_number_flag("setAoi", argument("100"), 0.001, 1e9));
+  } else if (verb == "setState") {
+    request.mutable_set_state()->set_data(argument("'red hat'"));
+  } else if (verb == "say") {
+    request.mutable_say()->set_data(argument("'hello there'"));
+    request.mutable_say()->set_reliable(modifiers.reliable);
+    request.mutable_say()->set_to(modifiers.to);
+  }
+  if (request.command_case() != control::Request::COMMAND_NOT_SET) return control::print(request);
+
   const bool is_json = verb.starts_with('{');
-  if (!is_json && verb != "view" && verb != "stats") {
+  if (!is_json && verb != "view" && verb != "stats" && verb != "subscribe") {
     throw InputError(
-        fmt::format("unknown command {}; expected view, stats, move X,Y or a JSON request",
-                    text::excerpt(verb)));
+        fmt::format("unknown command {}; expected {}", text::excerpt(verb), kCommands));
   }
   if (words.size() > 1) {
     throw InputError(fmt::format("unexpected argument {}{}", text::excerpt(words[1]),
                                  is_json ? "; put the JSON in single quotes" : ""));
   }
-  if (teleport) throw InputError("--teleport goes with move X,Y");
   if (!is_json) return fmt::format(R"({{"{}":{{}}}})", verb);
   std::string line(verb);
   std::ranges::replace(line, '\n', ' ');
   return line;
+}
+
+void print_events(Client& client, bool pretty) {
+  client.wait_without_limit();
+  std::fflush(stdout);
+  while (const auto line = client.read_line()) {
+    fmt::print("{}\n", pretty ? nlohmann::ordered_json::parse(*line).dump(2) : *line);
+    std::fflush(stdout);
+  }
 }
 
 }  // namespace
@@ -44,7 +81,7 @@ std::string make_request(const flags::Args& words, bool teleport) {
 int run_ctl(const flags::Args& args) {
   control::Endpoint endpoint;
   flags::Args words;
-  bool teleport = false;
+  Modifiers modifiers;
   bool pretty = false;
   double timeout = 10;
 
@@ -55,20 +92,28 @@ int run_ctl(const flags::Args& args) {
     endpoint = control::parse_endpoint("PATH", text);
   });
   command.positional(
-      "COMMAND", "view, stats, move X,Y or a whole request in JSON",
-      [&](std::string_view word) { words.emplace_back(word); }, flags::Command::Count::kOneOrMore);
-  command.toggle("teleport", "With move: the avatar did not pass the points in between", teleport);
+      "COMMAND", kCommands, [&](std::string_view word) { words.emplace_back(word); },
+      flags::Command::Count::kOneOrMore);
+  command.toggle("teleport", "With move: the avatar did not pass the points in between",
+                 modifiers.teleport);
+  command.toggle("reliable", "With say: the message arrives once and in order", modifiers.reliable);
+  command.flag("to", "PEER", "With say: the one peer to send it to", "",
+               flags::store(modifiers.to));
   command.toggle("pretty", "Indent the reply", pretty);
   command.flag(
       "timeout", "SECONDS", "How long to wait for the daemon (0.01 to 3600)", "10",
       [&](std::string_view text) { timeout = parse_number_flag("--timeout", text, 0.01, 3600); });
   command.example("earshot ctl a.sock view --pretty", "The avatars in sight, and the links");
   command.example("earshot ctl a.sock move 12.5,40", "Put the avatar there");
+  command.example("earshot ctl a.sock say hello --reliable", "To all who can see the avatar");
+  command.example("earshot ctl a.sock subscribe",
+                  "Print events until the daemon or Ctrl-C ends it");
   command.example(R"(earshot ctl 127.0.0.1:7100 '{"id":1,"stats":{}}')", "Any request");
   if (!command.parse(args)) return 0;
 
-  const std::string request = make_request(words, teleport);
-  const std::string line = Client(endpoint, from_seconds(timeout)).ask(request);
+  const std::string request = make_request(words, modifiers);
+  Client client(endpoint, from_seconds(timeout));
+  const std::string line = client.ask(request);
   const auto reply = nlohmann::ordered_json::parse(line, nullptr, false);
   if (!reply.is_object()) {
     throw std::runtime_error(fmt::format("{} is not a control socket of earshotd: it said {}",
@@ -76,6 +121,8 @@ int run_ctl(const flags::Args& args) {
   }
   fmt::print("{}\n", pretty ? reply.dump(2) : line);
   if (reply.contains("error")) throw InputError(reply["error"].value("message", line));
+  if (nlohmann::json::parse(request, nullptr, false).contains("subscribe"))
+    print_events(client, pretty);
   return 0;
 }
 

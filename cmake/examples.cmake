@@ -1,0 +1,15 @@
+# Each example also builds by itself, against an installed Earshot.
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+add_subdirectory(tools/examples/embed)
+target_compile_options(earshot-hello PRIVATE ${EARSHOT_WARNINGS})
+
+find_package(PkgConfig QUIET)
+if(PKG_CONFIG_FOUND)
+  pkg_check_modules(EARSHOT_SDL QUIET sdl2 SDL2_ttf)
+endif()
+if(EARSHOT_SDL_FOUND)
+  add_subdirectory(tools/examples/game)
+  target_compile_options(earshot-game PRIVATE ${EARSHOT_WARNINGS})
+else()
+  message(STATUS "No SDL2 and SDL2_ttf, so no earshot-game; see tools/setup.sh --game")
+endif()

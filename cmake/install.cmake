@@ -1,0 +1,35 @@
+include(CMakePackageConfigHelpers)
+
+install(TARGETS earshot earshotd)
+install(TARGETS libearshot EXPORT Earshot)
+install(FILES peer/c_api/include/earshot.h TYPE INCLUDE)
+install(FILES proto/control.proto proto/log.proto proto/wire.proto
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/earshot/proto)
+install(FILES cmake/earshotd@.service DESTINATION lib/systemd/system)
+install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/earshot)
+install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/earshot RENAME copyright)
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/earshot)
+
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Earshot)
+install(EXPORT Earshot NAMESPACE Earshot:: FILE EarshotConfig.cmake DESTINATION ${package_folder})
+write_basic_package_version_file(EarshotConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/EarshotConfigVersion.cmake DESTINATION ${package_folder})
+
+# Relative to the file itself, so that it holds for any --prefix.
+file(RELATIVE_PATH include_from_pkgconfig ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig
+     ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+configure_file(cmake/earshot.pc.in earshot.pc @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/earshot.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_NAME earshot)
+  set(CPACK_PACKAGE_CONTACT "The Earshot project")
+  set(CPACK_PACKAGE_DESCRIPTION
+      "Each process hosts one avatar, and tells those who can see it what it does, with no server.")
+  set(CPACK_STRIP_FILES ON)
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION net)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  include(CPack)
+endif()

@@ -1,0 +1,92 @@
+#include "peer/c_api/event_queue.h"
+
+#include <cmath>
+#include <utility>
+
+namespace earshot::c_api {
+namespace {
+
+const std::uint8_t* bytes_of(const std::string& text) {
+  return reinterpret_cast<const std::uint8_t*>(text.c_str());
+}
+
+std::size_t size_of(const Event& event) {
+  return sizeof(event) + event.peer.state.size() + event.message.data.size();
+}
+
+earshot_event_kind kind_of(Event::Kind kind) {
+  switch (kind) {
+    case Event::Kind::kEnter:
+      return EARSHOT_ENTER;
+    case Event::Kind::kUpdate:
+      return EARSHOT_UPDATE;
+    case Event::Kind::kLeave:
+      return EARSHOT_LEAVE;
+    case Event::Kind::kJoined:
+      return EARSHOT_JOINED;
+    case Event::Kind::kIsolated:
+      return EARSHOT_ISOLATED;
+    case Event::Kind::kMessage:
+      return EARSHOT_MESSAGE;
+    case Event::Kind::kUndelivered:
+      break;
+  }
+  return EARSHOT_UNDELIVERED;
+}
+
+}  // namespace
+
+earshot_avatar avatar_of(const SeenPeer& seen) {
+  return {.id = static_cast<std::uint64_t>(seen.id),
+          .x = seen.position.x,
+          .y = seen.position.y,
+          .velocity_x = seen.velocity.x,
+          .velocity_y = seen.velocity.y,
+          .age = to_seconds(seen.age),
+          .height = seen.height.value_or(NAN),
+          .heading = seen.heading.value_or(NAN),
+          .state = bytes_of(seen.state),
+          .state_size = seen.state.size()};
+}
+
+void EventQueue::add(std::vector<Event> events) {
+  for (Event& event : events) {
+    bytes_ += size_of(event);
+    waiting_.push_back(std::move(event));
+  }
+  if (bytes_ <= kMaxBytes) return;
+  waiting_.clear();
+  bytes_ = 0;
+  overflowed_ = true;
+}
+
+const earshot_event* EventQueue::next() noexcept {
+  if (std::exchange(overflowed_, false)) {
+    // The view that the game now takes is newer than all of these but the messages.
+    std::erase_if(waiting_, [&](const Event& event) {
+      const bool is_outdated = event.peer.id != PeerId{};
+      if (is_outdated) bytes_ -= size_of(event);
+      return is_outdated;
+    });
+    return &(event_ = {.kind = EARSHOT_OVERFLOW});
+  }
+  if (waiting_.empty()) return nullptr;
+  bytes_ -= size_of(waiting_.front());
+  held_ = std::move(waiting_.front());
+  waiting_.pop_front();
+
+  event_ = {.kind = kind_of(held_.kind), .peer = static_cast<std::uint64_t>(held_.peer.id)};
+  if (event_.kind == EARSHOT_ENTER || event_.kind == EARSHOT_UPDATE) {
+    event_.avatar = &(avatar_ = avatar_of(held_.peer));
+  } else if (event_.kind == EARSHOT_MESSAGE || event_.kind == EARSHOT_UNDELIVERED) {
+    const talk::Message& message = held_.message;
+    event_.peer = static_cast<std::uint64_t>(message.peer);
+    event_.data = bytes_of(message.data);
+    event_.size = message.data.size();
+    event_.flags =
+        (message.reliable ? EARSHOT_RELIABLE : 0) | (message.direct ? EARSHOT_DIRECT : 0);
+  }
+  return &event_;
+}
+
+}  // namespace earshot::c_api

@@ -1,0 +1,138 @@
+/* libearshot: one Earshot peer inside a game's own process.
+ *
+ * No call prints or touches a signal, the only thread is a short one that looks up a name, and only
+ * earshot_create may block. Use a peer from one thread at a time. Structs are only ever handed out
+ * by pointer, and later versions may add fields at their end. */
+#ifndef EARSHOT_H
+#define EARSHOT_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#if defined(__GNUC__)
+#define EARSHOT_API __attribute__((visibility("default")))
+#else
+#define EARSHOT_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* NOLINTBEGIN(readability-identifier-naming): C has no namespaces. */
+
+#define EARSHOT_MAX_STATE_BYTES 1024
+#define EARSHOT_MAX_MESSAGE_BYTES 65536
+
+/* As the addressee of a message: all who can see this avatar. */
+#define EARSHOT_EVERYONE 0
+
+typedef struct earshot_peer earshot_peer;
+
+/* After any but EARSHOT_OK, earshot_error tells the cause. A refused call changes nothing. */
+typedef enum earshot_result {
+  EARSHOT_OK = 0,
+  EARSHOT_FAILED = 1,    /* A port or file cannot be had, or memory ran out. */
+  EARSHOT_BAD_INPUT = 2, /* An argument is wrong, or beyond its limit. */
+  EARSHOT_SLOW_DOWN = 3  /* The queue of messages is full. Poll, and try again. */
+} earshot_result;
+
+typedef struct earshot_avatar {
+  uint64_t id;
+  double x, y;
+  double velocity_x, velocity_y; /* Per second, estimated from its last positions. */
+  double age;                    /* Seconds since it was at x, y. */
+  double height, heading;        /* NaN unless its game set them. */
+  const uint8_t* state;
+  size_t state_size;
+} earshot_avatar;
+
+/* Later versions may add kinds, which a game should ignore. */
+typedef enum earshot_event_kind {
+  EARSHOT_ENTER = 1, /* For one avatar, enter and leave strictly alternate. */
+  EARSHOT_UPDATE = 2,
+  EARSHOT_LEAVE = 3,
+  EARSHOT_MESSAGE = 4,
+  EARSHOT_JOINED = 5,
+  EARSHOT_ISOLATED = 6,    /* All neighbours are lost. The peer keeps looking for them. */
+  EARSHOT_UNDELIVERED = 7, /* One peer did not confirm a reliable message. */
+  EARSHOT_OVERFLOW = 8     /* 16 MiB of events were unread, and are gone. Call earshot_view. */
+} earshot_event_kind;
+
+/* Bits of earshot_say's flags, and of an event's. */
+enum {
+  EARSHOT_RELIABLE = 1,
+  EARSHOT_DIRECT = 2 /* In events only: the message was for one peer. */
+};
+
+typedef struct earshot_event {
+  earshot_event_kind kind;
+  uint64_t peer;                /* The avatar, the sender or the addressee. */
+  const earshot_avatar* avatar; /* For enter and update; else NULL. */
+  const uint8_t* data;          /* For a message, delivered or not. */
+  size_t size;
+  unsigned flags;
+} earshot_event;
+
+/* NOLINTEND(readability-identifier-naming) */
+
+EARSHOT_API const char* earshot_version(void);
+
+/* The cause of this thread's last failure. Valid until its next one. */
+EARSHOT_API const char* earshot_error(void);
+
+/* Opens the socket. `options` is NULL, or strings "NAME=VALUE" and then NULL. The names are
+ * earshotd's flags listen, join, advertise, identity and position, and its shared settings. Without
+ * join, the peer starts a world. */
+EARSHOT_API earshot_result earshot_create(const char* const* options, earshot_peer** peer);
+
+/* Says goodbye and frees the peer. NULL is allowed. */
+EARSHOT_API void earshot_destroy(earshot_peer* peer);
+
+/* Receives, and sends if a tick is due. Call it every frame: a peer that is not polled for 0.8 s
+ * drops out of the world until it is again. EARSHOT_BAD_INPUT if the options do not fit the world.
+ */
+EARSHOT_API earshot_result earshot_poll(earshot_peer* peer);
+
+/* How long a loop with nothing else to do may sleep before it polls. */
+EARSHOT_API double earshot_seconds_to_tick(const earshot_peer* peer);
+
+/* The avatar is there until the next move. `teleport` says that it did not pass the points between.
+ */
+EARSHOT_API earshot_result earshot_move(earshot_peer* peer, double x, double y, int teleport);
+
+/* NaN takes either away. */
+EARSHOT_API earshot_result earshot_set_pose(earshot_peer* peer, double height, double heading);
+
+EARSHOT_API earshot_result earshot_set_aoi(earshot_peer* peer, double radius);
+
+/* Everyone who sees the avatar, now or later, gets the latest state. */
+EARSHOT_API earshot_result earshot_set_state(earshot_peer* peer, const void* data, size_t size);
+
+/* `to` is EARSHOT_EVERYONE or a peer's id. EARSHOT_BAD_INPUT before the peer has joined, and for an
+ * addressee that is not in view and has not spoken to this peer lately. */
+EARSHOT_API earshot_result earshot_say(earshot_peer* peer, uint64_t to, const void* data,
+                                       size_t size, unsigned flags);
+
+/* The oldest unread event, or NULL. Valid until the next call of this function. */
+EARSHOT_API const earshot_event* earshot_next_event(earshot_peer* peer);
+
+/* The avatars to draw now, and then NULL. Valid until the next call of this function. */
+EARSHOT_API const earshot_avatar* const* earshot_view(earshot_peer* peer);
+
+EARSHOT_API uint64_t earshot_id(const earshot_peer* peer);
+
+/* "HOST:PORT", for others to join through. Valid as long as the peer. */
+EARSHOT_API const char* earshot_address(const earshot_peer* peer);
+
+EARSHOT_API earshot_result earshot_position(const earshot_peer* peer, double* x, double* y);
+
+/* A shared setting, such as "world", in the form of its flag. Once the peer has joined it is the
+ * world's. NULL for an unknown name. Valid until the next call of this function. */
+EARSHOT_API const char* earshot_setting(earshot_peer* peer, const char* name);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

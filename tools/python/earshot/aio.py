@@ -1,0 +1,142 @@
+"""The asyncio client. Its methods are those of `earshot.Client`, and many tasks may call them."""
+
+import asyncio
+import contextlib
+import os
+from collections import deque
+from collections.abc import AsyncIterator
+from typing import Any
+
+from . import _protocol
+from .client import DEFAULT_TIMEOUT, start_joined
+from .daemon import Daemon, Flag
+from .errors import Disconnected
+from .model import Event, View
+
+
+class Client:
+    """From `connect()` or `start()`."""
+
+    def __init__(
+        self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, timeout: float
+    ) -> None:
+        self.daemon: Daemon | None = None
+        self._writer = writer
+        self._timeout = timeout
+        self._inbox = _protocol.Inbox()
+        self._askers: deque[asyncio.Future[_protocol.Json | None]] = deque()
+        self._has_news = asyncio.Event()
+        self._lost: str | None = None
+        self._subscribed = False
+        self._reading = asyncio.create_task(self._read(reader))
+
+    async def move(
+        self,
+        x: float,
+        y: float,
+        *,
+        teleport: bool = False,
+        height: float | None = None,
+        heading: float | None = None,
+    ) -> None:
+        await self._ask(_protocol.move(x, y, teleport, height, heading))
+
+    async def set_aoi(self, radius: float) -> None:
+        await self._ask(_protocol.request("setAoi", radius=_protocol.finite("radius", radius)))
+
+    async def set_state(self, data: bytes | str) -> None:
+        await self._ask(_protocol.request("setState", data=_protocol.encode(data)))
+
+    async def say(self, data: bytes | str, *, reliable: bool = False, to: str | None = None) -> None:
+        await self._ask(_protocol.request("say", data=_protocol.encode(data), reliable=reliable, to=to))
+
+    async def view(self) -> View:
+        return _protocol.view(await self._ask(_protocol.request("view")))
+
+    async def stats(self) -> dict[str, Any]:
+        return dict((await self._ask(_protocol.request("stats")))["stats"])
+
+    async def subscribe(self) -> None:
+        if not self._subscribed:
+            await self._ask(_protocol.request("subscribe"))
+            self._subscribed = True
+
+    async def events(self) -> AsyncIterator[Event]:
+        """Subscribes, and yields events until the connection is lost, which raises."""
+        await self.subscribe()
+        while True:
+            while self._inbox.events:
+                yield self._inbox.events.popleft()
+            if self._lost is not None:
+                raise Disconnected(self._lost)
+            self._has_news.clear()
+            await self._has_news.wait()
+
+    async def close(self) -> None:
+        self._reading.cancel()
+        self._end("the client is closed")
+        with contextlib.suppress(OSError):
+            await self._writer.wait_closed()
+        if self.daemon is not None:
+            await asyncio.to_thread(self.daemon.stop)
+
+    async def __aenter__(self) -> "Client":
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
+
+    def _end(self, reason: str) -> None:
+        self._lost = self._lost or reason
+        self._writer.transport.abort()
+        self._has_news.set()
+        while self._askers:
+            self._answer(None)
+
+    def _answer(self, reply: _protocol.Json | None) -> None:
+        asker = self._askers.popleft()
+        if not asker.done():  # Its task may have been cancelled.
+            asker.set_result(reply)
+
+    async def _read(self, reader: asyncio.StreamReader) -> None:
+        try:
+            while True:
+                self._inbox.feed(await reader.read(1 << 18))
+                while self._inbox.replies and self._askers:
+                    self._answer(self._inbox.replies.popleft())
+                self._has_news.set()
+        except OSError as error:
+            self._end(str(error))
+
+    async def _ask(self, request: bytes) -> _protocol.Json:
+        if self._lost is not None:
+            raise Disconnected(self._lost)
+        self._askers.append(asker := asyncio.get_running_loop().create_future())
+        self._writer.write(request)
+        try:
+            reply = await asyncio.wait_for(asker, self._timeout)
+        except asyncio.TimeoutError:
+            self._end(f"no reply from the daemon within {self._timeout} s")
+            reply = None
+        if reply is None:
+            raise Disconnected(self._lost)
+        return _protocol.result(reply)
+
+
+async def connect(where: _protocol.Where, timeout: float = DEFAULT_TIMEOUT) -> Client:
+    address = _protocol.tcp_address(where)
+    try:
+        if address:
+            return Client(*await asyncio.open_connection(*address), timeout)
+        return Client(*await asyncio.open_unix_connection(os.fspath(where)), timeout)
+    except OSError as error:
+        raise Disconnected(f"cannot reach a daemon at {where}: {error}") from error
+
+
+async def start(
+    executable: _protocol.Where | None = None, *, timeout: float = DEFAULT_TIMEOUT, **flags: Flag
+) -> Client:
+    daemon = await asyncio.to_thread(start_joined, executable, timeout, flags)
+    client = await connect(daemon.control)
+    client.daemon = daemon
+    return client

@@ -1,0 +1,148 @@
+"""The blocking client."""
+
+import os
+import socket
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from . import _protocol
+from .daemon import Daemon, Flag
+from .errors import Disconnected
+from .model import Event, View
+
+DEFAULT_TIMEOUT = 10.0
+
+
+class Client:
+    """A connection to a daemon, for one thread. A request that the daemon refuses raises `Refused`."""
+
+    def __init__(self, where: _protocol.Where, timeout: float = DEFAULT_TIMEOUT) -> None:
+        self.daemon: Daemon | None = None
+        """The daemon that `start()` made, which closing stops."""
+        self._timeout = timeout
+        self._inbox = _protocol.Inbox()
+        self._subscribed = False
+        address = _protocol.tcp_address(where)
+        is_ipv6 = address is not None and ":" in address[0]
+        internet = socket.AF_INET6 if is_ipv6 else socket.AF_INET
+        self._socket = socket.socket(internet if address else socket.AF_UNIX)
+        try:
+            self._socket.settimeout(timeout)
+            self._socket.connect(address or os.fspath(where))
+        except OSError as error:
+            self._socket.close()
+            raise Disconnected(f"cannot reach a daemon at {where}: {error}") from error
+
+    def move(
+        self,
+        x: float,
+        y: float,
+        *,
+        teleport: bool = False,
+        height: float | None = None,
+        heading: float | None = None,
+    ) -> None:
+        self._ask(_protocol.move(x, y, teleport, height, heading))
+
+    def set_aoi(self, radius: float) -> None:
+        self._ask(_protocol.request("setAoi", radius=_protocol.finite("radius", radius)))
+
+    def set_state(self, data: bytes | str) -> None:
+        """Up to 1,024 bytes. Text is sent as UTF-8."""
+        self._ask(_protocol.request("setState", data=_protocol.encode(data)))
+
+    def say(self, data: bytes | str, *, reliable: bool = False, to: str | None = None) -> None:
+        """Up to 65,536 bytes, to all who see the avatar or to one peer. May raise `SlowDown`."""
+        self._ask(_protocol.request("say", data=_protocol.encode(data), reliable=reliable, to=to))
+
+    def view(self) -> View:
+        return _protocol.view(self._ask(_protocol.request("view")))
+
+    def stats(self) -> dict[str, Any]:
+        return dict(self._ask(_protocol.request("stats"))["stats"])
+
+    def subscribe(self) -> None:
+        """Keeps events from now on. The first ones tell who is already in view."""
+        if not self._subscribed:
+            self._ask(_protocol.request("subscribe"))
+            self._subscribed = True
+
+    def events(self, timeout: float | None = None) -> Iterator[Event]:
+        """Subscribes, and yields events for `timeout` seconds. With 0, those that have come."""
+        self.subscribe()
+        end = None if timeout is None else time.monotonic() + timeout
+        is_last_read = False
+        while True:
+            while self._inbox.events:
+                yield self._inbox.events.popleft()
+            if is_last_read:
+                return
+            left = None if end is None else max(end - time.monotonic(), 0)
+            is_last_read = not self._read(left) or left == 0
+
+    def close(self) -> None:
+        self._socket.close()
+        if self.daemon is not None:
+            self.daemon.stop()
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _read(self, timeout: float | None) -> bool:
+        try:
+            self._socket.settimeout(timeout)
+            data = self._socket.recv(1 << 18)
+        except (TimeoutError, BlockingIOError):
+            return False
+        except OSError as error:
+            raise Disconnected(f"lost the daemon: {error}") from error
+        self._inbox.feed(data)
+        return True
+
+    def _ask(self, request: bytes) -> _protocol.Json:
+        try:
+            try:
+                self._socket.settimeout(self._timeout)
+                self._socket.sendall(request)
+            except OSError as error:
+                raise Disconnected(f"lost the daemon: {error}") from error
+            while not self._inbox.replies:
+                if not self._read(self._timeout):
+                    raise Disconnected(f"no reply from the daemon within {self._timeout} s")
+        except BaseException:
+            self._socket.close()  # A late reply would be taken for the next request's.
+            raise
+        return _protocol.result(self._inbox.replies.popleft())
+
+
+def connect(where: _protocol.Where, timeout: float = DEFAULT_TIMEOUT) -> Client:
+    """Connects to what a daemon was given as --control: a path or HOST:PORT."""
+    return Client(where, timeout)
+
+
+def start_joined(executable: _protocol.Where | None, timeout: float, flags: dict[str, Flag]) -> Daemon:
+    daemon = Daemon(executable, **flags)
+    end = time.monotonic() + timeout
+    try:
+        with Client(daemon.control) as client:
+            while client.stats()["status"] == "joining":
+                if time.monotonic() > end:
+                    raise daemon.failure(f"not joined through {flags.get('join')} in {timeout} s")
+                time.sleep(0.02)
+    except Disconnected as error:
+        raise daemon.failure("earshotd ended") from error
+    return daemon
+
+
+def start(
+    executable: _protocol.Where | None = None, *, timeout: float = DEFAULT_TIMEOUT, **flags: Flag
+) -> Client:
+    """Starts a `Daemon`, waits until it has joined, and connects. Closing the client stops it."""
+    daemon = start_joined(executable, timeout, flags)
+    client = Client(daemon.control)
+    client.daemon = daemon
+    return client

@@ -1,0 +1,86 @@
+"""What a daemon tells. Peer ids are 16 hex digits, and times are seconds."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Vector(NamedTuple):
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class Avatar:
+    peer: str
+    position: Vector
+    velocity: Vector
+    age: float
+    state: bytes
+    height: float | None = None
+    heading: float | None = None
+
+
+@dataclass(frozen=True)
+class Link:
+    """A Voronoi neighbour."""
+
+    peer: str
+    address: str
+    rtt_ms: float
+    loss: float
+    relayed: bool
+
+
+@dataclass(frozen=True)
+class View:
+    """The daemon's own avatar, and in `peers` those to draw."""
+
+    peer: str
+    position: Vector
+    aoi: float
+    peers: list[Avatar]
+    links: list[Link]
+
+
+@dataclass(frozen=True)
+class Enter:
+    avatar: Avatar
+
+
+@dataclass(frozen=True)
+class Update:
+    avatar: Avatar
+
+
+@dataclass(frozen=True)
+class Leave:
+    peer: str
+
+
+@dataclass(frozen=True)
+class Message:
+    sender: str
+    data: bytes
+    reliable: bool
+    direct: bool
+
+
+@dataclass(frozen=True)
+class Undelivered:
+    """A reliable message to one peer, which has not confirmed it."""
+
+    to: str
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Joined:
+    pass
+
+
+@dataclass(frozen=True)
+class Isolated:
+    pass
+
+
+Event = Enter | Update | Leave | Message | Undelivered | Joined | Isolated
