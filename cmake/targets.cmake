@@ -50,6 +50,19 @@ function(earshot_tests name)
                        PROPERTIES LABELS ${name} TIMEOUT 900)
 endfunction()
 
+# earshot_pytests(FILE [heavy]) makes one CTest test of a pytest file, labelled python.
+function(earshot_pytests file)
+  # Before any pyenv or conda, which would lack the system's pytest.
+  find_program(EARSHOT_PYTHON python3 HINTS /usr/bin REQUIRED)
+  cmake_path(GET file STEM name)
+  add_test(NAME Python.${name} COMMAND ${EARSHOT_PYTHON} -B -m pytest -p no:cacheprovider -q -rs
+                                       ${CMAKE_CURRENT_SOURCE_DIR}/${file})
+  set(environment EARSHOT_BUILD=${PROJECT_BINARY_DIR} PYTHONPATH=${PROJECT_SOURCE_DIR}/tools/python
+                  PYTHONDONTWRITEBYTECODE=1)
+  set_tests_properties(Python.${name} PROPERTIES LABELS "python;${ARGN}" TIMEOUT 1500
+                                                 ENVIRONMENT "${environment}")
+endfunction()
+
 # earshot_schema(NAME RUNTIME) compiles NAME.proto into earshot_NAME_proto, for "proto/NAME.pb.h".
 function(earshot_schema name runtime)
   set(generated ${PROJECT_BINARY_DIR}/generated)

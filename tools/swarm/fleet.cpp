@@ -154,6 +154,12 @@ Time Fleet::logged_until() const {
   return std::max(earliest, now - kLongestLogWait);
 }
 
+std::string Fleet::entry_point() const {
+  const auto found =
+      std::ranges::find_if(peers_, [](const auto& entry) { return entry.second.has_joined; });
+  return found == peers_.end() ? std::string() : found->second.address;
+}
+
 std::size_t Fleet::joined() const {
   return static_cast<std::size_t>(std::ranges::count_if(peers_, [](const auto& entry) {
     return entry.second.has_joined && !entry.second.address.empty();

@@ -45,6 +45,8 @@ class Fleet {
 
   [[nodiscard]] std::size_t running() const { return peers_.size(); }
   [[nodiscard]] std::size_t joined() const;
+  /// The address of a peer that has joined, if any.
+  [[nodiscard]] std::string entry_point() const;
   [[nodiscard]] int crashes() const { return crashes_; }
   [[nodiscard]] std::optional<double> memory_per_peer() const { return memory_.value(); }
 

@@ -114,7 +114,8 @@ class Launcher {
     }
     if (interrupted()) return;
     if (joined == 0) throw std::runtime_error("every peer crashed");
-    tell(fmt::format("{} of {} joined", joined, wanted));
+    tell(
+        fmt::format("{} of {} joined; a game can --join {}", joined, wanted, fleet_.entry_point()));
   }
 
   void give_up_waiting(bool all_started) {

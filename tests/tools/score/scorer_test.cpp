@@ -32,6 +32,26 @@ TEST(Scorer, ConsistencyIsTheMeanOverViewsWithSomebodyToSee) {
   EXPECT_EQ(summary.neighbours_mean, 1);
 }
 
+TEST(Scorer, OverheadCountsTheInterestLayerAndRecordsForThoseWhoCannotSeeTheSender) {
+  const auto peer = [](std::uint32_t number, Vec2 place, double aoi) {
+    Line line = TestLine(number, 1).stands(place).sees_nobody().with(&Line::set_aoi, aoi);
+    line.set_ticks(10);
+    line.mutable_audience()->set_own_tag(number);
+    return line;
+  };
+  Line sender = peer(1, {0, 0}, 500);
+  sender.set_cell_notice_bytes(30);
+  sender.set_aoi_update_bytes(70);
+  for (const auto& [tag, bytes] : {std::pair{2, 100}, {3, 40}, {99, 10}}) {
+    sender.mutable_audience()->add_tag(tag);
+    sender.mutable_audience()->add_bytes(bytes);
+  }
+  const Summary summary = score({sender, peer(2, {60, 0}, 60), peer(3, {60, 0}, 59)});
+  EXPECT_DOUBLE_EQ(summary.overhead_ratio.value(), (30 + 70 + 400 + 100) / 1000.0);
+  EXPECT_DOUBLE_EQ(summary.cost_per_tick->relevant.bytes, 1000.0 / 30);
+  EXPECT_EQ(score({TestLine(1, 1).stands({0, 0}).sees_nobody()}).overhead_ratio, std::nullopt);
+}
+
 TEST(Scorer, ASquareAoiHoldsItsCornersAndEachLineHasItsOwnRadius) {
   const std::vector<Line> lines = {
       TestLine(1, 1).stands({0, 0}).sees_nobody(),

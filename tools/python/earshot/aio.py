@@ -47,8 +47,12 @@ class Client:
     async def set_state(self, data: bytes | str) -> None:
         await self._ask(_protocol.request("setState", data=_protocol.encode(data)))
 
-    async def say(self, data: bytes | str, *, reliable: bool = False, to: str | None = None) -> None:
-        await self._ask(_protocol.request("say", data=_protocol.encode(data), reliable=reliable, to=to))
+    async def say(
+        self, data: bytes | str, *, reliable: bool = False, to: str | None = None
+    ) -> None:
+        await self._ask(
+            _protocol.request("say", data=_protocol.encode(data), reliable=reliable, to=to)
+        )
 
     async def view(self) -> View:
         return _protocol.view(await self._ask(_protocol.request("view")))

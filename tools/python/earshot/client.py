@@ -15,7 +15,7 @@ DEFAULT_TIMEOUT = 10.0
 
 
 class Client:
-    """A connection to a daemon, for one thread. A request that the daemon refuses raises `Refused`."""
+    """A connection to a daemon, for one thread. A bad request raises `Refused`."""
 
     def __init__(self, where: _protocol.Where, timeout: float = DEFAULT_TIMEOUT) -> None:
         self.daemon: Daemon | None = None
@@ -124,7 +124,9 @@ def connect(where: _protocol.Where, timeout: float = DEFAULT_TIMEOUT) -> Client:
     return Client(where, timeout)
 
 
-def start_joined(executable: _protocol.Where | None, timeout: float, flags: dict[str, Flag]) -> Daemon:
+def start_joined(
+    executable: _protocol.Where | None, timeout: float, flags: dict[str, Flag]
+) -> Daemon:
     daemon = Daemon(executable, **flags)
     end = time.monotonic() + timeout
     try:

@@ -1,0 +1,39 @@
+"""Runs the manual's own commands."""
+
+import re
+import sys
+from pathlib import Path
+
+from support import ROOT, free_port, run
+
+
+def follow(page, heading):
+    """Runs the shell blocks under a heading, and saves each Python block as its first line says."""
+    section = (ROOT / page).read_text().split(heading + "\n", 1)[1].split("\n## ", 1)[0]
+    section = section.replace(":7000", f":{free_port()}").replace("python3 ", f"{sys.executable} ")
+    script = "set -e\ntrap 'kill $(jobs -p) 2>/dev/null || true' EXIT\n"
+    for language, block in re.findall(r"```(\w+)\n(.*?)```", section, re.DOTALL):
+        if language == "python":
+            Path(block.split()[1]).write_text(block)
+        elif language == "sh":
+            script += block
+    return run("bash", "-c", script, timeout=120)
+
+
+def test_the_readme_starts_three_daemons_that_see_each_other():
+    view = follow("README.md", "## Three peers by hand")
+    assert '"x": 170' in view
+    assert '"x": 120' in view
+
+
+def test_the_tutorial_from_a_shell():
+    out = follow("docs/tutorial.md", "## 1. Two players from a shell")
+    assert '"state":"UmVk"' in out
+    assert '"data":"aGVsbG8="' in out
+
+
+def test_the_tutorial_in_python():
+    out = follow("docs/tutorial.md", "## 2. A game in Python")
+    assert "Red sees Blue at 150,100" in out
+    assert "Blue hears Red: Hello, Blue!" in out
+    assert "Red hears Blue: Hello, Red!" in out

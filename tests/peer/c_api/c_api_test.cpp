@@ -1,0 +1,117 @@
+#include <earshot.h>
+#include <gmock/gmock.h>
+
+#include <cmath>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "tests/support/wait.h"
+
+namespace earshot {
+namespace {
+
+using testing::HasSubstr;
+using Peer = std::unique_ptr<earshot_peer, void (*)(earshot_peer*)>;
+
+Peer create(const std::vector<std::string>& options, earshot_result expected = EARSHOT_OK) {
+  std::vector<const char*> list(options.size() + 1);
+  std::ranges::transform(options, list.begin(), &std::string::c_str);
+  earshot_peer* peer = nullptr;
+  EXPECT_EQ(earshot_create(list.data(), &peer), expected) << earshot_error();
+  return {peer, earshot_destroy};
+}
+
+std::string text_of(const std::uint8_t* data, std::size_t size) { return {data, data + size}; }
+
+class CApi : public testing::Test {
+ protected:
+  bool poll_until(const std::function<bool()>& condition) {
+    return test::wait_until([&] {
+      for (const Peer* peer : {&red, &blue}) {
+        if (*peer) earshot_poll(peer->get());
+      }
+      return condition();
+    });
+  }
+
+  const earshot_event* wait_for(const Peer& peer, earshot_event_kind kind) {
+    const earshot_event* event = nullptr;
+    const bool came = poll_until([&] {
+      while ((event = earshot_next_event(peer.get())) != nullptr && event->kind != kind) {
+      }
+      return event != nullptr;
+    });
+    if (!came) throw std::runtime_error("the event never came");
+    return event;
+  }
+
+  Peer red = create({"position=100,100", "world=500x400", "rate=60"});
+  Peer blue = create({"position=150,100", std::string("join=") + earshot_address(red.get())});
+};
+
+TEST_F(CApi, TwoPeersInOneLoopSeeEachOtherAndTalk) {
+  ASSERT_EQ(earshot_set_state(red.get(), "Red", 3), EARSHOT_OK);
+  ASSERT_EQ(earshot_set_pose(red.get(), 2, NAN), EARSHOT_OK);
+  EXPECT_EQ(earshot_next_event(red.get())->kind, EARSHOT_JOINED);
+  const earshot_avatar& entered = *wait_for(blue, EARSHOT_ENTER)->avatar;
+  EXPECT_EQ(entered.id, earshot_id(red.get()));
+  EXPECT_EQ(text_of(entered.state, entered.state_size), "Red");
+  EXPECT_STREQ(earshot_setting(blue.get(), "world"), "500x400");
+
+  ASSERT_EQ(earshot_move(red.get(), 101.5, 99, 0), EARSHOT_OK);
+  ASSERT_TRUE(poll_until([&] { return earshot_view(blue.get())[0]->x == 101.5; }));
+  const earshot_avatar* const* view = earshot_view(blue.get());
+  EXPECT_EQ(view[0]->height, 2);
+  EXPECT_TRUE(std::isnan(view[0]->heading));
+  EXPECT_EQ(view[1], nullptr);
+
+  ASSERT_EQ(earshot_say(blue.get(), earshot_id(red.get()), "a\0b", 3, EARSHOT_RELIABLE),
+            EARSHOT_OK);
+  const earshot_event* message = wait_for(red, EARSHOT_MESSAGE);
+  EXPECT_EQ(text_of(message->data, message->size), std::string("a\0b", 3));
+  EXPECT_EQ(message->flags, EARSHOT_RELIABLE | EARSHOT_DIRECT);
+
+  const std::uint64_t id = earshot_id(red.get());
+  red.reset();
+  EXPECT_EQ(wait_for(blue, EARSHOT_LEAVE)->peer, id);
+}
+
+TEST_F(CApi, AFailureIsAResultWithItsCause) {
+  const auto expect_bad = [](earshot_result result, const char* cause) {
+    EXPECT_EQ(result, EARSHOT_BAD_INPUT);
+    EXPECT_THAT(earshot_error(), HasSubstr(cause));
+  };
+  expect_bad(earshot_move(red.get(), 501, 0, 0), "outside the world");
+  expect_bad(earshot_move(blue.get(), NAN, 0, 0), "finite");
+  expect_bad(earshot_set_pose(red.get(), INFINITY, 0), "height");
+  expect_bad(earshot_set_aoi(red.get(), 201), "--max-aoi");
+  expect_bad(earshot_set_state(red.get(), "", SIZE_MAX), "1024");
+  expect_bad(earshot_say(red.get(), EARSHOT_EVERYONE, nullptr, 1, 0), "NULL");
+  expect_bad(earshot_say(blue.get(), EARSHOT_EVERYONE, "", 0, 0), "not joined");
+  expect_bad(earshot_poll(nullptr), "NULL");
+  EXPECT_EQ(earshot_setting(red.get(), "colour"), nullptr);
+
+  EXPECT_EQ(create({"colour=red"}, EARSHOT_BAD_INPUT), nullptr);
+  EXPECT_THAT(earshot_error(), HasSubstr("colour"));
+  create({std::string("listen=") + earshot_address(red.get())}, EARSHOT_FAILED);
+  EXPECT_THAT(earshot_error(), HasSubstr("in use"));
+
+  const std::string largest(EARSHOT_MAX_MESSAGE_BYTES, 'x');
+  earshot_result result = EARSHOT_OK;
+  for (int i = 0; i < 10 && result == EARSHOT_OK; ++i) {
+    result =
+        earshot_say(red.get(), EARSHOT_EVERYONE, largest.data(), largest.size(), EARSHOT_RELIABLE);
+  }
+  EXPECT_EQ(result, EARSHOT_SLOW_DOWN);
+}
+
+TEST_F(CApi, AJoinerThatDoesNotFitTheWorldFailsItsPoll) {
+  blue = create({"rate=10", std::string("join=") + earshot_address(red.get())});
+  EXPECT_TRUE(poll_until([&] { return earshot_poll(blue.get()) == EARSHOT_BAD_INPUT; }));
+  EXPECT_THAT(earshot_error(), HasSubstr("--rate 60"));
+}
+
+}  // namespace
+}  // namespace earshot

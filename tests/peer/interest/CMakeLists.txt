@@ -1,0 +1,1 @@
+earshot_tests(interest earshot_interest)

@@ -1,0 +1,1 @@
+earshot_tests(link earshot_link)

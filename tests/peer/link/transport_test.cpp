@@ -1,0 +1,111 @@
+#include "peer/link/transport.h"
+
+#include <gmock/gmock.h>
+
+#include <numeric>
+
+#include "peer/link/bits.h"
+
+namespace earshot::link {
+namespace {
+
+using namespace std::chrono_literals;
+
+class Link : public testing::Test {
+ protected:
+  Link() {
+    for (Transport* end : {&sender, &receiver}) {
+      end->enter_world(7);
+      end->begin_tick(kNow, 123);
+    }
+  }
+
+  std::vector<Datagram> send(const std::vector<std::string>& blocks, Tag to = Tag{2}) {
+    for (const std::string& block : blocks) {
+      wire::Packet& part = sender.draft();
+      part.add_records(block);
+      sender.send({to, kAddress}, Purpose::kForwardedRecords, part);
+    }
+    sender.flush();
+    std::vector<Datagram> datagrams;
+    sender.take_datagrams(datagrams);
+    return datagrams;
+  }
+
+  static constexpr Time kNow{10s};
+  const Address kAddress = Address::ipv4(0x7f000001, 7000);
+  Transport sender{Tag{1}, true, std::nullopt};
+  Transport receiver{Tag{2}, true, std::nullopt};
+};
+
+TEST_F(Link, TheBytesOfVersionOneAreFixed) {
+  EXPECT_THAT(send({"ab"}).at(0).payload,
+              testing::ElementsAreArray(std::string("\xc4\x01\0\0\0\0\x2d\x95\x18\x7b\x52\x02"
+                                                    "ab",
+                                                    14)));
+}
+
+TEST_F(Link, PartsShareADatagramUntilItIsFull) {
+  const auto datagrams =
+      send({std::string(500, 'a'), std::string(600, 'b'), std::string(100, 'c')});
+  ASSERT_EQ(datagrams.size(), 2);
+  const auto second = receiver.receive(kNow, kAddress, datagrams[1].payload);
+  EXPECT_THAT(second.value().packet.records(), testing::ElementsAre(std::string(100, 'c')));
+  EXPECT_EQ(second->packet.beacon(), 123);
+  EXPECT_EQ(receiver.receive(kNow, kAddress, datagrams[0].payload).value().packet.records_size(),
+            2);
+}
+
+TEST_F(Link, EveryByteIsCountedOnceAndZlibSavesSome) {
+  const std::size_t size = send({std::string(1000, 'a')}).at(0).payload.size();
+  const Counters& counters = sender.counters();
+  EXPECT_LT(size, 100);
+  EXPECT_EQ(counters.sent_bytes, size + 28);
+  EXPECT_EQ(std::reduce(counters.sent_by_purpose.begin(), counters.sent_by_purpose.end()),
+            size + 28);
+  EXPECT_EQ(counters.bytes_before_zlib, 1005);
+  EXPECT_EQ(counters.bytes_after_zlib, size - kHeaderBytes);
+}
+
+TEST_F(Link, ADatagramThatIsDamagedOrForAnotherPeerOrWorldIsDropped) {
+  const std::string payload = send({"hello"}).at(0).payload;
+  for (std::size_t bit = 0; bit < 8 * payload.size(); ++bit) {
+    std::string damaged = payload;
+    damaged[bit / 8] = static_cast<char>(damaged[bit / 8] ^ (1 << (bit % 8)));
+    EXPECT_FALSE(receiver.receive(kNow, kAddress, damaged)) << bit;
+  }
+  EXPECT_FALSE(receiver.receive(kNow, kAddress, send({"hello"}, Tag{3}).at(0).payload));
+  EXPECT_TRUE(receiver.receive(kNow, kAddress, payload));
+  receiver.enter_world(9);
+  EXPECT_FALSE(receiver.receive(kNow, kAddress, payload));
+  EXPECT_EQ(receiver.counters().dropped_datagrams, 8 * payload.size() + 2);
+}
+
+TEST(Compressor, RefusesToExpandBeyondTheLimit) {
+  Compressor compressor;
+  const std::string shrunk(compressor.shrink(std::string(1100, 'a')));
+  EXPECT_EQ(compressor.expand(shrunk, 1100).size(), 1100);
+  EXPECT_EQ(compressor.expand(shrunk, 1000), "");
+}
+
+TEST(Bits, AColumnIsAsWideAsItsWidestValue) {
+  std::string bytes;
+  BitWriter writer(bytes);
+  const std::vector<std::uint32_t> values{5, 0, 7};
+  writer.put_column(std::vector(100, 0), std::identity());
+  writer.put_column(values, std::identity());
+  writer.finish();
+  EXPECT_EQ(bytes.size(), 2);
+
+  BitReader reader(bytes);
+  std::vector<std::uint32_t> read(3);
+  for (int column = 0; column < 2; ++column)
+    reader.get_column(read, [](auto& row, auto value) { row = value; });
+  EXPECT_EQ(read, values);
+  EXPECT_TRUE(reader.ok());
+  EXPECT_EQ(reader.get(1), 0);
+  EXPECT_FALSE(reader.ok());
+}
+
+}  // namespace
+}  // namespace earshot::link

@@ -1,0 +1,1 @@
+earshot_tests(talk earshot_talk)
