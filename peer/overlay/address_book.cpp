@@ -11,9 +11,10 @@ using namespace std::chrono_literals;
 constexpr Duration kFirstJoinRetry = 400ms;
 constexpr int kMostJoinDoublings = 2;
 constexpr Duration kAlonePeriod = 300ms;
-constexpr Duration kAfterLossPeriod = 1s;
+constexpr Duration kAloneEntryPeriod = 2s;
+constexpr Duration kAfterLossPeriod = 500ms;
 // The more neighbours a peer loses, the likelier it is that the overlay has come apart.
-constexpr std::size_t kChecksPerLoss = 4;
+constexpr std::size_t kChecksPerLoss = 12;
 constexpr std::size_t kMaxFormers = 4;
 constexpr Duration kLostPeriod = 1s;
 constexpr Duration kLongLostPeriod = 2s;
@@ -82,7 +83,7 @@ std::vector<link::Address> AddressBook::due(Time now, Need need) {
   std::vector<link::Address> knocks = std::exchange(urgent_, {});
   if (need == Need::kAlone) {
     const Time latest = now + kAlonePeriod * 2;
-    next_entry_ = std::min(next_entry_, now + kAfterLossPeriod * 2);
+    next_entry_ = std::min(next_entry_, now + kAloneEntryPeriod);
     next_acquaintance_ = std::min(next_acquaintance_, latest);
     next_lost_ = std::min(next_lost_, latest);
   }
