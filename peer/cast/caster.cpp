@@ -14,6 +14,9 @@ constexpr Duration kLeastRosterTimeout = 2s;
 // A record that waited longer, as in the socket of a stopped process, is no news to anyone.
 constexpr Duration kLongestWait = 500ms;
 constexpr std::uint8_t kMaxHops = 200;
+// Relays carry every third record of an avatar at rest, once all have had time to see it stop.
+constexpr std::uint64_t kTicksToComeToRest = 6;
+constexpr std::uint64_t kRestingGap = 3;
 
 Duration roster_timeout(const overlay::World& world, const Route& route) {
   return std::max(kLeastRosterTimeout, world.tick() * (2 * route.longest_gap() + 2));
@@ -57,7 +60,8 @@ void Caster::admit(Received& received, const link::Inbound& in) {
     counters_.duplicates += is_new ? 0 : 1;
     counters_.hops += is_new ? received.record.hops : 0;
   }
-  if (is_new && received.record.hops < kMaxHops && relayed_.size() < kMaxRelayedPerTick) {
+  if (is_new && received.record.reach > 0 && received.record.hops < kMaxHops &&
+      relayed_.size() < kMaxRelayedPerTick) {
     relayed_.push_back({std::move(received.record), in.sender.tag, in.arrived});
   }
 }
@@ -82,19 +86,31 @@ void Caster::begin_tick(Time now) {
 }
 
 void Caster::cast(overlay::Beacon own, const Audience& audience) {
-  const Record record{.origin = transport_.self(),
-                      .beacon = own,
-                      .aoi = audience.aoi,
-                      .reach = audience.reach,
-                      .extra = avatar_.take_extra(now_, roster_.timeout() + world_.tick() * 2)};
+  Record record{.origin = transport_.self(),
+                .beacon = own,
+                .aoi = audience.aoi,
+                .reach = audience.reach,
+                .extra = avatar_.take_extra(now_, roster_.timeout() + world_.tick() * 2)};
+  if (may_skip_relays(record, audience)) record.reach = 0;
   for (const overlay::Contact& contact : overlay_.contacts().all()) {
     if ((contact.is_neighbour || contact.depends_on_us) &&
-        is_within(record, contact, record.reach)) {
+        is_within(record, contact, audience.reach)) {
       serve(contact.endpoint(), record, contact.ring.settling());
     }
   }
   for (const link::Endpoint& watcher : audience.watchers) serve(watcher, record, false);
   served_.erase_if([&](const Served& served) { return served.when != now_; });
+}
+
+bool Caster::may_skip_relays(const Record& record, const Audience& audience) {
+  const bool is_same = record.beacon.position == last_record_.beacon.position &&
+                       record.aoi == last_record_.aoi && record.extra == last_record_.extra &&
+                       record.reach <= last_record_.reach;
+  last_record_ = record;
+  ticks_at_rest_ = is_same ? ticks_at_rest_ + 1 : 0;
+  const bool can_spare = route_->relays() && route_->longest_gap() == 1 && !audience.is_lossy &&
+                         world_.tick() * kRestingGap * 6 <= roster_.timeout();
+  return can_spare && ticks_at_rest_ > kTicksToComeToRest && ticks_at_rest_ % kRestingGap != 0;
 }
 
 void Caster::serve(const link::Endpoint& to, const Record& record, bool is_stranger) {
@@ -152,7 +168,8 @@ void Caster::relay_to(const overlay::Contact& contact) {
 bool Caster::may_lack_card(const overlay::Contact& contact, const Relayed& relayed) const {
   if (contact.ring.settling() || now_ - relayed.known->since < world_.tick() * 3 / 2) return true;
   const Record& record = relayed.record;
-  const double look_back = to_seconds(world_.tick()) * (route_->longest_gap() + 1);
+  const int gap = std::max(route_->longest_gap(), record.velocity == Vec2{} ? int{kRestingGap} : 1);
+  const double look_back = to_seconds(world_.tick()) * (gap + 1);
   const Vec2 before = overlay::to_vector(contact.expected) -
                       overlay::to_vector(record.beacon.position) -
                       (contact.motion.velocity - record.velocity) * look_back;

@@ -21,6 +21,7 @@ struct Audience {
   std::int32_t aoi = 0;  // Our own, which the record announces.
   /// Relays carry the record this far. In a mode without relays, they announce us this far.
   std::int32_t reach = 0;
+  bool is_lossy = false;                 // Then even an avatar at rest needs every record.
   std::vector<link::Endpoint> watchers;  // Each gets it straight from us.
 };
 
@@ -77,6 +78,7 @@ class Caster {
   };
 
   void admit(Received& received, const link::Inbound& in);
+  [[nodiscard]] bool may_skip_relays(const Record& record, const Audience& audience);
   void serve(const link::Endpoint& to, const Record& record, bool is_stranger);
   void relay_to(const overlay::Contact& contact);
   [[nodiscard]] bool may_lack_card(const overlay::Contact& contact, const Relayed& relayed) const;
@@ -91,6 +93,8 @@ class Caster {
   Profiles profiles_;
   Parcels parcels_;
   Time now_ = kLongAgo;
+  Record last_record_;
+  std::uint64_t ticks_at_rest_ = 0;
   link::TagMap<Served> served_{link::Transport::kMaxLinks};
   std::vector<Received> decoded_;
   std::vector<Relayed> relayed_;

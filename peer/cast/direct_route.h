@@ -18,7 +18,7 @@ class DirectRoute final : public Route {
   [[nodiscard]] bool relays() const override { return false; }
 
   [[nodiscard]] Pass pass(const Record& record, const overlay::Contact& to) const override {
-    if (record.reach == 0 || !is_within(record, to, record.reach + kLeadSteps * step_)) {
+    if (!is_within(record, to, record.reach + kLeadSteps * step_)) {
       return Pass::kNo;
     }
     // Further in, the two almost surely know each other, and a hint only repairs a rare miss.

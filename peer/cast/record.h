@@ -24,7 +24,7 @@ struct Record {
   link::Tag origin{};
   overlay::Beacon beacon;
   std::int32_t aoi = 0;
-  std::int32_t reach = 0;  // How far from the origin relays carry it.
+  std::int32_t reach = 0;  // How far from the origin relays carry it. Zero if they do not.
   std::uint8_t hops = 0;   // Taken so far.
   Time made;               // On our clock, estimated from the age that it came with.
   Vec2 velocity;           // Not on the wire: a relay's own estimate, in steps per second.

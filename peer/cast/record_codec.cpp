@@ -130,6 +130,16 @@ std::int32_t RecordCodec::radius_from(std::int32_t code, std::int32_t largest) {
   return static_cast<std::int32_t>(std::clamp<std::int64_t>(radius, 0, kLongestRadius));
 }
 
+// Rounding must not turn a reach of zero into another, nor the other way round.
+std::int32_t RecordCodec::reach_code(std::int32_t reach) const {
+  return radius_code(reach == 0 ? 0 : std::max(reach, kRadiusUnit), full_reach_);
+}
+
+std::int32_t RecordCodec::reach_from(std::int32_t code) const {
+  const std::int32_t reach = radius_from(code, full_reach_);
+  return reach < kRadiusUnit ? 0 : reach;
+}
+
 std::size_t RecordCodec::encode_block(Point sender, Time now, std::span<const Carried> records,
                                       std::string& out) const {
   const auto rows = records.first(rows_that_fit(records));
@@ -150,7 +160,7 @@ std::size_t RecordCodec::encode_block(Point sender, Time now, std::span<const Ca
     return std::clamp<std::int64_t>((now - r.made + age_unit_ / 2) / age_unit_, 0, kOldestAge);
   });
   column([&](const Record& r) { return zigzag(radius_code(r.aoi, world_.max_aoi())); });
-  column([&](const Record& r) { return zigzag(radius_code(r.reach, full_reach_)); });
+  column([&](const Record& r) { return zigzag(reach_code(r.reach)); });
   put_options(writer, rows);
   writer.finish();
   return rows.size();
@@ -188,14 +198,13 @@ bool RecordCodec::decode_block(Point sender, Time sent, std::string_view bytes,
   column([&](Record& r, std::uint32_t code) {
     r.aoi = std::min(radius_from(unzigzag(code), world_.max_aoi()), world_.max_aoi());
   });
-  column(
-      [&](Record& r, std::uint32_t code) { r.reach = radius_from(unzigzag(code), full_reach_); });
+  column([&](Record& r, std::uint32_t code) { r.reach = reach_from(unzigzag(code)); });
   return get_options(reader, out) && valid;
 }
 
 void RecordCodec::encode_own(const Record& record, const Card* card, wire::OwnRecord& out) const {
   out.set_aoi(radius_code(record.aoi, world_.max_aoi()));
-  out.set_reach(radius_code(record.reach, full_reach_));
+  out.set_reach(reach_code(record.reach));
   if (!record.extra.empty()) out.set_extra(record.extra);
   if (card != nullptr) write_card(*card, *out.mutable_card());
 }
@@ -207,7 +216,7 @@ std::optional<Received> RecordCodec::decode_own(link::Tag sender, overlay::Beaco
       .record = {.origin = sender,
                  .beacon = beacon,
                  .aoi = std::min(radius_from(own.aoi(), world_.max_aoi()), world_.max_aoi()),
-                 .reach = radius_from(own.reach(), full_reach_),
+                 .reach = reach_from(own.reach()),
                  .hops = 1,
                  .made = sent,
                  .extra = own.extra()},

@@ -43,6 +43,8 @@ class RecordCodec {
  private:
   [[nodiscard]] static std::int32_t radius_code(std::int32_t radius, std::int32_t largest);
   [[nodiscard]] static std::int32_t radius_from(std::int32_t code, std::int32_t largest);
+  [[nodiscard]] std::int32_t reach_code(std::int32_t reach) const;
+  [[nodiscard]] std::int32_t reach_from(std::int32_t code) const;
 
   const overlay::World& world_;
   std::int32_t full_reach_;

@@ -123,6 +123,7 @@ const cast::Audience& Watchers::choose(Time now, overlay::Beacon own, std::int32
   own_.advance(world_, own, std::max(world_.ticks_between(own_.last.sequence, own.sequence), 1),
                now);
   audience_.aoi = aoi;
+  audience_.is_lossy = pace_.is_lossy();
   audience_.watchers.clear();
   far_.clear();
   for (Watcher& watcher : watchers_) {

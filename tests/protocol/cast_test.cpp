@@ -20,7 +20,8 @@ INSTANTIATE_TEST_SUITE_P(Cast, Casting, testing::ValuesIn(kCastModes),
                          [](const auto& mode) { return mode.param; });
 
 TEST(VoroCast, ReachesEveryNeighbourOnceInEachTickWhenNobodyMoves) {
-  Playground world(SettingTexts{{"margin", "0"}});
+  // A changing state gives each tick's record something to tell.
+  Playground world({{"margin", "0"}, {"state-bytes", "4"}});
   world.add_crowd(200);
   ASSERT_EQ(world.heal(), "");
   world.run_for(5s);
@@ -34,6 +35,23 @@ TEST(VoroCast, ReachesEveryNeighbourOnceInEachTickWhenNobodyMoves) {
               10 * world[host].view(world.cluster.now()).peers.size());
   }
   EXPECT_EQ(soak::check_views(world.cluster), "");
+}
+
+TEST(VoroCast, NoPeerOfAStackOrAGridUploadsMuch) {
+  for (const char* layout : {"point", "grid"}) {
+    for (const char* seed : {"1", "2", "3"}) {
+      const score::Summary run = simulate({{"layout", layout},
+                                           {"peers", "49"},
+                                           {"world", "140x140"},
+                                           {"walk", "still"},
+                                           {"seconds", "10"},
+                                           {"seed", seed}})
+                                     .summary;
+      EXPECT_GT(run.consistency, 0.99);
+      EXPECT_EQ(run.neighbours_mean, 48);
+      EXPECT_LT(run.upload_max, 15'000) << layout << seed;
+    }
+  }
 }
 
 TEST(Cast, EachModeKeepsItsPromiseInTheCrowd) {
