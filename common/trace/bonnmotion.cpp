@@ -55,7 +55,7 @@ Waypoints parse_waypoints(std::string_view line, std::size_t stride) {
 bool looks_like_bonnmotion(std::string_view content, std::string_view name) {
   constexpr std::size_t kSampleBytes = 1U << 20U;
   const std::size_t stride = values_per_waypoint(content);
-  if (name.ends_with(".movements") || stride == 4) return true;
+  if (text::to_lower(name).ends_with(".movements") || stride == 4) return true;
   std::vector<std::size_t> sizes;
   for (const text::Line& line : node_lines(content.substr(0, content.find('\n', kSampleBytes)))) {
     sizes.push_back(parse_waypoints(line.text, stride).points.size());

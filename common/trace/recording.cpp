@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "common/base/errors.h"
+#include "common/text/table.h"
 #include "common/text/text_file.h"
 #include "common/trace/formats.h"
 
@@ -40,7 +41,7 @@ void check_kind_of_file(std::string_view content, std::string_view name) {
         "{} looks like JSON or XML; a trace is a table, an ns-2 setdest or a BonnMotion file",
         name));
   }
-  if (name.ends_with(".params")) {
+  if (text::to_lower(name).ends_with(".params")) {
     throw InputError(fmt::format(
         "{} holds only BonnMotion's parameters; give the .movements file beside it", name));
   }

@@ -118,13 +118,17 @@ void Speaker::tick(Time now, Point position, const cast::Audience& audience,
       sent = true;
     }
   }
+  // Time that a peer spends waiting for our budget is not held against it.
+  for (Listener& listener : listeners_) {
+    if (!listener.wanted.empty()) listener.progressed = now;
+  }
   outbox_.forget_old(now);
 }
 
 // The last fragment shows the peer all that it lacks, and makes it answer.
 void Speaker::chase_whispers(Listener& listener, std::vector<Message>& undelivered) {
   const auto last = outbox_.last_unsettled(listener.tag);
-  if (!last || !listener.wanted.empty()) listener.progressed = now_;
+  if (!last) listener.progressed = now_;
   const cast::Known* known = caster_.roster().all().find(listener.tag);
   if (now_ - listener.progressed > kGiveUpAfter || (known != nullptr && known->departed)) {
     outbox_.give_up(listener.tag, undelivered);

@@ -229,6 +229,19 @@ TEST_P(Talking, ASenderThatOutrunsItsLinkIsToldToSlowDownAndLosesNothing) {
   EXPECT_TRUE(world.heard(kNear, kSpeaker) == accepted);
 }
 
+TEST(Talk, AnAddresseeThatAsksButNeverGetsALargeDatagramIsGivenUp) {
+  Playground world;
+  world.add({1, 1});
+  world.add({2, 2});
+  ASSERT_EQ(world.heal(), "");
+  world.cluster.filter = [](auto, auto, const std::string& payload) {
+    return payload.size() < 900;
+  };
+  world[0].say({random_bytes(world.random, 1100), true, world[1].id()});
+  world.run_for(12s);
+  EXPECT_EQ(world.count(0, Event::Kind::kUndelivered, PeerId{}), 1);
+}
+
 TEST(Talk, APeerCanAnswerOneThatItDoesNotSee) {
   Playground world({{"aoi", "50"}, {"max-aoi", "400"}});
   const std::size_t sniper = world.add({300, 500}, 400);

@@ -35,6 +35,8 @@ std::optional<Request> parse_request(const flags::Args& args) {
                             if (name == "seed") {
                               request.seed = text;
                             } else {
+                              // Checked now, while a config file's line is known.
+                              std::ignore = sweep::expand({{std::string(name), std::string(text)}});
                               request.scenario.emplace_back(name, text);
                             }
                           });

@@ -136,6 +136,11 @@ TEST(BonnMotion, IsToldFromATableByItsLines) {
   expect_error("0 1 1 5 2 2\n0 3 3 1 4 4 9 5 5\n0 1 1 5 2\n", "t:3: expected 3 numbers");
 }
 
+TEST(BonnMotion, IsKnownByItsExtensionInAnyCase) {
+  EXPECT_EQ(
+      parse_trace("0 10.5 10 4 14 12\n0 12 11 3.5 10 10.5\n", "A.MOVEMENTS", {}).entries.size(), 2);
+}
+
 struct PublicTrace {
   std::string file;
   TraceOptions options;

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include <csignal>
+#include <fstream>
 #include <nlohmann/json.hpp>
 
 #include "tests/support/paths.h"
@@ -105,6 +106,19 @@ TEST_F(Sim, ReplaysATraceThroughAMomentWithNobodyThere) {
   EXPECT_EQ(summary["peers"], 4);
   EXPECT_EQ(summary["seconds"], 30);
   EXPECT_GT(summary["consistency"], 0.9);
+}
+
+TEST_F(Sim, ABadValueInAConfigFileIsNamedWithItsLine) {
+  std::ofstream(folder / "run.toml") << "peers = [4, 8]\ncast = \"tree\"\n";
+  EXPECT_THAT(sim({"--config", folder / "run.toml"}, "out").err, HasSubstr("run.toml:2: --cast"));
+}
+
+TEST_F(Sim, ReproduceSweepsTheFourSchemesInBothForms) {
+  const Outcome outcome = run(earshot({"reproduce", "hybrid", "--peers", "40", "--seconds", "3"}));
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_THAT(outcome.out, ContainsRegex("periodic +\\| 60 frames +(\\| [0-9.]+ +){6}"));
+  EXPECT_THAT(outcome.out,
+              ContainsRegex("real bytes.*hybrid +\\| cell 26, threshold 1.9 \\(default\\)"));
 }
 
 TEST_F(Sim, CtrlCKeepsWhatWasMeasured) {
