@@ -101,7 +101,8 @@ void carry_out(const Move& move, Peer& peer) {
 
 void carry_out(const Say& say, Peer& peer) {
   talk::Speech speech{say.data(), say.reliable()};
-  if (!say.to().empty() && !(speech.to = parse_peer_id(say.to()))) {
+  speech.to = parse_peer_id(say.to());
+  if (!say.to().empty() && !speech.to) {
     throw InputError(fmt::format("say: to must be a peer's id of 16 hex digits, not {}",
                                  text::excerpt(say.to())));
   }

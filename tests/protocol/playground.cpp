@@ -8,7 +8,7 @@
 
 namespace earshot::test {
 
-Playground::Playground(const SettingTexts& flags, sim::Cluster::Config config)
+Playground::Playground(const SettingTexts& flags, const sim::Cluster::Config& config)
     : cluster(config), random(config.seed) {
   settings.walk = WalkKind::kWaypoint;
   for (const auto& [name, value] : flags) set_setting(settings, name, value);

@@ -22,7 +22,7 @@ inline const std::vector<std::string> kCastModes{"direct", "flood", "vorocast", 
 /// A simulated world that a test directs, and that keeps every peer's events.
 class Playground {
  public:
-  explicit Playground(const SettingTexts& flags = {}, sim::Cluster::Config config = {});
+  explicit Playground(const SettingTexts& flags = {}, const sim::Cluster::Config& config = {});
 
   /// On a new host. It joins through the first live peer, or starts the world.
   std::size_t add(Vec2 position, std::optional<double> aoi = std::nullopt);
