@@ -159,6 +159,8 @@ std::vector<SettingSpec> build_table() {
              "The move that triggers an AOI update; by default from the AOI and the speed"),
       number("aoi-period", "SECONDS", kWorld, &Settings::aoi_period, 0.001, 3600,
              "Time between periodic AOI updates; by default the time to walk the threshold"),
+      choice("shortcuts", kPeer, &Settings::shortcuts, {"on", "off"},
+             "Whether VoroCast skips hops in a dense crowd, which the paper's does not"),
       choice("compress", kPeer, &Settings::compress, {"zlib", "none"}, "Compression of datagrams"),
       choice("walk", kPeer, &Settings::walk, {"still", "waypoint", "direction", "hotspots"},
              "How the avatar moves by itself"),

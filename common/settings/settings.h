@@ -15,6 +15,7 @@ enum class CastMode : std::uint8_t { kDirect, kFlood, kVoroCast, kFiboCast };
 enum class AoiUpdates : std::uint8_t { kPeriodic, kSpace, kCell, kHybrid };
 enum class AoiTrigger : std::uint8_t { kDistance, kPeriod };
 enum class AoiRoute : std::uint8_t { kOverlay, kAll };
+enum class Shortcuts : std::uint8_t { kOn, kOff };
 enum class Compression : std::uint8_t { kZlib, kNone };
 enum class WalkKind : std::uint8_t { kStill, kWaypoint, kDirection, kHotspots };
 
@@ -41,6 +42,7 @@ struct Settings {
   // Each peer has its own.
   double aoi = 200;
   double aoi_upper = 0;  // The B of "--aoi A..B", or 0 for a single radius.
+  Shortcuts shortcuts = Shortcuts::kOn;
   Compression compress = Compression::kZlib;
   WalkKind walk = WalkKind::kStill;
   double speed = 50;

@@ -4,6 +4,8 @@
 #include <tuple>
 #include <utility>
 
+#include "peer/cast/shortcuts.h"
+
 namespace earshot::cast {
 namespace {
 
@@ -91,6 +93,7 @@ void Caster::cast(overlay::Beacon own, const Audience& audience) {
                 .aoi = audience.aoi,
                 .reach = audience.reach,
                 .extra = avatar_.take_extra(now_, roster_.timeout() + world_.tick() * 2)};
+  const bool has_moved = own.position != last_record_.beacon.position;
   if (may_skip_relays(record, audience)) record.reach = 0;
   for (const overlay::Contact& contact : overlay_.contacts().all()) {
     if ((contact.is_neighbour || contact.depends_on_us) &&
@@ -99,7 +102,16 @@ void Caster::cast(overlay::Beacon own, const Audience& audience) {
     }
   }
   for (const link::Endpoint& watcher : audience.watchers) serve(watcher, record, false);
+  if (has_moved) serve_shortcuts(record);
   served_.erase_if([&](const Served& served) { return served.when != now_; });
+}
+
+void Caster::serve_shortcuts(const Record& record) {
+  const Settings& settings = world_.settings();
+  if (settings.cast != CastMode::kVoroCast || settings.shortcuts == Shortcuts::kOff) return;
+  for (const Known* known : find_shortcuts(record, roster_, overlay_.contacts(), now_)) {
+    if (known != nullptr && known->address) serve({known->tag, *known->address}, record, false);
+  }
 }
 
 bool Caster::may_skip_relays(const Record& record, const Audience& audience) {

@@ -80,6 +80,7 @@ class Caster {
   void admit(Received& received, const link::Inbound& in);
   [[nodiscard]] bool may_skip_relays(const Record& record, const Audience& audience);
   void serve(const link::Endpoint& to, const Record& record, bool is_stranger);
+  void serve_shortcuts(const Record& record);
   void relay_to(const overlay::Contact& contact);
   [[nodiscard]] bool may_lack_card(const overlay::Contact& contact, const Relayed& relayed) const;
 

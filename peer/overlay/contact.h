@@ -25,7 +25,6 @@ struct Contact {
   bool gone = false;           // It said goodbye.
 
   Ring ring;
-  Ring previous_ring;
   Time ring_arrived = kLongAgo;
   bool ring_is_new = false;    // Since our last tick.
   bool depends_on_us = false;  // It counts us as a neighbour, and so may expect records from us.

@@ -38,7 +38,6 @@ bool Overlay::handle(const link::Inbound& in, Beacon beacon) {
     book_.note_answer(in.sender.address);
     if (!packet.spare().empty()) note_spare(*contact, packet.spare());
     if (!packet.ring().empty() && beacon.sequence == contact->motion.last.sequence) {
-      std::swap(contact->ring, contact->previous_ring);
       if (!contact->ring.decode(world_, beacon, packet.ring())) return false;
       contact->ring_arrived = in.arrived;
       contact->ring_is_new = true;

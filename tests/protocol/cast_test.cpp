@@ -54,6 +54,24 @@ TEST(VoroCast, NoPeerOfAStackOrAGridUploadsMuch) {
   }
 }
 
+TEST(VoroCast, ShortcutsCutDriftInADenseCrowdAndCostNothingElsewhere) {
+  const auto run = [](const char* peers, const char* walk, const char* shortcuts) {
+    return simulate({{"peers", peers},
+                     {"world", "500x500"},
+                     {"walk", walk},
+                     {"seconds", "8"},
+                     {"delay", "100"},
+                     {"shortcuts", shortcuts}})
+        .summary;
+  };
+  const score::Summary with = run("200", "waypoint", "on");
+  const score::Summary without = run("200", "waypoint", "off");
+  EXPECT_LT(with.drift.value(), without.drift.value() * 0.93);
+  EXPECT_LT(with.upload_mean, without.upload_mean * 1.2);
+  EXPECT_EQ(run("60", "waypoint", "on").upload_mean, run("60", "waypoint", "off").upload_mean);
+  EXPECT_EQ(run("200", "still", "on").upload_mean, run("200", "still", "off").upload_mean);
+}
+
 TEST(Cast, EachModeKeepsItsPromiseInTheCrowd) {
   const auto crowd = [](const char* cast) {
     return simulate({{"peers", "200"}, {"seconds", "10"}, {"delay", "100"}, {"cast", cast}})

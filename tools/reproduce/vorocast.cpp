@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "tools/reproduce/experiment.h"
 
@@ -54,15 +55,16 @@ SettingTexts crowd() {
           {"compress", "zlib"},   {"tick-phase", "aligned"}};
 }
 
-std::string default_margin() { return fmt::to_string(Settings{}.margin); }
-
-// In pairs: the paper's margin of 0, then ours.
+// In pairs: the paper's form, then our defaults.
 std::vector<sweep::Case> cases(const std::string& peers) {
   std::vector<sweep::Case> all;
   const auto add = [&](Text cast, const std::string& count) {
-    for (const std::string& margin : {std::string("0"), default_margin()}) {
-      all.push_back(
-          make_case(crowd(), {{"cast", std::string(cast)}, {"peers", count}, {"margin", margin}}));
+    for (const auto& [margin, shortcuts] :
+         {std::pair{0.0, "off"}, std::pair{Settings{}.margin, "on"}}) {
+      all.push_back(make_case(crowd(), {{"cast", std::string(cast)},
+                                        {"peers", count},
+                                        {"margin", fmt::to_string(margin)},
+                                        {"shortcuts", shortcuts}}));
     }
   };
   if (peers.empty()) {
@@ -94,8 +96,8 @@ std::vector<Comparison> comparisons() {
 }
 
 std::string report(const sweep::Outcome& outcome) {
-  sweep::Rows rows{{"Figure", "Cast", "Peers", "Published", "Ours, margin 0",
-                    "Ours, margin " + default_margin()}};
+  sweep::Rows rows{
+      {"Figure", "Cast", "Peers", "Published", "Ours, paper's form", "Ours, defaults"}};
   for (const auto& [title, published, ours, decimals] : comparisons()) {
     for (std::size_t index = 0; index < outcome.sweep.cases.size(); index += 2) {
       const sweep::Case& one = outcome.sweep.cases[index];
@@ -108,7 +110,7 @@ std::string report(const sweep::Outcome& outcome) {
   return fmt::format(
       "{}\n"
       "- {}\n"
-      "- The paper calls direct casting VON, and casts exactly as far as the AOI: margin 0.\n"
+      "- The paper calls direct casting VON. Its form is --margin 0 --shortcuts off.\n"
       "- It counts in steps, and does not say how long one is. We take ten a second.\n"
       "- Our upload counts every datagram with 28 bytes of header, and 1 KB is 1,000 bytes.\n"
       "- Our drift includes the first hop, which the paper's leaves out: subtract 5 to compare.\n",
