@@ -109,8 +109,8 @@ void Caster::cast(overlay::Beacon own, const Audience& audience) {
 void Caster::serve_shortcuts(const Record& record) {
   const Settings& settings = world_.settings();
   if (settings.cast != CastMode::kVoroCast || settings.shortcuts == Shortcuts::kOff) return;
-  for (const Known* known : find_shortcuts(record, roster_, overlay_.contacts(), now_)) {
-    if (known != nullptr && known->address) serve({known->tag, *known->address}, record, false);
+  for (const auto& to : find_shortcuts(record, roster_, overlay_.contacts(), now_)) {
+    if (to) serve(*to, record, false);
   }
 }
 

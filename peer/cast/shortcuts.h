@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 #include "peer/cast/roster.h"
 #include "peer/overlay/contacts.h"
@@ -9,9 +10,8 @@ namespace earshot::cast {
 
 /// Peers deep in our tree that should also get our record straight from us, so that their branches
 /// have it some hops sooner: one in each quadrant, near half the reach. They are former neighbours,
-/// whose addresses cost nothing to learn. Null where there is none, and in a thin crowd.
-[[nodiscard]] std::array<const Known*, 4> find_shortcuts(const Record& own, const Roster& roster,
-                                                         const overlay::Contacts& contacts,
-                                                         Time now);
+/// whose addresses cost nothing to learn. Empty where there is none, and in a thin crowd.
+[[nodiscard]] std::array<std::optional<link::Endpoint>, 4> find_shortcuts(
+    const Record& own, const Roster& roster, const overlay::Contacts& contacts, Time now);
 
 }  // namespace earshot::cast
