@@ -17,7 +17,8 @@ Layers::Layers(const Settings& settings, link::Transport& transport, cast::Avata
       avatar_(avatar),
       // From a random number, so that wrapping is an everyday event and FiboCast's peaks are
       // spread.
-      own_{{}, world_.wrap(random.next())} {}
+      own_{{}, world_.wrap(random.next())},
+      was_placed_(starts_world) {}
 
 bool Layers::handle(const link::Inbound& in) {
   const auto beacon =
@@ -73,7 +74,8 @@ void Layers::tick(Time now, const Intent& intent, std::vector<Event>* events) {
   // Last words come before their speaker leaves the view, and first words after it enters.
   talk_.deliver(messages_);
   report_messages(Event::Kind::kMessage, events);
-  sight_.update(now, own_.position, aoi, events);
+  was_placed_ = was_placed_ || overlay_.is_placed();
+  if (was_placed_) sight_.update(now, own_.position, aoi, events);
   talk_.deliver(messages_);
   report_messages(Event::Kind::kMessage, events);
 }

@@ -57,6 +57,7 @@ class Layers {
   std::vector<talk::Message> messages_;
   overlay::Beacon own_;
   std::optional<Time> last_tick_;
+  bool was_placed_;  // Ever. Until then the view stays empty, since we could greet nobody in it.
 };
 
 }  // namespace earshot

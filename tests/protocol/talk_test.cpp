@@ -242,6 +242,18 @@ TEST(Talk, AnAddresseeThatAsksButNeverGetsALargeDatagramIsGivenUp) {
   EXPECT_EQ(world.count(0, Event::Kind::kUndelivered, PeerId{}), 1);
 }
 
+TEST(Talk, NobodyEntersAJoinersViewBeforeItMaySpeak) {
+  for (std::uint64_t seed = 1; seed <= 100; ++seed) {
+    Playground world({}, {.seed = seed, .aligned_ticks = false});
+    for (const Vec2 position : {Vec2{1, 1}, Vec2{1, 1}, Vec2{2, 2}}) {
+      const std::size_t joiner = world.add(position);
+      if (joiner == 0) continue;
+      ASSERT_TRUE(world.run_until([&] { return !world.events[joiner].empty(); }, 5s));
+      ASSERT_EQ(world.events[joiner].front().kind, Event::Kind::kJoined) << seed;
+    }
+  }
+}
+
 TEST(Talk, APeerCanAnswerOneThatItDoesNotSee) {
   Playground world({{"aoi", "50"}, {"max-aoi", "400"}});
   const std::size_t sniper = world.add({300, 500}, 400);
