@@ -63,6 +63,19 @@ function(earshot_pytests file)
                                                  ENVIRONMENT "${environment}")
 endfunction()
 
+# earshot_embed(TARGET FILE...) compiles the files into the target, for "tools/web/assets.h".
+function(earshot_embed target)
+  set(output ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp)
+  add_custom_command(
+    OUTPUT ${output}
+    COMMAND ${CMAKE_COMMAND} -DOUTPUT=${output} "-DFILES=${ARGN}" -P
+            ${PROJECT_SOURCE_DIR}/cmake/embed.cmake
+    DEPENDS ${ARGN} ${PROJECT_SOURCE_DIR}/cmake/embed.cmake
+    COMMENT "Embedding the web pages"
+    VERBATIM)
+  target_sources(${target} PRIVATE ${output})
+endfunction()
+
 # earshot_schema(NAME RUNTIME) compiles NAME.proto into earshot_NAME_proto, for "proto/NAME.pb.h".
 function(earshot_schema name runtime)
   set(generated ${PROJECT_BINARY_DIR}/generated)

@@ -4,14 +4,16 @@ set -euo pipefail
 
 usage() {
   cat <<'END'
-Usage: tools/setup.sh [--game] [--lint] [--all] [--dry-run]
+Usage: tools/setup.sh [--game] [--lint] [--all] [--no-tests] [--dry-run]
 
 Installs what is missing to build and test Earshot, with apt (and sudo, unless run as root).
 
-  --game     Also what the example game needs
-  --lint     Also the formatter and the linters
-  --all      Also what the heavy tests need
-  --dry-run  Only say what is missing
+  --game      Also what the example game needs
+  --lint      Also the formatter and the linters
+  --all       Also what the heavy tests need. Under systemd, Debian starts the services of the
+              Prometheus, munge and Slurm packages; the tests run their own and need none of those
+  --no-tests  Only what the programs need
+  --dry-run   Only say what is missing
 
 Examples:
   tools/setup.sh
@@ -21,13 +23,15 @@ END
 
 packages=(
   g++ cmake ninja-build ccache pkg-config
-  libasio-dev libboost-dev libcli11-dev libfmt-dev libprotobuf-dev libspdlog-dev nlohmann-json3-dev
+  libasio-dev libboost-dev libcli11-dev libcpp-httplib-dev libfmt-dev libjs-chart.js
+  libprotobuf-dev libsimdjson-dev libspdlog-dev nlohmann-json3-dev prometheus-cpp-dev
   protobuf-compiler zlib1g-dev
-  libfaketime libgmock-dev libgtest-dev librapidcheck-dev python3-pytest
 )
+test_packages=(libfaketime libgmock-dev libgtest-dev librapidcheck-dev python3-pytest)
 game_packages=(fonts-dejavu-core libsdl2-dev libsdl2-ttf-dev)
 heavy_packages=(
   dpkg-dev file git godot3-server iproute2 python3-setuptools python3-venv python3-wheel xdotool xvfb
+  chromium chromium-driver debootstrap munge prometheus python3-selenium slurm-client slurmctld slurmd
 )
 lint_packages=(clang-format-16 clang-tidy-16 jq python3-venv shellcheck)
 
@@ -37,11 +41,13 @@ for argument in "$@"; do
     --game) packages+=("${game_packages[@]}") ;;
     --lint) packages+=("${game_packages[@]}" "${lint_packages[@]}") ;;
     --all) packages+=("${game_packages[@]}" "${heavy_packages[@]}") ;;
+    --no-tests) test_packages=() ;;
     --dry-run) dry_run=true ;;
     -h | --help) usage && exit ;;
     *) echo "setup: unknown argument $argument; see tools/setup.sh --help" >&2 && exit 2 ;;
   esac
 done
+packages+=("${test_packages[@]}")
 
 if ! command -v apt-get >/dev/null; then
   echo "setup: this system has no apt, so nothing is installed. You need your system's" \

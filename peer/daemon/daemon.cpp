@@ -1,6 +1,7 @@
 #include "peer/daemon/daemon.h"
 
 #include <ctime>
+#include <filesystem>
 
 #include "peer/driver/clock.h"
 #include "peer/log/from_node.h"
@@ -23,6 +24,12 @@ log::PeerState state_of(const driver::Driver& driver) {
           {counters.send_errors, counters.socket_drops, counters.late_ticks, cpu_time()}};
 }
 
+// Replicas of one container all get the same flags.
+std::string log_path(const std::filesystem::path& given, PeerId id) {
+  std::error_code ignored;
+  return std::filesystem::is_directory(given, ignored) ? given / (to_hex(id) + ".jsonl") : given;
+}
+
 }  // namespace
 
 Daemon::Daemon(const Options& options)
@@ -35,7 +42,8 @@ Daemon::Daemon(const Options& options)
               .for_scoring = options.membership.index.has_value()}),
       watchdog_(driver_, options.join_timeout) {
   if (options.control) listener_.emplace(*options.control);
-  if (!options.log_file.empty()) log_.emplace(options.log_file);
+  if (options.metrics) metrics_.emplace("--metrics", *options.metrics);
+  if (!options.log_file.empty()) log_.emplace(log_path(options.log_file, driver_.node().id()));
 }
 
 void Daemon::poll() {

@@ -8,6 +8,7 @@
 #include "peer/daemon/options.h"
 #include "peer/daemon/watchdog.h"
 #include "peer/driver/driver.h"
+#include "peer/driver/tcp_listener.h"
 #include "peer/log/line_builder.h"
 #include "peer/member/member.h"
 
@@ -43,6 +44,7 @@ class Daemon final : public control::Peer {
 
   [[nodiscard]] const driver::Driver& driver() const { return driver_; }
   [[nodiscard]] const std::optional<ControlListener>& listener() const { return listener_; }
+  [[nodiscard]] const std::optional<driver::TcpListener>& metrics() const { return metrics_; }
 
  private:
   void log_tick(Time now);
@@ -51,6 +53,7 @@ class Daemon final : public control::Peer {
   member::Member member_;
   Time started_;
   std::optional<ControlListener> listener_;
+  std::optional<driver::TcpListener> metrics_;
   std::optional<LogFile> log_;
   log::LineBuilder lines_;
   Watchdog watchdog_;

@@ -3,10 +3,12 @@
 #include <asio/io_context.hpp>
 #include <asio/posix/stream_descriptor.hpp>
 #include <asio/signal_set.hpp>
-#include <asio/steady_timer.hpp>
 #include <csignal>
 
 #include "peer/daemon/control_server.h"
+#include "peer/daemon/metrics_page.h"
+#include "peer/daemon/metrics_server.h"
+#include "peer/driver/clock.h"
 
 namespace earshot::daemon {
 namespace {
@@ -16,8 +18,7 @@ namespace {
 class Ticker {
  public:
   Ticker(asio::io_context& io, Daemon& daemon, ControlServer* server)
-      : daemon_(daemon), server_(server), timer_(io), arrivals_(io) {
-    wait_for_tick();
+      : daemon_(daemon), server_(server), io_(io), arrivals_(io) {
     if (!daemon_.driver().joining()) return;
     arrivals_.assign(daemon_.driver().socket().descriptor());
     wait_for_arrival();
@@ -26,16 +27,17 @@ class Ticker {
   Ticker(const Ticker&) = delete;
   Ticker& operator=(const Ticker&) = delete;
 
- private:
-  void wait_for_tick() {
-    timer_.expires_at(daemon_.driver().next_tick());
-    timer_.async_wait([this](std::error_code error) {
-      if (error) return;
-      poll();
-      wait_for_tick();
-    });
+  // A timer would cost two more system calls per tick, and could not share its interrupt with those
+  // of other daemons.
+  void run() {
+    while (!io_.stopped()) {
+      const Time due = daemon_.driver().next_tick();
+      driver::monotonic_now() < due ? io_.run_until(due) : io_.poll_one();
+      if (!io_.stopped()) poll();
+    }
   }
 
+ private:
   void wait_for_arrival() {
     arrivals_.async_wait(asio::posix::descriptor_base::wait_read, [this](std::error_code error) {
       if (error) return;
@@ -58,7 +60,7 @@ class Ticker {
 
   Daemon& daemon_;
   ControlServer* server_;
-  asio::steady_timer timer_;
+  asio::io_context& io_;
   asio::posix::stream_descriptor arrivals_;
 };
 
@@ -90,9 +92,14 @@ void run_event_loop(Daemon& daemon, const std::function<void()>& ready) {
   const StopSignals signals(io);
   std::optional<ControlServer> server;
   if (daemon.listener()) server.emplace(io, *daemon.listener(), daemon);
+  std::optional<MetricsServer> metrics;
+  if (daemon.metrics()) {
+    metrics.emplace(io, *daemon.metrics(),
+                    [&] { return metrics_page(daemon, daemon.driver().node().id()); });
+  }
   Ticker ticker(io, daemon, server ? &*server : nullptr);
   ready();
-  io.run();
+  ticker.run();
 }
 
 }  // namespace earshot::daemon

@@ -17,6 +17,9 @@ void announce(const Daemon& daemon, const Options& options) {
       !config.track && (!config.position || config.settings.walk != WalkKind::kStill);
   if (uses_seed && !options.seed_given) inform(fmt::format("moves by --seed {}", config.walk_seed));
   if (daemon.listener()) inform(fmt::format("control socket at {}", daemon.listener()->where()));
+  if (daemon.metrics()) {
+    inform(fmt::format("metrics at http://{}/metrics", daemon.metrics()->local().text()));
+  }
 
   const std::string line = fmt::format("ready {} {}\n", to_hex(daemon.driver().node().id()),
                                        daemon.driver().socket().local().text());

@@ -54,8 +54,11 @@ void declare_operation(flags::Command& command, Options& options) {
   command.flag("control", "PATH",
                "Unix socket (mode 0600) for the game; also takes a loopback HOST:PORT", "",
                [&](Text text) { options.control = control::parse_endpoint("--control", text); });
-  command.flag("log", "FILE", "Bandwidth log: a JSON line per second, appended", "",
-               flags::store(options.log_file));
+  command.flag("log", "FILE",
+               "Bandwidth log: a JSON line per second, appended. In a folder, it is PEER_ID.jsonl",
+               "", flags::store(options.log_file));
+  command.flag("metrics", "HOST:PORT", "Serves /metrics over HTTP, for Prometheus", "",
+               [&](Text text) { options.metrics = driver::parse_host_port("--metrics", text); });
   command.toggle("quiet", "Print only warnings and errors on stderr", options.quiet);
   command.config_file();
 }

@@ -14,6 +14,7 @@ struct Options {
   driver::DriverConfig driver;
   member::Membership membership;
   std::optional<control::Endpoint> control;
+  std::optional<driver::HostPort> metrics;
   std::string log_file;
   std::optional<Duration> join_timeout;
   bool seed_given = false;

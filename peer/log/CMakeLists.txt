@@ -1,2 +1,3 @@
-find_package(nlohmann_json REQUIRED)
-earshot_library(log earshot_base earshot_log_proto nlohmann_json::nlohmann_json)
+find_package(simdjson REQUIRED)
+earshot_library(log earshot_base earshot_log_proto)
+target_link_libraries(earshot_log PRIVATE simdjson::simdjson)

@@ -1,9 +1,10 @@
 #include <fmt/core.h>
+#include <simdjson.h>
 
 #include <algorithm>
 #include <cctype>
+#include <cmath>
 #include <limits>
-#include <nlohmann/json.hpp>
 
 #include "common/base/errors.h"
 #include "common/base/peer_id.h"
@@ -15,7 +16,8 @@ namespace {
 
 using google::protobuf::FieldDescriptor;
 using google::protobuf::Message;
-using Json = nlohmann::json;
+using Json = simdjson::dom::element;
+using JsonObject = simdjson::dom::object;
 
 // Keeps times, and their sums in microseconds, far from overflow.
 constexpr double kLatestTime = 1e11;
@@ -25,29 +27,39 @@ void require(bool holds, const FieldDescriptor* field, std::string_view expected
   if (!holds) throw InputError(fmt::format("\"{}\" is not {}", field->name(), expected));
 }
 
-double read_double(const Json& json, const FieldDescriptor* field) {
-  require(json.is_number() && std::abs(json.get<double>()) <= kFarthest, field,
-          "a number within range");
-  return json.get<double>();
+double read_double(Json json, const FieldDescriptor* field) {
+  double value = 0;
+  require(!json.get(value) && std::abs(value) <= kFarthest, field, "a number within range");
+  return value;
 }
 
 template <typename Count>
-Count read_count(const Json& json, const FieldDescriptor* field) {
-  require(
-      json.is_number_unsigned() && json.get<std::uint64_t>() <= std::numeric_limits<Count>::max(),
-      field, "a count");
-  return json.get<Count>();
+Count read_count(Json json, const FieldDescriptor* field) {
+  std::uint64_t value = 0;
+  require(!json.get(value) && value <= std::numeric_limits<Count>::max(), field, "a count");
+  return static_cast<Count>(value);
 }
 
-std::uint64_t read_id(const Json& json, const FieldDescriptor* field) {
-  const auto id =
-      json.is_string() ? parse_peer_id(json.get_ref<const std::string&>()) : std::nullopt;
+std::string_view text_of(Json json) {
+  std::string_view text;
+  return json.get(text) ? std::string_view() : text;
+}
+
+std::uint64_t read_id(Json json, const FieldDescriptor* field) {
+  const auto id = parse_peer_id(text_of(json));
   require(id.has_value(), field, "a peer id");
   return static_cast<std::uint64_t>(*id);
 }
 
-int read_enum(const Json& json, const FieldDescriptor* field) {
-  std::string name = json.is_string() ? json.get<std::string>() : "";
+template <typename Value>
+Value read_as(Json json, const FieldDescriptor* field, std::string_view expected) {
+  Value value{};
+  require(!json.get(value), field, expected);
+  return value;
+}
+
+int read_enum(Json json, const FieldDescriptor* field) {
+  std::string name(text_of(json));
   for (char& letter : name) {
     letter = static_cast<char>(std::toupper(static_cast<unsigned char>(letter)));
   }
@@ -56,10 +68,10 @@ int read_enum(const Json& json, const FieldDescriptor* field) {
   return value->number();
 }
 
-void read_message(const Json& json, Message& message);
+void read_message(JsonObject json, Message& message);
 
 // Sets a single field, or adds to a repeated one.
-void read_value(const Json& json, Message& message, const FieldDescriptor* field) {
+void read_value(Json json, Message& message, const FieldDescriptor* field) {
   using Values = google::protobuf::Reflection;
   const Values& values = *message.GetReflection();
   const auto store = [&](auto add, auto set, auto value) {
@@ -75,28 +87,33 @@ void read_value(const Json& json, Message& message, const FieldDescriptor* field
     case FieldDescriptor::TYPE_FIXED64:
       return store(&Values::AddUInt64, &Values::SetUInt64, read_id(json, field));
     case FieldDescriptor::TYPE_BOOL:
-      require(json.is_boolean(), field, "true or false");
-      return store(&Values::AddBool, &Values::SetBool, json.get<bool>());
+      return store(&Values::AddBool, &Values::SetBool, read_as<bool>(json, field, "true or false"));
     case FieldDescriptor::TYPE_ENUM:
       return store(&Values::AddEnumValue, &Values::SetEnumValue, read_enum(json, field));
     case FieldDescriptor::TYPE_MESSAGE:
-      require(json.is_object(), field, "an object");
-      return read_message(json, field->is_repeated() ? *values.AddMessage(&message, field)
-                                                     : *values.MutableMessage(&message, field));
+      return read_message(read_as<JsonObject>(json, field, "an object"),
+                          field->is_repeated() ? *values.AddMessage(&message, field)
+                                               : *values.MutableMessage(&message, field));
     default:
       throw std::logic_error("the log has no JSON form for the type of " + field->name());
   }
 }
 
-void read_message(const Json& json, Message& message) {
-  for (auto member = json.begin(); member != json.end(); ++member) {
-    const FieldDescriptor* field = message.GetDescriptor()->FindFieldByName(member.key());
+void read_message(JsonObject json, Message& message) {
+  const auto& type = *message.GetDescriptor();
+  int next = 0;  // Keys mostly come in the schema's order.
+  for (const auto [key, value] : json) {
+    const FieldDescriptor* field = next < type.field_count() && type.field(next)->name() == key
+                                       ? type.field(next)
+                                       : type.FindFieldByName(std::string(key));
     if (field == nullptr) continue;
+    next = field->index() + 1;
     if (field->is_repeated()) {
-      require(member->is_array(), field, "a list");
-      for (const Json& element : *member) read_value(element, message, field);
+      for (const Json element : read_as<simdjson::dom::array>(value, field, "a list")) {
+        read_value(element, message, field);
+      }
     } else {
-      read_value(*member, message, field);
+      read_value(value, message, field);
     }
   }
 }
@@ -129,18 +146,19 @@ void check_columns(const Line& line) {
 }  // namespace
 
 Line from_json(std::string_view text) {
-  // The parser would take a NUL byte for the end of the text.
-  const Json json = text.find('\0') == std::string_view::npos
-                        ? Json::parse(text, nullptr, /*allow_exceptions=*/false)
-                        : Json();
-  if (!json.is_object()) throw InputError("not a whole JSON object");
-  const auto format = json.find("format");
-  if (format == json.end() || !format->is_number_unsigned() || *format == 0) {
+  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+  if (text.starts_with(kByteOrderMark)) text.remove_prefix(kByteOrderMark.size());
+  thread_local simdjson::dom::parser parser;
+  JsonObject json;
+  if (text.empty() || parser.parse(text.data(), text.size()).get(json)) {
+    throw InputError("not a whole JSON object");
+  }
+  std::uint64_t format = 0;
+  if (json["format"].get(format) || format == 0) {
     throw InputError("not a log line: it has no \"format\" number");
   }
-  if (*format > kFormat) {
-    throw InputError(fmt::format("format {} is newer than this version's {}",
-                                 format->get<std::uint64_t>(), kFormat));
+  if (format > kFormat) {
+    throw InputError(fmt::format("format {} is newer than this version's {}", format, kFormat));
   }
   Line line;
   read_message(json, line);

@@ -6,13 +6,16 @@ namespace earshot::member {
 
 DelayLine::DelayLine(const Membership& membership, std::uint64_t seed)
     : index_(membership.index.value_or(0)),
+      port_modulus_(membership.port_modulus),
       faults_(membership.faults),
       delays_ms_(membership.delays_ms),
       network_(faults_, mix_bits(seed) + index_) {}
 
 void DelayLine::put(const driver::Arrival& arrival) {
   network::Arrivals times(arrival.time);
-  if (const auto sender = index_at(arrival.from)) {
+  const auto sender =
+      port_modulus_ > 0 ? arrival.from.port % port_modulus_ : index_at(arrival.from);
+  if (sender) {
     if (!delays_ms_.empty()) {
       faults_.delay_ms = delays_ms_[*sender % delays_ms_.size()];
       network_.set_faults(faults_);

@@ -14,7 +14,7 @@
 namespace earshot::member {
 
 /// Does to the datagrams that reach one daemon what the modelled network would have done on their
-/// way. What comes from outside the swarm passes untouched.
+/// way. On one machine, what comes from outside the swarm passes untouched.
 class DelayLine {
  public:
   /// More are lost, as in a router's full queue.
@@ -37,6 +37,7 @@ class DelayLine {
   };
 
   std::size_t index_;
+  std::size_t port_modulus_;
   network::Faults faults_;
   std::vector<double> delays_ms_;
   network::Network network_;

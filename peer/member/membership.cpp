@@ -24,6 +24,9 @@ void declare_faults(flags::Command& command, Membership& membership) {
                        parse_number_flag("--swarm-delay", delay, 0, kLongestDelayMs));
                  }
                });
+  command.flag("swarm-ports", "N", "A sender's index is its port, modulo this", "", [&](Text text) {
+    membership.port_modulus = parse_integer_flag("--swarm-ports", text, 1, UINT16_MAX);
+  });
   command.flag("swarm-jitter", "MS", "Varies that delay", "", [&](Text text) {
     faults.jitter_ms = parse_number_flag("--swarm-jitter", text, 0, kLongestDelayMs);
   });
@@ -74,6 +77,7 @@ flags::Args to_args(const Membership& membership) {
   if (!membership.delays_ms.empty()) {
     add("delay", fmt::format("{:.3f}", fmt::join(membership.delays_ms, ",")));
   }
+  if (membership.port_modulus > 0) add("ports", membership.port_modulus);
   if (faults.jitter_ms > 0) add("jitter", faults.jitter_ms);
   if (faults.loss > 0) add("loss", faults.loss);
   for (const auto& [from, to] : faults.partitions) add("partition", fmt::format("{},{}", from, to));

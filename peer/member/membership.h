@@ -26,6 +26,9 @@ struct Membership {
   /// One way, to this peer from the peer whose index has that remainder. A latency matrix is too
   /// large for every daemon to read.
   std::vector<double> delays_ms;
+  /// Across hosts, a sender's port and its index leave the same remainder by this. With 0, its
+  /// loopback address gives its index.
+  std::size_t port_modulus = 0;
 
   [[nodiscard]] bool has_faults() const {
     return !delays_ms.empty() || faults.jitter_ms > 0 || faults.loss > 0 ||

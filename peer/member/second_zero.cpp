@@ -1,5 +1,7 @@
 #include "peer/member/second_zero.h"
 
+#include <unistd.h>
+
 #include <cerrno>
 #include <cstdint>
 #include <fstream>
@@ -26,6 +28,8 @@ void write_second_zero(const std::filesystem::path& path, Time second_zero) {
 }
 
 std::optional<Time> read_second_zero(const std::filesystem::path& path) {
+  // Thousands of daemons ask every tick, and a stream is slow to make.
+  if (access(path.c_str(), F_OK) != 0) return std::nullopt;
   std::ifstream file(path);
   if (!file) return std::nullopt;
   std::string first_line;

@@ -1,8 +1,11 @@
 earshot_program(earshot
+  earshot_agent
   earshot_ctl
   earshot_flags
+  earshot_report
   earshot_reproduce
   earshot_sim_command
   earshot_soak
-  earshot_swarm
+  earshot_swarm_command
+  earshot_watch
 )

@@ -1,10 +1,14 @@
 #include "common/flags/command.h"
 #include "common/flags/program.h"
+#include "tools/agent/command.h"
 #include "tools/ctl/ctl.h"
+#include "tools/report/command.h"
 #include "tools/reproduce/command.h"
 #include "tools/sim_command/sim_command.h"
 #include "tools/soak/command.h"
-#include "tools/swarm/command.h"
+#include "tools/swarm_command/collect_command.h"
+#include "tools/swarm_command/swarm_command.h"
+#include "tools/watch/command.h"
 
 namespace earshot {
 namespace {
@@ -14,6 +18,12 @@ int run_earshot(const flags::Args& args) {
   // One line for each subcommand: its name, its job and its `int run_NAME(const flags::Args&)`.
   command.subcommand("sim", "Runs a scenario in the simulator, on virtual time", run_sim);
   command.subcommand("swarm", "Starts real daemons and measures them", swarm::run_swarm);
+  command.subcommand("watch", "Shows a run in the browser, live or as a replay", watch::run_watch);
+  command.subcommand("report", "Writes an HTML file with plots of one or more runs",
+                     report::run_report);
+  command.subcommand("host", "Runs many daemons in one container or on one node", agent::run_host);
+  command.subcommand("collect", "Merges the live logs of such hosts into a run",
+                     swarm::run_collect);
   command.subcommand("ctl", "Sends one command to a daemon", ctl::run_ctl);
   command.subcommand("reproduce", "Repeats a paper's evaluation in the simulator",
                      reproduce::run_reproduce);

@@ -1,2 +1,3 @@
 find_package(nlohmann_json REQUIRED)
-earshot_library(run earshot_log earshot_score earshot_settings nlohmann_json::nlohmann_json)
+earshot_library(run earshot_log earshot_scenario earshot_score earshot_settings earshot_text
+                nlohmann_json::nlohmann_json)

@@ -2,10 +2,9 @@
 
 #include <cstddef>
 #include <filesystem>
-#include <fstream>
 #include <functional>
-#include <string>
-#include <string_view>
+
+#include "tools/run/line_reader.h"
 
 namespace earshot::log {
 class Line;
@@ -18,7 +17,7 @@ namespace earshot::run {
 class LogReader {
  public:
   using OnLine = std::function<void(log::Line&&)>;
-  using OnWarning = std::function<void(const std::string&)>;
+  using OnWarning = LineReader::OnWarning;
 
   /// Room for a view of some 100,000 avatars.
   static constexpr std::size_t kMaxLineBytes = std::size_t{16} << 20U;
@@ -32,16 +31,7 @@ class LogReader {
   void finish(const OnLine& on_line);
 
  private:
-  void extend_line(std::string_view text);
-  void end_line(const OnLine& on_line);
-  void warn(std::string_view problem) const;
-
-  std::filesystem::path path_;
-  OnWarning on_warning_;
-  std::ifstream file_;
-  std::string unfinished_;
-  bool too_long_ = false;
-  std::size_t line_number_ = 0;
+  LineReader lines_;
 };
 
 }  // namespace earshot::run

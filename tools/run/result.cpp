@@ -18,12 +18,16 @@ SettingTexts all_settings(const Settings& settings) {
   return texts;
 }
 
+bool is_overloaded(const score::Summary& figures) {
+  const auto late = static_cast<double>(figures.late_ticks);
+  return late > kTolerableLateShare * static_cast<double>(figures.ticks) ||
+         figures.socket_drops > 0;
+}
+
 std::vector<std::string> all_warnings(const Result& result) {
   const score::Summary& figures = result.figures;
   std::vector<std::string> warnings = result.warnings;
-  const auto late = static_cast<double>(figures.late_ticks);
-  const auto ticks = static_cast<double>(figures.ticks);
-  if (result.real_processes && (late > kTolerableLateShare * ticks || figures.socket_drops > 0)) {
+  if (result.real_processes && is_overloaded(figures)) {
     warnings.push_back(fmt::format(
         "the machine was too slow for this swarm: {} of {} ticks were late and sockets dropped {} "
         "datagrams, so the figures show overload as well as the protocol; try fewer --peers or a "
@@ -31,7 +35,10 @@ std::vector<std::string> all_warnings(const Result& result) {
         figures.late_ticks, figures.ticks, figures.socket_drops));
   }
   if (figures.send_errors > 0) {
-    warnings.push_back(fmt::format("{} datagrams could not be sent", figures.send_errors));
+    warnings.push_back(fmt::format(
+        "{} datagrams could not be sent; what the daemons printed says why, and dmesg says if the "
+        "kernel's neighbour or conntrack table was full",
+        figures.send_errors));
   }
   return warnings;
 }

@@ -7,16 +7,28 @@
 #include <vector>
 
 #include "common/settings/setting_table.h"
+#include "tools/run/event.h"
 #include "tools/score/figures.h"
 
 namespace earshot::run {
 
-/// The `format` of summary.json and of the lines of seconds.jsonl.
+/// The `format` of every JSON file of a run, but for the peers' logs.
 inline constexpr int kFormat = 1;
+
+/// A container or a node that ran daemons.
+struct HostReport {
+  std::string name;
+  std::string address;  // That its peers listened on.
+  int peers = 0;        // Started there.
+  /// Its wall clock less the launcher's, and how far off that measurement may be.
+  double clock_offset = 0;
+  double clock_error = 0;
+  bool lost = false;
+};
 
 /// What a swarm or a simulation did.
 struct Result {
-  std::string command;  // "swarm" or "sim".
+  std::string command;  // "swarm", "sim" or "collect".
   std::uint64_t seed = 0;
   /// Flag names without dashes, and their values: all_settings(), then the scenario's own.
   SettingTexts settings;
@@ -33,16 +45,28 @@ struct Result {
 
   /// Whatever differs between two simulations of one seed, such as {"wall_seconds", 12.5}.
   std::vector<std::pair<std::string, double>> timings;
+
+  std::vector<Event> events;
+  std::vector<HostReport> hosts;  // None for a run on one machine.
 };
 
 /// Every shared setting, from complete settings.
 [[nodiscard]] SettingTexts all_settings(const Settings& settings);
+
+/// Whether so many ticks were late, or any datagram dropped by a socket, that the figures show it.
+[[nodiscard]] bool is_overloaded(const score::Summary& figures);
 
 /// The result's own warnings, and those about a machine that was too slow.
 [[nodiscard]] std::vector<std::string> all_warnings(const Result& result);
 
 /// The contents of summary.json.
 [[nodiscard]] std::string summary_json(const Result& result);
+
+/// The contents of run.json: what is known of a run before it starts.
+[[nodiscard]] std::string plan_json(const Result& result);
+
+/// A line of events.jsonl, without a line end.
+[[nodiscard]] std::string event_json(const Event& event);
 
 /// A line of seconds.jsonl, without a line end.
 [[nodiscard]] std::string second_json(const score::Second& second);

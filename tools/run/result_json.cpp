@@ -1,13 +1,8 @@
-#include <nlohmann/json.hpp>
-
+#include "tools/run/json.h"
 #include "tools/run/result.h"
 
 namespace earshot::run {
 namespace {
-
-using Json = nlohmann::ordered_json;
-
-Json or_null(std::optional<double> value) { return value ? Json(*value) : Json(); }
 
 Json settings_json(const SettingTexts& settings) {
   Json json = Json::object();
@@ -26,20 +21,34 @@ Json cost_json(const std::optional<score::CostPerTick>& cost) {
           {"relevant", cost->relevant.bytes}};
 }
 
+Json plan_of(const Result& result) {
+  return {{"format", kFormat},
+          {"command", result.command},
+          {"seed", result.seed},
+          {"settings", settings_json(result.settings)}};
+}
+
+Json hosts_json(const std::vector<HostReport>& hosts) {
+  Json json = Json::array();
+  for (const HostReport& host : hosts) {
+    json.push_back({{"name", host.name},
+                    {"address", host.address},
+                    {"peers", host.peers},
+                    {"clock_offset", host.clock_offset},
+                    {"clock_error", host.clock_error},
+                    {"lost", host.lost}});
+  }
+  return json;
+}
+
 Json figures_json(const score::Summary& figures) {
-  const score::UploadByPurpose& purposes = figures.upload_by_purpose;
   return {
       {"peers", figures.peers},
       {"seconds", figures.seconds},
       {"upload_mean", figures.upload_mean},
       {"upload_p99", figures.upload_p99},
       {"upload_max", figures.upload_max},
-      {"upload_by_purpose",
-       {{"own_records", purposes.own_records},
-        {"forwarded_records", purposes.forwarded_records},
-        {"overlay", purposes.overlay},
-        {"interest", purposes.interest},
-        {"headers", purposes.headers}}},
+      {"upload_by_purpose", purposes_json(figures.upload_by_purpose)},
       {"download_mean", figures.download_mean},
       {"zlib_ratio", or_null(figures.zlib_ratio)},
       {"consistency", or_null(figures.consistency)},
@@ -65,38 +74,72 @@ Json figures_json(const score::Summary& figures) {
 
 }  // namespace
 
+Json purposes_json(const score::UploadByPurpose& purposes) {
+  return {{"own_records", purposes.own_records},
+          {"forwarded_records", purposes.forwarded_records},
+          {"overlay", purposes.overlay},
+          {"interest", purposes.interest},
+          {"headers", purposes.headers}};
+}
+
+Json events_json(const std::vector<Event>& events) {
+  Json json = Json::array();
+  for (const Event& event : events) {
+    json.push_back({{"second", event.second},
+                    {"kind", event.kind},
+                    {"text", event.text},
+                    {"recovered_after", or_null(event.recovered_after)}});
+  }
+  return json;
+}
+
+std::string plan_json(const Result& result) { return text_of(plan_of(result), 2) + '\n'; }
+
+std::string event_json(const Event& event) {
+  return text_of(
+      {{"format", kFormat}, {"second", event.second}, {"kind", event.kind}, {"text", event.text}});
+}
+
 std::string summary_json(const Result& result) {
-  Json json = {{"format", kFormat},
-               {"command", result.command},
-               {"seed", result.seed},
-               {"settings", settings_json(result.settings)},
-               {"interrupted", result.interrupted}};
+  Json json = plan_of(result);
+  json["interrupted"] = result.interrupted;
   json.update(figures_json(result.figures));
   if (result.real_processes) {
     json["cpu_per_peer"] = result.figures.cpu_per_peer;
     json["memory_per_peer"] = or_null(result.memory_per_peer);
     json["crashed_peers"] = result.crashed_peers;
+    json["overloaded"] = is_overloaded(result.figures);
   }
+  if (!result.hosts.empty()) json["hosts"] = hosts_json(result.hosts);
+  json["events"] = events_json(result.events);
   json["warnings"] = all_warnings(result);
   Json& timings = json["timings"] = Json::object();
   for (const auto& [name, value] : result.timings) timings[name] = value;
-  // A file's name need not be UTF-8.
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+  return text_of(json, 2) + '\n';
 }
 
-std::string second_json(const score::Second& second) {
-  const Json json = {{"format", kFormat},
-                     {"second", second.number},
-                     {"peers", second.peers},
-                     {"upload_mean", second.upload_mean},
-                     {"upload_max", second.upload_max},
-                     {"consistency", or_null(second.consistency)},
-                     {"consistency_inner", or_null(second.consistency_inner)},
-                     {"ghosts", second.ghosts},
-                     {"drift", or_null(second.drift)},
-                     {"late_ticks", second.late_ticks},
-                     {"socket_drops", second.socket_drops}};
-  return json.dump();
+Json as_json(const score::Second& second) {
+  return {{"format", kFormat},
+          {"second", second.number},
+          {"peers", second.peers},
+          {"upload_mean", second.upload_mean},
+          {"upload_max", second.upload_max},
+          {"consistency", or_null(second.consistency)},
+          {"consistency_inner", or_null(second.consistency_inner)},
+          {"ghosts", second.ghosts},
+          {"drift", or_null(second.drift)},
+          {"late_ticks", second.late_ticks},
+          {"socket_drops", second.socket_drops},
+          {"time", second.time},
+          {"upload_p99", second.upload_p99},
+          {"download_mean", second.download_mean},
+          {"upload_by_purpose", purposes_json(second.upload_by_purpose)},
+          {"sent_bytes", second.sent_bytes},
+          {"received_bytes", second.received_bytes},
+          {"ticks", second.ticks},
+          {"send_errors", second.send_errors}};
 }
+
+std::string second_json(const score::Second& second) { return as_json(second).dump(); }
 
 }  // namespace earshot::run

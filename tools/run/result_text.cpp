@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "tools/run/result.h"
@@ -73,9 +74,40 @@ std::string overhead_row(const score::Summary& figures) {
 }
 
 std::string machine_rows(const Result& result) {
+  const score::Summary& figures = result.figures;
   const auto memory = result.memory_per_peer;
-  return row("CPU", fixed(100 * result.figures.cpu_per_peer, 2, "% of a core per peer")) +
-         row("memory", memory ? fixed(*memory / 1e6, 2, " MB per peer") : kNothing);
+  return row("CPU", fixed(100 * figures.cpu_per_peer, 2, "% of a core per peer")) +
+         row("memory", memory ? fixed(*memory / 1e6, 2, " MB per peer") : kNothing) +
+         row("machine", fmt::format("{} of {} ticks late, {} socket drops, {} failed sends",
+                                    figures.late_ticks, figures.ticks, figures.socket_drops,
+                                    figures.send_errors));
+}
+
+std::string hosts_row(const std::vector<HostReport>& hosts) {
+  if (hosts.empty()) return {};
+  double offset = 0;
+  double error = 0;
+  for (const HostReport& host : hosts) {
+    offset = std::max(offset, std::abs(host.clock_offset));
+    error = std::max(error, host.clock_error);
+  }
+  return row("hosts", fmt::format("{}, with clocks up to {} off (measured to {})", hosts.size(),
+                                  milliseconds(offset), milliseconds(error)));
+}
+
+std::string event_rows(const std::vector<Event>& events) {
+  constexpr std::size_t kMostShown = 10;
+  std::string text;
+  std::size_t shown = 0;
+  for (const Event& event : events) {
+    if (!event.calls_for_recovery() || ++shown > kMostShown) continue;
+    text +=
+        row(fmt::format("at {:.1f} s", event.second),
+            event.text + (event.recovered_after
+                              ? fixed(event.recovered_after, 1, " s").insert(0, "; recovered in ")
+                              : "; no recovery seen"));
+  }
+  return text;
 }
 
 }  // namespace
@@ -88,6 +120,7 @@ std::string summary_text(const Result& result) {
                   result.seed, result.interrupted ? " (interrupted)" : "");
   text += traffic_rows(figures) + quality_rows(figures) + overhead_row(figures);
   if (result.real_processes) text += machine_rows(result);
+  text += hosts_row(result.hosts) + event_rows(result.events);
   for (const std::string& warning : all_warnings(result)) text += "Warning: " + warning + ".\n";
   return text;
 }

@@ -10,21 +10,21 @@
 #include <cerrno>
 #include <cstring>
 #include <ctime>
-#include <fstream>
 #include <vector>
 
 #include "common/base/errors.h"
 #include "peer/log/line_json.h"
+#include "tools/run/file_names.h"
 
 namespace earshot::run {
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::string_view kSummary = "summary.json";
 constexpr std::string_view kUnfinishedSummary = "summary.json.part";
-constexpr std::string_view kSeconds = "seconds.jsonl";
 constexpr std::string_view kSecondZero = "processes/second-zero";
+constexpr std::string_view kComposeFile = "processes/compose.yaml";
+constexpr std::string_view kSchedulerOutput = "processes/hosts.txt";
 
 struct PeerFile {
   std::string_view folder;
@@ -41,13 +41,14 @@ struct PeerFile {
   }
 };
 
-constexpr PeerFile kLog{"peers", ".jsonl"};
+constexpr PeerFile kLog{kLogs, ".jsonl"};
 constexpr PeerFile kOutput{"processes", ".txt"};
 constexpr PeerFile kTrack{"processes", ".track"};
 
 std::vector<fs::path> files_of_a_run(const fs::path& run) {
   std::vector<fs::path> files;
-  for (const std::string_view name : {kSummary, kUnfinishedSummary, kSeconds, kSecondZero}) {
+  for (const std::string_view name : {kPlan, kSummary, kUnfinishedSummary, kSeconds, kFrames,
+                                      kEvents, kSecondZero, kComposeFile, kSchedulerOutput}) {
     if (fs::exists(fs::symlink_status(run / name))) files.push_back(run / name);
   }
   for (const PeerFile& kind : {kLog, kOutput, kTrack}) {
@@ -94,17 +95,23 @@ void clear_earlier_run(const fs::path& path, bool force) {
   for (const fs::path& file : files) fs::remove(file);
 }
 
-void write_file(const fs::path& path, const std::string& text, std::ios::openmode mode) {
-  std::ofstream file(path, std::ios::binary | mode);
-  file << text;
-  file.close();
-  if (!file) {
+}  // namespace
+
+void write_file(const fs::path& path, std::string_view text, Writing how) {
+  const int flags = O_WRONLY | O_CREAT | O_CLOEXEC | (how == Writing::kAppend ? O_APPEND : O_TRUNC);
+  const int file = open(path.c_str(), flags, 0666);
+  int error = file < 0 ? errno : 0;
+  while (error == 0 && !text.empty()) {
+    const ssize_t written = write(file, text.data(), text.size());
+    if (written < 0 && errno != EINTR) error = errno;
+    if (written > 0) text.remove_prefix(static_cast<std::size_t>(written));
+  }
+  if (file >= 0 && close(file) != 0 && error == 0) error = errno;
+  if (error != 0) {
     throw std::runtime_error(
-        fmt::format("cannot write {}: {}", path.string(), std::strerror(errno)));
+        fmt::format("cannot write {}: {}", path.string(), std::strerror(error)));
   }
 }
-
-}  // namespace
 
 RunFolder::RunFolder(const fs::path& path, bool force, std::string_view command) {
   try {
@@ -131,17 +138,20 @@ fs::path RunFolder::peer_log(std::size_t index) const { return kLog.path(path_, 
 fs::path RunFolder::peer_output(std::size_t index) const { return kOutput.path(path_, index); }
 fs::path RunFolder::peer_track(std::size_t index) const { return kTrack.path(path_, index); }
 fs::path RunFolder::second_zero_file() const { return path_ / kSecondZero; }
+fs::path RunFolder::processes() const { return path_ / kOutput.folder; }
+fs::path RunFolder::compose_file() const { return path_ / kComposeFile; }
+fs::path RunFolder::scheduler_output() const { return path_ / kSchedulerOutput; }
 
 void RunFolder::append_line(std::size_t index, const log::Line& line) const {
-  write_file(peer_log(index), log::to_json(line) + '\n', std::ios::app);
+  write_file(peer_log(index), log::to_json(line) + '\n', Writing::kAppend);
 }
 
 void RunFolder::append_second(const score::Second& second) const {
-  write_file(path_ / kSeconds, second_json(second) + '\n', std::ios::app);
+  write_file(path_ / kSeconds, second_json(second) + '\n', Writing::kAppend);
 }
 
 void RunFolder::write_summary(const Result& result) const {
-  write_file(path_ / kUnfinishedSummary, summary_json(result), std::ios::trunc);
+  write_file(path_ / kUnfinishedSummary, summary_json(result), Writing::kReplace);
   fs::rename(path_ / kUnfinishedSummary, path_ / kSummary);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <filesystem>
 #include <string_view>
 
@@ -11,6 +12,11 @@ class Line;
 }
 
 namespace earshot::run {
+
+enum class Writing : std::uint8_t { kReplace, kAppend };
+
+/// Throws std::runtime_error, naming the file.
+void write_file(const std::filesystem::path& path, std::string_view text, Writing how);
 
 /// A run's folder, which no other run can take while this object lives. Every write throws
 /// std::runtime_error, naming the file, if it fails.
@@ -30,9 +36,14 @@ class RunFolder {
 
   /// For real processes: what each printed, the track it follows, and when second 0 was. These
   /// share a folder, which the launcher makes.
+  [[nodiscard]] std::filesystem::path processes() const;
   [[nodiscard]] std::filesystem::path peer_output(std::size_t index) const;
   [[nodiscard]] std::filesystem::path peer_track(std::size_t index) const;
   [[nodiscard]] std::filesystem::path second_zero_file() const;
+
+  /// For hosts: the containers' definition, and what Docker or Slurm printed.
+  [[nodiscard]] std::filesystem::path compose_file() const;
+  [[nodiscard]] std::filesystem::path scheduler_output() const;
 
   /// For peers that do not write their own logs. Keeps no file open.
   void append_line(std::size_t index, const log::Line& line) const;

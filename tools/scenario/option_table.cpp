@@ -97,7 +97,9 @@ Kill parse_kill(Text flag, Text text) {
 }
 
 network::Window parse_window(Text flag, Text text) {
-  const auto [from, to] = halves(flag, text, "..", "FROM..TO in seconds, as in 10..40");
+  const auto [from, to] =
+      halves(flag, text, "..",
+             "FROM..TO in seconds, as in 10..40 (for Slurm's partition, use --slurm-partition)");
   const network::Window window{parse_number_flag(flag, from, 0, kMaxSeconds),
                                parse_number_flag(flag, to, 0, kMaxSeconds)};
   if (window.to <= window.from) {

@@ -7,6 +7,23 @@
 
 namespace earshot::score {
 
+/// Adds up to upload_mean.
+struct UploadByPurpose {
+  double own_records = 0;
+  double forwarded_records = 0;
+  double overlay = 0;
+  double interest = 0;
+  double headers = 0;
+
+  void add(const UploadByPurpose& part, double factor = 1) {
+    own_records += part.own_records * factor;
+    forwarded_records += part.forwarded_records * factor;
+    overlay += part.overlay * factor;
+    interest += part.interest * factor;
+    headers += part.headers * factor;
+  }
+};
+
 /// One second of the measured window.
 struct Second {
   int number = 0;  // Second 1 ends one second into the window.
@@ -19,15 +36,15 @@ struct Second {
   std::optional<double> drift;
   std::uint64_t late_ticks = 0;
   std::uint64_t socket_drops = 0;
-};
 
-/// Adds up to upload_mean.
-struct UploadByPurpose {
-  double own_records = 0;
-  double forwarded_records = 0;
-  double overlay = 0;
-  double interest = 0;
-  double headers = 0;
+  double time = 0;  // Of its end, on the run's clock.
+  double upload_p99 = 0;
+  double download_mean = 0;
+  UploadByPurpose upload_by_purpose;
+  std::uint64_t sent_bytes = 0;  // By all peers.
+  std::uint64_t received_bytes = 0;
+  std::uint64_t ticks = 0;
+  std::uint64_t send_errors = 0;
 };
 
 /// What a peer sends in a tick, on average, with --cast direct.

@@ -7,6 +7,7 @@
 #include "proto/log.pb.h"
 #include "tools/score/join_timer.h"
 #include "tools/score/overhead.h"
+#include "tools/score/portraits.h"
 #include "tools/score/traffic.h"
 #include "tools/score/view_judge.h"
 
@@ -37,20 +38,7 @@ struct Sample {
 
 struct SecondTally {
   ViewTally views;
-  double sent_bytes = 0;
-  double peer_seconds = 0;
-  double upload_max = 0;
-  std::uint64_t late_ticks = 0;
-  std::uint64_t socket_drops = 0;
-
-  void add(const log::Line& line) {
-    const auto sent = static_cast<double>(line.sent_bytes());
-    sent_bytes += sent;
-    peer_seconds += line.span();
-    upload_max = std::max(upload_max, sent / std::max(line.span(), 1.0));
-    late_ticks += line.late_ticks();
-    socket_drops += line.socket_drops();
-  }
+  SecondTraffic traffic;
 };
 
 }  // namespace
@@ -60,9 +48,7 @@ struct Scorer::Parts {
 
   [[nodiscard]] bool in_window(Time time) const { return begin < time && time <= end; }
 
-  SecondTally& second_at(Time time) {
-    return open_seconds[static_cast<int>((time - begin - Duration{1}) / kSecond) + 1];
-  }
+  SecondTally& tally_at(Time time) { return open_seconds[second_at(time, begin)]; }
 
   void score_lines_until(Time until) {
     const auto last = held.upper_bound(until);
@@ -88,15 +74,9 @@ struct Scorer::Parts {
   }
 
   void count_traffic(Avatar avatar, const log::Line& line, Time time) {
-    if (time <= begin) return;
-    const Duration span = from_seconds(line.span());
-    const Duration overlap = std::min(time, end) - std::max(time - span, begin);
-    if (overlap > Duration::zero()) {
-      traffic.add(avatar, line, to_seconds(overlap) / to_seconds(span));
-    } else if (in_window(time)) {
-      traffic.add(avatar, line, 1);  // A goodbye at the instant of the line before.
-    }
-    if (in_window(time)) second_at(time).add(line);
+    traffic.add_within(avatar, line, begin, end);
+    if (in_window(time)) tally_at(time).traffic.add(line);
+    if (take_snapshot) portraits.note_line(avatar, line);
   }
 
   void score_close_samples(std::span<const Sample> samples) {
@@ -113,7 +93,8 @@ struct Scorer::Parts {
                                           time - from_seconds(sample.line->span()));
       views.add(tally);
       overhead.add(sample.watcher.avatar, time, *sample.line);
-      second_at(time).views.add(tally);
+      tally_at(time).views.add(tally);
+      if (take_snapshot) portraits.note_view(sample.watcher.avatar, tally, judge.missed());
     }
   }
 
@@ -126,25 +107,32 @@ struct Scorer::Parts {
                     judge.coverage(watcher, {shown.data(), static_cast<size_t>(shown.size())}));
   }
 
-  void close_seconds() {
-    if (scored_until <= begin) return;
-    const auto whole = (std::min(scored_until, end) - begin) / kSecond;
-    for (int number = static_cast<int>(seconds.size()) + 1; number <= whole; ++number) {
-      const SecondTally& tally = open_seconds[number];
-      seconds.push_back({
-          .number = number,
-          .peers = truth.count_present(begin + number * kSecond - Duration{1}),
-          .upload_mean = ratio(tally.sent_bytes, tally.peer_seconds).value_or(0),
-          .upload_max = tally.upload_max,
-          .consistency = tally.views.consistency.value(),
-          .consistency_inner = tally.views.consistency_inner.value(),
-          .ghosts = tally.views.ghosts.value().value_or(0),
-          .drift = tally.views.drift.value(),
-          .late_ticks = tally.late_ticks,
-          .socket_drops = tally.socket_drops,
-      });
+  // A second closes before any later line is scored, so its snapshot shows none of them.
+  void score_until(Time until) {
+    while (until > begin) {
+      const int number = static_cast<int>(seconds.size()) + 1;
+      const Time second_end = begin + number * kSecond;
+      if (second_end > std::min(until, end)) break;
+      score_lines_until(second_end);
+      close_second(number, second_end);
     }
-    open_seconds.erase(open_seconds.begin(), open_seconds.upper_bound(static_cast<int>(whole)));
+    score_lines_until(until);
+  }
+
+  void close_second(int number, Time time) {
+    const SecondTally& tally = open_seconds[number];
+    const Time last_moment = time - Duration{1};
+    Second second = tally.traffic.report();
+    second.number = number;
+    second.time = to_seconds(time.time_since_epoch());
+    second.peers = truth.count_present(last_moment);
+    second.consistency = tally.views.consistency.value();
+    second.consistency_inner = tally.views.consistency_inner.value();
+    second.ghosts = tally.views.ghosts.value().value_or(0);
+    second.drift = tally.views.drift.value();
+    if (take_snapshot) take_snapshot({number, portraits.of_those_present(truth, last_moment)});
+    seconds.push_back(second);
+    open_seconds.erase(open_seconds.begin(), open_seconds.upper_bound(number));
   }
 
   Truth truth;
@@ -153,6 +141,8 @@ struct Scorer::Parts {
   JoinTimer joins;
   Traffic traffic;
   ViewTally views;
+  Portraits portraits;
+  std::function<void(const Snapshot&)> take_snapshot;
 
   Time begin = Time::max();
   Time end = Time::max();
@@ -167,6 +157,10 @@ struct Scorer::Parts {
 
 Scorer::Scorer(AoiShape shape) : parts_(std::make_unique<Parts>(shape)) {}
 Scorer::~Scorer() = default;
+
+void Scorer::on_snapshot(std::function<void(const Snapshot&)> take) {
+  parts_->take_snapshot = std::move(take);
+}
 
 void Scorer::add(log::Line line) {
   Truth& truth = parts_->truth;
@@ -201,8 +195,7 @@ void Scorer::set_window(Time begin, Time end) {
 void Scorer::advance(Time complete_until) {
   Parts& parts = *parts_;
   parts.scored_until = std::max(parts.scored_until, complete_until);
-  parts.score_lines_until(parts.scored_until);
-  parts.close_seconds();
+  parts.score_until(parts.scored_until);
   if (parts.scored_until - kPathMemory >= parts.forgotten_before + kSecond) {
     parts.forgotten_before = parts.scored_until - kPathMemory;
     parts.truth.forget_before(parts.forgotten_before);

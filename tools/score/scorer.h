@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -7,6 +8,7 @@
 #include "common/base/time.h"
 #include "common/geometry/aoi_shape.h"
 #include "tools/score/figures.h"
+#include "tools/score/snapshot.h"
 
 namespace earshot::log {
 class Line;
@@ -25,6 +27,9 @@ class Scorer {
   ~Scorer();
   Scorer(const Scorer&) = delete;
   Scorer& operator=(const Scorer&) = delete;
+
+  /// Is called for each second, just before seconds() has it. Set it before the first line.
+  void on_snapshot(std::function<void(const Snapshot&)> take);
 
   /// Give it every line from each peer's start, in the order that the peer wrote them. Peers may
   /// interleave in any way. Move the line in: a view is large.

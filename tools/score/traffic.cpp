@@ -8,15 +8,49 @@ namespace {
 
 double real(std::uint64_t count) { return static_cast<double>(count); }
 
-void add_scaled(UploadByPurpose& sum, const UploadByPurpose& part, double factor) {
-  sum.own_records += part.own_records * factor;
-  sum.forwarded_records += part.forwarded_records * factor;
-  sum.overlay += part.overlay * factor;
-  sum.interest += part.interest * factor;
-  sum.headers += part.headers * factor;
+}  // namespace
+
+UploadByPurpose bytes_by_purpose(const log::Line& line) {
+  return {real(line.own_record_bytes()), real(line.forwarded_record_bytes()),
+          real(line.overlay_bytes()), real(line.interest_bytes()), real(line.header_bytes())};
 }
 
-}  // namespace
+double rate_span(const log::Line& line) { return std::max(line.span(), 1.0); }
+
+void SecondTraffic::add(const log::Line& line) {
+  peer_seconds_ += line.span();
+  uploads_.push_back(real(line.sent_bytes()) / rate_span(line));
+  by_purpose_.add(bytes_by_purpose(line));
+  totals_.sent_bytes += line.sent_bytes();
+  totals_.received_bytes += line.received_bytes();
+  totals_.ticks += line.ticks();
+  totals_.late_ticks += line.late_ticks();
+  totals_.socket_drops += line.socket_drops();
+  totals_.send_errors += line.send_errors();
+}
+
+Second SecondTraffic::report() const {
+  Second second = totals_;
+  const double per_peer = ratio(1, peer_seconds_).value_or(0);
+  second.upload_mean = ratio(real(second.sent_bytes), peer_seconds_).value_or(0);
+  second.download_mean = real(second.received_bytes) * per_peer;
+  second.upload_by_purpose.add(by_purpose_, per_peer);
+  second.upload_p99 = percentile(uploads_, 0.99).value_or(0);
+  second.upload_max = percentile(uploads_, 1).value_or(0);
+  return second;
+}
+
+void Traffic::add_within(Avatar avatar, const log::Line& line, Time begin, Time end) {
+  const Time time{from_seconds(line.time())};
+  if (time <= begin) return;
+  const Duration span = from_seconds(line.span());
+  const Duration overlap = std::min(time, end) - std::max(time - span, begin);
+  if (overlap > Duration::zero()) {
+    add(avatar, line, to_seconds(overlap) / to_seconds(span));
+  } else if (time <= end) {
+    add(avatar, line, 1);  // A goodbye at the instant of the line before.
+  }
+}
 
 void Traffic::add(Avatar avatar, const log::Line& line, double share) {
   if (avatar >= peers_.size()) peers_.resize(avatar + 1);
@@ -25,10 +59,7 @@ void Traffic::add(Avatar avatar, const log::Line& line, double share) {
   peer.sent += real(line.sent_bytes()) * share;
   peer.received += real(line.received_bytes()) * share;
   peer.cpu_seconds += line.cpu_seconds() * share;
-  add_scaled(peer.by_purpose,
-             {real(line.own_record_bytes()), real(line.forwarded_record_bytes()),
-              real(line.overlay_bytes()), real(line.interest_bytes()), real(line.header_bytes())},
-             share);
+  peer.by_purpose.add(bytes_by_purpose(line), share);
 
   before_zlib_ += real(line.bytes_before_zlib());
   after_zlib_ += real(line.bytes_after_zlib());
@@ -54,22 +85,33 @@ void Traffic::report(Summary& summary) const {
   summary.dropped_datagrams = dropped_datagrams_;
 }
 
-void Traffic::report_rates(Summary& summary) const {
+std::vector<PeerRates> Traffic::rates(double window_seconds) const {
   // One datagram from a peer that was there for a millisecond is not a rate.
-  const double shortest = std::min(1.0, summary.seconds);
+  const double shortest = std::min(1.0, window_seconds);
+  std::vector<PeerRates> all;
+  for (Avatar avatar = 0; avatar < peers_.size(); ++avatar) {
+    const PeerTotals& peer = peers_[avatar];
+    if (peer.seconds == 0) continue;
+    const double seconds = std::max(peer.seconds, shortest);
+    all.push_back({avatar, peer.seconds, peer.sent / seconds, peer.received / seconds,
+                   peer.cpu_seconds / seconds});
+    all.back().by_purpose.add(peer.by_purpose, 1 / seconds);
+  }
+  return all;
+}
+
+void Traffic::report_rates(Summary& summary) const {
   std::vector<double> uploads;
   Mean upload;
   Mean download;
   Mean cpu;
   UploadByPurpose by_purpose;
-  for (const PeerTotals& peer : peers_) {
-    if (peer.seconds == 0) continue;
-    const double seconds = std::max(peer.seconds, shortest);
-    uploads.push_back(peer.sent / seconds);
-    upload.add(peer.sent / seconds);
-    download.add(peer.received / seconds);
-    cpu.add(peer.cpu_seconds / seconds);
-    add_scaled(by_purpose, peer.by_purpose, 1 / seconds);
+  for (const PeerRates& peer : rates(summary.seconds)) {
+    uploads.push_back(peer.upload);
+    upload.add(peer.upload);
+    download.add(peer.download);
+    cpu.add(peer.cpu);
+    by_purpose.add(peer.by_purpose);
   }
   if (uploads.empty()) return;
   summary.peers = static_cast<int>(uploads.size());
@@ -78,7 +120,7 @@ void Traffic::report_rates(Summary& summary) const {
   summary.upload_max = std::ranges::max(uploads);
   summary.download_mean = *download.value();
   summary.cpu_per_peer = *cpu.value();
-  add_scaled(summary.upload_by_purpose, by_purpose, 1.0 / summary.peers);
+  summary.upload_by_purpose.add(by_purpose, 1.0 / summary.peers);
 }
 
 }  // namespace earshot::score

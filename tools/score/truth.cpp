@@ -5,6 +5,7 @@ namespace earshot::score {
 Avatar Truth::avatar_for(PeerId peer) {
   const auto [entry, is_new] = avatars_.try_emplace(peer, static_cast<Avatar>(paths_.size()));
   if (is_new) {
+    ids_.push_back(peer);
     paths_.emplace_back();
     last_legs_.emplace_back();
   }

@@ -25,6 +25,7 @@ class Truth {
     return found == avatars_.end() ? std::nullopt : std::optional(found->second);
   }
 
+  [[nodiscard]] PeerId id_of(Avatar avatar) const { return ids_[avatar]; }
   [[nodiscard]] std::size_t size() const { return paths_.size(); }
 
   void add_tick(Avatar avatar, Time time, Vec2 position, std::uint16_t sequence);
@@ -42,6 +43,9 @@ class Truth {
 
   [[nodiscard]] int count_present(Time time);
 
+  /// Includes everyone who was present in the recent past.
+  [[nodiscard]] const std::vector<Avatar>& remembered() const { return remembered_; }
+
   /// Prepares visit_near() for instants between the two times, and radii of about this size.
   void index(Time from, Time to, double radius);
 
@@ -56,6 +60,7 @@ class Truth {
 
  private:
   std::unordered_map<PeerId, Avatar> avatars_;
+  std::vector<PeerId> ids_;
   std::vector<Path> paths_;
   std::vector<Path::Leg> last_legs_;
   std::vector<Avatar> remembered_;  // Those whose paths are not empty.

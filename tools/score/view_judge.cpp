@@ -25,6 +25,7 @@ void ViewTally::add(const ViewTally& other) {
 
 std::optional<Vec2> ViewJudge::open_view(const Watcher& watcher) {
   ++view_number_;
+  missed_.clear();
   last_shown_in_.resize(truth_.size());
   const Path::Leg& leg = truth_.leg_at(watcher.avatar, watcher.time);
   return leg.present ? std::optional(leg.position(watcher.time)) : std::nullopt;
@@ -41,6 +42,7 @@ ViewJudge::Coverages ViewJudge::count_marked(const Watcher& watcher, Vec2 centre
     counts.whole.shown += inside * shown;
     counts.inner.present += inner;
     counts.inner.shown += inner * shown;
+    if (inside > shown) missed_.push_back(avatar);
   });
   return counts;
 }

@@ -52,6 +52,9 @@ class ViewJudge {
   /// How much of the watcher's AOI these peers make up.
   [[nodiscard]] Coverage coverage(const Watcher& watcher, std::span<const std::uint64_t> shown);
 
+  /// The avatars in the AOI that the last view lacked.
+  [[nodiscard]] const std::vector<Avatar>& missed() const { return missed_; }
+
   [[nodiscard]] const Histogram& drifts() const { return drifts_; }
   [[nodiscard]] const Histogram& latencies() const { return latencies_; }
 
@@ -69,6 +72,7 @@ class ViewJudge {
   AoiShape shape_;
   std::uint64_t view_number_ = 0;
   std::vector<std::uint64_t> last_shown_in_;  // By avatar.
+  std::vector<Avatar> missed_;
   Histogram drifts_;
   Histogram latencies_;
 };

@@ -31,6 +31,7 @@ class Simulation {
                   .aligned_ticks = scenario.options.tick_phase == scenario::TickPhase::kAligned}),
         scorer_(scenario.settings().aoi_shape),
         peers_(scenario.peers.size()) {
+    scorer_.on_snapshot(observer.on_snapshot);
     cluster_.before_tick = [this](std::size_t host, Node& node) { walk(host, node); };
     cluster_.after_tick = [this](std::size_t host, Node& node) { log_tick(host, node); };
   }
@@ -40,11 +41,13 @@ class Simulation {
     for (const std::size_t host : cluster_.live_hosts()) log_last_line(host);
     scorer_.finish();
     report_seconds();
-    return {.command = "sim",
-            .seed = scenario_.seed(),
-            .settings = run::all_settings(scenario_.settings()),
-            .figures = scorer_.summary(),
-            .interrupted = !finished};
+    return {
+        .command = "sim",
+        .seed = scenario_.seed(),
+        .settings = run::all_settings(scenario_.settings()),
+        .figures = scorer_.summary(),
+        .interrupted = !finished,
+        .events = run::with_recoveries(run::planned_events(scenario_.options), scorer_.seconds())};
   }
 
  private:

@@ -5,6 +5,7 @@
 
 #include "tools/run/result.h"
 #include "tools/scenario/scenario.h"
+#include "tools/score/snapshot.h"
 
 namespace earshot::log {
 class Line;
@@ -20,6 +21,7 @@ struct Observer {
   std::function<void(std::size_t peer_index, const log::Line&)> on_line;
   /// Asked each virtual second. True ends the run with what has been measured.
   std::function<bool()> should_stop;
+  std::function<void(const score::Snapshot&)> on_snapshot;
 };
 
 /// Plays a scenario on a Cluster, and scores it from the peers' log lines as a real swarm is

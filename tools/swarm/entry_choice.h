@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <optional>
 #include <span>
@@ -13,6 +14,12 @@ namespace earshot::swarm {
 
 /// More than one, in case the first dies or is cut off.
 inline constexpr std::size_t kEntryPoints = 3;
+
+/// How many peers may be joining at once.
+[[nodiscard]] constexpr std::size_t most_joining(std::size_t joined) {
+  constexpr std::size_t kFirstWave = 32;
+  return std::max(kFirstWave, 2 * joined);
+}
 
 /// A running peer, as a newcomer's way in.
 struct Candidate {

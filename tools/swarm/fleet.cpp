@@ -3,11 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 
 #include "proto/log.pb.h"
-#include "tools/swarm/daemon_args.h"
-#include "tools/swarm/entry_choice.h"
 #include "tools/swarm/tell.h"
 
 namespace earshot::swarm {
@@ -15,7 +12,8 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr std::uint64_t kEntryStream = std::uint64_t{0x656e7472} << 32U;
+constexpr Duration kLogRoundPeriod = 100ms;
+constexpr Duration kMemoryPeriod = 200ms;
 
 // A log is not read again until its next line is nearly due.
 constexpr Duration kLogSilence = 980ms;
@@ -23,63 +21,46 @@ constexpr Duration kLogSilence = 980ms;
 // Scoring waits no longer for a paused or starved peer's log.
 constexpr Duration kLongestLogWait = 6s;
 
-// An entry point must outlast this many of a newcomer's ticks and delays.
-constexpr int kJoinSteps = 6;
+// Entry points are drawn from this many peers, so that a start costs the same in any swarm.
+constexpr std::size_t kEnoughCandidates = 32;
 
 constexpr std::size_t kMostNamed = 5;
 
-std::string describe_exit(const Host::Exit& exit) {
-  std::string text = fmt::format("peer {} {}", exit.index, exit.cause);
-  if (exit.last_output.empty()) return text + ", and printed nothing";
-  text += "; its last output:";
-  for (const char letter : '\n' + exit.last_output) {
-    if (letter == '\n') {
-      text += "\n    ";
-    } else {
-      text += std::iscntrl(static_cast<unsigned char>(letter)) != 0 ? ' ' : letter;
-    }
-  }
-  return text;
-}
-
 }  // namespace
 
-Fleet::Fleet(const scenario::Scenario& scenario, const run::RunFolder& folder,
-             const RunClock& clock, Host& host, score::Scorer& scorer)
-    : scenario_(scenario),
-      folder_(folder),
-      clock_(clock),
-      host_(host),
-      scorer_(scorer),
-      random_(scenario.seed(), kEntryStream) {}
+Fleet::Fleet(const run::RunFolder& folder, const RunClock& clock, Host& host,
+             Scoreboard& scoreboard)
+    : folder_(folder), clock_(clock), host_(host), scoreboard_(scoreboard) {}
 
-std::optional<std::vector<std::string>> Fleet::entry_points_for(
-    const scenario::PlannedPeer& newcomer) {
-  const Duration step = scenario_.settings().tick() + usual_delay(scenario_.faults());
-  const double joined_by = newcomer.starts_at.value_or(0) + to_seconds(kJoinSteps * step);
+std::optional<std::vector<std::string>> Fleet::entry_points(
+    const std::function<bool(std::size_t)>& stays, Random& random) const {
   std::vector<Candidate> candidates;
-  for (const auto& [index, peer] : peers_) {
+  std::size_t good = 0;
+  auto next =
+      peers_.empty() ? peers_.end() : peers_.lower_bound(random.below(peers_.rbegin()->first + 1));
+  for (std::size_t seen = 0; seen < peers_.size() && good < kEnoughCandidates; ++seen, ++next) {
+    if (next == peers_.end()) next = peers_.begin();
+    const auto& [index, peer] = *next;
     if (peer.asked_to_stop || peer.killed_at) continue;
-    candidates.push_back({peer.address, peer.has_joined,
-                          newcomer.initial() || scenario_.peers[index].lives_at(joined_by)});
+    candidates.push_back({peer.address, peer.has_joined, stays(index)});
+    if (peer.is_in() && candidates.back().stays) ++good;
   }
-  return choose_entry_points(candidates, random_);
+  return choose_entry_points(candidates, random);
 }
 
-bool Fleet::try_start(const scenario::PlannedPeer& planned) {
-  const auto entry_points = entry_points_for(planned);
-  if (!entry_points) return false;
-  std::vector<std::string> args = prepare_daemon(scenario_, planned, folder_, clock_.offset());
-  for (const std::string& address : *entry_points) args.push_back("--join=" + address);
-
+Fleet::Peer& Fleet::add_peer(std::size_t index) {
   const Time now = clock_.now();
-  host_.start(planned.index, std::move(args));
-  peers_.emplace(planned.index, Peer{.log = {folder_.peer_log(planned.index), tell},
-                                     .started = now,
-                                     .logged_until = now,
-                                     .entry_points = *entry_points,
-                                     .has_joined = entry_points->empty()});
-  return true;
+  Peer peer{.log = {folder_.peer_log(index), tell}, .started = now, .logged_until = now};
+  return peers_.emplace(index, std::move(peer)).first->second;
+}
+
+void Fleet::start(std::size_t index, std::vector<std::string> args,
+                  const std::vector<std::string>& entry_points) {
+  for (const std::string& address : entry_points) args.push_back("--join=" + address);
+  host_.start(index, std::move(args));
+  Peer& peer = add_peer(index);
+  peer.entry_points = entry_points;
+  peer.has_joined = entry_points.empty();
 }
 
 void Fleet::stop(std::size_t index) {
@@ -107,69 +88,94 @@ void Fleet::kill_all() {
 run::LogReader::OnLine Fleet::line_taker(Peer& peer) {
   return [this, &peer](log::Line&& line) {
     peer.logged_until = Time{from_seconds(line.time())};
-    peer.has_joined = peer.has_joined || line.status() != log::Line::JOINING;
-    scorer_.add(std::move(line));
+    if (!peer.has_joined && line.status() != log::Line::JOINING) {
+      peer.has_joined = true;
+      if (peer.is_in()) ++joined_;
+    }
+    scoreboard_.scorer().add(std::move(line));
   };
 }
 
 void Fleet::poll() {
   const Host::News news = host_.poll();
-  for (const Host::Ready& ready : news.ready) {
-    peers_.at(ready.index).id = ready.id;
-    peers_.at(ready.index).address = ready.address;
-    one_was_ready_ = true;
-  }
+  for (const Host::Ready& ready : news.ready) note_ready(ready);
   for (const Host::Exit& exit : news.exits) note_exit(exit);
-
+  for (const Host::Notice& notice : news.notices) {
+    tell(notice.text);
+    scoreboard_.note(notice.time, notice.kind, notice.text);
+  }
   const Time now = clock_.now();
+  if (now < next_log_round_) return;
+  next_log_round_ = now + kLogRoundPeriod;
+  scoreboard_.advance(read_logs(now));
+}
+
+// Gives the time that every running peer's log reaches, but for those that seem to hang.
+Time Fleet::read_logs(Time now) {
+  Time earliest = now;
   for (auto& [index, peer] : peers_) {
     if (now >= peer.logged_until + kLogSilence) peer.log.poll(line_taker(peer));
+    earliest = std::min(earliest, peer.logged_until);
   }
+  return std::max(earliest, now - kLongestLogWait);
+}
+
+void Fleet::note_ready(const Host::Ready& ready) {
+  Peer& peer = peers_.contains(ready.index) ? peers_.at(ready.index) : add_peer(ready.index);
+  if (!peer.id && peer.has_joined) ++joined_;
+  peer.id = ready.id;
+  peer.address = ready.address;
+  one_was_ready_ = true;
+  scoreboard_.note_peer(ready.id, ready.index, ready.host);
 }
 
 void Fleet::note_exit(const Host::Exit& exit) {
+  if (!peers_.contains(exit.index)) add_peer(exit.index);
   auto entry = peers_.extract(exit.index);
   Peer& peer = entry.mapped();
   peer.log.finish(line_taker(peer));
-  if (peer.id) scorer_.note_death(*peer.id, peer.killed_at.value_or(clock_.now()));
-  if (peer.killed_at || (peer.asked_to_stop && exit.clean)) return;
-  if (!one_was_ready_) throw std::runtime_error("earshotd does not start: " + describe_exit(exit));
+  if (peer.is_in()) --joined_;
+  const Time death = peer.killed_at.value_or(exit.host_gone_at.value_or(clock_.now()));
+  if (peer.id) scoreboard_.scorer().note_death(*peer.id, death);
+  if (peer.killed_at || exit.host_gone_at || (peer.asked_to_stop && exit.clean)) return;
+  if (!one_was_ready_) throw std::runtime_error("earshotd does not start: " + exit.describe());
   ++crashes_;
-  tell(describe_exit(exit));
+  tell(exit.describe());
+  scoreboard_.note(death, "crash", fmt::format("peer {} {}", exit.index, exit.cause));
+}
+
+void Fleet::report(run::Result& result) const {
+  result.real_processes = true;
+  result.memory_per_peer = memory_.value();
+  result.crashed_peers = crashes_;
+  if (crashes_ > 0) {
+    result.warnings.push_back(
+        fmt::format("{} of the peers ended unasked; what they printed is in {}", crashes_,
+                    folder_.processes().string()));
+  }
+  host_.report(result);
 }
 
 void Fleet::sample_memory() {
-  if (peers_.empty()) return;
+  if (peers_.empty() || clock_.now() < next_memory_sample_) return;
+  next_memory_sample_ = clock_.now() + kMemoryPeriod;
   auto next = peers_.upper_bound(last_sampled_);
   if (next == peers_.end()) next = peers_.begin();
   last_sampled_ = next->first;
-  if (next->second.address.empty()) return;  // It may still be a copy of the launcher.
+  if (next->second.address.empty()) return;  // It is still starting.
   if (const auto bytes = host_.memory(last_sampled_)) memory_.add(*bytes);
-}
-
-Time Fleet::logged_until() const {
-  const Time now = clock_.now();
-  Time earliest = now;
-  for (const auto& [index, peer] : peers_) earliest = std::min(earliest, peer.logged_until);
-  return std::max(earliest, now - kLongestLogWait);
 }
 
 std::string Fleet::entry_point() const {
   const auto found =
-      std::ranges::find_if(peers_, [](const auto& entry) { return entry.second.has_joined; });
+      std::ranges::find_if(peers_, [](const auto& entry) { return entry.second.is_in(); });
   return found == peers_.end() ? std::string() : found->second.address;
-}
-
-std::size_t Fleet::joined() const {
-  return static_cast<std::size_t>(std::ranges::count_if(peers_, [](const auto& entry) {
-    return entry.second.has_joined && !entry.second.address.empty();
-  }));
 }
 
 std::string Fleet::describe_unjoined(Duration at_least) const {
   std::vector<std::string> names;
   for (const auto& [index, peer] : peers_) {
-    if ((peer.has_joined && peer.id) || clock_.now() - peer.started < at_least) continue;
+    if (peer.is_in() || clock_.now() - peer.started < at_least) continue;
     names.push_back(
         peer.id ? fmt::format("peer {} (through {})", index, fmt::join(peer.entry_points, ", "))
                 : fmt::format("peer {} (never ready)", index));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -9,23 +10,27 @@
 #include "common/base/random.h"
 #include "tools/run/log_reader.h"
 #include "tools/run/run_folder.h"
-#include "tools/scenario/scenario.h"
 #include "tools/score/distribution.h"
-#include "tools/score/scorer.h"
+#include "tools/swarm/entry_choice.h"
 #include "tools/swarm/host.h"
 #include "tools/swarm/run_clock.h"
+#include "tools/swarm/scoreboard.h"
 
 namespace earshot::swarm {
 
-/// The daemons that are running: starts and ends them, passes their logs and deaths to the scorer,
-/// and reports those that crash. Peers go by their index in the scenario.
+/// The daemons that are running: starts and ends them, passes their logs and deaths to the
+/// scoreboard, and reports those that crash. It adopts those that a host started by itself.
 class Fleet {
  public:
-  Fleet(const scenario::Scenario& scenario, const run::RunFolder& folder, const RunClock& clock,
-        Host& host, score::Scorer& scorer);
+  Fleet(const run::RunFolder& folder, const RunClock& clock, Host& host, Scoreboard& scoreboard);
 
-  /// False if the peer has to wait until another is ready to be joined.
-  [[nodiscard]] bool try_start(const scenario::PlannedPeer& planned);
+  /// Without entry points, the peer starts a world.
+  void start(std::size_t index, std::vector<std::string> args,
+             const std::vector<std::string>& entry_points);
+
+  /// See choose_entry_points(). `stays` gets an index.
+  [[nodiscard]] std::optional<std::vector<std::string>> entry_points(
+      const std::function<bool(std::size_t)>& stays, Random& random) const;
 
   /// These do nothing to a peer that has ended.
   void stop(std::size_t index);
@@ -33,22 +38,20 @@ class Fleet {
   void stop_all();
   void kill_all();
 
-  /// Takes in the host's news and the logs' new lines. Throws std::runtime_error if a daemon ends
-  /// before any was ever ready.
+  /// Takes in the host's news and the logs' new lines, and scores them. Throws std::runtime_error
+  /// if a daemon ends before any was ever ready.
   void poll();
 
-  /// Measures one running peer, another each time.
+  /// Now and then measures one running peer, another each time.
   void sample_memory();
 
-  /// The time that every running peer's log reaches, but for those that seem to hang.
-  [[nodiscard]] Time logged_until() const;
-
   [[nodiscard]] std::size_t running() const { return peers_.size(); }
-  [[nodiscard]] std::size_t joined() const;
+  [[nodiscard]] std::size_t joined() const { return joined_; }
   /// The address of a peer that has joined, if any.
   [[nodiscard]] std::string entry_point() const;
-  [[nodiscard]] int crashes() const { return crashes_; }
-  [[nodiscard]] std::optional<double> memory_per_peer() const { return memory_.value(); }
+
+  /// Adds memory, crashes and what the host has to say.
+  void report(run::Result& result) const;
 
   /// Names those that have tried for this long and not joined, with the addresses they were given.
   /// Empty if there are none.
@@ -65,21 +68,25 @@ class Fleet {
     bool has_joined = false;
     bool asked_to_stop = false;
     std::optional<Time> killed_at;
+
+    [[nodiscard]] bool is_in() const { return has_joined && id; }
   };
 
-  [[nodiscard]] std::optional<std::vector<std::string>> entry_points_for(
-      const scenario::PlannedPeer& newcomer);
+  Peer& add_peer(std::size_t index);
+  void note_ready(const Host::Ready& ready);
   [[nodiscard]] run::LogReader::OnLine line_taker(Peer& peer);
+  [[nodiscard]] Time read_logs(Time now);
   void note_exit(const Host::Exit& exit);
 
-  const scenario::Scenario& scenario_;
   const run::RunFolder& folder_;
   const RunClock& clock_;
   Host& host_;
-  score::Scorer& scorer_;
-  Random random_;
+  Scoreboard& scoreboard_;
 
   std::map<std::size_t, Peer> peers_;
+  std::size_t joined_ = 0;
+  Time next_log_round_;
+  Time next_memory_sample_;
   bool one_was_ready_ = false;
   int crashes_ = 0;
   std::size_t last_sampled_ = 0;

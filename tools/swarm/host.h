@@ -6,6 +6,8 @@
 #include <vector>
 
 #include "common/base/peer_id.h"
+#include "common/base/time.h"
+#include "tools/run/result.h"
 
 namespace earshot::swarm {
 
@@ -17,6 +19,7 @@ class Host {
     std::size_t index = 0;
     PeerId id{};
     std::string address;  // For --join.
+    std::string host;     // Empty on one machine.
   };
 
   struct Exit {
@@ -24,11 +27,23 @@ class Host {
     bool clean = false;  // Status 0, or ended by stop() before it could say goodbye.
     std::string cause;   // Such as "exited with status 2".
     std::string last_output;
+    /// Set if it ended with its whole host, which gets one notice for all its peers.
+    std::optional<Time> host_gone_at;
+
+    [[nodiscard]] std::string describe() const;
+  };
+
+  /// A host came or went. The kinds are those of run::Event.
+  struct Notice {
+    Time time;
+    std::string kind;
+    std::string text;
   };
 
   struct News {
     std::vector<Ready> ready;
     std::vector<Exit> exits;
+    std::vector<Notice> notices;
   };
 
   virtual ~Host() = default;
@@ -47,6 +62,16 @@ class Host {
 
   /// A running daemon's proportional set size in bytes, where that can be known.
   [[nodiscard]] virtual std::optional<double> memory(std::size_t index) const = 0;
+
+  /// Tells the daemons when the scenario begins. That must be notice_period() away, and a tick.
+  virtual void announce_second_zero(Time second_zero) = 0;
+  [[nodiscard]] virtual Duration notice_period() const { return {}; }
+
+  /// How many machines or containers can still start daemons.
+  [[nodiscard]] virtual std::size_t machines() const { return 1; }
+
+  /// Adds what it knows of its machines.
+  virtual void report(run::Result& /*result*/) const {}
 };
 
 }  // namespace earshot::swarm

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "peer/member/second_zero.h"
 #include "tools/scenario/option_table.h"
 #include "tools/swarm/daemon_args.h"
 #include "tools/swarm/fleet.h"
@@ -19,15 +18,14 @@ using scenario::Ending;
 using scenario::PlannedPeer;
 
 constexpr std::uint64_t kPhaseStream = std::uint64_t{0x70686173} << 32U;
+constexpr std::uint64_t kEntryStream = std::uint64_t{0x656e7472} << 32U;
 
 constexpr Duration kPollPeriod = 25ms;
 constexpr Duration kReadyPollPeriod = 2ms;
-constexpr Duration kScoringPeriod = 100ms;
-constexpr Duration kMemoryPeriod = 200ms;
 constexpr Duration kLeastMeanStartGap = 5ms;
 
-// At most this many peers are joining at once, or twice those that have joined.
-constexpr std::size_t kFirstWave = 32;
+// An entry point must outlast this many of a newcomer's ticks and delays.
+constexpr int kJoinSteps = 6;
 
 constexpr Duration kJoinPatience = 20s;  // With no further peer joining.
 constexpr int kJoinPatienceDelays = 20;
@@ -61,9 +59,14 @@ class Launcher {
       : scenario_(scenario),
         folder_(folder),
         clock_(clock),
-        scorer_(scenario.settings().aoi_shape),
-        fleet_(scenario, folder, clock, host, scorer_),
+        host_(host),
+        result_{.command = "swarm",
+                .seed = scenario.seed(),
+                .settings = scenario::option_texts(scenario.options, /*simulator=*/false)},
+        scoreboard_(folder, result_, scenario.settings().aoi_shape),
+        fleet_(folder, clock, host, scoreboard_),
         random_(scenario.seed(), kPhaseStream),
+        entry_random_(scenario.seed(), kEntryStream),
         join_patience_(kJoinPatience + kJoinPatienceDelays * usual_delay(scenario.faults())) {}
 
   run::Result run() {
@@ -73,22 +76,38 @@ class Launcher {
     if (!interrupted()) play();
     result_.interrupted = interrupted();
     disband();
-    scorer_.finish();
-    show_seconds();
     result_.timings.emplace_back("wall_seconds", to_seconds(clock_.now() - launched));
     return conclude();
   }
 
  private:
-  [[nodiscard]] bool interrupted() const { return clock_.interrupts() > 0; }
+  [[nodiscard]] bool interrupted() const {
+    return clock_.interrupts() > 0 || host_.machines() == 0;
+  }
+
+  /// False if the peer has to wait until another is ready to be joined.
+  [[nodiscard]] bool try_start(const PlannedPeer& newcomer) {
+    const Duration step = scenario_.settings().tick() + usual_delay(scenario_.faults());
+    const double joined_by = newcomer.starts_at.value_or(0) + to_seconds(kJoinSteps * step);
+    const auto entry_points = fleet_.entry_points(
+        [&](std::size_t index) {
+          return newcomer.initial() || scenario_.peers[index].lives_at(joined_by);
+        },
+        entry_random_);
+    if (!entry_points) return false;
+    fleet_.start(newcomer.index, prepare_daemon(scenario_, newcomer, folder_, clock_.offset()),
+                 *entry_points);
+    return true;
+  }
 
   /// Starts the initial peers, and waits until they have joined.
   void gather() {
     const std::size_t wanted = scenario_.initial_peers();
     if (wanted == 0) return;
     // Random gaps that add up to a few ticks or more give random tick phases.
-    const double mean_gap = std::max(to_seconds(kLeastMeanStartGap),
-                                     2 / scenario_.settings().rate / static_cast<double>(wanted));
+    const double mean_gap =
+        std::max(to_seconds(kLeastMeanStartGap) / static_cast<double>(host_.machines()),
+                 2 / scenario_.settings().rate / static_cast<double>(wanted));
     std::size_t started = 0;
     std::size_t joined = 0;
     Time next_start = clock_.now();
@@ -96,10 +115,9 @@ class Launcher {
     Time next_report = next_start + 1s;
     while (!interrupted() && (started < wanted || joined < fleet_.running())) {
       const Time now = clock_.now();
-      const bool has_room =
-          started < wanted && fleet_.running() - joined < std::max(kFirstWave, 2 * joined);
+      const bool has_room = started < wanted && fleet_.running() - joined < most_joining(joined);
       if (has_room && now >= next_start) {
-        if (fleet_.try_start(scenario_.peers[started])) ++started;
+        if (try_start(scenario_.peers[started])) ++started;
         // A busy machine wakes us late, so a few starts may be made up.
         next_start = std::max(next_start, now - kPollPeriod) +
                      from_seconds(random_.between(0, 2 * mean_gap));
@@ -121,7 +139,8 @@ class Launcher {
   void give_up_waiting(bool all_started) {
     const std::string who = fleet_.describe_unjoined(0s);
     if (!all_started || 2 * fleet_.joined() <= fleet_.running()) {
-      throw std::runtime_error(fmt::format("{}; what they printed is in {}", who, outputs()));
+      throw std::runtime_error(
+          fmt::format("{}; what they printed is in {}", who, folder_.processes().string()));
     }
     tell(who + "; going on");
     result_.warnings.push_back("when the clock started, " + who);
@@ -130,34 +149,31 @@ class Launcher {
   /// Runs the scenario's clock.
   void play() {
     const Duration tick = scenario_.settings().tick();
-    const Time zero = clock_.now() + tick;  // By then every daemon has looked at the file.
+    const Time zero = clock_.now() + host_.notice_period() + tick;
     const Time end = zero + from_seconds(scenario_.seconds());
-    member::write_second_zero(folder_.second_zero_file(), zero);
-    scorer_.set_window(zero, end);
+    host_.announce_second_zero(zero);
+    scoreboard_.set_window(zero, end);
+    for (const run::Event& event : run::planned_events(scenario_.options)) scoreboard_.note(event);
     result_.timings.emplace_back("second_zero", to_seconds(zero.time_since_epoch()));
 
     const std::vector<Event> events = timetable(scenario_, random_);
     auto next = events.begin();
-    Time next_memory_sample = zero;
     // The last views are judged by positions of the tick after.
     while (!interrupted() && clock_.now() < end + tick) {
       const Time now = clock_.now();
       while (next != events.end() && zero + next->at <= now && carry_out(*next)) ++next;
-      if (now >= next_memory_sample) {
-        fleet_.sample_memory();
-        next_memory_sample = now + kMemoryPeriod;
-      }
+      fleet_.sample_memory();
       work_until(next == events.end() ? end + tick
                                       : std::max(zero + next->at, now + kReadyPollPeriod));
     }
-    scorer_.set_window(zero, std::min(end, clock_.now()));
+    scoreboard_.set_window(zero, std::min(end, clock_.now()));
     if (const std::string who = fleet_.describe_unjoined(join_patience_ / 4); !who.empty()) {
       result_.warnings.push_back("by the end, " + who);
     }
   }
 
   [[nodiscard]] bool carry_out(const Event& event) {
-    if (event.starts) return fleet_.try_start(*event.peer);
+    if (event.starts) return try_start(*event.peer);
     if (event.peer->ending == Ending::kKilled) {
       fleet_.kill(event.peer->index);
     } else {
@@ -187,35 +203,12 @@ class Launcher {
   void work_until(Time time) {
     clock_.sleep_until(std::min(time, clock_.now() + kPollPeriod));
     fleet_.poll();
-    if (clock_.now() < next_scoring_) return;
-    next_scoring_ = clock_.now() + kScoringPeriod;
-    scorer_.advance(fleet_.logged_until());
-    show_seconds();
   }
-
-  void show_seconds() {
-    for (; seconds_shown_ < scorer_.seconds().size(); ++seconds_shown_) {
-      tell(run::live_line(scorer_.seconds()[seconds_shown_]));
-      folder_.append_second(scorer_.seconds()[seconds_shown_]);
-    }
-  }
-
-  [[nodiscard]] std::string outputs() const { return folder_.peer_output(0).parent_path(); }
 
   run::Result conclude() {
-    result_.command = "swarm";
-    result_.seed = scenario_.seed();
-    result_.settings = scenario::option_texts(scenario_.options, /*simulator=*/false);
-    result_.figures = scorer_.summary();
+    scoreboard_.conclude(result_);
     result_.figures.peers = static_cast<int>(scenario_.options.peers);
-    result_.real_processes = true;
-    result_.memory_per_peer = fleet_.memory_per_peer();
-    result_.crashed_peers = fleet_.crashes();
-    if (fleet_.crashes() > 0) {
-      result_.warnings.push_back(
-          fmt::format("{} of the peers ended unasked; what they printed is in {}", fleet_.crashes(),
-                      outputs()));
-    }
+    fleet_.report(result_);
     if (result_.figures.seconds == 0) {
       result_.warnings.emplace_back("stopped before everyone had joined, so nothing was measured");
     }
@@ -225,13 +218,13 @@ class Launcher {
   const scenario::Scenario& scenario_;
   const run::RunFolder& folder_;
   RunClock& clock_;
-  score::Scorer scorer_;
+  Host& host_;
+  run::Result result_;
+  Scoreboard scoreboard_;
   Fleet fleet_;
   Random random_;
+  Random entry_random_;
   Duration join_patience_;
-  Time next_scoring_;
-  std::size_t seconds_shown_ = 0;
-  run::Result result_;
 };
 
 }  // namespace

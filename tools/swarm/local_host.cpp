@@ -8,12 +8,10 @@
 
 #include "common/base/numbers.h"
 #include "peer/member/member_address.h"
-#include "tools/swarm/process.h"
+#include "peer/member/second_zero.h"
 
 namespace earshot::swarm {
 namespace {
-
-constexpr std::streamoff kLastOutputBytes = 1500;
 
 // The daemon's line "ready PEER_ID HOST:PORT", once it is whole.
 std::optional<Host::Ready> read_ready(std::size_t index, const std::filesystem::path& output) {
@@ -26,19 +24,10 @@ std::optional<Host::Ready> read_ready(std::size_t index, const std::filesystem::
   return std::nullopt;
 }
 
-std::string read_last_lines(const std::filesystem::path& output) {
-  std::ifstream file(output, std::ios::ate);
-  const std::streamoff size = file.tellg();
-  file.seekg(std::max<std::streamoff>(size - kLastOutputBytes, 0));
-  std::string text(std::istreambuf_iterator<char>(file), {});
-  if (size > kLastOutputBytes) text.erase(0, text.find('\n') + 1);
-  return std::string(trim(text));
-}
-
 }  // namespace
 
-LocalHost::LocalHost(std::filesystem::path daemon, const run::RunFolder& folder)
-    : daemon_(std::move(daemon)), folder_(folder) {
+LocalHost::LocalHost(std::filesystem::path daemon, const run::RunFolder& folder, Spawning how)
+    : daemon_(std::move(daemon)), folder_(folder), how_(how) {
   std::filesystem::create_directories(folder_.peer_output(0).parent_path());
   std::signal(SIGCHLD, SIG_DFL);  // If our parent left it ignored, no exit would be reported.
 }
@@ -51,7 +40,9 @@ LocalHost::~LocalHost() {
 void LocalHost::start(std::size_t index, std::vector<std::string> args) {
   args.insert(args.begin(), {daemon_.string(), "--listen=" + member::address_of(index).text(),
                              "--log=" + folder_.peer_log(index).string()});
-  children_.emplace(index, spawn(std::move(args), folder_.peer_output(index)));
+  const driver::Descriptor output = open_output(folder_.peer_output(index));
+  how_.errors = output.get();
+  children_.emplace(index, spawn(std::move(args), how_));
   unready_.insert(index);
 }
 
@@ -83,6 +74,10 @@ Host::News LocalHost::poll() {
 
 std::optional<double> LocalHost::memory(std::size_t index) const {
   return proportional_set_bytes(children_.at(index));
+}
+
+void LocalHost::announce_second_zero(Time second_zero) {
+  member::write_second_zero(folder_.second_zero_file(), second_zero);
 }
 
 }  // namespace earshot::swarm

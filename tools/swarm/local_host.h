@@ -8,13 +8,15 @@
 
 #include "tools/run/run_folder.h"
 #include "tools/swarm/host.h"
+#include "tools/swarm/process.h"
 
 namespace earshot::swarm {
 
-/// Runs daemons as children of this process, each on a loopback address of its own.
+/// Runs daemons as children of this process, each on a loopback address of its own unless its
+/// flags say otherwise.
 class LocalHost final : public Host {
  public:
-  LocalHost(std::filesystem::path daemon, const run::RunFolder& folder);
+  LocalHost(std::filesystem::path daemon, const run::RunFolder& folder, Spawning how);
   ~LocalHost() override;
   LocalHost(const LocalHost&) = delete;
   LocalHost& operator=(const LocalHost&) = delete;
@@ -24,10 +26,12 @@ class LocalHost final : public Host {
   void kill(std::size_t index) override;
   [[nodiscard]] News poll() override;
   [[nodiscard]] std::optional<double> memory(std::size_t index) const override;
+  void announce_second_zero(Time second_zero) override;
 
  private:
   std::filesystem::path daemon_;
   const run::RunFolder& folder_;
+  Spawning how_;
   std::map<std::size_t, pid_t> children_;  // Not yet reaped, so their ids are still theirs.
   std::set<std::size_t> unready_;
 };

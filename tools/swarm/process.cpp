@@ -2,11 +2,13 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sched.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <csignal>
 #include <cstdio>
@@ -15,7 +17,7 @@
 #include <fstream>
 
 #include "common/base/numbers.h"
-#include "peer/driver/descriptor.h"
+#include "tools/swarm/tell.h"
 
 namespace earshot::swarm {
 namespace {
@@ -37,15 +39,16 @@ void raise_limit(int resource, std::size_t peers, std::string_view what, char ul
   if (limit.rlim_max < needed) {
     throw std::runtime_error(
         fmt::format("{0} peers at once need {1} {2}, but the hard limit is {3}; raise it (ulimit "
-                    "-{4} {1}, which "
-                    "may take root or an entry in /etc/security/limits.conf), or use fewer --peers",
+                    "-{4} {1}, which may take root or an entry in /etc/security/limits.conf), or "
+                    "use fewer --peers",
                     peers, needed, what, limit.rlim_max, ulimit_flag));
   }
   limit.rlim_cur = limit.rlim_max;
   setrlimit(resource, &limit);
 }
 
-[[noreturn]] void become(char* const* argv, int output, pid_t parent) {
+// Runs in our memory until it calls exec, so it may change nothing there.
+[[noreturn]] void become(char* const* argv, const Spawning& how, pid_t parent) {
   constexpr int kCannotRun = 127;
   setpgid(0, 0);
   std::signal(SIGTERM, SIG_DFL);
@@ -54,13 +57,14 @@ void raise_limit(int resource, std::size_t peers, std::string_view what, char ul
   sigset_t none;
   sigemptyset(&none);
   sigprocmask(SIG_SETMASK, &none, nullptr);
+  prctl(PR_SET_TIMERSLACK, std::chrono::nanoseconds(how.timer_slack).count());
 
-  dup2(output, STDOUT_FILENO);
-  dup2(output, STDERR_FILENO);
-  dup2(open("/dev/null", O_RDONLY), STDIN_FILENO);
+  dup2(how.talk >= 0 ? how.talk : how.errors, STDOUT_FILENO);
+  dup2(how.errors, STDERR_FILENO);
+  dup2(how.talk >= 0 ? how.talk : open("/dev/null", O_RDONLY), STDIN_FILENO);
   closefrom(STDERR_FILENO + 1);
   execv(argv[0], argv);
-  std::perror(argv[0]);
+  dprintf(STDERR_FILENO, "%s: %m\n", argv[0]);
   _exit(kCannotRun);
 }
 
@@ -78,30 +82,65 @@ fs::path find_program(const std::string& name) {
       fmt::format("cannot find {}: it is neither in {} nor on PATH", name, own_folder.string()));
 }
 
-void make_room_for(std::size_t peers) {
+void make_room_for(std::size_t peers, bool are_children) {
   raise_limit(RLIMIT_NOFILE, peers, "open files", 'n');
-  if (geteuid() != 0) raise_limit(RLIMIT_NPROC, peers, "processes", 'u');
+  if (are_children && geteuid() != 0) raise_limit(RLIMIT_NPROC, peers, "processes", 'u');
 }
 
-pid_t spawn(std::vector<std::string> command, const fs::path& output) {
-  const driver::Descriptor file(
-      open(output.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_APPEND, 0666));
+Spawning as_one_of(std::size_t daemons, Duration tick) {
+  constexpr std::size_t kCrowd = 100;
+  constexpr std::size_t kDaemonsPerNiceness = 25;
+  constexpr std::size_t kNicest = 19;
+  if (daemons <= kCrowd) return {};
+  return {.niceness = static_cast<int>(std::min(daemons / kDaemonsPerNiceness, kNicest)),
+          .timer_slack = std::min<Duration>(tick / 50, std::chrono::milliseconds(4))};
+}
+
+driver::Descriptor open_output(const fs::path& path) {
+  driver::Descriptor file(
+      open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_APPEND | O_CLOEXEC, 0666));
   if (!file) {
     throw std::runtime_error(
-        fmt::format("cannot write {}: {}", output.string(), std::strerror(errno)));
+        fmt::format("cannot write {}: {}", path.string(), std::strerror(errno)));
   }
+  return file;
+}
+
+std::string read_last_lines(const fs::path& output) {
+  constexpr std::streamoff kLastBytes = 1500;
+  std::ifstream file(output, std::ios::ate);
+  const std::streamoff size = file.tellg();
+  file.seekg(std::max<std::streamoff>(size - kLastBytes, 0));
+  std::string text(std::istreambuf_iterator<char>(file), {});
+  if (size > kLastBytes) text.erase(0, text.find('\n') + 1);
+  return std::string(trim(text));
+}
+
+std::string indented(std::string_view output) {
+  std::string text;
+  for (const std::string_view line : split(trim(output), "\n")) text += "\n    " + printable(line);
+  return text;
+}
+
+pid_t spawn(std::vector<std::string> command, const Spawning& how) {
   std::vector<char*> argv;
   argv.reserve(command.size() + 1);
   for (std::string& word : command) argv.push_back(word.data());
   argv.push_back(nullptr);
 
   const pid_t parent = getpid();
-  const pid_t child = fork();
-  if (child == 0) become(argv.data(), file.get(), parent);
+  // fork() would copy the page tables of a launcher that holds the state of thousands.
+  const pid_t child = vfork();
+  if (child == 0) become(argv.data(), how, parent);
   if (child < 0) {
     throw std::runtime_error(fmt::format(
         "cannot start another process: {}; check memory, ulimit -u and the cgroup's pids.max",
         std::strerror(errno)));
+  }
+  if (how.niceness > 0) {
+    const sched_param none{};
+    sched_setscheduler(child, SCHED_BATCH, &none);  // One that wakes lets another finish its tick.
+    setpriority(PRIO_PROCESS, static_cast<id_t>(child), how.niceness);
   }
   return child;
 }

@@ -3,13 +3,17 @@
 #include <chrono>
 
 #include "proto/log.pb.h"
+#include "tools/run/recorder.h"
 #include "tools/scenario/option_table.h"
 
 namespace earshot::sweep {
 namespace {
 
-void add_logging(sim::Observer& observer, const run::RunFolder& folder, std::size_t logged_views) {
-  observer.on_line = [&folder, logged_views](std::size_t peer, const log::Line& line) {
+void add_logging(sim::Observer& observer, const run::RunFolder& folder, run::Recorder& recorder,
+                 std::size_t logged_views) {
+  observer.on_snapshot = [&](const score::Snapshot& snapshot) { recorder.add_frame(snapshot); };
+  observer.on_line = [&, logged_views](std::size_t peer, const log::Line& line) {
+    recorder.note_peer(PeerId{line.peer()}, peer);
     if (peer < logged_views) {
       folder.append_line(peer, line);
       return;
@@ -30,12 +34,20 @@ void add_logging(sim::Observer& observer, const run::RunFolder& folder, std::siz
 
 run::Result play(const scenario::Scenario& scenario, sim::Observer observer,
                  const run::RunFolder* folder, std::size_t logged_views) {
-  if (folder != nullptr) add_logging(observer, *folder, logged_views);
+  const SettingTexts settings = scenario::option_texts(scenario.options, /*simulator=*/true);
+  std::optional<run::Recorder> recorder;
+  if (folder != nullptr) {
+    recorder.emplace(*folder,
+                     run::Result{.command = "sim", .seed = scenario.seed(), .settings = settings});
+    for (const run::Event& event : run::planned_events(scenario.options))
+      recorder->add_event(event);
+    add_logging(observer, *folder, *recorder, logged_views);
+  }
   const auto started = std::chrono::steady_clock::now();
   run::Result result = sim::simulate(scenario, observer);
   const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - started;
 
-  result.settings = scenario::option_texts(scenario.options, /*simulator=*/true);
+  result.settings = settings;
   result.timings.emplace_back("wall_seconds", spent.count());
   if (folder != nullptr) folder->write_summary(result);
   return result;

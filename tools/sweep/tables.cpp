@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "common/base/numbers.h"
+#include "common/text/csv.h"
 #include "tools/run/result.h"
 
 namespace earshot::sweep {
@@ -54,13 +54,6 @@ std::string markdown_cell(std::string_view text) {
     cell += static_cast<unsigned char>(c) < ' ' ? ' ' : c;
   }
   return cell;
-}
-
-// A spreadsheet would run a file name that starts like a formula.
-std::string csv_cell(std::string text) {
-  if (text.find_first_of("=+-@\t\r") == 0 && !parse_number(text)) text.insert(0, 1, '\'');
-  if (text.find_first_of(",;\"\r\n") == std::string::npos) return text;
-  return fmt::format("\"{}\"", fmt::join(split(text, "\""), "\"\""));
 }
 
 }  // namespace
@@ -151,7 +144,7 @@ std::string sweep_csv(const Outcome& outcome) {
   for (std::size_t run = 0; run < sweep.runs(); ++run) {
     if (!outcome.runs[run]) continue;
     csv += fmt::format("{},{},", run::kFormat, sweep.folder_of(run));
-    for (const auto& [name, value] : sweep.case_of(run).varied) csv += csv_cell(value) + ',';
+    for (const auto& [name, value] : sweep.case_of(run).varied) csv += text::csv_cell(value) + ',';
     csv += std::to_string(sweep.seed_of(run));
     for (const Column& column : all) {
       const auto value = column.figure(*outcome.runs[run]);

@@ -1,0 +1,14 @@
+# Writes OUTPUT, a C++ file that holds each of FILES under its name.
+set(entries "")
+foreach(path IN LISTS FILES)
+  get_filename_component(name ${path} NAME)
+  file(READ ${path} hex HEX)
+  file(SIZE ${path} size)
+  string(REGEX REPLACE "(..)" "\\\\x\\1" escaped "${hex}")
+  string(APPEND entries "  if (name == \"${name}\") return std::string_view(\"${escaped}\", ${size});\n")
+endforeach()
+file(WRITE ${OUTPUT} "#include \"tools/web/assets.h\"
+std::optional<std::string_view> earshot::web::asset(std::string_view name) {
+${entries}  return std::nullopt;
+}
+")

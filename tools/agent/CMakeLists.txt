@@ -1,0 +1,1 @@
+earshot_library(agent earshot_hosts)

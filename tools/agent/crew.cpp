@@ -1,0 +1,58 @@
+#include "tools/agent/crew.h"
+
+#include <fmt/core.h>
+
+#include "peer/driver/identity.h"
+#include "peer/member/member_address.h"
+#include "proto/log.pb.h"
+#include "tools/swarm/entry_choice.h"
+#include "tools/swarm/tell.h"
+
+namespace earshot::agent {
+
+Crew::Crew(CrewOptions options, const run::RunFolder& folder)
+    : options_(std::move(options)), folder_(folder), random_(driver::system_entropy()) {}
+
+void Crew::note(const swarm::Host::News& news) {
+  for (const auto& ready : news.ready) joining_.at(ready.index).address = ready.address;
+  for (const auto& exit : news.exits) {
+    joining_.erase(exit.index);
+    joined_.erase(exit.index);
+  }
+  for (auto next = joining_.begin(); next != joining_.end();) {
+    auto& [index, joiner] = *next;
+    bool is_in = false;
+    if (!joiner.address.empty()) {
+      joiner.log.poll([&](const log::Line& line) { is_in = line.status() != log::Line::JOINING; });
+    }
+    if (is_in) joined_[index] = joiner.address;
+    next = is_in ? joining_.erase(next) : std::next(next);
+    if (is_in && all_started() && joining_.empty()) {
+      swarm::tell(fmt::format("{} of {} joined", joined_.size(), options_.peers));
+    }
+  }
+}
+
+std::optional<Crew::Start> Crew::next_start() {
+  if (all_started() ||
+      joining_.size() >= (joined_.empty() ? 1 : swarm::most_joining(joined_.size()))) {
+    return std::nullopt;
+  }
+  std::vector<swarm::Candidate> candidates;
+  candidates.reserve(joined_.size());
+  for (const auto& [index, address] : joined_) candidates.push_back({address, true, true});
+
+  Start start{started_++, options_.daemon_flags};
+  const std::size_t port = options_.first_port == 0 ? 0 : options_.first_port + start.index;
+  start.args.push_back(fmt::format("--listen={}:{}", hosts::ipv4_text(options_.address), port));
+  // It picks the walk, which must differ from those on other hosts.
+  start.args.push_back(fmt::format("--swarm-index={}", random_.below(member::kMaxMembers)));
+  for (const std::string& address :
+       joined_.empty() ? options_.join : *swarm::choose_entry_points(candidates, random_)) {
+    start.args.push_back("--join=" + address);
+  }
+  joining_.emplace(start.index, Joiner{{folder_.peer_log(start.index), [](const std::string&) {}}});
+  return start;
+}
+
+}  // namespace earshot::agent

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+namespace earshot::hosts {
+
+/// Makes a Docker image of this very earshot, its earshotd and their libraries, unless it exists,
+/// and gives its name. That needs no registry, and hosts run exactly what a local swarm would.
+/// Throws std::runtime_error.
+[[nodiscard]] std::string make_own_image();
+
+}  // namespace earshot::hosts

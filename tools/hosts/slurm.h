@@ -1,0 +1,14 @@
+#pragma once
+
+#include <memory>
+
+#include "tools/hosts/scheduler.h"
+
+namespace earshot::hosts {
+
+/// Each host is a node of one srun job. It connects back over TCP, with a token from its
+/// environment.
+[[nodiscard]] std::unique_ptr<Scheduler> use_slurm(const scenario::Scenario& scenario,
+                                                   const HostOptions& options);
+
+}  // namespace earshot::hosts

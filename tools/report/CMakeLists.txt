@@ -1,0 +1,1 @@
+earshot_library(report earshot_flags earshot_run earshot_web)

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string_view>
+
+// What a run's folder holds. docs/logs.md describes each.
+
+namespace earshot::run {
+
+inline constexpr std::string_view kPlan = "run.json";
+inline constexpr std::string_view kSummary = "summary.json";
+inline constexpr std::string_view kSeconds = "seconds.jsonl";
+inline constexpr std::string_view kFrames = "frames.jsonl";
+inline constexpr std::string_view kEvents = "events.jsonl";
+inline constexpr std::string_view kLogs = "peers";
+
+}  // namespace earshot::run

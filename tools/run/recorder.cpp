@@ -1,0 +1,43 @@
+#include "tools/run/recorder.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <cerrno>
+
+#include "tools/run/file_names.h"
+
+namespace earshot::run {
+
+// Readers probe a lock of their own: on the folder's, a probe could turn a new run away.
+Recorder::Recorder(const RunFolder& folder, const Result& plan) : folder_(folder) {
+  write_file(folder.path() / kPlan, plan_json(plan), Writing::kReplace);
+  write_file(folder.path() / kFrames, "", Writing::kReplace);
+  lock_ = open((folder.path() / kPlan).c_str(), O_RDWR | O_CLOEXEC);
+  if (lock_ >= 0) flock(lock_, LOCK_EX);
+}
+
+Recorder::~Recorder() {
+  if (lock_ >= 0) close(lock_);
+}
+
+void Recorder::add_frame(const score::Snapshot& snapshot) const {
+  write_file(folder_.path() / kFrames, frames_.line(snapshot) + '\n', Writing::kAppend);
+}
+
+void Recorder::add_event(const Event& event) {
+  if (events_.size() == kMaxEvents) return;
+  events_.push_back(event);
+  write_file(folder_.path() / kEvents, event_json(event) + '\n', Writing::kAppend);
+}
+
+bool is_being_recorded(const std::filesystem::path& folder) {
+  const int plan = open((folder / kPlan).c_str(), O_RDONLY | O_CLOEXEC);
+  if (plan < 0) return false;
+  const bool locked = flock(plan, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+  close(plan);
+  return locked;
+}
+
+}  // namespace earshot::run

@@ -1,0 +1,1 @@
+earshot_library(swarm_command earshot_hosts earshot_watch)

@@ -1,0 +1,113 @@
+#include "tools/swarm_command/collect_command.h"
+
+#include <fmt/core.h>
+
+#include <cstdlib>
+
+#include "common/base/numbers.h"
+#include "tools/hosts/remote_hosts.h"
+#include "tools/scenario/options.h"
+#include "tools/swarm/fleet.h"
+#include "tools/swarm/process.h"
+#include "tools/swarm/tell.h"
+#include "tools/swarm_command/outlets.h"
+
+namespace earshot::swarm {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr Duration kPollPeriod = 25ms;
+
+// Hosts that were stopped together with us may still be sending their peers' goodbyes.
+constexpr Duration kLastWordsPatience = 3s;
+
+run::Result plan_from(const host::Hello& first) {
+  run::Result plan{.command = "collect"};
+  for (const host::Setting& setting : first.settings()) {
+    plan.settings.emplace_back(setting.name(), setting.value());
+  }
+  return plan;
+}
+
+AoiShape shape_in(const SettingTexts& texts) {
+  Settings settings;
+  for (const auto& [name, text] : texts) {
+    if (name == "aoi-shape") set_setting(settings, name, text);
+  }
+  return settings.aoi_shape;
+}
+
+std::optional<run::Result> collect(const run::RunFolder& folder, RunClock& clock,
+                                   hosts::RemoteHosts& hosts, std::optional<Duration> length) {
+  // The first host tells the world's settings.
+  while (!hosts.first_hello()) {
+    hosts.wait(kPollPeriod);
+    hosts.greet();
+    clock.sleep_until(clock.now());
+    if (clock.interrupts() > 0) return std::nullopt;
+  }
+  run::Result result = plan_from(*hosts.first_hello());
+  Scoreboard scoreboard(folder, result, shape_in(result.settings));
+  Fleet fleet(folder, clock, hosts, scoreboard);
+  const Time zero = clock.now();
+  const Time end = zero + length.value_or(from_seconds(scenario::kMaxSeconds));
+  scoreboard.set_window(zero, end);
+  result.timings.emplace_back("second_zero", to_seconds(zero.time_since_epoch()));
+
+  const auto work = [&] {
+    clock.sleep_until(clock.now() + kPollPeriod);
+    fleet.poll();
+  };
+  while (clock.interrupts() == 0 && clock.now() < end) {
+    work();
+    fleet.sample_memory();
+  }
+  const Time stopped = std::min(clock.now(), end);
+  scoreboard.set_window(zero, stopped);
+  while (fleet.running() > 0 && clock.now() < stopped + kLastWordsPatience) work();
+  scoreboard.conclude(result);
+  fleet.report(result);
+  return result;
+}
+
+}  // namespace
+
+int run_collect(const flags::Args& args) {
+  Outlets outlets;
+  driver::HostPort where{"127.0.0.1", 7100};
+  std::optional<Duration> length;
+  flags::Command command(
+      "earshot collect",
+      "Merges the streams of hosts that run their own peers (earshot host --peers N) into a run's "
+      "folder, and scores it as a swarm. Hosts may come and go. SIGINT or SIGTERM ends it with a "
+      "summary, and the peers go on.");
+  command.flag("listen", "HOST:PORT", "The TCP address for the hosts' --launcher", where.text(),
+               [&](std::string_view text) { where = driver::parse_host_port("--listen", text); });
+  command.flag("seconds", "S", "End this long after the first host came", "1,000,000",
+               [&](std::string_view text) {
+                 length =
+                     from_seconds(parse_number_flag("--seconds", text, 1, scenario::kMaxSeconds));
+               });
+  outlets.declare_flags(command);
+  command.config_file();
+  command.example("earshot collect --listen 0.0.0.0:7100 --watch 127.0.0.1:8080",
+                  "Take any host of this network, and show the world live");
+  if (!command.parse(args)) return 0;
+
+  make_room_for(0, /*are_children=*/false);
+  driver::TcpListener listener("--listen", where);
+  RunClock clock;
+  const run::RunFolder& folder = outlets.open("collect");
+  tell(fmt::format("waiting for hosts at {}, logs in {}", listener.local().text(),
+                   folder.path().string()));
+  hosts::RemoteHosts hosts(folder, clock, /*orders=*/false);
+  const char* token = std::getenv(hosts::kTokenVariable);
+  hosts.listen(std::move(listener), token != nullptr ? token : "");
+  const std::optional<run::Result> result = collect(folder, clock, hosts, length);
+  if (!result) throw std::runtime_error("no host came");
+  outlets.publish(*result);
+  return 0;
+}
+
+}  // namespace earshot::swarm

@@ -1,0 +1,54 @@
+'use strict';
+// The report's tables and notes.
+
+const MOST_PLOTTED_AT_FIRST = 100;
+
+const COLUMNS = [
+  ['Peers', 'peers', whole], ['Seconds', 'seconds', whole], ['Upload, mean', 'upload_mean', whole], ['p99', 'upload_p99', whole],
+  ['Max', 'upload_max', whole], ['Download', 'download_mean', whole], ['Consistency', 'consistency', share], ['Ghosts', 'ghosts', share],
+  ['Drift', 'drift', threeDigits], ['Late ticks', 'late_ticks', whole], ['Drops', 'socket_drops', whole],
+];
+
+const row = (tag, cells) => element('tr', {}, ...cells.map((cell) => element(tag, {}, cell)));
+
+function showRuns(runs, replot) {
+  const name = (run) => {
+    const box = element('input', { type: 'checkbox', checked: run.plotted, hidden: runs.length === 1, onchange: () => { run.plotted = box.checked; replot(); } });
+    return element('label', { title: run.folder }, box, swatch(run.colour), run.label, run.state === 'finished' ? '' : ` (${run.state})`);
+  };
+  byId('runs').append(row('th', ['Run', ...COLUMNS.map(([title]) => title)]),
+    ...runs.map((run) => row('td', [name(run), ...COLUMNS.map(([, key, format]) => format(run.figures[key]))])));
+}
+
+function showNotes(runs) {
+  for (const run of runs) {
+    const note = (text, className) => byId('notes').append(element('p', { className }, runs.length > 1 ? `${run.label}: ${text}` : text));
+    const events = run.events.filter(({ second }) => second >= 1);
+    for (const event of events) note(`At ${event.second.toFixed(1)} s, ${eventText(event)}.`, isHarm(event) ? 'bad' : '');
+    for (const text of run.warnings) if (!events.some((event) => event.text === text)) note(`Warning: ${text}.`, 'bad');
+  }
+  byId('notes').hidden = !byId('notes').hasChildNodes();
+}
+
+function showSettings(runs) {
+  const names = [...new Set(runs.flatMap((run) => Object.keys(run.settings)))];
+  const values = (name) => [...new Set(runs.map((run) => run.settings[name] ?? 'none'))].join(', ');
+  byId('settings').append(element('table', {}, ...names.map((name) => row('td', [`--${name}`, values(name)]))));
+  const milliseconds = (seconds) => `${(1000 * seconds).toFixed(2)} ms`;
+  const hosts = runs.flatMap((run) => run.hosts.map((host) =>
+    row('td', [run.label, host.name + (host.lost ? ' (lost)' : ''), host.address, whole(host.peers), `${milliseconds(host.clock_offset)} ± ${milliseconds(host.clock_error)}`])));
+  if (hosts.length > 0) byId('settings').append(element('table', {}, row('th', ['Run', 'Host', 'Address', 'Peers', 'Clock offset']), ...hosts));
+}
+
+const { runs } = JSON.parse(byId('data').textContent);
+runs.forEach((run, at) => Object.assign(run, { settings: run.settings ?? {}, plotted: at < MOST_PLOTTED_AT_FIRST }));
+const varied = variedSettings(runs);
+nameRuns(runs, varied);
+const replot = () => plotAll(runs.filter((run) => run.plotted), varied);
+const [{ folder, command, settings, seed }] = runs;
+byId('about').textContent = runs.length > 1 ? `${runs.length} runs. Untick one to leave it out of the charts.`
+  : [folder, command, settings.cast, settings.world && `world ${settings.world}`, settings.seed !== undefined && `seed ${seed}`].filter(Boolean).join(' · ');
+showRuns(runs, replot);
+showNotes(runs);
+showSettings(runs);
+replot();

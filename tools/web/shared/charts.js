@@ -1,0 +1,72 @@
+'use strict';
+// What the viewer's and the report's charts have in common. Colours come from the page's styles.
+
+const cssColour = (name) => getComputedStyle(document.documentElement).getPropertyValue(name).trim();
+
+const UPLOAD_LINES = [
+  { key: 'upload_mean', label: 'mean', colour: '#3a9fd9' },
+  { key: 'upload_p99', label: 'p99', colour: '#eba834' },
+  { key: 'upload_max', label: 'max', colour: '#e8617a' },
+];
+
+Chart.defaults.animation = false;
+Chart.defaults.maintainAspectRatio = false;
+Chart.defaults.color = cssColour('--muted');
+Chart.defaults.borderColor = cssColour('--line');
+Chart.defaults.font.family = getComputedStyle(document.body).fontFamily;
+Chart.defaults.font.size = 11;
+Object.assign(Chart.defaults.plugins.legend.labels, { boxWidth: 10, boxHeight: 10 });
+Chart.defaults.plugins.legend.align = 'end';
+
+/** Draws a dashed line at each of chart.events. */
+const eventMarks = {
+  id: 'eventMarks',
+  afterDatasetsDraw({ ctx, chartArea, scales, events = [] }) {
+    ctx.save();
+    ctx.setLineDash([4, 3]);
+    for (const event of events) {
+      const x = scales.x.getPixelForValue(event.second);
+      if (event.second <= 0 || x < chartArea.left || x > chartArea.right) continue;
+      ctx.strokeStyle = cssColour(isHarm(event) ? '--bad' : '--muted');
+      ctx.beginPath();
+      ctx.moveTo(x, chartArea.top);
+      ctx.lineTo(x, chartArea.bottom);
+      ctx.stroke();
+    }
+    ctx.restore();
+  },
+};
+
+/** `points` are {x, y} in order of x; a y of null leaves a gap. */
+function line(label, colour, points = [], more = {}) {
+  const pointRadius = points.length === 1 ? 3 : 0;
+  return { label, data: points, borderColor: colour, backgroundColor: colour, borderWidth: 1.75, pointRadius, ...more };
+}
+
+function lineChart(canvas, datasets, { formatX = (x) => `${x} s`, formatY, x = {}, y = {}, legend = true }) {
+  return new Chart(canvas, {
+    type: 'line',
+    data: { datasets },
+    plugins: [eventMarks],
+    options: {
+      parsing: false,
+      interaction: { mode: 'nearest', axis: 'x', intersect: false },
+      scales: {
+        x: { type: 'linear', bounds: 'data', ticks: { callback: formatX, maxTicksLimit: 8, maxRotation: 0, includeBounds: false }, ...x },
+        y: { ticks: { callback: formatY, maxTicksLimit: 6 }, ...y },
+      },
+      plugins: {
+        legend: { display: legend },
+        tooltip: {
+          callbacks: {
+            title: ([item]) => formatX(item.parsed.x),
+            label: (item) => `${item.dataset.label}: ${formatY(item.parsed.y)}`,
+          },
+        },
+      },
+    },
+  });
+}
+
+const FROM_ZERO = { beginAtZero: true };
+const NEAR_ONE = { max: 1, suggestedMin: 0.95 };
