@@ -52,7 +52,7 @@ function lineChart(canvas, datasets, { formatX = (x) => `${x} s`, formatY, x = {
       parsing: false,
       interaction: { mode: 'nearest', axis: 'x', intersect: false },
       scales: {
-        x: { type: 'linear', bounds: 'data', ticks: { callback: formatX, maxTicksLimit: 8, maxRotation: 0, includeBounds: false }, ...x },
+        x: { type: 'linear', bounds: 'data', beginAtZero: true, ticks: { callback: formatX, maxTicksLimit: 8, maxRotation: 0, includeBounds: false }, ...x },
         y: { ticks: { callback: formatY, maxTicksLimit: 6 }, ...y },
       },
       plugins: {

@@ -14,6 +14,7 @@ class Panels {
       lineChart(byId('consistency'), [line('whole AOI', '#3ddc97'), line('inner', '#2a7f66')], { formatY: threeDigits, y: NEAR_ONE }),
     ];
     for (const chart of this.charts) {
+      chart.options.onResize = () => requestAnimationFrame(() => this.#placeCursors());
       chart.canvas.addEventListener('click', (event) => seek(chart.scales.x.getValueForPixel(event.offsetX)));
     }
   }
@@ -76,15 +77,20 @@ class Panels {
     ]));
   }
 
+  #placeCursors() {
+    for (const { canvas, chartArea, scales } of this.charts) {
+      Object.assign(canvas.nextElementSibling.style, {
+        height: `${this.time > 0 ? chartArea.height : 0}px`,
+        transform: `translate(${scales.x.getPixelForValue(this.time)}px, ${chartArea.top}px)`,
+      });
+    }
+  }
+
   showTime(time, lastSecond, run) {
     Object.assign(byId('time'), { max: Math.max(lastSecond, 1), value: time });
     byId('clock').value = lastSecond > 0 ? `${time.toFixed(1)} / ${lastSecond} s` : '';
-    for (const { canvas, chartArea, scales } of this.charts) {
-      Object.assign(canvas.nextElementSibling.style, {
-        height: `${lastSecond > 0 ? chartArea.height : 0}px`,
-        transform: `translate(${scales.x.getPixelForValue(time)}px, ${chartArea.top}px)`,
-      });
-    }
+    this.time = time;
+    this.#placeCursors();
     const event = run.events.findLast(({ second }) => second >= 1 && second <= time && time < second + Panels.BANNER_SECONDS);
     const idle = ['live', 'waiting'].includes(run.state) ? 'Waiting for the peers to join…' : 'No second of this run was measured.';
     const textContent = lastSecond === 0 ? idle : event ? eventText(event) : '';

@@ -13,8 +13,9 @@ class Voronoi {
   #corners = 0;
   #reach = 0; // The squared distance to the farthest corner.
 
-  constructor(xs, ys, width, height) {
-    Object.assign(this, { xs, ys, width, height });
+  /** Each cell keeps `inset` away from its neighbours. */
+  constructor(xs, ys, width, height, inset = 0) {
+    Object.assign(this, { xs, ys, width, height, inset });
     this.side = Math.max(Math.sqrt((1.5 * width * height) / Math.max(xs.length, 1)), width / 1024, height / 1024);
     this.columns = Math.ceil(width / this.side);
     this.rows = Math.ceil(height / this.side);
@@ -51,7 +52,7 @@ class Voronoi {
             const dy = this.ys[other] - y;
             // Of equal points, the first has the cell.
             if (dx === 0 && dy === 0 && other < site) return this.#polygon.subarray(0, 0);
-            if (dx * dx + dy * dy < 4 * this.#reach) this.#cut(dx, dy);
+            if (dx * dx + dy * dy < 4 * this.#reach && other !== site) this.#cut(dx, dy);
           }
         }
       }
@@ -63,7 +64,8 @@ class Voronoi {
     if (this.#corners >= Voronoi.MOST_CORNERS - 1) return;
     const from = this.#polygon;
     const to = this.#spare;
-    const limit = (dx * dx + dy * dy) / 2;
+    const away = Math.sqrt(dx * dx + dy * dy);
+    const limit = away * (away / 2 - this.inset);
     let size = 0;
     let ax = from[2 * this.#corners - 2];
     let ay = from[2 * this.#corners - 1];
@@ -86,6 +88,7 @@ class Voronoi {
     }
     this.#reach = 0;
     for (let at = 0; at < size; at += 2) this.#reach = Math.max(this.#reach, to[at] * to[at] + to[at + 1] * to[at + 1]);
+    this.#reach = (Math.sqrt(this.#reach) + this.inset) ** 2;
     this.#polygon = to;
     this.#spare = from;
     this.#corners = size / 2;

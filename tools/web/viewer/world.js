@@ -26,16 +26,16 @@ class World {
     const ys = scene.y.map((y) => camera.top + camera.scale * y);
     const spacing = camera.scale * Math.sqrt((width * height) / Math.max(xs.length, 1));
     const dot = Math.min(Math.max(spacing / 16, 0.8), 4);
-    this.#drawCells(scene, new Voronoi(scene.x, scene.y, width, height), xs, ys, spacing, colourOf);
+    const inset = (World.GAP * Math.min(spacing / 15, 1)) / camera.scale;
+    this.#drawCells(scene, new Voronoi(scene.x, scene.y, width, height, inset), xs, ys, colourOf);
     context.fillStyle = 'rgba(255, 255, 255, 0.85)';
     xs.forEach((x, place) => this.#dot(x, ys[place], dot));
     if (chosen !== undefined) this.#drawChosen(scene.frame, chosen, xs, ys, dot, square);
   }
 
-  #drawCells(scene, voronoi, xs, ys, spacing, colourOf) {
+  #drawCells(scene, voronoi, xs, ys, colourOf) {
     const { context, camera } = this;
     const [across, down] = camera.size;
-    const gap = World.GAP * Math.min(spacing / 12, 1.6);
     for (let place = 0; place < xs.length; place++) {
       const cell = voronoi.cell(place);
       let left = Infinity, right = -Infinity, top = Infinity, bottom = -Infinity;
@@ -48,15 +48,9 @@ class World {
         bottom = Math.max(bottom, y);
       }
       if (right < 0 || left > across || bottom < 0 || top > down) continue;
-      const middleX = (left + right) / 2;
-      const middleY = (top + bottom) / 2;
-      const shrinkX = Math.max(1 - (2 * gap) / (right - left), 0.5);
-      const shrinkY = Math.max(1 - (2 * gap) / (bottom - top), 0.5);
       context.fillStyle = colourOf(scene, place);
       context.beginPath();
-      for (let at = 0; at < cell.length; at += 2) {
-        context.lineTo(middleX + shrinkX * (cell[at] - middleX), middleY + shrinkY * (cell[at + 1] - middleY));
-      }
+      for (let at = 0; at < cell.length; at += 2) context.lineTo(cell[at], cell[at + 1]);
       context.fill();
     }
   }

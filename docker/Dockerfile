@@ -1,0 +1,32 @@
+# From the root of the checkout: docker build --file docker/Dockerfile --tag earshot .
+ARG BASE=debian:12-slim
+
+FROM ${BASE} AS build
+WORKDIR /src
+COPY tools/setup.sh tools/
+RUN tools/setup.sh --no-tests && apt-get install --yes --no-install-recommends dpkg-dev file
+COPY CMakeLists.txt ./
+COPY cmake cmake
+COPY proto proto
+COPY common common
+COPY peer peer
+COPY tools tools
+# The package holds the manual too, but an edit to that should compile nothing.
+RUN mkdir docs && touch README.md LICENSE \
+ && cmake -B build -G Ninja -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_FLAGS_RELEASE="-O2 -DNDEBUG" \
+          -DEARSHOT_BUILD_TESTS=OFF -DEARSHOT_BUILD_EXAMPLES=OFF \
+ && CCACHE_DISABLE=1 cmake --build build --parallel "$(nproc)"
+COPY LICENSE README.md ./
+COPY docs docs
+RUN cd build && cpack && mv earshot_*.deb /earshot.deb
+
+FROM ${BASE}
+COPY --from=build /earshot.deb /tmp/
+RUN apt-get update \
+ && apt-get install --yes --no-install-recommends /tmp/earshot.deb \
+ && rm -rf /tmp/earshot.deb /var/lib/apt/lists/* /var/cache/apt/* \
+ && useradd --uid 10001 --no-create-home --shell /usr/sbin/nologin earshot
+USER 10001
+EXPOSE 7000/udp
+# No shell or init comes between: as PID 1, both programs say goodbye on SIGTERM.
+CMD ["earshotd", "--listen", "0.0.0.0:7000"]

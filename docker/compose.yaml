@@ -1,0 +1,51 @@
+# A swarm that runs until it is taken down. docs/hosts.md explains it.
+#
+#   docker compose up --detach --scale peers=4    # then open http://127.0.0.1:8080
+#   docker compose down
+
+x-earshot: &earshot
+  image: ${EARSHOT_IMAGE:-earshot}
+  read_only: true
+  tmpfs: /tmp:mode=1777
+  cap_drop: [ALL]
+
+services:
+  # Builds the image, and lets its user write to the logs' folder. The folder keeps its group, which
+  # may remove what is written there.
+  prepare:
+    image: ${EARSHOT_IMAGE:-earshot}
+    build:
+      context: ..
+      dockerfile: docker/Dockerfile
+      args:
+        BASE: ${EARSHOT_BASE:-debian:12-slim}
+    user: root
+    network_mode: none
+    command: [sh, -c, "chown 10001 /runs && chmod u+rwx,g+rwxs /runs"]
+    volumes: &runs
+      - ${EARSHOT_RUNS:-./runs}:/runs
+
+  # Merges the hosts' streams into a new folder under /runs, and serves the page and /metrics.
+  viewer:
+    <<: *earshot
+    command: [sh, -c, "umask 002 && exec earshot collect --listen 0.0.0.0:7100 --watch 0.0.0.0:8080"]
+    ports:
+      - 127.0.0.1:${EARSHOT_PORT:-8080}:8080
+    volumes: *runs
+    depends_on:
+      prepare:
+        condition: service_completed_successfully
+
+  # Starts the world. Services stop before those they depend on, so every goodbye is logged.
+  entry:
+    <<: *earshot
+    command: >-
+      earshot host --peers 1 --interface eth0 --port 7000 --launcher viewer:7100 ${EARSHOT_FLAGS:-}
+    depends_on: [viewer]
+
+  peers:
+    <<: *earshot
+    command: >-
+      earshot host --peers ${EARSHOT_PEERS:-50} --interface eth0 --join entry:7000
+      --launcher viewer:7100 ${EARSHOT_FLAGS:-}
+    depends_on: [entry]
