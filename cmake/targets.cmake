@@ -56,10 +56,12 @@ function(earshot_pytests file)
   find_program(EARSHOT_PYTHON python3 HINTS /usr/bin REQUIRED)
   cmake_path(GET file STEM name)
   add_test(NAME Python.${name} COMMAND ${EARSHOT_PYTHON} -B -m pytest -p no:cacheprovider -q -rs
+                                       --confcutdir ${PROJECT_SOURCE_DIR}/tests
                                        ${CMAKE_CURRENT_SOURCE_DIR}/${file})
   set(environment EARSHOT_BUILD=${PROJECT_BINARY_DIR} PYTHONPATH=${PROJECT_SOURCE_DIR}/tools/python
                   PYTHONDONTWRITEBYTECODE=1)
   set_tests_properties(Python.${name} PROPERTIES LABELS "python;${ARGN}" TIMEOUT 1500
+                                                 SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in "
                                                  ENVIRONMENT "${environment}")
 endfunction()
 

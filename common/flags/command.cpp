@@ -135,8 +135,12 @@ bool Command::parse(const Args& args) const {
   for (std::size_t i = 0; i < flags_.size(); ++i) {
     Args& values = words.values[i];
     for (const std::string& value : values) {
-      if (value.empty() || value.starts_with("--")) {
-        throw InputError(fmt::format("--{} needs a value; see {} --help", flags_[i].name, name_));
+      const std::string attached = fmt::format("--{}={}", flags_[i].name, value);
+      const bool is_next_flag = value.starts_with("--") && std::ranges::count(args, attached) == 0;
+      if (value.empty() || is_next_flag) {
+        throw InputError(
+            fmt::format("--{} needs a value{}; see {} --help", flags_[i].name,
+                        is_next_flag ? " (one that starts with -- goes after a =)" : "", name_));
       }
     }
     if (flags_[i].kind != Kind::kRepeatable && values.size() > 1) {

@@ -190,7 +190,7 @@ class Agent {
 
   void leave() {
     leaving_ = true;
-    if (uplink_) {
+    if (uplink_ && !dismissed_) {
       host::ToLauncher message;
       message.set_leaving(true);
       uplink_->send(message);

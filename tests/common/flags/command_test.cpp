@@ -71,6 +71,7 @@ TEST_F(Flags, NameTheMistake) {
   EXPECT_THAT(error_of({"-log", "a"}), HasSubstr("unknown flag -log (did you mean --log?)"));
   EXPECT_THAT(error_of({"--log"}), HasSubstr("--log needs a value"));
   EXPECT_THAT(error_of({"--log", "--quiet"}), HasSubstr("--log needs a value"));
+  EXPECT_THAT(error_of({"--log=--quiet", "--position", "x"}), HasSubstr("--position: expected"));
   EXPECT_THAT(error_of({"--log", ""}), HasSubstr("--log needs a value"));
   EXPECT_THAT(error_of({"--log=", "--quiet"}), HasSubstr("--log needs a value"));
   EXPECT_THAT(error_of({"--log=", "a"}), HasSubstr("--log needs a value"));

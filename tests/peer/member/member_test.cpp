@@ -64,6 +64,14 @@ TEST(DelayLine, CutsOffTheOtherSideDuringAPartition) {
               ElementsAre(Pair(Time{10'500ms}, "before"), Pair(Time{11'600ms}, "same side")));
 }
 
+TEST(DelayLine, KnowsSendersOnOtherHostsByTheirPorts) {
+  DelayLine line({.index = 0, .delays_ms = {10, 20, 30}, .port_modulus = 6}, 1);
+  line.put({Time{}, link::Address::ipv4(0x0a000001, 6 * 2000 + 5), "peer 5"});
+  line.put({Time{}, link::Address::ipv4(0x0a000002, 6 * 3000 + 1), "peer 7"});
+  EXPECT_THAT(due(line, Time{1s}),
+              ElementsAre(Pair(Time{20ms}, "peer 7"), Pair(Time{30ms}, "peer 5")));
+}
+
 TEST(SecondZero, IsUnknownUntilWritten) {
   const test::TempFolder temp;
   EXPECT_EQ(read_second_zero(temp / "zero"), std::nullopt);

@@ -32,6 +32,33 @@ TEST(Scorer, ConsistencyIsTheMeanOverViewsWithSomebodyToSee) {
   EXPECT_EQ(summary.neighbours_mean, 1);
 }
 
+TEST(Scorer, ASnapshotShowsThosePresentAsOfItsSecondAndWhomEachMisses) {
+  Scorer scorer(AoiShape::kCircle);
+  std::vector<Snapshot> snapshots;
+  scorer.on_snapshot([&](const Snapshot& snapshot) { snapshots.push_back(snapshot); });
+  scorer.set_window(at(0), at(2));
+  scorer.add(TestLine(9, 1).stands({50, 0}));
+  scorer.note_death(PeerId{9}, at(1.2));
+  scorer.add(TestLine(1, 1).stands({0, 0}).sees(9, {50, 0}).with(&Line::set_overlay_bytes, 100));
+  scorer.add(TestLine(2, 2).tick(0, {0, 20}).tick(2, {0, 40}));
+  Line later = TestLine(1, 2).stands({0, 0}).sees(9, {50, 0}).with(&Line::set_overlay_bytes, 200);
+  later.mutable_view()->add_links(9);
+  later.mutable_view()->add_links(2);
+  scorer.add(later);
+  scorer.finish();
+
+  ASSERT_EQ(snapshots.size(), 2);
+  EXPECT_EQ(snapshots[0].peers.at(1).upload.overlay, 100);
+  EXPECT_EQ(snapshots[0].peers[1].missed, std::vector<std::uint32_t>{2});
+  EXPECT_NEAR(snapshots[0].peers.at(2).position.y, 30, 1e-3);
+  ASSERT_EQ(snapshots[1].peers.size(), 2);
+  const Portrait& watcher = snapshots[1].peers[0];
+  EXPECT_EQ(watcher.id, PeerId{1});
+  EXPECT_EQ(watcher.missed, std::vector<std::uint32_t>{1});
+  EXPECT_EQ(watcher.links, std::vector<std::uint32_t>{1});
+  EXPECT_EQ(watcher.ghosts, 1);
+}
+
 TEST(Scorer, OverheadCountsTheInterestLayerAndRecordsForThoseWhoCannotSeeTheSender) {
   const auto peer = [](std::uint32_t number, Vec2 place, double aoi) {
     Line line = TestLine(number, 1).stands(place).sees_nobody().with(&Line::set_aoi, aoi);

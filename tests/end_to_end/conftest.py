@@ -1,9 +1,10 @@
 import contextlib
 import os
+import signal
 import subprocess
 
 import pytest
-from support import BUILD
+from support import BUILD, Background
 
 import earshot
 
@@ -44,3 +45,18 @@ def spawn():
     for process in reversed(processes):
         process.terminate()
         process.communicate(timeout=60)
+
+
+@pytest.fixture
+def background(tmp_path):
+    """Starts programs that the test waits on, and ends them after it."""
+    programs = []
+
+    def start_one(*command, **options):
+        programs.append(Background(command, tmp_path / f"output-{len(programs)}.txt", **options))
+        return programs[-1]
+
+    yield start_one
+    for program in reversed(programs):
+        program.end(signal.SIGTERM)
+        print(program.output[-4000:])

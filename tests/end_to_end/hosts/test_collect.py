@@ -1,0 +1,129 @@
+"""earshot host and earshot collect, on loopback."""
+
+import os
+import signal
+import socket
+import struct
+from pathlib import Path
+
+import pytest
+from support import attempt, descendants, free_port, json_lines, logs, summary, table, wait_until
+
+
+@pytest.fixture
+def launcher():
+    return f"127.0.0.1:{free_port(socket.SOCK_STREAM)}"
+
+
+@pytest.fixture
+def host(background, launcher):
+    def start(*flags, **options):
+        return background("earshot", "host", "--launcher", launcher, "--world=300x300", *flags, **options)
+
+    return start
+
+
+@pytest.fixture
+def collect(background, launcher):
+    def start(out="run", **options):
+        program = background("earshot", "collect", "--listen", launcher, "--out", out, **options)
+        program.says("waiting for hosts")
+        return program
+
+    return start
+
+
+def test_hosts_may_start_in_any_order_and_come_and_go(host, collect):
+    port = free_port()
+    crowd = host("--peers=10", f"--join=127.0.0.1:{port}")
+    crowd.says("cannot reach the launcher")
+    entry = host("--peers=1", f"--port={port}")
+    crowd.says("10 of 10 joined")
+    collector = collect()
+    collector.says("peers   11 .* consistency 1.000")
+    # Only one of them called at the entry point.
+    commands = [Path(f"/proc/{pid}/cmdline").read_text() for pid in descendants(crowd.process.pid, "earshotd")]
+    assert sum(f"--join=127.0.0.1:{port}\0" in command for command in commands) == 1
+
+    assert crowd.end(signal.SIGTERM) == 0
+    collector.says("was stopped, and its peers left")
+    assert entry.end(signal.SIGINT) == 0
+    assert collector.end(signal.SIGTERM) == 0
+    assert [lines[-1]["status"] for lines in logs("run")] == ["left"] * 11
+    assert all(lines[0]["time"] - lines[0]["span"] == pytest.approx(lines[0]["started"], abs=1e-3) for lines in logs("run"))
+    assert summary("run")["crashed_peers"] == 0
+    assert sorted(each["peers"] for each in summary("run")["hosts"]) == [1, 10]
+
+
+def test_peers_outlive_their_collector_and_a_new_one_takes_over(host, collect):
+    first = collect("first")
+    crowd = host("--peers=4", "--out=kept")
+    first.says("peers    4")
+    first.end(signal.SIGKILL)
+    second = collect("second")
+    second.says("peers    4")
+    os.kill(descendants(crowd.process.pid, "earshotd")[0], signal.SIGKILL)
+    second.says("died of signal 9")
+    crowd.says("died of signal 9")
+    assert crowd.end(signal.SIGTERM) == 0
+    assert second.end(signal.SIGTERM) == 0
+    assert "damaged" not in second.output
+    assert summary("second")["crashed_peers"] == 1
+    assert {row["peer"] for row in table("peers", "kept")} == {lines[0]["peer"] for lines in logs("first")}
+
+
+def test_a_host_with_a_wrong_clock_gets_a_warning(host, collect):
+    library = next(Path("/usr/lib").glob("*/faketime/libfaketime.so.1"), None)
+    if not library:
+        pytest.skip("libfaketime is not installed")
+    collector = collect()
+    skew = {"LD_PRELOAD": str(library), "FAKETIME": "+3s", "FAKETIME_DONT_FAKE_MONOTONIC": "1", "ASAN_OPTIONS": "verify_asan_link_order=0"}
+    host("--peers=1", env=os.environ | skew)
+    collector.says("   2 s")
+    collector.end(signal.SIGTERM)
+    assert summary("run")["hosts"][0]["clock_offset"] == pytest.approx(3, abs=0.1)
+    assert any("ms off the launcher's clock" in text for text in summary("run")["warnings"])
+
+
+def test_strangers_are_turned_away_and_the_run_goes_on(host, collect, launcher):
+    with_token = os.environ | {"EARSHOT_HOST_TOKEN": "sesame"}
+    collector = collect(env=with_token)
+    newer = b"\x0a\x02\x08\x63"  # A greeting in version 99.
+    for garbage in (b"GET / HTTP/1.1\r\n\r\n", struct.pack(">I", len(newer)) + newer):
+        with socket.create_connection(("127.0.0.1", int(launcher.split(":")[1])), timeout=60) as stream:
+            stream.sendall(garbage)
+            while stream.recv(1000):
+                pass
+    collector.says("version 99 of the hosts' protocol, and the launcher version 1")
+    stranger = host("--peers=1")
+    assert stranger.end() == 1
+    assert "EARSHOT_HOST_TOKEN is not the launcher's" in stranger.output
+
+    host("--peers=2", env=with_token)
+    wait_until(lambda: [second["peers"] for second in json_lines("run/seconds.jsonl")[-1:]] == [2])
+
+
+def test_a_host_ends_when_none_of_its_peers_can_start():
+    with socket.socket(type=socket.SOCK_DGRAM) as taken:
+        taken.bind(("127.0.0.1", 0))
+        done = attempt("earshot", "host", "--peers=1", f"--port={taken.getsockname()[1]}")
+    assert done.returncode == 1
+    assert "Address already in use" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("host", "--peers"),
+        ("host --peers 10 --port 65530", "would pass port 65535"),
+        ("host --peers 1 --interface 10.0.0.0/40", "--interface"),
+        ("swarm --hosts 4", "--hosts is for --on compose or slurm"),
+        ("swarm --on compose --slurm-account a", "--slurm-account is for --on slurm"),
+        ("swarm --on slurm --partition debug", "--slurm-partition"),
+        ("swarm --on slurm --slurm-option hostname", "--slurm-option"),
+    ],
+)
+def test_bad_flags_are_named(words, message):
+    done = attempt("earshot", *words.split())
+    assert done.returncode == 2
+    assert message in done.stderr

@@ -1,0 +1,140 @@
+"""docker/Dockerfile and docker/compose.yaml, used as the manual says."""
+
+import json
+import os
+import shutil
+import socket
+from pathlib import Path
+
+import pytest
+from docker_support import containers, find_compose, leftovers, need_docker
+from support import (
+    ROOT,
+    attempt,
+    fetch,
+    free_port,
+    json_lines,
+    logs,
+    need,
+    run,
+    summary,
+    table,
+    try_fetch,
+    wait_until,
+)
+
+IMAGE = "earshot-test"
+
+
+def base_image(scratch):
+    """Never pulls, so that the test is the same with and without a registry."""
+    own = "earshot-test-base:12"
+    for name in ("debian:12-slim", own):
+        if attempt("docker", "image", "inspect", name).returncode == 0:
+            return name
+    need("debootstrap")
+    if os.geteuid() != 0:
+        pytest.skip("debootstrap needs root; or run: docker pull debian:12-slim")
+    root = scratch / "root"
+    run("debootstrap", "--variant=minbase", "bookworm", root)
+    for folder in ("var/cache/apt", "var/lib/apt/lists", "usr/share/locale", "usr/share/doc"):
+        shutil.rmtree(root / folder)
+    run("tar", "--create", "--file", scratch / "root.tar", "--directory", root, ".")
+    run("docker", "import", scratch / "root.tar", own)
+    return own
+
+
+@pytest.fixture(scope="module")
+def base(tmp_path_factory):
+    need_docker()
+    name = base_image(tmp_path_factory.mktemp("base"))
+    dockerfile = ROOT / "docker/Dockerfile"
+    run("docker", "build", "-f", dockerfile, "--build-arg", f"BASE={name}", "-t", IMAGE, ROOT)
+    return name
+
+
+@pytest.fixture
+def compose(base):
+    """Gives the command of a project, which is taken down after the test."""
+    commands = []
+
+    def project(generation, file):
+        name = f"earshot-test-{os.getpid()}-{generation}"
+        commands.append([*find_compose(generation), "--project-name", name, "--file", file])
+        return name, commands[-1]
+
+    yield project
+    for command in commands:
+        print(attempt(*command, "logs", "--tail", 20).stdout)
+        attempt(*command, "down")
+
+
+def test_the_image_is_small_and_not_roots(base):
+    assert run("docker", "run", "--rm", "--network=none", IMAGE, "id", "-u").strip() == "10001"
+    assert attempt("docker", "run", "--rm", "--network=none", IMAGE, "which", "g++").returncode == 1
+    sizes = run("docker", "inspect", "--format={{.Size}}", IMAGE, base).split()
+    assert int(sizes[0]) - int(sizes[1]) < 60e6
+
+
+@pytest.mark.parametrize("generation", [1, 2])
+def test_up_scale_and_down(compose, generation, tmp_path, monkeypatch):
+    port = free_port(socket.SOCK_STREAM)
+    for name, value in {"IMAGE": IMAGE, "RUNS": tmp_path / "runs", "PORT": port, "PEERS": 8}.items():
+        monkeypatch.setenv(f"EARSHOT_{name}", str(value))
+    monkeypatch.setenv("EARSHOT_FLAGS", "--world 500x500 --rate 5")
+    project, command = compose(generation, ROOT / "docker/compose.yaml")
+
+    def settles_at(peers):
+        answer = try_fetch(f"http://127.0.0.1:{port}/api/run")
+        last = json.loads(answer)["seconds"][-1:] if answer else []
+        return last and last[0]["peers"] == peers and (last[0]["consistency"] or 0) > 0.95
+
+    run(*command, "up", "--detach", "--scale", "peers=2")
+    wait_until(lambda: settles_at(17))
+    run(*command, "up", "--detach", "--scale", "peers=4")
+    wait_until(lambda: settles_at(33))
+    assert "<canvas" in fetch(f"http://127.0.0.1:{port}/")
+    (viewer,) = containers(project, "viewer")
+    assert run("docker", "port", viewer).split()[-1] == f"127.0.0.1:{port}"
+
+    run(*command, "down")
+    assert not leftovers(project)
+    (folder,) = Path("runs").iterdir()
+    assert [lines[-1]["status"] for lines in logs(folder)] == ["left"] * 33
+    assert summary(folder)["settings"]["world"] == "500x500"
+    assert summary(folder)["crashed_peers"] == 0
+    assert not any(host["lost"] for host in summary(folder)["hosts"])
+    assert len(table("peers", folder)) == 33
+
+
+def test_a_swarm_runs_on_the_image(base):
+    run("earshot", "swarm", "--on=compose", "--image", IMAGE, "--peers=6", "--seconds=1", "--out=run")
+    assert [lines[-1]["status"] for lines in logs("run")] == ["left"] * 6
+
+
+def test_replicas_wait_for_the_entrys_name_and_say_goodbye_as_pid_1(compose, tmp_path):
+    Path("logs").mkdir()
+    Path("logs").chmod(0o777)
+    # Docker passes a name that it does not know on to this name server.
+    daemon = {"image": IMAGE, "dns": "127.0.0.1"}
+    replica = daemon | {
+        "command": "earshotd --listen 0.0.0.0:7000 --join entry:7000 --log /logs",
+        "volumes": [f"{tmp_path}/logs:/logs"],
+    }
+    Path("compose.yaml").write_text(json.dumps({"services": {"entry": daemon, "peer": replica}}))
+    project, command = compose(1 if shutil.which("docker-compose") else 2, tmp_path / "compose.yaml")
+
+    def statuses():
+        return [lines[-1]["status"] for path in Path("logs").iterdir() if (lines := json_lines(path))]
+
+    run(*command, "up", "--detach", "--scale", "peer=20", "peer")
+    wait_until(lambda: statuses() == ["joining"] * 20)
+    run(*command, "up", "--detach", "entry")
+    wait_until(lambda: statuses() == ["joined"] * 20)
+    assert len({json_lines(path)[0]["peer"] for path in Path("logs").iterdir()}) == 20
+
+    # With SIGKILL one second after SIGTERM, status 0 shows that each was done by then.
+    replicas = containers(project, "peer")
+    run("docker", "stop", "-t", 1, *replicas)
+    assert run("docker", "inspect", "--format={{.State.ExitCode}}", *replicas).split() == ["0"] * 20
+    assert statuses() == ["left"] * 20

@@ -1,0 +1,178 @@
+"""The viewer and the report, in Chromium."""
+
+import signal
+from pathlib import Path
+
+import pytest
+from browser import chromium
+from support import json_lines, need, run, summary, wait_until
+
+pytest.importorskip("selenium", reason="python3-selenium is not installed")
+
+SIM = ["earshot", "sim", "--seed=1", "--delay=100"]
+MARKUP = '</script><img src=x onerror="document.title=1">'
+
+
+class Page:
+    def __init__(self, driver):
+        self.driver = driver
+
+    def open(self, url):
+        self.driver.get("about:blank")
+        self.driver.get(url)
+
+    def get(self, expression):
+        return self.driver.execute_script(f"return {expression}")
+
+    def find(self, selector):
+        return self.driver.find_element("css selector", selector)
+
+    def text(self, selector):
+        return self.get(f"document.querySelector({selector!r}).textContent")
+
+    def seek(self, second):
+        self.get(f"Object.assign(byId('time'), {{value: {second}}}).dispatchEvent(new Event('input'))")
+        wait_until(lambda: self.get("viewer.timeDrawn") == second)
+
+    def click_world(self, x, y):
+        from selenium.webdriver import ActionChains
+
+        camera = self.get("(({left, top, scale, size}) => ({left, top, scale, size}))(viewer.camera)")
+        right = camera["left"] + camera["scale"] * x - camera["size"][0] / 2
+        down = camera["top"] + camera["scale"] * y - camera["size"][1] / 2
+        ActionChains(self.driver).move_to_element_with_offset(self.find("#world"), round(right), round(down)).click().perform()
+
+    def colour_at(self, x, y):
+        at = f"viewer.camera.left + viewer.camera.scale * {x}, viewer.camera.top + viewer.camera.scale * {y}"
+        return self.get(f"[...viewer.world.context.getImageData({at}, 1, 1).data.slice(0, 3)]")
+
+    def chart(self, label):
+        find = f"Object.values(Chart.instances).find((chart) => chart.canvas.ariaLabel === {label!r})"
+        return self.get(f"{find}.data.datasets.map(({{label, data}}) => ({{label, data}}))")
+
+
+@pytest.fixture(scope="module")
+def driver():
+    need("chromium", "chromedriver")
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(driver):
+    yield Page(driver)
+    driver.get("about:blank")
+    complaints = [entry["message"] for entry in driver.get_log("browser")]
+    assert not [message for message in complaints if "net::ERR_" not in message]
+
+
+@pytest.fixture
+def watch(page, background):
+    def show(folder, ending=""):
+        url = background("earshot", "watch", folder, "--listen=127.0.0.1:0").says(r"http://\S+")[0]
+        page.open(url + ending)
+        wait_until(lambda: page.get("viewer.scene !== null"))
+        return url
+
+    return show
+
+
+def test_a_simulation_replays_and_a_click_explains_a_peer(page, watch):
+    run(*SIM, "--peers=150", "--seconds=12", "--margin=0", "--kill=0.3@4", "--out=run")
+    url = watch("run", "#t=3")
+    assert page.text("#state") == "replay"
+    assert "Peers150" in page.text("#figures")
+    assert all(name.startswith(url) for name in page.get("performance.getEntriesByType('resource').map((each) => each.name)"))
+
+    # The simulator keeps the views of only the first hundred in its logs.
+    frame = json_lines("run/frames.jsonl")[2]
+    peer = next(at for at, log in enumerate(frame["log"]) if log > 100 and frame["missed"][at])
+    missed = frame["missed"][peer]
+    page.click_world(frame["x"][peer], frame["y"][peer])
+    wait_until(lambda: frame["peer"][peer] in page.text("#peer"))
+    assert f"Shows{frame['in_aoi'][peer] - len(missed)} of {frame['in_aoi'][peer]}" in page.text("#peer")
+    for kind, places in (("missed", missed), ("links", frame["links"][peer])):
+        titles = page.get(f"[...document.querySelectorAll('.{kind} button')].map((each) => each.title)")
+        assert titles == [frame["peer"][place] for place in places]
+    assert page.colour_at(frame["x"][missed[0]], frame["y"][missed[0]]) == [255, 93, 115]
+
+    page.seek(6)
+    assert "Peers105" in page.text("#figures")
+    assert page.text("#banner").startswith("30% of the peers were killed; recovered in")
+    seconds = json_lines("run/seconds.jsonl")
+    lines = page.get("viewer.panels.charts[0].data.datasets.map(({data}) => data.map(({y}) => y))")
+    assert lines == [[second[f"upload_{name}"] for second in seconds] for name in ("mean", "p99", "max")]
+
+    page.seek(2.5)
+    before, after = json_lines("run/frames.jsonl")[1:3]
+    assert page.get("viewer.scene.x[0]") == pytest.approx((before["x"][0] + after["x"][0]) / 2)
+    page.find("#play").click()
+    wait_until(lambda: page.get("viewer.timeDrawn") > 3.5)
+
+
+def test_a_live_swarm_is_followed_to_its_end_and_so_is_the_next(page, watch, background):
+    swarm = background("earshot", "swarm", "--peers=10", "--seconds=600", "--out=run")
+    swarm.says("logs in")
+    watch("run")
+    assert page.text("#state") == "live"
+    shown = page.get("viewer.timeDrawn")
+    wait_until(lambda: page.get("viewer.timeDrawn") > shown + 2)
+    swarm.end(signal.SIGINT)
+    wait_until(lambda: page.text("#state") == "interrupted")
+
+    run(*SIM, "--peers=7", "--seconds=3", "--out=run", "--force")
+    wait_until(lambda: "Peers7" in page.text("#figures") and page.get("viewer.lastSecond") == 3)
+
+
+@pytest.mark.parametrize("layout", ["random", "point", "grid", "line"])
+def test_cells_cover_the_world_exactly_once(page, watch, layout):
+    peers = 2000 if layout == "random" else 49
+    run(*SIM, f"--peers={peers}", "--world=6000x6000", "--rate=5", "--seconds=1", "--walk=still", f"--layout={layout}", "--out=run")
+    watch("run", "#t=1")
+    areas = page.get("""((voronoi) => [...viewer.scene.x].map((unused, site) => {
+        const cell = voronoi.cell(site);
+        let twice = 0;
+        for (let at = 0; at < cell.length; at += 2) {
+          twice += cell[at] * cell[(at + 3) % cell.length] - cell[at + 1] * cell[(at + 2) % cell.length];
+        }
+        return twice / 2;
+    }))(new Voronoi(viewer.scene.x, viewer.scene.y, 6000, 6000))""")
+    assert len(areas) == peers
+    assert min(areas) >= 0
+    assert sum(areas) == pytest.approx(6000 * 6000, rel=1e-9)
+
+
+def test_names_stay_text_in_both_pages(page, watch):
+    folder = Path(MARKUP.replace("</", "a</"))
+    run(*SIM, "--peers=5", "--seconds=2", "--out", folder)
+    watch(folder)
+    assert MARKUP in page.text("#about")
+    page.open(Path(run("earshot", "report", folder).strip()).resolve().as_uri())
+    assert MARKUP in page.text("#about")
+    assert page.get("document.images.length") == 0
+
+
+def test_the_report_of_a_run_plots_what_the_summary_says(page):
+    run(*SIM, "--peers=40", "--seconds=10", "--kill=0.25@3", "--out=run")
+    page.open(Path(run("earshot", "report", "run").strip()).resolve().as_uri())
+    figures = summary("run")
+    assert page.get("performance.getEntriesByType('resource').length") == 0
+    assert f"{figures['upload_mean']:,.0f}" in page.text("#runs")
+    assert "At 3.0 s, 25% of the peers were killed; recovered in" in page.text("#notes")
+    mean = page.chart("Upload per peer")[0]["data"]
+    assert [point["y"] for point in mean] == pytest.approx([second["upload_mean"] for second in json_lines("run/seconds.jsonl")])
+    assert sum(each["data"][0] for each in page.chart("Mean upload by purpose")) == pytest.approx(figures["upload_mean"])
+    (curve,) = page.chart("Upload over peers: the share that sends at most so much")
+    assert curve["data"][-1] == pytest.approx({"x": figures["upload_max"], "y": 1})
+
+
+def test_the_report_of_a_sweep_has_its_cases_side_by_side(page):
+    run(*SIM, "--peers=10,20", "--cast=direct,vorocast", "--seeds=2", "--seconds=2", "--out=sweep")
+    page.open(Path(run("earshot", "report", "sweep").strip()).resolve().as_uri())
+    lines = page.chart("Mean upload by --peers")
+    assert [line["label"] for line in lines] == ["cast direct", "cast vorocast"]
+    uploads = [summary(folder)["upload_mean"] for folder in Path("sweep").glob("peers-20_cast-direct*")]
+    assert lines[0]["data"][1] == pytest.approx({"x": 20, "y": sum(uploads) / 2})
+    assert len(page.chart("Mean upload per peer")) == 8
+    page.find("#runs input").click()
+    assert len(page.chart("Mean upload per peer")) == 7

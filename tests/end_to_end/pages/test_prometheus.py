@@ -1,0 +1,41 @@
+"""/metrics of a daemon and of a swarm, for promtool and a real Prometheus."""
+
+import json
+import socket
+import urllib.parse
+from pathlib import Path
+
+from support import attempt, fetch, free_port, need, try_fetch, wait_until
+
+
+def test_prometheus_scrapes_a_daemon_and_a_swarm(background):
+    need("prometheus", "promtool")
+    swarm = background("earshot", "swarm", "--peers=8", "--world=300x300", "--seconds=600", "--metrics=127.0.0.1:0")
+    entry = swarm.says(r"a game can --join (\S+)")[1]
+    daemon = background("earshotd", "--join", entry, "--metrics=127.0.0.1:0")
+    listen = f"127.0.0.1:{free_port(socket.SOCK_STREAM)}"
+    collector = background("earshot", "collect", "--listen", listen, "--metrics=127.0.0.1:0")
+    background("earshot", "host", "--peers=3", "--launcher", listen)
+    swarm.says("   1 s")
+    collector.says("peers    3")
+
+    targets = [each.says(r"http://(\S+)/metrics")[1] for each in (swarm, daemon, collector)]
+    for target in targets:
+        checked = attempt("promtool", "check", "metrics", input=fetch(f"http://{target}/metrics"))
+        assert (checked.returncode, checked.stderr) == (0, "")
+
+    job = {"job_name": "earshot", "scrape_interval": "1s", "static_configs": [{"targets": targets}]}
+    Path("prometheus.yml").write_text(json.dumps({"scrape_configs": [job]}))
+    address = f"127.0.0.1:{free_port(socket.SOCK_STREAM)}"
+    background("prometheus", "--config.file=prometheus.yml", "--storage.tsdb.path=data", f"--web.listen-address={address}")
+
+    def query(expression):
+        answer = try_fetch(f"http://{address}/api/v1/query?query={urllib.parse.quote(expression)}")
+        return sorted(float(each["value"][1]) for each in json.loads(answer)["data"]["result"]) if answer else []
+
+    wait_until(lambda: query("up") == [1, 1, 1])
+    assert query("earshot_swarm_peers") == [3, 8]
+    assert query("earshot_swarm_host_peers") == [3]
+    wait_until(lambda: query("earshot_joined") == [1] and query("earshot_avatars_in_view > 0"))
+    wait_until(lambda: query("sum(rate(earshot_sent_bytes_total[10s])) > 100"))
+    wait_until(lambda: len(query("rate(earshot_swarm_sent_bytes_total[10s]) > 100")) == 2)

@@ -1,0 +1,1 @@
+earshot_tests(hosts earshot_agent earshot_test_support)
