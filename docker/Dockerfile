@@ -11,9 +11,10 @@ COPY proto proto
 COPY common common
 COPY peer peer
 COPY tools tools
+ARG OPTIMIZE=-O2
 # The package holds the manual too, but an edit to that should compile nothing.
 RUN mkdir docs && touch README.md LICENSE \
- && cmake -B build -G Ninja -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_FLAGS_RELEASE="-O2 -DNDEBUG" \
+ && cmake -B build -G Ninja -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_FLAGS_RELEASE="$OPTIMIZE -DNDEBUG" \
           -DEARSHOT_BUILD_TESTS=OFF -DEARSHOT_BUILD_EXAMPLES=OFF \
  && CCACHE_DISABLE=1 cmake --build build --parallel "$(nproc)"
 COPY LICENSE README.md ./

@@ -33,14 +33,17 @@ heavy_packages=(
   dpkg-dev file git godot3-server iproute2 python3-setuptools python3-venv python3-wheel xdotool xvfb
   chromium chromium-driver debootstrap munge prometheus python3-selenium slurm-client slurmctld slurmd
 )
+command -v docker >/dev/null || heavy_packages+=(docker.io)
+command -v docker-compose >/dev/null || heavy_packages+=(docker-compose)
 lint_packages=(clang-format-16 clang-tidy-16 jq python3-venv shellcheck)
 
 dry_run=false
+heavy=false
 for argument in "$@"; do
   case $argument in
     --game) packages+=("${game_packages[@]}") ;;
     --lint) packages+=("${game_packages[@]}" "${lint_packages[@]}") ;;
-    --all) packages+=("${game_packages[@]}" "${heavy_packages[@]}") ;;
+    --all) packages+=("${game_packages[@]}" "${heavy_packages[@]}") heavy=true ;;
     --no-tests) test_packages=() ;;
     --dry-run) dry_run=true ;;
     -h | --help) usage && exit ;;
@@ -48,6 +51,15 @@ for argument in "$@"; do
   esac
 done
 packages+=("${test_packages[@]}")
+
+# Debian 12 has only Compose v1. Without micromamba, the tests of v2 skip.
+compose=${XDG_CACHE_HOME:-$HOME/.cache}/earshot/compose
+if $heavy && [[ ! -x $compose/bin/docker-compose ]] && command -v micromamba >/dev/null &&
+  ! docker compose version &>/dev/null; then
+  echo "setup: will install Compose v2 from conda-forge, into $compose" >&2
+  $dry_run || micromamba create --yes --quiet --prefix "$compose" --override-channels \
+    --channel conda-forge 'docker-compose>=2,<3' >&2 || echo "setup: going on without it" >&2
+fi
 
 if ! command -v apt-get >/dev/null; then
   echo "setup: this system has no apt, so nothing is installed. You need your system's" \

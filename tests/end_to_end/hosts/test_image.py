@@ -49,7 +49,12 @@ def base(tmp_path_factory):
     need_docker()
     name = base_image(tmp_path_factory.mktemp("base"))
     dockerfile = ROOT / "docker/Dockerfile"
-    run("docker", "build", "-f", dockerfile, "--build-arg", f"BASE={name}", "-t", IMAGE, ROOT)
+    earlier = run("docker", "images", "--quiet", IMAGE).split()
+    # Without optimising, it compiles in half the time.
+    arguments = [f"--build-arg=BASE={name}", "--build-arg=OPTIMIZE=-O0"]
+    run("docker", "build", "--file", dockerfile, *arguments, "--tag", IMAGE, ROOT)
+    if earlier and earlier != run("docker", "images", "--quiet", IMAGE).split():
+        attempt("docker", "rmi", *earlier)
     return name
 
 

@@ -20,7 +20,7 @@ function everyonePanel(second) {
   return [
     element('h2', {}, 'Mean upload by purpose'),
     element('div', { className: 'hint' }, ...purposeBars((key) => second?.upload_by_purpose[key] ?? 0)),
-    element('p', { className: 'hint' }, 'Click a cell to inspect its peer. Scroll to zoom, drag to pan.'),
+    element('p', { className: 'hint' }, 'Click a cell for its peer. Scroll and drag to move.'),
   ];
 }
 

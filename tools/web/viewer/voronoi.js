@@ -42,7 +42,7 @@ class Voronoi {
     const column = this.#place(x, this.columns);
     const row = this.#place(y, this.rows);
     const rings = Math.max(this.columns, this.rows);
-    for (let ring = 0; ring < rings && (Math.max(ring - 1, 0) * this.side) ** 2 < 4 * this.#reach; ring++) {
+    for (let ring = 0; ring < rings && (ring - 1) * this.side < 2 * Math.sqrt(this.#reach); ring++) {
       for (let r = Math.max(row - ring, 0); r <= Math.min(row + ring, this.rows - 1); r++) {
         const step = Math.abs(r - row) === ring ? 1 : 2 * ring;
         for (let c = column - ring; c <= column + ring; c += step) {
@@ -66,6 +66,10 @@ class Voronoi {
     const to = this.#spare;
     const away = Math.sqrt(dx * dx + dy * dy);
     const limit = away * (away / 2 - this.inset);
+    let beyond = 0;
+    while (beyond < 2 * this.#corners && from[beyond] * dx + from[beyond + 1] * dy <= limit) beyond += 2;
+    if (beyond === 2 * this.#corners) return; // Most points cut nothing.
+
     let size = 0;
     let ax = from[2 * this.#corners - 2];
     let ay = from[2 * this.#corners - 1];
@@ -86,9 +90,10 @@ class Voronoi {
       ay = by;
       a = b;
     }
-    this.#reach = 0;
-    for (let at = 0; at < size; at += 2) this.#reach = Math.max(this.#reach, to[at] * to[at] + to[at + 1] * to[at + 1]);
-    this.#reach = (Math.sqrt(this.#reach) + this.inset) ** 2;
+    let farthest = 0;
+    for (let at = 0; at < size; at += 2) farthest = Math.max(farthest, to[at] * to[at] + to[at + 1] * to[at + 1]);
+    const reach = Math.sqrt(farthest) + this.inset;
+    this.#reach = reach * reach;
     this.#polygon = to;
     this.#spare = from;
     this.#corners = size / 2;

@@ -22,8 +22,9 @@ class World {
     camera.frame(width, height);
     if (!scene) return;
 
-    const xs = scene.x.map((x) => camera.left + camera.scale * x);
-    const ys = scene.y.map((y) => camera.top + camera.scale * y);
+    const { left, top, scale } = camera;
+    const xs = scene.x.map((x) => left + scale * x);
+    const ys = scene.y.map((y) => top + scale * y);
     const spacing = camera.scale * Math.sqrt((width * height) / Math.max(xs.length, 1));
     const dot = Math.min(Math.max(spacing / 16, 0.8), 4);
     const inset = (World.GAP * Math.min(spacing / 15, 1)) / camera.scale;
