@@ -20,7 +20,7 @@ def find_compose(generation):
             continue
         answer = attempt(*command, "version", "--short")
         if answer.returncode == 0 and answer.stdout.startswith("1.") == (generation == 1):
-            return [shutil.which(command[0]), *command[1:]]
+            return [str(shutil.which(command[0])), *command[1:]]
     return pytest.skip(f"Compose v{generation} is not installed")
 
 
