@@ -2,24 +2,16 @@
 ARG BASE=debian:12-slim
 
 FROM ${BASE} AS build
-WORKDIR /src
-COPY tools/setup.sh tools/
-RUN tools/setup.sh --no-tests && apt-get install --yes --no-install-recommends dpkg-dev file
-COPY CMakeLists.txt ./
-COPY cmake cmake
-COPY proto proto
-COPY common common
-COPY peer peer
-COPY tools tools
 ARG OPTIMIZE=-O2
-# The package holds the manual too, but an edit to that should compile nothing.
-RUN mkdir docs && touch README.md LICENSE \
+COPY tools/setup.sh /
+RUN /setup.sh --no-tests && apt-get install --yes --no-install-recommends dpkg-dev file
+COPY . /src
+# The manual is left out, so that an edit to it compiles nothing.
+RUN cd /src && mkdir docs && touch README.md \
  && cmake -B build -G Ninja -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_FLAGS_RELEASE="$OPTIMIZE -DNDEBUG" \
           -DEARSHOT_BUILD_TESTS=OFF -DEARSHOT_BUILD_EXAMPLES=OFF \
- && CCACHE_DISABLE=1 cmake --build build --parallel "$(nproc)"
-COPY LICENSE README.md ./
-COPY docs docs
-RUN cd build && cpack && mv earshot_*.deb /earshot.deb
+ && CCACHE_DISABLE=1 cmake --build build --parallel "$(nproc)" \
+ && cd build && cpack && mv earshot_*.deb /earshot.deb && rm -rf /src/build
 
 FROM ${BASE}
 COPY --from=build /earshot.deb /tmp/

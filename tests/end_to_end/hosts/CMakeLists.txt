@@ -2,5 +2,5 @@ earshot_pytests(test_collect.py)
 earshot_pytests(test_containers.py heavy)
 earshot_pytests(test_image.py heavy)
 earshot_pytests(test_slurm.py heavy)
-# It compiles the project once more, on every core.
-set_tests_properties(Python.test_image PROPERTIES RUN_SERIAL ON)
+# It compiles the project once more, so it starts first.
+set_tests_properties(Python.test_image PROPERTIES COST 1000)

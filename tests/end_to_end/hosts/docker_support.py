@@ -15,7 +15,11 @@ def need_docker():
 
 def find_compose(generation):
     """The command of Compose v1, or of v2 or later."""
-    for command in (["docker", "compose"], ["docker-compose"], [CACHE / "compose/bin/docker-compose"]):
+    for command in (
+        ["docker", "compose"],
+        ["docker-compose"],
+        [CACHE / "compose/bin/docker-compose"],
+    ):
         if not shutil.which(command[0]):
             continue
         answer = attempt(*command, "version", "--short")

@@ -1,7 +1,7 @@
 """A real Slurm cluster on one machine. Its head and each node have namespaces of their own.
 
-The nodes are as awkward as real ones. Each one's name resolves to 127.0.1.1, all have the same Docker
-bridge, their monotonic clocks are days apart, and they cannot see the head's working folder.
+The nodes are as awkward as real ones. Each one's name resolves to 127.0.1.1, all have the same
+Docker bridge, their monotonic clocks are days apart, and a folder can be hidden from them.
 
     sudo python3 tests/end_to_end/hosts/slurm_cluster.py NODES COMMAND...
 
@@ -61,11 +61,18 @@ class Cluster:
         self.nodes = {}
         names = {f"n{number}": f"10.77.0.{10 + number}" for number in range(1, count + 1)}
         nodes = [f"NodeName={name} NodeAddr={address} CPUs=2" for name, address in names.items()]
-        (self.state / "slurm.conf").write_text(CONFIG.format(state=self.state, nodes="\n".join(nodes)))
+        (self.state / "slurm.conf").write_text(
+            CONFIG.format(state=self.state, nodes="\n".join(nodes))
+        )
         (self.state / "munge.key").write_bytes(os.urandom(128))
 
         self.head = self.add_namespace("head")
-        ip(self.head, "link add br0 type bridge", "address add 10.77.0.1/24 dev br0", "link set br0 up")
+        ip(
+            self.head,
+            "link add br0 type bridge",
+            "address add 10.77.0.1/24 dev br0",
+            "link set br0 up",
+        )
         munged = f"munged --foreground --force --key-file={self.state}/munge.key " + " ".join(
             f"--{name}={self.state}/munge.{suffix}"
             for name, suffix in {"socket": "sock", "pid-file": "pid", "seed-file": "seed"}.items()
@@ -88,10 +95,18 @@ class Cluster:
         namespace = self.add_namespace(name)
         ip(namespace, *lone_interface("docker0", "172.17.0.1/16"))
         ip(namespace, *lone_interface("island0", f"10.88.0.{number}/24"))
-        ip(self.head, f"link add {name} type veth peer name eth0 netns {namespace}", f"link set {name} master br0 up")
+        ip(
+            self.head,
+            f"link add {name} type veth peer name eth0 netns {namespace}",
+            f"link set {name} master br0 up",
+        )
         ip(namespace, f"address add {address}/24 dev eth0", "link set eth0 up")
         hide = f"mount -t tmpfs none {shlex.quote(str(hidden_folder))} && " if hidden_folder else ""
-        clock = ["--time", f"--monotonic={100_000 * number}"] if Path("/proc/self/ns/time").exists() else []
+        clock = (
+            ["--time", f"--monotonic={100_000 * number}"]
+            if Path("/proc/self/ns/time").exists()
+            else []
+        )
         self.nodes[name] = self.start(namespace, name, f"{hide}slurmd -D -N {name}", clock)
 
     def enter(self, namespace, name, script, flags=()):
@@ -100,7 +115,12 @@ class Cluster:
             hosts.write_text(f"127.0.0.1 localhost\n127.0.1.1 {name}\n")
         prepare = f"hostname {name} && mount --bind {hosts} /etc/hosts && {script}"
         return [
-            *("env", f"SLURM_CONF={self.state}/slurm.conf", "nsenter", f"--net=/run/netns/{namespace}"),
+            *(
+                "env",
+                f"SLURM_CONF={self.state}/slurm.conf",
+                "nsenter",
+                f"--net=/run/netns/{namespace}",
+            ),
             *("unshare", "--uts", "--mount", *flags, "sh", "-c", prepare, "sh"),
         ]
 
@@ -109,7 +129,10 @@ class Cluster:
         own_ids = ["--pid", "--kill-child", "--mount-proc", *flags]
         with (self.state / f"{name}.log").open("a") as log:
             process = subprocess.Popen(
-                self.enter(namespace, name, f"{script}; exit", own_ids), stdout=log, stderr=log, cwd="/"
+                self.enter(namespace, name, f"{script}; exit", own_ids),
+                stdout=log,
+                stderr=log,
+                cwd="/",
             )
         self.stack.callback(process.wait)
         self.stack.callback(process.kill)
@@ -119,7 +142,9 @@ class Cluster:
         return [*self.enter(self.head, "head", 'exec "$@"'), *map(str, command)]
 
     def ask(self, *command):
-        return subprocess.run(self.on_head(*command), capture_output=True, text=True, timeout=60).stdout
+        return subprocess.run(
+            self.on_head(*command), capture_output=True, text=True, timeout=60
+        ).stdout
 
     def wait_for(self, condition):
         end = time.monotonic() + 60

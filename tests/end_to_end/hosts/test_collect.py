@@ -18,7 +18,9 @@ def launcher():
 @pytest.fixture
 def host(background, launcher):
     def start(*flags, **options):
-        return background("earshot", "host", "--launcher", launcher, "--world=300x300", *flags, **options)
+        return background(
+            "earshot", "host", "--launcher", launcher, "--world=300x300", *flags, **options
+        )
 
     return start
 
@@ -42,7 +44,10 @@ def test_hosts_may_start_in_any_order_and_come_and_go(host, collect):
     collector = collect()
     collector.says("peers   11 .* consistency 1.000")
     # Only one of them called at the entry point.
-    commands = [Path(f"/proc/{pid}/cmdline").read_text() for pid in descendants(crowd.process.pid, "earshotd")]
+    commands = [
+        Path(f"/proc/{pid}/cmdline").read_text()
+        for pid in descendants(crowd.process.pid, "earshotd")
+    ]
     assert sum(f"--join=127.0.0.1:{port}\0" in command for command in commands) == 1
 
     assert crowd.end(signal.SIGTERM) == 0
@@ -50,7 +55,10 @@ def test_hosts_may_start_in_any_order_and_come_and_go(host, collect):
     assert entry.end(signal.SIGINT) == 0
     assert collector.end(signal.SIGTERM) == 0
     assert [lines[-1]["status"] for lines in logs("run")] == ["left"] * 11
-    assert all(lines[0]["time"] - lines[0]["span"] == pytest.approx(lines[0]["started"], abs=1e-3) for lines in logs("run"))
+    assert all(
+        lines[0]["time"] - lines[0]["span"] == pytest.approx(lines[0]["started"], abs=1e-3)
+        for lines in logs("run")
+    )
     assert summary("run")["crashed_peers"] == 0
     assert sorted(each["peers"] for each in summary("run")["hosts"]) == [1, 10]
 
@@ -69,7 +77,9 @@ def test_peers_outlive_their_collector_and_a_new_one_takes_over(host, collect):
     assert second.end(signal.SIGTERM) == 0
     assert "damaged" not in second.output
     assert summary("second")["crashed_peers"] == 1
-    assert {row["peer"] for row in table("peers", "kept")} == {lines[0]["peer"] for lines in logs("first")}
+    assert {row["peer"] for row in table("peers", "kept")} == {
+        lines[0]["peer"] for lines in logs("first")
+    }
 
 
 def test_a_host_with_a_wrong_clock_gets_a_warning(host, collect):
@@ -77,7 +87,12 @@ def test_a_host_with_a_wrong_clock_gets_a_warning(host, collect):
     if not library:
         pytest.skip("libfaketime is not installed")
     collector = collect()
-    skew = {"LD_PRELOAD": str(library), "FAKETIME": "+3s", "FAKETIME_DONT_FAKE_MONOTONIC": "1", "ASAN_OPTIONS": "verify_asan_link_order=0"}
+    skew = {
+        "LD_PRELOAD": str(library),
+        "FAKETIME": "+3s",
+        "FAKETIME_DONT_FAKE_MONOTONIC": "1",
+        "ASAN_OPTIONS": "verify_asan_link_order=0",
+    }
     host("--peers=1", env=os.environ | skew)
     collector.says("   2 s")
     collector.end(signal.SIGTERM)
@@ -90,7 +105,9 @@ def test_strangers_are_turned_away_and_the_run_goes_on(host, collect, launcher):
     collector = collect(env=with_token)
     newer = b"\x0a\x02\x08\x63"  # A greeting in version 99.
     for garbage in (b"GET / HTTP/1.1\r\n\r\n", struct.pack(">I", len(newer)) + newer):
-        with socket.create_connection(("127.0.0.1", int(launcher.split(":")[1])), timeout=60) as stream:
+        with socket.create_connection(
+            ("127.0.0.1", int(launcher.split(":")[1])), timeout=60
+        ) as stream:
             stream.sendall(garbage)
             while stream.recv(1000):
                 pass

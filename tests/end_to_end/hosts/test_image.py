@@ -50,8 +50,8 @@ def base(tmp_path_factory):
     name = base_image(tmp_path_factory.mktemp("base"))
     dockerfile = ROOT / "docker/Dockerfile"
     earlier = run("docker", "images", "--quiet", IMAGE).split()
-    # Without optimising, it compiles in half the time.
-    arguments = [f"--build-arg=BASE={name}", "--build-arg=OPTIMIZE=-O0"]
+    # It compiles sooner without optimising, and leaves the cores to other tests.
+    arguments = [f"--build-arg=BASE={name}", "--build-arg=OPTIMIZE=-O0", "--cpu-shares=2"]
     run("docker", "build", "--file", dockerfile, *arguments, "--tag", IMAGE, ROOT)
     if earlier and earlier != run("docker", "images", "--quiet", IMAGE).split():
         attempt("docker", "rmi", *earlier)
@@ -84,7 +84,12 @@ def test_the_image_is_small_and_not_roots(base):
 @pytest.mark.parametrize("generation", [1, 2])
 def test_up_scale_and_down(compose, generation, tmp_path, monkeypatch):
     port = free_port(socket.SOCK_STREAM)
-    for name, value in {"IMAGE": IMAGE, "RUNS": tmp_path / "runs", "PORT": port, "PEERS": 8}.items():
+    for name, value in {
+        "IMAGE": IMAGE,
+        "RUNS": tmp_path / "runs",
+        "PORT": port,
+        "PEERS": 8,
+    }.items():
         monkeypatch.setenv(f"EARSHOT_{name}", str(value))
     monkeypatch.setenv("EARSHOT_FLAGS", "--world 500x500 --rate 5")
     project, command = compose(generation, ROOT / "docker/compose.yaml")
@@ -113,7 +118,16 @@ def test_up_scale_and_down(compose, generation, tmp_path, monkeypatch):
 
 
 def test_a_swarm_runs_on_the_image(base):
-    run("earshot", "swarm", "--on=compose", "--image", IMAGE, "--peers=6", "--seconds=1", "--out=run")
+    run(
+        "earshot",
+        "swarm",
+        "--on=compose",
+        "--image",
+        IMAGE,
+        "--peers=6",
+        "--seconds=1",
+        "--out=run",
+    )
     assert [lines[-1]["status"] for lines in logs("run")] == ["left"] * 6
 
 
@@ -127,10 +141,14 @@ def test_replicas_wait_for_the_entrys_name_and_say_goodbye_as_pid_1(compose, tmp
         "volumes": [f"{tmp_path}/logs:/logs"],
     }
     Path("compose.yaml").write_text(json.dumps({"services": {"entry": daemon, "peer": replica}}))
-    project, command = compose(1 if shutil.which("docker-compose") else 2, tmp_path / "compose.yaml")
+    project, command = compose(
+        1 if shutil.which("docker-compose") else 2, tmp_path / "compose.yaml"
+    )
 
     def statuses():
-        return [lines[-1]["status"] for path in Path("logs").iterdir() if (lines := json_lines(path))]
+        return [
+            lines[-1]["status"] for path in Path("logs").iterdir() if (lines := json_lines(path))
+        ]
 
     run(*command, "up", "--detach", "--scale", "peer=20", "peer")
     wait_until(lambda: statuses() == ["joining"] * 20)

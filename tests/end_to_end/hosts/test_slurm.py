@@ -33,14 +33,18 @@ def comes_to_rest(slurm):
 
 
 def test_nodes_get_addresses_that_the_others_reach_and_one_clock(slurm):
-    done = attempt(*slurm.on_head(*IN_LAB, "--peers=30", "--seconds=3", "--world=500x500", "--delay=50"))
+    done = attempt(
+        *slurm.on_head(*IN_LAB, "--peers=30", "--seconds=3", "--world=500x500", "--delay=50")
+    )
     assert done.returncode == 0, done.stderr
     figures = summary("run")
     assert [(host["name"], host["address"], host["peers"]) for host in figures["hosts"]] == [
         ("n1", "10.77.0.11", 15),
         ("n2", "10.77.0.12", 15),
     ]
-    assert all(abs(host["clock_offset"]) <= host["clock_error"] + 0.001 for host in figures["hosts"])
+    assert all(
+        abs(host["clock_offset"]) <= host["clock_error"] + 0.001 for host in figures["hosts"]
+    )
     assert figures["consistency"] > 0.95
     assert 0.045 < figures["latency_p50"] < 0.3
     assert [lines[-1]["status"] for lines in logs("run")] == ["left"] * 30

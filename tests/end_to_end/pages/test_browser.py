@@ -31,23 +31,31 @@ class Page:
         return self.get(f"document.querySelector({selector!r}).textContent")
 
     def seek(self, second):
-        self.get(f"Object.assign(byId('time'), {{value: {second}}}).dispatchEvent(new Event('input'))")
+        self.get(
+            f"Object.assign(byId('time'), {{value: {second}}}).dispatchEvent(new Event('input'))"
+        )
         wait_until(lambda: self.get("viewer.timeDrawn") == second)
 
     def click_world(self, x, y):
         from selenium.webdriver import ActionChains
 
-        camera = self.get("(({left, top, scale, size}) => ({left, top, scale, size}))(viewer.camera)")
+        camera = self.get(
+            "(({left, top, scale, size}) => ({left, top, scale, size}))(viewer.camera)"
+        )
         right = camera["left"] + camera["scale"] * x - camera["size"][0] / 2
         down = camera["top"] + camera["scale"] * y - camera["size"][1] / 2
-        ActionChains(self.driver).move_to_element_with_offset(self.find("#world"), round(right), round(down)).click().perform()
+        ActionChains(self.driver).move_to_element_with_offset(
+            self.find("#world"), round(right), round(down)
+        ).click().perform()
 
     def colour_at(self, x, y):
         at = f"viewer.camera.left + viewer.camera.scale * {x}, viewer.camera.top + viewer.camera.scale * {y}"
         return self.get(f"[...viewer.world.context.getImageData({at}, 1, 1).data.slice(0, 3)]")
 
     def chart(self, label):
-        find = f"Object.values(Chart.instances).find((chart) => chart.canvas.ariaLabel === {label!r})"
+        find = (
+            f"Object.values(Chart.instances).find((chart) => chart.canvas.ariaLabel === {label!r})"
+        )
         return self.get(f"{find}.data.datasets.map(({{label, data}}) => ({{label, data}}))")
 
 
@@ -82,7 +90,10 @@ def test_a_simulation_replays_and_a_click_explains_a_peer(page, watch):
     url = watch("run", "#t=3")
     assert page.text("#state") == "replay"
     assert "Peers150" in page.text("#figures")
-    assert all(name.startswith(url) for name in page.get("performance.getEntriesByType('resource').map((each) => each.name)"))
+    assert all(
+        name.startswith(url)
+        for name in page.get("performance.getEntriesByType('resource').map((each) => each.name)")
+    )
 
     # The simulator keeps the views of only the first hundred in its logs.
     frame = json_lines("run/frames.jsonl")[2]
@@ -90,9 +101,13 @@ def test_a_simulation_replays_and_a_click_explains_a_peer(page, watch):
     missed = frame["missed"][peer]
     page.click_world(frame["x"][peer], frame["y"][peer])
     wait_until(lambda: frame["peer"][peer] in page.text("#peer"))
-    assert f"Shows{frame['in_aoi'][peer] - len(missed)} of {frame['in_aoi'][peer]}" in page.text("#peer")
+    assert f"Shows{frame['in_aoi'][peer] - len(missed)} of {frame['in_aoi'][peer]}" in page.text(
+        "#peer"
+    )
     for kind, places in (("missed", missed), ("links", frame["links"][peer])):
-        titles = page.get(f"[...document.querySelectorAll('.{kind} button')].map((each) => each.title)")
+        titles = page.get(
+            f"[...document.querySelectorAll('.{kind} button')].map((each) => each.title)"
+        )
         assert titles == [frame["peer"][place] for place in places]
     assert page.colour_at(frame["x"][missed[0]], frame["y"][missed[0]]) == [255, 93, 115]
 
@@ -101,7 +116,9 @@ def test_a_simulation_replays_and_a_click_explains_a_peer(page, watch):
     assert page.text("#banner").startswith("30% of the peers were killed; recovered in")
     seconds = json_lines("run/seconds.jsonl")
     lines = page.get("viewer.panels.charts[0].data.datasets.map(({data}) => data.map(({y}) => y))")
-    assert lines == [[second[f"upload_{name}"] for second in seconds] for name in ("mean", "p99", "max")]
+    assert lines == [
+        [second[f"upload_{name}"] for second in seconds] for name in ("mean", "p99", "max")
+    ]
 
     page.seek(2.5)
     before, after = json_lines("run/frames.jsonl")[1:3]
@@ -127,7 +144,16 @@ def test_a_live_swarm_is_followed_to_its_end_and_so_is_the_next(page, watch, bac
 @pytest.mark.parametrize("layout", ["random", "point", "grid", "line"])
 def test_cells_cover_the_world_exactly_once(page, watch, layout):
     peers = 2000 if layout == "random" else 49
-    run(*SIM, f"--peers={peers}", "--world=6000x6000", "--rate=5", "--seconds=1", "--walk=still", f"--layout={layout}", "--out=run")
+    run(
+        *SIM,
+        f"--peers={peers}",
+        "--world=6000x6000",
+        "--rate=5",
+        "--seconds=1",
+        "--walk=still",
+        f"--layout={layout}",
+        "--out=run",
+    )
     watch("run", "#t=1")
     areas = page.get("""((voronoi) => [...viewer.scene.x].map((unused, site) => {
         const cell = voronoi.cell(site);
@@ -160,8 +186,12 @@ def test_the_report_of_a_run_plots_what_the_summary_says(page):
     assert f"{figures['upload_mean']:,.0f}" in page.text("#runs")
     assert "At 3.0 s, 25% of the peers were killed; recovered in" in page.text("#notes")
     mean = page.chart("Upload per peer")[0]["data"]
-    assert [point["y"] for point in mean] == pytest.approx([second["upload_mean"] for second in json_lines("run/seconds.jsonl")])
-    assert sum(each["data"][0] for each in page.chart("Mean upload by purpose")) == pytest.approx(figures["upload_mean"])
+    assert [point["y"] for point in mean] == pytest.approx(
+        [second["upload_mean"] for second in json_lines("run/seconds.jsonl")]
+    )
+    assert sum(each["data"][0] for each in page.chart("Mean upload by purpose")) == pytest.approx(
+        figures["upload_mean"]
+    )
     (curve,) = page.chart("Upload over peers: the share that sends at most so much")
     assert curve["data"][-1] == pytest.approx({"x": figures["upload_max"], "y": 1})
 
@@ -171,7 +201,9 @@ def test_the_report_of_a_sweep_has_its_cases_side_by_side(page):
     page.open(Path(run("earshot", "report", "sweep").strip()).resolve().as_uri())
     lines = page.chart("Mean upload by --peers")
     assert [line["label"] for line in lines] == ["cast direct", "cast vorocast"]
-    uploads = [summary(folder)["upload_mean"] for folder in Path("sweep").glob("peers-20_cast-direct*")]
+    uploads = [
+        summary(folder)["upload_mean"] for folder in Path("sweep").glob("peers-20_cast-direct*")
+    ]
     assert lines[0]["data"][1] == pytest.approx({"x": 20, "y": sum(uploads) / 2})
     assert len(page.chart("Mean upload per peer")) == 8
     page.find("#runs input").click()

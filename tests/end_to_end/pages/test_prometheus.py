@@ -10,7 +10,9 @@ from support import attempt, fetch, free_port, need, try_fetch, wait_until
 
 def test_prometheus_scrapes_a_daemon_and_a_swarm(background):
     need("prometheus", "promtool")
-    swarm = background("earshot", "swarm", "--peers=8", "--world=300x300", "--seconds=600", "--metrics=127.0.0.1:0")
+    swarm = background(
+        "earshot", "swarm", "--peers=8", "--world=300x300", "--seconds=600", "--metrics=127.0.0.1:0"
+    )
     entry = swarm.says(r"a game can --join (\S+)")[1]
     daemon = background("earshotd", "--join", entry, "--metrics=127.0.0.1:0")
     listen = f"127.0.0.1:{free_port(socket.SOCK_STREAM)}"
@@ -27,11 +29,20 @@ def test_prometheus_scrapes_a_daemon_and_a_swarm(background):
     job = {"job_name": "earshot", "scrape_interval": "1s", "static_configs": [{"targets": targets}]}
     Path("prometheus.yml").write_text(json.dumps({"scrape_configs": [job]}))
     address = f"127.0.0.1:{free_port(socket.SOCK_STREAM)}"
-    background("prometheus", "--config.file=prometheus.yml", "--storage.tsdb.path=data", f"--web.listen-address={address}")
+    background(
+        "prometheus",
+        "--config.file=prometheus.yml",
+        "--storage.tsdb.path=data",
+        f"--web.listen-address={address}",
+    )
 
     def query(expression):
         answer = try_fetch(f"http://{address}/api/v1/query?query={urllib.parse.quote(expression)}")
-        return sorted(float(each["value"][1]) for each in json.loads(answer)["data"]["result"]) if answer else []
+        return (
+            sorted(float(each["value"][1]) for each in json.loads(answer)["data"]["result"])
+            if answer
+            else []
+        )
 
     wait_until(lambda: query("up") == [1, 1, 1])
     assert query("earshot_swarm_peers") == [3, 8]

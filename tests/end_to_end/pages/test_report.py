@@ -20,12 +20,19 @@ def test_the_tables_agree_with_the_runs_own_scoring():
     run(*SIM, "--kill=0.25@2", "--tick-phase=random", "--out=run")
     seconds = table("seconds", "run")
     for name in ("second", "peers", "upload_mean", "upload_p99", "upload_max", "consistency"):
-        assert column(seconds, name) == pytest.approx([each[name] for each in json_lines("run/seconds.jsonl")])
+        assert column(seconds, name) == pytest.approx(
+            [each[name] for each in json_lines("run/seconds.jsonl")]
+        )
     uploads = column(table("peers", "run"), "upload")
     assert sum(uploads) / 12 == pytest.approx(summary("run")["upload_mean"])
     (figures,) = table("runs", "run")
-    assert sum(float(figures[name]) for name in PURPOSES) == pytest.approx(float(figures["upload_mean"]))
-    assert (figures["state"], figures["setting_cast"]) == ("finished", summary("run")["settings"]["cast"])
+    assert sum(float(figures[name]) for name in PURPOSES) == pytest.approx(
+        float(figures["upload_mean"])
+    )
+    assert (figures["state"], figures["setting_cast"]) == (
+        "finished",
+        summary("run")["settings"]["cast"],
+    )
 
 
 def test_a_sweep_gives_a_row_for_each_run_and_names_stay_text():
@@ -34,17 +41,23 @@ def test_a_sweep_gives_a_row_for_each_run_and_names_stay_text():
     assert sorted(os.listdir("tables")) == ["events.csv", "peers.csv", "runs.csv", "seconds.csv"]
     rows = table("runs", '=SUM(1,"2")')
     assert [row["setting_cast"] for row in rows] == ["direct", "flood"]
-    assert rows[0]["run"].startswith("'=SUM(1,\"2\")/")
+    assert rows[0]["run"].startswith('\'=SUM(1,"2")/')
 
 
 def test_a_killed_launcher_leaves_a_run_that_can_be_reported(background):
-    swarm = background("earshot", "swarm", "--peers=5", "--world=200x200", "--seconds=600", "--out=run")
+    swarm = background(
+        "earshot", "swarm", "--peers=5", "--world=200x200", "--seconds=600", "--out=run"
+    )
     swarm.says("   2 s")
     assert table("runs", "run")[0]["state"] == "live"
     swarm.end(signal.SIGKILL)
     wait_until(lambda: all(lines[-1]["status"] == "left" for lines in logs("run")))
     (figures,) = table("runs", "run")
-    assert (figures["state"], figures["peers"], figures["setting_world"]) == ("interrupted", "5", "200x200")
+    assert (figures["state"], figures["peers"], figures["setting_world"]) == (
+        "interrupted",
+        "5",
+        "200x200",
+    )
     assert 2 <= float(figures["seconds"]) < 600
     assert float(figures["consistency"]) > 0.9
     assert "this run has no summary" in Path(run("earshot", "report", "run").strip()).read_text()
@@ -66,8 +79,12 @@ def test_a_torn_log_that_a_restarted_peer_continued_loses_no_whole_line(backgrou
     done = attempt("earshot", "report", log)
     assert done.returncode == 0
     warned = [line.split(":")[1:3] for line in done.stderr.splitlines()]
-    assert warned == [[" peer.jsonl", str(number)] for number in (whole + 1, log.read_bytes().count(b"\n") + 1)]
-    assert [row["peer"] for row in table("peers", ".")] == [each.says(r"ready (\w+)")[1] for each in (first, second)]
+    assert warned == [
+        [" peer.jsonl", str(number)] for number in (whole + 1, log.read_bytes().count(b"\n") + 1)
+    ]
+    assert [row["peer"] for row in table("peers", ".")] == [
+        each.says(r"ready (\w+)")[1] for each in (first, second)
+    ]
 
 
 def test_a_folder_that_windows_has_touched_reads_the_same():
@@ -103,7 +120,9 @@ def test_peers_that_get_no_time_make_the_summary_and_the_report_say_so(backgroun
     swarm.says("   1 s")
     stopped = descendants(swarm.process.pid, "earshotd")[0]
     os.kill(stopped, signal.SIGSTOP)
-    wait_until(lambda: (lengths := list(map(len, logs("run")))) and max(lengths) - min(lengths) >= 3)
+    wait_until(
+        lambda: (lengths := list(map(len, logs("run")))) and max(lengths) - min(lengths) >= 3
+    )
     os.kill(stopped, signal.SIGCONT)
     swarm.says(r"late ticks \d\d")
     swarm.end(signal.SIGINT)

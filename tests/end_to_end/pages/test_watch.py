@@ -36,7 +36,9 @@ def test_a_lone_program_serves_its_pages_and_nothing_else(watch, tmp_path):
     server, url = watch("run", shutil.copy(BUILD / "bin/earshot", tmp_path))
     for name in re.findall(r'(?:src|href)="([^"]+)"', fetch(url)):
         assert fetch(url + name)
-    assert [second["second"] for second in json.loads(fetch(url + "api/run?after=2"))["seconds"]] == [3, 4]
+    assert [
+        second["second"] for second in json.loads(fetch(url + "api/run?after=2"))["seconds"]
+    ] == [3, 4]
     assert json.loads(fetch(url + "api/frame?second=2")) == json_lines("run/frames.jsonl")[1]
     for path in ("api/frame?second=5", "api/frame?second=x", "summary.json", "..%2frun/run.json"):
         assert status_of(url + path) == 404
@@ -81,7 +83,10 @@ def test_logs_without_frames_are_scored_into_the_same_frames(watch):
 
 def test_what_is_no_run_is_named():
     run(*SIM, "--seeds=2", "--out=sweep")
-    for folder, message in (("nowhere", "nowhere is not a run's folder"), ("sweep", "such as sweep/seed-2")):
+    for folder, message in (
+        ("nowhere", "nowhere is not a run's folder"),
+        ("sweep", "such as sweep/seed-2"),
+    ):
         done = attempt("earshot", "watch", folder)
         assert (done.returncode, message in done.stderr) == (2, True), done.stderr
 

@@ -38,5 +38,5 @@ const isHarm = (event) => ['kill', 'partition', 'crash', 'host_lost'].includes(e
 
 function eventText(event) {
   const recovery = event.recovered_after;
-  return event.text + (Number.isFinite(recovery) ? `; recovered in ${recovery.toFixed(1)} s` : '');
+  return event.text + (Number.isFinite(recovery) ? `; recovered in ${recovery.toFixed(1)}\u00a0s` : '');
 }
