@@ -40,6 +40,7 @@ std::optional<double> recovery(std::span<const score::Second> seconds, double tr
 
 std::vector<Event> planned_events(const scenario::ScenarioOptions& options) {
   std::vector<Event> events;
+  events.reserve(options.kills.size() + 2 * options.faults.partitions.size());
   for (const auto& [fraction, second] : options.kills) {
     events.push_back(
         {second, "kill", fmt::format("{:g}% of the peers were killed", 100 * fraction)});

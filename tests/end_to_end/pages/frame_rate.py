@@ -18,7 +18,8 @@ const count = (before) => requestAnimationFrame((now) => {
   gaps.push(now - before);
   if (now - start < 8000) return count(now);
   const frames = playing ? viewer.drawn - drawn : gaps.length;
-  return done([viewer.scene.x.length, frames / 8, gaps.sort((a, b) => a - b)[Math.floor(0.99 * gaps.length)]]);
+  gaps.sort((a, b) => a - b);
+  return done([viewer.scene.x.length, frames / 8, gaps[Math.floor(0.99 * gaps.length)]]);
 });
 count(start);
 """

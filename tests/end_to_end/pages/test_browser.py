@@ -49,7 +49,8 @@ class Page:
         ).click().perform()
 
     def colour_at(self, x, y):
-        at = f"viewer.camera.left + viewer.camera.scale * {x}, viewer.camera.top + viewer.camera.scale * {y}"
+        left = f"viewer.camera.left + viewer.camera.scale * {x}"
+        at = f"{left}, viewer.camera.top + viewer.camera.scale * {y}"
         return self.get(f"[...viewer.world.context.getImageData({at}, 1, 1).data.slice(0, 3)]")
 
     def chart(self, label):
@@ -159,7 +160,8 @@ def test_cells_cover_the_world_exactly_once(page, watch, layout):
         const cell = voronoi.cell(site);
         let twice = 0;
         for (let at = 0; at < cell.length; at += 2) {
-          twice += cell[at] * cell[(at + 3) % cell.length] - cell[at + 1] * cell[(at + 2) % cell.length];
+          const next = (at + 2) % cell.length;
+          twice += cell[at] * cell[next + 1] - cell[at + 1] * cell[next];
         }
         return twice / 2;
     }))(new Voronoi(viewer.scene.x, viewer.scene.y, 6000, 6000))""")
