@@ -23,11 +23,13 @@ END
 
 packages=(
   g++ cmake ninja-build ccache pkg-config
-  libasio-dev libboost-dev libcli11-dev libcpp-httplib-dev libfmt-dev libjs-chart.js
-  libprotobuf-dev libsimdjson-dev libspdlog-dev nlohmann-json3-dev prometheus-cpp-dev
-  protobuf-compiler zlib1g-dev
+  libasio-dev libboost-dev libcli11-dev libcpp-httplib-dev libfmt-dev libgeos-dev libjs-chart.js
+  libprotobuf-dev libpugixml-dev libsimdjson-dev libspdlog-dev nlohmann-json3-dev
+  prometheus-cpp-dev protobuf-compiler zlib1g-dev
 )
-test_packages=(libfaketime libgmock-dev libgtest-dev librapidcheck-dev python3-pytest)
+test_packages=(
+  libbenchmark-dev libfaketime libgmock-dev libgtest-dev librapidcheck-dev python3-pytest
+)
 game_packages=(fonts-dejavu-core libsdl2-dev libsdl2-ttf-dev)
 heavy_packages=(
   dpkg-dev file git godot3-server iproute2 python3-setuptools python3-venv python3-wheel xdotool xvfb

@@ -1,0 +1,1 @@
+earshot_library(map earshot_settings ZLIB::ZLIB)

@@ -1,0 +1,157 @@
+#include "common/map/map.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#include <cerrno>
+#include <cstring>
+#include <fstream>
+
+#include "common/base/errors.h"
+#include "common/map/checks.h"
+#include "common/map/grid.h"
+#include "common/map/segment.h"
+
+namespace earshot::map {
+namespace {
+
+// False if the bytes end too soon, or too late.
+bool lay_out(std::string_view rest, Content<Viewed>& content) {
+  bool fits = true;
+  content.each_array([&]<typename Item>(Viewed<Item>& array) {
+    std::uint64_t count = 0;
+    fits = fits && rest.size() >= sizeof(count);
+    if (!fits) return;
+    std::memcpy(&count, rest.data(), sizeof(count));
+    rest.remove_prefix(sizeof(count));
+    const std::size_t padded = (count * sizeof(Item) + 7) / 8 * 8;
+    fits = count <= rest.size() / sizeof(Item) && padded <= rest.size();
+    if (!fits) return;
+    array = {reinterpret_cast<const Item*>(rest.data()), count};
+    rest.remove_prefix(padded);
+  });
+  return fits && rest.empty();
+}
+
+}  // namespace
+
+std::uint32_t checksum_of(std::string_view file) {
+  file.remove_prefix(offsetof(Header, identity));
+  return static_cast<std::uint32_t>(
+      crc32_z(0, reinterpret_cast<const Bytef*>(file.data()), file.size()));
+}
+
+Map::Map(std::shared_ptr<const void> storage, std::string_view bytes, const std::string& name)
+    : storage_(std::move(storage)), bytes_(bytes) {
+  if (!bytes.starts_with({kMagic.data(), kMagic.size()})) {
+    throw InputError(
+        fmt::format("{0} is not a baked map; make one with: earshot map bake {0}", name));
+  }
+  const bool has_header = bytes.size() >= sizeof(header_);
+  if (has_header) std::memcpy(&header_, bytes.data(), sizeof(header_));
+  if (header_.format > kFormat) {
+    throw InputError(fmt::format("{}: format {} is newer than this version's {}", name,
+                                 header_.format, kFormat));
+  }
+  if (!has_header || header_.checksum != checksum_of(bytes) ||
+      !lay_out(bytes.substr(sizeof(header_)), content_) || !is_sound(header_, content_)) {
+    throw InputError(fmt::format("{} is damaged or cut short; bake it again", name));
+  }
+  walls_ = Walls(content_.walls, content_.wall_grid);
+  for (std::size_t door = 0; door < content_.doors.size(); ++door) {
+    doors_at_first_[door] = content_.doors[door].starts_open != 0;
+  }
+}
+
+std::shared_ptr<const Map> Map::open(const std::filesystem::path& path) {
+  const int file = ::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+  if (file < 0)
+    throw InputError(fmt::format("cannot read {}: {}", path.string(), std::strerror(errno)));
+  struct stat status {};
+  const auto size = static_cast<std::size_t>(fstat(file, &status) == 0 ? status.st_size : 0);
+  void* memory =
+      size <= kMaxBytes ? mmap(nullptr, size, PROT_READ, MAP_SHARED, file, 0) : MAP_FAILED;
+  close(file);
+  if (memory == MAP_FAILED) {
+    throw InputError(fmt::format("{} is not a baked map, which is a file of up to {} GiB",
+                                 path.string(), kMaxBytes >> 30U));
+  }
+  const std::shared_ptr<const void> storage(memory, [size](void* mapped) { munmap(mapped, size); });
+  return std::make_shared<Map>(storage, std::string_view(static_cast<const char*>(memory), size),
+                               path.string());
+}
+
+std::shared_ptr<const Map> Map::from_bytes(std::string bytes) {
+  const auto storage = std::make_shared<const std::string>(std::move(bytes));
+  return std::make_shared<Map>(storage, *storage, "the map");
+}
+
+bool Map::is_baked(const std::filesystem::path& path) {
+  std::array<char, kMagic.size()> start{};
+  std::ifstream(path, std::ios::binary).read(start.data(), start.size());
+  return start == kMagic;
+}
+
+void Map::save(const std::filesystem::path& path) const {
+  const std::string unfinished = fmt::format("{}.{}.part", path.string(), getpid());
+  std::ofstream file(unfinished, std::ios::binary);
+  file << bytes_;
+  file.close();
+  if (file && std::rename(unfinished.c_str(), path.c_str()) == 0) return;
+  const std::string cause = std::strerror(errno);
+  std::remove(unfinished.c_str());
+  throw std::runtime_error(fmt::format("cannot write {}: {}", path.string(), cause));
+}
+
+Point Map::to_point(Vec2 position) const {
+  const auto nearest = [&](double value, std::int32_t last) {
+    const double shifted = std::clamp<double>(value / header_.step, 0, last) + 0.5;
+    return static_cast<std::int32_t>(shifted);
+  };
+  return {nearest(position.x, header_.corner.x), nearest(position.y, header_.corner.y)};
+}
+
+Vec2 Map::centre_of(const Tile& tile) const {
+  const auto& [a, b, c] = tile.corners;
+  return (to_units(a) + to_units(b) + to_units(c)) * (1.0 / 3);
+}
+
+std::optional<std::size_t> Map::find_door(std::string_view name) const {
+  for (std::size_t door = 0; door < content_.doors.size(); ++door) {
+    if (content_.doors[door].name.data() == name) return door;
+  }
+  return std::nullopt;
+}
+
+std::uint32_t find_tile(const Mesh<Viewed>& mesh, Point point) {
+  for (const std::uint32_t index : mesh.grid.squares.of(square_at(mesh.grid.shape[0], point))) {
+    const auto& [a, b, c] = mesh.tiles[index].corners;
+    if (turn(a, b, point) >= 0 && turn(b, c, point) >= 0 && turn(c, a, point) >= 0) return index;
+  }
+  return kNone;
+}
+
+void use_map(Settings& settings, std::shared_ptr<const Map> map) {
+  const Vec2 size = map->size();
+  if (settings.given.contains("world") && settings.world != size) {
+    throw InputError(
+        fmt::format("--map sets the world's size, to {}x{}, so leave out --world", size.x, size.y));
+  }
+  const Header& header = map->header();
+  if (settings.tile_area != 0 && settings.tile_area != header.tile_area) {
+    throw InputError(
+        fmt::format("--tile-area {}: the map was baked with {}; give its source, or bake it again",
+                    settings.tile_area, header.tile_area));
+  }
+  settings.world = size;
+  settings.tile_area = header.tile_area;
+  settings.map_identity = fmt::format("{:016x}", header.identity);
+  settings.tiles_identity = fmt::format("{:016x}", header.tiles_identity);
+  settings.map = std::move(map);
+}
+
+}  // namespace earshot::map

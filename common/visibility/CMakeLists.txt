@@ -1,0 +1,1 @@
+earshot_library(visibility earshot_map)

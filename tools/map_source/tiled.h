@@ -1,0 +1,11 @@
+#pragma once
+
+#include "tools/map_source/source.h"
+
+namespace earshot::map_source {
+
+/// See read_source().
+[[nodiscard]] Source read_tiled(const std::filesystem::path& path, const std::string& text,
+                                const std::vector<std::string>& wanted_layers);
+
+}  // namespace earshot::map_source

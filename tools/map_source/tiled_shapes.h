@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <vector>
+
+#include "tools/map_source/source.h"
+#include "tools/map_source/tiled_document.h"
+
+namespace earshot::map_source {
+
+/// Whether a layer, a tile or an object has a property such as `collides` or `solid` that is true.
+[[nodiscard]] bool is_marked(const Json& thing);
+
+/// The shapes of one map's tiles and objects. It reads external tilesets and templates when they
+/// are first needed. Every call may throw InputError.
+class TiledShapes {
+ public:
+  TiledShapes(const Json& map, std::filesystem::path folder);
+
+  [[nodiscard]] bool is_marked_tile(std::uint32_t id);
+
+  /// The tile's collision shapes, as drawn in a cell with this bottom left corner. None if it has
+  /// none: it then fills the cell.
+  [[nodiscard]] std::vector<Shape> of_tile(std::uint32_t id, Vec2 bottom_left, Vec2 cell);
+
+  /// With what its template adds.
+  [[nodiscard]] Json resolved(const Json& object);
+
+  /// Of a resolved object. Points and text have none.
+  [[nodiscard]] std::vector<Shape> of_object(const Json& object);
+
+ private:
+  struct TileInfo {
+    Vec2 size;
+    Vec2 offset;
+    std::string alignment;
+    bool fits_cell = false;
+    bool is_marked = false;
+    std::vector<Shape> shapes;  // From its top left corner.
+  };
+
+  [[nodiscard]] const Json& load(const std::filesystem::path& path);
+  [[nodiscard]] TileInfo describe(const Json& entry, std::uint32_t number);
+  [[nodiscard]] const TileInfo& tile(std::uint32_t id);
+  [[nodiscard]] std::vector<Shape> of_tile_object(const Json& object);
+
+  const Json& map_;
+  std::filesystem::path folder_;
+  std::map<std::filesystem::path, Json> files_;
+  std::map<std::uint32_t, TileInfo> tiles_;
+};
+
+}  // namespace earshot::map_source
