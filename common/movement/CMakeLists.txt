@@ -1,1 +1,1 @@
-earshot_library(movement earshot_settings earshot_text)
+earshot_library(movement earshot_map earshot_text)

@@ -3,6 +3,7 @@
 #include "common/base/random.h"
 #include "common/movement/hotspots.h"
 #include "common/movement/leg_walk.h"
+#include "common/movement/map_walk.h"
 
 namespace earshot::movement {
 namespace {
@@ -53,6 +54,12 @@ std::unique_ptr<Walk> make_walk(const Settings& settings, std::uint64_t seed, st
   const Vec2 drawn = settings.walk == WalkKind::kHotspots
                          ? Hotspots(settings.world, seed).likely_point(random)
                          : random_point(random, settings.world);
+  if (settings.map) {
+    const Vec2 free = map::Floor(*settings.map).any_point(random);
+    if (settings.speed == 0 || settings.walk == WalkKind::kStill)
+      return std::make_unique<Still>(start.value_or(free));
+    return std::make_unique<MapWalk>(settings, seed, random, start.value_or(free));
+  }
   const Vec2 from = start.value_or(drawn);
   switch (settings.speed > 0 ? settings.walk : WalkKind::kStill) {
     case WalkKind::kWaypoint:

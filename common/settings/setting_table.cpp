@@ -131,6 +131,58 @@ SettingSpec state_bytes() {
           [](const Settings& settings) { return fmt::to_string(settings.state_bytes); }};
 }
 
+SettingSpec map_file() {
+  return {"map",
+          "FILE",
+          Scope::kPeer,
+          "A map with obstacles: baked, from Tiled, or a Moving AI grid. It sets the world's size",
+          [](Settings& settings, Text, Text text) { settings.map_file = text; },
+          [](const Settings& settings) { return settings.map_file; }};
+}
+
+SettingSpec map_layers() {
+  return {
+      "map-layers",
+      "A,B,...",
+      Scope::kPeer,
+      "A Tiled map's layers or groups that are obstacles; by default those that evidently are",
+      [](Settings& settings, Text, Text text) {
+        settings.map_layers.clear();
+        for (const Text name : split(text, ",")) settings.map_layers.emplace_back(trim(name));
+      },
+      [](const Settings& settings) { return fmt::to_string(fmt::join(settings.map_layers, ",")); }};
+}
+
+// Peers compare maps by these, since their files may have any names.
+constexpr Text kMapIdentity = "map-identity";
+constexpr Text kTilesIdentity = "tiles-identity";
+
+void check_map(const Settings& joiner, const SettingTexts& world) {
+  const auto theirs = [&](Text name) {
+    const auto found = std::ranges::find(world, name, &SettingTexts::value_type::first);
+    return found == world.end() ? std::string() : found->second;
+  };
+  const std::string map = theirs(kMapIdentity);
+  if (map != joiner.map_identity) {
+    if (map.empty()) throw InputError("the world has no map, so leave out --map");
+    if (!joiner.map)
+      throw InputError(
+          "the world has a map, and this peer has none; give it the same one with --map");
+    throw InputError(fmt::format(
+        "the world has another map: the obstacles or doors of --map {} differ from its own; "
+        "use the same file, with the same --map-layers",
+        joiner.map_file));
+  }
+  if (const std::string tiles = theirs(kTilesIdentity);
+      !tiles.empty() && tiles != joiner.tiles_identity) {
+    throw InputError(
+        fmt::format("the world's map has the same obstacles as --map {}, but other tiles, which "
+                    "its --visibility "
+                    "uses; share one baked file, or bake with --tile-area {}",
+                    joiner.map_file, theirs("tile-area")));
+  }
+}
+
 std::vector<SettingSpec> build_table() {
   using enum Scope;
   return {
@@ -159,6 +211,15 @@ std::vector<SettingSpec> build_table() {
              "The move that triggers an AOI update; by default from the AOI and the speed"),
       number("aoi-period", "SECONDS", kWorld, &Settings::aoi_period, 0.001, 3600,
              "Time between periodic AOI updates; by default the time to walk the threshold"),
+      choice("visibility", kWorld, &Settings::visibility,
+             {"euclidean", "square", "hex", "ray", "tile-distance", "tile-visibility",
+              "tile-neighbour", "tile-path"},
+             "Which avatars are of interest; from ray on, obstacles hide them"),
+      number("tile-area", "AREA", kWorld, &Settings::tile_area, 1e-8, 1e18,
+             "The area of a hexagon, and the largest of a map's triangles; by default (AOI / 5) "
+             "squared"),
+      map_file(),
+      map_layers(),
       choice("shortcuts", kPeer, &Settings::shortcuts, {"on", "off"},
              "Whether VoroCast skips hops in a dense crowd, which the paper's does not"),
       choice("compress", kPeer, &Settings::compress, {"zlib", "none"}, "Compression of datagrams"),
@@ -196,10 +257,14 @@ SettingTexts world_settings(const Settings& settings) {
   for (const SettingSpec& spec : setting_table()) {
     if (spec.scope == Scope::kWorld) texts.emplace_back(spec.name, spec.format(settings));
   }
+  if (settings.map) texts.emplace_back(kMapIdentity, settings.map_identity);
+  if (settings.map && settings.uses_tiles())
+    texts.emplace_back(kTilesIdentity, settings.tiles_identity);
   return texts;
 }
 
 Settings adopt_world(Settings joiner, const SettingTexts& world) {
+  check_map(joiner, world);
   for (const auto& [name, text] : world) {
     const SettingSpec* spec = find_setting(name);
     if (spec == nullptr || spec->scope != Scope::kWorld) continue;

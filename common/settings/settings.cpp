@@ -61,6 +61,12 @@ Settings complete(Settings settings) {
     throw InputError(fmt::format("--precision {} is too fine: a side of --world may have {} steps",
                                  settings.precision, kMaxCoordinate));
   }
+  if (settings.tile_area == 0) settings.tile_area = default_tile_area(settings.max_aoi);
+  if (settings.map_file.empty() && !settings.map) {
+    if (settings.visibility >= Visibility::kRay)
+      throw InputError("this --visibility looks at obstacles, so it needs a --map");
+    if (!settings.map_layers.empty()) throw InputError("--map-layers needs a --map");
+  }
   complete_interest(settings);
   return settings;
 }

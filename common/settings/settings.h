@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <set>
 #include <string>
 #include <vector>
@@ -11,12 +12,26 @@
 
 namespace earshot {
 
+namespace map {
+class Map;
+}
+
 enum class CastMode : std::uint8_t { kDirect, kFlood, kVoroCast, kFiboCast };
 enum class AoiUpdates : std::uint8_t { kPeriodic, kSpace, kCell, kHybrid };
 enum class AoiTrigger : std::uint8_t { kDistance, kPeriod };
 enum class AoiRoute : std::uint8_t { kOverlay, kAll };
 enum class Shortcuts : std::uint8_t { kOn, kOff };
 enum class Compression : std::uint8_t { kZlib, kNone };
+enum class Visibility : std::uint8_t {
+  kEuclidean,
+  kSquare,
+  kHex,
+  kRay,
+  kTileDistance,
+  kTileVisibility,
+  kTileNeighbour,
+  kTilePath
+};
 enum class WalkKind : std::uint8_t { kStill, kWaypoint, kDirection, kHotspots };
 
 /// What the daemon, the swarm and the simulator share. Defaults stand here; names, ranges and help
@@ -38,6 +53,8 @@ struct Settings {
   double aoi_threshold = 0;                 // Derived.
   double aoi_period = 0;                    // Derived.
   AoiRoute aoi_route = AoiRoute::kOverlay;  // Only the simulator has a flag for it.
+  Visibility visibility = Visibility::kEuclidean;
+  double tile_area = 0;  // Derived.
 
   // Each peer has its own.
   double aoi = 200;
@@ -49,11 +66,22 @@ struct Settings {
   double turn = 10;
   int state_bytes = 0;
 
+  // Each peer has its own file, with the same obstacles. map::use_map() fills in the last three.
+  std::string map_file;
+  std::vector<std::string> map_layers;
+  std::shared_ptr<const map::Map> map;
+  std::string map_identity;
+  std::string tiles_identity;
+
   /// Names of the settings that the user chose. A joiner takes the others from the world.
   std::set<std::string, std::less<>> given;
 
   [[nodiscard]] Duration tick() const { return from_seconds(1 / rate); }
+  [[nodiscard]] bool uses_tiles() const { return visibility >= Visibility::kTileDistance; }
 };
+
+/// As in the obstacle paper, which has tiles of area 1 for a radius of 5.
+[[nodiscard]] constexpr double default_tile_area(double aoi) { return aoi * aoi / 25; }
 
 /// The settings with every derived value filled in. Throws InputError if they contradict each
 /// other.

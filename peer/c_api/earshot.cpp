@@ -116,6 +116,17 @@ earshot_result earshot_set_aoi(earshot_peer* peer, double radius) {
   return guarded(peer, [&] { peer->driver.set_aoi(radius); });
 }
 
+earshot_result earshot_set_door(earshot_peer* peer, const char* name, int open) {
+  return guarded(peer, [&] { peer->driver.set_door(name != nullptr ? name : "", open != 0); });
+}
+
+earshot_result earshot_door(earshot_peer* peer, const char* name, int* open) {
+  return guarded(peer, [&] {
+    const bool is_open = peer->driver.node().is_door_open(name != nullptr ? name : "");
+    if (open != nullptr) *open = is_open ? 1 : 0;
+  });
+}
+
 earshot_result earshot_set_state(earshot_peer* peer, const void* data, size_t size) {
   return guarded(peer,
                  [&] { peer->driver.set_state(copy_of(data, size, EARSHOT_MAX_STATE_BYTES)); });

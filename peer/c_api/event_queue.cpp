@@ -29,6 +29,7 @@ earshot_event_kind kind_of(Event::Kind kind) {
     case Event::Kind::kMessage:
       return EARSHOT_MESSAGE;
     case Event::Kind::kUndelivered:
+    case Event::Kind::kDoor:
       break;
   }
   return EARSHOT_UNDELIVERED;
@@ -51,6 +52,8 @@ earshot_avatar avatar_of(const SeenPeer& seen) {
 
 void EventQueue::add(std::vector<Event> events) {
   for (Event& event : events) {
+    // A game asks earshot_door.
+    if (event.kind == Event::Kind::kDoor) continue;
     bytes_ += size_of(event);
     waiting_.push_back(std::move(event));
   }

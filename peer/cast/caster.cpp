@@ -36,7 +36,8 @@ Caster::Caster(const overlay::World& world, link::Transport& transport,
       codec_(world),
       roster_(world, roster_timeout(world, *route_)),
       profiles_(transport, roster_, avatar, world.tick()),
-      parcels_(world, transport, overlay) {}
+      parcels_(world, transport, overlay),
+      demand_(world, transport, overlay, roster_, *route_) {}
 
 bool Caster::handle(const link::Inbound& in, overlay::Beacon beacon) {
   if (in.packet.has_own_record()) {
@@ -51,6 +52,7 @@ bool Caster::handle(const link::Inbound& in, overlay::Beacon beacon) {
   if (in.packet.goodbye()) roster_.note_goodbye(in.sender.tag, in.arrived);
   profiles_.handle(in);
   parcels_.handle(in);
+  demand_.handle(in);
   return true;
 }
 
@@ -64,7 +66,12 @@ void Caster::admit(Received& received, const link::Inbound& in) {
   }
   if (is_new && received.record.reach > 0 && received.record.hops < kMaxHops &&
       relayed_.size() < kMaxRelayedPerTick) {
-    relayed_.push_back({std::move(received.record), in.sender.tag, in.arrived});
+    const Record& record = received.record;
+    // Hints are rare as it is.
+    const bool is_beat =
+        !demand_.is_on() || !route_->relays() ||
+        demand_.is_beat(record.beacon.sequence, roster_.all().find(record.origin)->beat_period);
+    relayed_.push_back({std::move(received.record), in.sender.tag, in.arrived, is_beat});
   }
 }
 
@@ -101,9 +108,17 @@ void Caster::cast(overlay::Beacon own, const Audience& audience) {
       serve(contact.endpoint(), record, contact.ring.settling());
     }
   }
-  for (const link::Endpoint& watcher : audience.watchers) serve(watcher, record, false);
-  if (has_moved) serve_shortcuts(record);
+  const bool is_beat = demand_.is_beat(own.sequence, own_beat_period_);
+  for (const link::Endpoint& watcher : audience.watchers) serve_watcher(watcher, record, is_beat);
+  if (has_moved && !demand_.is_on()) serve_shortcuts(record);
   served_.erase_if([&](const Served& served) { return served.when != now_; });
+}
+
+void Caster::serve_watcher(const link::Endpoint& to, const Record& record, bool is_beat) {
+  Served* served = served_.find(to.tag);
+  if (is_beat || served == nullptr || demand_.has_asked(to.tag, record.origin))
+    return serve(to, record, false);
+  if (std::exchange(served->when, now_) != now_) served->bytes = 0;
 }
 
 void Caster::serve_shortcuts(const Record& record) {
@@ -156,6 +171,9 @@ void Caster::relay_to(const overlay::Contact& contact) {
   for (const Relayed* relayed : by_origin_) {
     const Record& record = relayed->record;
     if (contact.tag == relayed->giver || contact.tag == record.origin) continue;
+    if (!relayed->is_beat && !contact.ring.settling() &&
+        !demand_.has_asked(contact.tag, record.origin))
+      continue;
     const Route::Pass pass = route_->pass(record, contact);
     if (pass == Route::Pass::kNo) continue;
     const Known& known = *relayed->known;

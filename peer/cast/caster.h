@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "peer/cast/avatar.h"
+#include "peer/cast/demand.h"
 #include "peer/cast/parcels.h"
 #include "peer/cast/profiles.h"
 #include "peer/cast/record_codec.h"
@@ -53,6 +54,8 @@ class Caster {
   /// Brings the roster up to date. Call after the overlay's begin_tick().
   void begin_tick(Time now);
   void cast(overlay::Beacon own, const Audience& audience);
+  /// With a visibility filter, asks for every record of these avatars.
+  void want(std::span<const link::Tag> origins) { demand_.tick(now_, origins); }
   /// Relays records. Parcels have a tick of their own, after the layers that post them.
   void end_tick();
 
@@ -66,7 +69,8 @@ class Caster {
   [[nodiscard]] const link::TagMap<Served>& served() const { return served_; }
   [[nodiscard]] const CastCounters& counters() const { return counters_; }
   [[nodiscard]] std::size_t table_entries() const {
-    return roster_.all().size() + served_.size() + parcels_.table_entries();
+    return roster_.all().size() + served_.size() + parcels_.table_entries() +
+           demand_.table_entries();
   }
 
  private:
@@ -74,12 +78,14 @@ class Caster {
     Record record;
     link::Tag giver{};
     Time arrived;
+    bool is_beat = true;
     const Known* known = nullptr;  // Looked up once the roster has stopped changing.
   };
 
   void admit(Received& received, const link::Inbound& in);
   [[nodiscard]] bool may_skip_relays(const Record& record, const Audience& audience);
   void serve(const link::Endpoint& to, const Record& record, bool is_stranger);
+  void serve_watcher(const link::Endpoint& to, const Record& record, bool is_beat);
   void serve_shortcuts(const Record& record);
   void relay_to(const overlay::Contact& contact);
   [[nodiscard]] bool may_lack_card(const overlay::Contact& contact, const Relayed& relayed) const;
@@ -93,6 +99,8 @@ class Caster {
   Roster roster_;
   Profiles profiles_;
   Parcels parcels_;
+  Demand demand_;
+  int own_beat_period_ = -1;
   Time now_ = kLongAgo;
   Record last_record_;
   std::uint64_t ticks_at_rest_ = 0;

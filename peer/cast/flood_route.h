@@ -8,6 +8,8 @@ namespace earshot::cast {
 /// reach. A record comes several times over, so it is seldom lost.
 class FloodRoute final : public Route {
  public:
+  [[nodiscard]] bool is_redundant() const override { return true; }
+
   [[nodiscard]] Pass pass(const Record& record, const overlay::Contact& to) const override {
     return is_within(record, to, record.reach) ? Pass::kRecord : Pass::kNo;
   }

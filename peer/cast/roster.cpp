@@ -58,6 +58,7 @@ bool Roster::admit(const Received& received, const link::Endpoint& giver, Time a
   if (giver.tag == record.origin) known->address = giver.address;
   if (ahead > 0) {
     known->arrived = std::max(known->arrived, arrived);
+    ++known->records;
     known->aoi = record.aoi;
     known->giver = giver;
     known->hinted = received.address.has_value();

@@ -21,6 +21,8 @@ struct Known {
   Time arrived = kLongAgo;  // Its newest record. Long ago for a far neighbour, known only by card.
   Time since = kLongAgo;    // The first record of the present unbroken run.
   SeenWindow seen;
+  std::uint32_t records = 0;  // How often a newer position has come.
+  int beat_period = -1;       // See Demand.
   bool departed = false;
   bool hinted = false;  // The newest record was only a hint.
   std::optional<Card> card;

@@ -21,6 +21,9 @@ class Route {
   /// The most ticks between two records that come to a peer in reach, when none is lost.
   [[nodiscard]] virtual int longest_gap() const { return 1; }
 
+  /// Whether a peer gets a record from several neighbours.
+  [[nodiscard]] virtual bool is_redundant() const { return false; }
+
   /// For a neighbour that counts on us, and is neither the record's origin nor its giver.
   [[nodiscard]] virtual Pass pass(const Record& record, const overlay::Contact& to) const = 0;
 };

@@ -124,6 +124,13 @@ void carry_out(const Request& request, Peer& peer, Reply& reply, bool& subscribe
     case Request::kSetState:
       peer.set_state(request.set_state().data());
       break;
+    case Request::kSetDoor:
+      if (!request.set_door().has_open()) {
+        throw InputError(
+            R"(setDoor needs a door and a state, as in {"setDoor":{"door":"gate","open":true}})");
+      }
+      peer.set_door(request.set_door().door(), request.set_door().open());
+      break;
     case Request::kSay:
       carry_out(request.say(), peer);
       break;

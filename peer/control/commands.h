@@ -24,6 +24,7 @@ class Peer {
   /// The position is finite. The avatar also takes this height and heading, or none.
   virtual void move(Vec2 position, bool teleport, driver::Pose pose) = 0;
   virtual void set_aoi(double radius) = 0;
+  virtual void set_door(std::string_view name, bool open) = 0;
   virtual void set_state(std::string state) = 0;
   virtual void say(const talk::Speech& speech) = 0;
   [[nodiscard]] virtual View view() const = 0;

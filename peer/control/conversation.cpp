@@ -56,6 +56,9 @@ void Conversation::finish_line(std::string& replies) {
       const Node::Status status = peer_.totals().status;
       if (status == Node::Status::kJoined) replies += event_line({Event::Kind::kJoined});
       if (status == Node::Status::kIsolated) replies += event_line({Event::Kind::kIsolated});
+      for (SeenDoor& door : peer_.view().doors) {
+        replies += event_line({.kind = Event::Kind::kDoor, .door = std::move(door)});
+      }
       report_view(Event::Kind::kEnter, replies);
     }
   }

@@ -26,6 +26,11 @@ void fill_avatar(ViewReply::Avatar& avatar, const SeenPeer& seen) {
   if (seen.heading) avatar.set_heading(*seen.heading);
 }
 
+void fill_door(Door& door, const SeenDoor& seen) {
+  door.set_door(seen.name);
+  door.set_open(seen.open);
+}
+
 }  // namespace
 
 void fill(ViewReply& out, const View& view) {
@@ -35,6 +40,7 @@ void fill(ViewReply& out, const View& view) {
   for (const SeenPeer& seen : view.peers) {
     fill_avatar(*out.add_peers(), seen);
   }
+  for (const SeenDoor& seen : view.doors) fill_door(*out.add_doors(), seen);
   for (const SeenLink& seen : view.links) {
     ViewReply::Link& link = *out.add_links();
     link.set_peer(to_hex(seen.id));
@@ -74,6 +80,8 @@ void fill(Stats& out, const Totals& totals) {
   out.set_aoi_updates(number(all.node.interest.updates));
   out.set_cell_notice_bytes(number(all.node.interest.notice_bytes));
   out.set_aoi_update_bytes(number(all.node.interest.update_bytes));
+  out.set_enters(number(all.node.enters));
+  out.set_updates_delivered(number(all.node.updates_delivered));
   out.set_ticks(number(all.ticks));
   out.set_late_ticks(number(all.late_ticks));
   out.set_send_errors(number(all.send_errors));
@@ -113,6 +121,9 @@ std::string event_line(const Event& event) {
       out.mutable_message()->set_data(event.message.data);
       out.mutable_message()->set_reliable(event.message.reliable);
       out.mutable_message()->set_direct(event.message.direct);
+      break;
+    case kDoor:
+      fill_door(*out.mutable_door(), event.door);
       break;
     case kUndelivered:
       out.mutable_undelivered()->set_to(to_hex(event.message.peer));

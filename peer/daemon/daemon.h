@@ -37,6 +37,7 @@ class Daemon final : public control::Peer {
     driver_.move(position, teleport, pose);
   }
   void set_aoi(double radius) override { driver_.set_aoi(radius); }
+  void set_door(std::string_view name, bool open) override { driver_.set_door(name, open); }
   void set_state(std::string state) override { driver_.set_state(std::move(state)); }
   void say(const talk::Speech& speech) override { driver_.say(speech); }
   [[nodiscard]] View view() const override { return driver_.view(); }

@@ -3,6 +3,7 @@
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
 #include "common/flags/values.h"
+#include "peer/daemon/source_map.h"
 
 namespace earshot::daemon {
 namespace {
@@ -95,6 +96,7 @@ std::optional<Options> parse_options(const flags::Args& args) {
   if (!command.parse(args)) return std::nullopt;
 
   check(options.driver);
+  bake_source_map(options.driver.settings);
   options.driver.walk_index = options.membership.index.value_or(0);
   constexpr std::uint64_t kEasyToType = 1'000'000'000;
   if (!options.seed_given) options.driver.walk_seed = driver::system_entropy() % kEasyToType;

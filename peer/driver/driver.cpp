@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "common/base/errors.h"
+#include "common/map/map.h"
 #include "peer/driver/clock.h"
 #include "peer/driver/socket_address.h"
 
@@ -38,6 +39,13 @@ link::Address listen_address(const DriverConfig& config) {
   return local;
 }
 
+DriverConfig with_map(DriverConfig config) {
+  Settings& settings = config.settings;
+  if (!settings.map_file.empty() && !settings.map)
+    map::use_map(settings, map::Map::open(settings.map_file));
+  return config;
+}
+
 NodeConfig node_config(const DriverConfig& config, const Identity& identity) {
   NodeConfig node{.settings = config.settings,
                   .id = identity.id,
@@ -63,7 +71,7 @@ void require_inside(std::string_view flag, Vec2 position, Vec2 world) {
 }  // namespace
 
 Driver::Driver(DriverConfig config)
-    : config_(std::move(config)),
+    : config_(with_map(std::move(config))),
       entry_points_(config_.join),
       socket_(listen_address(config_)),
       identity_(config_.identity_file.empty() ? new_identity()

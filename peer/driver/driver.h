@@ -66,6 +66,7 @@ class Driver {
   // As those of Node.
   void set_pose(Pose pose) { node_.set_pose(pose.height, pose.heading); }
   void set_aoi(double radius) { node_.set_aoi(radius); }
+  void set_door(std::string_view name, bool open) { node_.set_door(name, open); }
   void set_state(std::string state) { node_.set_state(std::move(state)); }
   void say(const talk::Speech& speech) { node_.say(speech); }
   void keep_events(bool keep) { node_.keep_events(keep); }

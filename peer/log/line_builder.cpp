@@ -56,6 +56,8 @@ void set_counters(Line& line, const PeerState& now, const PeerState& before) {
   line.set_records_received(now.node.records_received - before.node.records_received);
   line.set_records_duplicate(now.node.records_duplicate - before.node.records_duplicate);
   line.set_record_hops(now.node.record_hops - before.node.record_hops);
+  line.set_enters(now.node.enters - before.node.enters);
+  line.set_updates_delivered(now.node.updates_delivered - before.node.updates_delivered);
   const interest::Counters& interest = now.node.interest;
   line.set_cell_notices(interest.notices - before.node.interest.notices);
   line.set_notice_replies(interest.replies - before.node.interest.replies);

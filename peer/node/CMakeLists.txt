@@ -1,1 +1,1 @@
-earshot_library(node earshot_interest earshot_talk)
+earshot_library(node earshot_interest earshot_talk earshot_text)

@@ -17,12 +17,14 @@ struct Event {
     kJoined,
     kIsolated,
     kMessage,
-    kUndelivered
+    kUndelivered,
+    kDoor
   };
 
   Kind kind = Kind::kJoined;
   SeenPeer peer;  // For kLeave, only its id.
   talk::Message message;
+  SeenDoor door;
 };
 
 }  // namespace earshot

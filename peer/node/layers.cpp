@@ -3,15 +3,28 @@
 #include <algorithm>
 
 namespace earshot {
+namespace {
+
+// The layers below know only radii. A filter that reaches past the AOI needs casts that go as far.
+Settings with_extent(Settings settings) {
+  settings.max_aoi = visibility::extent_of(settings).of(settings.max_aoi);
+  return settings;
+}
+
+}  // namespace
 
 Layers::Layers(const Settings& settings, link::Transport& transport, cast::Avatar& avatar,
                Random random, bool starts_world)
-    : world_(settings),
+    : world_(with_extent(settings)),
       transport_(transport),
       overlay_(world_, transport, Random(random.next()), starts_world),
       caster_(world_, transport, overlay_, avatar),
       interest_(world_, transport, overlay_, caster_),
-      sight_(world_, caster_.roster(), avatar.card().id, caster_.route().longest_gap()),
+      extent_(visibility::extent_of(settings)),
+      doors_(settings.map.get(), transport, overlay_),
+      doors_reported_(doors_.open()),
+      lookout_(world_, caster_.roster()),
+      sight_(world_, caster_.roster(), lookout_, avatar.card().id, caster_.route().longest_gap()),
       talk_(world_, transport, overlay_, caster_, avatar.card().id,
             [this](link::Tag tag) { return sight_.sees(tag); }),
       avatar_(avatar),
@@ -26,7 +39,7 @@ bool Layers::handle(const link::Inbound& in) {
   if (!beacon) return false;
   if (!in.open) {
     return overlay_.handle(in, *beacon) && caster_.handle(in, *beacon) &&
-           interest_.handle(in, *beacon) && talk_.handle(in, *beacon);
+           interest_.handle(in, *beacon) && talk_.handle(in, *beacon) && doors_.handle(in);
   }
   if (in.packet.knock().world() != transport_.world()) return false;
   overlay_.handle_knock(in, *beacon);
@@ -59,18 +72,22 @@ void Layers::advance(Time now, const Intent& intent) {
 
 void Layers::tick(Time now, const Intent& intent, std::vector<Event>* events) {
   advance(now, intent);
-  const std::int32_t aoi = world_.to_steps(intent.aoi);
+  const std::int32_t aoi = world_.to_steps(extent_.of(intent.aoi));
+  lookout_.look(now, own_, intent.aoi, aoi, doors_.open());
   audience_ = &interest_.choose_audience(now, own_, aoi);
   avatar_.set_said(talk_.announcement(now, own_.sequence));
   caster_.cast(own_, *audience_);
+  caster_.want(lookout_.wanted());
   caster_.end_tick();
   talk_.tick(now, *audience_, messages_);
   report_messages(Event::Kind::kUndelivered, events);
   overlay_.end_tick();
   interest_.end_tick();
+  doors_.tick();
   caster_.parcels().tick(now);
   transport_.flush();
 
+  report_doors(events);
   // Last words come before their speaker leaves the view, and first words after it enters.
   talk_.deliver(messages_);
   report_messages(Event::Kind::kMessage, events);
@@ -78,6 +95,17 @@ void Layers::tick(Time now, const Intent& intent, std::vector<Event>* events) {
   if (was_placed_) sight_.update(now, own_.position, aoi, events);
   talk_.deliver(messages_);
   report_messages(Event::Kind::kMessage, events);
+}
+
+void Layers::report_doors(std::vector<Event>* events) {
+  if (doors_reported_ == doors_.open()) return;
+  const auto doors = world_.settings().map->content().doors;
+  for (std::size_t door = 0; events != nullptr && door < doors.size(); ++door) {
+    if (doors_reported_[door] == doors_.open()[door]) continue;
+    events->push_back(
+        {.kind = Event::Kind::kDoor, .door = {doors[door].name.data(), doors_.open()[door]}});
+  }
+  doors_reported_ = doors_.open();
 }
 
 void Layers::report_messages(Event::Kind kind, std::vector<Event>* events) {
@@ -114,7 +142,7 @@ std::vector<SeenLink> Layers::links() const {
 
 std::size_t Layers::table_entries() const {
   return transport_.link_count() + overlay_.table_entries() + caster_.table_entries() +
-         interest_.table_entries() + talk_.table_entries();
+         interest_.table_entries() + talk_.table_entries() + lookout_.table_entries();
 }
 
 }  // namespace earshot

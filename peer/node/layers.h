@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "peer/cast/caster.h"
+#include "peer/interest/doors.h"
 #include "peer/interest/interest.h"
 #include "peer/node/sight.h"
 #include "peer/overlay/overlay.h"
@@ -34,6 +35,7 @@ class Layers {
 
   [[nodiscard]] overlay::Overlay& overlay() { return overlay_; }
   [[nodiscard]] talk::Talk& talk() { return talk_; }
+  [[nodiscard]] interest::Doors& doors() { return doors_; }
   [[nodiscard]] const cast::Caster& caster() const { return caster_; }
   [[nodiscard]] const interest::Interest& interest() const { return interest_; }
   [[nodiscard]] const Sight& sight() const { return sight_; }
@@ -43,6 +45,7 @@ class Layers {
 
  private:
   void advance(Time now, const Intent& intent);
+  void report_doors(std::vector<Event>* events);
   void report_messages(Event::Kind kind, std::vector<Event>* events);
 
   overlay::World world_;
@@ -50,6 +53,10 @@ class Layers {
   overlay::Overlay overlay_;
   cast::Caster caster_;
   interest::Interest interest_;
+  visibility::Extent extent_;
+  interest::Doors doors_;
+  map::OpenDoors doors_reported_;
+  interest::Lookout lookout_;
   Sight sight_;
   talk::Talk talk_;
   cast::Avatar& avatar_;

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "common/base/errors.h"
+#include "common/text/text_file.h"
 #include "peer/node/doorway.h"
 #include "peer/node/layers.h"
 
@@ -28,6 +29,13 @@ void check_float(std::string_view name, std::optional<double> value) {
   if (value && !(std::abs(*value) <= kLargest)) {
     throw InputError(fmt::format("{0} must be a number from -{1} to {1}", name, kLargest));
   }
+}
+
+std::size_t door_named(const Settings& settings, std::string_view name) {
+  if (!settings.map) throw InputError("this world has no --map, and so no doors");
+  if (const auto door = settings.map->find_door(name)) return *door;
+  throw InputError(fmt::format("the map has no door {}; a view lists the {} that it has",
+                               text::excerpt(name), settings.map->content().doors.size()));
 }
 
 }  // namespace
@@ -196,6 +204,20 @@ void Node::set_aoi(double radius) {
   parts_->settings = std::move(changed);
 }
 
+void Node::set_door(std::string_view name, bool open) {
+  const std::size_t door = door_named(parts_->settings, name);
+  if (parts_->status == Status::kJoining || parts_->is_over()) {
+    throw InputError("this peer cannot set a door: it has not joined a world yet");
+  }
+  parts_->layers->doors().set(door, open);
+}
+
+bool Node::is_door_open(std::string_view name) const {
+  const std::size_t door = door_named(parts_->settings, name);
+  return (knows_world() ? parts_->layers->doors().open()
+                        : parts_->settings.map->doors_at_first())[door];
+}
+
 void Node::say(const talk::Speech& speech) {
   if (speech.data.size() > talk::kMaxMessageBytes) {
     throw InputError(fmt::format("a message may have {} bytes, and this one has {}",
@@ -221,6 +243,11 @@ View Node::view(Time now) const {
     view.peers = parts_->layers->sight().peers(now);
     view.links = parts_->layers->links();
   }
+  if (knows_world() && settings().map) {
+    for (const map::Door& door : settings().map->content().doors) {
+      view.doors.push_back({door.name.data(), parts_->layers->doors().open()[view.doors.size()]});
+    }
+  }
   return view;
 }
 
@@ -230,7 +257,8 @@ AudienceSample Node::audience() const {
   const cast::Caster& caster = parts_->layers->caster();
   sample.is_whole = !caster.route().relays();
   for (const cast::Caster::Served& served : caster.served()) {
-    sample.members.push_back({number_of(served.tag), static_cast<std::uint32_t>(served.bytes)});
+    if (served.bytes > 0)
+      sample.members.push_back({number_of(served.tag), static_cast<std::uint32_t>(served.bytes)});
   }
   return sample;
 }
@@ -243,6 +271,8 @@ NodeCounters Node::counters() const {
     counters.records_received = cast.received;
     counters.records_duplicate = cast.duplicates;
     counters.record_hops = cast.hops;
+    counters.enters = parts_->layers->sight().enters();
+    counters.updates_delivered = parts_->layers->sight().updates();
     counters.table_entries = parts_->layers->table_entries();
   }
   return counters;

@@ -37,7 +37,9 @@ struct NodeCounters {
   std::uint64_t records_received = 0;
   std::uint64_t records_duplicate = 0;  // Of those received, the ones already seen.
   std::uint64_t record_hops = 0;        // Summed over the others.
-  std::uint64_t table_entries = 0;      // Not a total: the peers and addresses remembered now.
+  std::uint64_t enters = 0;
+  std::uint64_t updates_delivered = 0;
+  std::uint64_t table_entries = 0;  // Not a total: the peers and addresses remembered now.
 };
 
 /// One avatar's whole protocol, with no socket, clock, thread or file. Each tick, a driver calls
@@ -87,6 +89,10 @@ class Node {
   void set_state(std::string state);
   /// At most the world's --max-aoi.
   void set_aoi(double radius);
+  /// For the whole world. Throws InputError before the peer has joined, or if the map has no such
+  /// door.
+  void set_door(std::string_view name, bool open);
+  [[nodiscard]] bool is_door_open(std::string_view name) const;
 
   /// At most 65,536 bytes. Throws InputError before the world is known, and for an addressee that
   /// cannot be found. Throws talk::SlowDown while the queue is full.

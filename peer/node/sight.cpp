@@ -12,9 +12,11 @@ constexpr int kLostTicks = 6;
 
 }  // namespace
 
-Sight::Sight(const overlay::World& world, const cast::Roster& roster, PeerId self, int longest_gap)
+Sight::Sight(const overlay::World& world, const cast::Roster& roster,
+             const interest::Lookout& lookout, PeerId self, int longest_gap)
     : world_(world),
       roster_(roster),
+      lookout_(lookout),
       self_(self),
       overdue_(world.tick() * (longest_gap + kLostTicks)) {}
 
@@ -23,6 +25,7 @@ void Sight::update(Time now, Point position, std::int32_t aoi, std::vector<Event
   const AoiShape shape = world_.settings().aoi_shape;
   for (const cast::Known& known : roster_.all()) {
     if (!sees(known.tag) && roster_.is_live(known, now) && known.is_complete() &&
+        lookout_.passes(known.tag) &&
         aoi_distance(shape, known.motion.predict(now) - here) <= aoi * kEnterWithin + 2) {
       enter(known, now, events);
     }
@@ -35,6 +38,7 @@ void Sight::update(Time now, Point position, std::int32_t aoi, std::vector<Event
       tag_of_.erase(shown.id);
       return true;
     }
+    updates_ += known->records - std::exchange(shown.records, known->records);
     if (events == nullptr) return false;
     if (const Shown next = snapshot(*known, shown.id, shown.life); next != shown) {
       shown = next;
@@ -47,7 +51,7 @@ void Sight::update(Time now, Point position, std::int32_t aoi, std::vector<Event
 // Records stop at the edge of the cast, so only the estimate can tell that an avatar has gone on.
 // The estimate overshoots when it turns, so it counts only with other evidence.
 bool Sight::stays(const cast::Known& known, Time now, Vec2 position, double aoi) const {
-  if (!roster_.is_live(known, now)) return false;
+  if (!roster_.is_live(known, now) || !lookout_.lingers(known.tag)) return false;
   const AoiShape shape = world_.settings().aoi_shape;
   if (aoi_distance(shape, known.motion.predict(now) - position) <= aoi * kLeaveBeyond + 2)
     return true;
@@ -67,6 +71,8 @@ void Sight::enter(const cast::Known& known, Time now, std::vector<Event>* events
     place->second = known.tag;
   }
   *shown_.find_or_add(known.tag) = snapshot(known, card.id, card.life);
+  if (is_new) ++enters_;
+  ++updates_;
   if (events != nullptr) {
     events->push_back(
         {is_new ? Event::Kind::kEnter : Event::Kind::kUpdate, describe(known, card.id, now)});
@@ -77,6 +83,7 @@ Sight::Shown Sight::snapshot(const cast::Known& known, PeerId id, std::uint64_t 
   return {.tag = known.tag,
           .id = id,
           .life = life,
+          .records = known.records,
           .position = known.motion.last.position,
           .moving = known.motion.velocity != Vec2{},
           .state_version = known.held_version,

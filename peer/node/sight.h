@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "peer/cast/roster.h"
+#include "peer/interest/lookout.h"
 #include "peer/link/tag_map.h"
 #include "peer/node/event.h"
 
@@ -16,13 +17,17 @@ namespace earshot {
 /// later shows.
 class Sight {
  public:
-  Sight(const overlay::World& world, const cast::Roster& roster, PeerId self, int longest_gap);
+  Sight(const overlay::World& world, const cast::Roster& roster, const interest::Lookout& lookout,
+        PeerId self, int longest_gap);
 
   /// Appends what changed to `events`, unless that is null.
   void update(Time now, Point position, std::int32_t aoi, std::vector<Event>* events);
 
   [[nodiscard]] std::vector<SeenPeer> peers(Time now) const;
   [[nodiscard]] bool sees(link::Tag tag) const { return shown_.find(tag) != nullptr; }
+  [[nodiscard]] std::uint64_t enters() const { return enters_; }
+  /// Records that were news about an avatar in view.
+  [[nodiscard]] std::uint64_t updates() const { return updates_; }
 
  private:
   struct Shown {
@@ -30,6 +35,7 @@ class Sight {
     PeerId id{};
     std::uint64_t life = 0;
     bool replaced = false;  // By a later life.
+    std::uint32_t records = 0;
     // As last reported.
     Point position;
     bool moving = false;
@@ -47,6 +53,9 @@ class Sight {
 
   const overlay::World& world_;
   const cast::Roster& roster_;
+  const interest::Lookout& lookout_;
+  std::uint64_t enters_ = 0;
+  std::uint64_t updates_ = 0;
   PeerId self_;
   Duration overdue_;
   link::TagMap<Shown> shown_{2 * cast::Roster::kMaxKnown};

@@ -35,6 +35,11 @@ struct SeenLink {
   double loss = 0;
 };
 
+struct SeenDoor {
+  std::string name;
+  bool open = false;
+};
+
 /// For measuring: whom the last tick's record went to without a relay. Peers are named by their
 /// tags, since a sender need not know their ids.
 struct AudienceSample {
@@ -54,6 +59,7 @@ struct View {
   double aoi = 0;
   std::vector<SeenPeer> peers;
   std::vector<SeenLink> links;
+  std::vector<SeenDoor> doors;
 };
 
 }  // namespace earshot

@@ -6,6 +6,7 @@
 #include <set>
 #include <thread>
 
+#include "common/map/map.h"
 #include "peer/driver/clock.h"
 #include "tools/agent/ports.h"
 #include "tools/agent/shipper.h"
@@ -48,6 +49,7 @@ host::Hello make_hello(AgentOptions& options, Duration wall_clock) {
     setting.set_name(name);
     setting.set_value(value);
   }
+  hello.set_map_identity(options.settings.map_identity);
   return hello;
 }
 
@@ -62,6 +64,10 @@ class Agent {
         shipper_(folder_, /*keep=*/!options.out.empty()) {
     if (options.has_launcher) uplink_.emplace(options.launcher, hello_);
     if (options.crew.peers == 0) return;
+    if (options.settings.map) {
+      options.settings.map->save(folder_.map_file());
+      options.crew.daemon_flags.push_back("--map=" + folder_.map_file().string());
+    }
     tell(fmt::format("starting {} peers on {}", options.crew.peers,
                      hosts::ipv4_text(options.crew.address)));
     daemons_.emplace(daemon_, folder_,
@@ -155,6 +161,8 @@ class Agent {
     if (order.has_dismissal()) dismissed_ = true;
     if (order.has_setup() && !daemons_) {
       setup_ = order.setup();
+      if (!setup_.map().empty())
+        run::write_file(folder_.map_file(), setup_.map(), run::Writing::kReplace);
       daemons_.emplace(daemon_, folder_, swarm::as_one_of(setup_.peers(), Duration{setup_.tick()}));
     }
     if (!daemons_) return;
@@ -170,6 +178,7 @@ class Agent {
     // Of two values of a flag, the daemon takes the later.
     std::vector<std::string> args(order.args().begin(), order.args().end());
     args.push_back(fmt::format("--swarm-clock={}", setup_.clock()));
+    if (!setup_.map().empty()) args.push_back("--map=" + folder_.map_file().string());
     args.push_back("--swarm-zero=" + folder_.second_zero_file().string());
     args.push_back(fmt::format("--swarm-ports={}", std::max(setup_.port_modulus(), 1U)));
     try {

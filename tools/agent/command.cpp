@@ -8,7 +8,9 @@
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
 #include "tools/agent/agent.h"
+#include "tools/bake/bake.h"
 #include "tools/swarm/process.h"
+#include "tools/swarm/tell.h"
 
 namespace earshot::agent {
 namespace {
@@ -102,6 +104,7 @@ int run_host(const flags::Args& args) {
       "Five hundred more, on another machine");
   if (!command.parse(args)) return 0;
   check(options);
+  for (const std::string& note : bake::load_map(options.settings)) swarm::tell(note);
   options.settings = complete(options.settings);
 
   swarm::make_room_for(options.crew.peers, /*are_children=*/true);

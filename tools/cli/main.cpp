@@ -2,6 +2,7 @@
 #include "common/flags/program.h"
 #include "tools/agent/command.h"
 #include "tools/ctl/ctl.h"
+#include "tools/map_command/command.h"
 #include "tools/report/command.h"
 #include "tools/reproduce/command.h"
 #include "tools/sim_command/sim_command.h"
@@ -24,6 +25,8 @@ int run_earshot(const flags::Args& args) {
   command.subcommand("host", "Runs many daemons in one container or on one node", agent::run_host);
   command.subcommand("collect", "Merges the live logs of such hosts into a run",
                      swarm::run_collect);
+  command.subcommand("map", "Bakes and draws maps, and compares the visibility filters",
+                     map_command::run_map);
   command.subcommand("ctl", "Sends one command to a daemon", ctl::run_ctl);
   command.subcommand("reproduce", "Repeats a paper's evaluation in the simulator",
                      reproduce::run_reproduce);

@@ -16,7 +16,8 @@ namespace earshot::ctl {
 namespace {
 
 constexpr const char* kCommands =
-    "view, stats, subscribe, move X,Y, setAoi R, setState TEXT, say TEXT or a whole request in "
+    "view, stats, subscribe, move X,Y, setAoi R, setState TEXT, say TEXT, openDoor NAME, closeDoor "
+    "NAME or a whole request in "
     "JSON";
 
 struct Modifiers {
@@ -43,6 +44,9 @@ std::string make_request(const flags::Args& words, const Modifiers& modifiers) {
     request.mutable_move()->set_teleport(modifiers.teleport);
   } else if (verb == "setAoi") {
     request.mutable_set_aoi()->set_radius(parse_number_flag("setAoi", argument("100"), 0.001, 1e9));
+  } else if (verb == "openDoor" || verb == "closeDoor") {
+    request.mutable_set_door()->set_door(argument("gate"));
+    request.mutable_set_door()->set_open(verb == "openDoor");
   } else if (verb == "setState") {
     request.mutable_set_state()->set_data(argument("'red hat'"));
   } else if (verb == "say") {

@@ -4,6 +4,7 @@
 
 #include <numeric>
 
+#include "common/map/map.h"
 #include "common/network/latency_matrix.h"
 #include "tools/hosts/addresses.h"
 #include "tools/swarm/tell.h"
@@ -23,6 +24,12 @@ std::size_t port_modulus(const network::Faults& faults) {
 
 bool muster(const scenario::Scenario& scenario, const HostOptions& options, Scheduler& scheduler,
             RemoteHosts& hosts, swarm::RunClock& clock) {
+  const auto& map = scenario.settings().map;
+  if (map && map->bytes().size() > Channel::kMaxMessageBytes - 1000) {
+    throw std::runtime_error(
+        fmt::format("hosts take a baked map of under {} MiB; use a larger --tile-area",
+                    Channel::kMaxMessageBytes >> 20U));
+  }
   Duration silence = 5s;
   Time next_report = clock.now() + silence;
   while (hosts.machines() < options.count || hosts.present().size() < options.count) {
@@ -49,6 +56,7 @@ bool muster(const scenario::Scenario& scenario, const HostOptions& options, Sche
     setup.set_address(addresses[place]);
     setup.set_port_modulus(static_cast<std::uint32_t>(port_modulus(scenario.faults())));
     setup.set_peers(static_cast<std::uint32_t>(scenario.most_peers_at_once() / machines));
+    if (map) setup.set_map(std::string(map->bytes()));
     setup.set_tick(scenario.settings().tick().count());
     swarm::tell(fmt::format("host {} is at {}", swarm::printable(hellos[place].name()),
                             ipv4_text(addresses[place])));

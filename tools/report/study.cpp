@@ -130,12 +130,33 @@ Json rebuild_summary(const Logged& logged, const run::RunReader& run) {
 
 Json figure_row(const Json& summary) {
   Json row;
-  for (const char* key :
-       {"peers",         "seconds",        "upload_mean",       "upload_p99",      "upload_max",
-        "download_mean", "consistency",    "consistency_inner", "ghosts",          "drift",
-        "drift_p99",     "latency_p50",    "latency_p99",       "join_seconds",    "hops",
-        "duplicates",    "overhead_ratio", "cpu_per_peer",      "memory_per_peer", "ticks",
-        "late_ticks",    "socket_drops",   "send_errors",       "crashed_peers"}) {
+  for (const char* key : {"peers",
+                          "seconds",
+                          "upload_mean",
+                          "upload_p99",
+                          "upload_max",
+                          "download_mean",
+                          "consistency",
+                          "consistency_inner",
+                          "ghosts",
+                          "drift",
+                          "drift_p99",
+                          "latency_p50",
+                          "latency_p99",
+                          "join_seconds",
+                          "hops",
+                          "duplicates",
+                          "overhead_ratio",
+                          "cpu_per_peer",
+                          "memory_per_peer",
+                          "ticks",
+                          "late_ticks",
+                          "socket_drops",
+                          "send_errors",
+                          "crashed_peers",
+                          "hidden_shown",
+                          "updates_delivered",
+                          "enters"}) {
     row[key] = run::number_at(summary, key) ? summary[key] : Json();
   }
   flatten_purposes(row, run::member_of(summary, "upload_by_purpose"));

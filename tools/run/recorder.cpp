@@ -6,12 +6,15 @@
 
 #include <cerrno>
 
+#include "common/map/map.h"
 #include "tools/run/file_names.h"
 
 namespace earshot::run {
 
 // Readers probe a lock of their own: on the folder's, a probe could turn a new run away.
-Recorder::Recorder(const RunFolder& folder, const Result& plan) : folder_(folder) {
+Recorder::Recorder(const RunFolder& folder, const Result& plan, const map::Map* map)
+    : folder_(folder) {
+  if (map != nullptr) map->save(folder.map_file());
   write_file(folder.path() / kPlan, plan_json(plan), Writing::kReplace);
   write_file(folder.path() / kFrames, "", Writing::kReplace);
   lock_ = open((folder.path() / kPlan).c_str(), O_RDWR | O_CLOEXEC);

@@ -17,8 +17,8 @@ class Recorder {
   /// Later ones are dropped.
   static constexpr std::size_t kMaxEvents = 10'000;
 
-  /// Takes the command, the seed and the settings from `plan`.
-  Recorder(const RunFolder& folder, const Result& plan);
+  /// Takes the command, the seed and the settings from `plan`, and keeps a copy of the map, if any.
+  Recorder(const RunFolder& folder, const Result& plan, const map::Map* map);
   ~Recorder();
   Recorder(const Recorder&) = delete;
   Recorder& operator=(const Recorder&) = delete;

@@ -63,6 +63,16 @@ std::string quality_rows(const score::Summary& figures) {
          row("duplicates", share(figures.duplicates));
 }
 
+std::string map_row(const score::Summary& figures) {
+  if (!figures.hidden_shown) return {};
+  return row(
+      "map",
+      fmt::format(
+          "{} of those shown are hidden; {:.0f} records, {:.0f} updates and {:.2f} enters a second",
+          share(figures.hidden_shown), figures.records_received, figures.updates_delivered,
+          figures.enters));
+}
+
 std::string overhead_row(const score::Summary& figures) {
   if (!figures.overhead_ratio) return {};
   const score::CostPerTick& cost = *figures.cost_per_tick;
@@ -118,7 +128,7 @@ std::string summary_text(const Result& result) {
       fmt::format("{} {} for {:g} s, seed {}{}\n", figures.peers,
                   figures.peers == 1 ? "peer" : "peers", std::round(figures.seconds * 10) / 10,
                   result.seed, result.interrupted ? " (interrupted)" : "");
-  text += traffic_rows(figures) + quality_rows(figures) + overhead_row(figures);
+  text += traffic_rows(figures) + quality_rows(figures) + map_row(figures) + overhead_row(figures);
   if (result.real_processes) text += machine_rows(result);
   text += hosts_row(result.hosts) + event_rows(result.events);
   for (const std::string& warning : all_warnings(result)) text += "Warning: " + warning + ".\n";

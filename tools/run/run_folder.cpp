@@ -48,7 +48,7 @@ constexpr PeerFile kTrack{"processes", ".track"};
 std::vector<fs::path> files_of_a_run(const fs::path& run) {
   std::vector<fs::path> files;
   for (const std::string_view name : {kPlan, kSummary, kUnfinishedSummary, kSeconds, kFrames,
-                                      kEvents, kSecondZero, kComposeFile, kSchedulerOutput}) {
+                                      kEvents, kSecondZero, kComposeFile, kSchedulerOutput, kMap}) {
     if (fs::exists(fs::symlink_status(run / name))) files.push_back(run / name);
   }
   for (const PeerFile& kind : {kLog, kOutput, kTrack}) {
@@ -138,6 +138,7 @@ fs::path RunFolder::peer_log(std::size_t index) const { return kLog.path(path_, 
 fs::path RunFolder::peer_output(std::size_t index) const { return kOutput.path(path_, index); }
 fs::path RunFolder::peer_track(std::size_t index) const { return kTrack.path(path_, index); }
 fs::path RunFolder::second_zero_file() const { return path_ / kSecondZero; }
+fs::path RunFolder::map_file() const { return path_ / kMap; }
 fs::path RunFolder::processes() const { return path_ / kOutput.folder; }
 fs::path RunFolder::compose_file() const { return path_ / kComposeFile; }
 fs::path RunFolder::scheduler_output() const { return path_ / kSchedulerOutput; }

@@ -34,6 +34,9 @@ class RunFolder {
 
   [[nodiscard]] std::filesystem::path peer_log(std::size_t index) const;
 
+  /// A copy of the baked map, if the run has one.
+  [[nodiscard]] std::filesystem::path map_file() const;
+
   /// For real processes: what each printed, the track it follows, and when second 0 was. These
   /// share a folder, which the launcher makes.
   [[nodiscard]] std::filesystem::path processes() const;

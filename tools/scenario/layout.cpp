@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "common/map/floor.h"
 #include "common/movement/walk.h"
 
 namespace earshot::scenario {
@@ -23,10 +24,32 @@ Vec2 place_in_grid(const ScenarioOptions& options, std::size_t index, std::size_
           place_along(settings.world.y, place / columns, rows, settings.precision)};
 }
 
-}  // namespace
+// A place is indoors if walls are near on almost every side.
+Vec2 place_by_enclosure(const ScenarioOptions& options, std::size_t index, bool indoors) {
+  constexpr std::uint64_t kStream = std::uint64_t{0x726f6f6d} << 32U;
+  constexpr int kTries = 100;
+  constexpr double kLeastIndoors = 0.9;
+  constexpr double kMostOutdoors = 0.6;
+  const map::Floor floor(*options.settings.map);
+  Random random(options.seed.value_or(0), kStream + index);
+  Vec2 best;
+  double least_miss = 1;
+  for (int tried = 0; tried < kTries && least_miss > 0; ++tried) {
+    const Vec2 point = floor.any_point(random);
+    const double enclosure = floor.enclosure(point, options.settings.max_aoi);
+    const double miss = indoors ? kLeastIndoors - enclosure : enclosure - kMostOutdoors;
+    if (miss >= least_miss) continue;
+    least_miss = miss;
+    best = point;
+  }
+  return best;
+}
 
-Vec2 start_position(const ScenarioOptions& options, std::size_t index) {
+Vec2 place_in_layout(const ScenarioOptions& options, std::size_t index) {
   switch (options.layout) {
+    case Layout::kIndoors:
+    case Layout::kOutdoors:
+      return place_by_enclosure(options, index, options.layout == Layout::kIndoors);
     case Layout::kPoint:
       return options.position.value_or(options.settings.world * 0.5);
     case Layout::kGrid:
@@ -40,6 +63,14 @@ Vec2 start_position(const ScenarioOptions& options, std::size_t index) {
   }
   return movement::make_walk(options.settings, options.seed.value_or(0), index, std::nullopt)
       ->position_at(0);
+}
+
+}  // namespace
+
+Vec2 start_position(const ScenarioOptions& options, std::size_t index) {
+  const Vec2 place = place_in_layout(options, index);
+  const auto& map = options.settings.map;
+  return map && !options.position ? map::Floor(*map).nearest_free(place) : place;
 }
 
 }  // namespace earshot::scenario

@@ -141,7 +141,8 @@ Table run_options() {
          options.seed = parse_integer_flag(flag, text, 0, std::numeric_limits<std::int64_t>::max());
        },
        [](const Options& options) { return options.seed ? fmt::to_string(*options.seed) : ""; }},
-      choice("layout", FIELD(layout), {"random", "point", "grid", "line"}, "Where peers start"),
+      choice("layout", FIELD(layout), {"random", "point", "grid", "line", "indoors", "outdoors"},
+             "Where peers start"),
       {"position", "X,Y", "Every peer starts here", parse_position,
        [](const Options& options) {
          return options.position ? fmt::format("{},{}", options.position->x, options.position->y)

@@ -18,7 +18,7 @@ inline constexpr double kDefaultSeconds = 30;
 inline constexpr std::size_t kMaxPeers = 1'000'000;
 inline constexpr double kMaxSeconds = 1e6;
 
-enum class Layout : std::uint8_t { kRandom, kPoint, kGrid, kLine };
+enum class Layout : std::uint8_t { kRandom, kPoint, kGrid, kLine, kIndoors, kOutdoors };
 enum class TickPhase : std::uint8_t { kAligned, kRandom };
 
 /// At that second, this share of the live peers dies without a goodbye.

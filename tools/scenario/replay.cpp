@@ -47,6 +47,11 @@ Vec2 fit_world(Settings& settings, const trace::Statistics& all, std::vector<std
   const auto holds = [&](Vec2 corner) {
     return corner.x <= settings.world.x && corner.y <= settings.world.y;
   };
+  if (settings.map && (all.low.x < 0 || all.low.y < 0 || !holds(all.high))) {
+    throw InputError(fmt::format("the trace leaves the --map, which is {}x{}; see --trace-scale",
+                                 settings.world.x, settings.world.y));
+  }
+  if (settings.map) return {};
   if (!settings.given.contains("world")) {
     const double longest = std::max(extent.x, extent.y);
     if (longest > kLongest)

@@ -8,6 +8,7 @@
 
 #include "common/base/errors.h"
 #include "common/base/random.h"
+#include "tools/bake/bake.h"
 #include "tools/scenario/layout.h"
 #include "tools/scenario/replay.h"
 
@@ -18,8 +19,11 @@ constexpr std::uint64_t kAoiStream = std::uint64_t{0x616f6973} << 32U;
 constexpr std::uint64_t kVictimStream = std::uint64_t{0x6b696c6c} << 32U;
 
 void check_layout(ScenarioOptions& options) {
+  if (options.layout >= Layout::kIndoors && !options.settings.map) {
+    throw InputError("--layout indoors and --layout outdoors need a --map");
+  }
   if (!options.position) return;
-  if (options.layout == Layout::kGrid || options.layout == Layout::kLine) {
+  if (options.layout > Layout::kPoint) {
     throw InputError("--position puts every peer on one point, so it cannot go with this --layout");
   }
   options.layout = Layout::kPoint;
@@ -178,6 +182,7 @@ std::unique_ptr<movement::Walk> Scenario::make_walk(const PlannedPeer& peer) con
 Scenario plan(ScenarioOptions options) {
   if (!options.seed) options.seed = random_seed();
   Scenario scenario{.options = std::move(options), .peers = {}, .notes = {}};
+  scenario.notes = bake::load_map(scenario.options.settings);
   if (scenario.options.trace_file.empty()) {
     plan_walkers(scenario);
   } else {

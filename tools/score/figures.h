@@ -94,6 +94,12 @@ struct Summary {
   std::uint64_t send_errors = 0;
   std::uint64_t dropped_datagrams = 0;
   double cpu_per_peer = 0;
+
+  std::optional<double> hidden_shown;
+  // Per peer and second.
+  double updates_delivered = 0;
+  double records_received = 0;
+  double enters = 0;
 };
 
 }  // namespace earshot::score

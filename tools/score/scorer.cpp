@@ -44,7 +44,7 @@ struct SecondTally {
 }  // namespace
 
 struct Scorer::Parts {
-  explicit Parts(AoiShape shape) : judge(truth, shape), overhead(truth, shape) {}
+  Parts(AoiShape shape, const map::Map* map) : judge(truth, shape, map), overhead(truth, shape) {}
 
   [[nodiscard]] bool in_window(Time time) const { return begin < time && time <= end; }
 
@@ -155,7 +155,7 @@ struct Scorer::Parts {
   std::vector<Second> seconds;
 };
 
-Scorer::Scorer(AoiShape shape) : parts_(std::make_unique<Parts>(shape)) {}
+Scorer::Scorer(AoiShape shape, const map::Map* map) : parts_(std::make_unique<Parts>(shape, map)) {}
 Scorer::~Scorer() = default;
 
 void Scorer::on_snapshot(std::function<void(const Snapshot&)> take) {
@@ -221,6 +221,7 @@ Summary Scorer::summary() const {
   summary.consistency = parts.views.consistency.value();
   summary.consistency_inner = parts.views.consistency_inner.value();
   summary.ghosts = parts.views.ghosts.value().value_or(0);
+  summary.hidden_shown = parts.views.hidden_shown.value();
   summary.drift = parts.views.drift.value();
   summary.drift_p99 = parts.judge.drifts().percentile(0.99);
   summary.neighbours_mean = parts.views.neighbours.value();

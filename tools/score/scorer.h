@@ -14,6 +14,10 @@ namespace earshot::log {
 class Line;
 }
 
+namespace earshot::map {
+class Map;
+}
+
 namespace earshot::score {
 
 /// Scores a run from its peers' log lines, as they come. It knows nothing of the protocol: the
@@ -23,7 +27,8 @@ namespace earshot::score {
 /// seconds of each live avatar's trail, and a few totals for each peer and each second.
 class Scorer {
  public:
-  explicit Scorer(AoiShape shape);
+  /// A map must outlive it.
+  explicit Scorer(AoiShape shape, const map::Map* map = nullptr);
   ~Scorer();
   Scorer(const Scorer&) = delete;
   Scorer& operator=(const Scorer&) = delete;

@@ -66,6 +66,9 @@ void Traffic::add(Avatar avatar, const log::Line& line, double share) {
   records_ += real(line.records_received());
   duplicates_ += real(line.records_duplicate());
   hops_ += real(line.record_hops());
+  peer_seconds_ += line.span();
+  enters_ += real(line.enters());
+  updates_ += real(line.updates_delivered());
   ticks_ += line.ticks();
   late_ticks_ += line.late_ticks();
   socket_drops_ += line.socket_drops();
@@ -78,6 +81,9 @@ void Traffic::report(Summary& summary) const {
   summary.zlib_ratio = ratio(after_zlib_, before_zlib_);
   summary.hops = ratio(hops_, records_ - duplicates_);
   summary.duplicates = ratio(duplicates_, records_).value_or(0);
+  summary.updates_delivered = ratio(updates_, peer_seconds_).value_or(0);
+  summary.records_received = ratio(records_, peer_seconds_).value_or(0);
+  summary.enters = ratio(enters_, peer_seconds_).value_or(0);
   summary.ticks = ticks_;
   summary.late_ticks = late_ticks_;
   summary.socket_drops = socket_drops_;

@@ -76,6 +76,9 @@ class Traffic {
   double records_ = 0;
   double duplicates_ = 0;
   double hops_ = 0;
+  double peer_seconds_ = 0;
+  double enters_ = 0;
+  double updates_ = 0;
   std::uint64_t ticks_ = 0;
   std::uint64_t late_ticks_ = 0;
   std::uint64_t socket_drops_ = 0;

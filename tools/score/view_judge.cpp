@@ -1,5 +1,6 @@
 #include "tools/score/view_judge.h"
 
+#include "common/map/map.h"
 #include "proto/log.pb.h"
 
 namespace earshot::score {
@@ -21,6 +22,11 @@ void ViewTally::add(const ViewTally& other) {
   ghosts.add(other.ghosts);
   drift.add(other.drift);
   neighbours.add(other.neighbours);
+  hidden_shown.add(other.hidden_shown);
+}
+
+bool ViewJudge::is_hidden(Vec2 from, Vec2 to) const {
+  return map_ != nullptr && !map_->is_clear(from, to, map_->doors_at_first());
 }
 
 std::optional<Vec2> ViewJudge::open_view(const Watcher& watcher) {
@@ -35,7 +41,8 @@ ViewJudge::Coverages ViewJudge::count_marked(const Watcher& watcher, Vec2 centre
   Coverages counts;
   truth_.visit_near(watcher.time, centre, watcher.aoi, [&](Avatar avatar, Vec2 position) {
     const double away = aoi_distance(shape_, position - centre);
-    const int inside = away <= watcher.aoi && avatar != watcher.avatar ? 1 : 0;
+    const int inside =
+        away <= watcher.aoi && avatar != watcher.avatar && !is_hidden(centre, position) ? 1 : 0;
     const int inner = away <= kInnerRadius * watcher.aoi ? inside : 0;
     const int shown = last_shown_in_[avatar] == view_number_ ? 1 : 0;
     counts.whole.present += inside;
@@ -67,7 +74,9 @@ ViewTally ViewJudge::judge(const Watcher& watcher, const log::ViewSample& view, 
     const Vec2 position = leg.position(watcher.time);
     const double away = aoi_distance(shape_, position - *centre);
     tally.ghosts.add(!leg.present || away > kGhostDistance * watcher.aoi ? 1 : 0);
-    if (!leg.present || away > watcher.aoi) continue;
+    const bool hidden = leg.present && is_hidden(*centre, position);
+    if (map_ != nullptr) tally.hidden_shown.add(hidden ? 1 : 0);
+    if (!leg.present || away > watcher.aoi || hidden) continue;
 
     last_shown_in_[*avatar] = view_number_;
     if (!leg.is_logged(watcher.time)) continue;

@@ -13,6 +13,10 @@ namespace earshot::log {
 class ViewSample;
 }
 
+namespace earshot::map {
+class Map;
+}
+
 namespace earshot::score {
 
 /// Whose view, and when.
@@ -35,6 +39,7 @@ struct ViewTally {
   Mean ghosts;
   Mean drift;
   Mean neighbours;
+  Mean hidden_shown;  // On a map only.
 
   void add(const ViewTally& other);
 };
@@ -42,7 +47,9 @@ struct ViewTally {
 /// Compares views with the truth, which must be indexed for their instants.
 class ViewJudge {
  public:
-  ViewJudge(Truth& truth, AoiShape shape) : truth_(truth), shape_(shape) {}
+  /// On a map, an AOI truly holds only what a ray reaches, with the doors as they are at first.
+  ViewJudge(Truth& truth, AoiShape shape, const map::Map* map)
+      : truth_(truth), shape_(shape), map_(map) {}
 
   /// Also adds to drifts() and latencies(). Only records that arrived after `fresh_after` are
   /// timed, so that none counts twice.
@@ -66,10 +73,12 @@ class ViewJudge {
 
   /// Starts a view with nobody marked as shown, and gives the watcher's position.
   [[nodiscard]] std::optional<Vec2> open_view(const Watcher& watcher);
+  [[nodiscard]] bool is_hidden(Vec2 from, Vec2 to) const;
   [[nodiscard]] Coverages count_marked(const Watcher& watcher, Vec2 centre);
 
   Truth& truth_;
   AoiShape shape_;
+  const map::Map* map_;
   std::uint64_t view_number_ = 0;
   std::vector<std::uint64_t> last_shown_in_;  // By avatar.
   std::vector<Avatar> missed_;

@@ -29,7 +29,7 @@ class Simulation {
         cluster_({.seed = scenario.seed(),
                   .faults = scenario.faults(),
                   .aligned_ticks = scenario.options.tick_phase == scenario::TickPhase::kAligned}),
-        scorer_(scenario.settings().aoi_shape),
+        scorer_(scenario.settings().aoi_shape, scenario.settings().map.get()),
         peers_(scenario.peers.size()) {
     scorer_.on_snapshot(observer.on_snapshot);
     cluster_.before_tick = [this](std::size_t host, Node& node) { walk(host, node); };

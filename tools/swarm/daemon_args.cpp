@@ -35,6 +35,7 @@ std::vector<std::string> prepare_daemon(const scenario::Scenario& scenario,
   args.push_back(fmt::format("--seed={}", scenario.seed()));
 
   Settings settings = scenario.settings_of(peer);
+  if (settings.map) settings.map_file = folder.map_file();
   if (peer.track) {
     settings.walk = WalkKind::kStill;
     movement::write_track(folder.peer_track(peer.index), *peer.track);

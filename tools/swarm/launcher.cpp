@@ -63,7 +63,7 @@ class Launcher {
         result_{.command = "swarm",
                 .seed = scenario.seed(),
                 .settings = scenario::option_texts(scenario.options, /*simulator=*/false)},
-        scoreboard_(folder, result_, scenario.settings().aoi_shape),
+        scoreboard_(folder, result_, scenario.settings()),
         fleet_(folder, clock, host, scoreboard_),
         random_(scenario.seed(), kPhaseStream),
         entry_random_(scenario.seed(), kEntryStream),

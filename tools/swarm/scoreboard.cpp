@@ -4,8 +4,11 @@
 
 namespace earshot::swarm {
 
-Scoreboard::Scoreboard(const run::RunFolder& folder, const run::Result& plan, AoiShape shape)
-    : folder_(folder), recorder_(folder, plan), scorer_(shape) {
+Scoreboard::Scoreboard(const run::RunFolder& folder, const run::Result& plan,
+                       const Settings& settings)
+    : folder_(folder),
+      recorder_(folder, plan, settings.map.get()),
+      scorer_(settings.aoi_shape, settings.map.get()) {
   scorer_.on_snapshot([this](const score::Snapshot& snapshot) { recorder_.add_frame(snapshot); });
 }
 

@@ -12,7 +12,7 @@ namespace earshot::swarm {
 /// Scores real peers as they run, and publishes each second: on stderr and in the run's folder.
 class Scoreboard {
  public:
-  Scoreboard(const run::RunFolder& folder, const run::Result& plan, AoiShape shape);
+  Scoreboard(const run::RunFolder& folder, const run::Result& plan, const Settings& settings);
 
   [[nodiscard]] score::Scorer& scorer() { return scorer_; }
 

@@ -5,6 +5,7 @@
 #include <cstdlib>
 
 #include "common/base/numbers.h"
+#include "tools/bake/bake.h"
 #include "tools/hosts/remote_hosts.h"
 #include "tools/scenario/options.h"
 #include "tools/swarm/fleet.h"
@@ -30,16 +31,18 @@ run::Result plan_from(const host::Hello& first) {
   return plan;
 }
 
-AoiShape shape_in(const SettingTexts& texts) {
-  Settings settings;
-  for (const auto& [name, text] : texts) {
+void take_world(Settings& settings, const host::Hello& first, run::Result& plan) {
+  for (const auto& [name, text] : plan.settings) {
     if (name == "aoi-shape") set_setting(settings, name, text);
   }
-  return settings.aoi_shape;
+  if (first.map_identity() == settings.map_identity) return;
+  tell("warning: " + plan.warnings.emplace_back("the hosts' --map is not the collector's, so "
+                                                "consistency is judged against the wrong walls"));
 }
 
 std::optional<run::Result> collect(const run::RunFolder& folder, RunClock& clock,
-                                   hosts::RemoteHosts& hosts, std::optional<Duration> length) {
+                                   hosts::RemoteHosts& hosts, std::optional<Duration> length,
+                                   Settings settings) {
   // The first host tells the world's settings.
   while (!hosts.first_hello()) {
     hosts.wait(kPollPeriod);
@@ -48,7 +51,8 @@ std::optional<run::Result> collect(const run::RunFolder& folder, RunClock& clock
     if (clock.interrupts() > 0) return std::nullopt;
   }
   run::Result result = plan_from(*hosts.first_hello());
-  Scoreboard scoreboard(folder, result, shape_in(result.settings));
+  take_world(settings, *hosts.first_hello(), result);
+  Scoreboard scoreboard(folder, result, settings);
   Fleet fleet(folder, clock, hosts, scoreboard);
   const Time zero = clock.now();
   const Time end = zero + length.value_or(from_seconds(scenario::kMaxSeconds));
@@ -89,12 +93,18 @@ int run_collect(const flags::Args& args) {
                  length =
                      from_seconds(parse_number_flag("--seconds", text, 1, scenario::kMaxSeconds));
                });
+  Settings settings;
+  for (const char* name : {"map", "map-layers"}) {
+    command.flag(name, "VALUE", "As the hosts have it, for scoring and for the viewer", "",
+                 [&settings, name](std::string_view text) { set_setting(settings, name, text); });
+  }
   outlets.declare_flags(command);
   command.config_file();
   command.example("earshot collect --listen 0.0.0.0:7100 --watch 127.0.0.1:8080",
                   "Take any host of this network, and show the world live");
   if (!command.parse(args)) return 0;
 
+  for (const std::string& note : bake::load_map(settings)) tell(note);
   make_room_for(0, /*are_children=*/false);
   driver::TcpListener listener("--listen", where);
   RunClock clock;
@@ -104,7 +114,7 @@ int run_collect(const flags::Args& args) {
   hosts::RemoteHosts hosts(folder, clock, /*orders=*/false);
   const char* token = std::getenv(hosts::kTokenVariable);
   hosts.listen(std::move(listener), token != nullptr ? token : "");
-  const std::optional<run::Result> result = collect(folder, clock, hosts, length);
+  const std::optional<run::Result> result = collect(folder, clock, hosts, length, settings);
   if (!result) throw std::runtime_error("no host came");
   outlets.publish(*result);
   return 0;

@@ -38,7 +38,8 @@ run::Result play(const scenario::Scenario& scenario, sim::Observer observer,
   std::optional<run::Recorder> recorder;
   if (folder != nullptr) {
     recorder.emplace(*folder,
-                     run::Result{.command = "sim", .seed = scenario.seed(), .settings = settings});
+                     run::Result{.command = "sim", .seed = scenario.seed(), .settings = settings},
+                     scenario.settings().map.get());
     for (const run::Event& event : run::planned_events(scenario.options))
       recorder->add_event(event);
     add_logging(observer, *folder, *recorder, logged_views);

@@ -39,7 +39,10 @@ std::vector<Column> columns() {
           {"join_seconds", &Summary::join_seconds, 0, true},
           {"hops", &Summary::hops, 0, true},
           {"duplicates", &Summary::duplicates, 0, true},
-          {"overhead_ratio", &Summary::overhead_ratio, 4}};
+          {"overhead_ratio", &Summary::overhead_ratio, 4},
+          {"hidden_shown", &Summary::hidden_shown, 0, true},
+          {"updates_delivered", &Summary::updates_delivered, 0, true},
+          {"enters", &Summary::enters, 0, true}};
 }
 
 std::size_t shown_width(std::string_view text) {

@@ -6,6 +6,7 @@
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
+#include "common/map/map.h"
 #include "tools/run/file_names.h"
 #include "tools/watch/swarm_metrics.h"
 
@@ -80,6 +81,29 @@ std::optional<std::string> Feed::read_frame(int second) const {
   file.seekg(static_cast<std::streamoff>(found->second.offset));
   std::string text(found->second.size, '\0');
   return file.read(text.data(), std::ssize(text)) ? std::optional(std::move(text)) : std::nullopt;
+}
+
+std::string Feed::map() const {
+  if (!std::filesystem::exists(folder_ / run::kMap)) return "null";
+  const auto baked = map::Map::open(folder_ / run::kMap);
+  run::Json json = run::Json::object();
+  const map::Wall* last = nullptr;
+  for (const map::Wall& wall : baked->content().walls) {
+    const bool is_open = wall.is_door() && baked->doors_at_first()[wall.kind];
+    run::Json& lines = json[wall.is_door() ? (is_open ? "open_doors" : "closed_doors")
+                                           : (wall.kind == map::Wall::kSolid ? "solids" : "lines")];
+    const auto add = [&](Point point) {
+      const Vec2 position = baked->to_units(point);
+      lines.back().push_back({position.x, position.y});
+    };
+    if (last == nullptr || last->b != wall.a || last->kind != wall.kind) {
+      lines.push_back(run::Json::array());
+      add(wall.a);
+    }
+    add(wall.b);
+    last = &wall;
+  }
+  return json.dump();
 }
 
 std::string Feed::metrics() {

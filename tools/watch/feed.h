@@ -30,6 +30,9 @@ class Feed {
   /// That second's line of frames.jsonl.
   [[nodiscard]] std::optional<std::string> frame(int second);
 
+  /// JSON: the map's solids, lines and doors as polylines, or null.
+  [[nodiscard]] std::string map() const;
+
   [[nodiscard]] std::string metrics();
 
  private:

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "common/base/errors.h"
+#include "common/map/map.h"
 #include "proto/log.pb.h"
 #include "tools/run/file_names.h"
 #include "tools/run/log_set.h"
@@ -26,10 +27,12 @@ void rescore(const std::filesystem::path& from, const std::filesystem::path& int
   }
 
   const run::RunFolder folder(into, /*force=*/false, "");
-  run::Recorder recorder(folder, {.command = "logs"});
+  const auto map =
+      std::filesystem::exists(from / run::kMap) ? map::Map::open(from / run::kMap) : nullptr;
+  run::Recorder recorder(folder, {.command = "logs"}, map.get());
   const bool square =
       run::member_of(run::member_of(earlier.plan(), "settings"), "aoi-shape") == "square";
-  score::Scorer scorer(square ? AoiShape::kSquare : AoiShape::kCircle);
+  score::Scorer scorer(square ? AoiShape::kSquare : AoiShape::kCircle, map.get());
   scorer.on_snapshot([&](const score::Snapshot& snapshot) { recorder.add_frame(snapshot); });
   std::map<PeerId, Time> last_seen;
   Time last = logs.begin();

@@ -79,6 +79,8 @@ struct Server::Parts {
     route("/api/run", [this](const Request& request, Response& response) {
       answer(response, feed->run(second_in(request.get_param_value("after"))), kJson);
     });
+    route("/api/map",
+          [this](const Request&, Response& response) { answer(response, feed->map(), kJson); });
     route("/api/frame", [this](const Request& request, Response& response) {
       auto frame = feed->frame(second_in(request.get_param_value("second")));
       frame ? answer(response, std::move(*frame), kJson) : refuse(response, 404, "No such frame.");

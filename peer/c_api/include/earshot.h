@@ -106,6 +106,13 @@ EARSHOT_API earshot_result earshot_set_pose(earshot_peer* peer, double height, d
 
 EARSHOT_API earshot_result earshot_set_aoi(earshot_peer* peer, double radius);
 
+/* Opens or closes one of the map's doors, for the whole world. EARSHOT_BAD_INPUT before the peer
+ * has joined, and for a name that the map does not have. */
+EARSHOT_API earshot_result earshot_set_door(earshot_peer* peer, const char* name, int open);
+
+/* Sets `open` to 1 or 0, as this peer knows the door now. */
+EARSHOT_API earshot_result earshot_door(earshot_peer* peer, const char* name, int* open);
+
 /* Everyone who sees the avatar, now or later, gets the latest state. */
 EARSHOT_API earshot_result earshot_set_state(earshot_peer* peer, const void* data, size_t size);
 

@@ -6,6 +6,7 @@ from .daemon import Daemon
 from .errors import DaemonError, Disconnected, EarshotError, Refused, SlowDown
 from .model import (
     Avatar,
+    Door,
     Enter,
     Event,
     Isolated,
@@ -26,6 +27,7 @@ __all__ = [
     "DaemonError",
     "Disconnected",
     "EarshotError",
+    "Door",
     "Enter",
     "Event",
     "Isolated",

@@ -84,11 +84,14 @@ def view(reply: Json) -> model.View:
         for link in fields["links"]
     ]
     peers = [_avatar(peer) for peer in fields["peers"]]
-    return model.View(own["peer"], _vector(own["position"]), own["aoi"], peers, links)
+    doors = {door["door"]: door["open"] for door in fields.get("doors", [])}
+    return model.View(own["peer"], _vector(own["position"]), own["aoi"], peers, links, doors)
 
 
 def _event(line: Json) -> model.Event | None:
     match line:
+        case {"door": door}:
+            return model.Door(door["door"], door["open"])
         case {"enter": fields}:
             return model.Enter(_avatar(fields))
         case {"update": fields}:

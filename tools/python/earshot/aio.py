@@ -44,6 +44,9 @@ class Client:
     async def set_aoi(self, radius: float) -> None:
         await self._ask(_protocol.request("setAoi", radius=_protocol.finite("radius", radius)))
 
+    async def set_door(self, name: str, is_open: bool) -> None:
+        await self._ask(_protocol.request("setDoor", door=name, open=bool(is_open)))
+
     async def set_state(self, data: bytes | str) -> None:
         await self._ask(_protocol.request("setState", data=_protocol.encode(data)))
 

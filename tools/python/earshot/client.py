@@ -48,6 +48,10 @@ class Client:
     def set_aoi(self, radius: float) -> None:
         self._ask(_protocol.request("setAoi", radius=_protocol.finite("radius", radius)))
 
+    def set_door(self, name: str, is_open: bool) -> None:
+        """Opens or closes one of the map's doors, for the whole world."""
+        self._ask(_protocol.request("setDoor", door=name, open=bool(is_open)))
+
     def set_state(self, data: bytes | str) -> None:
         """Up to 1,024 bytes. Text is sent as UTF-8."""
         self._ask(_protocol.request("setState", data=_protocol.encode(data)))

@@ -1,6 +1,6 @@
 """What a daemon tells. Peer ids are 16 hex digits, and times are seconds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 
@@ -40,6 +40,13 @@ class View:
     aoi: float
     peers: list[Avatar]
     links: list[Link]
+    doors: dict[str, bool] = field(default_factory=dict)  # Whether each is open.
+
+
+@dataclass(frozen=True)
+class Door:
+    name: str
+    is_open: bool
 
 
 @dataclass(frozen=True)
@@ -83,4 +90,4 @@ class Isolated:
     pass
 
 
-Event = Enter | Update | Leave | Message | Undelivered | Joined | Isolated
+Event = Enter | Update | Leave | Message | Undelivered | Joined | Isolated | Door

@@ -4,7 +4,7 @@
 const CASE_COLOURS = ['#2b7fc2', '#e08a1e', '#1f9d74', '#c9508f', '#7a5cc4', '#b3a016', '#d1493f', '#5d6778', '#27a9bd', '#8a5a35'];
 
 // Unless they alone differ, these only follow from the settings that were varied.
-const DERIVED = ['max-aoi', 'max-speed', 'precision', 'cell', 'aoi-threshold', 'aoi-period'];
+const DERIVED = ['max-aoi', 'max-speed', 'precision', 'cell', 'aoi-threshold', 'aoi-period', 'tile-area'];
 
 function variedSettings(runs) {
   const names = new Set(runs.flatMap((run) => Object.keys(run.settings)));

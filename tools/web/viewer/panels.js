@@ -25,8 +25,8 @@ class Panels {
   }
 
   showRun(run, seconds) {
-    const { cast, world, rate: ticks } = run.settings ?? {};
-    const about = [run.folder, run.command, cast, world && `world ${world}`, ticks && `${ticks} Hz`];
+    const { cast, world, rate: ticks, visibility } = run.settings ?? {};
+    const about = [run.folder, run.command, cast, visibility !== 'euclidean' && visibility, world && `world ${world}`, ticks && `${ticks} Hz`];
     byId('about').textContent = about.filter(Boolean).join(' · ');
     document.title = `${run.folder} – Earshot`;
 

@@ -70,6 +70,10 @@ class Viewer {
     this.following = ['live', 'waiting'].includes(this.run.state) && !wanted.has('t');
     this.time = Math.max(Number(wanted.get('t')) || 1, 1);
     this.setPlaying(!wanted.has('t'));
+    fetch('api/map').then((response) => response.json()).catch(() => null).then((map) => {
+      this.world.setMap(map);
+      this.stale = true;
+    });
   }
 
   setPlaying(playing) {

@@ -10,6 +10,29 @@ class World {
     this.colours = { ground: cssColour('--ground'), bad: cssColour('--bad') };
   }
 
+  /** Null, or lists of polylines by their kind. */
+  setMap(map) {
+    const pathOf = (lines) => {
+      const path = new Path2D();
+      for (const points of lines) points.forEach(([x, y], at) => (at === 0 ? path.moveTo(x, y) : path.lineTo(x, y)));
+      return path;
+    };
+    this.map = map && Object.fromEntries(['solids', 'lines', 'closed_doors', 'open_doors'].map((kind) => [kind, pathOf(map[kind] ?? [])]));
+  }
+
+  #drawMap() {
+    const { context, camera, map } = this;
+    context.save();
+    context.transform(camera.scale, 0, 0, camera.scale, camera.left, camera.top);
+    context.fillStyle = '#1b2230';
+    context.fill(map.solids, 'evenodd');
+    for (const [kind, colour, pixels] of [['solids', '#aab6cc', 1], ['lines', '#dfe6f3', 2], ['closed_doors', '#ff9f45', 3], ['open_doors', '#3ddc97', 1]]) {
+      Object.assign(context, { strokeStyle: colour, lineWidth: pixels / camera.scale });
+      context.stroke(map[kind]);
+    }
+    context.restore();
+  }
+
   draw(scene, { width, height, square, colourOf, chosen }) {
     const { context, camera } = this;
     const [across, down] = camera.size.map((size) => Math.round(size * devicePixelRatio));
@@ -29,6 +52,7 @@ class World {
     const dot = Math.min(Math.max(spacing / 16, 0.8), 4);
     const inset = (World.GAP * Math.min(spacing / 15, 1)) / camera.scale;
     this.#drawCells(scene, new Voronoi(scene.x, scene.y, width, height, inset), xs, ys, colourOf);
+    if (this.map) this.#drawMap();
     context.fillStyle = 'rgba(255, 255, 255, 0.85)';
     xs.forEach((x, place) => this.#dot(x, ys[place], dot));
     if (chosen !== undefined) this.#drawChosen(scene.frame, chosen, xs, ys, dot, square);

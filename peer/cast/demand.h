@@ -1,0 +1,70 @@
+#pragma once
+
+#include <bitset>
+#include <cstddef>
+#include <span>
+
+#include "peer/cast/roster.h"
+#include "peer/cast/route.h"
+#include "peer/overlay/overlay.h"
+
+namespace earshot::cast {
+
+/// In a world with a visibility filter, a record goes only to those who have asked for its origin.
+/// A peer asks the neighbour whom the route makes its giver, and that asks its own giver in turn.
+/// Only a *beat*, one record in a period, still reaches everyone: it tells them whom to ask for.
+class Demand {
+ public:
+  Demand(const overlay::World& world, link::Transport& transport, const overlay::Overlay& overlay,
+         const Roster& roster, const Route& route);
+
+  /// Without a filter every record is a beat.
+  [[nodiscard]] bool is_on() const { return is_on_; }
+
+  void handle(const link::Inbound& in);
+
+  /// Call for each new record of one origin, with a number that is kept for it.
+  [[nodiscard]] bool is_beat(std::uint16_t sequence, int& last_period) const;
+
+  /// Wrongly true now and then, since origins are named by one byte.
+  [[nodiscard]] bool has_asked(link::Tag peer, link::Tag origin) const;
+
+  /// Asks for these origins, and for those that others have asked us for.
+  void tick(Time now, std::span<const link::Tag> wanted);
+
+  [[nodiscard]] std::size_t table_entries() const { return askers_.size() + givers_.size(); }
+
+ private:
+  using Origins = std::bitset<256>;
+
+  struct Asker {
+    link::Tag tag{};
+    Origins origins;
+    Time heard;
+  };
+
+  struct Giver {
+    link::Tag tag{};
+    link::Address address;
+    Origins needed;
+    Origins asked;
+    Time last_asked = kLongAgo;
+  };
+
+  [[nodiscard]] bool is_needed_further_out(const Known& known) const;
+  void find_givers(const Known& known, Time now);
+  void need(const link::Endpoint& giver, link::Tag origin);
+  void ask(Giver& giver, Time now);
+
+  const overlay::World& world_;
+  link::Transport& transport_;
+  const overlay::Overlay& overlay_;
+  const Roster& roster_;
+  const Route& route_;
+  bool is_on_;
+  int period_;
+  link::TagMap<Asker> askers_{link::Transport::kMaxLinks};
+  link::TagMap<Giver> givers_{link::Transport::kMaxLinks};
+};
+
+}  // namespace earshot::cast

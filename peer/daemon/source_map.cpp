@@ -1,0 +1,68 @@
+#include "peer/daemon/source_map.h"
+
+#include <fmt/format.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <cstring>
+#include <filesystem>
+
+#include "common/base/errors.h"
+#include "common/map/map.h"
+#include "common/settings/setting_table.h"
+
+namespace earshot::daemon {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::vector<std::string> bake_command(const Settings& settings, const std::string& out) {
+  std::error_code ignored;
+  const fs::path beside = fs::read_symlink("/proc/self/exe", ignored).parent_path() / "earshot";
+  std::vector<std::string> words{fs::exists(beside, ignored) ? beside : "earshot", "map", "bake",
+                                 "--quiet", "--out=" + out};
+  for (const SettingSpec& spec : setting_table()) {
+    const std::string_view name = spec.name;
+    const bool matters = name == "map-layers" || name == "tile-area" || name == "aoi" ||
+                         name == "max-aoi" || name == "aoi-shape";
+    if (matters && settings.given.contains(name))
+      words.push_back(fmt::format("--{}={}", name, spec.format(settings)));
+  }
+  words.insert(words.end(), {"--", settings.map_file});
+  return words;
+}
+
+}  // namespace
+
+void bake_source_map(Settings& settings) {
+  std::error_code ignored;
+  if (!fs::is_regular_file(settings.map_file, ignored) || map::Map::is_baked(settings.map_file))
+    return;
+  std::string folder = fs::temp_directory_path() / "earshotd-XXXXXX";
+  if (mkdtemp(folder.data()) == nullptr) {
+    throw std::runtime_error(
+        fmt::format("--map: cannot make {}: {}", folder, std::strerror(errno)));
+  }
+  const std::shared_ptr<void> cleaner(nullptr, [&](void*) { fs::remove_all(folder, ignored); });
+  const std::string out = folder + "/map.emap";
+  std::vector<std::string> words = bake_command(settings, out);
+  std::vector<char*> argv;
+  argv.reserve(words.size() + 1);
+  for (std::string& word : words) argv.push_back(word.data());
+  argv.push_back(nullptr);
+
+  pid_t baker = 0;
+  if (posix_spawnp(&baker, argv[0], nullptr, nullptr, argv.data(), environ) != 0) {
+    throw InputError(fmt::format(
+        "--map {0} has to be baked, and earshot is not here; elsewhere, run: earshot map bake {0}",
+        settings.map_file));
+  }
+  waitpid(baker, nullptr, 0);
+  if (!fs::exists(out))
+    throw InputError(fmt::format("--map {} could not be baked", settings.map_file));
+  map::use_map(settings, map::Map::open(out));
+}
+
+}  // namespace earshot::daemon

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "common/settings/settings.h"
+
+namespace earshot::daemon {
+
+/// If --map names a source, has `earshot map bake` bake it, and gives the settings the result. So
+/// the baker's libraries stay out of the daemon. Throws InputError if that fails.
+void bake_source_map(Settings& settings);
+
+}  // namespace earshot::daemon

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "common/map/map.h"
+#include "peer/overlay/overlay.h"
+
+namespace earshot::interest {
+
+/// Which of the map's doors are open. Any peer may set one. A change spreads from neighbour to
+/// neighbour, who also compare digests to make up for losses, joins and partitions. Of two changes
+/// the one that knew of the other wins, and otherwise the one that was set more often, or opens.
+class Doors {
+ public:
+  Doors(const map::Map* map, link::Transport& transport, const overlay::Overlay& overlay);
+
+  void set(std::size_t door, bool open);
+
+  /// False if the datagram is malformed.
+  [[nodiscard]] bool handle(const link::Inbound& in);
+  void tick();
+
+  [[nodiscard]] const map::OpenDoors& open() const { return open_; }
+
+ private:
+  void take(std::size_t door, std::uint64_t state);
+  void send(const link::Endpoint& to, const std::vector<std::size_t>& doors, bool with_digest);
+
+  link::Transport& transport_;
+  const overlay::Overlay& overlay_;
+  map::OpenDoors open_;
+  std::vector<std::uint64_t> states_;  // Twice the times set, plus one if open. Zero if never set.
+  std::uint32_t digest_ = 0;
+  std::vector<std::size_t> changed_;
+  std::vector<link::Endpoint> differing_;
+  std::uint64_t ticks_ = 0;
+};
+
+}  // namespace earshot::interest

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "common/visibility/filter.h"
+#include "peer/cast/roster.h"
+
+namespace earshot::interest {
+
+/// Applies the world's visibility filter to the roster: who passes it now, and who may soon, so
+/// that their records are flowing by the time they step round a corner.
+class Lookout {
+ public:
+  Lookout(const overlay::World& world, const cast::Roster& roster);
+
+  /// The AOI is in units, and its extent in steps.
+  void look(Time now, overlay::Beacon own, double aoi, std::int32_t extent,
+            const map::OpenDoors& doors);
+
+  /// An avatar that has just been hidden lingers, so that it does not flicker along a shadow's
+  /// edge.
+  [[nodiscard]] bool passes(link::Tag tag) const { return passed_within(tag, {}); }
+  [[nodiscard]] bool lingers(link::Tag tag) const { return passed_within(tag, linger_); }
+
+  [[nodiscard]] std::span<const link::Tag> wanted() const { return wanted_; }
+  [[nodiscard]] std::size_t table_entries() const { return passed_.size(); }
+
+ private:
+  struct Passed {
+    link::Tag tag{};
+    Time when;
+  };
+
+  [[nodiscard]] bool passed_within(link::Tag tag, Duration span) const;
+
+  const overlay::World& world_;
+  const cast::Roster& roster_;
+  Duration linger_;
+  Duration lead_;
+  // Both are null if all that is in the AOI passes.
+  std::unique_ptr<visibility::Filter> now_filter_;
+  std::unique_ptr<visibility::Filter> soon_filter_;
+  Time now_ = kLongAgo;
+  overlay::Motion own_;
+  link::TagMap<Passed> passed_{cast::Roster::kMaxKnown};
+  std::vector<link::Tag> wanted_;
+};
+
+}  // namespace earshot::interest

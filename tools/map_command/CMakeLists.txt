@@ -1,0 +1,1 @@
+earshot_library(map_command earshot_bake earshot_reproduce earshot_swarm earshot_visibility)
