@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "tools/bake/bake.h"
 #include "tools/scenario/option_table.h"
 #include "tools/sim/simulation.h"
 #include "tools/soak/invariants.h"
@@ -12,6 +13,7 @@ Playground::Playground(const SettingTexts& flags, const sim::Cluster::Config& co
     : cluster(config), random(config.seed) {
   settings.walk = WalkKind::kWaypoint;
   for (const auto& [name, value] : flags) set_setting(settings, name, value);
+  bake::load_map(settings);
   settings = complete(settings);
   cluster.before_tick = [this](std::size_t host, Node& node) {
     node.keep_events(true);

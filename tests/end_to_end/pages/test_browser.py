@@ -210,3 +210,14 @@ def test_the_report_of_a_sweep_has_its_cases_side_by_side(page):
     assert len(page.chart("Mean upload per peer")) == 8
     page.find("#runs input").click()
     assert len(page.chart("Mean upload per peer")) == 7
+
+
+def test_the_viewer_draws_the_map(page, watch):
+    rows = ["." * 20 + "@" * 20] * 20
+    Path("half.map").write_text("type octile\nheight 20\nwidth 40\nmap\n" + "\n".join(rows))
+    run(*SIM, "--map=half.map", "--peers=20", "--aoi=8", "--speed=1", "--seconds=3", "--out=run")
+    Path("half.map").unlink()
+    watch("run", "#t=2")
+    wall = [0x1B, 0x22, 0x30]
+    wait_until(lambda: page.colour_at(30, 10) == wall)
+    assert page.colour_at(10, 10) != wall

@@ -23,6 +23,9 @@ struct FakePeer : Peer {
     pose = new_pose;
   }
   void set_aoi(double radius) override { seen.aoi = radius; }
+  void set_door(std::string_view name, bool open) override {
+    seen.doors.push_back({std::string(name), open});
+  }
   void set_state(std::string bytes) override { state = std::move(bytes); }
   void say(const talk::Speech& speech) override {
     if (speech.data == "full") throw talk::SlowDown("slow down");
