@@ -10,6 +10,8 @@ std::uint32_t TileFilter::tile_at(Vec2 position) const {
   if (index == map::kNone) return index;
   const map::Tile& tile = map_.content().mesh.tiles[index];
   for (std::size_t side = 0; side < 3; ++side) {
+    // A corner may be a wall's, even if neither of its sides is.
+    if (squared_distance(tile.corners[side], point) <= 4) return map::kNone;
     if (tile.beyond[side] != map::kNone && tile.doors[side] == map::kNone) continue;
     // The baker may have moved a slanted wall by a step.
     const Point a = tile.corners[side];

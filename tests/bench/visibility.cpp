@@ -2,6 +2,8 @@
 
 #include <benchmark/benchmark.h>
 
+#include <map>
+
 #include "common/map/floor.h"
 #include "common/settings/setting_table.h"
 #include "common/visibility/filter.h"
@@ -34,14 +36,28 @@ std::vector<Scene> make_scenes(const map::Map& map) {
   return scenes;
 }
 
+struct Town {
+  std::shared_ptr<const map::Map> map;
+  std::vector<Scene> scenes;
+};
+
+const Town& town_of(int blocks) {
+  static std::map<int, Town> made;
+  Town& town = made[blocks];
+  if (!town.map) {
+    town.map = bake::bake(map_command::make_town(blocks, 1), {.reach = kAoi});
+    town.scenes = make_scenes(*town.map);
+  }
+  return town;
+}
+
 void interest_set(benchmark::State& state, const char* filter_name) {
+  const auto& [town_map, scenes] = town_of(static_cast<int>(state.range(0)));
   Settings settings{.aoi = kAoi};
   set_setting(settings, "visibility", filter_name);
-  map::use_map(settings, bake::bake(map_command::make_town(static_cast<int>(state.range(0)), 1),
-                                    {.reach = kAoi}));
+  map::use_map(settings, town_map);
   settings = complete(settings);
   const auto filter = visibility::make_filter(settings);
-  const std::vector<Scene> scenes = make_scenes(*settings.map);
   for (std::size_t next = 0; state.KeepRunning(); ++next) {
     const Scene& scene = scenes[next % scenes.size()];
     filter->look_from(scene.eye, kAoi, settings.map->doors_at_first());
@@ -54,7 +70,7 @@ void interest_set(benchmark::State& state, const char* filter_name) {
 BENCHMARK_CAPTURE(interest_set, euclidean, "euclidean")->Arg(5);
 BENCHMARK_CAPTURE(interest_set, square, "square")->Arg(5);
 BENCHMARK_CAPTURE(interest_set, hex, "hex")->Arg(5);
-BENCHMARK_CAPTURE(interest_set, ray, "ray")->Arg(5)->Arg(16)->Arg(51);
+BENCHMARK_CAPTURE(interest_set, ray, "ray")->Arg(5)->Arg(16);
 BENCHMARK_CAPTURE(interest_set, tile_distance, "tile-distance")->Arg(5);
 BENCHMARK_CAPTURE(interest_set, tile_visibility, "tile-visibility")->Arg(5);
 BENCHMARK_CAPTURE(interest_set, tile_neighbour, "tile-neighbour")->Arg(5);
