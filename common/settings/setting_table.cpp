@@ -33,6 +33,17 @@ SettingSpec number(Text name, Text value_name, Scope scope, double Settings::*fi
           }};
 }
 
+SettingSpec whole(Text name, Scope scope, int Settings::*field, int low, int high, Text help) {
+  return {name,
+          "N",
+          scope,
+          fmt::format("{} ({} to {})", help, low, high),
+          [=](Settings& settings, Text flag, Text text) {
+            settings.*field = static_cast<int>(parse_integer_flag(flag, text, low, high));
+          },
+          [=](const Settings& settings) { return fmt::to_string(settings.*field); }};
+}
+
 // The names stand in the order of the enumeration.
 template <typename Enum>
 SettingSpec choice(Text name, Scope scope, Enum Settings::*field, const std::vector<Text>& names,
@@ -116,19 +127,6 @@ SettingSpec fibo_sequence() {
           [](const Settings& settings) {
             return fmt::to_string(fmt::join(settings.fibo_sequence, ","));
           }};
-}
-
-SettingSpec state_bytes() {
-  return {"state-bytes",
-          "N",
-          Scope::kPeer,
-          fmt::format("Emulated game state: N random bytes, changed every tick (0 to {})",
-                      kMaxStateBytes),
-          [](Settings& settings, Text flag, Text text) {
-            settings.state_bytes =
-                static_cast<int>(parse_integer_flag(flag, text, 0, kMaxStateBytes));
-          },
-          [](const Settings& settings) { return fmt::to_string(settings.state_bytes); }};
 }
 
 SettingSpec map_file() {
@@ -228,7 +226,19 @@ std::vector<SettingSpec> build_table() {
       number("speed", "V", kPeer, &Settings::speed, 0, kLongest, "Walking speed, units per second"),
       number("turn", "SECONDS", kPeer, &Settings::turn, 0.01, 1e6,
              "The direction walk keeps a heading for a random time up to this"),
-      state_bytes(),
+      whole("state-bytes", kPeer, &Settings::state_bytes, 0, kMaxStateBytes,
+            "Emulated game state: N random bytes, changed every tick"),
+      choice("object-gossip", kPeer, &Settings::object_gossip, {"voronoi", "coverage", "off"},
+             "Where a peer finds those it asks for objects; coverage is the paper's gossip"),
+      choice("object-ranking", kPeer, &Settings::object_ranking, {"greedy", "score"},
+             "How it chooses among them"),
+      whole("object-tiles", kPeer, &Settings::object_tiles, 2, 64,
+            "The ranking divides the AOI into N by N tiles"),
+      whole("object-helpers", kPeer, &Settings::object_helpers, 1, 20, "How many it chooses"),
+      number("object-freshness", "SECONDS", kPeer, &Settings::object_freshness, 0, 30,
+             "The coverage gossip ignores older news of a peer; 0 takes no notice of age"),
+      number("object-memory", "RADII", kPeer, &Settings::object_memory, 1, 100,
+             "Objects are kept and fetched up to this many AOI radii away; 1 is the paper"),
   };
 }
 

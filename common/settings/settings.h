@@ -32,6 +32,8 @@ enum class Visibility : std::uint8_t {
   kTileNeighbour,
   kTilePath
 };
+enum class ObjectGossip : std::uint8_t { kVoronoi, kCoverage, kOff };
+enum class ObjectRanking : std::uint8_t { kGreedy, kScore };
 enum class WalkKind : std::uint8_t { kStill, kWaypoint, kDirection, kHotspots };
 
 /// What the daemon, the swarm and the simulator share. Defaults stand here; names, ranges and help
@@ -65,6 +67,12 @@ struct Settings {
   double speed = 50;
   double turn = 10;
   int state_bytes = 0;
+  ObjectGossip object_gossip = ObjectGossip::kVoronoi;
+  ObjectRanking object_ranking = ObjectRanking::kGreedy;
+  int object_tiles = 32;
+  int object_helpers = 10;
+  double object_freshness = 1.5;
+  double object_memory = 3;
 
   // Each peer has its own file, with the same obstacles. map::use_map() fills in the last three.
   std::string map_file;

@@ -19,7 +19,7 @@ struct earshot_peer {
   explicit earshot_peer(driver::DriverConfig config)
       : driver(std::move(config)), address(driver.socket().local().text()) {
     driver.keep_events(true);
-    if (!driver.joining()) events.add({{Event::Kind::kJoined}});
+    if (!driver.joining()) events.add(std::vector<Event>{{Event::Kind::kJoined}});
   }
 
   driver::Driver driver;
@@ -30,12 +30,16 @@ struct earshot_peer {
   std::vector<SeenPeer> seen;
   std::vector<earshot_avatar> avatars;
   std::vector<const earshot_avatar*> view;
+  std::vector<objects::Object> seen_objects;
+  std::vector<earshot_object> objects;
+  std::vector<const earshot_object*> object_view;
   std::string setting;
 };
 
 namespace {
 
 static_assert(EARSHOT_MAX_MESSAGE_BYTES == talk::kMaxMessageBytes);
+static_assert(EARSHOT_MAX_OBJECT_BYTES == objects::kMaxDataBytes);
 
 // Not a string, since the cause may be that memory ran out.
 thread_local std::array<char, 512> last_error{};
@@ -68,6 +72,11 @@ std::string copy_of(const void* data, std::size_t size, std::size_t limit) {
   return size == 0 ? std::string() : std::string(static_cast<const char*>(data), size);
 }
 
+void change_object(earshot_peer* peer, objects::Change change, uint64_t* ticket) {
+  const objects::Ticket given = peer->driver.change_object(std::move(change));
+  if (ticket != nullptr) *ticket = given;
+}
+
 std::optional<double> unless_nan(double value) {
   return std::isnan(value) ? std::nullopt : std::optional(value);
 }
@@ -91,7 +100,9 @@ void earshot_destroy(earshot_peer* peer) {
 
 earshot_result earshot_poll(earshot_peer* peer) {
   return guarded(peer, [&] {
-    if (peer->driver.poll()) peer->events.add(peer->driver.take_events());
+    if (!peer->driver.poll()) return;
+    peer->events.add(peer->driver.take_events());
+    peer->events.add(peer->driver.take_outcomes());
   });
 }
 
@@ -139,6 +150,45 @@ earshot_result earshot_say(earshot_peer* peer, uint64_t to, const void* data, si
                       (flags & EARSHOT_RELIABLE) != 0,
                       to == EARSHOT_EVERYONE ? std::nullopt : std::optional(PeerId{to})});
   });
+}
+
+earshot_result earshot_create_object(earshot_peer* peer, double x, double y, const void* data,
+                                     size_t size, uint64_t* ticket) {
+  return guarded(peer, [&] {
+    change_object(peer,
+                  {.position = Vec2{x, y}, .data = copy_of(data, size, EARSHOT_MAX_OBJECT_BYTES)},
+                  ticket);
+  });
+}
+
+earshot_result earshot_change_object(earshot_peer* peer, uint32_t id, uint32_t version, double x,
+                                     double y, const void* data, size_t size, uint64_t* ticket) {
+  return guarded(peer, [&] {
+    change_object(peer,
+                  {objects::Change::Kind::kChange, id, version, Vec2{x, y},
+                   copy_of(data, size, EARSHOT_MAX_OBJECT_BYTES)},
+                  ticket);
+  });
+}
+
+earshot_result earshot_delete_object(earshot_peer* peer, uint32_t id, uint32_t version,
+                                     uint64_t* ticket) {
+  return guarded(peer, [&] {
+    change_object(peer, {objects::Change::Kind::kDelete, id, version}, ticket);
+  });
+}
+
+const earshot_object* const* earshot_objects(earshot_peer* peer) {
+  static const earshot_object* const nothing = nullptr;
+  const earshot_result result = guarded(peer, [&] {
+    peer->seen_objects = peer->driver.view().objects;
+    peer->objects.clear();
+    peer->object_view.clear();
+    for (const auto& seen : peer->seen_objects) peer->objects.push_back(c_api::object_of(seen));
+    for (const earshot_object& object : peer->objects) peer->object_view.push_back(&object);
+    peer->object_view.push_back(nullptr);
+  });
+  return result == EARSHOT_OK ? peer->object_view.data() : &nothing;
 }
 
 const earshot_event* earshot_next_event(earshot_peer* peer) {

@@ -11,7 +11,8 @@ const std::uint8_t* bytes_of(const std::string& text) {
 }
 
 std::size_t size_of(const Event& event) {
-  return sizeof(event) + event.peer.state.size() + event.message.data.size();
+  return sizeof(event) + event.peer.state.size() + event.message.data.size() +
+         event.object.data.size();
 }
 
 earshot_event_kind kind_of(Event::Kind kind) {
@@ -28,6 +29,12 @@ earshot_event_kind kind_of(Event::Kind kind) {
       return EARSHOT_ISOLATED;
     case Event::Kind::kMessage:
       return EARSHOT_MESSAGE;
+    case Event::Kind::kObjectEnter:
+      return EARSHOT_OBJECT_ENTER;
+    case Event::Kind::kObjectUpdate:
+      return EARSHOT_OBJECT_UPDATE;
+    case Event::Kind::kObjectLeave:
+      return EARSHOT_OBJECT_LEAVE;
     case Event::Kind::kUndelivered:
     case Event::Kind::kDoor:
       break;
@@ -50,6 +57,33 @@ earshot_avatar avatar_of(const SeenPeer& seen) {
           .state_size = seen.state.size()};
 }
 
+earshot_object object_of(const objects::Object& seen) {
+  return {seen.id,         seen.version,        seen.position.x,
+          seen.position.y, bytes_of(seen.data), seen.data.size()};
+}
+
+void EventQueue::add(std::vector<objects::Outcome> outcomes) {
+  std::ranges::move(outcomes, std::back_inserter(outcomes_));
+  while (outcomes_.size() > kMaxOutcomes) outcomes_.pop_front();
+}
+
+const earshot_event* EventQueue::next_outcome() noexcept {
+  if (outcomes_.empty()) return nullptr;
+  held_outcome_ = std::move(outcomes_.front());
+  outcomes_.pop_front();
+  const auto& [ticket, error, conflict, object] = held_outcome_;
+  event_ = {.kind = error.empty() ? EARSHOT_CHANGE_DONE : EARSHOT_CHANGE_FAILED, .ticket = ticket};
+  if (error.empty()) {
+    event_.object = &(object_ = object_of(object));
+    event_.flags = object.deleted ? EARSHOT_DELETED : 0;
+  } else {
+    event_.data = bytes_of(error);
+    event_.size = error.size();
+    event_.flags = conflict ? EARSHOT_CONFLICT : 0;
+  }
+  return &event_;
+}
+
 void EventQueue::add(std::vector<Event> events) {
   for (Event& event : events) {
     // A game asks earshot_door.
@@ -67,13 +101,13 @@ const earshot_event* EventQueue::next() noexcept {
   if (std::exchange(overflowed_, false)) {
     // The view that the game now takes is newer than all of these but the messages.
     std::erase_if(waiting_, [&](const Event& event) {
-      const bool is_outdated = event.peer.id != PeerId{};
+      const bool is_outdated = event.peer.id != PeerId{} || event.object.id != 0;
       if (is_outdated) bytes_ -= size_of(event);
       return is_outdated;
     });
     return &(event_ = {.kind = EARSHOT_OVERFLOW});
   }
-  if (waiting_.empty()) return nullptr;
+  if (waiting_.empty()) return next_outcome();
   bytes_ -= size_of(waiting_.front());
   held_ = std::move(waiting_.front());
   waiting_.pop_front();
@@ -81,6 +115,9 @@ const earshot_event* EventQueue::next() noexcept {
   event_ = {.kind = kind_of(held_.kind), .peer = static_cast<std::uint64_t>(held_.peer.id)};
   if (event_.kind == EARSHOT_ENTER || event_.kind == EARSHOT_UPDATE) {
     event_.avatar = &(avatar_ = avatar_of(held_.peer));
+  } else if (held_.object.id != 0) {
+    event_.object = &(object_ = object_of(held_.object));
+    event_.flags = held_.object.deleted ? EARSHOT_DELETED : 0;
   } else if (event_.kind == EARSHOT_MESSAGE || event_.kind == EARSHOT_UNDELIVERED) {
     const talk::Message& message = held_.message;
     event_.peer = static_cast<std::uint64_t>(message.peer);

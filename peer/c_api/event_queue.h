@@ -11,23 +11,32 @@ namespace earshot::c_api {
 
 /// Points into `seen`.
 [[nodiscard]] earshot_avatar avatar_of(const SeenPeer& seen);
+[[nodiscard]] earshot_object object_of(const objects::Object& seen);
 
 /// Events that the game has yet to read. One that only draws the view never reads any.
 class EventQueue {
  public:
   static constexpr std::size_t kMaxBytes = std::size_t{16} << 20U;
+  static constexpr std::size_t kMaxOutcomes = 4096;
 
   void add(std::vector<Event> events);
+  /// A game waits for these, so they outlast an overflow, up to a limit of their own.
+  void add(std::vector<objects::Outcome> outcomes);
 
   /// Null if there is none. Valid until the next call.
   [[nodiscard]] const earshot_event* next() noexcept;
 
  private:
+  [[nodiscard]] const earshot_event* next_outcome() noexcept;
+
   std::deque<Event> waiting_;
+  std::deque<objects::Outcome> outcomes_;
   std::size_t bytes_ = 0;
   bool overflowed_ = false;
   Event held_;
+  objects::Outcome held_outcome_;
   earshot_avatar avatar_{};
+  earshot_object object_{};
   earshot_event event_{};
 };
 

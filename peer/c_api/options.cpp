@@ -25,6 +25,8 @@ driver::DriverConfig parse_options(const char* const* options) {
       config.join.push_back(driver::parse_host_port("--join", text));
     } else if (name == "advertise") {
       config.advertise = driver::parse_host_port("--advertise", text);
+    } else if (name == "world-server") {
+      config.world_server = driver::parse_host_port("--world-server", text);
     } else if (name == "identity") {
       config.identity_file = text;
     } else if (name == "position") {

@@ -40,13 +40,13 @@ protobuf::Struct parse_object(const std::string& line) {
                                names_non_number ? " JSON has no NaN or Infinity." : ""));
 }
 
-void repeat_id(const protobuf::Struct& object, Reply& reply) {
+std::string id_of(const protobuf::Struct& object) {
   const auto id = object.fields().find("id");
-  if (id == object.fields().end() || id->second.has_null_value()) return;
+  if (id == object.fields().end() || id->second.has_null_value()) return {};
   if (!id->second.has_number_value() && !id->second.has_string_value()) {
     throw InputError("id must be a number or a string");
   }
-  *reply.mutable_id() = id->second;
+  return print(id->second);
 }
 
 // JavaScript writes NaN as null, which Protobuf would read as 0.
@@ -109,7 +109,15 @@ void carry_out(const Say& say, Peer& peer) {
   peer.say(speech);
 }
 
-void carry_out(const Request& request, Peer& peer, Reply& reply, bool& subscribes) {
+objects::Ticket carry_out(objects::Change::Kind kind, const ObjectChange& asked, Peer& peer) {
+  objects::Change change{kind, asked.id(), asked.version()};
+  if (asked.has_position()) change.position = {asked.position().x(), asked.position().y()};
+  if (asked.has_data()) change.data = asked.data();
+  return peer.change_object(std::move(change));
+}
+
+void carry_out(const Request& request, Peer& peer, Reply& reply, Answer& answer) {
+  using enum objects::Change::Kind;
   reply.mutable_ok();
   switch (request.command_case()) {
     case Request::kMove:
@@ -135,7 +143,16 @@ void carry_out(const Request& request, Peer& peer, Reply& reply, bool& subscribe
       carry_out(request.say(), peer);
       break;
     case Request::kSubscribe:
-      subscribes = true;
+      answer.subscribes = true;
+      break;
+    case Request::kCreateObject:
+      answer.ticket = carry_out(kCreate, request.create_object(), peer);
+      break;
+    case Request::kChangeObject:
+      answer.ticket = carry_out(kChange, request.change_object(), peer);
+      break;
+    case Request::kDeleteObject:
+      answer.ticket = carry_out(kDelete, request.delete_object(), peer);
       break;
     case Request::kView:
       fill(*reply.mutable_view(), peer.view());
@@ -149,35 +166,47 @@ void carry_out(const Request& request, Peer& peer, Reply& reply, bool& subscribe
 }
 
 // Protobuf would print the id last, where a person reading a long reply does not find it.
-std::string to_json(Reply& reply) {
-  if (!reply.has_id()) return print(reply);
-  const std::string id = print(reply.id());
-  reply.clear_id();
-  return R"({"id":)" + id + ',' + print(reply).substr(1);
+std::string to_json(const Reply& reply, std::string_view id) {
+  return id.empty() ? print(reply) : fmt::format(R"({{"id":{},{})", id, print(reply).substr(1));
 }
 
 }  // namespace
 
-std::string answer(std::string_view line, Peer& peer, bool& subscribes) {
+Answer answer(std::string_view line, Peer& peer) {
+  Answer answer;
   Reply reply;
   try {
     const std::string json(line);
     const protobuf::Struct object = parse_object(json);
-    repeat_id(object, reply);
-    carry_out(parse_request(json, object), peer, reply, subscribes);
+    answer.id = id_of(object);
+    carry_out(parse_request(json, object), peer, reply, answer);
   } catch (const talk::SlowDown& error) {
     reply.mutable_error()->set_message(error.what());
     reply.mutable_error()->set_slow_down(true);
   } catch (const InputError& error) {
     reply.mutable_error()->set_message(error.what());
   }
-  return to_json(reply);
+  if (!answer.ticket) answer.reply = to_json(reply, answer.id);
+  return answer;
+}
+
+std::string outcome_reply(std::string_view id, const objects::Outcome& outcome) {
+  Reply reply;
+  if (!outcome.error.empty()) {
+    reply.mutable_error()->set_message(outcome.error);
+    if (outcome.conflict) reply.mutable_error()->set_conflict(true);
+  } else if (outcome.object.deleted) {
+    reply.mutable_ok();
+  } else {
+    fill(*reply.mutable_object(), outcome.object);
+  }
+  return to_json(reply, id);
 }
 
 std::string error_reply(std::string_view message) {
   Reply reply;
   reply.mutable_error()->set_message(std::string(message));
-  return to_json(reply);
+  return print(reply);
 }
 
 }  // namespace earshot::control

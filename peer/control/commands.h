@@ -27,14 +27,23 @@ class Peer {
   virtual void set_door(std::string_view name, bool open) = 0;
   virtual void set_state(std::string state) = 0;
   virtual void say(const talk::Speech& speech) = 0;
+  [[nodiscard]] virtual objects::Ticket change_object(objects::Change change) = 0;
   [[nodiscard]] virtual View view() const = 0;
   [[nodiscard]] virtual Totals totals() const = 0;
 };
 
-/// Carries out one request of proto/control.proto. Any bytes are safe: a bad line gets an error.
-/// The reply has no line end. A `subscribe` only sets `subscribes`.
-[[nodiscard]] std::string answer(std::string_view line, Peer& peer, bool& subscribes);
+struct Answer {
+  std::string reply;  // Without a line end. Empty if there is a ticket.
+  bool subscribes = false;
+  /// For a change of an object, whose reply comes with its outcome.
+  std::optional<objects::Ticket> ticket;
+  std::string id;  // The request's, as JSON. Empty if it had none.
+};
 
+/// Carries out one request of proto/control.proto. Any bytes are safe: a bad line gets an error.
+[[nodiscard]] Answer answer(std::string_view line, Peer& peer);
+
+[[nodiscard]] std::string outcome_reply(std::string_view id, const objects::Outcome& outcome);
 [[nodiscard]] std::string error_reply(std::string_view message);
 
 }  // namespace earshot::control

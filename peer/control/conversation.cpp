@@ -49,9 +49,13 @@ void Conversation::finish_line(std::string& replies) {
   } else if (skipping_) {
     replies += error_reply(fmt::format("a line may have at most {} bytes", kMaxLineBytes)) + '\n';
   } else if (!trim(line).empty()) {
-    bool subscribes = false;
-    replies += answer(line, peer_, subscribes) + '\n';
-    if (subscribes && !std::exchange(subscribed_, true)) {
+    Answer given = answer(line, peer_);
+    if (given.ticket) {
+      owed_.emplace(*given.ticket, std::move(given.id));
+    } else {
+      replies += given.reply + '\n';
+    }
+    if (given.subscribes && !std::exchange(subscribed_, true)) {
       // So that a client can build its picture from events alone, whenever it subscribes.
       const Node::Status status = peer_.totals().status;
       if (status == Node::Status::kJoined) replies += event_line({Event::Kind::kJoined});
@@ -60,9 +64,20 @@ void Conversation::finish_line(std::string& replies) {
         replies += event_line({.kind = Event::Kind::kDoor, .door = std::move(door)});
       }
       report_view(Event::Kind::kEnter, replies);
+      for (objects::Object& object : peer_.view().objects) {
+        replies += event_line({.kind = Event::Kind::kObjectEnter, .object = std::move(object)});
+      }
     }
   }
   line_.clear();
+}
+
+void Conversation::report(std::span<const objects::Outcome> outcomes, std::string& replies) {
+  for (const objects::Outcome& outcome : outcomes) {
+    if (const auto owed = owed_.extract(outcome.ticket)) {
+      replies += outcome_reply(owed.mapped(), outcome) + '\n';
+    }
+  }
 }
 
 void Conversation::report_view(Event::Kind kind, std::string& replies) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
@@ -29,6 +30,10 @@ class Conversation {
   /// behind can do without updates, and later gets one for each avatar.
   void report(std::span<const Event> events, bool is_behind, std::string& replies);
 
+  /// Appends the replies to this client's changes among these.
+  void report(std::span<const objects::Outcome> outcomes, std::string& replies);
+
+  [[nodiscard]] bool owes_replies() const { return !owed_.empty(); }
   [[nodiscard]] bool subscribed() const { return subscribed_; }
 
  private:
@@ -36,6 +41,7 @@ class Conversation {
   void report_view(Event::Kind kind, std::string& replies);
 
   Peer& peer_;
+  std::map<objects::Ticket, std::string> owed_;  // With the ids of their requests.
   std::string line_;
   bool skipping_ = false;
   bool refused_ = false;

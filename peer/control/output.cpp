@@ -33,6 +33,13 @@ void fill_door(Door& door, const SeenDoor& seen) {
 
 }  // namespace
 
+void fill(Object& out, const objects::Object& object) {
+  out.set_id(object.id);
+  fill_vector(*out.mutable_position(), object.position);
+  out.set_data(object.data);
+  out.set_version(object.version);
+}
+
 void fill(ViewReply& out, const View& view) {
   out.mutable_self()->set_peer(to_hex(view.self));
   fill_vector(*out.mutable_self()->mutable_position(), view.position);
@@ -41,6 +48,7 @@ void fill(ViewReply& out, const View& view) {
     fill_avatar(*out.add_peers(), seen);
   }
   for (const SeenDoor& seen : view.doors) fill_door(*out.add_doors(), seen);
+  for (const objects::Object& object : view.objects) fill(*out.add_objects(), object);
   for (const SeenLink& seen : view.links) {
     ViewReply::Link& link = *out.add_links();
     link.set_peer(to_hex(seen.id));
@@ -82,6 +90,11 @@ void fill(Stats& out, const Totals& totals) {
   out.set_aoi_update_bytes(number(all.node.interest.update_bytes));
   out.set_enters(number(all.node.enters));
   out.set_updates_delivered(number(all.node.updates_delivered));
+  out.set_object_bytes(sent_for(link::Purpose::kObjects));
+  out.set_object_refreshes(number(all.node.objects.refreshes));
+  out.set_object_updates(number(all.node.objects.updates));
+  out.set_object_updates_superfluous(number(all.node.objects.superfluous));
+  out.set_objects_gossiped(number(all.node.objects.gossiped));
   out.set_ticks(number(all.ticks));
   out.set_late_ticks(number(all.late_ticks));
   out.set_send_errors(number(all.send_errors));
@@ -124,6 +137,16 @@ std::string event_line(const Event& event) {
       break;
     case kDoor:
       fill_door(*out.mutable_door(), event.door);
+      break;
+    case kObjectEnter:
+      fill(*out.mutable_object_enter(), event.object);
+      break;
+    case kObjectUpdate:
+      fill(*out.mutable_object_update(), event.object);
+      break;
+    case kObjectLeave:
+      out.mutable_object_leave()->set_id(event.object.id);
+      out.mutable_object_leave()->set_deleted(event.object.deleted);
       break;
     case kUndelivered:
       out.mutable_undelivered()->set_to(to_hex(event.message.peer));

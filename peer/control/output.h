@@ -10,6 +10,7 @@
 namespace earshot::control {
 
 void fill(ViewReply& out, const View& view);
+void fill(Object& out, const objects::Object& object);
 void fill(Stats& out, const Totals& totals);
 
 /// As JSON with zero values, without a line end.

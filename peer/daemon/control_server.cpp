@@ -46,10 +46,19 @@ class Client : public std::enable_shared_from_this<Client> {
     close();
   }
 
-  /// A subscriber may close its sending side and go on listening, as netcat does.
-  [[nodiscard]] bool listens() const { return subscribed() && socket_.is_open() && !has_hung_up(); }
+  void report(std::span<const objects::Outcome> outcomes) {
+    conversation_.report(outcomes, queued_);
+    write();
+  }
+
+  /// One that expects events or a reply may close its sending side and go on listening, as netcat
+  /// does.
+  [[nodiscard]] bool listens() const {
+    return expects_more() && socket_.is_open() && !has_hung_up();
+  }
 
  private:
+  [[nodiscard]] bool expects_more() const { return subscribed() || conversation_.owes_replies(); }
   [[nodiscard]] std::size_t backlog() const { return queued_.size() + writing_.size(); }
 
   [[nodiscard]] bool has_hung_up() const {
@@ -79,7 +88,7 @@ class Client : public std::enable_shared_from_this<Client> {
       asio::post(socket_.get_executor(), [self = shared_from_this()] { self->take_turn(); });
     } else if (!ended_) {
       read();
-    } else if (backlog() == 0 && !subscribed()) {
+    } else if (backlog() == 0 && !expects_more()) {
       close();
     }
   }
@@ -185,8 +194,12 @@ bool ControlServer::has_subscribers() const {
   return std::ranges::any_of(acceptor_->clients(), &Client::subscribed);
 }
 
-void ControlServer::report(std::span<const Event> events) {
-  for (const auto& client : acceptor_->clients()) client->report(events);
+void ControlServer::report(std::span<const Event> events,
+                           std::span<const objects::Outcome> outcomes) {
+  for (const auto& client : acceptor_->clients()) {
+    client->report(events);
+    client->report(outcomes);
+  }
 }
 
 }  // namespace earshot::daemon

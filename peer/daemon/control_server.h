@@ -33,7 +33,7 @@ class ControlServer {
 
   [[nodiscard]] bool has_subscribers() const;
   /// Call after each tick.
-  void report(std::span<const Event> events);
+  void report(std::span<const Event> events, std::span<const objects::Outcome> outcomes);
 
  private:
   class Acceptor;

@@ -74,7 +74,10 @@ void Daemon::log_tick(Time now) {
   std::optional<View> view;
   if (lines_.for_scoring()) view = driver_.node().view(now);
   log::Line line = lines_.take_line(now, state_of(driver_), view ? &*view : nullptr);
-  if (view) log::add_audience(line, driver_.node().audience());
+  if (view) {
+    log::add_audience(line, driver_.node().audience());
+    log::add_objects(line, *view, driver_.node().helpers());
+  }
   log_->append(log::to_json(line));
 }
 

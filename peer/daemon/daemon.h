@@ -31,6 +31,7 @@ class Daemon final : public control::Peer {
 
   /// Those since the last call, while they are kept.
   [[nodiscard]] std::vector<Event> take_events() { return driver_.take_events(); }
+  [[nodiscard]] std::vector<objects::Outcome> take_outcomes() { return driver_.take_outcomes(); }
   void keep_events(bool wanted) { driver_.keep_events(wanted); }
 
   void move(Vec2 position, bool teleport, driver::Pose pose) override {
@@ -40,6 +41,9 @@ class Daemon final : public control::Peer {
   void set_door(std::string_view name, bool open) override { driver_.set_door(name, open); }
   void set_state(std::string state) override { driver_.set_state(std::move(state)); }
   void say(const talk::Speech& speech) override { driver_.say(speech); }
+  [[nodiscard]] objects::Ticket change_object(objects::Change change) override {
+    return driver_.change_object(std::move(change));
+  }
   [[nodiscard]] View view() const override { return driver_.view(); }
   [[nodiscard]] control::Totals totals() const override;
 

@@ -49,7 +49,7 @@ class Ticker {
   void poll() {
     daemon_.keep_events(server_ != nullptr && server_->has_subscribers());
     daemon_.poll();
-    if (server_ != nullptr) server_->report(daemon_.take_events());
+    if (server_ != nullptr) server_->report(daemon_.take_events(), daemon_.take_outcomes());
     if (!daemon_.driver().joining()) stop_watching();
   }
 

@@ -8,7 +8,7 @@ namespace earshot::daemon {
 
 std::string metrics_page(const control::Peer& peer, PeerId id) {
   constexpr std::array<const char*, link::kPurposeCount> kPurposes = {
-      "own_records", "forwarded_records", "overlay", "interest", "headers"};
+      "own_records", "forwarded_records", "overlay", "interest", "headers", "objects"};
   const control::Totals totals = peer.totals();
   const driver::Counters& counters = totals.counters;
   const link::Counters& link = counters.node.link;
@@ -19,6 +19,7 @@ std::string metrics_page(const control::Peer& peer, PeerId id) {
   page.gauge("earshot_joined", "1 while the peer is part of a world.",
              totals.status == Node::Status::kJoined);
   page.gauge("earshot_avatars_in_view", "Avatars that the peer shows.", view.peers.size());
+  page.gauge("earshot_objects_in_view", "World objects that the peer shows.", view.objects.size());
   page.gauge("earshot_links", "Voronoi neighbours.", view.links.size());
   page.gauge("earshot_uptime_seconds", "Time since the start.", to_seconds(totals.uptime));
   for (std::size_t purpose = 0; purpose < kPurposes.size(); ++purpose) {

@@ -31,6 +31,9 @@ void declare_network(flags::Command& command, Options& options) {
                });
   command.flag("advertise", "HOST:PORT", "The address that others should use", "learned from peers",
                [&](Text text) { config.advertise = driver::parse_host_port("--advertise", text); });
+  command.flag(
+      "world-server", "HOST:PORT", "Where objects come from: an earshot world", "",
+      [&](Text text) { config.world_server = driver::parse_host_port("--world-server", text); });
 }
 
 void declare_avatar(flags::Command& command, Options& options) {

@@ -14,9 +14,11 @@ namespace earshot::daemon {
 namespace {
 
 constexpr Duration kFirstJoinWarning = std::chrono::milliseconds(2500);
+constexpr Duration kServerPatience = std::chrono::seconds(3);
 constexpr Duration kLongestSilence = std::chrono::minutes(10);
 
-std::string likely_cause(const driver::EntryPoints::Entry& entry, const link::Address& local) {
+std::string likely_cause(const driver::EntryPoints::Entry& entry, const link::Address& local,
+                         std::string_view listener) {
   const auto& [addresses, error] = entry.found;
   if (addresses.empty()) {
     return "cannot look up the name: " + (error.empty() ? "the name server is silent" : error);
@@ -33,10 +35,8 @@ std::string likely_cause(const driver::EntryPoints::Entry& entry, const link::Ad
     return fmt::format("--listen {} reaches only this host; use --listen {}:0", local.text(),
                        local.is_ipv4() ? "0.0.0.0" : "[::]");
   }
-  return fmt::format(
-      "check that a peer which has joined or started a world listens at {}, and that no firewall "
-      "drops UDP",
-      usable->text());
+  return fmt::format("check that {} listens at {}, and that no firewall drops UDP", listener,
+                     usable->text());
 }
 
 std::string describe_failed_join(const driver::Driver& driver, Duration waited) {
@@ -49,8 +49,9 @@ std::string describe_failed_join(const driver::Driver& driver, Duration waited) 
   std::string text = fmt::format("not joined after {:.0f} s: no answer from", to_seconds(waited));
   std::string_view separator;
   for (const auto& entry : driver.entry_points().entries()) {
-    text += fmt::format("{} --join {} ({})", std::exchange(separator, " or"), entry.name.text(),
-                        likely_cause(entry, driver.socket().local()));
+    text += fmt::format(
+        "{} --join {} ({})", std::exchange(separator, " or"), entry.name.text(),
+        likely_cause(entry, driver.socket().local(), "a peer which has joined or started a world"));
   }
   return text;
 }
@@ -70,11 +71,13 @@ Watchdog::Watchdog(const driver::Driver& driver, std::optional<Duration> join_ti
       join_timeout_(join_timeout),
       status_(driver.node().status()),
       join_warnings_(started_ + kFirstJoinWarning),
-      send_warnings_(started_) {}
+      send_warnings_(started_),
+      server_warnings_(started_ + kFirstJoinWarning) {}
 
 void Watchdog::check(Time now) {
   report_status();
   check_sending(now);
+  check_world_server(now);
   if (driver_.joining()) check_join(now);
 }
 
@@ -94,6 +97,23 @@ void Watchdog::check_join(Time now) {
     throw std::runtime_error(describe_failed_join(driver_, waited));
   }
   if (join_warnings_.due(now)) warn(describe_failed_join(driver_, waited) + "; still trying");
+}
+
+void Watchdog::check_world_server(Time now) {
+  if (driver_.world_server().entries().empty() || !driver_.node().knows_world()) return;
+  const auto& entry = driver_.world_server().entries().front();
+  const bool has_address = !driver_.world_server().addresses(driver_.socket().local()).empty();
+  if (has_address && driver_.node().server_silence() < kServerPatience) {
+    if (driver_.node().server_silence() == Duration{} && std::exchange(server_was_missed_, false)) {
+      inform("the world server answers");
+    }
+  } else if (server_warnings_.due(now)) {
+    server_was_missed_ = true;
+    warn(fmt::format(
+        "no answer from --world-server {} ({}); objects cannot change, and come only from other "
+        "peers",
+        entry.name.text(), likely_cause(entry, driver_.socket().local(), "earshot world")));
+  }
 }
 
 void Watchdog::check_sending(Time now) {

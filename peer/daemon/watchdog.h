@@ -8,7 +8,8 @@
 namespace earshot::daemon {
 
 /// Tells the user how the peer is doing: that it joined or lost its neighbours, why a join gets no
-/// answer, and that datagrams cannot be sent. A lasting trouble is repeated ever more rarely.
+/// answer, and that datagrams cannot be sent or the world server is silent. A lasting trouble is
+/// repeated ever more rarely.
 class Watchdog {
  public:
   Watchdog(const driver::Driver& driver, std::optional<Duration> join_timeout);
@@ -30,6 +31,7 @@ class Watchdog {
   void report_status();
   void check_join(Time now);
   void check_sending(Time now);
+  void check_world_server(Time now);
 
   const driver::Driver& driver_;
   Time started_;
@@ -38,6 +40,8 @@ class Watchdog {
   std::uint64_t reported_send_errors_ = 0;
   Backoff join_warnings_;
   Backoff send_warnings_;
+  Backoff server_warnings_;
+  bool server_was_missed_ = false;
 };
 
 }  // namespace earshot::daemon

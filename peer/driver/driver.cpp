@@ -39,6 +39,15 @@ link::Address listen_address(const DriverConfig& config) {
   return local;
 }
 
+std::vector<HostPort> world_server_of(const DriverConfig& config) {
+  if (!config.world_server) return {};
+  const HostPort& name = *config.world_server;
+  if (name.port == 0)
+    throw InputError(fmt::format("--world-server {}: the port is 0", name.text()));
+  if (const auto address = name.numeric()) destination("--world-server", *address);
+  return {name};
+}
+
 DriverConfig with_map(DriverConfig config) {
   Settings& settings = config.settings;
   if (!settings.map_file.empty() && !settings.map)
@@ -73,6 +82,7 @@ void require_inside(std::string_view flag, Vec2 position, Vec2 world) {
 Driver::Driver(DriverConfig config)
     : config_(with_map(std::move(config))),
       entry_points_(config_.join),
+      world_server_(world_server_of(config_)),
       socket_(listen_address(config_)),
       identity_(config_.identity_file.empty() ? new_identity()
                                               : resume_identity(config_.identity_file)),
@@ -81,6 +91,7 @@ Driver::Driver(DriverConfig config)
       last_tick_(walk_start_),
       next_tick_(walk_start_) {
   node_.set_entry_points(entry_points_.addresses(socket_.local()));
+  if (config_.world_server) node_.set_world_server(world_server_.addresses(socket_.local()));
   if (node_.knows_world()) enter_world();
 }
 
@@ -167,6 +178,13 @@ void Driver::enter_world() {
 void Driver::tick(Time now) {
   if (node_.status() != Node::Status::kJoined && entry_points_.refresh(now)) {
     node_.set_entry_points(entry_points_.addresses(socket_.local()));
+  }
+  // A server that has fallen silent may have come back at another address.
+  if (config_.world_server &&
+      (node_.server_silence() > EntryPoints::kLookupInterval ||
+       world_server_.addresses(socket_.local()).empty()) &&
+      world_server_.refresh(now)) {
+    node_.set_world_server(world_server_.addresses(socket_.local()));
   }
   if (walk_ && now > walk_start_) {
     // Rounding between two points on the border may fall just outside.

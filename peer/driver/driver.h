@@ -21,6 +21,7 @@ struct DriverConfig {
   HostPort listen{"127.0.0.1", 0};
   std::vector<HostPort> join;  // Without any, the peer starts a world.
   std::optional<HostPort> advertise;
+  std::optional<HostPort> world_server;
   std::string identity_file;  // Without one, the id is new.
 
   std::optional<Vec2> position;
@@ -69,6 +70,10 @@ class Driver {
   void set_door(std::string_view name, bool open) { node_.set_door(name, open); }
   void set_state(std::string state) { node_.set_state(std::move(state)); }
   void say(const talk::Speech& speech) { node_.say(speech); }
+  [[nodiscard]] objects::Ticket change_object(objects::Change change) {
+    return node_.change_object(std::move(change));
+  }
+  [[nodiscard]] std::vector<objects::Outcome> take_outcomes() { return node_.take_outcomes(); }
   void keep_events(bool keep) { node_.keep_events(keep); }
   [[nodiscard]] std::vector<Event> take_events() { return node_.take_events(); }
 
@@ -89,6 +94,8 @@ class Driver {
   [[nodiscard]] const Node& node() const { return node_; }
   [[nodiscard]] const UdpSocket& socket() const { return socket_; }
   [[nodiscard]] const EntryPoints& entry_points() const { return entry_points_; }
+  /// Has one entry, or none.
+  [[nodiscard]] const EntryPoints& world_server() const { return world_server_; }
 
   /// The time that the last tick was given.
   [[nodiscard]] Time last_tick() const { return last_tick_; }
@@ -101,6 +108,7 @@ class Driver {
 
   DriverConfig config_;
   EntryPoints entry_points_;
+  EntryPoints world_server_;
   UdpSocket socket_;
   Identity identity_;
   Node node_;

@@ -25,6 +25,11 @@ class Lookout {
   [[nodiscard]] bool passes(link::Tag tag) const { return passed_within(tag, {}); }
   [[nodiscard]] bool lingers(link::Tag tag) const { return passed_within(tag, linger_); }
 
+  /// Whether the filter lets a thing there be seen. The bound on distance is the caller's.
+  [[nodiscard]] bool passes(Vec2 position) const {
+    return !now_filter_ || now_filter_->passes(position);
+  }
+
   [[nodiscard]] std::span<const link::Tag> wanted() const { return wanted_; }
   [[nodiscard]] std::size_t table_entries() const { return passed_.size(); }
 

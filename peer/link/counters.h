@@ -7,8 +7,15 @@
 namespace earshot::link {
 
 /// What sent bytes were for. Headers are IP, UDP and Earshot's own framing.
-enum class Purpose : std::uint8_t { kOwnRecords, kForwardedRecords, kOverlay, kInterest, kHeaders };
-inline constexpr std::size_t kPurposeCount = 5;
+enum class Purpose : std::uint8_t {
+  kOwnRecords,
+  kForwardedRecords,
+  kOverlay,
+  kInterest,
+  kHeaders,
+  kObjects
+};
+inline constexpr std::size_t kPurposeCount = 6;
 
 /// Totals since the peer started. Sent and received bytes include 28 per datagram.
 struct Counters {

@@ -113,14 +113,16 @@ void Transport::measure(Tag peer) {
   if (Link* link = links_.find(peer)) link->ping_due = link->quality.wants_ping(now_);
 }
 
-void Transport::send_open(const Address& to, const wire::Packet& packet) {
+void Transport::send_open(std::span<const Address> to, const wire::Packet& packet,
+                          Purpose purpose) {
   Body body{.bytes = beacon_ + packet.SerializeAsString()};
-  body.shares[index_of(Purpose::kOverlay)] = static_cast<std::uint16_t>(body.bytes.size());
+  body.shares[index_of(purpose)] = static_cast<std::uint16_t>(body.bytes.size());
   if (advertise_) {
     draft().set_advertised(advertise_->pack());
     draft_.AppendToString(&body.bytes);
   }
-  if (outbox_.size() < kMaxQueued) emit(to, {.sender = self_, .open = true}, 0, body);
+  if (!to.empty() && outbox_.size() < kMaxQueued)
+    emit(to, {.sender = self_, .open = true}, 0, body);
 }
 
 void Transport::add_link_fields(Link& link, Body& body) {
@@ -148,7 +150,7 @@ void Transport::flush() {
     Link& link = *links_.find(bodies_[i].to);
     link.filling = 0;
     add_link_fields(link, bodies_[i]);
-    emit(link.address, {.sender = self_, .link_sequence = link.next_sequence++},
+    emit({&link.address, 1}, {.sender = self_, .link_sequence = link.next_sequence++},
          number_of(link.tag) ^ world_, bodies_[i]);
   }
   // A burst must not hold its memory for good.
@@ -161,25 +163,28 @@ void Transport::flush() {
       [&](const Link& link) { return now_ - std::max(link.heard, link.used) > kIdleLinkLife; });
 }
 
-void Transport::emit(const Address& to, Header header, std::uint32_t receiver_key,
+void Transport::emit(std::span<const Address> to, Header header, std::uint32_t receiver_key,
                      const Body& body) {
   const std::string_view shrunk = compress_ ? compressor_.shrink(body.bytes) : std::string_view{};
   header.compressed = !shrunk.empty();
   const std::string_view sent = header.compressed ? shrunk : body.bytes;
-  outbox_.push_back({to, frame(header, sent, receiver_key)});
+  std::string payload = frame(header, sent, receiver_key);
+  for (const Address& address : to.first(to.size() - 1)) outbox_.push_back({address, payload});
+  outbox_.push_back({to.back(), std::move(payload)});
 
+  const std::size_t copies = to.size();
   std::size_t rest = kIpUdpHeaderBytes + kHeaderBytes + sent.size();
-  ++counters_.sent_datagrams;
-  counters_.sent_bytes += rest;
-  counters_.bytes_before_zlib += body.bytes.size();
-  counters_.bytes_after_zlib += sent.size();
+  counters_.sent_datagrams += copies;
+  counters_.sent_bytes += copies * rest;
+  counters_.bytes_before_zlib += copies * body.bytes.size();
+  counters_.bytes_after_zlib += copies * sent.size();
   for (std::size_t purpose = 0; purpose < kPurposeCount; ++purpose) {
     std::size_t share = body.shares[purpose];
     if (header.compressed) share = share * sent.size() / body.bytes.size();
-    counters_.sent_by_purpose[purpose] += share;
+    counters_.sent_by_purpose[purpose] += copies * share;
     rest -= share;
   }
-  counters_.sent_by_purpose[index_of(Purpose::kHeaders)] += rest;
+  counters_.sent_by_purpose[index_of(Purpose::kHeaders)] += copies * rest;
 }
 
 void Transport::take_datagrams(std::vector<Datagram>& out) {

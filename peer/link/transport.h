@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -68,7 +69,12 @@ class Transport {
   void measure(Tag peer);
 
   /// Sends at once to whoever has the address.
-  void send_open(const Address& to, const wire::Packet& packet);
+  void send_open(const Address& to, const wire::Packet& packet,
+                 Purpose purpose = Purpose::kOverlay) {
+    send_open({&to, 1}, packet, purpose);
+  }
+  /// The same to many, for whom it is encoded once.
+  void send_open(std::span<const Address> to, const wire::Packet& packet, Purpose purpose);
 
   void flush();
   void take_datagrams(std::vector<Datagram>& out);
@@ -105,7 +111,8 @@ class Transport {
 
   void note_link_fields(Link& link, const Header& header, Time arrived);
   void add_link_fields(Link& link, Body& body);
-  void emit(const Address& to, Header header, std::uint32_t receiver_key, const Body& body);
+  void emit(std::span<const Address> to, Header header, std::uint32_t receiver_key,
+            const Body& body);
 
   Tag self_;
   bool compress_;

@@ -40,6 +40,7 @@ inline void note_tick(LineBuilder& builder, const Node& node, Time now,
   const View view = node.view(now);
   Line line = builder.take_line(now, state_of(node, driver), &view);
   add_audience(line, node.audience());
+  add_objects(line, view, node.helpers());
   return line;
 }
 

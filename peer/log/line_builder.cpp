@@ -32,25 +32,6 @@ Line::Status status_of(Node::Status status) {
   return Line::LEFT;
 }
 
-void set_link_counters(Line& line, const link::Counters& now, const link::Counters& before) {
-  const auto spent_on = [&](link::Purpose purpose) {
-    const auto index = static_cast<std::size_t>(purpose);
-    return now.sent_by_purpose.at(index) - before.sent_by_purpose.at(index);
-  };
-  line.set_sent_bytes(now.sent_bytes - before.sent_bytes);
-  line.set_received_bytes(now.received_bytes - before.received_bytes);
-  line.set_sent_datagrams(now.sent_datagrams - before.sent_datagrams);
-  line.set_received_datagrams(now.received_datagrams - before.received_datagrams);
-  line.set_own_record_bytes(spent_on(link::Purpose::kOwnRecords));
-  line.set_forwarded_record_bytes(spent_on(link::Purpose::kForwardedRecords));
-  line.set_overlay_bytes(spent_on(link::Purpose::kOverlay));
-  line.set_interest_bytes(spent_on(link::Purpose::kInterest));
-  line.set_header_bytes(spent_on(link::Purpose::kHeaders));
-  line.set_bytes_before_zlib(now.bytes_before_zlib - before.bytes_before_zlib);
-  line.set_bytes_after_zlib(now.bytes_after_zlib - before.bytes_after_zlib);
-  line.set_dropped_datagrams(now.dropped_datagrams - before.dropped_datagrams);
-}
-
 void set_counters(Line& line, const PeerState& now, const PeerState& before) {
   set_link_counters(line, now.node.link, before.node.link);
   line.set_records_received(now.node.records_received - before.node.records_received);
@@ -64,6 +45,11 @@ void set_counters(Line& line, const PeerState& now, const PeerState& before) {
   line.set_aoi_updates(interest.updates - before.node.interest.updates);
   line.set_cell_notice_bytes(interest.notice_bytes - before.node.interest.notice_bytes);
   line.set_aoi_update_bytes(interest.update_bytes - before.node.interest.update_bytes);
+  const objects::Counters& objects = now.node.objects;
+  line.set_object_refreshes(objects.refreshes - before.node.objects.refreshes);
+  line.set_object_updates(objects.updates - before.node.objects.updates);
+  line.set_object_updates_superfluous(objects.superfluous - before.node.objects.superfluous);
+  line.set_objects_gossiped(objects.gossiped - before.node.objects.gossiped);
   line.set_late_ticks(now.driver.late_ticks - before.driver.late_ticks);
   line.set_send_errors(now.driver.send_errors - before.driver.send_errors);
   line.set_socket_drops(now.driver.socket_drops - before.driver.socket_drops);
@@ -89,6 +75,38 @@ void set_view(ViewSample& sample, const View& view, Time now) {
 }
 
 }  // namespace
+
+void set_link_counters(Line& line, const link::Counters& now, const link::Counters& before) {
+  const auto spent_on = [&](link::Purpose purpose) {
+    const auto index = static_cast<std::size_t>(purpose);
+    return now.sent_by_purpose.at(index) - before.sent_by_purpose.at(index);
+  };
+  line.set_sent_bytes(now.sent_bytes - before.sent_bytes);
+  line.set_received_bytes(now.received_bytes - before.received_bytes);
+  line.set_sent_datagrams(now.sent_datagrams - before.sent_datagrams);
+  line.set_received_datagrams(now.received_datagrams - before.received_datagrams);
+  line.set_own_record_bytes(spent_on(link::Purpose::kOwnRecords));
+  line.set_forwarded_record_bytes(spent_on(link::Purpose::kForwardedRecords));
+  line.set_overlay_bytes(spent_on(link::Purpose::kOverlay));
+  line.set_interest_bytes(spent_on(link::Purpose::kInterest));
+  line.set_header_bytes(spent_on(link::Purpose::kHeaders));
+  line.set_object_bytes(spent_on(link::Purpose::kObjects));
+  line.set_bytes_before_zlib(now.bytes_before_zlib - before.bytes_before_zlib);
+  line.set_bytes_after_zlib(now.bytes_after_zlib - before.bytes_after_zlib);
+  line.set_dropped_datagrams(now.dropped_datagrams - before.dropped_datagrams);
+}
+
+void add_objects(Line& line, const View& view, const std::optional<HelperSample>& helpers) {
+  if (!helpers) return;
+  ObjectSample& sample = *line.mutable_objects();
+  sample.set_own_tag(helpers->own_tag);
+  sample.mutable_helpers()->Add(helpers->helpers.begin(), helpers->helpers.end());
+  for (const objects::Object& object : view.objects) {
+    sample.add_id(object.id);
+    sample.add_x(object.position.x);
+    sample.add_y(object.position.y);
+  }
+}
 
 void add_audience(Line& line, const earshot::AudienceSample& audience) {
   if (!audience.is_whole) return;

@@ -27,7 +27,11 @@ struct PeerState {
   DriverCounters driver;
 };
 
-/// For a line that was taken right after a tick.
+/// Fills in the traffic between two readings.
+void set_link_counters(Line& line, const link::Counters& now, const link::Counters& before);
+
+// For a line that was taken right after a tick.
+void add_objects(Line& line, const View& view, const std::optional<HelperSample>& helpers);
 void add_audience(Line& line, const earshot::AudienceSample& audience);
 
 /// Turns what a driver sees of one peer into its log lines, with no I/O. All times passed in are on

@@ -2,6 +2,7 @@
 #include <simdjson.h>
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 #include <cmath>
 #include <limits>
@@ -125,6 +126,7 @@ void check_times(const Line& line) {
   };
   if (!in_range(line.time()) || !in_range(line.span()) || !in_range(line.started()) ||
       !std::ranges::all_of(line.trail().before_us(), in_range_us) ||
+      !std::ranges::all_of(line.server().before_us(), in_range_us) ||
       !std::all_of(line.join_samples().begin(), line.join_samples().end(),
                    [&](const JoinSample& sample) { return in_range_us(sample.before_us()); })) {
     throw InputError("a time is out of range");
@@ -140,6 +142,14 @@ void check_columns(const Line& line) {
   for (const int size :
        {view.x_size(), view.y_size(), view.sequence_size(), view.arrived_before_us_size()}) {
     if (size != view.peer_size()) throw InputError("the view's columns differ in length");
+  }
+  const ObjectSample& shown = line.objects();
+  const ServerSample& server = line.server();
+  if (shown.x_size() != shown.id_size() || shown.y_size() != shown.id_size() ||
+      std::ranges::count(std::array{server.x_size(), server.y_size(), server.before_us_size(),
+                                    server.deleted_size()},
+                         server.id_size()) != 4) {
+    throw InputError("the objects' columns differ in length");
   }
 }
 

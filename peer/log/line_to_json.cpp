@@ -46,7 +46,9 @@ void write_value(Buffer& out, const Message& message, const FieldDescriptor* fie
       break;
     }
     case FieldDescriptor::TYPE_BOOL:
-      fmt::format_to(end, "{}", values.GetBool(message, field));
+      fmt::format_to(end, "{}",
+                     repeated ? values.GetRepeatedBool(message, field, index)
+                              : values.GetBool(message, field));
       break;
     case FieldDescriptor::TYPE_ENUM:
       out.push_back('"');

@@ -8,7 +8,7 @@
 namespace earshot {
 
 /// Something that the game may want to know. For one avatar, kEnter and kLeave strictly alternate,
-/// and kUpdate comes only between them.
+/// and kUpdate comes only between them. The same holds for an object.
 struct Event {
   enum class Kind : std::uint8_t {
     kEnter,
@@ -18,13 +18,17 @@ struct Event {
     kIsolated,
     kMessage,
     kUndelivered,
-    kDoor
+    kDoor,
+    kObjectEnter,
+    kObjectUpdate,
+    kObjectLeave
   };
 
   Kind kind = Kind::kJoined;
   SeenPeer peer;  // For kLeave, only its id.
   talk::Message message;
   SeenDoor door;
+  objects::Object object;
 };
 
 }  // namespace earshot

@@ -33,20 +33,33 @@ Layers::Layers(const Settings& settings, link::Transport& transport, cast::Avata
       own_{{}, world_.wrap(random.next())},
       was_placed_(starts_world) {}
 
+void Layers::set_world_server(std::vector<link::Address> addresses, Random& random) {
+  if (!objects_) {
+    objects_ = std::make_unique<objects::Objects>(world_, transport_, overlay_.contacts(),
+                                                  caster_.roster(), Random(random.next()));
+  }
+  objects_->set_server(std::move(addresses));
+}
+
 bool Layers::handle(const link::Inbound& in) {
+  if (in.open && in.packet.has_service()) {
+    if (objects_) objects_->handle_server(in);
+    return objects_ != nullptr;
+  }
   const auto beacon =
       in.packet.has_beacon() ? world_.decode_beacon(in.packet.beacon()) : std::nullopt;
   if (!beacon) return false;
   if (!in.open) {
     return overlay_.handle(in, *beacon) && caster_.handle(in, *beacon) &&
-           interest_.handle(in, *beacon) && talk_.handle(in, *beacon) && doors_.handle(in);
+           interest_.handle(in, *beacon) && talk_.handle(in, *beacon) && doors_.handle(in) &&
+           (!objects_ || objects_->handle(in, *beacon));
   }
   if (in.packet.knock().world() != transport_.world()) return false;
   overlay_.handle_knock(in, *beacon);
   return true;
 }
 
-void Layers::advance(Time now, const Intent& intent) {
+bool Layers::advance(Time now, const Intent& intent) {
   const overlay::Beacon before = own_;
   // Numbers count time, not calls, so that others can tell speed from them across missed ticks.
   const Duration elapsed = now - last_tick_.value_or(now);
@@ -60,7 +73,9 @@ void Layers::advance(Time now, const Intent& intent) {
 
   // After a short jump the usual upkeep is enough, and the next record reaches the same peers.
   const std::int64_t short_jump = world_.to_steps(intent.aoi) / 4;
-  if (jumped && squared_distance(before.position, own_.position) > short_jump * short_jump) {
+  const bool jumped_far =
+      jumped && squared_distance(before.position, own_.position) > short_jump * short_jump;
+  if (jumped_far) {
     overlay_.note_teleport();
     interest_.note_teleport();
     caster_.announce_departure(before.position, own_);
@@ -68,10 +83,11 @@ void Layers::advance(Time now, const Intent& intent) {
   transport_.begin_tick(now, world_.encode(own_));
   overlay_.begin_tick(now, own_);
   caster_.begin_tick(now);
+  return jumped_far;
 }
 
 void Layers::tick(Time now, const Intent& intent, std::vector<Event>* events) {
-  advance(now, intent);
+  const bool jumped_far = advance(now, intent);
   const std::int32_t aoi = world_.to_steps(extent_.of(intent.aoi));
   lookout_.look(now, own_, intent.aoi, aoi, doors_.open());
   audience_ = &interest_.choose_audience(now, own_, aoi);
@@ -84,10 +100,17 @@ void Layers::tick(Time now, const Intent& intent, std::vector<Event>* events) {
   overlay_.end_tick();
   interest_.end_tick();
   doors_.tick();
+  const Area area{intent.position, extent_.of(intent.aoi), world_.settings().aoi_shape};
+  if (objects_) objects_->tick(now, area, jumped_far);
   caster_.parcels().tick(now);
   transport_.flush();
 
   report_doors(events);
+  if (objects_) {
+    object_sight_.update(
+        objects_->replica(), [&](Vec2 at) { return area.contains(at) && lookout_.passes(at); },
+        events);
+  }
   // Last words come before their speaker leaves the view, and first words after it enters.
   talk_.deliver(messages_);
   report_messages(Event::Kind::kMessage, events);
@@ -142,7 +165,8 @@ std::vector<SeenLink> Layers::links() const {
 
 std::size_t Layers::table_entries() const {
   return transport_.link_count() + overlay_.table_entries() + caster_.table_entries() +
-         interest_.table_entries() + talk_.table_entries() + lookout_.table_entries();
+         interest_.table_entries() + talk_.table_entries() + lookout_.table_entries() +
+         (objects_ ? objects_->replica().table_entries() : 0);
 }
 
 }  // namespace earshot

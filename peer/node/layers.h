@@ -8,7 +8,9 @@
 #include "peer/cast/caster.h"
 #include "peer/interest/doors.h"
 #include "peer/interest/interest.h"
+#include "peer/node/object_sight.h"
 #include "peer/node/sight.h"
+#include "peer/objects/objects.h"
 #include "peer/overlay/overlay.h"
 #include "peer/talk/talk.h"
 
@@ -33,6 +35,12 @@ class Layers {
   void tick(Time now, const Intent& intent, std::vector<Event>* events);
   void leave(Time now);
 
+  /// From now on the peer takes part in the world's objects.
+  void set_world_server(std::vector<link::Address> addresses, Random& random);
+  /// Null until then.
+  [[nodiscard]] objects::Objects* objects() const { return objects_.get(); }
+  [[nodiscard]] const ObjectSight& object_sight() const { return object_sight_; }
+
   [[nodiscard]] overlay::Overlay& overlay() { return overlay_; }
   [[nodiscard]] talk::Talk& talk() { return talk_; }
   [[nodiscard]] interest::Doors& doors() { return doors_; }
@@ -44,7 +52,8 @@ class Layers {
   [[nodiscard]] std::size_t table_entries() const;
 
  private:
-  void advance(Time now, const Intent& intent);
+  /// True if the avatar has jumped far.
+  bool advance(Time now, const Intent& intent);
   void report_doors(std::vector<Event>* events);
   void report_messages(Event::Kind kind, std::vector<Event>* events);
 
@@ -59,6 +68,8 @@ class Layers {
   interest::Lookout lookout_;
   Sight sight_;
   talk::Talk talk_;
+  std::unique_ptr<objects::Objects> objects_;
+  ObjectSight object_sight_;
   cast::Avatar& avatar_;
   const cast::Audience* audience_ = nullptr;  // Of the last tick.
   std::vector<talk::Message> messages_;

@@ -31,6 +31,30 @@ void check_float(std::string_view name, std::optional<double> value) {
   }
 }
 
+void check_change(const objects::Change& change, Vec2 world) {
+  using enum objects::Change::Kind;
+  if (change.kind == kCreate && (change.id != 0 || change.version != 0)) {
+    throw InputError("a new object gets its id and version from the world server");
+  }
+  if (change.kind == kCreate && !change.position) throw InputError("a new object needs a position");
+  if (change.kind != kCreate && change.id == 0) throw InputError("the object's id is missing");
+  if (change.kind == kChange && change.version == 0) {
+    throw InputError("a change needs the version that the object must have");
+  }
+  if (change.kind == kDelete && (change.position || change.data)) {
+    throw InputError("a deletion takes only an id and a version");
+  }
+  if (change.position) {
+    if (!objects::is_valid(*change.position))
+      throw InputError("a position must be two finite numbers, each at most 1e9");
+    check_inside(*change.position, world);
+  }
+  if (change.data && change.data->size() > objects::kMaxDataBytes) {
+    throw InputError(fmt::format("an object's data may have {} bytes, and this has {}",
+                                 objects::kMaxDataBytes, change.data->size()));
+  }
+}
+
 std::size_t door_named(const Settings& settings, std::string_view name) {
   if (!settings.map) throw InputError("this world has no --map, and so no doors");
   if (const auto door = settings.map->find_door(name)) return *door;
@@ -56,6 +80,7 @@ struct Node::Parts {
     transport.enter_world(world_digest(settings));
     layers.emplace(settings, transport, avatar, Random(random.next()), starts_world);
     layers->overlay().set_entry_points(entry_points);
+    if (world_server) layers->set_world_server(*world_server, random);
     if (starts_world) status = Status::kJoined;
   }
 
@@ -93,6 +118,8 @@ struct Node::Parts {
     if (!linked) events.push_back({Event::Kind::kIsolated});
   }
 
+  [[nodiscard]] objects::Objects* objects() const { return layers ? layers->objects() : nullptr; }
+
   [[nodiscard]] bool is_over() const {
     return status == Status::kRefused || status == Status::kLeft;
   }
@@ -104,6 +131,7 @@ struct Node::Parts {
   Doorway doorway;
   std::optional<Layers> layers;
   std::vector<link::Address> entry_points;
+  std::optional<std::vector<link::Address>> world_server;
   std::optional<Vec2> position;
   bool teleport = false;
   Status status = Status::kJoining;
@@ -127,6 +155,11 @@ void Node::set_entry_points(std::vector<link::Address> addresses) {
   parts_->doorway.set_entry_points(addresses);
   if (parts_->layers) parts_->layers->overlay().set_entry_points(addresses);
   parts_->entry_points = std::move(addresses);
+}
+
+void Node::set_world_server(std::vector<link::Address> addresses) {
+  if (parts_->layers) parts_->layers->set_world_server(addresses, parts_->random);
+  parts_->world_server = std::move(addresses);
 }
 
 void Node::receive(Time arrived, const link::Address& from, std::string_view payload) {
@@ -229,6 +262,29 @@ void Node::say(const talk::Speech& speech) {
   parts_->layers->talk().say(speech);
 }
 
+objects::Ticket Node::change_object(objects::Change change) {
+  if (!parts_->world_server) throw InputError("this peer has no --world-server, and so no objects");
+  if (!knows_world() || parts_->is_over()) {
+    throw InputError("this peer cannot change objects: it has not joined a world yet");
+  }
+  check_change(change, parts_->settings.world);
+  objects::Requests& requests = parts_->objects()->requests();
+  if (requests.is_full()) {
+    throw talk::SlowDown(fmt::format("{} changes are waiting for the world server; slow down",
+                                     objects::Requests::kMaxPending));
+  }
+  return requests.add(std::move(change));
+}
+
+std::vector<objects::Outcome> Node::take_outcomes() {
+  objects::Objects* objects = parts_->objects();
+  return objects == nullptr ? std::vector<objects::Outcome>() : objects->requests().take_outcomes();
+}
+
+Duration Node::server_silence() const {
+  return parts_->objects() == nullptr ? Duration{} : parts_->objects()->server_silence();
+}
+
 Node::Status Node::status() const { return parts_->status; }
 const std::string& Node::refusal() const { return parts_->refusal; }
 bool Node::knows_world() const { return parts_->layers.has_value(); }
@@ -242,6 +298,7 @@ View Node::view(Time now) const {
   if (knows_world()) {
     view.peers = parts_->layers->sight().peers(now);
     view.links = parts_->layers->links();
+    view.objects = parts_->layers->object_sight().objects();
   }
   if (knows_world() && settings().map) {
     for (const map::Door& door : settings().map->content().doors) {
@@ -263,8 +320,18 @@ AudienceSample Node::audience() const {
   return sample;
 }
 
+std::optional<HelperSample> Node::helpers() const {
+  if (parts_->objects() == nullptr) return std::nullopt;
+  HelperSample sample{number_of(parts_->transport.self())};
+  for (const objects::Helper& helper : parts_->objects()->helpers()) {
+    sample.helpers.push_back(number_of(helper.peer.tag));
+  }
+  return sample;
+}
+
 NodeCounters Node::counters() const {
   NodeCounters counters{.link = parts_->transport.counters()};
+  if (parts_->objects() != nullptr) counters.objects = parts_->objects()->counters();
   if (knows_world()) {
     const cast::CastCounters& cast = parts_->layers->caster().counters();
     counters.interest = parts_->layers->interest().counters();

@@ -34,6 +34,7 @@ struct NodeConfig {
 struct NodeCounters {
   link::Counters link;
   interest::Counters interest;
+  objects::Counters objects;
   std::uint64_t records_received = 0;
   std::uint64_t records_duplicate = 0;  // Of those received, the ones already seen.
   std::uint64_t record_hops = 0;        // Summed over the others.
@@ -63,6 +64,10 @@ class Node {
 
   /// Live peers to join through. May be called again whenever names resolve anew.
   void set_entry_points(std::vector<link::Address> addresses);
+
+  /// Gives the world objects. May be called again whenever the server's name resolves anew, and
+  /// with no address while it does not.
+  void set_world_server(std::vector<link::Address> addresses);
 
   /// Any bytes are safe. `arrived` is when they reached the host, which may be before the last
   /// tick.
@@ -98,6 +103,13 @@ class Node {
   /// cannot be found. Throws talk::SlowDown while the queue is full.
   void say(const talk::Speech& speech);
 
+  /// Asks the world server, whose answer comes from take_outcomes() within 8 seconds. Throws
+  /// InputError for a change that cannot be right, and talk::SlowDown while 256 are unanswered.
+  [[nodiscard]] objects::Ticket change_object(objects::Change change);
+  [[nodiscard]] std::vector<objects::Outcome> take_outcomes();
+  /// How long the world server has left this peer without an answer.
+  [[nodiscard]] Duration server_silence() const;
+
   /// Off at first. While it is on, the driver must take the events after each tick.
   void keep_events(bool keep);
   [[nodiscard]] std::vector<Event> take_events();
@@ -114,6 +126,8 @@ class Node {
   [[nodiscard]] View view(Time now) const;
   [[nodiscard]] NodeCounters counters() const;
   [[nodiscard]] AudienceSample audience() const;
+  /// Nothing without a world server.
+  [[nodiscard]] std::optional<HelperSample> helpers() const;
 
   /// The number of the record made by the last tick, as SeenPeer::sequence shows it to others.
   /// It wraps after 25 seconds or more.

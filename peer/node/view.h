@@ -9,6 +9,7 @@
 #include "common/base/time.h"
 #include "common/geometry/vec2.h"
 #include "peer/link/address.h"
+#include "peer/objects/object.h"
 
 namespace earshot {
 
@@ -53,6 +54,12 @@ struct AudienceSample {
   std::vector<Member> members;
 };
 
+/// For measuring: the peers chosen to cover the AOI with their objects, by their tags.
+struct HelperSample {
+  std::uint32_t own_tag = 0;
+  std::vector<std::uint32_t> helpers;
+};
+
 struct View {
   PeerId self{};
   Vec2 position;
@@ -60,6 +67,7 @@ struct View {
   std::vector<SeenPeer> peers;
   std::vector<SeenLink> links;
   std::vector<SeenDoor> doors;
+  std::vector<objects::Object> objects;
 };
 
 }  // namespace earshot

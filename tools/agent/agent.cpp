@@ -127,6 +127,7 @@ class Agent {
     if (running_.empty()) return;
     const auto next = running_.upper_bound(last_sampled_);
     last_sampled_ = next == running_.end() ? *running_.begin() : *next;
+    if (last_sampled_ == run::kServerIndex) return;
     if (const auto bytes = daemons_->memory(last_sampled_)) {
       host::ToLauncher message;
       message.set_memory(*bytes);
@@ -178,9 +179,11 @@ class Agent {
     // Of two values of a flag, the daemon takes the later.
     std::vector<std::string> args(order.args().begin(), order.args().end());
     args.push_back(fmt::format("--swarm-clock={}", setup_.clock()));
-    if (!setup_.map().empty()) args.push_back("--map=" + folder_.map_file().string());
-    args.push_back("--swarm-zero=" + folder_.second_zero_file().string());
-    args.push_back(fmt::format("--swarm-ports={}", std::max(setup_.port_modulus(), 1U)));
+    if (index != run::kServerIndex) {
+      if (!setup_.map().empty()) args.push_back("--map=" + folder_.map_file().string());
+      args.push_back("--swarm-zero=" + folder_.second_zero_file().string());
+      args.push_back(fmt::format("--swarm-ports={}", std::max(setup_.port_modulus(), 1U)));
+    }
     try {
       if (leaving_) throw std::runtime_error("the host is leaving");
       args.push_back(fmt::format("--listen={}:{}", hosts::ipv4_text(setup_.address()),

@@ -9,4 +9,5 @@ earshot_program(earshot
   earshot_soak
   earshot_swarm_command
   earshot_watch
+  earshot_world_command
 )

@@ -10,6 +10,7 @@
 #include "tools/swarm_command/collect_command.h"
 #include "tools/swarm_command/swarm_command.h"
 #include "tools/watch/command.h"
+#include "tools/world_command/command.h"
 
 namespace earshot {
 namespace {
@@ -27,6 +28,7 @@ int run_earshot(const flags::Args& args) {
                      swarm::run_collect);
   command.subcommand("map", "Bakes and draws maps, and compares the visibility filters",
                      map_command::run_map);
+  command.subcommand("world", "Serves, imports and exports a world's objects", world::run_world);
   command.subcommand("ctl", "Sends one command to a daemon", ctl::run_ctl);
   command.subcommand("reproduce", "Repeats a paper's evaluation in the simulator",
                      reproduce::run_reproduce);

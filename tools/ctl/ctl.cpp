@@ -16,15 +16,51 @@ namespace earshot::ctl {
 namespace {
 
 constexpr const char* kCommands =
-    "view, stats, subscribe, move X,Y, setAoi R, setState TEXT, say TEXT, openDoor NAME, closeDoor "
-    "NAME or a whole request in "
-    "JSON";
+    "view, stats, subscribe, move X,Y, setAoi R, setState TEXT, say TEXT, openDoor NAME, "
+    "closeDoor NAME, createObject X,Y [TEXT], changeObject ID VERSION TEXT, moveObject ID VERSION "
+    "X,Y, deleteObject ID [VERSION] or a whole request in JSON";
 
 struct Modifiers {
   bool teleport = false;
   bool reliable = false;
   std::string to;
 };
+
+void set_position(control::Vector& out, std::string_view verb, std::string_view text) {
+  const Vec2 position = flags::parse_position(verb, text);
+  out.set_x(position.x);
+  out.set_y(position.y);
+}
+
+void fill_object_request(control::Request& request, std::string_view verb,
+                         const flags::Args& words) {
+  const auto require = [&](std::size_t least, std::size_t most, std::string_view example) {
+    if (words.size() > least && words.size() <= most + 1) return;
+    throw InputError(fmt::format("{0} takes arguments as in: {0} {1}", verb, example));
+  };
+  const auto name_object = [&](control::ObjectChange* change) {
+    const auto number = [&](std::string_view what, std::string_view word) {
+      return static_cast<std::uint32_t>(parse_integer_flag(what, word, 1, UINT32_MAX));
+    };
+    change->set_id(number("ID", words[1]));
+    if (words.size() > 2) change->set_version(number("VERSION", words[2]));
+    return change;
+  };
+  if (verb == "createObject") {
+    require(1, 2, "12.5,40 sword");
+    set_position(*request.mutable_create_object()->mutable_position(), verb, words[1]);
+    if (words.size() > 2) request.mutable_create_object()->set_data(words[2]);
+  } else if (verb == "changeObject") {
+    require(3, 3, "7 1 'rusty sword'");
+    name_object(request.mutable_change_object())->set_data(words[3]);
+  } else if (verb == "moveObject") {
+    require(3, 3, "7 1 12.5,40");
+    set_position(*name_object(request.mutable_change_object())->mutable_position(), verb, words[3]);
+  } else if (verb == "deleteObject") {
+    require(1, 2, "7");
+    name_object(request.mutable_delete_object());
+  }
+}
 
 std::string make_request(const flags::Args& words, const Modifiers& modifiers) {
   const std::string_view verb = trim(words.front());
@@ -38,9 +74,7 @@ std::string make_request(const flags::Args& words, const Modifiers& modifiers) {
   }
   control::Request request;
   if (verb == "move") {
-    const Vec2 to = flags::parse_position("move", argument("12.5,40"));
-    request.mutable_move()->mutable_position()->set_x(to.x);
-    request.mutable_move()->mutable_position()->set_y(to.y);
+    set_position(*request.mutable_move()->mutable_position(), verb, argument("12.5,40"));
     request.mutable_move()->set_teleport(modifiers.teleport);
   } else if (verb == "setAoi") {
     request.mutable_set_aoi()->set_radius(parse_number_flag("setAoi", argument("100"), 0.001, 1e9));
@@ -53,6 +87,8 @@ std::string make_request(const flags::Args& words, const Modifiers& modifiers) {
     request.mutable_say()->set_data(argument("'hello there'"));
     request.mutable_say()->set_reliable(modifiers.reliable);
     request.mutable_say()->set_to(modifiers.to);
+  } else {
+    fill_object_request(request, verb, words);
   }
   if (request.command_case() != control::Request::COMMAND_NOT_SET) return control::print(request);
 

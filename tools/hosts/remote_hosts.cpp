@@ -90,7 +90,7 @@ void RemoteHosts::start(std::size_t index, std::vector<std::string> args) {
   home->link.send(message);
   home->link.flush();
   home->running[start.index()] = index;
-  ++home->started;
+  if (index != run::kServerIndex) ++home->started;
   homes_[index] = &*home;
 }
 

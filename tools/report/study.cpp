@@ -156,7 +156,12 @@ Json figure_row(const Json& summary) {
                           "crashed_peers",
                           "hidden_shown",
                           "updates_delivered",
-                          "enters"}) {
+                          "enters",
+                          "object_jaccard",
+                          "entity_jaccard",
+                          "area_coverage",
+                          "server_upload",
+                          "superfluous_rate"}) {
     row[key] = run::number_at(summary, key) ? summary[key] : Json();
   }
   flatten_purposes(row, run::member_of(summary, "upload_by_purpose"));

@@ -12,6 +12,7 @@ inline constexpr std::string_view kSeconds = "seconds.jsonl";
 inline constexpr std::string_view kFrames = "frames.jsonl";
 inline constexpr std::string_view kEvents = "events.jsonl";
 inline constexpr std::string_view kMap = "map.emap";
+inline constexpr std::string_view kServerLog = "server.jsonl";
 inline constexpr std::string_view kLogs = "peers";
 
 }  // namespace earshot::run

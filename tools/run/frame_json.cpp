@@ -70,13 +70,18 @@ std::string FrameJson::line(const score::Snapshot& snapshot) const {
   purpose("overlay", &score::UploadByPurpose::overlay);
   purpose("interest", &score::UploadByPurpose::interest);
   purpose("headers", &score::UploadByPurpose::headers);
+  purpose("objects", &score::UploadByPurpose::objects);
   whole("download", [](const Portrait& peer) { return peer.download; });
   whole("in_aoi", [](const Portrait& peer) { return peer.in_aoi.value_or(-1); });
   whole("missed_count", [](const Portrait& peer) { return peer.missed_count; });
   whole("ghosts", [](const Portrait& peer) { return peer.ghosts; });
   places("missed", &Portrait::missed);
   places("links", &Portrait::links);
-  out.push_back('}');
+  std::vector<float> spots;
+  for (const Vec2 spot : snapshot.objects) {
+    spots.insert(spots.end(), {static_cast<float>(spot.x), static_cast<float>(spot.y)});
+  }
+  fmt::format_to(end, R"(,"object_positions":[{}]}})", fmt::join(spots, ","));
   return fmt::to_string(out);
 }
 

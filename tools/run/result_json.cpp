@@ -68,6 +68,11 @@ Json figures_json(const score::Summary& figures) {
       {"duplicates", figures.duplicates},
       {"overhead_ratio", or_null(figures.overhead_ratio)},
       {"bytes_per_tick", cost_json(figures.cost_per_tick)},
+      {"object_jaccard", or_null(figures.object_jaccard)},
+      {"entity_jaccard", or_null(figures.entity_jaccard)},
+      {"area_coverage", or_null(figures.area_coverage)},
+      {"server_upload", or_null(figures.server_upload)},
+      {"superfluous_rate", or_null(figures.superfluous_rate)},
       {"ticks", figures.ticks},
       {"late_ticks", figures.late_ticks},
       {"socket_drops", figures.socket_drops},
@@ -79,11 +84,9 @@ Json figures_json(const score::Summary& figures) {
 }  // namespace
 
 Json purposes_json(const score::UploadByPurpose& purposes) {
-  return {{"own_records", purposes.own_records},
-          {"forwarded_records", purposes.forwarded_records},
-          {"overlay", purposes.overlay},
-          {"interest", purposes.interest},
-          {"headers", purposes.headers}};
+  return {{"own_records", purposes.own_records}, {"forwarded_records", purposes.forwarded_records},
+          {"overlay", purposes.overlay},         {"interest", purposes.interest},
+          {"headers", purposes.headers},         {"objects", purposes.objects}};
 }
 
 Json events_json(const std::vector<Event>& events) {

@@ -43,10 +43,12 @@ std::string traffic_rows(const score::Summary& figures) {
   const score::UploadByPurpose& purposes = figures.upload_by_purpose;
   return row("upload", fmt::format("{} B/s per peer (p99 {}, max {})", grouped(figures.upload_mean),
                                    grouped(figures.upload_p99), grouped(figures.upload_max))) +
-         row("", fmt::format("own records {}, forwarded {}, overlay {}, interest {}, headers {}",
-                             grouped(purposes.own_records), grouped(purposes.forwarded_records),
-                             grouped(purposes.overlay), grouped(purposes.interest),
-                             grouped(purposes.headers))) +
+         row("",
+             fmt::format("own records {}, forwarded {}, overlay {}, interest {}, {}headers {}",
+                         grouped(purposes.own_records), grouped(purposes.forwarded_records),
+                         grouped(purposes.overlay), grouped(purposes.interest),
+                         purposes.objects > 0 ? "objects " + grouped(purposes.objects) + ", " : "",
+                         grouped(purposes.headers))) +
          row("download", grouped(figures.download_mean) + " B/s per peer");
 }
 
@@ -61,6 +63,15 @@ std::string quality_rows(const score::Summary& figures) {
                                     milliseconds(figures.latency_p99))) +
          row("join", fixed(figures.join_seconds, 2, " s")) + row("hops", fixed(figures.hops, 2)) +
          row("duplicates", share(figures.duplicates));
+}
+
+std::string object_rows(const score::Summary& figures) {
+  if (!figures.server_upload) return {};
+  return row("objects", fmt::format("Jaccard {} (with avatars {}), area coverage {}",
+                                    share(figures.object_jaccard), share(figures.entity_jaccard),
+                                    share(figures.area_coverage))) +
+         row("server", fmt::format("{} B/s; superfluous rate {}", grouped(*figures.server_upload),
+                                   share(figures.superfluous_rate)));
 }
 
 std::string map_row(const score::Summary& figures) {
@@ -128,7 +139,8 @@ std::string summary_text(const Result& result) {
       fmt::format("{} {} for {:g} s, seed {}{}\n", figures.peers,
                   figures.peers == 1 ? "peer" : "peers", std::round(figures.seconds * 10) / 10,
                   result.seed, result.interrupted ? " (interrupted)" : "");
-  text += traffic_rows(figures) + quality_rows(figures) + map_row(figures) + overhead_row(figures);
+  text += traffic_rows(figures) + quality_rows(figures) + map_row(figures) + object_rows(figures) +
+          overhead_row(figures);
   if (result.real_processes) text += machine_rows(result);
   text += hosts_row(result.hosts) + event_rows(result.events);
   for (const std::string& warning : all_warnings(result)) text += "Warning: " + warning + ".\n";

@@ -23,6 +23,9 @@ namespace fs = std::filesystem;
 
 constexpr std::string_view kUnfinishedSummary = "summary.json.part";
 constexpr std::string_view kSecondZero = "processes/second-zero";
+constexpr std::string_view kServerOutput = "processes/server.txt";
+constexpr std::string_view kObjectStore = "processes/objects.db";
+constexpr std::string_view kObjectJournal = "processes/objects.db-journal";
 constexpr std::string_view kComposeFile = "processes/compose.yaml";
 constexpr std::string_view kSchedulerOutput = "processes/hosts.txt";
 
@@ -47,8 +50,9 @@ constexpr PeerFile kTrack{"processes", ".track"};
 
 std::vector<fs::path> files_of_a_run(const fs::path& run) {
   std::vector<fs::path> files;
-  for (const std::string_view name : {kPlan, kSummary, kUnfinishedSummary, kSeconds, kFrames,
-                                      kEvents, kSecondZero, kComposeFile, kSchedulerOutput, kMap}) {
+  for (const std::string_view name :
+       {kPlan, kSummary, kUnfinishedSummary, kSeconds, kFrames, kEvents, kSecondZero, kComposeFile,
+        kSchedulerOutput, kMap, kServerLog, kServerOutput, kObjectStore, kObjectJournal}) {
     if (fs::exists(fs::symlink_status(run / name))) files.push_back(run / name);
   }
   for (const PeerFile& kind : {kLog, kOutput, kTrack}) {
@@ -134,10 +138,16 @@ RunFolder::~RunFolder() {
   if (lock_ >= 0) close(lock_);
 }
 
-fs::path RunFolder::peer_log(std::size_t index) const { return kLog.path(path_, index); }
-fs::path RunFolder::peer_output(std::size_t index) const { return kOutput.path(path_, index); }
+fs::path RunFolder::peer_log(std::size_t index) const {
+  return index == kServerIndex ? path_ / kServerLog : kLog.path(path_, index);
+}
+fs::path RunFolder::peer_output(std::size_t index) const {
+  return index == kServerIndex ? path_ / kServerOutput : kOutput.path(path_, index);
+}
 fs::path RunFolder::peer_track(std::size_t index) const { return kTrack.path(path_, index); }
 fs::path RunFolder::second_zero_file() const { return path_ / kSecondZero; }
+fs::path RunFolder::object_store() const { return path_ / kObjectStore; }
+
 fs::path RunFolder::map_file() const { return path_ / kMap; }
 fs::path RunFolder::processes() const { return path_ / kOutput.folder; }
 fs::path RunFolder::compose_file() const { return path_ / kComposeFile; }

@@ -13,6 +13,9 @@ class Line;
 
 namespace earshot::run {
 
+/// Stands for the world server wherever peers go by their index.
+inline constexpr std::size_t kServerIndex = 1'000'000;
+
 enum class Writing : std::uint8_t { kReplace, kAppend };
 
 /// Throws std::runtime_error, naming the file.
@@ -43,6 +46,7 @@ class RunFolder {
   [[nodiscard]] std::filesystem::path peer_output(std::size_t index) const;
   [[nodiscard]] std::filesystem::path peer_track(std::size_t index) const;
   [[nodiscard]] std::filesystem::path second_zero_file() const;
+  [[nodiscard]] std::filesystem::path object_store() const;
 
   /// For hosts: the containers' definition, and what Docker or Slurm printed.
   [[nodiscard]] std::filesystem::path compose_file() const;

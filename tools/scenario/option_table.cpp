@@ -7,6 +7,7 @@
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
+#include "tools/world/cell_grid.h"
 
 namespace earshot::scenario {
 namespace {
@@ -29,6 +30,14 @@ OptionSpec number(Text name, Text value_name, auto field, double low, double hig
           [=](const Options& options) {
             return field(options) < low ? std::string() : fmt::to_string(field(options));
           }};
+}
+
+OptionSpec count(Text name, auto field, std::int64_t low, std::int64_t high, Text help) {
+  return {name, "N", fmt::format("{} ({} to {})", help, low, high),
+          [=](Options& options, Text flag, Text text) {
+            field(options) = static_cast<std::size_t>(parse_integer_flag(flag, text, low, high));
+          },
+          [=](const Options& options) { return fmt::to_string(field(options)); }};
 }
 
 OptionSpec words(Text name, Text value_name, auto field, Text help) {
@@ -217,13 +226,34 @@ Table fault_options() {
   };
 }
 
+Table server_options() {
+  Table table{
+      number("refresh", "SECONDS", FIELD(server.refresh), 0.1, 3600,
+             "How often the world server refreshes each peer's AOI: the paper's Ts"),
+      choice("grouping", FIELD(server.grouping), {"similar", "paper", "cells"},
+             "How cells merge into the channels that carry changes"),
+      count("channels", FIELD(server.channels), 1, world::CellGrid::kMaxCells,
+            "The most channels that merging may leave"),
+      number("channel-cell", "SIZE", FIELD(server.channel_cell), 0.001, kFarthest,
+             "Side of those cells; by default a 32nd of the world's longer side"),
+      count("objects", FIELD(server.objects), 0, world::Options::kMaxPlaced,
+            "Places so many objects in a new store; swarm and sim start a world server for them"),
+      choice("object-layout", FIELD(server.layout), {"hotspots", "uniform"},
+             "Where they go; hotspots get 65% of them, as in the gossip paper"),
+      number("object-changes", "PER_SECOND", FIELD(server.changes), 0, 10'000,
+             "How often the data of one of them changes"),
+  };
+  for (OptionSpec& spec : table) spec.for_server = true;
+  return table;
+}
+
 #undef FIELD
 
 Table build_table() {
   Table table;
   for (const auto& [heading, specs] :
        {std::pair("Scenario", run_options()), std::pair("Recorded movement", trace_options()),
-        std::pair("Faults", fault_options())}) {
+        std::pair("Faults", fault_options()), std::pair("World objects", server_options())}) {
     for (const OptionSpec& spec : specs) table.emplace_back(spec).heading = heading;
   }
   return table;
@@ -253,6 +283,7 @@ SettingTexts option_texts(const ScenarioOptions& options, bool simulator) {
   }
   for (const OptionSpec& spec : option_table()) {
     const bool unused = (spec.simulator_only && !simulator) ||
+                        (spec.for_server && options.server.objects == 0) ||
                         (spec.name.starts_with("trace") && options.trace_file.empty()) ||
                         (spec.name.starts_with("latency") && options.latency_file.empty());
     if (!unused) texts.emplace_back(spec.name, spec.format(options));

@@ -22,6 +22,7 @@ struct OptionSpec {
   std::string_view heading = {};  // For --help. Flags under one heading stand together.
   bool repeatable = false;
   bool simulator_only = false;
+  bool for_server = false;  // `earshot world` takes it too.
 };
 
 [[nodiscard]] std::span<const OptionSpec> option_table();

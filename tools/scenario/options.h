@@ -9,6 +9,7 @@
 #include "common/network/latency_matrix.h"
 #include "common/settings/settings.h"
 #include "common/trace/trace_options.h"
+#include "tools/world/options.h"
 
 namespace earshot::scenario {
 
@@ -49,6 +50,8 @@ struct ScenarioOptions {
   network::LatencyUnit latency_unit = network::LatencyUnit::kDetect;
   std::vector<Kill> kills;
   double churn = 0;  // Peers replaced per second.
+
+  world::Options server;  // It runs if it has objects to place.
 };
 
 }  // namespace earshot::scenario

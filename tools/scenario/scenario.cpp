@@ -11,6 +11,7 @@
 #include "tools/bake/bake.h"
 #include "tools/scenario/layout.h"
 #include "tools/scenario/replay.h"
+#include "tools/world/cell_grid.h"
 
 namespace earshot::scenario {
 namespace {
@@ -189,6 +190,7 @@ Scenario plan(ScenarioOptions options) {
     plan_replay(scenario);
   }
   check_events(scenario.options);
+  const world::CellGrid fits(scenario.settings().world, scenario.options.server.channel_cell);
   Reaper(scenario).run();
   draw_aois(scenario);
   read_latency(scenario);

@@ -1,1 +1,1 @@
-earshot_library(score earshot_map earshot_base earshot_log_proto)
+earshot_library(score earshot_map earshot_base earshot_coverage earshot_log_proto)

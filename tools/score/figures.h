@@ -14,6 +14,7 @@ struct UploadByPurpose {
   double overlay = 0;
   double interest = 0;
   double headers = 0;
+  double objects = 0;
 
   void add(const UploadByPurpose& part, double factor = 1) {
     own_records += part.own_records * factor;
@@ -21,6 +22,7 @@ struct UploadByPurpose {
     overlay += part.overlay * factor;
     interest += part.interest * factor;
     headers += part.headers * factor;
+    objects += part.objects * factor;
   }
 };
 
@@ -100,6 +102,12 @@ struct Summary {
   double updates_delivered = 0;
   double records_received = 0;
   double enters = 0;
+
+  std::optional<double> object_jaccard;
+  std::optional<double> entity_jaccard;
+  std::optional<double> area_coverage;
+  std::optional<double> server_upload;
+  std::optional<double> superfluous_rate;
 };
 
 }  // namespace earshot::score

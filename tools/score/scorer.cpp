@@ -6,6 +6,7 @@
 
 #include "proto/log.pb.h"
 #include "tools/score/join_timer.h"
+#include "tools/score/object_judge.h"
 #include "tools/score/overhead.h"
 #include "tools/score/portraits.h"
 #include "tools/score/traffic.h"
@@ -44,7 +45,8 @@ struct SecondTally {
 }  // namespace
 
 struct Scorer::Parts {
-  Parts(AoiShape shape, const map::Map* map) : judge(truth, shape, map), overhead(truth, shape) {}
+  Parts(AoiShape shape, const map::Map* map)
+      : judge(truth, shape, map), objects(truth, judge, shape), overhead(truth, shape) {}
 
   [[nodiscard]] bool in_window(Time time) const { return begin < time && time <= end; }
 
@@ -92,6 +94,7 @@ struct Scorer::Parts {
       const ViewTally tally = judge.judge(sample.watcher, sample.line->view(),
                                           time - from_seconds(sample.line->span()));
       views.add(tally);
+      objects.judge(sample.watcher, *sample.line);
       overhead.add(sample.watcher.avatar, time, *sample.line);
       tally_at(time).views.add(tally);
       if (take_snapshot) portraits.note_view(sample.watcher.avatar, tally, judge.missed());
@@ -130,13 +133,16 @@ struct Scorer::Parts {
     second.consistency_inner = tally.views.consistency_inner.value();
     second.ghosts = tally.views.ghosts.value().value_or(0);
     second.drift = tally.views.drift.value();
-    if (take_snapshot) take_snapshot({number, portraits.of_those_present(truth, last_moment)});
+    if (take_snapshot)
+      take_snapshot({number, portraits.of_those_present(truth, last_moment),
+                     objects.take_positions(last_moment)});
     seconds.push_back(second);
     open_seconds.erase(open_seconds.begin(), open_seconds.upper_bound(number));
   }
 
   Truth truth;
   ViewJudge judge;
+  ObjectJudge objects;
   Overhead overhead;
   JoinTimer joins;
   Traffic traffic;
@@ -163,6 +169,7 @@ void Scorer::on_snapshot(std::function<void(const Snapshot&)> take) {
 }
 
 void Scorer::add(log::Line line) {
+  if (line.has_server()) return parts_->objects.add_server_line(line);
   Truth& truth = parts_->truth;
   const Avatar avatar = truth.avatar_for(PeerId{line.peer()});
   const Time time = time_of(line.time());
@@ -180,6 +187,7 @@ void Scorer::add(log::Line line) {
     truth.end(avatar, time);
   }
   parts_->overhead.introduce(avatar, line);
+  parts_->objects.introduce(avatar, line);
   parts_->held.emplace(time, HeldLine{avatar, std::move(line)});
 }
 
@@ -218,6 +226,7 @@ Summary Scorer::summary() const {
   }
   parts.traffic.report(summary);
   parts.overhead.report(summary);
+  parts.objects.report(summary, parts.begin, parts.end);
   summary.consistency = parts.views.consistency.value();
   summary.consistency_inner = parts.views.consistency_inner.value();
   summary.ghosts = parts.views.ghosts.value().value_or(0);

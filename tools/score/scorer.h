@@ -37,7 +37,7 @@ class Scorer {
   void on_snapshot(std::function<void(const Snapshot&)> take);
 
   /// Give it every line from each peer's start, in the order that the peer wrote them. Peers may
-  /// interleave in any way. Move the line in: a view is large.
+  /// interleave in any way. So may the world server's. Move the line in: a view is large.
   void add(log::Line line);
 
   /// The peer ended without a goodbye. Call it after adding the peer's last line.

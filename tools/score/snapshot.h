@@ -34,6 +34,7 @@ struct Portrait {
 struct Snapshot {
   int second = 0;
   std::vector<Portrait> peers;
+  std::vector<Vec2> objects;
 };
 
 }  // namespace earshot::score

@@ -59,6 +59,8 @@ class ViewJudge {
   /// How much of the watcher's AOI these peers make up.
   [[nodiscard]] Coverage coverage(const Watcher& watcher, std::span<const std::uint64_t> shown);
 
+  [[nodiscard]] bool is_hidden(Vec2 from, Vec2 to) const;
+
   /// The avatars in the AOI that the last view lacked.
   [[nodiscard]] const std::vector<Avatar>& missed() const { return missed_; }
 
@@ -73,7 +75,6 @@ class ViewJudge {
 
   /// Starts a view with nobody marked as shown, and gives the watcher's position.
   [[nodiscard]] std::optional<Vec2> open_view(const Watcher& watcher);
-  [[nodiscard]] bool is_hidden(Vec2 from, Vec2 to) const;
   [[nodiscard]] Coverages count_marked(const Watcher& watcher, Vec2 centre);
 
   Truth& truth_;

@@ -42,6 +42,7 @@ Node& Cluster::start(std::size_t host, const Launch& launch) {
   std::vector<link::Address> entry_points(launch.join.size());
   std::ranges::transform(launch.join, entry_points.begin(), address_of);
   place.node->set_entry_points(std::move(entry_points));
+  if (launch.world_server) place.node->set_world_server({address_of(*launch.world_server)});
   place.paused = false;
   place.drops = 0;
   std::erase_if(place.inbox, [&](const InFlight& datagram) { return datagram.arrives <= now_; });
@@ -54,6 +55,14 @@ Node& Cluster::start(std::size_t host, const Launch& launch) {
   return *place.node;
 }
 
+void Cluster::serve(std::size_t host, Service& service) {
+  if (host >= hosts_.size()) hosts_.resize(host + 1);
+  Host& place = hosts_[host];
+  place.service = &service;
+  place.inbox.clear();
+  wakes_.push({now_ + service.period(), host, ++place.life});
+}
+
 void Cluster::leave(std::size_t host) {
   hosts_[host].node->leave(now_);
   transmit(host);
@@ -61,6 +70,7 @@ void Cluster::leave(std::size_t host) {
 
 void Cluster::kill(std::size_t host) {
   hosts_[host].node.reset();
+  hosts_[host].service = nullptr;
   ++hosts_[host].life;
 }
 
@@ -82,15 +92,20 @@ void Cluster::run_until(Time end) {
     if (hosts_[wake.host].life != wake.life) continue;
     now_ = wake.when;
     if (!hosts_[wake.host].paused) tick(wake.host);
-    wake.when += hosts_[wake.host].node->settings().tick();
+    const Host& host = hosts_[wake.host];
+    wake.when += host.node ? host.node->settings().tick() : host.service->period();
     wakes_.push(wake);
   }
   now_ = std::max(now_, end);
 }
 
 void Cluster::tick(std::size_t index) {
-  Node& node = *hosts_[index].node;
   drain_socket(hosts_[index]);
+  if (Service* service = hosts_[index].service) {
+    service->tick(now_, outgoing_);
+    return transmit(index);
+  }
+  Node& node = *hosts_[index].node;
   if (before_tick) before_tick(index, node);
   node.tick(now_);
   transmit(index);
@@ -102,10 +117,12 @@ void Cluster::drain_socket(Host& host) {
   std::size_t count = 0;
   for (; count < host.inbox.size() && host.inbox[count].arrives <= now_; ++count) {
     const InFlight& datagram = host.inbox[count];
-    if (count < config_.socket_capacity) {
+    if (count >= config_.socket_capacity) {
+      ++host.drops;
+    } else if (host.node) {
       host.node->receive(datagram.arrives, address_of(datagram.from), datagram.payload);
     } else {
-      ++host.drops;
+      host.service->receive(datagram.arrives, address_of(datagram.from), datagram.payload);
     }
   }
   host.inbox.erase(host.inbox.begin(), host.inbox.begin() + static_cast<std::ptrdiff_t>(count));
@@ -114,14 +131,14 @@ void Cluster::drain_socket(Host& host) {
 }
 
 void Cluster::transmit(std::size_t from) {
-  hosts_[from].node->take_datagrams(outgoing_);
+  if (hosts_[from].node) hosts_[from].node->take_datagrams(outgoing_);
   for (link::Datagram& datagram : outgoing_) {
     const std::size_t to = host_at(datagram.to);
     if (to >= hosts_.size() || (filter && !filter(from, to, datagram.payload))) continue;
     const network::Arrivals arrivals =
         network_.send(from, to, datagram.payload.size() + link::kIpUdpHeaderBytes, now_);
     Host& receiver = hosts_[to];
-    if (!receiver.node) continue;
+    if (!receiver.node && receiver.service == nullptr) continue;
     std::size_t copies = arrivals.size();
     for (const Time arrives : arrivals) {
       // Never in no time, or peers that tick together would differ by the order of their numbers.

@@ -34,6 +34,17 @@ class Cluster {
     std::vector<std::size_t> join;
     /// To restart a peer as itself. Drawn from the seed if absent.
     std::optional<PeerId> id;
+    std::optional<std::size_t> world_server;
+  };
+
+  /// What a host may run in place of a peer.
+  class Service {
+   public:
+    virtual ~Service() = default;
+    virtual void receive(Time arrived, const link::Address& from, std::string_view payload) = 0;
+    /// Appends the datagrams to send.
+    virtual void tick(Time now, std::vector<link::Datagram>& out) = 0;
+    [[nodiscard]] virtual Duration period() const = 0;
   };
 
   using Hook = std::function<void(std::size_t host, Node& node)>;
@@ -42,6 +53,8 @@ class Cluster {
 
   /// Replaces any peer on that host, as if it had been killed.
   Node& start(std::size_t host, const Launch& launch);
+  /// The service must live until the host is killed, or the cluster ends.
+  void serve(std::size_t host, Service& service);
   void leave(std::size_t host);
   void kill(std::size_t host);
   /// As SIGSTOP and SIGCONT would: datagrams wait in the socket, and missed ticks are not made up.
@@ -77,6 +90,7 @@ class Cluster {
 
   struct Host {
     std::unique_ptr<Node> node;
+    Service* service = nullptr;
     std::vector<InFlight> inbox;
     std::uint64_t life = 0;
     std::uint64_t drops = 0;

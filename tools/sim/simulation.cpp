@@ -6,8 +6,9 @@
 #include <stdexcept>
 
 #include "peer/log/from_node.h"
+#include "tools/run/run_folder.h"
 #include "tools/score/scorer.h"
-#include "tools/sim/cluster.h"
+#include "tools/sim/world_service.h"
 
 namespace earshot::sim {
 namespace {
@@ -34,6 +35,7 @@ class Simulation {
     scorer_.on_snapshot(observer.on_snapshot);
     cluster_.before_tick = [this](std::size_t host, Node& node) { walk(host, node); };
     cluster_.after_tick = [this](std::size_t host, Node& node) { log_tick(host, node); };
+    if (scenario.options.server.objects > 0) start_server();
   }
 
   run::Result run() {
@@ -65,6 +67,16 @@ class Simulation {
 
     friend auto operator<=>(const Change&, const Change&) = default;
   };
+
+  void start_server() {
+    const world::ServerConfig config{scenario_.options.server, scenario_.settings().world,
+                                     scenario_.seed(), scenario_.seed()};
+    server_.emplace(config, store_.emplace(), cluster_.now(), [this](log::Line line) {
+      if (observer_.on_line) observer_.on_line(run::kServerIndex, line);
+      scorer_.add(std::move(line));
+    });
+    cluster_.serve(peers_.size(), *server_);
+  }
 
   void walk(std::size_t host, Node& node) {
     Running& peer = *peers_[host];
@@ -107,6 +119,7 @@ class Simulation {
 
   void start(const PlannedPeer& planned, const std::vector<std::size_t>& joined) {
     Cluster::Launch launch{scenario_.settings_of(planned), planned.start};
+    if (server_) launch.world_server = peers_.size();
     // An initial peer's entry point is sure to stay, while a later one's may be about to end.
     const std::size_t wanted = planned.initial() ? 1 : kEntryPoints;
     while (!joined.empty() && launch.join.size() < wanted) {
@@ -225,6 +238,8 @@ class Simulation {
   Cluster cluster_;
   score::Scorer scorer_;
   std::vector<std::unique_ptr<Running>> peers_;
+  std::optional<store::Store> store_;
+  std::optional<WorldService> server_;
   std::optional<Time> second_zero_;
   std::size_t reported_ = 0;
 };

@@ -18,6 +18,7 @@ struct Observer {
   /// Each virtual second before the clock starts.
   std::function<void(std::size_t joined, std::size_t initial_peers)> on_joining;
   std::function<void(const score::Second&)> on_second;
+  /// The world server has run::kServerIndex.
   std::function<void(std::size_t peer_index, const log::Line&)> on_line;
   /// Asked each virtual second. True ends the run with what has been measured.
   std::function<bool()> should_stop;

@@ -4,11 +4,12 @@
 
 #include "peer/member/member_address.h"
 #include "peer/member/membership.h"
+#include "tools/scenario/option_table.h"
 
 namespace earshot::swarm {
 namespace {
 
-static_assert(scenario::kMaxPeers <= member::kMaxMembers);
+static_assert(scenario::kMaxPeers <= run::kServerIndex && run::kServerIndex < member::kMaxMembers);
 
 std::vector<double> delays_to(std::size_t receiver, const network::Faults& faults) {
   if (!faults.latency) return std::vector<double>(faults.delay_ms > 0 ? 1 : 0, faults.delay_ms);
@@ -45,6 +46,18 @@ std::vector<std::string> prepare_daemon(const scenario::Scenario& scenario,
   }
   for (const auto& [name, text] : run::all_settings(settings)) {
     if (!text.empty()) args.push_back(fmt::format("--{}={}", name, text));
+  }
+  return args;
+}
+
+std::vector<std::string> server_args(const scenario::Scenario& scenario, Duration clock_offset) {
+  const Vec2 world = scenario.settings().world;
+  std::vector<std::string> args{fmt::format("--world={}x{}", world.x, world.y),
+                                fmt::format("--seed={}", scenario.seed()),
+                                fmt::format("--swarm-clock={}", clock_offset.count())};
+  for (const scenario::OptionSpec& spec : scenario::option_table()) {
+    const std::string text = spec.format(scenario.options);
+    if (spec.for_server && !text.empty()) args.push_back(fmt::format("--{}={}", spec.name, text));
   }
   return args;
 }

@@ -18,4 +18,8 @@ namespace earshot::swarm {
 /// The longest that the scenario's network holds back an ordinary datagram.
 [[nodiscard]] Duration usual_delay(const network::Faults& faults);
 
+/// The flags of `earshot world`, but for --listen, --log and --store.
+[[nodiscard]] std::vector<std::string> server_args(const scenario::Scenario& scenario,
+                                                   Duration clock_offset);
+
 }  // namespace earshot::swarm

@@ -30,7 +30,11 @@ constexpr std::size_t kMostNamed = 5;
 
 Fleet::Fleet(const run::RunFolder& folder, const RunClock& clock, Host& host,
              Scoreboard& scoreboard)
-    : folder_(folder), clock_(clock), host_(host), scoreboard_(scoreboard) {}
+    : folder_(folder),
+      clock_(clock),
+      host_(host),
+      scoreboard_(scoreboard),
+      server_(folder, host, scoreboard) {}
 
 std::optional<std::vector<std::string>> Fleet::entry_points(
     const std::function<bool(std::size_t)>& stays, Random& random) const {
@@ -57,6 +61,7 @@ Fleet::Peer& Fleet::add_peer(std::size_t index) {
 void Fleet::start(std::size_t index, std::vector<std::string> args,
                   const std::vector<std::string>& entry_points) {
   for (const std::string& address : entry_points) args.push_back("--join=" + address);
+  if (!server_.address().empty()) args.push_back("--world-server=" + server_.address());
   host_.start(index, std::move(args));
   Peer& peer = add_peer(index);
   peer.entry_points = entry_points;
@@ -79,10 +84,12 @@ void Fleet::kill(std::size_t index) {
 
 void Fleet::stop_all() {
   for (const auto& [index, peer] : peers_) stop(index);
+  server_.stop();
 }
 
 void Fleet::kill_all() {
   for (const auto& [index, peer] : peers_) kill(index);
+  server_.kill();
 }
 
 run::LogReader::OnLine Fleet::line_taker(Peer& peer) {
@@ -97,7 +104,8 @@ run::LogReader::OnLine Fleet::line_taker(Peer& peer) {
 }
 
 void Fleet::poll() {
-  const Host::News news = host_.poll();
+  Host::News news = host_.poll();
+  server_.take_own(news, clock_.now());
   for (const Host::Ready& ready : news.ready) note_ready(ready);
   for (const Host::Exit& exit : news.exits) note_exit(exit);
   for (const Host::Notice& notice : news.notices) {
@@ -112,7 +120,7 @@ void Fleet::poll() {
 
 // Gives the time that every running peer's log reaches, but for those that seem to hang.
 Time Fleet::read_logs(Time now) {
-  Time earliest = now;
+  Time earliest = std::min(now, server_.read_log(now));
   for (auto& [index, peer] : peers_) {
     if (now >= peer.logged_until + kLogSilence) peer.log.poll(line_taker(peer));
     earliest = std::min(earliest, peer.logged_until);
@@ -153,6 +161,7 @@ void Fleet::report(run::Result& result) const {
         fmt::format("{} of the peers ended unasked; what they printed is in {}", crashes_,
                     folder_.processes().string()));
   }
+  server_.report(result);
   host_.report(result);
 }
 

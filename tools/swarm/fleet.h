@@ -15,6 +15,7 @@
 #include "tools/swarm/host.h"
 #include "tools/swarm/run_clock.h"
 #include "tools/swarm/scoreboard.h"
+#include "tools/swarm/server_process.h"
 
 namespace earshot::swarm {
 
@@ -45,6 +46,8 @@ class Fleet {
   /// Now and then measures one running peer, another each time.
   void sample_memory();
 
+  [[nodiscard]] ServerProcess& server() { return server_; }
+  /// Of the peers.
   [[nodiscard]] std::size_t running() const { return peers_.size(); }
   [[nodiscard]] std::size_t joined() const { return joined_; }
   /// The address of a peer that has joined, if any.
@@ -82,6 +85,7 @@ class Fleet {
   const RunClock& clock_;
   Host& host_;
   Scoreboard& scoreboard_;
+  ServerProcess server_;
 
   std::map<std::size_t, Peer> peers_;
   std::size_t joined_ = 0;

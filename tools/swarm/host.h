@@ -48,7 +48,8 @@ class Host {
 
   virtual ~Host() = default;
 
-  /// The host adds --listen and --log. Throws std::runtime_error if it can start no process.
+  /// The host adds --listen and --log. With run::kServerIndex, it starts the world server.
+  /// Throws std::runtime_error if it can start no process.
   virtual void start(std::size_t index, std::vector<std::string> args) = 0;
 
   /// Asks a running daemon to say goodbye.

@@ -71,6 +71,7 @@ class Launcher {
 
   run::Result run() {
     const Time launched = clock_.now();
+    if (scenario_.options.server.objects > 0) start_server();
     gather();
     result_.timings.emplace_back("joining_seconds", to_seconds(clock_.now() - launched));
     if (!interrupted()) play();
@@ -98,6 +99,20 @@ class Launcher {
     fleet_.start(newcomer.index, prepare_daemon(scenario_, newcomer, folder_, clock_.offset()),
                  *entry_points);
     return true;
+  }
+
+  void start_server() {
+    ServerProcess& server = fleet_.server();
+    const Time started = clock_.now();
+    server.start(server_args(scenario_, clock_.offset()), started);
+    while (!interrupted() && server.address().empty()) {
+      if (clock_.now() - started > kJoinPatience) {
+        throw std::runtime_error(fmt::format("the world server does not get ready; see {}",
+                                             folder_.peer_output(run::kServerIndex).string()));
+      }
+      work_until(Time::max());
+    }
+    if (!interrupted()) tell("a game can use --world-server " + server.address());
   }
 
   /// Starts the initial peers, and waits until they have joined.
@@ -189,7 +204,7 @@ class Launcher {
     fleet_.stop_all();
     const Time deadline = clock_.now() + kGoodbyePatience;
     bool killed = false;
-    while (fleet_.running() > 0) {
+    while (fleet_.running() > 0 || fleet_.server().is_running()) {
       if (!killed && (clock_.now() > deadline || clock_.interrupts() > interrupts)) {
         tell(fmt::format("killing {} peers that have not left", fleet_.running()));
         fleet_.kill_all();

@@ -38,8 +38,14 @@ LocalHost::~LocalHost() {
 }
 
 void LocalHost::start(std::size_t index, std::vector<std::string> args) {
-  args.insert(args.begin(), {daemon_.string(), "--listen=" + member::address_of(index).text(),
+  args.insert(args.begin(), {"--listen=" + member::address_of(index).text(),
                              "--log=" + folder_.peer_log(index).string()});
+  if (index == run::kServerIndex) {
+    args.insert(args.begin(), {find_program("earshot").string(), "world",
+                               "--store=" + folder_.object_store().string()});
+  } else {
+    args.insert(args.begin(), daemon_.string());
+  }
   const driver::Descriptor output = open_output(folder_.peer_output(index));
   how_.errors = output.get();
   children_.emplace(index, spawn(std::move(args), how_));

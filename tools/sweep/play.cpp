@@ -13,6 +13,7 @@ void add_logging(sim::Observer& observer, const run::RunFolder& folder, run::Rec
                  std::size_t logged_views) {
   observer.on_snapshot = [&](const score::Snapshot& snapshot) { recorder.add_frame(snapshot); };
   observer.on_line = [&, logged_views](std::size_t peer, const log::Line& line) {
+    if (line.has_server()) return folder.append_line(peer, line);
     recorder.note_peer(PeerId{line.peer()}, peer);
     if (peer < logged_views) {
       folder.append_line(peer, line);
@@ -20,6 +21,7 @@ void add_logging(sim::Observer& observer, const run::RunFolder& folder, run::Rec
     }
     log::Line lean = line;
     lean.clear_view();
+    lean.clear_objects();
     lean.clear_join_samples();
     folder.append_line(peer, lean);
   };

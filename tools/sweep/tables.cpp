@@ -40,6 +40,11 @@ std::vector<Column> columns() {
           {"hops", &Summary::hops, 0, true},
           {"duplicates", &Summary::duplicates, 0, true},
           {"overhead_ratio", &Summary::overhead_ratio, 4},
+          {"object_jaccard", &Summary::object_jaccard, 4},
+          {"entity_jaccard", &Summary::entity_jaccard, 0, true},
+          {"area_coverage", &Summary::area_coverage, 0, true},
+          {"server_upload", &Summary::server_upload, 0},
+          {"superfluous_rate", &Summary::superfluous_rate, 3},
           {"hidden_shown", &Summary::hidden_shown, 0, true},
           {"updates_delivered", &Summary::updates_delivered, 0, true},
           {"enters", &Summary::enters, 0, true}};

@@ -42,6 +42,9 @@ void rescore(const std::filesystem::path& from, const std::filesystem::path& int
     last = std::max(last, last_seen[PeerId{line.peer()}] = Time{from_seconds(line.time())});
     scorer.add(std::move(line));
   });
+  run::LogReader(from / run::kServerLog, on_warning).finish([&](log::Line&& line) {
+    if (line.has_server()) scorer.add(std::move(line));
+  });
   if (last_seen.empty()) {
     throw InputError(fmt::format(
         "{} holds no logs with positions, which only swarms, hosts and simulations write; for a "

@@ -80,7 +80,8 @@ void add_hosts(Exposition& page, std::string_view frame_text) {
       Load& load = loads[frame.at("hosts").at(frame.at("host").at(peer).get<std::size_t>())];
       ++load.peers;
       for (const auto& purpose : purposes.items())
-        load.upload += frame.at(purpose.key()).at(peer).get<double>();
+        if (frame.contains(purpose.key()))
+          load.upload += frame.at(purpose.key()).at(peer).get<double>();
     }
   } catch (const Json::exception&) {
     return;  // The other figures are of use without a frame.

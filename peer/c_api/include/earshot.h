@@ -23,6 +23,7 @@ extern "C" {
 
 #define EARSHOT_MAX_STATE_BYTES 1024
 #define EARSHOT_MAX_MESSAGE_BYTES 65536
+#define EARSHOT_MAX_OBJECT_BYTES 512
 
 /* As the addressee of a message: all who can see this avatar. */
 #define EARSHOT_EVERYONE 0
@@ -34,7 +35,7 @@ typedef enum earshot_result {
   EARSHOT_OK = 0,
   EARSHOT_FAILED = 1,    /* A port or file cannot be had, or memory ran out. */
   EARSHOT_BAD_INPUT = 2, /* An argument is wrong, or beyond its limit. */
-  EARSHOT_SLOW_DOWN = 3  /* The queue of messages is full. Poll, and try again. */
+  EARSHOT_SLOW_DOWN = 3  /* A queue is full. Poll, and try again. */
 } earshot_result;
 
 typedef struct earshot_avatar {
@@ -47,6 +48,14 @@ typedef struct earshot_avatar {
   size_t state_size;
 } earshot_avatar;
 
+typedef struct earshot_object {
+  uint32_t id;
+  uint32_t version;
+  double x, y;
+  const uint8_t* data;
+  size_t size;
+} earshot_object;
+
 /* Later versions may add kinds, which a game should ignore. */
 typedef enum earshot_event_kind {
   EARSHOT_ENTER = 1, /* For one avatar, enter and leave strictly alternate. */
@@ -56,13 +65,20 @@ typedef enum earshot_event_kind {
   EARSHOT_JOINED = 5,
   EARSHOT_ISOLATED = 6,    /* All neighbours are lost. The peer keeps looking for them. */
   EARSHOT_UNDELIVERED = 7, /* One peer did not confirm a reliable message. */
-  EARSHOT_OVERFLOW = 8     /* 16 MiB of events were unread, and are gone. Call earshot_view. */
+  EARSHOT_OVERFLOW = 8,    /* 16 MiB of events were unread, and are gone. Take the views anew. */
+  EARSHOT_OBJECT_ENTER = 9,
+  EARSHOT_OBJECT_UPDATE = 10,
+  EARSHOT_OBJECT_LEAVE = 11,
+  EARSHOT_CHANGE_DONE = 12,  /* The world server has made a change, and it is durable. */
+  EARSHOT_CHANGE_FAILED = 13 /* The event's data is the cause, as a C string. */
 } earshot_event_kind;
 
 /* Bits of earshot_say's flags, and of an event's. */
 enum {
   EARSHOT_RELIABLE = 1,
-  EARSHOT_DIRECT = 2 /* In events only: the message was for one peer. */
+  EARSHOT_DIRECT = 2,  /* From here on, in events only. The message was for one peer. */
+  EARSHOT_DELETED = 4, /* The object is known to be gone for good. */
+  EARSHOT_CONFLICT = 8 /* The object has another version, or does not exist. */
 };
 
 typedef struct earshot_event {
@@ -72,6 +88,8 @@ typedef struct earshot_event {
   const uint8_t* data;          /* For a message, delivered or not. */
   size_t size;
   unsigned flags;
+  const earshot_object* object; /* For an object's events and a change that is done; else NULL. */
+  uint64_t ticket;              /* Of the change. */
 } earshot_event;
 
 /* NOLINTEND(readability-identifier-naming) */
@@ -82,8 +100,8 @@ EARSHOT_API const char* earshot_version(void);
 EARSHOT_API const char* earshot_error(void);
 
 /* Opens the socket. `options` is NULL, or strings "NAME=VALUE" and then NULL. The names are
- * earshotd's flags listen, join, advertise, identity and position, and its shared settings. Without
- * join, the peer starts a world. */
+ * earshotd's flags listen, join, advertise, world-server, identity and position, and its shared
+ * settings. Without join, the peer starts a world. */
 EARSHOT_API earshot_result earshot_create(const char* const* options, earshot_peer** peer);
 
 /* Says goodbye and frees the peer. NULL is allowed. */
@@ -120,6 +138,23 @@ EARSHOT_API earshot_result earshot_set_state(earshot_peer* peer, const void* dat
  * addressee that is not in view and has not spoken to this peer lately. */
 EARSHOT_API earshot_result earshot_say(earshot_peer* peer, uint64_t to, const void* data,
                                        size_t size, unsigned flags);
+
+/* These three ask the world server. Within 8 seconds, an EARSHOT_CHANGE_DONE or
+ * EARSHOT_CHANGE_FAILED comes with the same ticket. `ticket` may be NULL. */
+EARSHOT_API earshot_result earshot_create_object(earshot_peer* peer, double x, double y,
+                                                 const void* data, size_t size, uint64_t* ticket);
+
+/* Only if the object still has that version. */
+EARSHOT_API earshot_result earshot_change_object(earshot_peer* peer, uint32_t id, uint32_t version,
+                                                 double x, double y, const void* data, size_t size,
+                                                 uint64_t* ticket);
+
+/* A version of 0 stands for any. */
+EARSHOT_API earshot_result earshot_delete_object(earshot_peer* peer, uint32_t id, uint32_t version,
+                                                 uint64_t* ticket);
+
+/* The objects to draw now, and then NULL. Valid until the next call of this function. */
+EARSHOT_API const earshot_object* const* earshot_objects(earshot_peer* peer);
 
 /* The oldest unread event, or NULL. Valid until the next call of this function. */
 EARSHOT_API const earshot_event* earshot_next_event(earshot_peer* peer);

@@ -68,7 +68,9 @@ def test_a_drawing_has_obstacles_tiles_and_what_is_of_interest(rooms):
 def test_one_command_compares_the_filters_with_the_paper():
     text = run("earshot", "map", "compare", "--seconds=2", "--tile-area=1")
     rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in text.splitlines()]
-    sets = {(row[0], row[1]): float(row[3]) for row in rows if row[:1] in (["indoors"], ["outdoors"])}
+    sets = {
+        (row[0], row[1]): float(row[3]) for row in rows if row[:1] in (["indoors"], ["outdoors"])
+    }
     assert len(sets) == 16
     assert sets["indoors", "ray"] < sets["indoors", "tile-path"] < sets["indoors", "euclidean"]
     assert ["Set: hex / euclidean", "1.17"] in [row[:2] for row in rows]

@@ -3,7 +3,7 @@
 from . import aio
 from .client import Client, connect, start
 from .daemon import Daemon
-from .errors import DaemonError, Disconnected, EarshotError, Refused, SlowDown
+from .errors import Conflict, DaemonError, Disconnected, EarshotError, Refused, SlowDown
 from .model import (
     Avatar,
     Door,
@@ -14,6 +14,10 @@ from .model import (
     Leave,
     Link,
     Message,
+    Object,
+    ObjectEnter,
+    ObjectLeave,
+    ObjectUpdate,
     Undelivered,
     Update,
     Vector,
@@ -23,11 +27,12 @@ from .model import (
 __all__ = [
     "Avatar",
     "Client",
+    "Conflict",
     "Daemon",
     "DaemonError",
     "Disconnected",
-    "EarshotError",
     "Door",
+    "EarshotError",
     "Enter",
     "Event",
     "Isolated",
@@ -35,6 +40,10 @@ __all__ = [
     "Leave",
     "Link",
     "Message",
+    "Object",
+    "ObjectEnter",
+    "ObjectLeave",
+    "ObjectUpdate",
     "Refused",
     "SlowDown",
     "Undelivered",

@@ -8,7 +8,7 @@ from collections import deque
 from typing import Any
 
 from . import model
-from .errors import Disconnected, Refused, SlowDown
+from .errors import Conflict, Disconnected, Refused, SlowDown
 
 Json = dict[str, Any]
 Where = str | os.PathLike[str]
@@ -53,9 +53,28 @@ def move(x: float, y: float, teleport: bool, height: float | None, heading: floa
     )
 
 
+def object_request(
+    command: str,
+    *,
+    id: int | None = None,
+    version: int | None = None,
+    position: tuple[float, float] | None = None,
+    data: bytes | str | None = None,
+) -> bytes:
+    place = position and {"x": finite("x", position[0]), "y": finite("y", position[1])}
+    text = None if data is None else encode(data)
+    return request(command, id=id, version=version, position=place, data=text)
+
+
+def with_id(line: bytes, id: int) -> bytes:
+    return b'{"id":%d,%s' % (id, line[1:])
+
+
 def result(reply: Json) -> Json:
     if "error" in reply:
         error = reply["error"]
+        if error.get("conflict"):
+            raise Conflict(error["message"])
         raise (SlowDown if error.get("slowDown") else Refused)(error["message"])
     return reply
 
@@ -76,6 +95,11 @@ def _avatar(fields: Json) -> model.Avatar:
     )
 
 
+def world_object(fields: Json) -> model.Object:
+    data = b64decode(fields["data"])
+    return model.Object(fields["id"], _vector(fields["position"]), data, fields["version"])
+
+
 def view(reply: Json) -> model.View:
     fields = reply["view"]
     own = fields["self"]
@@ -85,7 +109,9 @@ def view(reply: Json) -> model.View:
     ]
     peers = [_avatar(peer) for peer in fields["peers"]]
     doors = {door["door"]: door["open"] for door in fields.get("doors", [])}
-    return model.View(own["peer"], _vector(own["position"]), own["aoi"], peers, links, doors)
+    objects = [world_object(one) for one in fields.get("objects", [])]
+    position = _vector(own["position"])
+    return model.View(own["peer"], position, own["aoi"], peers, links, doors, objects)
 
 
 def _event(line: Json) -> model.Event | None:
@@ -98,6 +124,12 @@ def _event(line: Json) -> model.Event | None:
             return model.Update(_avatar(fields))
         case {"leave": fields}:
             return model.Leave(fields["peer"])
+        case {"objectEnter": fields}:
+            return model.ObjectEnter(world_object(fields))
+        case {"objectUpdate": fields}:
+            return model.ObjectUpdate(world_object(fields))
+        case {"objectLeave": fields}:
+            return model.ObjectLeave(fields["id"], fields["deleted"])
         case {"message": fields}:
             data = b64decode(fields["data"])
             return model.Message(fields["from"], data, fields["reliable"], fields["direct"])
@@ -134,7 +166,7 @@ class Inbox:
     def _sort(self, text: bytearray) -> None:
         try:
             line = json.loads(text)
-            if line.keys() & {"ok", "error", "view", "stats"}:
+            if line.keys() & {"ok", "error", "view", "stats", "object"}:
                 self.replies.append(line)
                 return
             event = _event(line)

@@ -2,8 +2,8 @@
 
 import asyncio
 import contextlib
+import itertools
 import os
-from collections import deque
 from collections.abc import AsyncIterator
 from typing import Any
 
@@ -11,7 +11,7 @@ from . import _protocol
 from .client import DEFAULT_TIMEOUT, start_joined
 from .daemon import Daemon, Flag
 from .errors import Disconnected
-from .model import Event, View
+from .model import Event, Object, View
 
 
 class Client:
@@ -24,7 +24,8 @@ class Client:
         self._writer = writer
         self._timeout = timeout
         self._inbox = _protocol.Inbox()
-        self._askers: deque[asyncio.Future[_protocol.Json | None]] = deque()
+        self._ids = itertools.count(1)
+        self._askers: dict[int, asyncio.Future[_protocol.Json | None]] = {}
         self._has_news = asyncio.Event()
         self._lost: str | None = None
         self._subscribed = False
@@ -56,6 +57,26 @@ class Client:
         await self._ask(
             _protocol.request("say", data=_protocol.encode(data), reliable=reliable, to=to)
         )
+
+    async def create_object(self, x: float, y: float, data: bytes | str = b"") -> Object:
+        request = _protocol.object_request("createObject", position=(x, y), data=data)
+        return _protocol.world_object((await self._ask(request))["object"])
+
+    async def change_object(
+        self,
+        id: int,
+        version: int,
+        *,
+        position: tuple[float, float] | None = None,
+        data: bytes | str | None = None,
+    ) -> Object:
+        request = _protocol.object_request(
+            "changeObject", id=id, version=version, position=position, data=data
+        )
+        return _protocol.world_object((await self._ask(request))["object"])
+
+    async def delete_object(self, id: int, version: int | None = None) -> None:
+        await self._ask(_protocol.object_request("deleteObject", id=id, version=version))
 
     async def view(self) -> View:
         return _protocol.view(await self._ask(_protocol.request("view")))
@@ -101,7 +122,9 @@ class Client:
             self._answer(None)
 
     def _answer(self, reply: _protocol.Json | None) -> None:
-        asker = self._askers.popleft()
+        # A change of an object is answered out of turn. A line that is too long gets no id back.
+        id = (reply or {}).get("id")
+        asker = self._askers.pop(id if id in self._askers else next(iter(self._askers)))
         if not asker.done():  # Its task may have been cancelled.
             asker.set_result(reply)
 
@@ -118,8 +141,9 @@ class Client:
     async def _ask(self, request: bytes) -> _protocol.Json:
         if self._lost is not None:
             raise Disconnected(self._lost)
-        self._askers.append(asker := asyncio.get_running_loop().create_future())
-        self._writer.write(request)
+        id = next(self._ids)
+        asker = self._askers[id] = asyncio.get_running_loop().create_future()
+        self._writer.write(_protocol.with_id(request, id))
         try:
             reply = await asyncio.wait_for(asker, self._timeout)
         except asyncio.TimeoutError:

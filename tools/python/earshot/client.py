@@ -9,7 +9,7 @@ from typing import Any
 from . import _protocol
 from .daemon import Daemon, Flag
 from .errors import Disconnected
-from .model import Event, View
+from .model import Event, Object, View
 
 DEFAULT_TIMEOUT = 10.0
 
@@ -59,6 +59,29 @@ class Client:
     def say(self, data: bytes | str, *, reliable: bool = False, to: str | None = None) -> None:
         """Up to 65,536 bytes, to all who see the avatar or to one peer. May raise `SlowDown`."""
         self._ask(_protocol.request("say", data=_protocol.encode(data), reliable=reliable, to=to))
+
+    def create_object(self, x: float, y: float, data: bytes | str = b"") -> Object:
+        """Up to 512 bytes. Like the next two, returns once the change is durable."""
+        request = _protocol.object_request("createObject", position=(x, y), data=data)
+        return _protocol.world_object(self._ask(request)["object"])
+
+    def change_object(
+        self,
+        id: int,
+        version: int,
+        *,
+        position: tuple[float, float] | None = None,
+        data: bytes | str | None = None,
+    ) -> Object:
+        """Raises `Conflict` unless the object still has that version."""
+        request = _protocol.object_request(
+            "changeObject", id=id, version=version, position=position, data=data
+        )
+        return _protocol.world_object(self._ask(request)["object"])
+
+    def delete_object(self, id: int, version: int | None = None) -> None:
+        """Of all who try, one succeeds and the others get `Conflict`."""
+        self._ask(_protocol.object_request("deleteObject", id=id, version=version))
 
     def view(self) -> View:
         return _protocol.view(self._ask(_protocol.request("view")))

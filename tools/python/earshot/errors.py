@@ -7,7 +7,11 @@ class Refused(EarshotError):
 
 
 class SlowDown(Refused):
-    """The queue of messages is full. The same message may be taken a moment later."""
+    """A queue is full. The same request may be taken a moment later."""
+
+
+class Conflict(Refused):
+    """The object has another version, or does not exist."""
 
 
 class Disconnected(EarshotError, ConnectionError):

@@ -32,6 +32,14 @@ class Link:
 
 
 @dataclass(frozen=True)
+class Object:
+    id: int
+    position: Vector
+    data: bytes
+    version: int
+
+
+@dataclass(frozen=True)
 class View:
     """The daemon's own avatar, and in `peers` those to draw."""
 
@@ -41,6 +49,7 @@ class View:
     peers: list[Avatar]
     links: list[Link]
     doors: dict[str, bool] = field(default_factory=dict)  # Whether each is open.
+    objects: list[Object] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -62,6 +71,22 @@ class Update:
 @dataclass(frozen=True)
 class Leave:
     peer: str
+
+
+@dataclass(frozen=True)
+class ObjectEnter:
+    object: Object
+
+
+@dataclass(frozen=True)
+class ObjectUpdate:
+    object: Object
+
+
+@dataclass(frozen=True)
+class ObjectLeave:
+    id: int
+    deleted: bool  # Known to be gone for good, and not only out of sight.
 
 
 @dataclass(frozen=True)
@@ -90,4 +115,5 @@ class Isolated:
     pass
 
 
-Event = Enter | Update | Leave | Message | Undelivered | Joined | Isolated | Door
+ObjectEvent = ObjectEnter | ObjectUpdate | ObjectLeave
+Event = Enter | Update | Leave | Message | Undelivered | Joined | Isolated | Door | ObjectEvent

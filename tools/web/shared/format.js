@@ -6,6 +6,7 @@ const PURPOSES = [
   { key: 'forwarded_records', label: 'Forwarded', colour: '#2fb88a' },
   { key: 'overlay', label: 'Overlay', colour: '#eba834' },
   { key: 'interest', label: 'Interest', colour: '#d6699f' },
+  { key: 'objects', label: 'Objects', colour: '#a98bf0' },
   { key: 'headers', label: 'Headers', colour: '#8b95a7' },
 ];
 

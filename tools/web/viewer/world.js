@@ -1,6 +1,6 @@
 'use strict';
 
-/** Draws a scene: cells, avatars, and what belongs to the chosen peer. */
+/** Draws a scene: cells, objects, avatars, and what belongs to the chosen peer. */
 class World {
   static GAP = 0.55; // Pixels that each cell gives up on a side. That is cheaper than outlines.
 
@@ -53,9 +53,25 @@ class World {
     const inset = (World.GAP * Math.min(spacing / 15, 1)) / camera.scale;
     this.#drawCells(scene, new Voronoi(scene.x, scene.y, width, height, inset), xs, ys, colourOf);
     if (this.map) this.#drawMap();
+    this.#drawObjects(scene.frame.object_positions ?? [], Math.max(dot, 2) + 1);
     context.fillStyle = 'rgba(255, 255, 255, 0.85)';
     xs.forEach((x, place) => this.#dot(x, ys[place], dot));
     if (chosen !== undefined) this.#drawChosen(scene.frame, chosen, xs, ys, dot, square);
+  }
+
+  /** Diamonds, so that they differ from avatars in more than colour. */
+  #drawObjects(positions, size) {
+    const { context, camera } = this;
+    context.beginPath();
+    for (let at = 0; at < positions.length; at += 2) {
+      const x = camera.left + camera.scale * positions[at];
+      const y = camera.top + camera.scale * positions[at + 1];
+      context.moveTo(x, y - size);
+      for (const [right, down] of [[size, 0], [0, size], [-size, 0], [0, -size]]) context.lineTo(x + right, y + down);
+    }
+    Object.assign(context, { fillStyle: '#ff7ad9', strokeStyle: this.colours.ground, lineWidth: 1.5 });
+    context.stroke();
+    context.fill();
   }
 
   #drawCells(scene, voronoi, xs, ys, colourOf) {

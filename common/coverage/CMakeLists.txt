@@ -1,0 +1,1 @@
+earshot_library(coverage earshot_geometry)

@@ -1,0 +1,1 @@
+earshot_library(objects earshot_cast earshot_coverage)

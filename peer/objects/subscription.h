@@ -1,0 +1,63 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <vector>
+
+#include "common/base/random.h"
+#include "peer/objects/replica.h"
+
+namespace earshot::wire {
+class Refresh;
+class Update;
+}  // namespace earshot::wire
+
+namespace earshot::objects {
+
+/// Has the world server refresh the AOI, as often as it allows, and takes in the changes that it
+/// sends in between.
+class Subscription {
+ public:
+  Subscription(link::Transport& transport, Replica& replica, Counters& counters, Random random)
+      : transport_(transport), replica_(replica), counters_(counters), random_(random) {}
+
+  void take(const wire::Refresh& refresh, link::Tag server);
+  void take(const wire::Update& update, link::Tag server);
+
+  void tick(Time now, const link::Address& server, const Area& aoi);
+  /// After a jump, the next refresh does not wait for its turn.
+  void hurry() { hurries_ = true; }
+
+  /// The last area that the server has shown whole.
+  [[nodiscard]] const std::optional<Area>& known() const { return known_; }
+  /// How long the server has left us without an answer.
+  [[nodiscard]] Duration silence() const { return now_ - unanswered_since_.value_or(now_); }
+
+ private:
+  struct Watch {
+    std::uint32_t number = 0;
+    Time sent;
+    Area area;
+    std::uint32_t epoch = 0;
+    std::vector<std::pair<Id, std::uint32_t>> held;   // With their versions.
+    std::map<std::uint64_t, std::uint64_t> answered;  // The ends of ranges of ids, by their starts.
+  };
+
+  void send(const link::Address& server, const Watch& watch);
+
+  link::Transport& transport_;
+  Replica& replica_;
+  Counters& counters_;
+  Random random_;
+
+  Time now_ = kLongAgo;
+  Area aoi_;
+  std::optional<Duration> period_;
+  Time next_ = kLongAgo;
+  bool hurries_ = false;
+  std::optional<Time> unanswered_since_;
+  std::deque<Watch> watches_;
+  std::optional<Area> known_;
+};
+
+}  // namespace earshot::objects

@@ -1,0 +1,1 @@
+earshot_library(world earshot_log earshot_movement earshot_node earshot_store)

@@ -1,0 +1,91 @@
+#include "tools/world_command/serve.h"
+
+#include <fmt/format.h>
+#include <poll.h>
+
+#include "common/base/peer_id.h"
+#include "peer/driver/clock.h"
+#include "peer/log/line_json.h"
+#include "tools/run/run_folder.h"
+#include "tools/swarm/run_clock.h"
+#include "tools/world/server_log.h"
+
+namespace earshot::world {
+namespace {
+
+using namespace std::chrono_literals;
+
+// Not fmt::print, which throws if stderr is on the disk that is full.
+void tell(const std::string& text) { std::fprintf(stderr, "earshot world: %s\n", text.c_str()); }
+
+/// Tells of a trouble that lasts, or comes and goes, once a minute.
+class Complaint {
+ public:
+  void make(Time now, const std::string& text) {
+    if (now - made_ < 1min) return;
+    made_ = now;
+    tell("warning: " + text);
+  }
+
+ private:
+  Time made_ = kLongAgo;
+};
+
+}  // namespace
+
+void serve(const ServerConfig& config, store::Store& store, driver::UdpSocket& socket,
+           const Logging& logging) {
+  swarm::RunClock clock;
+  Server server(config, store);
+  ServerLog lines(server, driver::monotonic_now(), logging.swarm_clock.value_or(clock.offset()),
+                  logging.swarm_clock.has_value());
+  if (!logging.file.empty()) run::write_file(logging.file, "", run::Writing::kAppend);
+  fmt::print("ready {} {}\n", to_hex(PeerId{number_of(server.transport().self())}),
+             socket.local().text());
+  std::fflush(stdout);
+  tell(fmt::format("serving {} objects", server.ledger().catalogue().size()));
+
+  Complaint about_store;
+  Complaint about_log;
+  bool told_of_world = false;
+  std::vector<link::Datagram> outgoing;
+  for (bool is_last = false; !is_last;) {
+    pollfd watched{.fd = socket.descriptor(), .events = POLLIN};
+    poll(&watched, 1, Server::kTick / 1ms);
+    clock.sleep_until(clock.now());  // Counts signals.
+    is_last = clock.interrupts() > 0;
+
+    const auto send = [&] {
+      outgoing.clear();
+      server.take_datagrams(outgoing);
+      socket.send(outgoing);
+    };
+    socket.drain([&](const driver::Arrival& arrival) {
+      server.receive(arrival.time, arrival.from, arrival.payload);
+    });
+    send();  // Refreshes need not wait for the disk.
+    const Time now = driver::monotonic_now();
+    const std::vector<Changed> changes = server.tick(now);
+    send();
+
+    if (!server.ledger().trouble().empty()) {
+      about_store.make(now, server.ledger().trouble() + "; changes are refused until that is over");
+    }
+    if (server.is_world_too_small() && !std::exchange(told_of_world, true)) {
+      tell(
+          fmt::format("warning: a peer is outside --world {}x{}; with the true size, fewer "
+                      "changes go to peers who cannot see them",
+                      config.world.x, config.world.y));
+    }
+    if (logging.file.empty()) continue;
+    try {
+      for (const log::Line& line : lines.note_tick(now, changes, is_last)) {
+        run::write_file(logging.file, log::to_json(line) + '\n', run::Writing::kAppend);
+      }
+    } catch (const std::runtime_error& error) {
+      about_log.make(now, error.what());
+    }
+  }
+}
+
+}  // namespace earshot::world
