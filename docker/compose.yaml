@@ -43,6 +43,22 @@ services:
       earshot host --peers 1 --interface eth0 --port 7000 --launcher viewer:7100 ${EARSHOT_FLAGS:-}
     depends_on: [viewer]
 
+  # The object server, with: docker compose --profile objects up
+  # The peers use it if EARSHOT_FLAGS has --world-server world:7500.
+  world:
+    <<: *earshot
+    profiles: [objects]
+    command:
+      - sh
+      - -c
+      - >-
+        umask 002 && exec earshot world --listen 0.0.0.0:7500 --store /runs/objects.db
+        ${EARSHOT_WORLD_FLAGS:---objects 200}
+    volumes: *runs
+    depends_on:
+      prepare:
+        condition: service_completed_successfully
+
   peers:
     <<: *earshot
     command: >-

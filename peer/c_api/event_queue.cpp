@@ -1,5 +1,6 @@
 #include "peer/c_api/event_queue.h"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 

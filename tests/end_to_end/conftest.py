@@ -48,6 +48,19 @@ def spawn():
 
 
 @pytest.fixture
+def serve(background):
+    """Starts world servers, and waits until each has an `address`."""
+
+    def start_one(*flags, store="world.db", listen="127.0.0.1:0", **options):
+        command = ["earshot", "world", "--store", store, "--listen", listen, *flags]
+        server = background(*command, **options)
+        server.address = server.says(r"ready \S+ (\S+)\n")[1]
+        return server
+
+    return start_one
+
+
+@pytest.fixture
 def background(tmp_path):
     """Starts programs that the test waits on, and ends them after it."""
     programs = []

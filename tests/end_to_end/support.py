@@ -89,6 +89,11 @@ def logs(folder):
     return [json_lines(path) for path in sorted(Path(folder, "peers").iterdir())]
 
 
+def stored_objects(store="world.db"):
+    text = run("earshot", "world", "--store", store, "--export", "-")
+    return {line["id"]: line for line in map(json.loads, text.splitlines())}
+
+
 def table(name, *places):
     text = run("earshot", "report", *places, "--csv", "--table", name)
     return list(csv.DictReader(io.StringIO(text)))

@@ -38,6 +38,11 @@ void declare_crew(flags::Command& command, AgentOptions& options) {
   command.repeatable(
       "join", "HOST:PORT", "A live peer, for the first daemon. Without it, that starts a world",
       [&](Text text) { crew.join.push_back(driver::parse_host_port("--join", text).text()); });
+  command.flag(
+      "world-server", "HOST:PORT", "Where the peers' objects come from", "", [&](Text text) {
+        crew.daemon_flags.push_back("--world-server=" +
+                                    driver::parse_host_port("--world-server", text).text());
+      });
   command.flag("interface", "NAME",
                "The peers listen on this interface, or in a network such as 10.1.0.0/16",
                options.interface, [&](Text text) {

@@ -44,7 +44,7 @@ int run_experiment(const Experiment& experiment, const flags::Args& args) {
 
 int run_reproduce(const flags::Args& args) {
   flags::Command command("earshot reproduce", "Repeats a paper's evaluation in the simulator.");
-  for (const Experiment& experiment : {vorocast(), hybrid()}) {
+  for (const Experiment& experiment : {vorocast(), hybrid(), gossip(), grouping()}) {
     command.subcommand(
         std::string(experiment.name), std::string(experiment.summary),
         [experiment](const flags::Args& rest) { return run_experiment(experiment, rest); });

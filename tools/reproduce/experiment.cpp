@@ -17,6 +17,15 @@ sweep::Case make_case(const SettingTexts& fixed, SettingTexts varied) {
   return one;
 }
 
+std::vector<std::string> peer_counts(const std::string& peers, std::string_view usual) {
+  if (peers.empty()) return {std::string(usual)};
+  std::vector<std::string> counts;
+  for (const sweep::Case& sized : sweep::expand({{"peers", peers}})) {
+    counts.push_back(std::to_string(sized.options.peers));
+  }
+  return counts;
+}
+
 const std::string& value_of(const sweep::Case& one, std::string_view flag) {
   const auto found = std::ranges::find(one.varied, flag, &SettingTexts::value_type::first);
   if (found == one.varied.end()) throw std::logic_error(fmt::format("--{} is not varied", flag));

@@ -26,9 +26,15 @@ struct Experiment {
 // Each has a file of its own, and a place in the list in command.cpp.
 [[nodiscard]] Experiment vorocast();
 [[nodiscard]] Experiment hybrid();
+[[nodiscard]] Experiment gossip();
+[[nodiscard]] Experiment grouping();
 
 /// The case with these flags. Those in `varied` name its folder and its row in sweep.csv.
 [[nodiscard]] sweep::Case make_case(const SettingTexts& fixed, SettingTexts varied);
+
+/// Each number of such a list, or else the paper's.
+[[nodiscard]] std::vector<std::string> peer_counts(const std::string& peers,
+                                                   std::string_view usual);
 
 /// The value that a case has for one of its varied flags.
 [[nodiscard]] const std::string& value_of(const sweep::Case& one, std::string_view flag);

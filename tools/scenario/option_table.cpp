@@ -230,7 +230,7 @@ Table server_options() {
   Table table{
       number("refresh", "SECONDS", FIELD(server.refresh), 0.1, 3600,
              "How often the world server refreshes each peer's AOI: the paper's Ts"),
-      choice("grouping", FIELD(server.grouping), {"similar", "paper", "cells"},
+      choice("grouping", FIELD(server.grouping), {"cheapest", "similar", "paper", "cells"},
              "How cells merge into the channels that carry changes"),
       count("channels", FIELD(server.channels), 1, world::CellGrid::kMaxCells,
             "The most channels that merging may leave"),

@@ -10,7 +10,7 @@ namespace earshot::world {
 namespace {
 
 struct Pair {
-  double diversity = 0;
+  double cost = 0;
   std::size_t one = 0;
   std::size_t other = 0;
   std::size_t rated_at = 0;  // The number of merges by then.
@@ -21,19 +21,23 @@ struct Pair {
 class Merger {
  public:
   Merger(std::span<const Subscribers> cells, std::size_t limit)
-      : cells_(cells), limit_(limit), parents_(cells.size()), count_(cells.size()) {
+      : cells_(cells),
+        limit_(limit),
+        parents_(cells.size()),
+        sizes_(cells.size(), 1),
+        count_(cells.size()) {
     std::iota(parents_.begin(), parents_.end(), 0);
   }
 
   /// In the order of the cells' own diversity, up to a bound.
   void merge_cells(std::span<const Pair> sorted, double bound) {
     for (const Pair& pair : sorted) {
-      if (count_ <= limit_ || pair.diversity > bound) return;
-      merge(pair);
+      if (count_ <= limit_ || pair.cost > bound) return;
+      merge(pair, pair.cost);
     }
   }
 
-  void merge_groups(std::span<const Pair> borders) {
+  void merge_groups(Grouping how, std::span<const Pair> borders) {
     std::vector<Subscribers> members(cells_.begin(), cells_.end());
     std::vector<std::set<std::size_t>> neighbours(cells_.size());
     for (const Pair& pair : borders) {
@@ -45,7 +49,12 @@ class Merger {
     std::vector<std::size_t> changed_at(cells_.size());
     std::size_t merges = 0;
     const auto rate = [&](std::size_t one, std::size_t other) {
-      queue.push({diversity(members[one], members[other]), one, other, merges});
+      const std::size_t all = united(members[one], members[other]).size();
+      const std::size_t added =
+          sizes_[one] * (all - members[one].size()) + sizes_[other] * (all - members[other].size());
+      queue.push({how == Grouping::kSimilar ? diversity(members[one], members[other])
+                                            : static_cast<double>(added),
+                  one, other, merges});
     };
     for (std::size_t one = 0; one < cells_.size(); ++one) {
       for (const std::size_t other : neighbours[one]) {
@@ -56,7 +65,7 @@ class Merger {
       const Pair pair = queue.top();
       queue.pop();
       if (std::max(changed_at[pair.one], changed_at[pair.other]) > pair.rated_at) continue;
-      merge(pair);
+      merge(pair, diversity(members[pair.one], members[pair.other]));
       changed_at[pair.one] = changed_at[pair.other] = ++merges;
       members[pair.one] = united(members[pair.one], members[pair.other]);
       for (const std::size_t next : std::exchange(neighbours[pair.other], {})) {
@@ -86,16 +95,18 @@ class Merger {
     return cell;
   }
 
-  void merge(const Pair& pair) {
+  void merge(const Pair& pair, double diversity) {
     if (root(pair.one) == root(pair.other)) return;
+    sizes_[root(pair.one)] += sizes_[root(pair.other)];
     parents_[root(pair.other)] = root(pair.one);
-    threshold_ = std::max(threshold_, pair.diversity);
+    threshold_ = std::max(threshold_, diversity);
     --count_;
   }
 
   std::span<const Subscribers> cells_;
   std::size_t limit_;
   std::vector<std::size_t> parents_;
+  std::vector<std::size_t> sizes_;  // In cells.
   std::size_t count_;
   double threshold_ = 0;
 };
@@ -133,9 +144,9 @@ Groups group_cells(Grouping how, std::span<const Subscribers> cells, std::size_t
   Merger merger(cells, limit);
   if (how == Grouping::kCells) return merger.groups();
   const std::vector<Pair> borders = sorted_borders(cells, columns);
-  // Cells with the same subscribers, such as all the empty ones, merge the same in either way.
+  // Cells with the same subscribers, such as all the empty ones, merge the same in every way.
   merger.merge_cells(borders, how == Grouping::kPaper ? 1 : 0);
-  if (how == Grouping::kSimilar) merger.merge_groups(borders);
+  if (how != Grouping::kPaper) merger.merge_groups(how, borders);
   return merger.groups();
 }
 

@@ -21,9 +21,11 @@ struct Groups {
   double threshold = 0;  // The largest diversity that was merged.
 };
 
-/// Merges cells that share a side until at most `limit` groups are left, with the lowest threshold
-/// that does. The paper's way compares a cell with a cell, however large their groups have grown;
-/// kSimilar compares whole groups, and merges the most similar pair first. kCells merges nothing.
+/// Merges cells that share a side until at most `limit` groups are left.
+/// - kPaper: those whose own diversity is under the lowest threshold that is enough.
+/// - kSimilar: first the two groups of the least diversity, with all their subscribers.
+/// - kCheapest: first the two that add the fewest deliveries, if all cells change equally often.
+/// - kCells: none.
 [[nodiscard]] Groups group_cells(Grouping how, std::span<const Subscribers> cells,
                                  std::size_t columns, std::size_t limit);
 

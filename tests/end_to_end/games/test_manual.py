@@ -11,6 +11,7 @@ def follow(page, heading):
     """Runs the shell blocks under a heading, and saves each Python block as its first line says."""
     section = (ROOT / page).read_text().split(heading + "\n", 1)[1].split("\n## ", 1)[0]
     section = section.replace(":7000", f":{free_port()}").replace("python3 ", f"{sys.executable} ")
+    section = section.replace(":7500", f":{free_port()}")
     script = "set -e\ntrap 'kill $(jobs -p) 2>/dev/null || true' EXIT\n"
     for language, block in re.findall(r"```(\w+)\n(.*?)```", section, re.DOTALL):
         if language == "python":
@@ -37,3 +38,9 @@ def test_the_tutorial_in_python():
     assert "Red sees Blue at 150,100" in out
     assert "Blue hears Red: Hello, Blue!" in out
     assert "Red hears Blue: Hello, Red!" in out
+
+
+def test_the_first_objects():
+    out = follow("docs/objects.md", "## A first object")
+    assert '"data":"c3dvcmQ=","version":1' in out
+    assert "1,120,90,cnVzdHkgc3dvcmQ=,2,1" in out

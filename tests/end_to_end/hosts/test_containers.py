@@ -48,11 +48,12 @@ def test_containers_give_the_folder_of_a_local_swarm(generation, tmp_path, monke
     docker.chmod(0o755)
     monkeypatch.setenv("PATH", f"{docker.parent}:{os.environ['PATH']}")
 
-    scenario = ["--peers", 24, "--seconds", 3, "--world", "500x500"]
+    scenario = ["--peers", 24, "--seconds", 3, "--world", "500x500", "--objects", 100]
     done = attempt(*SWARM, "--hosts", 4, *scenario)
     assert done.returncode == 0, done.stderr
     figures = summary("run")
     assert figures["consistency"] > 0.95
+    assert figures["object_jaccard"] > 0.9
     assert figures["memory_per_peer"] > 0
     assert [host["peers"] for host in figures["hosts"]] == [6] * 4
     assert len({host["address"] for host in figures["hosts"]}) == 4
@@ -62,7 +63,7 @@ def test_containers_give_the_folder_of_a_local_swarm(generation, tmp_path, monke
     run("earshot", "swarm", "--out", "local", *scenario)
     assert set(summary("local")) <= set(figures)
     files = [{path.relative_to(top) for path in Path(top).rglob("*")} for top in ("local", "run")]
-    assert files[0] - files[1] == {Path("processes/second-zero")}
+    assert files[0] - files[1] == {Path("processes/second-zero"), Path("processes/objects.db")}
 
 
 def test_the_rest_recover_when_a_container_is_killed_and_ctrl_c_cleans_up(background):

@@ -17,6 +17,7 @@ from support import (
     logs,
     need,
     run,
+    stored_objects,
     summary,
     table,
     try_fetch,
@@ -91,7 +92,9 @@ def test_up_scale_and_down(compose, generation, tmp_path, monkeypatch):
         "PEERS": 8,
     }.items():
         monkeypatch.setenv(f"EARSHOT_{name}", str(value))
-    monkeypatch.setenv("EARSHOT_FLAGS", "--world 500x500 --rate 5")
+    monkeypatch.setenv("EARSHOT_FLAGS", "--world 500x500 --rate 5 --world-server world:7500")
+    monkeypatch.setenv("EARSHOT_WORLD_FLAGS", "--world 500x500 --objects 20")
+    monkeypatch.setenv("COMPOSE_PROFILES", "objects")
     project, command = compose(generation, ROOT / "docker/compose.yaml")
 
     def settles_at(peers):
@@ -109,7 +112,9 @@ def test_up_scale_and_down(compose, generation, tmp_path, monkeypatch):
 
     run(*command, "down")
     assert not leftovers(project)
-    (folder,) = Path("runs").iterdir()
+    assert len(stored_objects("runs/objects.db")) == 20
+    (folder,) = filter(Path.is_dir, Path("runs").iterdir())
+    assert any(len(line["object_positions"]) == 40 for line in json_lines(folder / "frames.jsonl"))
     assert [lines[-1]["status"] for lines in logs(folder)] == ["left"] * 33
     assert summary(folder)["settings"]["world"] == "500x500"
     assert summary(folder)["crashed_peers"] == 0

@@ -221,3 +221,10 @@ def test_the_viewer_draws_the_map(page, watch):
     wall = [0x1B, 0x22, 0x30]
     wait_until(lambda: page.colour_at(30, 10) == wall)
     assert page.colour_at(10, 10) != wall
+
+
+def test_the_viewer_draws_objects(page, watch):
+    run(*SIM, "--peers=3", "--objects=1", "--seconds=3", "--out=run")
+    x, y = json_lines("run/frames.jsonl")[1]["object_positions"]
+    watch("run", "#t=2")
+    wait_until(lambda: page.colour_at(x, y) == [0xFF, 0x7A, 0xD9])

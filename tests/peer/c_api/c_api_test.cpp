@@ -7,6 +7,9 @@
 #include <string>
 #include <vector>
 
+#include "tests/support/paths.h"
+#include "tests/support/process.h"
+#include "tests/support/temp_folder.h"
 #include "tests/support/wait.h"
 
 namespace earshot {
@@ -50,6 +53,37 @@ class CApi : public testing::Test {
   Peer red = create({"position=100,100", "world=500x400", "rate=60"});
   Peer blue = create({"position=150,100", std::string("join=") + earshot_address(red.get())});
 };
+
+TEST_F(CApi, ObjectsAreMadeSeenChangedAndPickedUp) {
+  EXPECT_EQ(earshot_create_object(red.get(), 1, 1, "", 0, nullptr), EARSHOT_BAD_INPUT);
+  EXPECT_THAT(earshot_error(), HasSubstr("--world-server"));
+
+  const test::TempFolder folder;
+  test::Process server({test::program("earshot"), "world", "--listen=127.0.0.1:0",
+                        "--store=" + folder / "world.db"});
+  ASSERT_TRUE(test::wait_until([&] { return server.out().ends_with('\n'); }));
+  const std::string ready = server.out().substr(0, server.out().size() - 1);
+  const std::string option = "world-server=" + ready.substr(ready.rfind(' ') + 1);
+  red = create({"position=100,100", "rate=60", option});
+  blue = create({"position=150,100", option, std::string("join=") + earshot_address(red.get())});
+
+  std::uint64_t ticket = 0;
+  ASSERT_EQ(earshot_create_object(red.get(), 120, 90, "a\0b", 3, &ticket), EARSHOT_OK);
+  const earshot_event* done = wait_for(red, EARSHOT_CHANGE_DONE);
+  EXPECT_EQ(done->ticket, ticket);
+  const std::uint32_t id = done->object->id;
+  const earshot_object* entered = wait_for(blue, EARSHOT_OBJECT_ENTER)->object;
+  EXPECT_EQ(text_of(entered->data, entered->size), std::string("a\0b", 3));
+
+  ASSERT_EQ(earshot_change_object(red.get(), id, 1, 125, 90, "", 0, nullptr), EARSHOT_OK);
+  EXPECT_EQ(wait_for(blue, EARSHOT_OBJECT_UPDATE)->object->x, 125);
+  EXPECT_EQ(earshot_objects(blue.get())[0]->version, 2);
+  ASSERT_EQ(earshot_delete_object(blue.get(), id, 1, nullptr), EARSHOT_OK);
+  EXPECT_EQ(wait_for(blue, EARSHOT_CHANGE_FAILED)->flags, EARSHOT_CONFLICT);
+  ASSERT_EQ(earshot_delete_object(blue.get(), id, 2, nullptr), EARSHOT_OK);
+  EXPECT_EQ(wait_for(red, EARSHOT_OBJECT_LEAVE)->flags, EARSHOT_DELETED);
+  EXPECT_EQ(earshot_objects(red.get())[0], nullptr);
+}
 
 TEST_F(CApi, TwoPeersInOneLoopSeeEachOtherAndTalk) {
   ASSERT_EQ(earshot_set_state(red.get(), "Red", 3), EARSHOT_OK);

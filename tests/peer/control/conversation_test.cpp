@@ -31,6 +31,10 @@ struct FakePeer : Peer {
     if (speech.data == "full") throw talk::SlowDown("slow down");
     said.push_back(speech);
   }
+  objects::Ticket change_object(objects::Change change) override {
+    changes.push_back(std::move(change));
+    return changes.size();
+  }
   [[nodiscard]] View view() const override { return seen; }
   [[nodiscard]] Totals totals() const override { return counted; }
 
@@ -40,6 +44,7 @@ struct FakePeer : Peer {
   driver::Pose pose;
   std::string state;
   std::vector<talk::Speech> said;
+  std::vector<objects::Change> changes;
 };
 
 class Control : public testing::Test {
@@ -55,6 +60,30 @@ class Control : public testing::Test {
   FakePeer peer;
   std::optional<Conversation> conversation{std::in_place, peer};
 };
+
+TEST_F(Control, AChangeIsAnsweredWithItsOutcomeAndHoldsNothingUp) {
+  EXPECT_EQ(send(R"({"id":"a","changeObject":{"id":7,"version":2,"data":""}})"
+                 "\n"
+                 R"({"id":"b","deleteObject":{"id":8}})"
+                 "\n"),
+            "");
+  EXPECT_TRUE(ask(R"({"setAoi":{"radius":5}})").contains("ok"));
+  ASSERT_EQ(peer.changes.size(), 2);
+  EXPECT_EQ(peer.changes[0].data, "");
+  EXPECT_EQ(peer.changes[0].position, std::nullopt);
+  EXPECT_EQ(peer.changes[1].data, std::nullopt);
+
+  std::string replies;
+  const std::vector<objects::Outcome> outcomes{
+      {2, "gone", true}, {99, "another client's"}, {1, "", false, {7, 3, {1, 2}, "hi"}}};
+  conversation->report(outcomes, replies);
+  EXPECT_EQ(replies,
+            R"({"id":"b","error":{"message":"gone","conflict":true}})"
+            "\n"
+            R"({"id":"a","object":{"id":7,"position":{"x":1,"y":2},"data":"aGk=","version":3}})"
+            "\n");
+  EXPECT_FALSE(conversation->owes_replies());
+}
 
 TEST_F(Control, MovesAndRepeatsTheId) {
   EXPECT_EQ(send(R"({"id":1,"move":{"position":{"x":12.5,"y":40},"teleport":true}})"

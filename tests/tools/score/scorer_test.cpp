@@ -32,6 +32,49 @@ TEST(Scorer, ConsistencyIsTheMeanOverViewsWithSomebodyToSee) {
   EXPECT_EQ(summary.neighbours_mean, 1);
 }
 
+TEST(Scorer, ObjectsAreJudgedByTheServersLogAtTheInstantOfTheView) {
+  Line server = TestLine(9, 2).with(&Line::set_span, 2).with(&Line::set_sent_bytes, 600);
+  const auto note = [&](std::uint32_t id, double x, double time, bool deleted) {
+    log::ServerSample& moves = *server.mutable_server();
+    moves.add_id(id);
+    moves.add_x(x);
+    moves.add_y(0);
+    moves.add_before_us(static_cast<std::uint64_t>((2 - time) * 1e6));
+    moves.add_deleted(deleted);
+  };
+  for (const std::uint32_t id : {1, 2, 3}) note(id, 10.0 * id, 0, false);
+  note(4, 101, 0, false);
+  note(3, 30, 0.5, true);
+  note(1, 10, 1.5, true);
+
+  // It shows 1, and 3 which is gone, and lacks 2.
+  Line watcher = TestLine(1, 1).stands({0, 0}).sees(2, {50, 20});
+  watcher.set_object_updates(4);
+  watcher.set_object_updates_superfluous(3);
+  log::ObjectSample& shown = *watcher.mutable_objects();
+  for (const std::uint32_t id : {1, 3}) {
+    shown.add_id(id);
+    shown.add_x(10.0 * id);
+    shown.add_y(0);
+  }
+  shown.add_helpers(22);
+  Line helper = TestLine(2, 1).stands({50, 0});
+  helper.mutable_objects()->set_own_tag(22);
+  Line unused = TestLine(3, 1).stands({-199.9, 0});
+  unused.mutable_objects()->set_own_tag(33);
+
+  const Summary summary = score({server, watcher, helper, unused});
+  EXPECT_EQ(summary.peers, 3);
+  EXPECT_EQ(summary.object_jaccard, 1.0 / 3);
+  EXPECT_DOUBLE_EQ(*summary.entity_jaccard, (1 + 0.9) / 4);
+  EXPECT_EQ(summary.area_coverage, 1);
+  EXPECT_EQ(summary.server_upload, 300);
+  EXPECT_EQ(summary.superfluous_rate, 0.75);
+
+  shown.clear_helpers();
+  EXPECT_EQ(score({server, watcher, helper}).area_coverage, 0);
+}
+
 TEST(Scorer, ASnapshotShowsThosePresentAsOfItsSecondAndWhomEachMisses) {
   Scorer scorer(AoiShape::kCircle);
   std::vector<Snapshot> snapshots;

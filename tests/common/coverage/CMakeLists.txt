@@ -1,0 +1,1 @@
+earshot_tests(coverage earshot_coverage)

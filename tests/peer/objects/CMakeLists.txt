@@ -1,0 +1,1 @@
+earshot_tests(objects earshot_objects)
