@@ -47,10 +47,11 @@ TEST(LineBuilder, CountsOnlyWhatHappenedSinceTheLastLine) {
       R"({"format":1,"time":52.5,"span":1.5,"peer":"0000000000000000","started":50,)"
       R"("status":"joining","aoi":0,"sent_bytes":250,"received_bytes":700,"sent_datagrams":3,)"
       R"("received_datagrams":7,"own_record_bytes":1,"forwarded_record_bytes":2,"overlay_bytes":3,)"
-      R"("interest_bytes":4,"header_bytes":240,"object_bytes":0,"bytes_before_zlib":20,"bytes_after_zlib":10,)"
-      R"("dropped_datagrams":5,"records_received":12,"records_duplicate":3,"record_hops":20,)"
-      R"("cell_notices":5,"notice_replies":6,"aoi_updates":7,"cell_notice_bytes":8,)"
-      R"("aoi_update_bytes":9,)"
+      R"("interest_bytes":4,"header_bytes":240,"object_bytes":0,"bytes_before_zlib":20,)"
+      R"("bytes_after_zlib":10,"dropped_datagrams":5,"records_received":12,"records_duplicate":3,)"
+      R"("record_hops":20,"enters":0,"updates_delivered":0,"cell_notices":5,"notice_replies":6,)"
+      R"("aoi_updates":7,"cell_notice_bytes":8,"aoi_update_bytes":9,"object_refreshes":0,)"
+      R"("object_updates":0,"object_updates_superfluous":0,"objects_gossiped":0,)"
       R"("ticks":0,"late_ticks":4,"send_errors":2,"socket_drops":3,"cpu_seconds":0.005})");
 }
 
