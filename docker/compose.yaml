@@ -1,17 +1,19 @@
 # A swarm that runs until it is taken down. docs/hosts.md explains it.
 #
 #   docker compose up --detach --scale peers=4    # then open http://127.0.0.1:8080
-#   docker compose down
+#   docker compose down --volumes                 # the volume holds only the world's key
 
 x-earshot: &earshot
   image: ${EARSHOT_IMAGE:-earshot}
   read_only: true
   tmpfs: /tmp:mode=1777
   cap_drop: [ALL]
+  volumes:
+    - key:/key:ro
 
 services:
-  # Builds the image, and lets its user write to the logs' folder. The folder keeps its group, which
-  # may remove what is written there.
+  # Builds the image, makes the world's key, and lets the image's user write to the logs' folder. The
+  # folder keeps its group, which may remove what is written there.
   prepare:
     image: ${EARSHOT_IMAGE:-earshot}
     build:
@@ -21,9 +23,15 @@ services:
         BASE: ${EARSHOT_BASE:-debian:12-slim}
     user: root
     network_mode: none
-    command: [sh, -c, "chown 10001 /runs && chmod u+rwx,g+rwxs /runs"]
+    command:
+      - sh
+      - -c
+      - >-
+        chown 10001 /runs && chmod u+rwx,g+rwxs /runs &&
+        (test -e /key/world.key || earshot keygen /key/world.key) && chown 10001 /key/world.key
     volumes: &runs
       - ${EARSHOT_RUNS:-./runs}:/runs
+      - key:/key
 
   # Merges the hosts' streams into a new folder under /runs, and serves the page and /metrics.
   viewer:
@@ -40,7 +48,8 @@ services:
   entry:
     <<: *earshot
     command: >-
-      earshot host --peers 1 --interface eth0 --port 7000 --launcher viewer:7100 ${EARSHOT_FLAGS:-}
+      earshot host --peers 1 --interface eth0 --port 7000 --key-file /key/world.key
+      --launcher viewer:7100 ${EARSHOT_FLAGS:-}
     depends_on: [viewer]
 
   # The object server, with: docker compose --profile objects up
@@ -53,7 +62,7 @@ services:
       - -c
       - >-
         umask 002 && exec earshot world --listen 0.0.0.0:7500 --store /runs/objects.db
-        ${EARSHOT_WORLD_FLAGS:---objects 200}
+        --key-file /key/world.key ${EARSHOT_WORLD_FLAGS:---objects 200}
     volumes: *runs
     depends_on:
       prepare:
@@ -63,5 +72,8 @@ services:
     <<: *earshot
     command: >-
       earshot host --peers ${EARSHOT_PEERS:-50} --interface eth0 --join entry:7000
-      --launcher viewer:7100 ${EARSHOT_FLAGS:-}
+      --key-file /key/world.key --launcher viewer:7100 ${EARSHOT_FLAGS:-}
     depends_on: [entry]
+
+volumes:
+  key:

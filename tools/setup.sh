@@ -24,8 +24,8 @@ END
 packages=(
   g++ cmake ninja-build ccache pkg-config
   libasio-dev libboost-dev libcli11-dev libcpp-httplib-dev libfmt-dev libgeos-dev libjs-chart.js
-  libprotobuf-dev libpugixml-dev libsimdjson-dev libspdlog-dev libsqlite3-dev
-  nlohmann-json3-dev prometheus-cpp-dev protobuf-compiler zlib1g-dev
+  libprotobuf-dev libpugixml-dev libsimdjson-dev libsodium-dev libspdlog-dev
+  libsqlite3-dev nlohmann-json3-dev prometheus-cpp-dev protobuf-compiler zlib1g-dev
 )
 test_packages=(
   libbenchmark-dev libfaketime libgmock-dev libgtest-dev librapidcheck-dev python3-pytest

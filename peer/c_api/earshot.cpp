@@ -106,6 +106,13 @@ earshot_result earshot_poll(earshot_peer* peer) {
   });
 }
 
+earshot_result earshot_reload_keys(earshot_peer* peer) {
+  return guarded(peer, [&] {
+    if (peer->driver.key_file().empty()) throw InputError("this peer has no key-file");
+    peer->driver.reload_keys();
+  });
+}
+
 double earshot_seconds_to_tick(const earshot_peer* peer) {
   if (peer == nullptr) return 0;
   return std::max(to_seconds(peer->driver.next_tick() - driver::monotonic_now()), 0.0);

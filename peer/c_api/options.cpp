@@ -27,6 +27,9 @@ driver::DriverConfig parse_options(const char* const* options) {
       config.advertise = driver::parse_host_port("--advertise", text);
     } else if (name == "world-server") {
       config.world_server = driver::parse_host_port("--world-server", text);
+    } else if (name == "key-file") {
+      config.key_file = text;
+      if (text.empty()) throw InputError("--key-file: the value is empty");
     } else if (name == "identity") {
       config.identity_file = text;
     } else if (name == "position") {

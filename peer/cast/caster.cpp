@@ -20,6 +20,11 @@ constexpr std::uint8_t kMaxHops = 200;
 constexpr std::uint64_t kTicksToComeToRest = 6;
 constexpr std::uint64_t kRestingGap = 3;
 
+// At full back-off, one record goes in 2 to the power of these ticks, but well within the timeout.
+constexpr double kNearSparing = 1.5;
+constexpr double kFarSparing = 3;
+constexpr double kLongestSparing = 0.35;
+
 Duration roster_timeout(const overlay::World& world, const Route& route) {
   return std::max(kLeastRosterTimeout, world.tick() * (2 * route.longest_gap() + 2));
 }
@@ -58,6 +63,11 @@ bool Caster::handle(const link::Inbound& in, overlay::Beacon beacon) {
 
 void Caster::admit(Received& received, const link::Inbound& in) {
   if (received.record.origin == transport_.self()) return;
+  if (received.address && !transport_.hear_of(in, *received.address)) return;
+  if (roster_.all().find(received.record.origin) == nullptr &&
+      !transport_.allows(in, link::Quota::kAvatars)) {
+    return;
+  }
   const bool is_new = roster_.admit(received, in.sender, in.arrived);
   if (!received.address) {
     ++counters_.received;
@@ -110,15 +120,29 @@ void Caster::cast(overlay::Beacon own, const Audience& audience) {
   }
   const bool is_beat = demand_.is_beat(own.sequence, own_beat_period_);
   for (const link::Endpoint& watcher : audience.watchers) serve_watcher(watcher, record, is_beat);
-  if (has_moved && !demand_.is_on()) serve_shortcuts(record);
+  if (has_moved && !demand_.is_on() && transport_.backoff() == 0) serve_shortcuts(record);
   served_.erase_if([&](const Served& served) { return served.when != now_; });
 }
 
 void Caster::serve_watcher(const link::Endpoint& to, const Record& record, bool is_beat) {
   Served* served = served_.find(to.tag);
-  if (is_beat || served == nullptr || demand_.has_asked(to.tag, record.origin))
+  if (served == nullptr || ((is_beat || demand_.has_asked(to.tag, record.origin)) &&
+                            !spares(roster_.all().find(to.tag), record.reach, served->sent))) {
     return serve(to, record, false);
+  }
   if (std::exchange(served->when, now_) != now_) served->bytes = 0;
+}
+
+// On an overloaded uplink, records go less often: the further apart the two avatars, the less.
+bool Caster::spares(const Known* other, std::int32_t reach, Time last_sent) const {
+  if (transport_.backoff() == 0 || other == nullptr) return false;
+  const double apart = distance(overlay::to_vector(other->motion.last.position),
+                                overlay::to_vector(overlay_.contacts().self().point));
+  const double farness = std::min(apart / std::max<double>(reach, world_.max_aoi()), 1.0);
+  const double longest = to_seconds(roster_.timeout()) * kLongestSparing;
+  const double ticks = std::exp2(transport_.backoff() * (kNearSparing + kFarSparing * farness));
+  const double tick = to_seconds(world_.tick());
+  return to_seconds(now_ - last_sent) + tick / 2 < std::min(ticks * tick, longest) && ticks >= 1.5;
 }
 
 void Caster::serve_shortcuts(const Record& record) {
@@ -144,7 +168,7 @@ void Caster::serve(const link::Endpoint& to, const Record& record, bool is_stran
   Served* served = served_.find_or_add(to.tag);
   if (served == nullptr || served->when == now_) return;
   if (served->when == kLongAgo) served->since = now_;
-  served->when = now_;
+  served->when = served->sent = now_;
   const bool with_card = served->since == now_ || is_stranger;
   wire::Packet& part = transport_.draft();
   codec_.encode_own(record, with_card ? &avatar_.card() : nullptr, *part.mutable_own_record());
@@ -156,6 +180,9 @@ void Caster::end_tick() {
   for (Relayed& relayed : relayed_) {
     relayed.known = roster_.all().find(relayed.record.origin);
     if (relayed.known == nullptr || now_ - relayed.arrived > kLongestWait + world_.tick()) continue;
+    Time& last_relayed = roster_.all().find(relayed.record.origin)->last_relayed;
+    if (spares(relayed.known, relayed.record.reach, last_relayed)) continue;
+    last_relayed = now_;
     relayed.record.velocity = relayed.known->motion.velocity;
     by_origin_.push_back(&relayed);
   }
@@ -181,6 +208,7 @@ void Caster::relay_to(const overlay::Contact& contact) {
     if (pass == Route::Pass::kRecord) {
       carried_.push_back({&record, may_lack_card(contact, *relayed) ? card : nullptr});
     } else if (known.address && card != nullptr) {
+      transport_.give_directions(contact.endpoint(), record.origin);
       carried_.push_back({&record, card, &*known.address});
     }
   }

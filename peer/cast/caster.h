@@ -41,6 +41,7 @@ class Caster {
   struct Served {
     link::Tag tag{};
     Time when = kLongAgo;
+    Time sent = kLongAgo;
     Time since = kLongAgo;
     std::size_t bytes = 0;
   };
@@ -86,6 +87,7 @@ class Caster {
   [[nodiscard]] bool may_skip_relays(const Record& record, const Audience& audience);
   void serve(const link::Endpoint& to, const Record& record, bool is_stranger);
   void serve_watcher(const link::Endpoint& to, const Record& record, bool is_beat);
+  [[nodiscard]] bool spares(const Known* other, std::int32_t reach, Time last_sent) const;
   void serve_shortcuts(const Record& record);
   void relay_to(const overlay::Contact& contact);
   [[nodiscard]] bool may_lack_card(const overlay::Contact& contact, const Relayed& relayed) const;

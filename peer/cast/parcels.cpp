@@ -35,6 +35,12 @@ void Parcels::handle(const link::Inbound& in) {
         !world_.checked_point(parcel.x(), parcel.y()) || parcel.ByteSizeLong() > kMaxParcelBytes) {
       continue;
     }
+    const auto address = link::Address::unpack(parcel.interest().address());
+    if (!transport_.allows(in, link::Quota::kErrands) ||
+        (address && !transport_.hear_of(in, *address)) ||
+        (origins_.find(tag) == nullptr && !transport_.allows(in, link::Quota::kAvatars))) {
+      continue;
+    }
     Origin* origin = origins_.find_or_add(tag);
     if (origin == nullptr) continue;
     const std::int64_t ahead =
@@ -83,6 +89,8 @@ void Parcels::pass_on(const wire::Parcel& parcel, link::Tag giver) {
         to_all ? contact.is_neighbour || contact.was_neighbour
                : contact.depends_on_us && contact.ring.receiver_may_be_parent(root, tolerance);
     if (!wanted && !is_outward) continue;
+    if (parcel.has_interest())
+      transport_.give_directions(contact.endpoint(), link::Tag{parcel.origin()});
     if (part == nullptr) {
       wire::Packet& draft = transport_.draft();
       *draft.add_parcels() = parcel;

@@ -20,6 +20,7 @@ struct Known {
   overlay::Motion motion;
   Time arrived = kLongAgo;  // Its newest record. Long ago for a far neighbour, known only by card.
   Time since = kLongAgo;    // The first record of the present unbroken run.
+  Time last_relayed = kLongAgo;
   SeenWindow seen;
   std::uint32_t records = 0;  // How often a newer position has come.
   int beat_period = -1;       // See Demand.

@@ -158,7 +158,7 @@ void carry_out(const Request& request, Peer& peer, Reply& reply, Answer& answer)
       fill(*reply.mutable_view(), peer.view());
       break;
     case Request::kStats:
-      fill(*reply.mutable_stats(), peer.totals());
+      fill(*reply.mutable_stats(), peer.totals(), peer.view().links);
       break;
     case Request::COMMAND_NOT_SET:
       throw InputError("the request holds no command");

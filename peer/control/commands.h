@@ -14,6 +14,7 @@ struct Totals {
   Duration uptime{};
   Duration cpu{};
   driver::Counters counters;
+  Reach reach;
 };
 
 /// What commands act on. Its setters throw InputError, as those of Node do.

@@ -36,7 +36,7 @@ Endpoint tcp_endpoint(std::string_view flag, std::string_view text) {
   driver::HostPort name = driver::parse_host_port(flag, text);
   if (name.host == "localhost") name.host = "127.0.0.1";
   const auto host = name.numeric();
-  if (!host || !driver::is_loopback(*host)) {
+  if (!host || !host->is_loopback()) {
     throw InputError(
         fmt::format("{}: {} is not a loopback address; the control socket has no password, so use "
                     "127.0.0.1:PORT, [::1]:PORT or a path",

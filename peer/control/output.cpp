@@ -26,6 +26,14 @@ void fill_avatar(ViewReply::Avatar& avatar, const SeenPeer& seen) {
   if (seen.heading) avatar.set_heading(*seen.heading);
 }
 
+void fill_link(ViewReply::Link& link, const SeenLink& seen) {
+  link.set_peer(to_hex(seen.id));
+  link.set_address(seen.address.text());
+  link.set_rtt_ms(static_cast<double>(seen.rtt.count()) / 1000);
+  link.set_loss(seen.loss);
+  link.set_relayed(seen.relayed);
+}
+
 void fill_door(Door& door, const SeenDoor& seen) {
   door.set_door(seen.name);
   door.set_open(seen.open);
@@ -49,16 +57,10 @@ void fill(ViewReply& out, const View& view) {
   }
   for (const SeenDoor& seen : view.doors) fill_door(*out.add_doors(), seen);
   for (const objects::Object& object : view.objects) fill(*out.add_objects(), object);
-  for (const SeenLink& seen : view.links) {
-    ViewReply::Link& link = *out.add_links();
-    link.set_peer(to_hex(seen.id));
-    link.set_address(seen.address.text());
-    link.set_rtt_ms(static_cast<double>(seen.rtt.count()) / 1000);
-    link.set_loss(seen.loss);
-  }
+  for (const SeenLink& seen : view.links) fill_link(*out.add_links(), seen);
 }
 
-void fill(Stats& out, const Totals& totals) {
+void fill(Stats& out, const Totals& totals, std::span<const SeenLink> links) {
   constexpr std::array kStatusNames{"joining", "joined", "isolated", "refused", "left"};
   const driver::Counters& all = totals.counters;
   const link::Counters& link = all.node.link;
@@ -95,6 +97,13 @@ void fill(Stats& out, const Totals& totals) {
   out.set_object_updates(number(all.node.objects.updates));
   out.set_object_updates_superfluous(number(all.node.objects.superfluous));
   out.set_objects_gossiped(number(all.node.objects.gossiped));
+  out.set_withheld_datagrams(number(link.withheld_datagrams));
+  out.set_relayed_datagrams(number(link.relayed_datagrams));
+  out.set_direct_links(number(all.node.direct_links));
+  out.set_relayed_links(number(all.node.relayed_links));
+  for (const SeenLink& seen : links) fill_link(*out.add_links(), seen);
+  if (totals.reach.outside) out.set_outside_address(totals.reach.outside->text());
+  out.set_backoff(totals.reach.backoff);
   out.set_ticks(number(all.ticks));
   out.set_late_ticks(number(all.late_ticks));
   out.set_send_errors(number(all.send_errors));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 
 #include "peer/control/commands.h"
@@ -11,7 +12,7 @@ namespace earshot::control {
 
 void fill(ViewReply& out, const View& view);
 void fill(Object& out, const objects::Object& object);
-void fill(Stats& out, const Totals& totals);
+void fill(Stats& out, const Totals& totals, std::span<const SeenLink> links);
 
 /// As JSON with zero values, without a line end.
 [[nodiscard]] std::string print(const google::protobuf::Message& message);

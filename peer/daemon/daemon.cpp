@@ -1,8 +1,11 @@
 #include "peer/daemon/daemon.h"
 
+#include <fmt/format.h>
+
 #include <ctime>
 #include <filesystem>
 
+#include "peer/daemon/diagnostics.h"
 #include "peer/driver/clock.h"
 #include "peer/log/from_node.h"
 #include "peer/log/line_json.h"
@@ -59,13 +62,21 @@ void Daemon::leave() {
   log_->append(log::to_json(lines_.take_line(driver::monotonic_now(), state_of(driver_))));
 }
 
+void Daemon::reload_keys() {
+  try {
+    inform(fmt::format("keys in use, from {}: {}", driver_.key_file(), driver_.reload_keys()));
+  } catch (const std::runtime_error& error) {
+    warn(fmt::format("{}; the keys stay as they were", error.what()));
+  }
+}
+
 void Daemon::check_log() const {
   if (log_) log_->check_complete();
 }
 
 control::Totals Daemon::totals() const {
   return {driver_.node().status(), driver::monotonic_now() - started_, cpu_time(),
-          driver_.counters()};
+          driver_.counters(), driver_.node().reach()};
 }
 
 void Daemon::log_tick(Time now) {

@@ -26,6 +26,8 @@ class Daemon final : public control::Peer {
   /// Says goodbye and logs the last part of a second.
   void leave();
 
+  /// Says how it went.
+  void reload_keys();
   /// Throws if the log lost lines.
   void check_log() const;
 

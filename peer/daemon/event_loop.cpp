@@ -13,15 +13,13 @@
 namespace earshot::daemon {
 namespace {
 
-// Once the peer has joined, its UDP socket is not in the loop at all: one wake-up per tick costs
-// less than half of one per datagram.
+// Once the peer has joined, and but for a flood, its UDP socket is not in the loop at all: one
+// wake-up per tick costs less than half of one per datagram.
 class Ticker {
  public:
   Ticker(asio::io_context& io, Daemon& daemon, ControlServer* server)
       : daemon_(daemon), server_(server), io_(io), arrivals_(io) {
-    if (!daemon_.driver().joining()) return;
-    arrivals_.assign(daemon_.driver().socket().descriptor());
-    wait_for_arrival();
+    watch_if_eager();
   }
   ~Ticker() { stop_watching(); }
   Ticker(const Ticker&) = delete;
@@ -38,11 +36,14 @@ class Ticker {
   }
 
  private:
-  void wait_for_arrival() {
+  void watch_if_eager() {
+    if (!daemon_.driver().is_eager()) return stop_watching();
+    if (!arrivals_.is_open()) arrivals_.assign(daemon_.driver().socket().descriptor());
+    if (std::exchange(is_waiting_, true)) return;
     arrivals_.async_wait(asio::posix::descriptor_base::wait_read, [this](std::error_code error) {
       if (error) return;
+      is_waiting_ = false;
       poll();
-      if (arrivals_.is_open()) wait_for_arrival();
     });
   }
 
@@ -50,18 +51,20 @@ class Ticker {
     daemon_.keep_events(server_ != nullptr && server_->has_subscribers());
     daemon_.poll();
     if (server_ != nullptr) server_->report(daemon_.take_events(), daemon_.take_outcomes());
-    if (!daemon_.driver().joining()) stop_watching();
+    watch_if_eager();
   }
 
   // The driver owns the socket.
   void stop_watching() {
     if (arrivals_.is_open()) arrivals_.release();
+    is_waiting_ = false;
   }
 
   Daemon& daemon_;
   ControlServer* server_;
   asio::io_context& io_;
   asio::posix::stream_descriptor arrivals_;
+  bool is_waiting_ = false;
 };
 
 // Asio restores their default action when it lets go of them, and a second Ctrl-C, or the same one
@@ -85,11 +88,24 @@ class StopSignals {
   asio::signal_set signals_;
 };
 
+void reload_keys_on(asio::signal_set& hangups, Daemon& daemon) {
+  hangups.async_wait([&](std::error_code error, int) {
+    if (error) return;
+    daemon.reload_keys();
+    reload_keys_on(hangups, daemon);
+  });
+}
+
 }  // namespace
 
 void run_event_loop(Daemon& daemon, const std::function<void()>& ready) {
   asio::io_context io(1);
   const StopSignals signals(io);
+  asio::signal_set hangups(io);
+  if (!daemon.driver().key_file().empty()) {
+    hangups.add(SIGHUP);
+    reload_keys_on(hangups, daemon);
+  }
   std::optional<ControlServer> server;
   if (daemon.listener()) server.emplace(io, *daemon.listener(), daemon);
   std::optional<MetricsServer> metrics;

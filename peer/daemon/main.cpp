@@ -16,6 +16,13 @@ void announce(const Daemon& daemon, const Options& options) {
   const bool uses_seed =
       !config.track && (!config.position || config.settings.walk != WalkKind::kStill);
   if (uses_seed && !options.seed_given) inform(fmt::format("moves by --seed {}", config.walk_seed));
+  if (const link::Address& local = daemon.driver().socket().local();
+      !local.is_loopback() && config.key_file.empty()) {
+    warn(fmt::format(
+        "--listen {} without --key-file: whoever reaches this port can join, read and forge; see "
+        "earshot keygen",
+        local.text()));
+  }
   if (daemon.listener()) inform(fmt::format("control socket at {}", daemon.listener()->where()));
   if (daemon.metrics()) {
     inform(fmt::format("metrics at http://{}/metrics", daemon.metrics()->local().text()));

@@ -21,6 +21,10 @@ std::string metrics_page(const control::Peer& peer, PeerId id) {
   page.gauge("earshot_avatars_in_view", "Avatars that the peer shows.", view.peers.size());
   page.gauge("earshot_objects_in_view", "World objects that the peer shows.", view.objects.size());
   page.gauge("earshot_links", "Voronoi neighbours.", view.links.size());
+  page.gauge("earshot_relayed_links", "Those of them that are reached through a relay.",
+             counters.node.relayed_links);
+  page.gauge("earshot_backoff_ratio", "From 0 to 1, as the uplink is overloaded.",
+             totals.reach.backoff);
   page.gauge("earshot_uptime_seconds", "Time since the start.", to_seconds(totals.uptime));
   for (std::size_t purpose = 0; purpose < kPurposes.size(); ++purpose) {
     page.counter("earshot_sent_bytes_total", "Bytes sent, with IP and UDP headers.",

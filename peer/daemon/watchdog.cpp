@@ -9,11 +9,13 @@
 
 #include "peer/daemon/diagnostics.h"
 #include "peer/driver/socket_address.h"
+#include "peer/link/header.h"
 
 namespace earshot::daemon {
 namespace {
 
 constexpr Duration kFirstJoinWarning = std::chrono::milliseconds(2500);
+constexpr double kTellingBackoff = 0.3;
 constexpr Duration kServerPatience = std::chrono::seconds(3);
 constexpr Duration kLongestSilence = std::chrono::minutes(10);
 
@@ -31,12 +33,19 @@ std::string likely_cause(const driver::EntryPoints::Entry& entry, const link::Ad
                        addresses.front().text(), local.text());
   }
   if (addresses.size() == 1 && *usable == local) return "that is this peer's own address";
-  if (driver::is_loopback(local) && !driver::is_loopback(*usable)) {
+  if (local.is_loopback() && !usable->is_loopback()) {
     return fmt::format("--listen {} reaches only this host; use --listen {}:0", local.text(),
                        local.is_ipv4() ? "0.0.0.0" : "[::]");
   }
   return fmt::format("check that {} listens at {}, and that no firewall drops UDP", listener,
                      usable->text());
+}
+
+// A peer of a private world answers nothing that it cannot open.
+const char* key_advice(const driver::Driver& driver) {
+  return driver.key_file().empty()
+             ? "; a private world also needs its --key-file"
+             : "; a wrong --key-file is a likely cause too, since it gets no reply";
 }
 
 std::string describe_failed_join(const driver::Driver& driver, Duration waited) {
@@ -53,7 +62,7 @@ std::string describe_failed_join(const driver::Driver& driver, Duration waited) 
         "{} --join {} ({})", std::exchange(separator, " or"), entry.name.text(),
         likely_cause(entry, driver.socket().local(), "a peer which has joined or started a world"));
   }
-  return text;
+  return text + key_advice(driver);
 }
 
 }  // namespace
@@ -78,6 +87,7 @@ void Watchdog::check(Time now) {
   report_status();
   check_sending(now);
   check_world_server(now);
+  check_reach(now);
   if (driver_.joining()) check_join(now);
 }
 
@@ -99,6 +109,22 @@ void Watchdog::check_join(Time now) {
   if (join_warnings_.due(now)) warn(describe_failed_join(driver_, waited) + "; still trying");
 }
 
+void Watchdog::check_reach(Time now) {
+  const Reach reach = driver_.node().reach();
+  if (reach.outside && reach.outside != told_.outside && nat_news_.due(now)) {
+    inform(fmt::format("behind a NAT, and seen as {}", reach.outside->text()));
+    told_.outside = reach.outside;
+  }
+  if (reach.stranger != told_.stranger && version_warnings_.due(now)) {
+    warn(fmt::format("refused {}: it speaks wire version {}, and this peer version {}",
+                     reach.stranger->text(), reach.stranger_version, link::kWireVersion));
+    told_.stranger = reach.stranger;
+  }
+  if (reach.backoff >= kTellingBackoff && uplink_warnings_.due(now)) {
+    warn("the uplink seems overloaded, so far avatars get fewer updates");
+  }
+}
+
 void Watchdog::check_world_server(Time now) {
   if (driver_.world_server().entries().empty() || !driver_.node().knows_world()) return;
   const auto& entry = driver_.world_server().entries().front();
@@ -110,9 +136,10 @@ void Watchdog::check_world_server(Time now) {
   } else if (server_warnings_.due(now)) {
     server_was_missed_ = true;
     warn(fmt::format(
-        "no answer from --world-server {} ({}); objects cannot change, and come only from other "
-        "peers",
-        entry.name.text(), likely_cause(entry, driver_.socket().local(), "earshot world")));
+        "no answer from --world-server {} ({}{}); objects cannot change, and come only from "
+        "other peers",
+        entry.name.text(), likely_cause(entry, driver_.socket().local(), "earshot world"),
+        key_advice(driver_)));
   }
 }
 
@@ -122,8 +149,8 @@ void Watchdog::check_sending(Time now) {
   reported_send_errors_ = errors;
   const auto& [to, error] = driver_.socket().last_failure();
   const link::Address& local = driver_.socket().local();
-  const bool reachable = driver::same_ip_version(local, to) &&
-                         (!driver::is_loopback(local) || driver::is_loopback(to));
+  const bool reachable =
+      driver::same_ip_version(local, to) && (!local.is_loopback() || to.is_loopback());
   warn(fmt::format("cannot send to {} from --listen {}: {}{}; failed sends so far: {}", to.text(),
                    local.text(), std::strerror(error),
                    reachable ? "" : " (--listen [::]:PORT reaches every address)", errors));

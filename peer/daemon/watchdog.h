@@ -32,6 +32,7 @@ class Watchdog {
   void check_join(Time now);
   void check_sending(Time now);
   void check_world_server(Time now);
+  void check_reach(Time now);
 
   const driver::Driver& driver_;
   Time started_;
@@ -42,6 +43,10 @@ class Watchdog {
   Backoff send_warnings_;
   Backoff server_warnings_;
   bool server_was_missed_ = false;
+  Reach told_;
+  Backoff nat_news_{kLongAgo};
+  Backoff version_warnings_{kLongAgo};
+  Backoff uplink_warnings_{kLongAgo};
 };
 
 }  // namespace earshot::daemon

@@ -12,6 +12,10 @@
 namespace earshot::driver {
 namespace {
 
+// Linux's usual buffer holds a few hundred.
+constexpr std::size_t kFloodPerTick = 160;
+constexpr Duration kFloodMemory = std::chrono::seconds(5);
+
 link::Address destination(std::string_view flag, const link::Address& address) {
   if (!link::Address::unpack(address.pack())) {
     throw InputError(fmt::format(
@@ -60,7 +64,9 @@ NodeConfig node_config(const DriverConfig& config, const Identity& identity) {
                   .id = identity.id,
                   .life = identity.life,
                   .entropy = system_entropy(),
-                  .starts_world = config.join.empty()};
+                  .starts_world = config.join.empty(),
+                  .secret = system_entropy()};
+  if (!config.key_file.empty()) node.keys = keys::read_file(config.key_file);
   if (config.advertise) {
     node.advertise = destination("--advertise", resolve("--advertise", *config.advertise));
   }
@@ -96,7 +102,10 @@ Driver::Driver(DriverConfig config)
 }
 
 bool Driver::poll() {
-  socket_.drain([this](const Arrival& arrival) { gate_->arrive(arrival, node_); });
+  socket_.drain([this](const Arrival& arrival) {
+    ++arrivals_;
+    gate_->arrive(arrival, node_);
+  });
   const Time now = monotonic_now();
   gate_->release(now, node_);
 
@@ -126,6 +135,12 @@ void Driver::move(Vec2 position, bool teleport, Pose pose) {
         fmt::format("{},{} is outside the world, whose corner is at 0,0", position.x, position.y));
   }
   node_.set_pose(pose.height, pose.heading);
+}
+
+std::size_t Driver::reload_keys() {
+  const keys::Keys keys = keys::read_file(config_.key_file);
+  node_.set_keys(keys);
+  return keys.size();
 }
 
 void Driver::leave() {
@@ -191,6 +206,7 @@ void Driver::tick(Time now) {
     node_.move(
         nearest_inside(walk_->position_at(to_seconds(now - walk_start_)), node_.settings().world));
   }
+  if (std::exchange(arrivals_, 0) > kFloodPerTick) flooded_until_ = now + kFloodMemory;
   node_.tick(now);
   last_tick_ = now;
   ++ticks_;

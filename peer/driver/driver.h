@@ -22,6 +22,7 @@ struct DriverConfig {
   std::vector<HostPort> join;  // Without any, the peer starts a world.
   std::optional<HostPort> advertise;
   std::optional<HostPort> world_server;
+  std::string key_file;       // Without one, the world is public.
   std::string identity_file;  // Without one, the id is new.
 
   std::optional<Vec2> position;
@@ -36,7 +37,7 @@ class Gate {
  public:
   virtual ~Gate() = default;
   virtual void arrive(const Arrival& arrival, Node& node) {
-    node.receive(arrival.time, arrival.from, arrival.payload);
+    node.receive(arrival.time, arrival.from, arrival.payload, arrival.to);
   }
 
   /// Called after the arrivals of each poll, and before its tick.
@@ -57,8 +58,14 @@ class Driver {
 
   [[nodiscard]] Time next_tick() const { return next_tick_; }
 
-  /// While true, polling as soon as socket() is readable makes the join quicker.
   [[nodiscard]] bool joining() const { return node_.status() == Node::Status::kJoining; }
+  /// While true, poll as soon as socket() is readable. That makes a join quicker, and keeps a flood
+  /// from filling the socket's buffer between two ticks.
+  [[nodiscard]] bool is_eager() const { return joining() || last_tick_ < flooded_until_; }
+
+  /// Reads the key file again, and gives the number of keys. If that throws, the old keys stay.
+  std::size_t reload_keys();
+  [[nodiscard]] const std::string& key_file() const { return config_.key_file; }
 
   /// Puts the avatar there and ends its walk. Throws InputError for a position outside the world.
   /// One given before the world is known is moved to the nearest point inside.
@@ -121,6 +128,8 @@ class Driver {
 
   Time last_tick_;
   Time next_tick_;
+  std::size_t arrivals_ = 0;  // Since the last tick.
+  Time flooded_until_ = kLongAgo;
   std::uint64_t ticks_ = 0;
   std::uint64_t late_ticks_ = 0;
   std::vector<link::Datagram> outgoing_;

@@ -45,11 +45,6 @@ bool is_wildcard(const link::Address& address) {
   return all_zero(address, address.is_ipv4() ? kIpv4Offset : 0, address.host.size());
 }
 
-bool is_loopback(const link::Address& address) {
-  if (address.is_ipv4()) return address.host[kIpv4Offset] == 127;
-  return all_zero(address, 0, address.host.size() - 1) && address.host.back() == 1;
-}
-
 bool same_ip_version(const link::Address& local, const link::Address& remote) {
   return local.is_ipv4() == remote.is_ipv4() || (!local.is_ipv4() && is_wildcard(local));
 }

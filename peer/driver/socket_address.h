@@ -23,7 +23,6 @@ union SocketAddress {
 [[nodiscard]] link::Address from_socket_address(const sockaddr& address);
 
 [[nodiscard]] bool is_wildcard(const link::Address& address);
-[[nodiscard]] bool is_loopback(const link::Address& address);
 
 /// Whether a socket bound to `local` speaks the IP version of `remote`. [::] speaks both.
 [[nodiscard]] bool same_ip_version(const link::Address& local, const link::Address& remote);

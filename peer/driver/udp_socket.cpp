@@ -11,6 +11,7 @@
 
 #include "common/base/errors.h"
 #include "peer/driver/clock.h"
+#include "peer/driver/local_address.h"
 #include "peer/driver/socket_address.h"
 
 namespace earshot::driver {
@@ -21,7 +22,7 @@ constexpr std::size_t kBatch = 16;
 struct ReceiveSlot {
   SocketAddress from;
   iovec vector;
-  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(timeval))> control;
+  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(timeval)) + kLocalAddressSpace> control;
   std::array<char, link::kMaxPayloadBytes> payload;
 
   msghdr header() {
@@ -41,7 +42,9 @@ struct SendSlot {
   SocketAddress to;
   iovec vector;
 
-  msghdr header(const link::Datagram& datagram, bool for_ipv6_socket) {
+  alignas(cmsghdr) std::array<char, kLocalAddressSpace> control;
+
+  msghdr header(const link::Datagram& datagram, bool for_ipv6_socket, bool picks_source) {
     to = to_socket_address(datagram.to, for_ipv6_socket);
     vector = {const_cast<char*>(datagram.payload.data()), datagram.payload.size()};
     msghdr header{};
@@ -49,6 +52,10 @@ struct SendSlot {
     header.msg_namelen = to.size();
     header.msg_iov = &vector;
     header.msg_iovlen = 1;
+    if (picks_source && datagram.from.is_known()) {
+      header.msg_control = control.data();
+      send_from(datagram.from, for_ipv6_socket, header);
+    }
     return header;
   }
 };
@@ -56,8 +63,8 @@ struct SendSlot {
 ClockReading read_clocks() { return {monotonic_now(), wall_now()}; }
 
 std::optional<Duration> arrival_stamp(const msghdr& header) {
-  const cmsghdr* control = CMSG_FIRSTHDR(&header);
-  if (control == nullptr || control->cmsg_type != SCM_TIMESTAMP) return std::nullopt;
+  const cmsghdr* control = find_control(header, SOL_SOCKET, SCM_TIMESTAMP);
+  if (control == nullptr) return std::nullopt;
   timeval stamp{};
   std::memcpy(&stamp, CMSG_DATA(control), sizeof(stamp));
   return std::chrono::seconds(stamp.tv_sec) + Duration(stamp.tv_usec);
@@ -94,6 +101,7 @@ UdpSocket::UdpSocket(const link::Address& listen, Calls calls)
   try_option(socket_, SOL_SOCKET, SO_RCVBUF, kBufferBytes);
   try_option(socket_, SOL_SOCKET, SO_SNDBUF, kBufferBytes);
   try_option(socket_, SOL_SOCKET, SO_TIMESTAMP, 1);
+  if (is_wildcard(listen)) ask_for_local_addresses(socket_.get(), !listen.is_ipv4());
 
   SocketAddress address = to_socket_address(listen, false);
   socklen_t size = address.size();
@@ -122,7 +130,8 @@ void UdpSocket::drain(const std::function<void(const Arrival&)>& take) {
         continue;
       }
       take({clock_.arrival(arrival_stamp(header), after), from_socket_address(slots[i].from.any),
-            std::string_view(slots[i].payload.data(), length)});
+            std::string_view(slots[i].payload.data(), length),
+            is_wildcard(local_) ? arrived_at(header, local_.port) : local_});
     }
     if (count < kBatch) {
       clock_.found_empty(before);
@@ -137,10 +146,15 @@ void UdpSocket::send(std::span<const link::Datagram> datagrams) {
   while (!datagrams.empty()) {
     const std::size_t count = std::min(kBatch, datagrams.size());
     for (std::size_t i = 0; i < count; ++i) {
-      messages[i].header = slots[i].header(datagrams[i], !local_.is_ipv4());
+      messages[i].header = slots[i].header(datagrams[i], !local_.is_ipv4(), is_wildcard(local_));
     }
     // A batch ends before the first datagram that fails, which then fails alone in the next call.
-    const int sent = send_messages(calls_, socket_.get(), std::span(messages).first(count));
+    int sent = send_messages(calls_, socket_.get(), std::span(messages).first(count));
+    if (sent <= 0 && messages[0].header.msg_control != nullptr) {
+      // This host may have lost the address that the receiver knows.
+      messages[0].header = slots[0].header(datagrams[0], !local_.is_ipv4(), false);
+      sent = send_messages(calls_, socket_.get(), std::span(messages).first(1));
+    }
     if (sent <= 0) {
       ++counters_.send_errors;
       last_failure_ = {datagrams.front().to, errno};

@@ -18,6 +18,7 @@ struct Arrival {
   Time time;  // When it reached the host.
   link::Address from;
   std::string_view payload;  // Valid during the call only.
+  link::Address to;
 };
 
 struct SocketCounters {

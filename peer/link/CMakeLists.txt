@@ -1,1 +1,1 @@
-earshot_library(link earshot_base earshot_wire_proto ZLIB::ZLIB)
+earshot_library(link earshot_base earshot_keys earshot_wire_proto ZLIB::ZLIB)

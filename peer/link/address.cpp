@@ -40,6 +40,16 @@ bool Address::is_ipv4() const {
   return std::equal(host.begin(), host.begin() + kIpv4Offset, ipv4(0, 0).host.begin());
 }
 
+bool Address::is_loopback() const {
+  return is_ipv4() ? host[kIpv4Offset] == 127
+                   : host.back() == 1 && std::count(host.begin(), host.end(), 0) == 15;
+}
+
+bool Address::is_link_local() const {
+  return is_ipv4() ? host[kIpv4Offset] == 169 && host[kIpv4Offset + 1] == 254
+                   : host[0] == 0xfe && (host[1] & 0xc0U) == 0x80;
+}
+
 std::string Address::pack() const {
   std::string bytes(host.begin() + (is_ipv4() ? kIpv4Offset : 0), host.end());
   bytes.push_back(static_cast<char>(port >> 8U));

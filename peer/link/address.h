@@ -17,10 +17,14 @@ struct Address {
   /// From a host in host byte order: 0x7f000001 is 127.0.0.1.
   [[nodiscard]] static Address ipv4(std::uint32_t host, std::uint16_t port);
 
-  /// From the 6 or 18 bytes of pack(). Nothing for a wildcard, multicast or port 0.
+  /// From the 6 or 18 bytes of pack(). Nothing for a wildcard, multicast, broadcast or port 0.
   [[nodiscard]] static std::optional<Address> unpack(std::string_view bytes);
 
   [[nodiscard]] bool is_ipv4() const;
+  [[nodiscard]] bool is_loopback() const;
+  [[nodiscard]] bool is_link_local() const;
+  /// Whether this is an address at all, and not a default.
+  [[nodiscard]] bool is_known() const { return port != 0; }
   [[nodiscard]] std::string pack() const;
 
   /// "127.0.0.1:7000" or "[::1]:7000".

@@ -31,8 +31,12 @@ struct Counters {
   std::uint64_t bytes_before_zlib = 0;
   std::uint64_t bytes_after_zlib = 0;
 
-  /// Stray, truncated, damaged, or meant for another peer or world.
+  /// Stray, truncated, damaged, replayed, over a limit, or meant for another peer or world.
   std::uint64_t dropped_datagrams = 0;
+  /// Not sent, since their address had yet to show that it receives.
+  std::uint64_t withheld_datagrams = 0;
+  /// Of those sent, the ones passed on between two other peers.
+  std::uint64_t relayed_datagrams = 0;
 };
 
 }  // namespace earshot::link

@@ -16,6 +16,7 @@ inline constexpr std::size_t kIpUdpHeaderBytes = 28;
 struct Datagram {
   Address to;
   std::string payload;
+  Address from;  // If known: which of this host's addresses the receiver has used.
 };
 
 }  // namespace earshot::link

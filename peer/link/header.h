@@ -1,7 +1,5 @@
 #pragma once
 
-#include <cstddef>
-#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -11,21 +9,20 @@
 namespace earshot::link {
 
 inline constexpr unsigned kWireVersion = 1;
-inline constexpr std::size_t kHeaderBytes = 8;
+inline constexpr std::size_t kHeaderFieldBytes = 6;
+inline constexpr unsigned kOpenBit = 0b10;  // Of the first byte.
 
+/// Its layout is the same in every version, so that two versions can tell each other so.
 struct Header {
   Tag sender{};
   std::uint8_t link_sequence = 0;
   bool open = false;  // For whoever has the address, rather than for one tag in one world.
   bool compressed = false;
+  unsigned version = kWireVersion;
 };
 
-/// A whole payload. The receiver's key is not sent but enters the checksum, so a datagram that
-/// reaches another peer, another life or another world fails like a damaged one.
-[[nodiscard]] std::string frame(const Header& header, std::string_view body,
-                                std::uint32_t receiver_key);
-
-/// Nothing unless the payload is whole, of this version, and open or meant for `own_key`.
-[[nodiscard]] std::optional<Header> read_header(std::string_view payload, std::uint32_t own_key);
+void write_header(const Header& header, std::string& out);
+/// From the first bytes. Nothing if they are too few, or no header.
+[[nodiscard]] std::optional<Header> read_header(std::string_view bytes);
 
 }  // namespace earshot::link

@@ -1,6 +1,7 @@
 #include "peer/link/link_quality.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace earshot::link {
 namespace {
@@ -16,18 +17,37 @@ constexpr int kLongestGap = 16;
 
 void LinkQuality::note_arrival(std::uint8_t link_sequence) {
   const int step = newest_ ? static_cast<std::int8_t>(link_sequence - *newest_) : 1;
+  ++lately_arrived_;
   if (step <= 0 && step > -kLongestGap) {
     if (step < 0) loss_ = std::max(0.0, loss_ - kLossWeight);  // Late, so not lost after all.
     return;
   }
   newest_ = link_sequence;
+  lately_sent_ += step > 0 && step <= kLongestGap ? static_cast<std::uint32_t>(step) : 1;
   if (step <= kLongestGap) {
     for (int lost = 1; lost < step; ++lost) loss_ += (1 - loss_) * kLossWeight;
   }
   loss_ -= loss_ * kLossWeight;
 }
 
-bool LinkQuality::wants_ping(Time now) const { return now - pinged_ >= kPingPeriod; }
+std::uint32_t LinkQuality::take_lost_percent() {
+  const std::uint64_t sent = std::exchange(lately_sent_, 0);
+  const std::uint64_t arrived = std::exchange(lately_arrived_, 0);
+  return arrived >= sent ? 0 : static_cast<std::uint32_t>(100 * (sent - arrived) / sent);
+}
+
+std::optional<Duration> LinkQuality::excess_of(Duration sample, Duration usual) {
+  // It rises a little each time, in case the route has become longer for good.
+  constexpr Duration kCreep = 2ms;
+  const bool is_first = !shortest_;
+  shortest_ =
+      is_first ? std::max(sample - usual, Duration{}) : std::min(*shortest_ + kCreep, sample);
+  return is_first ? std::nullopt : std::optional(sample - *shortest_);
+}
+
+bool LinkQuality::wants_ping(Time now, bool eagerly) const {
+  return now - pinged_ >= (eagerly && !awaited_ ? kPingPeriod / 4 : kPingPeriod);
+}
 
 void LinkQuality::note_ping(std::uint8_t link_sequence, Time now) {
   awaited_ = link_sequence;

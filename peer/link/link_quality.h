@@ -13,10 +13,15 @@ class LinkQuality {
   void note_arrival(std::uint8_t link_sequence);
 
   /// Whether it is time to measure again.
-  [[nodiscard]] bool wants_ping(Time now) const;
+  [[nodiscard]] bool wants_ping(Time now, bool eagerly) const;
   void note_ping(std::uint8_t link_sequence, Time now);
   /// The round trip that the answer shows, if it is the answer to the last ping.
   std::optional<Duration> note_pong(std::uint32_t link_sequence, Duration held, Time arrived);
+
+  /// How much a round trip exceeds the link's shortest. The first is taken to exceed it by `usual`.
+  [[nodiscard]] std::optional<Duration> excess_of(Duration sample, Duration usual);
+  /// Of the datagrams since the last call.
+  [[nodiscard]] std::uint32_t take_lost_percent();
 
   [[nodiscard]] std::optional<Duration> rtt() const { return rtt_; }
   [[nodiscard]] double loss() const { return loss_; }
@@ -24,7 +29,10 @@ class LinkQuality {
  private:
   std::optional<std::uint8_t> newest_;
   double loss_ = 0;
+  std::uint32_t lately_sent_ = 0;
+  std::uint32_t lately_arrived_ = 0;
   std::optional<Duration> rtt_;
+  std::optional<Duration> shortest_;
   std::optional<std::uint8_t> awaited_;
   Time pinged_ = kLongAgo;
 };

@@ -1,62 +1,91 @@
 #pragma once
 
-#include <array>
-#include <cstddef>
-#include <cstdint>
 #include <optional>
 #include <span>
 #include <string>
-#include <string_view>
 #include <vector>
 
-#include "common/base/time.h"
-#include "peer/link/compressor.h"
-#include "peer/link/counters.h"
-#include "peer/link/datagram.h"
-#include "peer/link/header.h"
-#include "peer/link/link_quality.h"
-#include "peer/link/tag_map.h"
+#include "peer/link/congestion.h"
+#include "peer/link/link.h"
+#include "peer/link/nat.h"
+#include "peer/link/port.h"
+#include "peer/link/sources.h"
 #include "proto/wire.pb.h"
 
 namespace earshot::link {
 
 /// The largest part that the layers above may send. The rest of a datagram is kept for the header,
-/// the beacon and the link's own fields.
+/// the beacon, encryption and a relay's envelope.
 inline constexpr std::size_t kMaxPartBytes = 1140;
 
-/// A datagram that passed every check of the link layer.
+/// A packet that passed every check of the link layer.
 struct Inbound {
   Endpoint sender;  // With the address that others should use.
   Time arrived;
   Time sent;  // An estimate: half a round trip earlier.
   bool open = false;
   const wire::Packet& packet;
+
+  Endpoint carrier;        // Where the datagram came from: the sender, or a relay.
+  bool is_proven = false;  // The carrier has shown that it receives there.
+  Address local;           // Where it arrived, if that is known.
+  std::size_t bytes = 0;   // On the wire.
 };
 
-/// Packs what the layers above send to each peer into as few datagrams as it fits, and counts every
-/// byte. A link needs no handshake and each datagram can be read alone.
+/// A peer that speaks another version of the wire.
+struct Stranger {
+  Address address;
+  unsigned version = 0;
+  bool was_asked = false;  // It answered our own open packet.
+};
+
+struct TransportConfig {
+  Tag self{};
+  bool compress = true;
+  std::optional<Address> advertise;
+  std::uint64_t secret = 0;  // See Sources.
+  keys::Keys keys;
+  std::size_t most_peers = 16384;  // Addresses, and senders of sealed datagrams, to remember.
+};
+
+/// Packs what the layers above send to each peer into as few datagrams as it fits, and finds them
+/// a way: direct, or through a relay. A link needs no handshake and each datagram can be read
+/// alone.
+///
+/// transport_in.cpp receives, transport_out.cpp sends on links, transport_paths.cpp chooses their
+/// ways, and transport_open.cpp deals with addresses whose tag is not known.
 class Transport {
  public:
   static constexpr std::size_t kMaxLinks = 8192;
   /// Datagrams that may wait for one flush. Parts beyond it are dropped, as the network might.
   static constexpr std::size_t kMaxQueued = 16384;
 
-  Transport(Tag self, bool compress, std::optional<Address> advertise);
+  explicit Transport(const TransportConfig& config);
 
   [[nodiscard]] Tag self() const { return self_; }
-
   /// From now on only peers that gave the same digest can be reached by tag.
-  void enter_world(std::uint32_t digest) { world_ = digest; }
+  void enter_world(std::uint32_t digest, Duration tick);
   [[nodiscard]] std::uint32_t world() const { return world_; }
+  void set_keys(const keys::Keys& keys) { port_.set_keys(keys); }
 
-  /// Nothing for a bad datagram, which is counted. The packet is valid until the next call.
+  /// Nothing for a bad datagram, which is counted, and for one that is for this layer alone. The
+  /// packet is valid until the next call.
   [[nodiscard]] std::optional<Inbound> receive(Time arrived, const Address& from,
-                                               std::string_view payload);
+                                               std::string_view payload, const Address& local = {});
   /// For a datagram that a layer above found to be bad.
-  void count_dropped() { ++counters_.dropped_datagrams; }
+  void count_dropped() { ++port_.counters().dropped_datagrams; }
+
+  /// Nothing can be sent to an address from a packet until this has taken it. False if it must not
+  /// be used.
+  [[nodiscard]] bool hear_of(const Inbound& in, const Address& address) {
+    return sources_.hear_of(address, in.carrier, in.arrived);
+  }
+  /// Takes one from the carrier's quota, if there is one left.
+  [[nodiscard]] bool allows(const Inbound& in, Quota quota);
+  [[nodiscard]] bool is_proven(const Address& address) const { return sources_.is_proven(address); }
 
   /// Sets the beacon that opens every datagram from now on.
-  void begin_tick(Time now, std::uint64_t beacon);
+  void begin_tick(Time now, std::optional<std::uint64_t> beacon);
 
   /// An empty packet to fill and send. Valid until the next call.
   [[nodiscard]] wire::Packet& draft();
@@ -64,72 +93,116 @@ class Transport {
   /// Queues a part for the next flush, and returns the bytes it adds on the wire, headers included.
   /// Parts that share a datagram are merged as Protobuf merges them.
   std::size_t send(const Endpoint& to, Purpose purpose, const wire::Packet& part);
-
+  /// Call when telling a peer of another: if that is behind a NAT, says how to reach it.
+  void give_directions(const Endpoint& to, Tag about);
   /// Asks for the round-trip time to a peer that something was just sent to, if it is due.
   void measure(Tag peer);
-
-  /// Sends at once to whoever has the address.
-  void send_open(const Address& to, const wire::Packet& packet,
-                 Purpose purpose = Purpose::kOverlay) {
-    send_open({&to, 1}, packet, purpose);
-  }
-  /// The same to many, for whom it is encoded once.
-  void send_open(std::span<const Address> to, const wire::Packet& packet, Purpose purpose);
-
   void flush();
-  void take_datagrams(std::vector<Datagram>& out);
+
+  /// Sends at once to whoever has the address, and again if they want a proof. It is not limited,
+  /// so the address is the user's, or the caller keeps count.
+  void ask(const Address& to, const wire::Packet& packet, Purpose purpose = Purpose::kOverlay);
+  /// Whether an open packet comes from where it seems to. If that is not known, it is asked for
+  /// again, with a proof.
+  [[nodiscard]] bool insist_on_proof(const Inbound& in);
+  /// Answers an open packet, if that is proven or at least a third as large.
+  void reply(const Inbound& in, const wire::Packet& packet);
+  /// Sends the same bytes at once to each of these proven addresses.
+  void broadcast(std::span<const Address> to, const wire::Packet& packet, Purpose purpose);
+
+  void take_datagrams(std::vector<Datagram>& out) { port_.take_datagrams(out); }
 
   [[nodiscard]] const LinkQuality* quality(Tag peer) const;
+  [[nodiscard]] bool is_relayed(Tag peer) const;
   /// The mean over all links, which stands in for a link too new to have its own.
   [[nodiscard]] Duration usual_rtt() const { return usual_rtt_.value_or(Duration{}); }
-  [[nodiscard]] const Counters& counters() const { return counters_; }
-  [[nodiscard]] std::size_t link_count() const { return links_.size(); }
+  [[nodiscard]] double backoff() const { return congestion_.backoff(); }
+  [[nodiscard]] const Nat& nat() const { return nat_; }
+  /// The last one since the last call.
+  [[nodiscard]] std::optional<Stranger> take_stranger() { return std::exchange(stranger_, {}); }
+  [[nodiscard]] const Counters& counters() const { return port_.counters(); }
+  [[nodiscard]] std::size_t link_count() const { return links_.size() + nat_.size(); }
+  [[nodiscard]] std::size_t source_count() const { return sources_.size(); }
 
  private:
-  using Shares = std::array<std::uint16_t, kPurposeCount>;
+  static constexpr Duration kIdleLinkLife = std::chrono::seconds(4);
+  static constexpr Duration kHeldUnit = std::chrono::microseconds(100);
 
-  struct Link {
-    Tag tag{};
-    Address address;
-    std::optional<Address> advertised;
-    Time heard = kLongAgo;
-    Time used = kLongAgo;
-    Time ping_arrived;
-    std::optional<std::uint8_t> ping_to_answer;
-    std::uint8_t next_sequence = 0;
-    std::uint8_t times_advertised = 0;
-    bool ping_due = false;
-    std::uint32_t filling = 0;  // One more than its index in bodies_, or 0.
-    LinkQuality quality;
-  };
-
-  struct Body {
+  struct Queued {
     Tag to{};
-    std::string bytes;
-    Shares shares{};
+    Body body;
+  };
+  struct Question {
+    Address to;
+    Time asked;
+    std::optional<std::uint32_t> proof;
+    Body body;  // Empty once it has been repeated.
+    bool is_knock = false;
+  };
+  struct Extras {
+    bool challenge = false;  // Even if the address is proven.
+    bool wants_observed = false;
   };
 
-  void note_link_fields(Link& link, const Header& header, Time arrived);
-  void add_link_fields(Link& link, Body& body);
-  void emit(std::span<const Address> to, Header header, std::uint32_t receiver_key,
-            const Body& body);
+  // Receiving.
+  [[nodiscard]] std::optional<Inbound> receive_on_link(Inbound in, const Header& header,
+                                                       Source& source);
+  [[nodiscard]] bool adopt_address(Link& link, const Inbound& in, Source& source);
+  [[nodiscard]] std::optional<Inbound> deliver(Inbound in, Link& link, std::uint8_t link_sequence);
+  [[nodiscard]] std::optional<Inbound> drop();
+  void note_requests(const Inbound& in, Source& source);
+  void note_observed(const Inbound& in);
+  void note_directions(const Inbound& in);
+  void note_pong(Link& link, const Inbound& in);
+
+  // Open packets.
+  [[nodiscard]] std::optional<Inbound> receive_open(Inbound in, Source* source);
+  void note_stranger(const Framer::Frame& frame, const Inbound& in);
+  void put(Question& question);
+  void answer(const Inbound& in, Body body, bool asks_again);
+  [[nodiscard]] bool may_answer_strangers(Time now);
+
+  // Sending.
+  [[nodiscard]] Link* link_to(const Endpoint& to);
+  void add_link_fields(Link& link, Body& body, std::size_t room);
+  void send_directly(const Endpoint& to, std::uint8_t link_sequence, Body& body, Extras extras);
+  void send_bare(const Endpoint& to, Extras extras);
+  void sweep();
+
+  // Ways.
+  void dispatch(Queued& queued);
+  [[nodiscard]] std::optional<Endpoint> choose_relay(const Link& link);
+  void probe(Link& link);
+  void pass_on(const Inbound& in, Source& source);
+  [[nodiscard]] std::optional<Inbound> unwrap(Inbound in);
 
   Tag self_;
-  bool compress_;
   std::optional<Address> advertise_;
   std::uint32_t world_ = 0;
+  Duration quiet_{};  // A link that talks every tick has a problem after so long a silence.
   Time now_ = kLongAgo;
   std::string beacon_;
   std::optional<Duration> usual_rtt_;
+
+  Port port_;
+  Sources sources_;
+  Nat nat_;
+  Congestion congestion_;
   TagMap<Link> links_{kMaxLinks};
   Time swept_ = kLongAgo;
-  std::vector<Body> bodies_;  // Only the first body_count_ are in use; the rest keep their memory.
-  std::size_t body_count_ = 0;
-  std::vector<Datagram> outbox_;
+  Time sources_swept_ = kLongAgo;
+
+  std::vector<Queued> queue_;  // Only the first queued_ are in use; the rest keep their memory.
+  std::size_t queued_ = 0;
+  std::vector<Endpoint> creditors_;  // Those who may be owed a proof or a challenge.
+  std::vector<Question> questions_;
+  Source strangers_;  // All who send open packets and have proven nothing, as one.
+  std::optional<Stranger> stranger_;
+
   wire::Packet received_;
+  wire::Packet unwrapped_;
   wire::Packet draft_;
-  Compressor compressor_;
-  Counters counters_;
+  wire::Packet fields_;
 };
 
 }  // namespace earshot::link

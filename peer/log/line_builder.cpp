@@ -50,6 +50,8 @@ void set_counters(Line& line, const PeerState& now, const PeerState& before) {
   line.set_object_updates(objects.updates - before.node.objects.updates);
   line.set_object_updates_superfluous(objects.superfluous - before.node.objects.superfluous);
   line.set_objects_gossiped(objects.gossiped - before.node.objects.gossiped);
+  line.set_direct_links(now.node.direct_links);
+  line.set_relayed_links(now.node.relayed_links);
   line.set_late_ticks(now.driver.late_ticks - before.driver.late_ticks);
   line.set_send_errors(now.driver.send_errors - before.driver.send_errors);
   line.set_socket_drops(now.driver.socket_drops - before.driver.socket_drops);
@@ -93,6 +95,8 @@ void set_link_counters(Line& line, const link::Counters& now, const link::Counte
   line.set_object_bytes(spent_on(link::Purpose::kObjects));
   line.set_bytes_before_zlib(now.bytes_before_zlib - before.bytes_before_zlib);
   line.set_bytes_after_zlib(now.bytes_after_zlib - before.bytes_after_zlib);
+  line.set_withheld_datagrams(now.withheld_datagrams - before.withheld_datagrams);
+  line.set_relayed_datagrams(now.relayed_datagrams - before.relayed_datagrams);
   line.set_dropped_datagrams(now.dropped_datagrams - before.dropped_datagrams);
 }
 

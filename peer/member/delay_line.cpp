@@ -25,14 +25,14 @@ void DelayLine::put(const driver::Arrival& arrival) {
   }
   for (const Time time : times) {
     if (held_.size() < kMaxHeld)
-      held_.emplace(time, Held{arrival.from, std::string(arrival.payload)});
+      held_.emplace(time, Held{arrival.from, std::string(arrival.payload), arrival.to});
   }
 }
 
 void DelayLine::take_due(Time now, const std::function<void(const driver::Arrival&)>& take) {
   while (!held_.empty() && held_.begin()->first <= now) {
     const auto due = held_.extract(held_.begin());
-    take({due.key(), due.mapped().from, due.mapped().payload});
+    take({due.key(), due.mapped().from, due.mapped().payload, due.mapped().to});
   }
 }
 

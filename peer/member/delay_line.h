@@ -34,6 +34,7 @@ class DelayLine {
   struct Held {
     link::Address from;
     std::string payload;
+    link::Address to;
   };
 
   std::size_t index_;

@@ -15,12 +15,13 @@ namespace earshot {
 [[nodiscard]] std::uint32_t world_digest(const Settings& settings);
 
 /// Tells a newcomer the world's settings.
-void send_welcome(link::Transport& transport, const link::Address& to, const Settings& settings);
+void send_welcome(link::Transport& transport, const link::Inbound& knock, const Settings& settings);
 
 /// The first step of a join: asking the entry points for the world's settings until one answers.
 class Doorway {
  public:
-  Doorway(link::Transport& transport, Random random) : transport_(transport), book_(random) {}
+  Doorway(link::Transport& transport, Random random)
+      : transport_(transport), book_(transport, random) {}
 
   void set_entry_points(std::vector<link::Address> addresses);
   void tick(Time now);

@@ -55,7 +55,7 @@ bool Layers::handle(const link::Inbound& in) {
            (!objects_ || objects_->handle(in, *beacon));
   }
   if (in.packet.knock().world() != transport_.world()) return false;
-  overlay_.handle_knock(in, *beacon);
+  if (transport_.insist_on_proof(in)) overlay_.handle_knock(in, *beacon);
   return true;
 }
 
@@ -156,8 +156,8 @@ std::vector<SeenLink> Layers::links() const {
     const cast::Known* known = caster_.roster().all().find(contact.tag);
     const link::LinkQuality* quality = transport_.quality(contact.tag);
     if (contact.is_neighbour && known != nullptr && known->card && quality != nullptr) {
-      links.push_back(
-          {known->card->id, contact.address, quality->rtt().value_or(Duration{}), quality->loss()});
+      links.push_back({known->card->id, contact.address, quality->rtt().value_or(Duration{}),
+                       quality->loss(), transport_.is_relayed(contact.tag)});
     }
   }
   return links;

@@ -68,7 +68,8 @@ struct Node::Parts {
   explicit Parts(NodeConfig config)
       : settings(std::move(config.settings)),
         random(config.entropy),
-        transport(draw_tag(random), settings.compress == Compression::kZlib, config.advertise),
+        transport({draw_tag(random), settings.compress == Compression::kZlib, config.advertise,
+                   config.secret, config.keys}),
         avatar(config.id, config.life),
         doorway(transport, Random(random.next())) {}
 
@@ -77,28 +78,38 @@ struct Node::Parts {
     settings = std::move(agreed);
     if (!position)
       position = {random.between(0, settings.world.x), random.between(0, settings.world.y)};
-    transport.enter_world(world_digest(settings));
+    transport.enter_world(world_digest(settings), settings.tick());
     layers.emplace(settings, transport, avatar, Random(random.next()), starts_world);
     layers->overlay().set_entry_points(entry_points);
     if (world_server) layers->set_world_server(*world_server, random);
     if (starts_world) status = Status::kJoined;
   }
 
-  bool handle(const link::Inbound& in, const link::Address& from) {
+  bool handle(const link::Inbound& in) {
     if (const auto world = Doorway::read_welcome(in)) {
       try {
         if (!layers) enter_world(adopt_world(settings, *world), false);
       } catch (const InputError& error) {
         status = Status::kRefused;
-        refusal = fmt::format("cannot join the world at {}: {}", from.text(), error.what());
+        refusal =
+            fmt::format("cannot join the world at {}: {}", in.carrier.address.text(), error.what());
       }
       return true;
     }
     if (in.open && in.packet.has_knock() && in.packet.knock().world() == 0) {
-      if (layers) send_welcome(transport, from, settings);
+      if (layers) send_welcome(transport, in, settings);
       return true;
     }
     return layers && layers->handle(in);
+  }
+
+  void note(const link::Stranger& stranger) {
+    other_version = stranger;
+    if (layers || !stranger.was_asked) return;
+    status = Status::kRefused;
+    refusal = fmt::format(
+        "cannot join the world at {}: it speaks wire version {}, and this peer version {}",
+        stranger.address.text(), stranger.version, link::kWireVersion);
   }
 
   void emulate_state() {
@@ -137,6 +148,7 @@ struct Node::Parts {
   Status status = Status::kJoining;
   bool was_linked = false;
   std::string refusal;
+  std::optional<link::Stranger> other_version;
   bool keeps_events = false;
   std::vector<Event> events;
 };
@@ -162,10 +174,14 @@ void Node::set_world_server(std::vector<link::Address> addresses) {
   parts_->world_server = std::move(addresses);
 }
 
-void Node::receive(Time arrived, const link::Address& from, std::string_view payload) {
+void Node::set_keys(const keys::Keys& keys) { parts_->transport.set_keys(keys); }
+
+void Node::receive(Time arrived, const link::Address& from, std::string_view payload,
+                   const link::Address& local) {
   if (parts_->is_over()) return;
-  const auto in = parts_->transport.receive(arrived, from, payload);
-  if (in && !parts_->handle(*in, from)) parts_->transport.count_dropped();
+  const auto in = parts_->transport.receive(arrived, from, payload, local);
+  if (in && !parts_->handle(*in)) parts_->transport.count_dropped();
+  if (const auto stranger = parts_->transport.take_stranger()) parts_->note(*stranger);
 }
 
 void Node::tick(Time now) {
@@ -281,6 +297,17 @@ std::vector<objects::Outcome> Node::take_outcomes() {
   return objects == nullptr ? std::vector<objects::Outcome>() : objects->requests().take_outcomes();
 }
 
+Reach Node::reach() const {
+  const link::Transport& transport = parts_->transport;
+  Reach reach{.backoff = transport.backoff()};
+  if (const auto& own = transport.nat().own()) reach.outside = own->outside;
+  if (const auto& stranger = parts_->other_version) {
+    reach.stranger = stranger->address;
+    reach.stranger_version = stranger->version;
+  }
+  return reach;
+}
+
 Duration Node::server_silence() const {
   return parts_->objects() == nullptr ? Duration{} : parts_->objects()->server_silence();
 }
@@ -340,6 +367,11 @@ NodeCounters Node::counters() const {
     counters.record_hops = cast.hops;
     counters.enters = parts_->layers->sight().enters();
     counters.updates_delivered = parts_->layers->sight().updates();
+    for (const overlay::Contact& contact : parts_->layers->overlay().contacts().all()) {
+      if (!contact.is_neighbour) continue;
+      ++(parts_->transport.is_relayed(contact.tag) ? counters.relayed_links
+                                                   : counters.direct_links);
+    }
     counters.table_entries = parts_->layers->table_entries();
   }
   return counters;

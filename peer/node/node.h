@@ -9,6 +9,7 @@
 
 #include "common/base/peer_id.h"
 #include "common/base/time.h"
+#include "common/keys/keys.h"
 #include "common/settings/settings.h"
 #include "peer/interest/counters.h"
 #include "peer/link/counters.h"
@@ -29,6 +30,18 @@ struct NodeConfig {
   /// Without this the node waits for an entry point to tell it the world's settings.
   bool starts_world = false;
   std::optional<link::Address> advertise;
+  /// As `entropy`, but independent of it, since what is sent gives that away.
+  std::uint64_t secret = 0;
+  keys::Keys keys;
+};
+
+/// How this peer stands on the network.
+struct Reach {
+  std::optional<link::Address> outside;  // If it is behind a NAT.
+  double backoff = 0;                    // From 0 to 1, as its uplink is overloaded.
+  /// The last peer that spoke another version of the wire.
+  std::optional<link::Address> stranger;
+  unsigned stranger_version = 0;
 };
 
 struct NodeCounters {
@@ -41,6 +54,8 @@ struct NodeCounters {
   std::uint64_t enters = 0;
   std::uint64_t updates_delivered = 0;
   std::uint64_t table_entries = 0;  // Not a total: the peers and addresses remembered now.
+  std::uint64_t direct_links = 0;   // Nor are these: the Voronoi neighbours now.
+  std::uint64_t relayed_links = 0;
 };
 
 /// One avatar's whole protocol, with no socket, clock, thread or file. Each tick, a driver calls
@@ -69,9 +84,12 @@ class Node {
   /// with no address while it does not.
   void set_world_server(std::vector<link::Address> addresses);
 
+  void set_keys(const keys::Keys& keys);
+
   /// Any bytes are safe. `arrived` is when they reached the host, which may be before the last
-  /// tick.
-  void receive(Time arrived, const link::Address& from, std::string_view payload);
+  /// tick. `local` is the address they were sent to; without it, no NAT is noticed.
+  void receive(Time arrived, const link::Address& from, std::string_view payload,
+               const link::Address& local = {});
 
   /// Call once per settings().tick(). Ticks that a driver missed are not made up.
   void tick(Time now);
@@ -125,6 +143,7 @@ class Node {
   [[nodiscard]] Vec2 position() const;
   [[nodiscard]] View view(Time now) const;
   [[nodiscard]] NodeCounters counters() const;
+  [[nodiscard]] Reach reach() const;
   [[nodiscard]] AudienceSample audience() const;
   /// Nothing without a world server.
   [[nodiscard]] std::optional<HelperSample> helpers() const;

@@ -34,6 +34,7 @@ struct SeenLink {
   link::Address address;
   Duration rtt{};  // Zero until measured.
   double loss = 0;
+  bool relayed = false;
 };
 
 struct SeenDoor {

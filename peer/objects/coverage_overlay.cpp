@@ -42,7 +42,7 @@ bool CoverageOverlay::take(const wire::Gossip_Exchange& exchange, const link::In
     const auto address = link::Address::unpack(entry.address());
     const auto centre = world_.checked_point(entry.x(), entry.y());
     if (!address || !centre || tag == link::Tag{}) return false;
-    if (tag == transport_.self()) continue;
+    if (tag == transport_.self() || !transport_.hear_of(in, *address)) continue;
     merge(view, {{tag, *address}, area_of(*centre, entry.aoi()), in.sent - entry.age_ms() * 1ms});
   }
   if (!exchange.is_reply() && callers_.size() < kMaxCallers) {

@@ -70,7 +70,7 @@ void Requests::send(const link::Address& server, const Pending& request) {
     out.set_y(change.position->y);
   }
   if (change.data) out.set_data(*change.data);
-  transport_.send_open(server, packet, link::Purpose::kObjects);
+  transport_.ask(server, packet, link::Purpose::kObjects);
 }
 
 void Requests::take(const wire::Outcome& answer, link::Tag server) {

@@ -69,7 +69,7 @@ void Subscription::send(const link::Address& server, const Watch& watch) {
     }
     ids = {ids.end, stop == watch.held.size() ? kIdLimit : watch.held[stop].first};
     ids.write(out);
-    transport_.send_open(server, packet, link::Purpose::kObjects);
+    transport_.ask(server, packet, link::Purpose::kObjects);
   }
 }
 

@@ -32,6 +32,12 @@ void AddressBook::set_entry_points(std::vector<link::Address> addresses) {
 
 void AddressBook::add(std::vector<link::Address>& list, const link::Address& address) {
   if (std::ranges::find(list, address) != list.end()) return;
+  // The link layer forgets a proof in a minute, and an outage may be longer.
+  if (transport_.is_proven(address)) {
+    unproven_knocks_.erase(address);
+  } else if (!lists(address)) {
+    unproven_knocks_.emplace(address, 0);
+  }
   if (list.size() < kMaxPerList) {
     list.push_back(address);
   } else {
@@ -105,7 +111,26 @@ std::vector<link::Address> AddressBook::due(Time now, Need need) {
     take_next(lost_, lost_turn_, knocks);
     next_lost_ = later(now, now - last_loss_ < kLongLostAfter ? kLostPeriod : kLongLostPeriod);
   }
+  withhold_from_unproven(knocks);
   return knocks;
+}
+
+bool AddressBook::lists(const link::Address& address) const {
+  return std::ranges::count(lost_, address) + std::ranges::count(acquaintances_, address) > 0;
+}
+
+void AddressBook::withhold_from_unproven(std::vector<link::Address>& knocks) {
+  std::erase_if(knocks, [&](const link::Address& address) {
+    const auto count = unproven_knocks_.find(address);
+    if (count == unproven_knocks_.end() || std::ranges::count(entry_points_, address) > 0)
+      return false;
+    count->second = std::min(count->second + 1, kMaxUnprovenKnocks + 1);
+    return count->second > kMaxUnprovenKnocks;
+  });
+  if (knocks.empty() && unproven_knocks_.size() <= 4 * kMaxPerList) return;
+  std::erase_if(unproven_knocks_, [&](const auto& entry) {
+    return !lists(entry.first) || transport_.is_proven(entry.first);
+  });
 }
 
 }  // namespace earshot::overlay

@@ -1,12 +1,13 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <span>
 #include <vector>
 
 #include "common/base/random.h"
 #include "common/base/time.h"
-#include "peer/link/address.h"
+#include "peer/link/transport.h"
 
 namespace earshot::overlay {
 
@@ -23,7 +24,11 @@ class AddressBook {
     kAlone,    // We have lost them all.
   };
 
-  explicit AddressBook(Random random) : random_(random) {}
+  /// An address that has never shown that it receives gets no more knocks than this.
+  static constexpr int kMaxUnprovenKnocks = 6;
+
+  AddressBook(const link::Transport& transport, Random random)
+      : transport_(transport), random_(random) {}
 
   void set_entry_points(std::vector<link::Address> addresses);
 
@@ -53,7 +58,12 @@ class AddressBook {
                  std::vector<link::Address>& out) const;
   [[nodiscard]] Time later(Time now, Duration period);
 
+  [[nodiscard]] bool lists(const link::Address& address) const;
+  void withhold_from_unproven(std::vector<link::Address>& knocks);
+
+  const link::Transport& transport_;
   Random random_;
+  std::map<link::Address, int> unproven_knocks_;  // For those of the lists that are unproven.
   std::vector<link::Address> entry_points_;
   std::vector<link::Address> acquaintances_;
   std::vector<link::Address> lost_;

@@ -19,6 +19,7 @@ void send_introductions(link::Transport& transport, Point own_position, const li
     const auto block = peers.first(std::min(peers.size(), kMaxPerBlock));
     peers = peers.subspan(block.size());
 
+    for (const Contact* contact : block) transport.give_directions(to, contact->tag);
     wire::Packet& part = transport.draft();
     link::BitWriter writer(*part.add_introductions());
     writer.put(static_cast<std::uint32_t>(block.size() - 1), kCountBits);
@@ -33,8 +34,8 @@ void send_introductions(link::Transport& transport, Point own_position, const li
   }
 }
 
-bool read_introductions(const World& world, const link::Inbound& in, Point sender,
-                        Contacts& contacts) {
+bool read_introductions(const World& world, link::Transport& transport, const link::Inbound& in,
+                        Point sender, Contacts& contacts) {
   for (const std::string& bytes : in.packet.introductions()) {
     link::BitReader reader(bytes);
     std::vector<Point> offsets(reader.get(kCountBits) + 1);
@@ -46,6 +47,11 @@ bool read_introductions(const World& world, const link::Inbound& in, Point sende
       const auto position =
           world.checked_point(std::int64_t{sender.x} + offset.x, std::int64_t{sender.y} + offset.y);
       if (!address || !position) return false;
+      const bool is_new = contacts.all().find(tag) == nullptr;
+      if ((is_new && !transport.allows(in, link::Quota::kContacts)) ||
+          !transport.hear_of(in, *address)) {
+        continue;
+      }
       contacts.learn({tag, *address}, *position, in.sent, in.arrived);
     }
   }

@@ -12,7 +12,7 @@ void send_introductions(link::Transport& transport, Point own_position, const li
                         std::span<const Contact* const> peers);
 
 /// Adds the peers that a datagram introduces. False if they are malformed.
-[[nodiscard]] bool read_introductions(const World& world, const link::Inbound& in, Point sender,
-                                      Contacts& contacts);
+[[nodiscard]] bool read_introductions(const World& world, link::Transport& transport,
+                                      const link::Inbound& in, Point sender, Contacts& contacts);
 
 }  // namespace earshot::overlay

@@ -21,7 +21,7 @@ Overlay::Overlay(const World& world, link::Transport& transport, Random random, 
       transport_(transport),
       random_(random),
       contacts_(world, transport.self()),
-      book_(Random(random_.next())),
+      book_(transport, Random(random_.next())),
       router_(world, transport, contacts_, book_),
       has_joined_(starts_world) {}
 
@@ -36,7 +36,10 @@ bool Overlay::handle(const link::Inbound& in, Beacon beacon) {
     book_.forget(in.sender.address);
   } else if (Contact* contact = contacts_.hear(in, beacon)) {
     book_.note_answer(in.sender.address);
-    if (!packet.spare().empty()) note_spare(*contact, packet.spare());
+    if (const auto spare = link::Address::unpack(packet.spare());
+        spare && transport_.hear_of(in, *spare)) {
+      note_spare(*contact, *spare);
+    }
     if (!packet.ring().empty() && beacon.sequence == contact->motion.last.sequence) {
       if (!contact->ring.decode(world_, beacon, packet.ring())) return false;
       contact->ring_arrived = in.arrived;
@@ -47,22 +50,22 @@ bool Overlay::handle(const link::Inbound& in, Beacon beacon) {
     }
   }
   router_.handle(in);
-  return read_introductions(world_, in, beacon.position, contacts_);
+  return read_introductions(world_, transport_, in, beacon.position, contacts_);
 }
 
-void Overlay::note_spare(Contact& contact, std::string_view bytes) {
-  const auto spare = link::Address::unpack(bytes);
-  if (!spare) return;
-  book_.note_acquaintance(*spare);
-  std::erase(contact.spares, *spare);
+void Overlay::note_spare(Contact& contact, const link::Address& spare) {
+  book_.note_acquaintance(spare);
+  std::erase(contact.spares, spare);
   if (contact.spares.size() == kMaxSpares) contact.spares.erase(contact.spares.begin());
-  contact.spares.push_back(*spare);
+  contact.spares.push_back(spare);
 }
 
 void Overlay::handle_knock(const link::Inbound& in, Beacon beacon) {
   // Until we are part of the world, answering would start a second one.
-  if (!has_joined_ || knockers_.size() >= Router::kMaxQueued) return;
-  knockers_.push_back(in.sender);
+  if (!has_joined_ || knockers_.size() >= Router::kMaxQueued ||
+      !transport_.allows(in, link::Quota::kTags))
+    return;
+  knockers_.push_back(in.carrier);
   router_.look_up(in.sender, beacon.position, 0);
 }
 
@@ -190,7 +193,7 @@ void Overlay::knock() {
   for (const link::Address& address : book_.due(now_, need)) {
     wire::Packet& packet = transport_.draft();
     packet.mutable_knock()->set_world(transport_.world());
-    transport_.send_open(address, packet);
+    transport_.ask(address, packet);
   }
 }
 

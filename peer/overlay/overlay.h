@@ -56,7 +56,7 @@ class Overlay {
     std::uint32_t bounces = 0;
   };
 
-  void note_spare(Contact& contact, std::string_view bytes);
+  void note_spare(Contact& contact, const link::Address& spare);
   void send_ring(Contact& to, std::size_t index);
   void introduce_adjacent();
   void introduce(Contact& to, std::span<const Contact* const> peers);

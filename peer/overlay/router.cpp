@@ -18,12 +18,17 @@ Router::Router(const World& world, link::Transport& transport, Contacts& contact
                AddressBook& book)
     : world_(world), transport_(transport), contacts_(contacts), book_(book) {}
 
+bool Router::takes_errand(const link::Inbound& in, const link::Address& origin) {
+  return transport_.allows(in, link::Quota::kErrands) && transport_.hear_of(in, origin);
+}
+
 void Router::handle(const link::Inbound& in) {
   for (const wire::Lookup& lookup : in.packet.lookups()) {
     const auto address =
         lookup.address().empty() ? in.sender.address : link::Address::unpack(lookup.address());
     const auto position = world_.checked_point(lookup.x(), lookup.y());
-    if (!address || !position || lookup.hops() >= kMaxHops || lookups_.size() >= kMaxQueued) {
+    if (!address || !position || lookup.hops() >= kMaxHops || lookups_.size() >= kMaxQueued ||
+        !takes_errand(in, *address)) {
       continue;
     }
     const std::size_t before = lookups_.size();
@@ -35,7 +40,8 @@ void Router::handle(const link::Inbound& in) {
         routed.address().empty() ? in.sender.address : link::Address::unpack(routed.address());
     const auto position = world_.checked_point(routed.x(), routed.y());
     if (!address || !position || routed.hops() >= kMaxRoutedHops ||
-        routed.payload().size() > kMaxPayloadBytes || routed_.size() >= kMaxQueued) {
+        routed.payload().size() > kMaxPayloadBytes || routed_.size() >= kMaxQueued ||
+        !takes_errand(in, *address)) {
       continue;
     }
     if (link::Tag{routed.to()} != transport_.self()) {
@@ -98,6 +104,7 @@ void Router::pass_on(wire::Lookup& lookup) {
     greet(lookup, seeker);
     return;
   }
+  transport_.give_directions(next->endpoint(), tag);
   wire::Packet& part = transport_.draft();
   *part.add_lookups() = std::move(lookup);
   transport_.send(next->endpoint(), link::Purpose::kOverlay, part);
@@ -123,6 +130,7 @@ void Router::pass_on(wire::Routed& routed) {
   }
   if (next == nullptr) return;
   const bool own = link::Tag{routed.from()} == transport_.self();
+  transport_.give_directions(next->endpoint(), link::Tag{routed.from()});
   wire::Packet& part = transport_.draft();
   *part.add_routed() = std::move(routed);
   transport_.send(next->endpoint(),

@@ -40,6 +40,7 @@ class Router {
   [[nodiscard]] std::vector<Delivery> take_deliveries();
 
  private:
+  [[nodiscard]] bool takes_errand(const link::Inbound& in, const link::Address& origin);
   void pass_on(wire::Lookup& lookup);
   void pass_on(wire::Routed& routed);
   void greet(const wire::Lookup& lookup, const Site& seeker);

@@ -36,8 +36,10 @@ class Objects : public testing::Test {
   }
   objects::Outcome outcome_of(std::size_t host) {
     std::vector<objects::Outcome> outcomes;
-    EXPECT_TRUE(
-        world->run_until([&] { return !(outcomes = (*world)[host].take_outcomes()).empty(); }, 9s));
+    for (int tick = 0; tick < 90 && outcomes.empty(); ++tick) {
+      world->run_for(100ms);
+      outcomes = (*world)[host].take_outcomes();
+    }
     return outcomes.at(0);
   }
   objects::Outcome ask(std::size_t host, const Change& change) {

@@ -11,6 +11,7 @@
 #include "tools/agent/ports.h"
 #include "tools/agent/shipper.h"
 #include "tools/agent/uplink.h"
+#include "tools/hosts/key_box.h"
 #include "tools/swarm/local_host.h"
 #include "tools/swarm/run_clock.h"
 #include "tools/swarm/scratch_folder.h"
@@ -32,8 +33,9 @@ constexpr Duration kHoldLogsFor = 60s;  // While a collector is away.
 constexpr Duration kGoodbyePatience = 6s;
 constexpr Duration kShippingPatience = 8s;
 
-host::Hello make_hello(AgentOptions& options, Duration wall_clock) {
+host::Hello make_hello(AgentOptions& options, Duration wall_clock, const hosts::KeyBox& box) {
   host::Hello hello;
+  hello.set_lock(box.lock());
   hello.set_version(hosts::kVersion);
   if (const char* token = std::getenv(hosts::kTokenVariable)) hello.set_token(token);
   hosts::describe_this_host(hello);
@@ -56,8 +58,9 @@ host::Hello make_hello(AgentOptions& options, Duration wall_clock) {
 class Agent {
  public:
   explicit Agent(AgentOptions options)
-      : daemon_(swarm::find_program("earshotd")),
-        hello_(make_hello(options, clock_.offset())),
+      : clock_(/*catches_hangups=*/options.has_key_file),
+        daemon_(swarm::find_program("earshotd")),
+        hello_(make_hello(options, clock_.offset(), key_box_)),
         folder_(
             options.out.empty() ? scratch_.emplace().path() : std::filesystem::path(options.out),
             options.force, "host"),
@@ -101,6 +104,7 @@ class Agent {
       }
     }
     clock_.sleep_until(clock_.now());  // Counts signals.
+    if (clock_.take_hangup() && daemons_) daemons_->reload_keys();
     const Time now = driver::monotonic_now();
     if (now < next_round_ || !daemons_) return;
     next_round_ = now + kRoundPeriod / 2;
@@ -165,6 +169,8 @@ class Agent {
       if (!setup_.map().empty())
         run::write_file(folder_.map_file(), setup_.map(), run::Writing::kReplace);
       daemons_.emplace(daemon_, folder_, swarm::as_one_of(setup_.peers(), Duration{setup_.tick()}));
+      if (!setup_.keys().empty())
+        keys::write_file(folder_.key_file(), key_box_.open(setup_.keys()));
     }
     if (!daemons_) return;
     if (order.has_start()) start(order.start());
@@ -179,6 +185,7 @@ class Agent {
     // Of two values of a flag, the daemon takes the later.
     std::vector<std::string> args(order.args().begin(), order.args().end());
     args.push_back(fmt::format("--swarm-clock={}", setup_.clock()));
+    if (!setup_.keys().empty()) args.push_back("--key-file=" + folder_.key_file().string());
     if (index != run::kServerIndex) {
       if (!setup_.map().empty()) args.push_back("--map=" + folder_.map_file().string());
       args.push_back("--swarm-zero=" + folder_.second_zero_file().string());
@@ -225,6 +232,7 @@ class Agent {
 
   swarm::RunClock clock_;
   std::filesystem::path daemon_;
+  hosts::KeyBox key_box_;
   host::Hello hello_;
   std::optional<swarm::ScratchFolder> scratch_;
   run::RunFolder folder_;

@@ -7,6 +7,7 @@
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
+#include "common/keys/keys.h"
 #include "tools/agent/agent.h"
 #include "tools/bake/bake.h"
 #include "tools/swarm/process.h"
@@ -43,6 +44,11 @@ void declare_crew(flags::Command& command, AgentOptions& options) {
         crew.daemon_flags.push_back("--world-server=" +
                                     driver::parse_host_port("--world-server", text).text());
       });
+  command.flag("key-file", "FILE", "The world's key. SIGHUP is passed on to the peers", "",
+               [&](Text text) {
+                 options.has_key_file = !keys::read_file(text).empty();
+                 crew.daemon_flags.push_back(fmt::format("--key-file={}", text));
+               });
   command.flag("interface", "NAME",
                "The peers listen on this interface, or in a network such as 10.1.0.0/16",
                options.interface, [&](Text text) {

@@ -2,6 +2,7 @@ earshot_program(earshot
   earshot_agent
   earshot_ctl
   earshot_flags
+  earshot_keygen
   earshot_map_command
   earshot_report
   earshot_reproduce

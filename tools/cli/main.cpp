@@ -2,6 +2,7 @@
 #include "common/flags/program.h"
 #include "tools/agent/command.h"
 #include "tools/ctl/ctl.h"
+#include "tools/keygen/command.h"
 #include "tools/map_command/command.h"
 #include "tools/report/command.h"
 #include "tools/reproduce/command.h"
@@ -29,6 +30,7 @@ int run_earshot(const flags::Args& args) {
   command.subcommand("map", "Bakes and draws maps, and compares the visibility filters",
                      map_command::run_map);
   command.subcommand("world", "Serves, imports and exports a world's objects", world::run_world);
+  command.subcommand("keygen", "Makes or changes the key of a private world", keygen::run_keygen);
   command.subcommand("ctl", "Sends one command to a daemon", ctl::run_ctl);
   command.subcommand("reproduce", "Repeats a paper's evaluation in the simulator",
                      reproduce::run_reproduce);

@@ -157,6 +157,9 @@ Table run_options() {
          return options.position ? fmt::format("{},{}", options.position->x, options.position->y)
                                  : "";
        }},
+      words("key-file", "FILE", FIELD(key_file),
+            "Makes the world private, with a key from earshot keygen. On compose and slurm, by "
+            "default a fresh one"),
       simulator_only(choice("tick-phase", FIELD(tick_phase), {"aligned", "random"},
                             "Whether peers tick at the same instants")),
       simulator_only(choice("aoi-route", FIELD(settings.aoi_route), {"overlay", "all"},

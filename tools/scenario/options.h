@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "common/keys/keys.h"
 #include "common/network/faults.h"
 #include "common/network/latency_matrix.h"
 #include "common/settings/settings.h"
@@ -50,6 +51,9 @@ struct ScenarioOptions {
   network::LatencyUnit latency_unit = network::LatencyUnit::kDetect;
   std::vector<Kill> kills;
   double churn = 0;  // Peers replaced per second.
+
+  std::string key_file;
+  keys::Keys keys;  // Derived from that file.
 
   world::Options server;  // It runs if it has objects to place.
 };

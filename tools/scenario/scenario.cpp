@@ -182,6 +182,7 @@ std::unique_ptr<movement::Walk> Scenario::make_walk(const PlannedPeer& peer) con
 
 Scenario plan(ScenarioOptions options) {
   if (!options.seed) options.seed = random_seed();
+  if (!options.key_file.empty()) options.keys = keys::read_file(options.key_file);
   Scenario scenario{.options = std::move(options), .peers = {}, .notes = {}};
   scenario.notes = bake::load_map(scenario.options.settings);
   if (scenario.options.trace_file.empty()) {

@@ -36,7 +36,9 @@ Node& Cluster::start(std::size_t host, const Launch& launch) {
                                                  .id = launch.id.value_or(drawn),
                                                  .life = launch.id ? life : 0,
                                                  .entropy = random_.next(),
-                                                 .starts_world = launch.join.empty()},
+                                                 .starts_world = launch.join.empty(),
+                                                 .secret = mix_bits(config_.seed + life) + host,
+                                                 .keys = config_.keys},
                                       now_);
   place.node->move(launch.position);
   std::vector<link::Address> entry_points(launch.join.size());
@@ -120,7 +122,8 @@ void Cluster::drain_socket(Host& host) {
     if (count >= config_.socket_capacity) {
       ++host.drops;
     } else if (host.node) {
-      host.node->receive(datagram.arrives, address_of(datagram.from), datagram.payload);
+      host.node->receive(datagram.arrives, address_of(datagram.from), datagram.payload,
+                         address_of(static_cast<std::size_t>(&host - hosts_.data())));
     } else {
       host.service->receive(datagram.arrives, address_of(datagram.from), datagram.payload);
     }

@@ -25,6 +25,7 @@ class Cluster {
     bool aligned_ticks = true;
     /// Datagrams that a socket holds between two ticks.
     std::size_t socket_capacity = 4096;
+    keys::Keys keys;
   };
 
   struct Launch {

@@ -29,7 +29,8 @@ class Simulation {
         random_(scenario.seed(), kEntryStream),
         cluster_({.seed = scenario.seed(),
                   .faults = scenario.faults(),
-                  .aligned_ticks = scenario.options.tick_phase == scenario::TickPhase::kAligned}),
+                  .aligned_ticks = scenario.options.tick_phase == scenario::TickPhase::kAligned,
+                  .keys = scenario.options.keys}),
         scorer_(scenario.settings().aoi_shape, scenario.settings().map.get()),
         peers_(scenario.peers.size()) {
     scorer_.on_snapshot(observer.on_snapshot);
@@ -70,7 +71,8 @@ class Simulation {
 
   void start_server() {
     const world::ServerConfig config{scenario_.options.server, scenario_.settings().world,
-                                     scenario_.seed(), scenario_.seed()};
+                                     scenario_.seed(),         scenario_.seed(),
+                                     ~scenario_.seed(),        scenario_.options.keys};
     server_.emplace(config, store_.emplace(), cluster_.now(), [this](log::Line line) {
       if (observer_.on_line) observer_.on_line(run::kServerIndex, line);
       scorer_.add(std::move(line));

@@ -11,6 +11,10 @@ namespace {
 
 static_assert(scenario::kMaxPeers <= run::kServerIndex && run::kServerIndex < member::kMaxMembers);
 
+void add_key_file(std::vector<std::string>& args, const scenario::Scenario& scenario) {
+  if (!scenario.options.key_file.empty()) args.push_back("--key-file=" + scenario.options.key_file);
+}
+
 std::vector<double> delays_to(std::size_t receiver, const network::Faults& faults) {
   if (!faults.latency) return std::vector<double>(faults.delay_ms > 0 ? 1 : 0, faults.delay_ms);
   std::vector<double> delays(faults.latency->hosts());
@@ -35,6 +39,7 @@ std::vector<std::string> prepare_daemon(const scenario::Scenario& scenario,
   });
   args.push_back(fmt::format("--seed={}", scenario.seed()));
 
+  add_key_file(args, scenario);
   Settings settings = scenario.settings_of(peer);
   if (settings.map) settings.map_file = folder.map_file();
   if (peer.track) {
@@ -55,6 +60,7 @@ std::vector<std::string> server_args(const scenario::Scenario& scenario, Duratio
   std::vector<std::string> args{fmt::format("--world={}x{}", world.x, world.y),
                                 fmt::format("--seed={}", scenario.seed()),
                                 fmt::format("--swarm-clock={}", clock_offset.count())};
+  add_key_file(args, scenario);
   for (const scenario::OptionSpec& spec : scenario::option_table()) {
     const std::string text = spec.format(scenario.options);
     if (spec.for_server && !text.empty()) args.push_back(fmt::format("--{}={}", spec.name, text));

@@ -59,6 +59,12 @@ void LocalHost::stop(std::size_t index) {
 
 void LocalHost::kill(std::size_t index) { ::kill(children_.at(index), SIGKILL); }
 
+void LocalHost::reload_keys() {
+  for (const auto& [index, child] : children_) {
+    if (!unready_.contains(index)) ::kill(child, SIGHUP);
+  }
+}
+
 Host::News LocalHost::poll() {
   News news;
   int status = 0;

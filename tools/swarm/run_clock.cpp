@@ -6,10 +6,12 @@
 
 namespace earshot::swarm {
 
-RunClock::RunClock() : offset_(driver::wall_now() - driver::monotonic_now().time_since_epoch()) {
+RunClock::RunClock(bool catches_hangups)
+    : offset_(driver::wall_now() - driver::monotonic_now().time_since_epoch()) {
   sigemptyset(&signals_);
   sigaddset(&signals_, SIGINT);
   sigaddset(&signals_, SIGTERM);
+  if (catches_hangups) sigaddset(&signals_, SIGHUP);
   sigprocmask(SIG_BLOCK, &signals_, &previous_mask_);
 }
 
@@ -24,7 +26,12 @@ Time RunClock::now() const { return driver::monotonic_now() + offset_; }
 void RunClock::sleep_until(Time time) {
   const std::int64_t wait_us = std::max(time - now(), Duration::zero()).count();
   const timespec wait{.tv_sec = wait_us / 1'000'000, .tv_nsec = wait_us % 1'000'000 * 1000};
-  if (sigtimedwait(&signals_, nullptr, &wait) > 0) ++interrupts_;
+  const int signal = sigtimedwait(&signals_, nullptr, &wait);
+  if (signal == SIGHUP) {
+    has_hangup_ = true;
+  } else if (signal > 0) {
+    ++interrupts_;
+  }
 }
 
 }  // namespace earshot::swarm

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <csignal>
+#include <utility>
 
 #include "common/base/time.h"
 
@@ -10,7 +11,7 @@ namespace earshot::swarm {
 /// While it lives, SIGINT and SIGTERM are counted and do not end the process.
 class RunClock {
  public:
-  RunClock();
+  explicit RunClock(bool catches_hangups = false);
   ~RunClock();
   RunClock(const RunClock&) = delete;
   RunClock& operator=(const RunClock&) = delete;
@@ -24,12 +25,15 @@ class RunClock {
   void sleep_until(Time time);
 
   [[nodiscard]] int interrupts() const { return interrupts_; }
+  /// Whether SIGHUP has come since the last call.
+  [[nodiscard]] bool take_hangup() { return std::exchange(has_hangup_, false); }
 
  private:
   Duration offset_;
   sigset_t signals_{};
   sigset_t previous_mask_{};
   int interrupts_ = 0;
+  bool has_hangup_ = false;
 };
 
 }  // namespace earshot::swarm

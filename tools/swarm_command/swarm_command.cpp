@@ -25,6 +25,7 @@ struct Request {
   scenario::ScenarioOptions scenario;
   std::string on = "local";
   hosts::HostOptions hosts;
+  bool is_public = false;
 };
 
 void declare_hosts(flags::Command& command, Request& request) {
@@ -67,6 +68,7 @@ void declare_hosts(flags::Command& command, Request& request) {
          hosts::check_interface_flag(text);
          hosts.interface = text;
        });
+  command.toggle("no-key", "On compose and slurm, too, encrypt nothing", request.is_public);
   flag("image", "compose", "NAME", "The containers' image", "one made from these programs",
        flags::store(hosts.image));
   flag("slurm-partition", "slurm", "NAME", "For srun's --partition", "",
@@ -140,6 +142,11 @@ int run_on_hosts(const scenario::Scenario& scenario, const Request& request, Run
   const auto scheduler = request.on == "compose" ? hosts::use_compose(scenario, request.hosts)
                                                  : hosts::use_slurm(scenario, request.hosts);
   const run::RunFolder& folder = begin(scenario, outlets);
+  if (scenario.options.key_file.empty() && !scenario.options.keys.empty()) {
+    std::filesystem::create_directories(folder.processes());
+    keys::write_file(folder.key_file(), scenario.options.keys);
+    tell("a game needs --key-file " + folder.key_file().string());
+  }
   // On an error the streams close before the scheduler cleans up, and hosts take that as their cue.
   hosts::RemoteHosts hosts(folder, clock, /*orders=*/true);
   scheduler->launch(folder, hosts);
@@ -162,7 +169,13 @@ int run_swarm(const flags::Args& args) {
   Outlets outlets;
   const std::optional<Request> request = parse_request(args, outlets);
   if (!request) return 0;
-  const scenario::Scenario scenario = scenario::plan(request->scenario);
+  if (request->is_public && !request->scenario.key_file.empty()) {
+    throw InputError("give --key-file or --no-key, not both");
+  }
+  scenario::Scenario scenario = scenario::plan(request->scenario);
+  if (request->on != "local" && !request->is_public && scenario.options.keys.empty()) {
+    scenario.options.keys = {keys::fresh_key()};
+  }
   for (const std::string& note : scenario.notes) tell(note);
 
   // Whatever can refuse the run comes before --force removes an earlier one.

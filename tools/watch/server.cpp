@@ -130,7 +130,7 @@ Server::Server(std::string_view flag, const driver::HostPort& where, Pages pages
   address.port = static_cast<std::uint16_t>(port);
   parts_->pages = pages;
   parts_->host = where.host;
-  parts_->on_loopback = driver::is_loopback(address);
+  parts_->on_loopback = address.is_loopback();
   parts_->url = fmt::format("http://{}/{}", address.text(), pages == Pages::kAll ? "" : "metrics");
 }
 

@@ -71,7 +71,7 @@ void Channels::publish(std::span<const Changed> changes, std::uint64_t revision,
         if (bytes > objects::kMaxListBytes) break;
         objects::encode(**next, *update.add_objects());
       }
-      transport.send_open(members_[channel], packet, link::Purpose::kObjects);
+      transport.broadcast(members_[channel], packet, link::Purpose::kObjects);
     }
   }
 }

@@ -29,6 +29,7 @@ class Channels {
   void publish(std::span<const Changed> changes, std::uint64_t revision,
                link::Transport& transport);
 
+  [[nodiscard]] bool has(link::Tag peer) const { return subscribers_.find(peer) != nullptr; }
   [[nodiscard]] std::size_t subscribers() const { return subscribers_.size(); }
   /// As of the last change that was published.
   [[nodiscard]] const Groups& groups() const { return groups_; }

@@ -71,7 +71,7 @@ void send_refresh(const Catalogue& catalogue, const wire::Watch& watch, Area are
     }
     page = {page.end, next == news.end() ? ids.end : next->first};
     page.write(out);
-    transport.send_open(to, packet, link::Purpose::kObjects);
+    transport.broadcast({&to, 1}, packet, link::Purpose::kObjects);
   }
 }
 

@@ -26,7 +26,10 @@ std::string short_reason(std::string reason) {
 Server::Server(const ServerConfig& config, store::Store& store)
     : config_(config),
       grid_(config.world, config.options.channel_cell),
-      transport_(tag_from(config.entropy), /*compress=*/true, std::nullopt),
+      transport_({.self = tag_from(config.entropy),
+                  .secret = config.secret,
+                  .keys = config.keys,
+                  .most_peers = Channels::kMaxSubscribers}),
       ledger_(store, grid_),
       channels_(grid_, config.options),
       game_(config.options, config.world, config.seed) {
@@ -34,17 +37,22 @@ Server::Server(const ServerConfig& config, store::Store& store)
   if (ledger_.settle(game_.placements()).empty()) throw std::runtime_error(ledger_.trouble());
 }
 
-void Server::receive(Time arrived, const link::Address& from, std::string_view payload) {
-  const auto in = transport_.receive(arrived, from, payload);
+void Server::receive(Time arrived, const link::Address& from, std::string_view payload,
+                     const link::Address& local) {
+  const auto in = transport_.receive(arrived, from, payload, local);
   if (!in) return;
+  if (!in->packet.has_service()) return transport_.count_dropped();
+  if (!transport_.insist_on_proof(*in)) return;
   const wire::Service& service = in->packet.service();
-  if (in->open && service.has_change() && take(service.change(), from)) return;
-  const auto area = in->open && service.has_watch() ? area_of(service.watch()) : std::nullopt;
+  if (service.has_change() && take(service.change(), from)) return;
+  const auto area = service.has_watch() ? area_of(service.watch()) : std::nullopt;
   if (!area) return transport_.count_dropped();
 
   is_world_too_small_ =
       is_world_too_small_ || area->centre.x > config_.world.x || area->centre.y > config_.world.y;
-  channels_.subscribe({in->sender.tag, from}, *area, arrived);
+  if (channels_.has(in->sender.tag) || transport_.allows(*in, link::Quota::kTags)) {
+    channels_.subscribe({in->sender.tag, from}, *area, arrived);
+  }
   wire::Refresh blank;
   blank.set_number(service.watch().number());
   blank.set_revision(ledger_.revision());
@@ -70,6 +78,8 @@ bool Server::take(const wire::Change& asked, const link::Address& from) {
 }
 
 std::vector<Changed> Server::tick(Time now) {
+  transport_.begin_tick(now, std::nullopt);
+  transport_.flush();
   channels_.tick(now);
   if (now - settled_ < kTick) return {};
   settled_ = now;
@@ -100,7 +110,7 @@ void Server::send_outcome(std::uint64_t token, const link::Address& to) {
   } else if (verdict->id < ledger_.next_id()) {
     objects::encode({.id = verdict->id, .deleted = true}, *out.mutable_object());
   }
-  transport_.send_open(to, packet, link::Purpose::kObjects);
+  transport_.broadcast({&to, 1}, packet, link::Purpose::kObjects);
 }
 
 }  // namespace earshot::world

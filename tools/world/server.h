@@ -13,6 +13,8 @@ struct ServerConfig {
   Vec2 world;
   std::uint64_t seed = 0;     // Of the emulated game.
   std::uint64_t entropy = 0;  // A real server must not take it from --seed.
+  std::uint64_t secret = 0;   // Nor this, which is independent of it.
+  keys::Keys keys;
 };
 
 /// The object server's whole protocol, with no socket or clock. A driver calls receive() for what
@@ -27,7 +29,9 @@ class Server {
   Server(const ServerConfig& config, store::Store& store);
 
   /// Any bytes are safe.
-  void receive(Time arrived, const link::Address& from, std::string_view payload);
+  void receive(Time arrived, const link::Address& from, std::string_view payload,
+               const link::Address& local = {});
+  void set_keys(const keys::Keys& keys) { transport_.set_keys(keys); }
   /// Gives what changed, which is durable by then.
   std::vector<Changed> tick(Time now);
   void take_datagrams(std::vector<link::Datagram>& out) { transport_.take_datagrams(out); }

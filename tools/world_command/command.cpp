@@ -29,7 +29,7 @@ struct Orders {
   std::string export_file;
   bool force = false;
   std::optional<driver::HostPort> listen;
-  Logging logging;
+  Serving serving;
   scenario::ScenarioOptions scenario;
 };
 
@@ -45,8 +45,10 @@ void declare_flags(flags::Command& command, Orders& orders) {
                "stdout. Works while a server runs",
                "", flags::store(orders.export_file));
   command.toggle("force", "Let --export replace a file", orders.force);
+  command.flag("key-file", "FILE", "The world's key, from earshot keygen. SIGHUP reads it again",
+               "", flags::store_needed("--key-file", orders.serving.key_file));
   command.flag("log", "FILE", "Bandwidth log: a JSON line per second, appended", "",
-               flags::store(orders.logging.file));
+               flags::store(orders.serving.log_file));
   const auto setter = [&orders](Text name) {
     return [&orders, name](Text text) { scenario::set_option(orders.scenario, name, text); };
   };
@@ -63,7 +65,7 @@ void declare_flags(flags::Command& command, Orders& orders) {
   command.flag(
       "swarm-clock", "MICROSECONDS",
       "The log's clock less the monotonic one; adds positions to the log", "", [&](Text text) {
-        orders.logging.swarm_clock =
+        orders.serving.swarm_clock =
             Duration{parse_integer_flag("--swarm-clock", text, INT64_MIN / 4, INT64_MAX / 4)};
       });
 }
@@ -127,8 +129,10 @@ int run_world(const flags::Args& args) {
   std::signal(SIGXFSZ, SIG_IGN);  // A quota must fail a write, not end the server.
 
   // What can be refused comes first, so that a mistake leaves no new store behind.
-  const ServerConfig config{orders.scenario.server, orders.scenario.settings.world,
-                            orders.scenario.seed.value_or(1), driver::system_entropy()};
+  ServerConfig config{orders.scenario.server, orders.scenario.settings.world,
+                      orders.scenario.seed.value_or(1), driver::system_entropy(),
+                      driver::system_entropy()};
+  if (!orders.serving.key_file.empty()) config.keys = keys::read_file(orders.serving.key_file);
   const CellGrid fits(config.world, config.options.channel_cell);
   const bool imports = !orders.import_file.empty();
   std::vector<objects::Object> imported;
@@ -145,7 +149,7 @@ int run_world(const flags::Args& args) {
     fmt::print(stderr, "imported {} objects\n", changes.objects.size());
   }
   if (!orders.export_file.empty()) export_objects(store.load(), orders.export_file);
-  if (socket) serve(config, store, *socket, orders.logging);
+  if (socket) serve(config, store, *socket, orders.serving);
   return 0;
 }
 

@@ -31,19 +31,33 @@ class Complaint {
   Time made_ = kLongAgo;
 };
 
+void reload_keys(Server& server, const std::string& file) {
+  try {
+    const keys::Keys keys = keys::read_file(file);
+    server.set_keys(keys);
+    tell(fmt::format("keys in use, from {}: {}", file, keys.size()));
+  } catch (const std::runtime_error& error) {
+    tell(fmt::format("warning: {}; the keys stay as they were", error.what()));
+  }
+}
+
 }  // namespace
 
 void serve(const ServerConfig& config, store::Store& store, driver::UdpSocket& socket,
-           const Logging& logging) {
-  swarm::RunClock clock;
+           const Serving& serving) {
+  swarm::RunClock clock(/*catches_hangups=*/!serving.key_file.empty());
   Server server(config, store);
-  ServerLog lines(server, driver::monotonic_now(), logging.swarm_clock.value_or(clock.offset()),
-                  logging.swarm_clock.has_value());
-  if (!logging.file.empty()) run::write_file(logging.file, "", run::Writing::kAppend);
+  ServerLog lines(server, driver::monotonic_now(), serving.swarm_clock.value_or(clock.offset()),
+                  serving.swarm_clock.has_value());
+  if (!serving.log_file.empty()) run::write_file(serving.log_file, "", run::Writing::kAppend);
   fmt::print("ready {} {}\n", to_hex(PeerId{number_of(server.transport().self())}),
              socket.local().text());
   std::fflush(stdout);
   tell(fmt::format("serving {} objects", server.ledger().catalogue().size()));
+
+  if (!socket.local().is_loopback() && config.keys.empty()) {
+    tell("warning: without --key-file, whoever reaches this port can read and change every object");
+  }
 
   Complaint about_store;
   Complaint about_log;
@@ -54,6 +68,7 @@ void serve(const ServerConfig& config, store::Store& store, driver::UdpSocket& s
     poll(&watched, 1, Server::kTick / 1ms);
     clock.sleep_until(clock.now());  // Counts signals.
     is_last = clock.interrupts() > 0;
+    if (clock.take_hangup()) reload_keys(server, serving.key_file);
 
     const auto send = [&] {
       outgoing.clear();
@@ -61,7 +76,7 @@ void serve(const ServerConfig& config, store::Store& store, driver::UdpSocket& s
       socket.send(outgoing);
     };
     socket.drain([&](const driver::Arrival& arrival) {
-      server.receive(arrival.time, arrival.from, arrival.payload);
+      server.receive(arrival.time, arrival.from, arrival.payload, arrival.to);
     });
     send();  // Refreshes need not wait for the disk.
     const Time now = driver::monotonic_now();
@@ -77,10 +92,10 @@ void serve(const ServerConfig& config, store::Store& store, driver::UdpSocket& s
                       "changes go to peers who cannot see them",
                       config.world.x, config.world.y));
     }
-    if (logging.file.empty()) continue;
+    if (serving.log_file.empty()) continue;
     try {
       for (const log::Line& line : lines.note_tick(now, changes, is_last)) {
-        run::write_file(logging.file, log::to_json(line) + '\n', run::Writing::kAppend);
+        run::write_file(serving.log_file, log::to_json(line) + '\n', run::Writing::kAppend);
       }
     } catch (const std::runtime_error& error) {
       about_log.make(now, error.what());

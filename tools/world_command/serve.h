@@ -5,13 +5,15 @@
 
 namespace earshot::world {
 
-struct Logging {
-  std::string file;  // Empty for none.
+struct Serving {
+  // Each is empty for none.
+  std::string key_file;
+  std::string log_file;
   std::optional<Duration> swarm_clock;
 };
 
 /// Runs a server on a real socket and clock, until SIGINT or SIGTERM.
 void serve(const ServerConfig& config, store::Store& store, driver::UdpSocket& socket,
-           const Logging& logging);
+           const Serving& serving);
 
 }  // namespace earshot::world

@@ -100,8 +100,8 @@ EARSHOT_API const char* earshot_version(void);
 EARSHOT_API const char* earshot_error(void);
 
 /* Opens the socket. `options` is NULL, or strings "NAME=VALUE" and then NULL. The names are
- * earshotd's flags listen, join, advertise, world-server, identity and position, and its shared
- * settings. Without join, the peer starts a world. */
+ * earshotd's flags listen, join, advertise, world-server, key-file, identity and position, and its
+ * shared settings. Without join, the peer starts a world. */
 EARSHOT_API earshot_result earshot_create(const char* const* options, earshot_peer** peer);
 
 /* Says goodbye and frees the peer. NULL is allowed. */
@@ -111,6 +111,9 @@ EARSHOT_API void earshot_destroy(earshot_peer* peer);
  * drops out of the world until it is again. EARSHOT_BAD_INPUT if the options do not fit the world.
  */
 EARSHOT_API earshot_result earshot_poll(earshot_peer* peer);
+
+/* Reads the key-file again, as earshotd does on SIGHUP. If that fails, the old keys stay. */
+EARSHOT_API earshot_result earshot_reload_keys(earshot_peer* peer);
 
 /* How long a loop with nothing else to do may sleep before it polls. */
 EARSHOT_API double earshot_seconds_to_tick(const earshot_peer* peer);

@@ -52,6 +52,7 @@ TEST(LineBuilder, CountsOnlyWhatHappenedSinceTheLastLine) {
       R"("record_hops":20,"enters":0,"updates_delivered":0,"cell_notices":5,"notice_replies":6,)"
       R"("aoi_updates":7,"cell_notice_bytes":8,"aoi_update_bytes":9,"object_refreshes":0,)"
       R"("object_updates":0,"object_updates_superfluous":0,"objects_gossiped":0,)"
+      R"("withheld_datagrams":0,"relayed_datagrams":0,"direct_links":0,"relayed_links":0,)"
       R"("ticks":0,"late_ticks":4,"send_errors":2,"socket_drops":3,"cpu_seconds":0.005})");
 }
 

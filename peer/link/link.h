@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+
+#include "peer/link/link_quality.h"
+#include "peer/link/tag.h"
+
+namespace earshot::link {
+
+/// The state of the traffic with one peer.
+struct Link {
+  Tag tag{};
+  Address address;  // For the direct way.
+  std::optional<Address> advertised;
+  Time born = kLongAgo;
+  Time used = kLongAgo;
+  Time heard = kLongAgo;           // A packet for the layers above, by any way.
+  Time heard_directly = kLongAgo;  // Anything from `address`.
+
+  // While the direct way does not work.
+  Address seen_at;  // By a relay.
+  Tag last_relay{};
+  Time heard_relayed = kLongAgo;
+  std::optional<Time> relayed_since;
+  Time next_probe = kLongAgo;
+
+  Time ping_arrived;
+  std::optional<std::uint8_t> ping_to_answer;
+  std::uint8_t next_sequence = 0;
+  std::uint8_t times_advertised = 0;
+  bool ping_due = false;
+  std::uint32_t filling = 0;  // One more than the index of the body that it is filling, or 0.
+  LinkQuality quality;
+};
+
+}  // namespace earshot::link

@@ -1,0 +1,1 @@
+earshot_library(keygen earshot_flags earshot_keys)
