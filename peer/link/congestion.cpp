@@ -8,52 +8,48 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr Duration kLongestQueue = 120ms;
+constexpr Duration kLongestQueue = 100ms;
 // Less may be a poor radio, which sending less would not mend.
-constexpr double kMostLoss = 0.2;
-// A step needs time to show.
-constexpr Duration kStepPeriod = 600ms;
-constexpr double kStep = 0.12;
-constexpr double kReliefPerSecond = 0.02;
+constexpr double kMostLoss = 0.3;
+constexpr std::size_t kTellingLinks = 3;
+constexpr Duration kTroubleLife = 2500ms;
 
-template <typename Samples>
-void push(Samples& samples, typename Samples::value_type value) {
-  std::shift_left(samples.begin(), samples.end(), 1);
-  samples.back() = value;
-}
-
-// The second lowest, so that it takes four links of five.
-auto most_reach(auto samples) {
-  std::ranges::sort(samples);
-  return samples[1];
-}
+constexpr double kCut = 0.8;
+constexpr Duration kCutPeriod = 2s;  // A queue needs time to drain.
+// Each overload is costly, so the budget grows slowly at first: by a fifth in a minute, and to
+// twice its size in two.
+constexpr double kGrowthPerSecondSquared = 1e-4;
+constexpr double kForgottenAtTimesTheRate = 10;
+// Back-off for each second's worth of the budget that is overspent.
+constexpr double kGain = 1.5;
 
 }  // namespace
 
-void Congestion::note_delay(Duration excess, Time now) {
-  push(delays_, excess);
-  judge(now);
+void Congestion::note_report(Tag peer, Duration excess, double loss, Time now) {
+  std::erase_if(troubles_, [&](const Trouble& trouble) { return trouble.peer == peer; });
+  if (excess <= kLongestQueue && loss <= kMostLoss) return;
+  if (troubles_.size() == kTellingLinks) troubles_.erase(troubles_.begin());
+  troubles_.push_back({peer, now, loss});
+  if (troubles_.size() < kTellingLinks || now - cut_ < kCutPeriod || rate_ <= 0) return;
+  const double least_loss = std::ranges::min(troubles_, {}, &Trouble::loss).loss;
+  // While a queue drains, the rate is below what the uplink carries.
+  budget_ = (backoff_ > 0 ? *budget_ : rate_) * kCut * std::max(1 - least_loss, kCut);
+  cut_ = now;
+  troubles_.clear();
 }
 
-void Congestion::note_loss(double share, Time now) {
-  push(losses_, share);
-  judge(now);
-}
+bool Congestion::is_wary() const { return !troubles_.empty() || backoff_ > 0; }
 
-Duration Congestion::queue() const { return most_reach(delays_); }
-
-void Congestion::judge(Time now) {
-  if (now - raised_ < kStepPeriod) return;
-  if (queue() <= kLongestQueue && most_reach(losses_) <= kMostLoss) return;
-  backoff_ = std::min(backoff_ + kStep, 1.0);
-  raised_ = now;
-}
-
-void Congestion::tick(Time now) {
+void Congestion::tick(Time now, std::uint64_t sent_bytes) {
   const double seconds = std::min(to_seconds(now - std::exchange(now_, now)), 1.0);
-  if (now - raised_ > 2 * kStepPeriod) {
-    backoff_ = std::max(backoff_ - kReliefPerSecond * seconds, 0.0);
-  }
+  const auto bytes = static_cast<double>(sent_bytes - std::exchange(sent_bytes_, sent_bytes));
+  rate_ += bytes - rate_ * seconds;
+  std::erase_if(troubles_,
+                [&](const Trouble& trouble) { return now - trouble.when > kTroubleLife; });
+  if (!budget_) return;
+  backoff_ = std::clamp(backoff_ + kGain * (bytes / *budget_ - seconds), 0.0, 1.0);
+  *budget_ *= 1 + kGrowthPerSecondSquared * to_seconds(now - cut_) * seconds;
+  if (*budget_ > kForgottenAtTimesTheRate * rate_ && backoff_ == 0) budget_.reset();
 }
 
 }  // namespace earshot::link

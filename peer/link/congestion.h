@@ -1,33 +1,42 @@
 #pragma once
 
-#include <array>
+#include <optional>
+#include <vector>
 
 #include "common/base/time.h"
+#include "peer/link/tag.h"
 
 namespace earshot::link {
 
-/// Judges from round trips and losses whether this peer's own uplink is overloaded. Trouble on one
-/// link is that neighbour's; trouble on most is ours.
+/// Keeps this peer from overloading its own uplink. Delay or loss on one link is that neighbour's
+/// trouble; on several, it is ours, and shows how much the uplink carries. That becomes a budget,
+/// which is kept tick by tick without waiting for the queue to fill again, and which slowly grows.
 class Congestion {
  public:
-  /// How much longer than its link's shortest a round trip took.
-  void note_delay(Duration excess, Time now);
-  /// The share of our datagrams that a link has lately lost.
-  void note_loss(double share, Time now);
-  void tick(Time now);
+  /// From a link's pong: how much longer than at best its ping was on the way, and the share of our
+  /// datagrams that it has lately lost.
+  void note_report(Tag peer, Duration excess, double loss, Time now);
+  /// The bytes are a total.
+  void tick(Time now, std::uint64_t sent_bytes);
 
-  /// The time that datagrams seem to wait in the uplink's queue.
-  [[nodiscard]] Duration queue() const;
+  /// Whether links should be measured more often.
+  [[nodiscard]] bool is_wary() const;
   /// From 0, which asks for nothing, to 1, which asks for all that can be spared.
   [[nodiscard]] double backoff() const { return backoff_; }
 
  private:
-  void judge(Time now);
+  struct Trouble {
+    Tag peer{};
+    Time when;
+    double loss = 0;
+  };
 
-  std::array<Duration, 5> delays_{};
-  std::array<double, 5> losses_{};
-  Time raised_ = kLongAgo;
+  std::vector<Trouble> troubles_;  // One for each link whose last report showed any.
   Time now_ = kLongAgo;
+  Time cut_ = kLongAgo;
+  std::uint64_t sent_bytes_ = 0;
+  double rate_ = 0;  // Both in bytes per second.
+  std::optional<double> budget_;
   double backoff_ = 0;
 };
 

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "peer/link/link_quality.h"
+#include "peer/link/one_way_delay.h"
 #include "peer/link/tag.h"
 
 namespace earshot::link {
@@ -31,6 +32,7 @@ struct Link {
   bool ping_due = false;
   std::uint32_t filling = 0;  // One more than the index of the body that it is filling, or 0.
   LinkQuality quality;
+  OneWayDelay delay;
 };
 
 }  // namespace earshot::link

@@ -31,18 +31,11 @@ void LinkQuality::note_arrival(std::uint8_t link_sequence) {
 }
 
 std::uint32_t LinkQuality::take_lost_percent() {
+  constexpr std::uint32_t kFewestThatTell = 12;
+  if (lately_sent_ < kFewestThatTell) return 0;
   const std::uint64_t sent = std::exchange(lately_sent_, 0);
   const std::uint64_t arrived = std::exchange(lately_arrived_, 0);
   return arrived >= sent ? 0 : static_cast<std::uint32_t>(100 * (sent - arrived) / sent);
-}
-
-std::optional<Duration> LinkQuality::excess_of(Duration sample, Duration usual) {
-  // It rises a little each time, in case the route has become longer for good.
-  constexpr Duration kCreep = 2ms;
-  const bool is_first = !shortest_;
-  shortest_ =
-      is_first ? std::max(sample - usual, Duration{}) : std::min(*shortest_ + kCreep, sample);
-  return is_first ? std::nullopt : std::optional(sample - *shortest_);
 }
 
 bool LinkQuality::wants_ping(Time now, bool eagerly) const {

@@ -18,9 +18,7 @@ class LinkQuality {
   /// The round trip that the answer shows, if it is the answer to the last ping.
   std::optional<Duration> note_pong(std::uint32_t link_sequence, Duration held, Time arrived);
 
-  /// How much a round trip exceeds the link's shortest. The first is taken to exceed it by `usual`.
-  [[nodiscard]] std::optional<Duration> excess_of(Duration sample, Duration usual);
-  /// Of the datagrams since the last call.
+  /// Of the datagrams since it last told. Zero while they are too few to tell.
   [[nodiscard]] std::uint32_t take_lost_percent();
 
   [[nodiscard]] std::optional<Duration> rtt() const { return rtt_; }
@@ -32,7 +30,6 @@ class LinkQuality {
   std::uint32_t lately_sent_ = 0;
   std::uint32_t lately_arrived_ = 0;
   std::optional<Duration> rtt_;
-  std::optional<Duration> shortest_;
   std::optional<std::uint8_t> awaited_;
   Time pinged_ = kLongAgo;
 };

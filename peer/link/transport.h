@@ -179,6 +179,7 @@ class Transport {
   Tag self_;
   std::optional<Address> advertise_;
   std::uint32_t world_ = 0;
+  Duration tick_{};
   Duration quiet_{};  // A link that talks every tick has a problem after so long a silence.
   Time now_ = kLongAgo;
   std::string beacon_;

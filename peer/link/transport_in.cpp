@@ -17,6 +17,7 @@ Transport::Transport(const TransportConfig& config)
 
 void Transport::enter_world(std::uint32_t digest, Duration tick) {
   world_ = digest;
+  tick_ = tick;
   quiet_ = std::max<Duration>(250ms, tick * 5 / 2);
 }
 
@@ -134,6 +135,7 @@ void Transport::note_directions(const Inbound& in) {
 std::optional<Inbound> Transport::deliver(Inbound in, Link& link, std::uint8_t link_sequence) {
   link.heard = std::max(link.heard, in.arrived);
   link.quality.note_arrival(link_sequence);
+  link.delay.note_arrival(link_sequence, in.arrived);
   if (in.packet.ping()) {
     link.ping_to_answer = link_sequence;
     link.ping_arrived = in.arrived;
@@ -160,10 +162,9 @@ void Transport::note_pong(Link& link, const Inbound& in) {
   usual_rtt_ = usual_rtt_ ? (*usual_rtt_ * 7 + *rtt) / 8 : *rtt;
   // A relay's own wait would look like a queue.
   if (link.relayed_since || in.carrier.tag != link.tag) return;
-  if (const auto excess = link.quality.excess_of(*rtt, congestion_.queue())) {
-    congestion_.note_delay(*excess, in.arrived);
-    congestion_.note_loss(pong.lost_percent() / 100.0, in.arrived);
-  }
+  const auto excess = link.delay.excess_of(pong.quickest());
+  congestion_.note_report(link.tag, excess.value_or(Duration{}), pong.lost_percent() / 100.0,
+                          in.arrived);
 }
 
 bool Transport::allows(const Inbound& in, Quota quota) {

@@ -16,7 +16,7 @@ constexpr int kAdvertiseRepeats = 3;
 
 void Transport::begin_tick(Time now, std::optional<std::uint64_t> beacon) {
   now_ = now;
-  congestion_.tick(now);
+  congestion_.tick(now, counters().sent_bytes);
   fields_.Clear();
   if (beacon) fields_.set_beacon(*beacon);
   fields_.SerializeToString(&beacon_);
@@ -74,7 +74,7 @@ void Transport::give_directions(const Endpoint& to, Tag about) {
 
 void Transport::measure(Tag peer) {
   if (Link* link = links_.find(peer))
-    link->ping_due = link->quality.wants_ping(now_, backoff() > 0);
+    link->ping_due = link->quality.wants_ping(now_, congestion_.is_wary());
 }
 
 // What finds no room waits for the link's next datagram.
@@ -90,6 +90,7 @@ void Transport::add_link_fields(Link& link, Body& body, std::size_t room) {
     const Duration held = std::clamp(now_ - link.ping_arrived, Duration{}, kIdleLinkLife);
     fields_.mutable_pong()->set_link_sequence(*link.ping_to_answer);
     fields_.mutable_pong()->set_held(static_cast<std::uint32_t>(held / kHeldUnit));
+    fields_.mutable_pong()->set_quickest(link.delay.report(tick_));
     fields_.mutable_pong()->set_lost_percent(link.quality.take_lost_percent());
   }
   if (body.bytes.size() + fields_.ByteSizeLong() > room) return;

@@ -32,6 +32,7 @@ void Transport::dispatch(Queued& queued) {
   const std::optional<Endpoint> relay = choose_relay(link);
   add_link_fields(link, queued.body, relay ? kMaxWrappedBytes : port_.room());
   const std::uint8_t sequence = link.next_sequence++;
+  link.delay.note_departure(sequence, now_);
   if (!relay) {
     link.relayed_since.reset();
     const bool is_behind_nat = nat_.find(link.tag) != nullptr;

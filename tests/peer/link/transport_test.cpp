@@ -5,47 +5,26 @@
 #include <numeric>
 
 #include "peer/link/bits.h"
+#include "tests/peer/link/pair.h"
 
 namespace earshot::link {
 namespace {
 
 using namespace std::chrono_literals;
 
-class Link : public testing::Test {
+class Links : public testing::Test, protected Pair {
  protected:
-  Link() {
-    for (Transport* end : {&sender, &receiver}) {
-      end->enter_world(7);
-      end->begin_tick(kNow, 123);
-    }
-  }
-
-  std::vector<Datagram> send(const std::vector<std::string>& blocks, Tag to = Tag{2}) {
-    for (const std::string& block : blocks) {
-      wire::Packet& part = sender.draft();
-      part.add_records(block);
-      sender.send({to, kAddress}, Purpose::kForwardedRecords, part);
-    }
-    sender.flush();
-    std::vector<Datagram> datagrams;
-    sender.take_datagrams(datagrams);
-    return datagrams;
-  }
-
-  static constexpr Time kNow{10s};
-  const Address kAddress = Address::ipv4(0x7f000001, 7000);
-  Transport sender{Tag{1}, true, std::nullopt};
-  Transport receiver{Tag{2}, true, std::nullopt};
+  Links() { prove(); }
 };
 
-TEST_F(Link, TheBytesOfVersionOneAreFixed) {
+TEST_F(Links, TheBytesOfVersionOneAreFixed) {
   EXPECT_THAT(send({"ab"}).at(0).payload,
               testing::ElementsAreArray(std::string("\xc4\x01\0\0\0\0\x2d\x95\x18\x7b\x52\x02"
                                                     "ab",
                                                     14)));
 }
 
-TEST_F(Link, PartsShareADatagramUntilItIsFull) {
+TEST_F(Links, PartsShareADatagramUntilItIsFull) {
   const auto datagrams =
       send({std::string(500, 'a'), std::string(600, 'b'), std::string(100, 'c')});
   ASSERT_EQ(datagrams.size(), 2);
@@ -56,7 +35,7 @@ TEST_F(Link, PartsShareADatagramUntilItIsFull) {
             2);
 }
 
-TEST_F(Link, EveryByteIsCountedOnceAndZlibSavesSome) {
+TEST_F(Links, EveryByteIsCountedOnceAndZlibSavesSome) {
   const std::size_t size = send({std::string(1000, 'a')}).at(0).payload.size();
   const Counters& counters = sender.counters();
   EXPECT_LT(size, 100);
@@ -67,7 +46,7 @@ TEST_F(Link, EveryByteIsCountedOnceAndZlibSavesSome) {
   EXPECT_EQ(counters.bytes_after_zlib, size - kHeaderBytes);
 }
 
-TEST_F(Link, ADatagramThatIsDamagedOrForAnotherPeerOrWorldIsDropped) {
+TEST_F(Links, ADatagramThatIsDamagedOrForAnotherPeerOrWorldIsDropped) {
   const std::string payload = send({"hello"}).at(0).payload;
   for (std::size_t bit = 0; bit < 8 * payload.size(); ++bit) {
     std::string damaged = payload;
