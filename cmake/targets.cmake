@@ -38,6 +38,7 @@ function(earshot_program name)
 endfunction()
 
 # earshot_tests(NAME DEPENDENCY...) makes the GoogleTest program NAME_tests, labelled NAME in CTest.
+# One that neither runs the programs nor plays whole worlds is labelled NAME-unit.
 function(earshot_tests name)
   add_executable(${name}_tests)
   earshot_configure_target(${name}_tests)
@@ -46,8 +47,13 @@ function(earshot_tests name)
   target_link_libraries(${name}_tests PRIVATE ${ARGN} GTest::gmock_main)
   set_target_properties(${name}_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY
                                                  ${PROJECT_BINARY_DIR}/test-bin)
+  set(label ${name})
+  if(NOT CMAKE_CURRENT_SOURCE_DIR MATCHES "/tests/(end_to_end/[^/]+|protocol|peer/c_api)$")
+    add_dependencies(unit_tests ${name}_tests)
+    set(label ${name}-unit)
+  endif()
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-                       PROPERTIES LABELS ${name} TIMEOUT 900)
+                       PROPERTIES LABELS ${label} TIMEOUT 900)
 endfunction()
 
 # earshot_pytests(FILE [heavy]) makes one CTest test of a pytest file, labelled python.

@@ -28,6 +28,11 @@ if(EARSHOT_SANITIZE)
   add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
                       -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
-  # Instrumented code trips this warning inside the standard library.
-  list(APPEND EARSHOT_WARNINGS -Wno-maybe-uninitialized)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+    # So that one build serves the tests and libFuzzer.
+    add_compile_options(-fsanitize=fuzzer-no-link)
+  else()
+    # Instrumented code trips this warning inside the standard library.
+    list(APPEND EARSHOT_WARNINGS -Wno-maybe-uninitialized)
+  endif()
 endif()

@@ -12,6 +12,7 @@ Installs what is missing to build and test Earshot, with apt (and sudo, unless r
   --lint      Also the formatter and the linters
   --all       Also what the heavy tests need. Under systemd, Debian starts the services of the
               Prometheus, munge and Slurm packages; the tests run their own and need none of those
+  --sanitizers  Also Clang, for the sanitizers and libFuzzer
   --no-tests  Only what the programs need
   --dry-run   Only say what is missing
 
@@ -33,6 +34,7 @@ test_packages=(
 game_packages=(fonts-dejavu-core libsdl2-dev libsdl2-ttf-dev)
 heavy_packages=(
   dpkg-dev file git godot3-server iproute2 python3-setuptools python3-venv python3-wheel xdotool xvfb
+  conntrack nftables
   chromium chromium-driver debootstrap munge prometheus python3-selenium slurm-client slurmctld slurmd
 )
 command -v docker >/dev/null || heavy_packages+=(docker.io)
@@ -46,6 +48,7 @@ for argument in "$@"; do
     --game) packages+=("${game_packages[@]}") ;;
     --lint) packages+=("${game_packages[@]}" "${lint_packages[@]}") ;;
     --all) packages+=("${game_packages[@]}" "${heavy_packages[@]}") heavy=true ;;
+    --sanitizers) packages+=(clang-16 libclang-rt-16-dev llvm-16) ;;
     --no-tests) test_packages=() ;;
     --dry-run) dry_run=true ;;
     -h | --help) usage && exit ;;

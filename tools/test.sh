@@ -9,7 +9,7 @@ Usage: tools/test.sh [--all] [--preset NAME] [FLAGS OF ctest]
 Installs what is missing (see tools/setup.sh), builds everything and runs the tests.
 
   --all          Also install and run the heavy tests: those with "heavy" in their label
-  --preset NAME  release (the default), debug or sanitizers
+  --preset NAME  release (the default), debug or sanitizers, which runs the unit tests only
 
 Examples:
   tools/test.sh
@@ -36,6 +36,7 @@ while (($# > 0)); do
 done
 
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
+[[ $preset != sanitizers ]] || setup_flags+=(--sanitizers)
 tools/setup.sh "${setup_flags[@]}"
 cmake --preset "$preset" --log-level=WARNING >/dev/null
 cmake --build --preset "$preset" --parallel "$(nproc)" >&2

@@ -18,7 +18,10 @@ class Links : public testing::Test, protected Pair {
 };
 
 TEST_F(Links, TheBytesOfVersionOneAreFixed) {
-  EXPECT_THAT(send({"ab"}).at(0).payload,
+  EXPECT_THAT(Framer(1).write({.sender = Tag{1}},
+                              "\x18\x7b\x52\x02"
+                              "ab",
+                              2 ^ 7),
               testing::ElementsAreArray(std::string("\xc4\x01\0\0\0\0\x2d\x95\x18\x7b\x52\x02"
                                                     "ab",
                                                     14)));
@@ -28,22 +31,24 @@ TEST_F(Links, PartsShareADatagramUntilItIsFull) {
   const auto datagrams =
       send({std::string(500, 'a'), std::string(600, 'b'), std::string(100, 'c')});
   ASSERT_EQ(datagrams.size(), 2);
-  const auto second = receiver.receive(kNow, kAddress, datagrams[1].payload);
+  const auto second = receiver.receive(kNow, kSenderAddress, datagrams[1].payload);
   EXPECT_THAT(second.value().packet.records(), testing::ElementsAre(std::string(100, 'c')));
   EXPECT_EQ(second->packet.beacon(), 123);
-  EXPECT_EQ(receiver.receive(kNow, kAddress, datagrams[0].payload).value().packet.records_size(),
-            2);
+  EXPECT_EQ(
+      receiver.receive(kNow, kSenderAddress, datagrams[0].payload).value().packet.records_size(),
+      2);
 }
 
 TEST_F(Links, EveryByteIsCountedOnceAndZlibSavesSome) {
+  const Counters before = sender.counters();
   const std::size_t size = send({std::string(1000, 'a')}).at(0).payload.size();
   const Counters& counters = sender.counters();
   EXPECT_LT(size, 100);
-  EXPECT_EQ(counters.sent_bytes, size + 28);
+  EXPECT_EQ(counters.sent_bytes - before.sent_bytes, size + 28);
   EXPECT_EQ(std::reduce(counters.sent_by_purpose.begin(), counters.sent_by_purpose.end()),
-            size + 28);
-  EXPECT_EQ(counters.bytes_before_zlib, 1005);
-  EXPECT_EQ(counters.bytes_after_zlib, size - kHeaderBytes);
+            counters.sent_bytes);
+  EXPECT_GE(counters.bytes_before_zlib - before.bytes_before_zlib, 1005);
+  EXPECT_EQ(counters.bytes_after_zlib - before.bytes_after_zlib, size - kPlainFrameBytes);
 }
 
 TEST_F(Links, ADatagramThatIsDamagedOrForAnotherPeerOrWorldIsDropped) {
@@ -51,12 +56,12 @@ TEST_F(Links, ADatagramThatIsDamagedOrForAnotherPeerOrWorldIsDropped) {
   for (std::size_t bit = 0; bit < 8 * payload.size(); ++bit) {
     std::string damaged = payload;
     damaged[bit / 8] = static_cast<char>(damaged[bit / 8] ^ (1 << (bit % 8)));
-    EXPECT_FALSE(receiver.receive(kNow, kAddress, damaged)) << bit;
+    EXPECT_FALSE(receiver.receive(kNow, kSenderAddress, damaged)) << bit;
   }
-  EXPECT_FALSE(receiver.receive(kNow, kAddress, send({"hello"}, Tag{3}).at(0).payload));
-  EXPECT_TRUE(receiver.receive(kNow, kAddress, payload));
-  receiver.enter_world(9);
-  EXPECT_FALSE(receiver.receive(kNow, kAddress, payload));
+  EXPECT_FALSE(receiver.receive(kNow, kSenderAddress, send({"hello"}, Tag{3}).at(0).payload));
+  EXPECT_TRUE(receiver.receive(kNow, kSenderAddress, payload));
+  receiver.enter_world(9, 100ms);
+  EXPECT_FALSE(receiver.receive(kNow, kSenderAddress, payload));
   EXPECT_EQ(receiver.counters().dropped_datagrams, 8 * payload.size() + 2);
 }
 

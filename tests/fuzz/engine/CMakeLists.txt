@@ -1,0 +1,7 @@
+# Without libFuzzer it is only compiled, so that it does not rot.
+if(EARSHOT_SANITIZE AND CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+  earshot_program(earshot-fuzz earshot_fuzz_targets)
+  target_link_options(earshot-fuzz PRIVATE -fsanitize=fuzzer)
+else()
+  earshot_library(fuzz_entry earshot_fuzz_targets)
+endif()

@@ -1,0 +1,1 @@
+earshot_tests(fuzz earshot_fuzz_targets)

@@ -1,0 +1,68 @@
+#include <gmock/gmock.h>
+
+#include "tests/protocol/playground.h"
+
+namespace earshot::test {
+namespace {
+
+TEST(PrivateWorld, CostsAtMost24BytesADatagramAndChangesNothingElse) {
+  const auto run = [](const keys::Keys& keys) {
+    Playground world({}, {.keys = keys});
+    world.add_crowd(30);
+    EXPECT_EQ(world.heal(), "");
+    world.start_walking();
+    world.run_for(20s);
+    const link::Counters sent = world[7].counters().link;
+    return static_cast<double>(sent.sent_bytes) / static_cast<double>(sent.sent_datagrams);
+  };
+  EXPECT_THAT(run({keys::Key{1}}) - run({}), testing::AllOf(testing::Gt(14), testing::Le(24)));
+}
+
+TEST(OverloadedUplinks, GiveUpFarUpdatesAndKeepNearOnes) {
+  const SettingTexts flags{{"peers", "80"},
+                           {"world", "630x630"},
+                           {"state-bytes", "64"},
+                           {"delay", "30"},
+                           {"seconds", "40"}};
+  SettingTexts limited = flags;
+  limited.emplace_back("link-rate", "18000");
+  EXPECT_GT(simulate(flags).summary.upload_mean, 20000);
+  const score::Second last = simulate(limited).seconds.back();
+  EXPECT_LT(last.upload_mean, 15000);
+  EXPECT_GT(last.consistency_inner, 0.93);
+}
+
+TEST(PoorLinks, AreNotTakenForAFullUplink) {
+  Playground world({}, {.faults = {.delay_ms = 80, .jitter_ms = 40, .loss = 0.05}});
+  world.add_crowd(40);
+  world.start_walking();
+  double most = 0;
+  world.after_tick = [&](std::size_t, Node& node) { most = std::max(most, node.reach().backoff); };
+  world.run_for(40s);
+  EXPECT_EQ(most, 0);
+}
+
+TEST(ADeadAddress, ThatWasOnlyHeardOfGetsAtMost4KbEver) {
+  Playground world;
+  world.add_crowd(2);
+  ASSERT_EQ(world.heal(), "");
+  // It proves itself to the first peer only, which introduces it to the second.
+  const std::size_t mute = world.size();
+  std::size_t bytes = 0;
+  world.cluster.filter = [&](std::size_t from, std::size_t to, const std::string& payload) {
+    if (from == 1 && to == mute) bytes += payload.size() + 28;
+    return from + to != 1 + mute;
+  };
+  world.add({500, 500});
+  world.run_for(10s);
+  EXPECT_TRUE(world[1].view(world.cluster.now()).links.size() == 2 &&
+              world[1].counters().relayed_links == 1)
+      << "the first peer relays";
+  world.cluster.kill(mute);
+  world.run_for(600s);
+  EXPECT_GT(bytes, 0);
+  EXPECT_LE(bytes, 4096);
+}
+
+}  // namespace
+}  // namespace earshot::test
