@@ -4,17 +4,17 @@ set -euo pipefail
 
 usage() {
   cat <<'END'
-Usage: tools/setup.sh [--game] [--lint] [--all] [--no-tests] [--dry-run]
+Usage: tools/setup.sh [--game] [--lint] [--all] [--sanitizers] [--no-tests] [--dry-run]
 
 Installs what is missing to build and test Earshot, with apt (and sudo, unless run as root).
 
-  --game      Also what the example game needs
-  --lint      Also the formatter and the linters
-  --all       Also what the heavy tests need. Under systemd, Debian starts the services of the
-              Prometheus, munge and Slurm packages; the tests run their own and need none of those
+  --game        Also what the example game needs
+  --lint        Also the formatter and the linters
+  --all         Also what the heavy tests need. Under systemd, Debian starts the services of the
+                Prometheus, munge and Slurm packages; the tests run their own and need none of those
   --sanitizers  Also Clang, for the sanitizers and libFuzzer
-  --no-tests  Only what the programs need
-  --dry-run   Only say what is missing
+  --no-tests    Only what the programs need
+  --dry-run     Only say what is missing
 
 Examples:
   tools/setup.sh

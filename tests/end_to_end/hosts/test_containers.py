@@ -59,6 +59,10 @@ def test_containers_give_the_folder_of_a_local_swarm(generation, tmp_path, monke
     assert len({host["address"] for host in figures["hosts"]}) == 4
     assert [lines[-1]["status"] for lines in logs("run")] == ["left"] * 24
     assert not leftovers(re.search(PROJECT, done.stderr)[1])
+    secret = Path("run/processes/world.key").read_text().split()[-1][-64:]
+    texts = [path.read_text() for path in Path("run").rglob("*.*") if path.suffix != ".key"]
+    assert secret not in "".join([done.stderr, *texts])
+    assert "without --key-file" not in "".join(texts)
 
     run("earshot", "swarm", "--out", "local", *scenario)
     assert set(summary("local")) <= set(figures)

@@ -72,7 +72,7 @@ def compose(base):
     yield project
     for command in commands:
         print(attempt(*command, "logs", "--tail", 20).stdout)
-        attempt(*command, "down")
+        attempt(*command, "down", "--volumes")
 
 
 def test_the_image_is_small_and_not_roots(base):

@@ -46,6 +46,8 @@ def test_nodes_get_addresses_that_the_others_reach_and_one_clock(slurm):
         abs(host["clock_offset"]) <= host["clock_error"] + 0.001 for host in figures["hosts"]
     )
     assert figures["consistency"] > 0.95
+    assert Path("run/processes/world.key").exists()
+    assert "without --key-file" not in Path("run/processes/00001.txt").read_text()
     assert 0.045 < figures["latency_p50"] < 0.3
     assert [lines[-1]["status"] for lines in logs("run")] == ["left"] * 30
     assert comes_to_rest(slurm)

@@ -48,6 +48,7 @@ struct Pair {
     return flushed(sender);
   }
 
+  static constexpr std::uint32_t kReceiverKey = 5;  // Its tag XOR the world's digest.
   static constexpr Time kNow{std::chrono::seconds(10)};
   const Address kAddress = Address::ipv4(0x0a000002, 7000);  // The receiver's.
   const Address kSenderAddress = Address::ipv4(0x0a000001, 7000);

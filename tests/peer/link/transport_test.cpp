@@ -21,7 +21,7 @@ TEST_F(Links, TheBytesOfVersionOneAreFixed) {
   EXPECT_THAT(Framer(1).write({.sender = Tag{1}},
                               "\x18\x7b\x52\x02"
                               "ab",
-                              2 ^ 7),
+                              kReceiverKey),
               testing::ElementsAreArray(std::string("\xc4\x01\0\0\0\0\x2d\x95\x18\x7b\x52\x02"
                                                     "ab",
                                                     14)));

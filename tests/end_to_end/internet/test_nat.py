@@ -1,0 +1,159 @@
+"""Real daemons behind real NATs."""
+
+import contextlib
+import os
+import random
+import signal
+
+import pytest
+from homes import Internet
+from support import attempt, json_lines, logs, need, next_event, run, summary, wait_until
+
+import earshot
+
+KEY = "--key-file=world.key"
+
+
+@pytest.fixture
+def net():
+    need("ip", "nft", "conntrack")
+    can_nat = (
+        os.geteuid() == 0 and attempt("unshare", "--net", "nft", "add table ip t").returncode == 0
+    )
+    if not can_nat:
+        pytest.skip("routers need root, network namespaces and nftables")
+    run("earshot", "keygen", "world.key")
+    with contextlib.ExitStack() as stack:
+        yield Internet(stack)
+
+
+@pytest.fixture
+def play(net, background):
+    """Starts a daemon in a namespace, and gives its client once it has joined."""
+    with contextlib.ExitStack() as stack:
+
+        def start_one(namespace, x, y, *flags):
+            control = f"{namespace}.sock"
+            command = [
+                "earshotd",
+                KEY,
+                "--listen=0.0.0.0:7000",
+                f"--control={control}",
+                f"--position={x},{y}",
+            ]
+            background(*net.inside(namespace, *command, *flags)).says("ready")
+            client = stack.enter_context(earshot.connect(control))
+            wait_until(lambda: client.stats()["status"] == "joined")
+            return client
+
+        yield start_one
+
+
+def link(one, other):
+    peer = other.view().peer
+    return next((link for link in one.view().links if link.peer == peer), None)
+
+
+def is_direct(one, other):
+    return (found := link(one, other)) and not found.relayed and found.rtt_ms > 0
+
+
+@pytest.mark.parametrize("cast", ["vorocast", "direct"])
+def test_twenty_walkers_behind_their_own_routers_see_each_other(net, background, cast):
+    public, address = net.add_public_host()
+    homes = [net.add_player(net.add_router(has_random_ports=n % 3 == 0)) for n in range(20)]
+    collector = background(
+        *net.inside(public, "earshot", "collect", "--listen=0.0.0.0:7100", "--out=run")
+    )
+    host = [
+        "earshot",
+        "host",
+        "--peers=1",
+        "--interface=eth0",
+        "--port=7000",
+        KEY,
+        "--world=500x500",
+    ]
+    host += [f"--launcher={address}:7100", f"--cast={cast}"]
+    hosts = [background(*net.inside(public, *host))]
+    hosts += [background(*net.inside(home, *host, f"--join={address}:7000")) for home in homes]
+
+    def seconds_with_all():
+        return [line for line in json_lines("run/seconds.jsonl") if line["peers"] == 21]
+
+    wait_until(lambda: len(seconds_with_all()) >= 25, 120)
+    consistency = [line["consistency"] for line in seconds_with_all()[5:]]
+    for one in hosts:
+        one.process.send_signal(signal.SIGTERM)
+    assert [one.end() for one in hosts] == [0] * 21
+    collector.end(signal.SIGINT)
+
+    lines = [line for log in logs("run") for line in log]
+    direct, relayed = (sum(line[f"{way}_links"] for line in lines) for way in ("direct", "relayed"))
+    print(
+        f"consistency {sum(consistency) / len(consistency):.4f}, relayed {relayed / (direct + relayed):.2f}"
+    )
+    print(f"upload {summary('run')['upload_mean']:.0f}, largest {summary('run')['upload_max']:.0f}")
+    assert sum(consistency) / len(consistency) >= 0.95
+    assert direct > relayed / 2 > 0
+
+
+def test_holes_are_punched_where_they_can_be_and_the_rest_is_relayed(net, play):
+    public, address = net.add_public_host()
+    entry = play(public, 900, 900)
+    join = f"--join={address}:7000"
+    kind, other_kind, strict = (
+        play(net.add_player(net.add_router(is_random)), x, y, join)
+        for is_random, x, y in [(False, 100, 100), (False, 150, 100), (True, 120, 150)]
+    )
+    wait_until(lambda: is_direct(kind, other_kind) and link(kind, strict) and link(strict, kind))
+    assert {one["peer"]: one["relayed"] for one in kind.stats()["links"]}[strict.view().peer]
+    assert kind.stats()["outsideAddress"].startswith("198.51.100.")
+    assert entry.stats()["outsideAddress"] == ""
+    assert entry.stats()["relayedDatagrams"] > 0
+
+    # The largest of each, sealed and relayed, over a path that drops large packets.
+    dice = random.Random(1)
+    state, message = dice.randbytes(1024), dice.randbytes(65536)
+    next_event(kind, earshot.Enter, lambda event: event.avatar.peer == strict.view().peer)
+    strict.set_state(state)
+    strict.say(message, reliable=True)
+    assert next_event(kind, earshot.Message).data == message
+    wait_until(lambda: state in [avatar.state for avatar in kind.view().peers])
+
+
+def test_two_players_behind_one_router_without_hairpin_link_directly(net, play):
+    public, address = net.add_public_host()
+    play(public, 900, 900)
+    router = net.add_router(has_random_ports=True)
+    one, other = (
+        play(net.add_player(router, n), 100 + n, 100, f"--join={address}:7000") for n in (2, 3)
+    )
+    wait_until(lambda: is_direct(one, other) and is_direct(other, one) and one.view().peers)
+
+
+@pytest.mark.parametrize("change", ["port", "address"])
+def test_a_player_whose_outside_address_changes_keeps_its_view(net, play, change):
+    public, address = net.add_public_host()
+    router = net.add_router(has_random_ports=change == "port")
+    entry = play(public, 100, 100)
+    mover = play(net.add_player(router), 150, 100, f"--join={address}:7000")
+    friend = play(net.add_player(net.add_router(False)), 120, 150, f"--join={address}:7000")
+    everyone = [entry, mover, friend]
+    wait_until(lambda: all(len(one.view().peers) == 2 for one in everyone))
+    wait_until(lambda: change == "port" or is_direct(friend, mover))
+    for one in everyone:
+        one.subscribe()
+
+    outside = mover.stats()["outsideAddress"]
+    if change == "address":
+        net.ip(router, "address flush dev wan", "address add 198.51.100.200/24 dev wan")
+    run(*net.inside(router, "conntrack", "--flush"))
+    wait_until(lambda: mover.stats()["outsideAddress"] != outside)
+    for x in range(151, 181):
+        mover.move(x, 100)
+        wait_until(lambda x=x: (x, 100) in [avatar.position for avatar in friend.view().peers])
+    wait_until(lambda: change == "port" or is_direct(friend, mover))
+    assert not [
+        event for one in everyone for event in one.events(0) if isinstance(event, earshot.Leave)
+    ]
