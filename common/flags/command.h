@@ -6,7 +6,6 @@
 #include <string_view>
 #include <vector>
 
-#include "common/base/errors.h"
 #include "common/settings/settings.h"
 
 namespace earshot::flags {
@@ -108,14 +107,6 @@ class Command {
   std::vector<Subcommand> subcommands_;
   std::vector<Example> examples_;
 };
-
-/// A setter that keeps the text, which an unset variable of the shell must not have emptied.
-[[nodiscard]] inline Setter store_needed(std::string_view flag, std::string& target) {
-  return [flag, &target](std::string_view text) {
-    if (text.empty()) throw InputError(std::string(flag) + ": the value is empty");
-    target = text;
-  };
-}
 
 /// A setter that keeps the text.
 [[nodiscard]] inline Setter store(std::string& target) {

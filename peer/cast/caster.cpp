@@ -102,6 +102,11 @@ void Caster::begin_tick(Time now) {
     }
   }
   roster_.forget_silent(now);
+  if (now - addresses_kept_ < 10s) return;
+  addresses_kept_ = now;
+  for (const Known& known : roster_.all()) {
+    if (known.address) transport_.keep(*known.address);
+  }
 }
 
 void Caster::cast(overlay::Beacon own, const Audience& audience) {
@@ -181,7 +186,9 @@ void Caster::end_tick() {
     relayed.known = roster_.all().find(relayed.record.origin);
     if (relayed.known == nullptr || now_ - relayed.arrived > kLongestWait + world_.tick()) continue;
     Time& last_relayed = roster_.all().find(relayed.record.origin)->last_relayed;
-    if (spares(relayed.known, relayed.record.reach, last_relayed)) continue;
+    if (!route_->is_vital(relayed.record) &&
+        spares(relayed.known, relayed.record.reach, last_relayed))
+      continue;
     last_relayed = now_;
     relayed.record.velocity = relayed.known->motion.velocity;
     by_origin_.push_back(&relayed);

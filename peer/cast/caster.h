@@ -103,6 +103,7 @@ class Caster {
   Parcels parcels_;
   Demand demand_;
   int own_beat_period_ = -1;
+  Time addresses_kept_ = kLongAgo;
   Time now_ = kLongAgo;
   Record last_record_;
   std::uint64_t ticks_at_rest_ = 0;

@@ -16,6 +16,10 @@ class FiboCastRoute final : public VoroCastRoute {
 
   [[nodiscard]] int longest_gap() const override { return static_cast<int>(terms_.size()) + 1; }
 
+  [[nodiscard]] bool is_vital(const Record& record) const override {
+    return record.beacon.sequence % (terms_.size() + 1) == terms_.size();
+  }
+
   [[nodiscard]] Pass pass(const Record& record, const overlay::Contact& to) const override {
     const std::size_t turn = record.beacon.sequence % (terms_.size() + 1);
     const bool spent = turn < terms_.size() && record.hops >= kLeastHops + terms_[turn];

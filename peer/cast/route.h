@@ -21,6 +21,8 @@ class Route {
   /// The most ticks between two records that come to a peer in reach, when none is lost.
   [[nodiscard]] virtual int longest_gap() const { return 1; }
 
+  /// Whether some peers depend on this record, since those around it do not reach them.
+  [[nodiscard]] virtual bool is_vital(const Record& /*record*/) const { return false; }
   /// Whether a peer gets a record from several neighbours.
   [[nodiscard]] virtual bool is_redundant() const { return false; }
 

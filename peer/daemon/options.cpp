@@ -32,7 +32,7 @@ void declare_network(flags::Command& command, Options& options) {
   command.flag("advertise", "HOST:PORT", "The address that others should use", "learned from peers",
                [&](Text text) { config.advertise = driver::parse_host_port("--advertise", text); });
   command.flag("key-file", "FILE", "The world's key, from earshot keygen. SIGHUP reads it again",
-               "", flags::store_needed("--key-file", config.key_file));
+               "", flags::store(config.key_file));
   command.flag(
       "world-server", "HOST:PORT", "Where objects come from: an earshot world", "",
       [&](Text text) { config.world_server = driver::parse_host_port("--world-server", text); });

@@ -16,9 +16,9 @@ constexpr Duration kTroubleLife = 2500ms;
 
 constexpr double kCut = 0.8;
 constexpr Duration kCutPeriod = 2s;  // A queue needs time to drain.
-// Each overload is costly, so the budget grows slowly at first: by a fifth in a minute, and to
-// twice its size in two.
-constexpr double kGrowthPerSecondSquared = 1e-4;
+// Each overload is costly, so the budget grows slowly at first: by a tenth in half a minute, and to
+// twice its size in a minute and a half.
+constexpr double kGrowthPerSecondSquared = 2e-4;
 constexpr double kForgottenAtTimesTheRate = 10;
 // Back-off for each second's worth of the budget that is overspent.
 constexpr double kGain = 1.5;
@@ -30,7 +30,8 @@ void Congestion::note_report(Tag peer, Duration excess, double loss, Time now) {
   if (excess <= kLongestQueue && loss <= kMostLoss) return;
   if (troubles_.size() == kTellingLinks) troubles_.erase(troubles_.begin());
   troubles_.push_back({peer, now, loss});
-  if (troubles_.size() < kTellingLinks || now - cut_ < kCutPeriod || rate_ <= 0) return;
+  if (troubles_.size() < kTellingLinks || now - cut_ < kCutPeriod || rate_ <= 0 || backoff_ == 1)
+    return;
   const double least_loss = std::ranges::min(troubles_, {}, &Trouble::loss).loss;
   // While a queue drains, the rate is below what the uplink carries.
   budget_ = (backoff_ > 0 ? *budget_ : rate_) * kCut * std::max(1 - least_loss, kCut);

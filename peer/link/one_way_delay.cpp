@@ -9,6 +9,7 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr int kStamps = 8192;
+constexpr int kReportsToGetUsedToIt = 16;
 
 std::uint16_t stamp_of(Time time) {
   return static_cast<std::uint16_t>(static_cast<std::uint64_t>(time.time_since_epoch() / 1ms) %
@@ -51,7 +52,7 @@ std::optional<Duration> OneWayDelay::excess_of(std::uint32_t report) {
       static_cast<int>(report / 256 % kStamps) - departures_[report % departures_.size()];
   // It rises a little each time, since clocks drift and routes change.
   const int excess = std::max(unwrapped(way - quickest_.value_or(way) - 1), 0);
-  quickest_ = way - excess;
+  quickest_ = way - excess + excess / kReportsToGetUsedToIt;
   return excess * 1ms;
 }
 

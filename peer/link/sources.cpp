@@ -120,6 +120,8 @@ bool Sources::pay_for(Source& to, std::size_t bytes, Time now) {
   // Only what is used counts against the sponsor, and only once that has proven itself.
   if (to.credit < bytes && to.told_of > to.granted + kUnprovenLife) {
     Source* sponsor = find(to.sponsor.address);
+    // A new neighbour has had no time for its proof, so the one that introduced it stands in.
+    if (sponsor != nullptr && !sponsor->is_proven()) sponsor = find(sponsor->sponsor.address);
     if (sponsor != nullptr && sponsor->is_proven() &&
         charge(*sponsor, Quota::kIntroductions, now)) {
       to.credit += kGrant;

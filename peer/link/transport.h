@@ -84,6 +84,12 @@ class Transport {
   [[nodiscard]] bool allows(const Inbound& in, Quota quota);
   [[nodiscard]] bool is_proven(const Address& address) const { return sources_.is_proven(address); }
 
+  /// An address is forgotten after half a minute or more without use, unless it is kept.
+  void keep(const Address& address) {
+    if (Source* source = sources_.find(address)) source->touched = std::max(source->touched, now_);
+  }
+  void keep_all() { keeps_all_ = true; }
+
   /// Sets the beacon that opens every datagram from now on.
   void begin_tick(Time now, std::optional<std::uint64_t> beacon);
 
@@ -122,7 +128,6 @@ class Transport {
   [[nodiscard]] std::optional<Stranger> take_stranger() { return std::exchange(stranger_, {}); }
   [[nodiscard]] const Counters& counters() const { return port_.counters(); }
   [[nodiscard]] std::size_t link_count() const { return links_.size() + nat_.size(); }
-  [[nodiscard]] std::size_t source_count() const { return sources_.size(); }
 
  private:
   static constexpr Duration kIdleLinkLife = std::chrono::seconds(4);
@@ -192,6 +197,7 @@ class Transport {
   TagMap<Link> links_{kMaxLinks};
   Time swept_ = kLongAgo;
   Time sources_swept_ = kLongAgo;
+  bool keeps_all_ = false;
 
   std::vector<Queued> queue_;  // Only the first queued_ are in use; the rest keep their memory.
   std::size_t queued_ = 0;

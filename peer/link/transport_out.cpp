@@ -181,7 +181,7 @@ void Transport::sweep() {
   sources_swept_ = now_;
   for (const Link& link : links_) nat_.keep(link.tag, now_);
   nat_.sweep(now_);
-  sources_.sweep(now_);
+  if (!keeps_all_) sources_.sweep(now_);
 }
 
 }  // namespace earshot::link

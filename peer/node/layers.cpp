@@ -31,7 +31,9 @@ Layers::Layers(const Settings& settings, link::Transport& transport, cast::Avata
       // From a random number, so that wrapping is an everyday event and FiboCast's peaks are
       // spread.
       own_{{}, world_.wrap(random.next())},
-      was_placed_(starts_world) {}
+      was_placed_(starts_world) {
+  if (settings.aoi_route == AoiRoute::kAll) transport.keep_all();
+}
 
 void Layers::set_world_server(std::vector<link::Address> addresses, Random& random) {
   if (!objects_) {

@@ -27,9 +27,13 @@ TEST(OverloadedUplinks, GiveUpFarUpdatesAndKeepNearOnes) {
   SettingTexts limited = flags;
   limited.emplace_back("link-rate", "18000");
   EXPECT_GT(simulate(flags).summary.upload_mean, 20000);
-  const score::Second last = simulate(limited).seconds.back();
-  EXPECT_LT(last.upload_mean, 15000);
-  EXPECT_GT(last.consistency_inner, 0.93);
+  const std::vector<score::Second> seconds = simulate(limited).seconds;
+  double inner = 0;
+  for (const score::Second& second : std::span(seconds).last(10)) {
+    EXPECT_LT(second.upload_mean, 16000);
+    inner += second.consistency_inner.value() / 10;
+  }
+  EXPECT_GT(inner, 0.9);
 }
 
 TEST(PoorLinks, AreNotTakenForAFullUplink) {

@@ -46,7 +46,7 @@ void declare_flags(flags::Command& command, Orders& orders) {
                "", flags::store(orders.export_file));
   command.toggle("force", "Let --export replace a file", orders.force);
   command.flag("key-file", "FILE", "The world's key, from earshot keygen. SIGHUP reads it again",
-               "", flags::store_needed("--key-file", orders.serving.key_file));
+               "", flags::store(orders.serving.key_file));
   command.flag("log", "FILE", "Bandwidth log: a JSON line per second, appended", "",
                flags::store(orders.serving.log_file));
   const auto setter = [&orders](Text name) {

@@ -6,11 +6,14 @@ import subprocess
 # As a home router does, it drops what nobody asked for. The path takes no packet over 1,280 bytes.
 RULES = """
 table ip home {{
-  chain early {{ type filter hook prerouting priority -500; ip length > 1280 drop; }}
+  chain early {{
+    type filter hook prerouting priority -500;
+    ip protocol udp ip length > 1280 drop
+  }}
   chain input {{ type filter hook input priority 0; policy drop; }}
   chain forward {{
     type filter hook forward priority 0; policy drop;
-    iifname "lan" oifname "wan" accept
+    iifname "lan" accept
     ct state established accept
   }}
   chain out {{ type nat hook postrouting priority 100; oifname "wan" masquerade {ports}; }}

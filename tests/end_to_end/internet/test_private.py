@@ -29,7 +29,7 @@ def test_keygen_makes_a_private_file_and_never_overwrites_one(key):
     before = Path(key).read_text()
     assert attempt("earshot", "keygen", key).returncode == 2
     assert Path(key).read_text() == before
-    assert "value is empty" in attempt("earshotd", "--key-file", "").stderr
+    assert "needs a value" in attempt("earshotd", "--key-file", "").stderr
     secret = before.split()[-1]
     assert secret[-20:] not in attempt("earshotd", "--key-file", secret).stderr
 

@@ -78,6 +78,7 @@ TEST_F(CApi, ObjectsAreMadeSeenChangedAndPickedUp) {
   ASSERT_EQ(earshot_change_object(red.get(), id, 1, 125, 90, "", 0, nullptr), EARSHOT_OK);
   EXPECT_EQ(wait_for(blue, EARSHOT_OBJECT_UPDATE)->object->x, 125);
   EXPECT_EQ(earshot_objects(blue.get())[0]->version, 2);
+  ASSERT_TRUE(poll_until([&] { return earshot_objects(red.get())[0] != nullptr; }));
   ASSERT_EQ(earshot_delete_object(blue.get(), id, 1, nullptr), EARSHOT_OK);
   EXPECT_EQ(wait_for(blue, EARSHOT_CHANGE_FAILED)->flags, EARSHOT_CONFLICT);
   ASSERT_EQ(earshot_delete_object(blue.get(), id, 2, nullptr), EARSHOT_OK);

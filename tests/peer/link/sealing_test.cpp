@@ -43,7 +43,7 @@ TEST(Sealing, TheBytesOfVersionOneAreFixed) {
   std::string hex;
   for (const unsigned char byte : payload)
     hex += {"0123456789abcdef"[byte / 16], "0123456789abcdef"[byte % 16]};
-  EXPECT_EQ(hex, "SEALEDHEX");
+  EXPECT_EQ(hex, "d6f62509c8a2d2f8888da8b8c6cc0eb4d1d00be75a06177db0");
 }
 
 TEST(Sealing, AnyKeyOfTheFileOpensAndTheFirstSeals) {
