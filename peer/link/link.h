@@ -13,7 +13,7 @@ struct Link {
   Tag tag{};
   Address address;  // For the direct way.
   std::optional<Address> advertised;
-  Time born = kLongAgo;
+  std::optional<Time> first_sent;
   Time used = kLongAgo;
   Time heard = kLongAgo;           // A packet for the layers above, by any way.
   Time heard_directly = kLongAgo;  // Anything from `address`.

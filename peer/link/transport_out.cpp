@@ -34,7 +34,6 @@ Link* Transport::link_to(const Endpoint& to) {
   if (to.address.is_known() && now_ - link->heard_directly > kIdleLinkLife) {
     link->address = to.address;
   }
-  if (link->born == kLongAgo) link->born = now_;
   link->used = now_;
   return link;
 }

@@ -29,6 +29,7 @@ bool Transport::is_relayed(Tag peer) const {
 void Transport::dispatch(Queued& queued) {
   Link& link = *links_.find(queued.to);
   link.filling = 0;
+  if (!link.first_sent) link.first_sent = now_;
   const std::optional<Endpoint> relay = choose_relay(link);
   add_link_fields(link, queued.body, relay ? kMaxWrappedBytes : port_.room());
   const std::uint8_t sequence = link.next_sequence++;
@@ -64,7 +65,7 @@ std::optional<Endpoint> Transport::choose_relay(const Link& link) {
     if (is_proven && now_ - link.heard_directly <= (is_two_way ? quiet_ : kOneWaySilence))
       return {};
   } else if (is_proven ||
-             (!speaks_through_relay && now_ - link.born <= 2 * (usual_rtt() + quiet_))) {
+             (!speaks_through_relay && now_ - *link.first_sent <= 2 * (usual_rtt() + quiet_))) {
     return {};
   }
 
