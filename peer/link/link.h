@@ -14,6 +14,7 @@ struct Link {
   Address address;  // For the direct way.
   std::optional<Address> advertised;
   std::optional<Time> first_sent;
+  std::uint8_t times_sent = 0;  // Counts only the first few.
   Time used = kLongAgo;
   Time heard = kLongAgo;           // A packet for the layers above, by any way.
   Time heard_directly = kLongAgo;  // Anything from `address`.

@@ -15,6 +15,8 @@ static_assert(kMaxPartBytes + 11 <= kMaxWrappedBytes);
 // On a link that is silent the other way, a challenge now and then shows that the way still works.
 constexpr Duration kOneWayCheck = 700ms;
 constexpr Duration kOneWaySilence = 2s;
+// So that loss alone seldom sends a link the long way round.
+constexpr std::uint8_t kTriesBeforeRelay = 5;
 constexpr Duration kEagerProbing = 1500ms;
 constexpr Duration kEagerProbePeriod = 150ms;
 constexpr Duration kProbePeriod = 3s;
@@ -30,6 +32,7 @@ void Transport::dispatch(Queued& queued) {
   Link& link = *links_.find(queued.to);
   link.filling = 0;
   if (!link.first_sent) link.first_sent = now_;
+  if (link.times_sent < kTriesBeforeRelay) ++link.times_sent;
   const std::optional<Endpoint> relay = choose_relay(link);
   add_link_fields(link, queued.body, relay ? kMaxWrappedBytes : port_.room());
   const std::uint8_t sequence = link.next_sequence++;
@@ -60,12 +63,13 @@ std::optional<Endpoint> Transport::choose_relay(const Link& link) {
   const Source* source = sources_.find(link.address);
   const bool is_proven = source != nullptr && source->prover == link.tag;
   const bool speaks_through_relay = now_ - link.heard_relayed <= 2 * quiet_;
+  const bool has_had_its_chance =
+      link.times_sent == kTriesBeforeRelay && now_ - *link.first_sent > 2 * (usual_rtt() + quiet_);
   if (directions != nullptr) {
     const bool is_two_way = now_ - link.heard <= 4 * quiet_;
     if (is_proven && now_ - link.heard_directly <= (is_two_way ? quiet_ : kOneWaySilence))
       return {};
-  } else if (is_proven ||
-             (!speaks_through_relay && now_ - *link.first_sent <= 2 * (usual_rtt() + quiet_))) {
+  } else if (is_proven || (!speaks_through_relay && !has_had_its_chance)) {
     return {};
   }
 
