@@ -35,7 +35,7 @@ done
 
 fuzz_one() {
   local folder=build-sanitizers/fuzz/$1
-  mkdir -p "$folder"
+  mkdir -p "$folder" tests/fuzz/found
   if EARSHOT_FUZZ_TARGET=$1 EARSHOT_FUZZ_SEEDS=$folder build-sanitizers/bin/earshot-fuzz "$folder" \
     -max_total_time="$seconds" -timeout=30 -max_len=8192 -artifact_prefix="tests/fuzz/found/$1-" \
     &>"$folder.txt"; then

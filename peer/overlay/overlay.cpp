@@ -37,7 +37,7 @@ bool Overlay::handle(const link::Inbound& in, Beacon beacon) {
   } else if (Contact* contact = contacts_.hear(in, beacon)) {
     book_.note_answer(in.sender.address);
     if (const auto spare = link::Address::unpack(packet.spare());
-        spare && transport_.hear_of(in, *spare)) {
+        spare && in.is_proven && transport_.hear_of(in, *spare)) {
       note_spare(*contact, *spare);
     }
     if (!packet.ring().empty() && beacon.sequence == contact->motion.last.sequence) {
@@ -66,6 +66,7 @@ void Overlay::handle_knock(const link::Inbound& in, Beacon beacon) {
       !transport_.allows(in, link::Quota::kTags))
     return;
   knockers_.push_back(in.carrier);
+  book_.note_acquaintance(in.sender.address);
   router_.look_up(in.sender, beacon.position, 0);
 }
 
@@ -73,7 +74,8 @@ void Overlay::begin_tick(Time now, Beacon own) {
   now_ = now;
   own_ = own;
   for (const Contact& dead : contacts_.update(now, own.position)) {
-    book_.note_lost(dead.address, dead.spares, now);
+    // The book knocks for long, and one that proved nothing may be a forger's victim.
+    if (transport_.is_proven(dead.address)) book_.note_lost(dead.address, dead.spares, now);
   }
 
   ring_.clear();
@@ -93,7 +95,7 @@ void Overlay::begin_tick(Time now, Beacon own) {
 
   dependants_.clear();
   for (Contact& contact : contacts_.all()) {
-    if (contact.was_neighbour && !contact.is_neighbour && contact.heard != kLongAgo) {
+    if (contact.was_neighbour && !contact.is_neighbour && transport_.is_proven(contact.address)) {
       book_.note_former_neighbour(contact.address);
     }
     contact.depends_on_us =
@@ -179,6 +181,7 @@ void Overlay::answer_greetings() {
   for (const Greeting& greeting : std::exchange(greetings_, {})) {
     const Contact* greeter = contacts_.all().find(greeting.from);
     if (greeter != nullptr && !greeter->is_neighbour) {
+      if (transport_.is_proven(greeter->address)) book_.note_acquaintance(greeter->address);
       router_.look_up(greeter->endpoint(), greeter->expected, greeting.bounces + 1);
     }
   }

@@ -31,6 +31,8 @@ void Router::handle(const link::Inbound& in) {
         !takes_errand(in, *address)) {
       continue;
     }
+    if (in.is_proven && link::Tag{lookup.seeker()} != transport_.self())
+      book_.note_acquaintance(*address);
     const std::size_t before = lookups_.size();
     look_up({link::Tag{lookup.seeker()}, *address}, *position, lookup.bounces());
     if (lookups_.size() > before) lookups_.back().set_hops(lookup.hops() + 1);
@@ -59,10 +61,7 @@ void Router::look_up(const link::Endpoint& seeker, Point position, std::uint32_t
   if (bounces > kMaxBounces || lookups_.size() >= kMaxQueued) return;
   wire::Lookup& lookup = lookups_.emplace_back();
   lookup.set_seeker(number_of(seeker.tag));
-  if (seeker.tag != transport_.self()) {
-    lookup.set_address(seeker.address.pack());
-    book_.note_acquaintance(seeker.address);
-  }
+  if (seeker.tag != transport_.self()) lookup.set_address(seeker.address.pack());
   lookup.set_x(static_cast<std::uint32_t>(position.x));
   lookup.set_y(static_cast<std::uint32_t>(position.y));
   lookup.set_bounces(bounces);

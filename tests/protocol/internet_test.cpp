@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "peer/node/doorway.h"
 #include "tests/protocol/playground.h"
 
 namespace earshot::test {
@@ -44,6 +45,33 @@ TEST(PoorLinks, AreNotTakenForAFullUplink) {
   world.after_tick = [&](std::size_t, Node& node) { most = std::max(most, node.reach().backoff); };
   world.run_for(40s);
   EXPECT_EQ(most, 0);
+}
+
+TEST(AForgedPacket, GetsThreeTimesItsBytesEverAndWhomItNamesGetsNothing) {
+  Playground world;
+  world.add({100, 100});
+  world.cluster.start(9, {world.settings, {1, 1}});
+  world.cluster.kill(9);
+  std::array<std::size_t, 10> bytes{};
+  world.cluster.filter = [&](std::size_t, std::size_t to, const std::string& payload) {
+    bytes.at(to) += payload.size() + 28;
+    return false;
+  };
+  world.run_for(1s);
+
+  wire::Packet packet;
+  packet.set_beacon(1 << 20);
+  packet.set_spare(sim::Cluster::address_of(6).pack());
+  packet.add_lookups()->set_seeker(7);
+  packet.mutable_lookups(0)->set_address(sim::Cluster::address_of(7).pack());
+  const std::string forged =
+      link::Framer(1).write({.sender = link::Tag{5}}, packet.SerializeAsString(),
+                            world[0].audience().own_tag ^ world_digest(world.settings));
+  world[0].receive(world.cluster.now(), sim::Cluster::address_of(5), forged);
+  world.run_for(600s);
+  EXPECT_GT(bytes[5], 0);
+  EXPECT_LE(bytes[5], 3 * (forged.size() + 28));
+  EXPECT_EQ(bytes[6] + bytes[7], 0);
 }
 
 TEST(ADeadAddress, ThatWasOnlyHeardOfGetsAtMost4KbEver) {

@@ -18,10 +18,14 @@ TEST_P(Fuzzing, TakesItsSeeds) {
 // Each of these once crashed, hung or tripped a sanitizer.
 TEST_P(Fuzzing, SurvivesWhatItOnceFound) {
   const auto folder = test::source_folder() / "tests/fuzz/found";
-  for (const auto& file : std::filesystem::directory_iterator(folder)) {
+  int count = 0;
+  std::error_code absent;
+  for (const auto& file : std::filesystem::directory_iterator(folder, absent)) {
     if (!file.path().filename().string().starts_with(GetParam().name)) continue;
     EXPECT_NO_THROW(GetParam().run(test::read_file(file.path()))) << file.path();
+    ++count;
   }
+  if (count == 0) GTEST_SKIP() << "no input has made this target fail";
 }
 
 INSTANTIATE_TEST_SUITE_P(Each, Fuzzing, testing::ValuesIn(targets()),
