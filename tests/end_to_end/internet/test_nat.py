@@ -90,9 +90,8 @@ def test_twenty_walkers_behind_their_own_routers_see_each_other(net, background,
 
     lines = [line for log in logs("run") for line in log]
     direct, relayed = (sum(line[f"{way}_links"] for line in lines) for way in ("direct", "relayed"))
-    print(
-        f"consistency {sum(consistency) / len(consistency):.4f}, relayed {relayed / (direct + relayed):.2f}"
-    )
+    print(f"consistency {sum(consistency) / len(consistency):.4f}")
+    print(f"relayed {relayed / (direct + relayed):.2f}")
     print(f"upload {summary('run')['upload_mean']:.0f}, largest {summary('run')['upload_max']:.0f}")
     assert sum(consistency) / len(consistency) >= 0.95
     assert direct > relayed / 2 > 0
