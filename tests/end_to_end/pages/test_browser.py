@@ -51,7 +51,12 @@ class Page:
     def colour_at(self, x, y):
         left = f"viewer.camera.left + viewer.camera.scale * {x}"
         at = f"{left}, viewer.camera.top + viewer.camera.scale * {y}"
-        return self.get(f"[...viewer.world.context.getImageData({at}, 1, 1).data.slice(0, 3)]")
+        # From a copy, since Chromium complains of repeated reads from one canvas.
+        return self.driver.execute_script(f"""
+            const copy = new OffscreenCanvas(1, 1).getContext("2d");
+            const [x, y] = [{at}].map(Math.floor);
+            copy.drawImage(viewer.world.context.canvas, x, y, 1, 1, 0, 0, 1, 1);
+            return [...copy.getImageData(0, 0, 1, 1).data.slice(0, 3)];""")
 
     def chart(self, label):
         find = (
