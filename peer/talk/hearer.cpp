@@ -19,6 +19,8 @@ constexpr double kAudibleIfSeen = 1.12;
 // A message from within the AOI waits this long for its speaker to enter the view.
 constexpr Duration kLongestWaitForSight = 3s;
 
+// On a lossy path, a repair can take longer than a passer-by stays in view.
+constexpr Duration kAskedAfterSight = 3s;
 constexpr std::uint64_t kLargestNumber = std::uint64_t{1} << 60U;
 
 }  // namespace
@@ -58,6 +60,7 @@ void Hearer::read_announcements() {
     }
     if (Sender* sender = senders_.find_or_add(known.tag)) {
       sender->whereabouts.tag = known.tag;
+      sender->whereabouts.position = known.motion.last.position;
       sender->active = std::max(sender->active, known.said_arrived);
       sender->stream.note_end(known.said);
     }
@@ -80,7 +83,9 @@ void Hearer::tick(Time now, Point position, std::int32_t aoi) {
 }
 
 void Hearer::request(Sender& sender) {
-  if (!sees_(sender.tag) && now_ - sender.whispered > kGrace) {
+  if (sees_(sender.tag)) sender.seen = now_;
+  const bool is_followed = now_ - sender.seen <= (sender.stream.has_gap() ? kAskedAfterSight : 0s);
+  if (!is_followed && now_ - sender.whispered > kGrace) {
     if (std::exchange(sender.followed_since, std::nullopt) || now_ - sender.active > kGrace) {
       sender.stream.drop_waiting();
     }

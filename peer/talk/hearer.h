@@ -48,6 +48,7 @@ class Hearer {
     Time ready_since = kLongAgo;
     Time active = kLongAgo;     // The last sign of its messages.
     Time whispered = kLongAgo;  // The last reliable fragment for us alone.
+    Time seen = kLongAgo;
     std::optional<Time> followed_since;
     std::optional<Time> next_request;
     bool owes_receipt = false;
