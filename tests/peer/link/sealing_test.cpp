@@ -92,8 +92,9 @@ TEST(ReplayFilter, PassesEachNumberOnceInAnyOrderWithinItsWindow) {
 TEST(KeyFile, ReadsAsPeopleSaveItAndNeverQuotesAKey) {
   const std::string text = keys::to_text({kOld, kNew});
   EXPECT_EQ(keys::parse("\n  " + text + "  \n", "f"), (keys::Keys{kOld, kNew}));
-  for (const std::string& bad : {text.substr(0, text.size() - 2), text + text + text, text + "0000",
-                                 std::string("# none")}) {
+  const std::vector<std::string> bad_texts{text.substr(0, text.size() - 2), text + text + text,
+                                           text + "0000", "# none"};
+  for (const std::string& bad : bad_texts) {
     EXPECT_THAT([&] { (void)keys::parse(bad, "f"); },
                 testing::ThrowsMessage<InputError>(
                     AllOf(testing::StartsWith("f"), Not(HasSubstr("0000")))));
