@@ -84,6 +84,18 @@ void VoronoiCell::reset(const Site& owner, Point corner) {
             {0, -1, 2 * (y + 1), tie}};
 }
 
+Vec2 VoronoiCell::corner_after(std::size_t edge) const {
+  const Edge& one = edges_[edge];
+  const Edge& next = edges_[(edge + 1) % edges_.size()];
+  const auto cross = [](std::int64_t a, std::int64_t b, std::int64_t c, std::int64_t d) {
+    return static_cast<double>(a) * static_cast<double>(d) -
+           static_cast<double>(b) * static_cast<double>(c);
+  };
+  const double scale = 2 * cross(one.a, one.b, next.a, next.b);
+  if (scale == 0) return {4.0 * kMaxCoordinate, 0};
+  return {cross(one.c, one.b, next.c, next.b) / scale, cross(one.a, one.c, next.a, next.c) / scale};
+}
+
 void VoronoiCell::clip(const Site& other, int label) {
   const Point tie = tie_breaker(other.key);
   const Edge cutter{other.point.x - owner_.point.x,

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "common/geometry/site.h"
+#include "common/geometry/vec2.h"
 
 namespace earshot {
 
@@ -34,6 +35,9 @@ class VoronoiCell {
 
   /// Counter-clockwise: edges next to each other here meet in a corner of the cell.
   [[nodiscard]] std::span<const Edge> edges() const { return edges_; }
+  /// Roughly where that edge meets the next, as an offset from the owner. Very far off where sites
+  /// share a point, and only their tie-breakers make the corner.
+  [[nodiscard]] Vec2 corner_after(std::size_t edge) const;
 
  private:
   Site owner_;

@@ -18,6 +18,7 @@ constexpr double kLongest = 1e9;
 constexpr std::size_t kMaxFiboTerms = 32;
 constexpr int kMaxFiboTerm = 60;
 constexpr int kMaxStateBytes = 1024;
+constexpr double kLeastUplink = 1000;  // What it takes to stay linked.
 
 SettingSpec number(Text name, Text value_name, Scope scope, double Settings::*field, double low,
                    double high, Text help) {
@@ -104,6 +105,30 @@ SettingSpec aoi_radius() {
                        ? fmt::to_string(settings.aoi)
                        : fmt::format("{}..{}", settings.aoi, settings.aoi_upper);
           }};
+}
+
+SettingSpec uplink_budget() {
+  return {
+      "uplink",
+      "BYTES",
+      Scope::kPeer,
+      fmt::format("Upload budget per second, headers included ({} to {}); by default unlimited. In "
+                  "swarm and sim, BYTES@FRACTION gives it to a share of the peers",
+                  kLeastUplink, kLongest),
+      [](Settings& settings, Text flag, Text text) {
+        const auto at = text.find('@');
+        settings.uplink = trim(text).empty() || trim(text) == "unlimited"
+                              ? 0
+                              : parse_number_flag(flag, text.substr(0, at), kLeastUplink, kLongest);
+        settings.uplink_share =
+            at == Text::npos ? 0 : parse_number_flag(flag, text.substr(at + 1), 1e-6, 1);
+      },
+      [](const Settings& settings) {
+        if (settings.uplink == 0) return std::string();
+        return settings.uplink_share == 0
+                   ? fmt::to_string(settings.uplink)
+                   : fmt::format("{}@{}", settings.uplink, settings.uplink_share);
+      }};
 }
 
 SettingSpec fibo_sequence() {
@@ -196,7 +221,8 @@ std::vector<SettingSpec> build_table() {
       number("margin", "FRACTION", kWorld, &Settings::margin, 0, 1,
              "How far past the AOI a cast goes; 0 is the paper"),
       number("rate", "HZ", kWorld, &Settings::rate, 1, 120, "Ticks per second"),
-      choice("cast", kWorld, &Settings::cast, {"direct", "flood", "vorocast", "fibocast"},
+      choice("cast", kWorld, &Settings::cast,
+             {"direct", "flood", "vorocast", "fibocast", "predictive"},
              "The route that updates take"),
       fibo_sequence(),
       choice("aoi-updates", kWorld, &Settings::aoi_updates, {"periodic", "space", "cell", "hybrid"},
@@ -220,6 +246,7 @@ std::vector<SettingSpec> build_table() {
       map_layers(),
       choice("shortcuts", kPeer, &Settings::shortcuts, {"on", "off"},
              "Whether VoroCast skips hops in a dense crowd, which the paper's does not"),
+      uplink_budget(),
       choice("compress", kPeer, &Settings::compress, {"zlib", "none"}, "Compression of datagrams"),
       choice("walk", kPeer, &Settings::walk, {"still", "waypoint", "direction", "hotspots"},
              "How the avatar moves by itself"),

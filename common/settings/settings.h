@@ -16,7 +16,7 @@ namespace map {
 class Map;
 }
 
-enum class CastMode : std::uint8_t { kDirect, kFlood, kVoroCast, kFiboCast };
+enum class CastMode : std::uint8_t { kDirect, kFlood, kVoroCast, kFiboCast, kPredictive };
 enum class AoiUpdates : std::uint8_t { kPeriodic, kSpace, kCell, kHybrid };
 enum class AoiTrigger : std::uint8_t { kDistance, kPeriod };
 enum class AoiRoute : std::uint8_t { kOverlay, kAll };
@@ -47,7 +47,7 @@ struct Settings {
   double precision = 0;  // Derived.
   double margin = 0.1;
   double rate = 10;
-  CastMode cast = CastMode::kVoroCast;
+  CastMode cast = CastMode::kPredictive;
   std::vector<int> fibo_sequence{0, 1, 1, 2, 3, 5, 8};
   AoiUpdates aoi_updates = AoiUpdates::kHybrid;
   AoiTrigger aoi_trigger = AoiTrigger::kDistance;
@@ -62,6 +62,8 @@ struct Settings {
   double aoi = 200;
   double aoi_upper = 0;  // The B of "--aoi A..B", or 0 for a single radius.
   Shortcuts shortcuts = Shortcuts::kOn;
+  double uplink = 0;        // Bytes per second, or 0 for no limit.
+  double uplink_share = 0;  // The FRACTION of "--uplink BYTES@FRACTION", or 0 without one.
   Compression compress = Compression::kZlib;
   WalkKind walk = WalkKind::kStill;
   double speed = 50;

@@ -39,6 +39,8 @@ driver::DriverConfig parse_options(const char* const* options) {
     }
   }
   if (config.settings.aoi_upper != 0) throw InputError("--aoi: a peer has one radius, not A..B");
+  if (config.settings.uplink_share != 0)
+    throw InputError("--uplink: a peer has one budget, not BYTES@FRACTION");
   return config;
 }
 

@@ -24,6 +24,9 @@ class Avatar {
   /// anew.
   [[nodiscard]] std::string take_extra(Time now, Duration reminder);
 
+  [[nodiscard]] std::optional<float> height() const { return height_; }
+  [[nodiscard]] std::optional<float> heading() const { return heading_; }
+  [[nodiscard]] std::uint64_t said() const { return said_; }
   [[nodiscard]] const Card& card() const { return card_; }
   [[nodiscard]] const std::string& state() const { return state_; }
 

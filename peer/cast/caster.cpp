@@ -87,6 +87,7 @@ void Caster::admit(Received& received, const link::Inbound& in) {
 
 void Caster::begin_tick(Time now) {
   now_ = now;
+  route_->note_backoff(transport_.backoff());
   for (const Arrival& arrival : parcels_.arrivals()) {
     if (!arrival.parcel.has_departure()) continue;
     const link::Tag tag{arrival.parcel.origin()};

@@ -64,6 +64,7 @@ class Caster {
   void announce_departure(Point from, std::optional<overlay::Beacon> to);
 
   [[nodiscard]] const Roster& roster() const { return roster_; }
+  [[nodiscard]] Roster& roster() { return roster_; }
   [[nodiscard]] const Route& route() const { return *route_; }
   [[nodiscard]] const RecordCodec& codec() const { return codec_; }
   [[nodiscard]] Parcels& parcels() { return parcels_; }

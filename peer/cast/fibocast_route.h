@@ -10,6 +10,8 @@ namespace earshot::cast {
 
 /// FiboCast (Jiang, Huang and Hu, 2008): VoroCast with a hop limit that cycles through a sequence,
 /// so that peers more hops away hear less often. The limit follows from the record's number.
+/// A relay that is short of upload scales the sequence down, all but the record that goes all the
+/// way.
 class FiboCastRoute final : public VoroCastRoute {
  public:
   explicit FiboCastRoute(std::vector<int> terms) : terms_(std::move(terms)) {}
@@ -20,15 +22,18 @@ class FiboCastRoute final : public VoroCastRoute {
     return record.beacon.sequence % (terms_.size() + 1) == terms_.size();
   }
 
+  void note_backoff(double backoff) override { scale_ = 1 - backoff; }
+
   [[nodiscard]] Pass pass(const Record& record, const overlay::Contact& to) const override {
     const std::size_t turn = record.beacon.sequence % (terms_.size() + 1);
-    const bool spent = turn < terms_.size() && record.hops >= kLeastHops + terms_[turn];
+    const bool spent = turn < terms_.size() && record.hops >= kLeastHops + terms_[turn] * scale_;
     return spent ? Pass::kNo : VoroCastRoute::pass(record, to);
   }
 
  private:
   static constexpr int kLeastHops = 2;
   std::vector<int> terms_;
+  double scale_ = 1;
 };
 
 }  // namespace earshot::cast

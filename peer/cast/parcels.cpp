@@ -68,7 +68,27 @@ void Parcels::tick(Time now) {
 
 void Parcels::pass_on(const wire::Parcel& parcel, link::Tag giver) {
   const Point root = *world_.checked_point(parcel.x(), parcel.y());
-  const double reach = parcel.reach();
+  ways_.clear();
+  if (find_ways_) {
+    find_ways_(root, parcel.reach(), ways_);
+  } else {
+    find_voronoi_ways(parcel, root, giver);
+  }
+  const wire::Packet* part = nullptr;
+  for (const link::Endpoint& to : ways_) {
+    if (to.tag == giver || number_of(to.tag) == parcel.origin()) continue;
+    if (parcel.has_interest()) transport_.give_directions(to, link::Tag{parcel.origin()});
+    if (part == nullptr) {
+      wire::Packet& draft = transport_.draft();
+      *draft.add_parcels() = parcel;
+      part = &draft;
+    }
+    const std::size_t bytes = transport_.send(to, purpose_of(parcel), *part);
+    if (parcel.has_interest()) interest_bytes_ += bytes;
+  }
+}
+
+void Parcels::find_voronoi_ways(const wire::Parcel& parcel, Point root, link::Tag giver) {
   const bool to_all = parcel.spread() == wire::Parcel::FLOOD || giver == transport_.self();
   // A record that the tree misses as it changes has a successor, and a parcel has none.
   const double tolerance = 2 * world_.max_step();
@@ -76,28 +96,15 @@ void Parcels::pass_on(const wire::Parcel& parcel, link::Tag giver) {
     return distance(overlay::to_vector(point), overlay::to_vector(root));
   };
   const double own_distance = away(overlay_.contacts().self().point);
-  const wire::Packet* part = nullptr;
   for (const overlay::Contact& contact : overlay_.contacts().all()) {
-    if (contact.tag == giver || number_of(contact.tag) == parcel.origin() ||
-        away(contact.expected) > reach) {
-      continue;
-    }
+    if (away(contact.expected) > parcel.reach()) continue;
     // Those who were neighbours a tick ago are the only way back to a place that we jumped from.
     const bool is_outward = parcel.spread() == wire::Parcel::OUTWARD && contact.is_neighbour &&
                             away(contact.expected) >= own_distance - tolerance;
     const bool wanted =
         to_all ? contact.is_neighbour || contact.was_neighbour
                : contact.depends_on_us && contact.ring.receiver_may_be_parent(root, tolerance);
-    if (!wanted && !is_outward) continue;
-    if (parcel.has_interest())
-      transport_.give_directions(contact.endpoint(), link::Tag{parcel.origin()});
-    if (part == nullptr) {
-      wire::Packet& draft = transport_.draft();
-      *draft.add_parcels() = parcel;
-      part = &draft;
-    }
-    const std::size_t bytes = transport_.send(contact.endpoint(), purpose_of(parcel), *part);
-    if (parcel.has_interest()) interest_bytes_ += bytes;
+    if (wanted || is_outward) ways_.push_back(contact.endpoint());
   }
 }
 

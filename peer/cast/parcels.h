@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "peer/cast/seen_window.h"
@@ -28,6 +29,10 @@ class Parcels {
   Parcels(const overlay::World& world, link::Transport& transport, const overlay::Overlay& overlay)
       : world_(world), transport_(transport), overlay_(overlay) {}
 
+  /// In place of the Voronoi tree: the peers to pass a parcel on to, for its centre and reach.
+  using FindWays = std::function<void(Point, double, std::vector<link::Endpoint>&)>;
+  void set_ways(FindWays find) { find_ways_ = std::move(find); }
+
   /// Queues a parcel of ours, and returns it for its content to be filled in.
   [[nodiscard]] wire::Parcel& post(Point centre, std::int32_t reach, wire::Parcel::Spread spread);
 
@@ -53,10 +58,13 @@ class Parcels {
   };
 
   void pass_on(const wire::Parcel& parcel, link::Tag giver);
+  void find_voronoi_ways(const wire::Parcel& parcel, Point root, link::Tag giver);
 
   const overlay::World& world_;
   link::Transport& transport_;
   const overlay::Overlay& overlay_;
+  FindWays find_ways_;
+  std::vector<link::Endpoint> ways_;
   std::uint32_t next_number_ = 0;
   std::uint64_t interest_bytes_ = 0;
   std::vector<wire::Parcel> own_;

@@ -13,24 +13,37 @@
 
 namespace earshot::cast {
 
+/// What goes with an avatar's motion when that is a track.
+struct Following {
+  std::uint32_t version = 0;
+  std::uint32_t held_by = 0;  // One bit for each link whose other end is taken to hold the avatar.
+  std::uint32_t state_version = 0;
+  bool is_near = false;
+  bool is_weak = false;
+  bool state_is_news = false;
+  Time shunned_until = kLongAgo;  // It has refused a link.
+};
+
 /// What we hold of another avatar.
 struct Known {
   link::Tag tag{};
   std::int32_t aoi = 0;
   overlay::Motion motion;
+  Following following;
+  std::uint32_t records = 0;       // How often a newer position has come.
+  std::uint32_t held_version = 0;  // Of `state`. While it trails the card's, we ask the giver.
+  bool departed = false;
+  bool hinted = false;                   // The newest record was only a hint.
+  std::optional<link::Address> address;  // If it sent to us itself, or came with a hint.
+  std::optional<Card> card;
   Time arrived = kLongAgo;  // Its newest record. Long ago for a far neighbour, known only by card.
-  Time since = kLongAgo;    // The first record of the present unbroken run.
+
+  // Each tick reads the above of every avatar, and the rest seldom.
+  Time since = kLongAgo;  // The first record of the present unbroken run.
   Time last_relayed = kLongAgo;
   SeenWindow seen;
-  std::uint32_t records = 0;  // How often a newer position has come.
-  int beat_period = -1;       // See Demand.
-  bool departed = false;
-  bool hinted = false;  // The newest record was only a hint.
-  std::optional<Card> card;
-  std::optional<link::Address> address;  // If it sent to us itself, or came with a hint.
-
-  std::uint32_t held_version = 0;  // Of `state`. While it trails the card's, we ask the giver.
-  link::Endpoint giver;            // Of the newest record.
+  int beat_period = -1;  // See Demand.
+  link::Endpoint giver;  // Of the newest record.
   Time asked = kLongAgo;
   std::optional<float> height;
   std::optional<float> heading;
@@ -64,7 +77,7 @@ class Roster {
   void forget_silent(Time now);
 
   [[nodiscard]] bool is_live(const Known& known, Time now) const {
-    return !known.departed && now - known.arrived <= timeout_;
+    return !known.departed && (known.motion.is_track || now - known.arrived <= timeout_);
   }
   [[nodiscard]] Duration timeout() const { return timeout_; }
   [[nodiscard]] link::TagMap<Known>& all() { return known_; }

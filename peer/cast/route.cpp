@@ -16,6 +16,7 @@ std::unique_ptr<Route> make_route(const overlay::World& world) {
     case CastMode::kFiboCast:
       return std::make_unique<FiboCastRoute>(world.settings().fibo_sequence);
     case CastMode::kVoroCast:
+    case CastMode::kPredictive:  // Has no records, and its tracks have relays as these do.
       break;
   }
   return std::make_unique<VoroCastRoute>();

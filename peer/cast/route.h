@@ -26,6 +26,9 @@ class Route {
   /// Whether a peer gets a record from several neighbours.
   [[nodiscard]] virtual bool is_redundant() const { return false; }
 
+  /// How far the uplink is overloaded or over its budget, from 0 to 1.
+  virtual void note_backoff(double /*backoff*/) {}
+
   /// For a neighbour that counts on us, and is neither the record's origin nor its giver.
   [[nodiscard]] virtual Pass pass(const Record& record, const overlay::Contact& to) const = 0;
 };

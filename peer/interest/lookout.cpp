@@ -44,7 +44,7 @@ void Lookout::look(Time now, overlay::Beacon own, double aoi, std::int32_t exten
     }
     // The estimate runs into a wall when the avatar stops or turns before one.
     const Vec2 last = overlay::to_vector(known.motion.last.position);
-    const bool is_moving = last != there;
+    const bool is_moving = last != there && !known.motion.is_track;
     if (now_filter_->passes(world_.to_units(there)) ||
         (is_moving && now_filter_->passes(world_.to_units(last)))) {
       if (Passed* passed = passed_.find_or_add(known.tag)) passed->when = now;

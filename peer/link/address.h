@@ -3,6 +3,7 @@
 #include <array>
 #include <compare>
 #include <cstdint>
+#include <cstring>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -30,6 +31,10 @@ struct Address {
   /// "127.0.0.1:7000" or "[::1]:7000".
   [[nodiscard]] std::string text() const;
 
+  // Unlike the default, this compiles to three comparisons.
+  friend bool operator==(const Address& a, const Address& b) {
+    return a.port == b.port && std::memcmp(a.host.data(), b.host.data(), sizeof a.host) == 0;
+  }
   friend auto operator<=>(const Address&, const Address&) = default;
 };
 

@@ -22,8 +22,12 @@ constexpr double kGrowthPerSecondSquared = 2e-4;
 constexpr double kForgottenAtTimesTheRate = 10;
 // Back-off for each second's worth of the budget that is overspent.
 constexpr double kGain = 1.5;
+// The rest is for bursts, which the limit would else cut off.
+constexpr double kShareOfLimit = 0.8;
 
 }  // namespace
+
+void Congestion::set_limit(double limit) { budget_ = ceiling_ = limit * kShareOfLimit; }
 
 void Congestion::note_report(Tag peer, Duration excess, double loss, Time now) {
   std::erase_if(troubles_, [&](const Trouble& trouble) { return trouble.peer == peer; });
@@ -50,7 +54,8 @@ void Congestion::tick(Time now, std::uint64_t sent_bytes) {
   if (!budget_) return;
   backoff_ = std::clamp(backoff_ + kGain * (bytes / *budget_ - seconds), 0.0, 1.0);
   *budget_ *= 1 + kGrowthPerSecondSquared * to_seconds(now - cut_) * seconds;
-  if (*budget_ > kForgottenAtTimesTheRate * rate_ && backoff_ == 0) budget_.reset();
+  if (*budget_ > kForgottenAtTimesTheRate * rate_ && backoff_ == 0) budget_ = ceiling_;
+  if (ceiling_) budget_ = std::min(*budget_, *ceiling_);
 }
 
 }  // namespace earshot::link

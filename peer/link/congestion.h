@@ -13,6 +13,8 @@ namespace earshot::link {
 /// which is kept tick by tick without waiting for the queue to fill again, and which slowly grows.
 class Congestion {
  public:
+  /// The user's own budget, in bytes per second.
+  void set_limit(double limit);
   /// From a link's pong: how much longer than at best its ping was on the way, and the share of our
   /// datagrams that it has lately lost.
   void note_report(Tag peer, Duration excess, double loss, Time now);
@@ -37,6 +39,7 @@ class Congestion {
   std::uint64_t sent_bytes_ = 0;
   double rate_ = 0;  // Both in bytes per second.
   std::optional<double> budget_;
+  std::optional<double> ceiling_;
   double backoff_ = 0;
 };
 

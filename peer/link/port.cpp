@@ -28,6 +28,11 @@ Port::Encoded Port::encode(Header header, std::string_view body, std::uint32_t r
 void Port::emit(const Address& to, const Address& from, Encoded encoded, const Body& body) {
   if (outbox_.size() == kMaxQueued) return;
   std::size_t rest = encoded.on_the_wire();
+  if (allowance_ && !allowance_->take(rest)) {
+    ++counters_.withheld_datagrams;
+    refused_bytes_ += rest;
+    return;
+  }
   ++counters_.sent_datagrams;
   counters_.sent_bytes += rest;
   counters_.bytes_before_zlib += body.bytes.size();

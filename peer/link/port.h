@@ -1,8 +1,10 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "peer/link/allowance.h"
 #include "peer/link/compressor.h"
 #include "peer/link/counters.h"
 #include "peer/link/datagram.h"
@@ -37,6 +39,12 @@ class Port {
   Port(bool compress, std::size_t senders) : compress_(compress), framer_(senders) {}
 
   void set_keys(const keys::Keys& keys) { framer_.set_keys(keys); }
+  /// From now on, what would pass so many bytes per second is withheld.
+  void set_limit(double limit) { allowance_.emplace(limit); }
+  void begin_tick(Time now) {
+    if (allowance_) allowance_->refill(now);
+  }
+  [[nodiscard]] std::uint64_t refused_bytes() const { return refused_bytes_; }
 
   /// As Framer::read(), with the body expanded. A bad one is counted as dropped.
   [[nodiscard]] std::optional<Framer::Frame> read(std::string_view payload, std::uint32_t own_key);
@@ -58,6 +66,8 @@ class Port {
   Framer framer_;
   std::vector<Datagram> outbox_;
   Counters counters_;
+  std::optional<Allowance> allowance_;
+  std::uint64_t refused_bytes_ = 0;
 };
 
 }  // namespace earshot::link

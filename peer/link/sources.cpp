@@ -79,9 +79,7 @@ Source* Sources::hear(const Address& from, std::size_t bytes, Time now, bool pro
 }
 
 bool Sources::hear_of(const Address& address, const Endpoint& sponsor, Time now) {
-  if (address.is_link_local() || (address.is_loopback() && !sponsor.address.is_loopback())) {
-    return false;
-  }
+  if (!may_tell_of(sponsor.address, address)) return false;
   Source* source = find(address);
   if (source != nullptr && source->sponsor.address == sponsor.address) {
     source->sponsor.tag = sponsor.tag;

@@ -42,13 +42,23 @@ class TagMap {
   /// Calls the predicate once for each value.
   template <typename Predicate>
   void erase_if(Predicate should_go) {
-    const std::size_t before = values_.size();
-    for (std::size_t i = before; i-- > 0;) {
-      if (!should_go(values_[i])) continue;
-      if (i + 1 != values_.size()) values_[i] = std::move(values_.back());
-      values_.pop_back();
+    for (std::size_t i = values_.size(); i-- > 0;) {
+      const Tag tag = values_[i].tag;
+      if (should_go(values_[i])) erase(tag);
     }
-    if (values_.size() != before) rebuild();
+  }
+
+  void erase(Tag tag) {
+    const std::size_t slot = slot_of(tag);
+    const std::uint32_t place = slots_[slot].place;
+    if (place == 0) return;
+    if (place != values_.size()) {
+      slots_[slot_of(values_.back().tag)].place = place;
+      values_[place - 1] = std::move(values_.back());
+    }
+    values_.pop_back();
+    vacate(slot);
+    if (slots_.size() > kLeastSlots && 16 * values_.size() < slots_.size()) rebuild();
   }
 
   [[nodiscard]] std::size_t size() const { return values_.size(); }
@@ -64,9 +74,24 @@ class TagMap {
   };
   static constexpr std::size_t kLeastSlots = 16;
 
+  [[nodiscard]] std::size_t home_of(Tag tag) const {
+    return (number_of(tag) * std::uint64_t{0x9e3779b97f4a7c15U} >> 32U) & (slots_.size() - 1);
+  }
+
+  // Moves up the slots that were pushed past this one.
+  void vacate(std::size_t hole) {
+    const std::size_t mask = slots_.size() - 1;
+    for (std::size_t next = (hole + 1) & mask; slots_[next].place != 0; next = (next + 1) & mask) {
+      if (((next - home_of(slots_[next].tag)) & mask) < ((next - hole) & mask)) continue;
+      slots_[hole] = slots_[next];
+      hole = next;
+    }
+    slots_[hole] = {};
+  }
+
   [[nodiscard]] std::size_t slot_of(Tag tag) const {
     const std::size_t mask = slots_.size() - 1;
-    std::size_t index = (number_of(tag) * std::uint64_t{0x9e3779b97f4a7c15U} >> 32U) & mask;
+    std::size_t index = home_of(tag);
     while (slots_[index].place != 0 && slots_[index].tag != tag) index = (index + 1) & mask;
     return index;
   }

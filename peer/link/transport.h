@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -46,6 +47,7 @@ struct TransportConfig {
   std::uint64_t secret = 0;  // See Sources.
   keys::Keys keys;
   std::size_t most_peers = 16384;  // Addresses, and senders of sealed datagrams, to remember.
+  double uplink = 0;               // Bytes per second, or 0 for no limit.
 };
 
 /// Packs what the layers above send to each peer into as few datagrams as it fits, and finds them
@@ -89,6 +91,14 @@ class Transport {
     if (Source* source = sources_.find(address)) source->touched = std::max(source->touched, now_);
   }
   void keep_all() { keeps_all_ = true; }
+  /// For a layer that hears of many addresses and uses few. It checks each with may_tell_of(), and
+  /// in place of hear_of() is asked who told of a peer, once something is sent to it.
+  using FindSponsor = std::function<std::optional<Endpoint>(Tag)>;
+  void set_sponsors(FindSponsor find) { find_sponsor_ = std::move(find); }
+  /// Directions are forgotten too, unless they are kept.
+  void keep_directions(Tag peer) { nat_.keep(peer, now_); }
+  /// For links that do not talk in every tick: the longest that they are silent.
+  void allow_pauses(Duration longest) { pause_ = std::max(longest, quiet_); }
 
   /// Sets the beacon that opens every datagram from now on.
   void begin_tick(Time now, std::optional<std::uint64_t> beacon);
@@ -120,6 +130,11 @@ class Transport {
 
   [[nodiscard]] const LinkQuality* quality(Tag peer) const;
   [[nodiscard]] bool is_relayed(Tag peer) const;
+  /// Whether a datagram is queued for it, which a small part could share.
+  [[nodiscard]] bool is_sending_to(Tag peer) const {
+    const Link* link = links_.find(peer);
+    return link != nullptr && link->filling != 0;
+  }
   /// The mean over all links, which stands in for a link too new to have its own.
   [[nodiscard]] Duration usual_rtt() const { return usual_rtt_.value_or(Duration{}); }
   [[nodiscard]] double backoff() const { return congestion_.backoff(); }
@@ -186,6 +201,8 @@ class Transport {
   std::uint32_t world_ = 0;
   Duration tick_{};
   Duration quiet_{};  // A link that talks every tick has a problem after so long a silence.
+  Duration pause_{};  // And any link after so long.
+  FindSponsor find_sponsor_;
   Time now_ = kLongAgo;
   std::string beacon_;
   std::optional<Duration> usual_rtt_;

@@ -13,12 +13,16 @@ Transport::Transport(const TransportConfig& config)
       sources_(config.secret, config.most_peers),
       nat_(config.self) {
   port_.set_keys(config.keys);
+  if (config.uplink > 0) {
+    port_.set_limit(config.uplink);
+    congestion_.set_limit(config.uplink);
+  }
 }
 
 void Transport::enter_world(std::uint32_t digest, Duration tick) {
   world_ = digest;
   tick_ = tick;
-  quiet_ = std::max<Duration>(250ms, tick * 5 / 2);
+  pause_ = quiet_ = std::max<Duration>(250ms, tick * 5 / 2);
 }
 
 std::optional<Inbound> Transport::drop() {
@@ -93,7 +97,7 @@ bool Transport::adopt_address(Link& link, const Inbound& in, Source& source) {
     return true;
   }
   source.is_owed_challenge = true;
-  return in.arrived - link.heard_directly > quiet_;
+  return in.arrived - link.heard_directly > pause_;
 }
 
 void Transport::note_requests(const Inbound& in, Source& source) {

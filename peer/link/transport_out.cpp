@@ -16,7 +16,8 @@ constexpr int kAdvertiseRepeats = 3;
 
 void Transport::begin_tick(Time now, std::optional<std::uint64_t> beacon) {
   now_ = now;
-  congestion_.tick(now, counters().sent_bytes);
+  congestion_.tick(now, counters().sent_bytes + port_.refused_bytes());
+  port_.begin_tick(now);
   fields_.Clear();
   if (beacon) fields_.set_beacon(*beacon);
   fields_.SerializeToString(&beacon_);

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <tuple>
 
 #include "peer/link/transport.h"
 
@@ -33,6 +34,10 @@ void Transport::dispatch(Queued& queued) {
   link.filling = 0;
   if (!link.first_sent) link.first_sent = now_;
   if (link.times_sent < kTriesBeforeRelay) ++link.times_sent;
+  if (find_sponsor_ && !sources_.is_proven(link.address)) {
+    if (const auto sponsor = find_sponsor_(link.tag))
+      std::ignore = sources_.hear_of(link.address, *sponsor, now_);
+  }
   const std::optional<Endpoint> relay = choose_relay(link);
   add_link_fields(link, queued.body, relay ? kMaxWrappedBytes : port_.room());
   const std::uint8_t sequence = link.next_sequence++;
@@ -62,12 +67,13 @@ std::optional<Endpoint> Transport::choose_relay(const Link& link) {
   const Directions* directions = nat_.find(link.tag);
   const Source* source = sources_.find(link.address);
   const bool is_proven = source != nullptr && source->prover == link.tag;
-  const bool speaks_through_relay = now_ - link.heard_relayed <= 2 * quiet_;
+  const bool speaks_through_relay = now_ - link.heard_relayed <= quiet_ + pause_;
   const bool has_had_its_chance =
       link.times_sent == kTriesBeforeRelay && now_ - *link.first_sent > 2 * (usual_rtt() + quiet_);
   if (directions != nullptr) {
-    const bool is_two_way = now_ - link.heard <= 4 * quiet_;
-    if (is_proven && now_ - link.heard_directly <= (is_two_way ? quiet_ : kOneWaySilence))
+    const bool is_two_way = now_ - link.heard <= 3 * quiet_ + pause_;
+    if (is_proven &&
+        now_ - link.heard_directly <= (is_two_way ? pause_ : std::max(kOneWaySilence, pause_)))
       return {};
   } else if (is_proven || (!speaks_through_relay && !has_had_its_chance)) {
     return {};

@@ -1,5 +1,6 @@
 // Protobuf's own JSON printer quotes 64-bit counters, and is several times slower.
 
+#include <fmt/compile.h>
 #include <fmt/format.h>
 
 #include <cctype>
@@ -13,24 +14,25 @@ namespace {
 
 using google::protobuf::FieldDescriptor;
 using google::protobuf::Message;
+using google::protobuf::Reflection;
 using Buffer = fmt::memory_buffer;
 
 void write_message(Buffer& out, const Message& message);
 
 // The index counts only in a repeated field.
-void write_value(Buffer& out, const Message& message, const FieldDescriptor* field, int index) {
-  const auto& values = *message.GetReflection();
+void write_value(Buffer& out, const Message& message, const Reflection& values,
+                 const FieldDescriptor* field, int index) {
   const bool repeated = field->is_repeated();
   const fmt::appender end(out);
   switch (field->type()) {
     case FieldDescriptor::TYPE_DOUBLE: {
       const double value = repeated ? values.GetRepeatedDouble(message, field, index)
                                     : values.GetDouble(message, field);
-      fmt::format_to(end, "{}", std::isfinite(value) ? value : 0);
+      fmt::format_to(end, FMT_COMPILE("{}"), std::isfinite(value) ? value : 0);
       break;
     }
     case FieldDescriptor::TYPE_UINT32:
-      fmt::format_to(end, "{}",
+      fmt::format_to(end, FMT_COMPILE("{}"),
                      repeated ? values.GetRepeatedUInt32(message, field, index)
                               : values.GetUInt32(message, field));
       break;
@@ -39,14 +41,14 @@ void write_value(Buffer& out, const Message& message, const FieldDescriptor* fie
       const std::uint64_t value = repeated ? values.GetRepeatedUInt64(message, field, index)
                                            : values.GetUInt64(message, field);
       if (field->type() == FieldDescriptor::TYPE_FIXED64) {
-        fmt::format_to(end, "\"{:016x}\"", value);
+        fmt::format_to(end, FMT_COMPILE("\"{:016x}\""), value);
       } else {
-        fmt::format_to(end, "{}", value);
+        fmt::format_to(end, FMT_COMPILE("{}"), value);
       }
       break;
     }
     case FieldDescriptor::TYPE_BOOL:
-      fmt::format_to(end, "{}",
+      fmt::format_to(end, FMT_COMPILE("{}"),
                      repeated ? values.GetRepeatedBool(message, field, index)
                               : values.GetBool(message, field));
       break;
@@ -75,22 +77,23 @@ bool is_absent_part(const Message& message, const FieldDescriptor* field) {
 
 void write_message(Buffer& out, const Message& message) {
   const auto& type = *message.GetDescriptor();
+  const Reflection& values = *message.GetReflection();
   out.push_back('{');
   const char* separator = "";
   for (int number = 0; number < type.field_count(); ++number) {
     const FieldDescriptor* field = type.field(number);
     if (is_absent_part(message, field)) continue;
-    fmt::format_to(fmt::appender(out), "{}\"{}\":", separator, field->name());
+    fmt::format_to(fmt::appender(out), FMT_COMPILE("{}\"{}\":"), separator, field->name());
     separator = ",";
     if (!field->is_repeated()) {
-      write_value(out, message, field, 0);
+      write_value(out, message, values, field, 0);
       continue;
     }
     out.push_back('[');
-    const int size = message.GetReflection()->FieldSize(message, field);
+    const int size = values.FieldSize(message, field);
     for (int index = 0; index < size; ++index) {
       if (index > 0) out.push_back(',');
-      write_value(out, message, field, index);
+      write_value(out, message, values, field, index);
     }
     out.push_back(']');
   }

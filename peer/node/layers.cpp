@@ -33,6 +33,10 @@ Layers::Layers(const Settings& settings, link::Transport& transport, cast::Avata
       own_{{}, world_.wrap(random.next())},
       was_placed_(starts_world) {
   if (settings.aoi_route == AoiRoute::kAll) transport.keep_all();
+  if (world_.has_tracks()) {
+    tracking_ = std::make_unique<track::Tracking>(world_, transport, overlay_, caster_, avatar,
+                                                  Random(random.next()));
+  }
 }
 
 void Layers::set_world_server(std::vector<link::Address> addresses, Random& random) {
@@ -52,8 +56,10 @@ bool Layers::handle(const link::Inbound& in) {
       in.packet.has_beacon() ? world_.decode_beacon(in.packet.beacon()) : std::nullopt;
   if (!beacon) return false;
   if (!in.open) {
-    return overlay_.handle(in, *beacon) && caster_.handle(in, *beacon) &&
-           interest_.handle(in, *beacon) && talk_.handle(in, *beacon) && doors_.handle(in) &&
+    return overlay_.handle(in, *beacon) &&
+           (tracking_ ? tracking_->handle(in, *beacon)
+                      : caster_.handle(in, *beacon) && interest_.handle(in, *beacon)) &&
+           talk_.handle(in, *beacon) && doors_.handle(in) &&
            (!objects_ || objects_->handle(in, *beacon));
   }
   if (in.packet.knock().world() != transport_.world()) return false;
@@ -80,11 +86,15 @@ bool Layers::advance(Time now, const Intent& intent) {
   if (jumped_far) {
     overlay_.note_teleport();
     interest_.note_teleport();
-    caster_.announce_departure(before.position, own_);
+    if (!tracking_) caster_.announce_departure(before.position, own_);
   }
   transport_.begin_tick(now, world_.encode(own_));
+  if (tracking_) {
+    tracking_->begin_tick(now, {own_, intent.position * (1 / world_.settings().precision),
+                                world_.to_steps(extent_.of(intent.aoi)), jumped});
+  }
   overlay_.begin_tick(now, own_);
-  caster_.begin_tick(now);
+  if (!tracking_) caster_.begin_tick(now);
   return jumped_far;
 }
 
@@ -92,19 +102,21 @@ void Layers::tick(Time now, const Intent& intent, std::vector<Event>* events) {
   const bool jumped_far = advance(now, intent);
   const std::int32_t aoi = world_.to_steps(extent_.of(intent.aoi));
   lookout_.look(now, own_, intent.aoi, aoi, doors_.open());
-  audience_ = &interest_.choose_audience(now, own_, aoi);
   avatar_.set_said(talk_.announcement(now, own_.sequence));
-  caster_.cast(own_, *audience_);
-  caster_.want(lookout_.wanted());
-  caster_.end_tick();
+  if (tracking_) {
+    audience_ = &tracking_->audience();
+  } else {
+    send_records(now, aoi);
+  }
   talk_.tick(now, *audience_, messages_);
   report_messages(Event::Kind::kUndelivered, events);
   overlay_.end_tick();
-  interest_.end_tick();
+  if (!tracking_) interest_.end_tick();
   doors_.tick();
   const Area area{intent.position, extent_.of(intent.aoi), world_.settings().aoi_shape};
   if (objects_) objects_->tick(now, area, jumped_far);
   caster_.parcels().tick(now);
+  if (tracking_) tracking_->end_tick();
   transport_.flush();
 
   report_doors(events);
@@ -120,6 +132,13 @@ void Layers::tick(Time now, const Intent& intent, std::vector<Event>* events) {
   if (was_placed_) sight_.update(now, own_.position, aoi, events);
   talk_.deliver(messages_);
   report_messages(Event::Kind::kMessage, events);
+}
+
+void Layers::send_records(Time now, std::int32_t aoi) {
+  audience_ = &interest_.choose_audience(now, own_, aoi);
+  caster_.cast(own_, *audience_);
+  caster_.want(lookout_.wanted());
+  caster_.end_tick();
 }
 
 void Layers::report_doors(std::vector<Event>* events) {
@@ -142,12 +161,13 @@ void Layers::report_messages(Event::Kind kind, std::vector<Event>* events) {
 
 void Layers::leave(Time now) {
   if (!last_tick_) return;
-  advance(now, {world_.to_units(overlay::to_vector(own_.position))});
-  caster_.end_tick();
+  advance(now, {world_.to_units(overlay::to_vector(own_.position)), world_.settings().max_aoi});
+  if (!tracking_) caster_.end_tick();
   talk_.tick(now, *audience_, messages_);
   overlay_.router().tick();
-  caster_.announce_departure(own_.position, std::nullopt);
+  if (!tracking_) caster_.announce_departure(own_.position, std::nullopt);
   caster_.parcels().tick(now);
+  if (tracking_) tracking_->leave();
   overlay_.leave();
   transport_.flush();
 }
@@ -157,9 +177,12 @@ std::vector<SeenLink> Layers::links() const {
   for (const overlay::Contact& contact : overlay_.contacts().all()) {
     const cast::Known* known = caster_.roster().all().find(contact.tag);
     const link::LinkQuality* quality = transport_.quality(contact.tag);
-    if (contact.is_neighbour && known != nullptr && known->card && quality != nullptr) {
-      links.push_back({known->card->id, contact.address, quality->rtt().value_or(Duration{}),
-                       quality->loss(), transport_.is_relayed(contact.tag)});
+    if (!contact.is_neighbour || known == nullptr || !known->card) continue;
+    // With tracks, neighbours need not have talked.
+    const link::LinkQuality measured = quality != nullptr ? *quality : link::LinkQuality{};
+    if (quality != nullptr || tracking_) {
+      links.push_back({known->card->id, contact.address, measured.rtt().value_or(Duration{}),
+                       measured.loss(), transport_.is_relayed(contact.tag)});
     }
   }
   return links;
@@ -168,6 +191,7 @@ std::vector<SeenLink> Layers::links() const {
 std::size_t Layers::table_entries() const {
   return transport_.link_count() + overlay_.table_entries() + caster_.table_entries() +
          interest_.table_entries() + talk_.table_entries() + lookout_.table_entries() +
+         (tracking_ ? tracking_->table_entries() : 0) +
          (objects_ ? objects_->replica().table_entries() : 0);
 }
 

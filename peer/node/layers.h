@@ -13,6 +13,7 @@
 #include "peer/objects/objects.h"
 #include "peer/overlay/overlay.h"
 #include "peer/talk/talk.h"
+#include "peer/track/tracking.h"
 
 namespace earshot {
 
@@ -45,6 +46,9 @@ class Layers {
   [[nodiscard]] talk::Talk& talk() { return talk_; }
   [[nodiscard]] interest::Doors& doors() { return doors_; }
   [[nodiscard]] const cast::Caster& caster() const { return caster_; }
+  [[nodiscard]] cast::CastCounters cast_counters() const {
+    return tracking_ ? tracking_->counters() : caster_.counters();
+  }
   [[nodiscard]] const interest::Interest& interest() const { return interest_; }
   [[nodiscard]] const Sight& sight() const { return sight_; }
   [[nodiscard]] std::vector<SeenLink> links() const;
@@ -54,6 +58,7 @@ class Layers {
  private:
   /// True if the avatar has jumped far.
   bool advance(Time now, const Intent& intent);
+  void send_records(Time now, std::int32_t aoi);
   void report_doors(std::vector<Event>* events);
   void report_messages(Event::Kind kind, std::vector<Event>* events);
 
@@ -68,6 +73,8 @@ class Layers {
   interest::Lookout lookout_;
   Sight sight_;
   talk::Talk talk_;
+  std::unique_ptr<track::Tracking>
+      tracking_;  // If set, it does the work of records and of interest.
   std::unique_ptr<objects::Objects> objects_;
   ObjectSight object_sight_;
   cast::Avatar& avatar_;

@@ -13,8 +13,11 @@
 namespace earshot {
 namespace {
 
-link::Tag draw_tag(Random& random) {
-  return link::Tag{static_cast<std::uint32_t>(1 + random.below(~std::uint32_t{0}))};
+// An id that is used once lends the tag its upper half, so that cards can leave that out.
+link::Tag draw_tag(const NodeConfig& config, Random& random) {
+  const auto drawn = static_cast<std::uint32_t>(1 + random.below(~std::uint32_t{0}));
+  const auto upper = static_cast<std::uint32_t>(static_cast<std::uint64_t>(config.id) >> 32U);
+  return link::Tag{config.life == 0 && upper != 0 ? upper : drawn};
 }
 
 void check_inside(Vec2 position, Vec2 world) {
@@ -68,8 +71,12 @@ struct Node::Parts {
   explicit Parts(NodeConfig config)
       : settings(std::move(config.settings)),
         random(config.entropy),
-        transport({draw_tag(random), settings.compress == Compression::kZlib, config.advertise,
-                   config.secret, config.keys}),
+        transport({.self = draw_tag(config, random),
+                   .compress = settings.compress == Compression::kZlib,
+                   .advertise = config.advertise,
+                   .secret = config.secret,
+                   .keys = config.keys,
+                   .uplink = settings.uplink}),
         avatar(config.id, config.life),
         doorway(transport, Random(random.next())) {}
 
@@ -360,7 +367,7 @@ NodeCounters Node::counters() const {
   NodeCounters counters{.link = parts_->transport.counters()};
   if (parts_->objects() != nullptr) counters.objects = parts_->objects()->counters();
   if (knows_world()) {
-    const cast::CastCounters& cast = parts_->layers->caster().counters();
+    const cast::CastCounters cast = parts_->layers->cast_counters();
     counters.interest = parts_->layers->interest().counters();
     counters.records_received = cast.received;
     counters.records_duplicate = cast.duplicates;

@@ -24,9 +24,9 @@ void Sight::update(Time now, Point position, std::int32_t aoi, std::vector<Event
   const Vec2 here = overlay::to_vector(position);
   const AoiShape shape = world_.settings().aoi_shape;
   for (const cast::Known& known : roster_.all()) {
-    if (!sees(known.tag) && roster_.is_live(known, now) && known.is_complete() &&
-        lookout_.passes(known.tag) &&
-        aoi_distance(shape, known.motion.predict(now) - here) <= aoi * kEnterWithin + 2) {
+    if (!sees(known.tag) && roster_.is_live(known, now) &&
+        aoi_distance(shape, known.motion.predict(now) - here) <= aoi * kEnterWithin + 2 &&
+        known.is_complete() && lookout_.passes(known.tag)) {
       enter(known, now, events);
     }
   }
@@ -40,7 +40,7 @@ void Sight::update(Time now, Point position, std::int32_t aoi, std::vector<Event
     }
     updates_ += known->records - std::exchange(shown.records, known->records);
     if (events == nullptr) return false;
-    if (const Shown next = snapshot(*known, shown.id, shown.life); next != shown) {
+    if (const Shown next = snapshot(*known, shown.id, shown.life, now); next != shown) {
       shown = next;
       events->push_back({Event::Kind::kUpdate, describe(*known, shown.id, now)});
     }
@@ -53,8 +53,9 @@ void Sight::update(Time now, Point position, std::int32_t aoi, std::vector<Event
 bool Sight::stays(const cast::Known& known, Time now, Vec2 position, double aoi) const {
   if (!roster_.is_live(known, now) || !lookout_.lingers(known.tag)) return false;
   const AoiShape shape = world_.settings().aoi_shape;
-  if (aoi_distance(shape, known.motion.predict(now) - position) <= aoi * kLeaveBeyond + 2)
-    return true;
+  const double away = aoi_distance(shape, known.motion.predict(now) - position);
+  if (away <= aoi * kLeaveBeyond + 2) return true;
+  if (known.motion.is_track) return false;
   const Vec2 last = overlay::to_vector(known.motion.last.position);
   return now - known.arrived <= overdue_ &&
          aoi_distance(shape, last - position) <= aoi * kSurelyOutside;
@@ -70,7 +71,7 @@ void Sight::enter(const cast::Known& known, Time now, std::vector<Event>* events
     other_life.replaced = true;
     place->second = known.tag;
   }
-  *shown_.find_or_add(known.tag) = snapshot(known, card.id, card.life);
+  *shown_.find_or_add(known.tag) = snapshot(known, card.id, card.life, now);
   if (is_new) ++enters_;
   ++updates_;
   if (events != nullptr) {
@@ -79,12 +80,13 @@ void Sight::enter(const cast::Known& known, Time now, std::vector<Event>* events
   }
 }
 
-Sight::Shown Sight::snapshot(const cast::Known& known, PeerId id, std::uint64_t life) {
+Sight::Shown Sight::snapshot(const cast::Known& known, PeerId id, std::uint64_t life,
+                             Time now) const {
   return {.tag = known.tag,
           .id = id,
           .life = life,
           .records = known.records,
-          .position = known.motion.last.position,
+          .position = known.motion.shown(world_, now),
           .moving = known.motion.velocity != Vec2{},
           .state_version = known.held_version,
           .height = known.height,
@@ -93,9 +95,9 @@ Sight::Shown Sight::snapshot(const cast::Known& known, PeerId id, std::uint64_t 
 
 SeenPeer Sight::describe(const cast::Known& known, PeerId id, Time now) const {
   return {.id = id,
-          .position = world_.to_units(overlay::to_vector(known.motion.last.position)),
+          .position = world_.to_units(overlay::to_vector(known.motion.shown(world_, now))),
           .velocity = world_.to_units(known.motion.velocity),
-          .age = std::max(now - known.motion.made, Duration{}),
+          .age = known.motion.is_track ? Duration{} : std::max(now - known.motion.made, Duration{}),
           .height = known.height,
           .heading = known.heading,
           .state = known.state,

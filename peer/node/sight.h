@@ -48,7 +48,8 @@ class Sight {
 
   [[nodiscard]] bool stays(const cast::Known& known, Time now, Vec2 position, double aoi) const;
   void enter(const cast::Known& known, Time now, std::vector<Event>* events);
-  [[nodiscard]] static Shown snapshot(const cast::Known& known, PeerId id, std::uint64_t life);
+  [[nodiscard]] Shown snapshot(const cast::Known& known, PeerId id, std::uint64_t life,
+                               Time now) const;
   [[nodiscard]] SeenPeer describe(const cast::Known& known, PeerId id, Time now) const;
 
   const overlay::World& world_;

@@ -20,6 +20,7 @@ struct Contact {
   Time heard = kLongAgo;       // From the peer itself.
   Time introduced = kLongAgo;  // By another.
   Time linked = kLongAgo;      // When it last became our neighbour.
+  Time tracked = kLongAgo;     // When its track last said that it lives, and where.
   bool is_neighbour = false;
   bool was_neighbour = false;  // In the tick before.
   bool gone = false;           // It said goodbye.
@@ -29,6 +30,9 @@ struct Contact {
   bool ring_is_new = false;    // Since our last tick.
   bool depends_on_us = false;  // It counts us as a neighbour, and so may expect records from us.
 
+  Time tended = kLongAgo;  // When we last had a reason to tend the edge. See Upkeep.
+  Time ring_sent = kLongAgo;
+  std::uint32_t ring_digest = 0;                    // Of what mattered to it in that ring.
   std::vector<std::pair<link::Tag, Time>> told_of;  // Introductions that may still be on their way.
   std::vector<link::Address> spares;                // Its other neighbours, in case it dies.
 

@@ -53,6 +53,19 @@ void Contacts::note_goodbye(link::Tag tag, Time now) {
   bury(tag, now, true);
 }
 
+void Contacts::nominate(const link::Endpoint& peer, Time now) {
+  Contact* contact = contacts_.find_or_add(peer.tag);
+  if (contact == nullptr) return;
+  if (!contact->address.is_known()) contact->address = peer.address;
+  contact->introduced = now;
+}
+
+void Contacts::note_death(link::Tag tag) {
+  if (Contact* contact = contacts_.find(tag)) {
+    contact->heard = contact->introduced = contact->linked = contact->tracked = kLongAgo;
+  }
+}
+
 void Contacts::bury(link::Tag tag, Time now, bool said_goodbye) {
   if (Grave* grave = graves_.find_or_add(tag)) *grave = {tag, now, said_goodbye};
 }
@@ -66,7 +79,7 @@ std::vector<Contact> Contacts::update(Time now, Point own_position) {
   contacts_.erase_if([&](Contact& contact) {
     if (contact.gone) return true;
     if (!contact.is_neighbour) return now - std::max(contact.heard, contact.introduced) > lately_;
-    if (now - std::max(contact.heard, contact.linked) <= silence_) return false;
+    if (now - std::max({contact.heard, contact.linked, contact.tracked}) <= silence_) return false;
     bury(contact.tag, now, false);
     dead.push_back(std::move(contact));
     return true;
@@ -79,7 +92,10 @@ void Contacts::find_cell() {
   cell_.reset(self_, world_.corner());
   int index = 0;
   for (Contact& contact : contacts_) {
-    contact.expected = world_.nearest_point(contact.motion.predict(now_));
+    // One that has lost its track may never have been heard, and stays where that left it.
+    if (contact.tracked < contact.motion.made && !is_tracked(contact)) {
+      contact.expected = world_.nearest_point(contact.motion.predict(now_));
+    }
     contact.was_neighbour = std::exchange(contact.is_neighbour, false);
     cell_.clip(contact.site(), index++);
   }
@@ -92,6 +108,8 @@ void Contacts::find_cell() {
     contact->is_neighbour = true;
     if (!contact->was_neighbour) contact->linked = now_;
   }
+  corners_.resize(world_.has_tracks() ? around_.size() : 0);
+  for (std::size_t i = 0; i < corners_.size(); ++i) corners_[i] = cell_.corner_after(i);
 }
 
 void Contacts::neighbours_of(const Site& site, std::vector<const Contact*>& out) {

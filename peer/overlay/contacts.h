@@ -26,6 +26,10 @@ class Contacts {
   void learn(const link::Endpoint& peer, Point position, Time sent, Time arrived);
 
   void note_goodbye(link::Tag tag, Time now);
+  /// Takes a tracked avatar as a candidate for a neighbour.
+  void nominate(const link::Endpoint& peer, Time now);
+  /// Gives a peer up at the next update, without waiting for its silence.
+  void note_death(link::Tag tag);
 
   /// Forgets the silent and finds the cell again. Returns the neighbours that were given up for
   /// dead.
@@ -43,8 +47,11 @@ class Contacts {
 
   /// Only such a contact is passed on to others, so that a dead peer is not kept alive by gossip.
   [[nodiscard]] bool heard_lately(const Contact& contact) const {
-    return now_ - contact.heard <= lately_;
+    return now_ - contact.heard <= lately_ || is_tracked(contact);
   }
+  [[nodiscard]] bool is_tracked(const Contact& contact) const { return contact.tracked == now_; }
+  /// In a world with tracks: where each edge of around() meets the next, as an offset from us.
+  [[nodiscard]] std::span<const Vec2> corners() const { return corners_; }
 
   [[nodiscard]] const Site& self() const { return self_; }
   [[nodiscard]] link::TagMap<Contact>& all() { return contacts_; }
@@ -68,6 +75,7 @@ class Contacts {
   link::TagMap<Contact> contacts_{kMaxContacts};
   link::TagMap<Grave> graves_{kMaxContacts};
   std::vector<Contact*> around_;
+  std::vector<Vec2> corners_;
   VoronoiCell cell_;
 };
 

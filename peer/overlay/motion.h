@@ -11,6 +11,7 @@ struct Motion {
   Beacon last;
   Time made = kLongAgo;  // When it was there, on our clock.
   Vec2 velocity;
+  bool is_track = false;  // Its owner says when it has become wrong, so it holds until then.
 
   /// Takes a position that is `ticks` newer than the last.
   void advance(const World& world, Beacon next, int ticks, Time next_made) {
@@ -25,8 +26,14 @@ struct Motion {
   [[nodiscard]] Vec2 predict(Time when) const {
     // Further on, a turn is as likely as not.
     constexpr double kLongestSeconds = 2;
+    const double seconds = to_seconds(when - made);
     return to_vector(last.position) +
-           velocity * std::clamp(to_seconds(when - made), 0.0, kLongestSeconds);
+           velocity * (is_track ? seconds : std::clamp(seconds, 0.0, kLongestSeconds));
+  }
+
+  /// Where to draw it. The papers' modes show the last position that came.
+  [[nodiscard]] Point shown(const World& world, Time when) const {
+    return is_track ? world.nearest_point(predict(when)) : last.position;
   }
 };
 

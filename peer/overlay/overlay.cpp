@@ -13,6 +13,7 @@ using namespace std::chrono_literals;
 constexpr int kSettlingTicks = 12;
 constexpr std::size_t kMaxSpares = 3;
 constexpr int kSpareEveryTicks = 16;
+constexpr int kSpareEveryRareRings = 3;
 
 }  // namespace
 
@@ -21,6 +22,7 @@ Overlay::Overlay(const World& world, link::Transport& transport, Random random, 
       transport_(transport),
       random_(random),
       contacts_(world, transport.self()),
+      upkeep_(world, contacts_),
       book_(transport, Random(random_.next())),
       router_(world, transport, contacts_, book_),
       has_joined_(starts_world) {}
@@ -80,18 +82,21 @@ void Overlay::begin_tick(Time now, Beacon own) {
 
   ring_.clear();
   bool any_heard = false;
-  is_placed_ = false;
+  const bool was_placed = std::exchange(is_placed_, false);
   for (const Contact* contact : contacts_.around()) {
     if (contact == nullptr) continue;
     ring_.push_back(contact->site());
-    any_heard = any_heard || contact->heard != kLongAgo;
-    is_placed_ = is_placed_ || (contact->ring.lists_receiver() && !teleported_);
+    const bool is_tracked = contacts_.is_tracked(*contact);
+    any_heard = any_heard || contact->heard != kLongAgo || is_tracked;
+    is_placed_ = is_placed_ ||
+                 ((contact->ring.lists_receiver() || (was_placed && is_tracked)) && !teleported_);
   }
   if (teleported_ || (any_heard && (!has_neighbours_ || !is_placed_))) {
     settling_until_ = now + world_.tick() * kSettlingTicks + transport_.usual_rtt() * 2;
   }
   has_neighbours_ = any_heard;
   has_joined_ = has_joined_ || any_heard;
+  upkeep_.update(now, settling());
 
   dependants_.clear();
   for (Contact& contact : contacts_.all()) {
@@ -106,8 +111,11 @@ void Overlay::begin_tick(Time now, Beacon own) {
 
 void Overlay::end_tick() {
   std::size_t index = 0;
-  for (Contact* contact : contacts_.around()) {
-    if (contact != nullptr) send_ring(*contact, index++);
+  const auto around = contacts_.around();
+  for (std::size_t i = 0; i < around.size(); ++i) {
+    if (around[i] == nullptr) continue;
+    if (upkeep_.take_turn(i)) send_ring(*around[i], index);
+    ++index;
   }
   introduce_adjacent();
   for (Contact& contact : contacts_.all()) {
@@ -133,7 +141,9 @@ void Overlay::send_ring(Contact& to, std::size_t index) {
     // A cell on the border may be all that joins two neighbours, so they hear of each other sooner.
     const bool on_border = ring_.size() < contacts_.around().size();
     const bool fragile = on_border && ring_.size() <= kMaxSpares + 1;
-    if (random_.below(fragile ? 2 : kSpareEveryTicks) == 0) {
+    if (random_.below(fragile               ? 2
+                      : world_.has_tracks() ? kSpareEveryRareRings
+                                            : kSpareEveryTicks) == 0) {
       const Site& other = ring_[(index + 1 + random_.below(ring_.size() - 1)) % ring_.size()];
       const Contact& spare = *contacts_.all().find(link::Tag{other.key});
       if (contacts_.heard_lately(spare)) part.set_spare(spare.address.pack());
@@ -147,11 +157,13 @@ void Overlay::send_ring(Contact& to, std::size_t index) {
 void Overlay::introduce_adjacent() {
   const auto around = contacts_.around();
   for (std::size_t i = 0; i < around.size(); ++i) {
-    if (around[i] == nullptr || now_ - around[i]->ring_arrived > world_.tick() * 2) continue;
+    if (around[i] == nullptr || around[i]->ring_arrived == kLongAgo) continue;
     found_.clear();
     for (const std::size_t step : {std::size_t{1}, around.size() - 1}) {
       const Contact* adjacent = around[(i + step) % around.size()];
-      if (adjacent != nullptr && contacts_.heard_lately(*adjacent)) found_.push_back(adjacent);
+      if (adjacent != nullptr && contacts_.heard_lately(*adjacent) &&
+          upkeep_.should_introduce(*around[i], *adjacent))
+        found_.push_back(adjacent);
     }
     introduce(*around[i], found_);
   }

@@ -9,6 +9,7 @@
 #include "peer/overlay/address_book.h"
 #include "peer/overlay/contacts.h"
 #include "peer/overlay/router.h"
+#include "peer/overlay/upkeep.h"
 
 namespace earshot::overlay {
 
@@ -40,6 +41,8 @@ class Overlay {
   [[nodiscard]] std::span<const Contact* const> dependants() const { return dependants_; }
 
   [[nodiscard]] const Contacts& contacts() const { return contacts_; }
+  [[nodiscard]] Contacts& contacts() { return contacts_; }
+  [[nodiscard]] Upkeep& upkeep() { return upkeep_; }
   [[nodiscard]] Router& router() { return router_; }
   [[nodiscard]] bool has_neighbours() const { return has_neighbours_; }
   /// Whether a neighbour counts us as one. Until then we may still be on our way to our place.
@@ -68,6 +71,7 @@ class Overlay {
   link::Transport& transport_;
   Random random_;
   Contacts contacts_;
+  Upkeep upkeep_;
   AddressBook book_;
   Router router_;
   Time now_ = kLongAgo;

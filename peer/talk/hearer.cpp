@@ -54,14 +54,14 @@ bool Hearer::note_fragment(const Whereabouts& from, const wire::Fragment& fragme
 
 void Hearer::read_announcements() {
   for (const cast::Known& known : caster_.roster().all()) {
-    if (known.said == 0 || known.said >= kLargestNumber || now_ - known.said_arrived > kGrace / 2 ||
-        !sees_(known.tag)) {
+    if (known.said == 0 || known.said >= kLargestNumber ||
+        (!known.motion.is_track && now_ - known.said_arrived > kGrace / 2) || !sees_(known.tag)) {
       continue;
     }
     if (Sender* sender = senders_.find_or_add(known.tag)) {
       sender->whereabouts.tag = known.tag;
       sender->whereabouts.position = known.motion.last.position;
-      sender->active = std::max(sender->active, known.said_arrived);
+      sender->active = std::max(sender->active, known.motion.is_track ? now_ : known.said_arrived);
       sender->stream.note_end(known.said);
     }
   }

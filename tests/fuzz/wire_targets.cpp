@@ -25,6 +25,8 @@ constexpr std::size_t kServerHost = 9;
 Settings settings_for(unsigned choice) {
   Settings settings;
   settings.cast = static_cast<CastMode>(choice % 4);
+  if (settings.cast == CastMode::kFlood && (choice & 32U) != 0)
+    settings.cast = CastMode::kPredictive;
   settings.max_aoi = 300;
   if ((choice & 4U) != 0) settings.visibility = Visibility::kHex;
   if ((choice & 8U) != 0) settings.object_gossip = ObjectGossip::kCoverage;
@@ -208,7 +210,8 @@ std::string nat_seed() {
 
 std::vector<std::string> seeds() {
   std::vector<std::string> all{nat_seed()};
-  for (const unsigned choice : {0, 1 + 16, 2 + 4, 2 + 8 + 32, 3 + 48 + 64}) record(choice, all);
+  for (const unsigned choice : {0, 1 + 16, 2 + 4, 2 + 8 + 32, 3 + 48 + 64, 1 + 32, 1 + 4 + 32 + 64})
+    record(choice, all);
   return all;
 }
 

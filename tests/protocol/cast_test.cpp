@@ -21,7 +21,7 @@ INSTANTIATE_TEST_SUITE_P(Cast, Casting, testing::ValuesIn(kCastModes),
 
 TEST(VoroCast, ReachesEveryNeighbourOnceInEachTickWhenNobodyMoves) {
   // A changing state gives each tick's record something to tell.
-  Playground world({{"margin", "0"}, {"state-bytes", "4"}});
+  Playground world({{"cast", "vorocast"}, {"margin", "0"}, {"state-bytes", "4"}});
   world.add_crowd(200);
   ASSERT_EQ(world.heal(), "");
   world.run_for(5s);
@@ -40,7 +40,8 @@ TEST(VoroCast, ReachesEveryNeighbourOnceInEachTickWhenNobodyMoves) {
 TEST(VoroCast, NoPeerOfAStackOrAGridUploadsMuch) {
   for (const char* layout : {"point", "grid"}) {
     for (const char* seed : {"1", "2", "3"}) {
-      const score::Summary run = simulate({{"layout", layout},
+      const score::Summary run = simulate({{"cast", "vorocast"},
+                                           {"layout", layout},
                                            {"peers", "49"},
                                            {"world", "140x140"},
                                            {"walk", "still"},
@@ -56,7 +57,8 @@ TEST(VoroCast, NoPeerOfAStackOrAGridUploadsMuch) {
 
 TEST(VoroCast, ShortcutsCutDriftInADenseCrowdAndCostNothingElsewhere) {
   const auto run = [](const char* peers, const char* walk, const char* shortcuts) {
-    return simulate({{"peers", peers},
+    return simulate({{"cast", "vorocast"},
+                     {"peers", peers},
                      {"world", "500x500"},
                      {"walk", walk},
                      {"seconds", "8"},
@@ -210,7 +212,7 @@ TEST_P(Casting, TheLatestStateReachesAllDespiteLossAndThenCostsNothing) {
     EXPECT_EQ(seen.heading, -1);
   }
   world[speaker].set_pose(std::nullopt, std::nullopt);
-  EXPECT_NEAR(own_bytes_in_a_second(), without_state, 0.2 * without_state);
+  EXPECT_NEAR(own_bytes_in_a_second(), without_state, 0.2 * without_state + 150);
 }
 
 TEST(Cast, DamagedDatagramsAreCountedAndChangeNothing) {

@@ -20,11 +20,8 @@ TEST(PrivateWorld, CostsAtMost24BytesADatagramAndChangesNothingElse) {
 }
 
 TEST(OverloadedUplinks, GiveUpFarUpdatesAndKeepNearOnes) {
-  const SettingTexts flags{{"peers", "80"},
-                           {"world", "630x630"},
-                           {"state-bytes", "64"},
-                           {"delay", "30"},
-                           {"seconds", "40"}};
+  const SettingTexts flags{{"cast", "vorocast"},  {"peers", "80"}, {"world", "630x630"},
+                           {"state-bytes", "64"}, {"delay", "30"}, {"seconds", "40"}};
   SettingTexts limited = flags;
   limited.emplace_back("link-rate", "18000");
   EXPECT_GT(simulate(flags).summary.upload_mean, 20000);

@@ -17,7 +17,8 @@ namespace earshot::test {
 
 using namespace std::chrono_literals;
 
-inline const std::vector<std::string> kCastModes{"direct", "flood", "vorocast", "fibocast"};
+inline const std::vector<std::string> kCastModes{"direct", "flood", "vorocast", "fibocast",
+                                                 "predictive"};
 
 /// A simulated world that a test directs, and that keeps every peer's events.
 class Playground {

@@ -165,10 +165,12 @@ TEST_P(Talking, TheSenderIsToldOfADirectMessageThatCannotBeDelivered) {
   const std::string text = random_bytes(world.random, 3000);
   world.cluster.kill(kNear);
   world[kSpeaker].say({text, true, id});
-  ASSERT_TRUE(world.run_until(
-      [&] { return world.events[kSpeaker].back().kind == Event::Kind::kUndelivered; }, 12s));
-  EXPECT_EQ(world.events[kSpeaker].back().message.peer, id);
-  EXPECT_TRUE(world.events[kSpeaker].back().message.data == text);
+  const auto undelivered = [&] {
+    return std::ranges::find(world.events[kSpeaker], Event::Kind::kUndelivered, &Event::kind);
+  };
+  ASSERT_TRUE(world.run_until([&] { return undelivered() != world.events[kSpeaker].end(); }, 12s));
+  EXPECT_EQ(undelivered()->message.peer, id);
+  EXPECT_TRUE(undelivered()->message.data == text);
 }
 
 TEST_P(Talking, AMessageAfterALongSilenceOrAsLastWordsComesWithoutDelay) {

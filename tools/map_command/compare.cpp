@@ -32,7 +32,8 @@ struct Request {
       {"layout", "outdoors,indoors"},
       {"visibility",
        "euclidean,square,hex,ray,tile-distance,tile-visibility,tile-neighbour,tile-path"}};
-  SettingTexts fixed;
+  // With tracks, a filter changes what is shown, and not what is sent.
+  SettingTexts fixed{{"cast", "vorocast"}};
   std::string seed = "1";
   std::size_t seeds = 1;
   sweep::RunOptions run;

@@ -46,11 +46,11 @@ Text mode_of(const sweep::Case& one) {
 }
 
 std::vector<sweep::Case> cases(const std::string& peers) {
-  const SettingTexts fixed{{"world", "5000x5000"},  {"aoi", "100"},
-                           {"walk", "hotspots"},    {"speed", std::string(kSpeed)},
-                           {"objects", "1000"},     {"object-changes", "0"},
-                           {"delay", "25"},         {"tick-phase", "random"},
-                           {"object-helpers", "10"}};
+  const SettingTexts fixed{{"world", "5000x5000"},   {"aoi", "100"},
+                           {"walk", "hotspots"},     {"speed", std::string(kSpeed)},
+                           {"objects", "1000"},      {"object-changes", "0"},
+                           {"delay", "25"},          {"tick-phase", "random"},
+                           {"object-helpers", "10"}, {"cast", "vorocast"}};
   std::vector<sweep::Case> all;
   const auto add = [&](const Mode& mode, Text ts, const std::string& count, Text side = "32") {
     SettingTexts varied = flags_of(mode);

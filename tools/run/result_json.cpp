@@ -59,6 +59,7 @@ Json figures_json(const score::Summary& figures) {
       {"hidden_shown", or_null(figures.hidden_shown)},
       {"updates_delivered", figures.updates_delivered},
       {"records_received", figures.records_received},
+      {"datagrams_mean", figures.datagrams_mean},
       {"enters", figures.enters},
       {"neighbours_mean", or_null(figures.neighbours_mean)},
       {"latency_p50", or_null(figures.latency_p50)},

@@ -137,6 +137,18 @@ void draw_aois(Scenario& scenario) {
   }
 }
 
+// Evenly spread over the indices, so that any stretch of them has its share.
+void share_out_budgets(Scenario& scenario) {
+  const Settings& settings = scenario.settings();
+  const double share = settings.uplink_share == 0 ? 1 : settings.uplink_share;
+  const auto among_first = [&](std::size_t count) {
+    return std::floor(static_cast<double>(count) * share + 1e-9);
+  };
+  for (PlannedPeer& peer : scenario.peers) {
+    if (among_first(peer.index + 1) > among_first(peer.index)) peer.uplink = settings.uplink;
+  }
+}
+
 void read_latency(Scenario& scenario) {
   ScenarioOptions& options = scenario.options;
   if (options.latency_file.empty()) return;
@@ -171,6 +183,8 @@ Settings Scenario::settings_of(const PlannedPeer& peer) const {
   Settings own = settings();
   own.aoi = peer.aoi;
   own.aoi_upper = 0;
+  own.uplink = peer.uplink;
+  own.uplink_share = 0;
   own.given.emplace("aoi");
   return own;
 }
@@ -194,6 +208,7 @@ Scenario plan(ScenarioOptions options) {
   const world::CellGrid fits(scenario.settings().world, scenario.options.server.channel_cell);
   Reaper(scenario).run();
   draw_aois(scenario);
+  share_out_budgets(scenario);
   read_latency(scenario);
   return scenario;
 }

@@ -18,6 +18,7 @@ enum class Ending : std::uint8_t { kStays, kGoodbye, kKilled };
 struct PlannedPeer {
   std::size_t index = 0;
   double aoi = 0;
+  double uplink = 0;  // Its budget, or 0 for none.
   Vec2 start;
   /// Empty for an initial peer, which starts before the clock does.
   std::optional<double> starts_at;
@@ -50,7 +51,7 @@ struct Scenario {
   [[nodiscard]] std::size_t initial_peers() const;
   [[nodiscard]] std::size_t most_peers_at_once() const;
 
-  /// The complete settings with that peer's own AOI.
+  /// The complete settings with that peer's own AOI and budget.
   [[nodiscard]] Settings settings_of(const PlannedPeer& peer) const;
 
   /// Its track, or else movement::make_walk(settings(), seed(), peer.index, peer.start). The walk's

@@ -101,6 +101,7 @@ struct Summary {
   // Per peer and second.
   double updates_delivered = 0;
   double records_received = 0;
+  double datagrams_mean = 0;  // Sent.
   double enters = 0;
 
   std::optional<double> object_jaccard;

@@ -68,6 +68,7 @@ void Traffic::add(Avatar avatar, const log::Line& line, double share) {
   duplicates_ += real(line.records_duplicate());
   hops_ += real(line.record_hops());
   peer_seconds_ += line.span();
+  datagrams_ += real(line.sent_datagrams());
   enters_ += real(line.enters());
   updates_ += real(line.updates_delivered());
   ticks_ += line.ticks();
@@ -84,6 +85,7 @@ void Traffic::report(Summary& summary) const {
   summary.duplicates = ratio(duplicates_, records_).value_or(0);
   summary.updates_delivered = ratio(updates_, peer_seconds_).value_or(0);
   summary.records_received = ratio(records_, peer_seconds_).value_or(0);
+  summary.datagrams_mean = ratio(datagrams_, peer_seconds_).value_or(0);
   summary.enters = ratio(enters_, peer_seconds_).value_or(0);
   summary.ticks = ticks_;
   summary.late_ticks = late_ticks_;

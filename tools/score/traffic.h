@@ -77,6 +77,7 @@ class Traffic {
   double duplicates_ = 0;
   double hops_ = 0;
   double peer_seconds_ = 0;
+  double datagrams_ = 0;
   double enters_ = 0;
   double updates_ = 0;
   std::uint64_t ticks_ = 0;

@@ -61,7 +61,7 @@ TEST(Settings, AJoinerIsToldWhichSettingDiffers) {
       [&] {
         (void)adopt_world(with({{"cast", "flood"}}), world);
       },
-      ThrowsMessage<InputError>(HasSubstr("the world has --cast vorocast")));
+      ThrowsMessage<InputError>(HasSubstr("the world has --cast predictive")));
   EXPECT_THAT(
       [&] {
         (void)adopt_world(with({{"aoi", "201"}}), world);

@@ -58,7 +58,7 @@ def is_direct(one, other):
     return (found := link(one, other)) and not found.relayed and found.rtt_ms > 0
 
 
-@pytest.mark.parametrize("cast", ["vorocast", "direct"])
+@pytest.mark.parametrize("cast", ["predictive", "vorocast", "direct"])
 def test_twenty_walkers_behind_their_own_routers_see_each_other(net, background, cast):
     public, address = net.add_public_host()
     homes = [net.add_player(net.add_router(has_random_ports=n % 3 == 0)) for n in range(20)]

@@ -44,7 +44,7 @@ def test_an_outsider_learns_nothing_and_gets_no_reply_not_even_to_a_replay(start
         assert b"swordfish" in next_event(first, earshot.Message).data
         settle(first)
         recorded = list(tap.inward)
-        assert not any(b"swordfish" in one or b"vorocast" in one for one in recorded + tap.outward)
+        assert not any(b"swordfish" in one or b"predict" in one for one in recorded + tap.outward)
 
         dropped = first.stats()["droppedDatagrams"]
         for payload in [*recorded, frame(KNOCK), frame(KNOCK, version=2)]:
@@ -66,7 +66,7 @@ def test_a_joiner_is_told_that_the_key_is_a_likely_cause(start, key):
 
 
 def test_no_nonce_repeats_among_peers_of_one_seed_and_their_restarts(start, key):
-    first = start(key_file=key, seed=1, rate=60)
+    first = start(key_file=key, seed=1, rate=60, cast="vorocast")
     with Tap(first.daemon.address) as tap:
         for life in range(1, 4):
             flags = {"key_file": key, "seed": 1, "identity": "me.id", "join": tap.address}

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "peer/overlay/contacts.h"
+
+namespace earshot::overlay {
+
+/// Which Voronoi edges need rings, and when. Without tracks, all do in every tick. With them, a
+/// peer knows its near neighbours for free, and *tends* only the edges that end in a far corner,
+/// since a stranger can come in only there, and those of newcomers. Their rings go when they
+/// change.
+class Upkeep {
+ public:
+  Upkeep(const World& world, Contacts& contacts);
+
+  /// A corner beyond so many steps is far.
+  void set_horizon(double steps) { horizon_ = steps; }
+  /// Call after Contacts::update().
+  void update(Time now, bool settling);
+
+  [[nodiscard]] bool tends(const Contact& contact) const {
+    return contact.is_neighbour && now_ - contact.tended <= period_;
+  }
+  /// For the neighbour at this index of around(). If true, the ring counts as sent.
+  [[nodiscard]] bool take_turn(std::size_t index);
+  /// Whether `to`, if its ring lacks that peer, should be told of it now.
+  [[nodiscard]] bool should_introduce(const Contact& to, const Contact& peer) const;
+
+ private:
+  const World& world_;
+  Contacts& contacts_;
+  Duration period_;
+  double horizon_ = 0;
+  Time now_ = kLongAgo;
+  bool settling_ = false;
+};
+
+}  // namespace earshot::overlay

@@ -1,0 +1,1 @@
+earshot_library(track earshot_cast)

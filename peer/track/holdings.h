@@ -1,0 +1,73 @@
+#pragma once
+
+#include <vector>
+
+#include "peer/cast/roster.h"
+#include "peer/link/transport.h"
+#include "peer/track/block_codec.h"
+#include "peer/track/range.h"
+
+namespace earshot::track {
+
+/// A track that has changed since the last tick, and that others may lack.
+struct News {
+  link::Tag tag{};
+  std::optional<Course> was;  // By the track that it replaced.
+  std::uint32_t had_by = 0;   // One bit for each link that it came by.
+  std::uint8_t hops = 0;      // Zero for a hand-over of an avatar that is new to us.
+  bool is_urgent = false;     // See is_urgent().
+};
+
+/// The tracks that we hold, in the roster, and traces of those that we have dropped. The traces
+/// keep a stale track from being handed round for good.
+class Holdings {
+ public:
+  enum class Verdict : std::uint8_t { kRefused, kStale, kSame, kTaken };
+
+  Holdings(const overlay::World& world, const BlockCodec& codec, link::Transport& transport,
+           cast::Roster& roster);
+
+  /// `link` is the bit of the link that it came by, if any.
+  Verdict admit(const Track& track, const link::Inbound& in, std::uint32_t link);
+  /// The mentioned track against ours: kTaken if it would be.
+  [[nodiscard]] Verdict judge(const Mention& mention) const;
+  /// Turns a track into its tombstone, and makes that news.
+  void bury(link::Tag tag, Time now);
+  void drop(link::Tag tag, Time now);
+  void sweep(Time now);
+
+  /// As news, a track has the state only if that has changed. With its card it has all that we
+  /// know.
+  void describe(const cast::Known& known, bool with_card, Track& out) const;
+  /// From the roster or from a trace. False if we have neither.
+  [[nodiscard]] bool describe(link::Tag tag, Track& out) const;
+
+  [[nodiscard]] cast::Known* find(link::Tag tag) { return roster_.all().find(tag); }
+  [[nodiscard]] link::TagMap<cast::Known>& all() { return roster_.all(); }
+  [[nodiscard]] link::TagMap<News>& news() { return news_; }
+  [[nodiscard]] std::size_t trace_count() const { return traces_.size(); }
+
+ private:
+  struct Trace {
+    link::Tag tag{};
+    std::uint32_t version = 0;
+    bool is_gone = false;
+    Time dropped;
+    overlay::Motion motion;
+  };
+
+  [[nodiscard]] Verdict judge(link::Tag tag, std::uint32_t version, bool is_gone,
+                              const cast::Known* known) const;
+  void read_details(cast::Known& known, const Track& track, const link::Inbound& in, bool is_newer);
+
+  const overlay::World& world_;
+  const BlockCodec& codec_;
+  link::Transport& transport_;
+  cast::Roster& roster_;
+  link::TagMap<News> news_{cast::Roster::kMaxKnown};
+  link::TagMap<Trace> traces_{cast::Roster::kMaxKnown};
+  Time swept_ = kLongAgo;
+  wire::Extra extra_;
+};
+
+}  // namespace earshot::track

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "common/base/random.h"
+#include "peer/track/mesh.h"
+#include "peer/track/scene.h"
+
+namespace earshot::track {
+
+/// Chooses the links that we need: a few that leave no direction uncovered, about half a reach
+/// long, to strong peers that go our way, since such links last.
+class MateChoice {
+ public:
+  MateChoice(const overlay::World& world, Mesh& mesh, Random random)
+      : world_(world), mesh_(mesh), random_(random) {}
+
+  /// Sets our need of each link that is not vital, and opens those that are missing.
+  void choose(const Scene& scene);
+  /// Links for a moment to any avatar, to see that it lives. Without that, one whose mates all died
+  /// with it would be held for good.
+  void call_anyone(const Scene& scene);
+
+ private:
+  struct Spoke {
+    double angle = 0;
+    double worth = 0;
+    Mate* mate = nullptr;  // Null if it must stay.
+  };
+
+  [[nodiscard]] bool can_open(const Sighting& sighting, Time now) const;
+  bool open(const Sighting& sighting, Time now, Need need);
+  void prune(double widest_gap);
+  [[nodiscard]] const Sighting* find_filler(const Scene& scene, double from, double width,
+                                            bool shuns_weak, std::size_t rivals);
+
+  const overlay::World& world_;
+  Mesh& mesh_;
+  Random random_;
+  std::vector<Spoke> spokes_;
+};
+
+}  // namespace earshot::track

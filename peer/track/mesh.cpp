@@ -1,0 +1,218 @@
+#include "peer/track/mesh.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace earshot::track {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr Duration kKeepAlive = 1s;
+constexpr Duration kLeastLateness = 250ms;
+constexpr Duration kLeastPoking = 1s;
+constexpr int kLeastPokes = 4;
+constexpr int kFollowUpTicks = 3;
+constexpr Duration kLossRemembered = 30s;
+constexpr std::uint8_t kBlocksRemembered = 16;
+
+}  // namespace
+
+Mesh::Mesh(const overlay::World& world, const BlockCodec& codec, link::Transport& transport)
+    : world_(world),
+      codec_(codec),
+      transport_(transport),
+      keep_alive_(std::max(kKeepAlive, world.tick())),
+      pause_(keep_alive_ + std::max(kLeastLateness, world.tick() * 3 / 2)),
+      silence_(pause_ + std::max(kLeastPoking, world.tick() * kLeastPokes)) {
+  transport.allow_pauses(pause_);
+}
+
+void Mesh::hear(const link::Inbound& in) {
+  heard_ = std::max(heard_, in.arrived);
+  if (Mate* mate = mates_.find(in.sender.tag)) {
+    mate->heard = std::max(mate->heard, in.arrived);
+    mate->address = in.sender.address;
+  }
+}
+
+Mate* Mesh::open(const link::Endpoint& peer, Time now) {
+  Mate* mate = mates_.find_or_add(peer.tag);
+  if (mate == nullptr || mate->bit != 0) return mate;
+  mate->address = peer.address;
+  mate->opened = last_opened_ = now;
+  mate->bit = ~bits_in_use_ & (bits_in_use_ + 1);
+  bits_in_use_ |= mate->bit;
+  return mate;
+}
+
+void Mesh::remove(link::Tag tag) {
+  const Mate* mate = mates_.find(tag);
+  if (mate == nullptr) return;
+  bits_in_use_ &= ~mate->bit;
+  mates_.erase(tag);
+  standing_changed_ = true;
+}
+
+Mate* Mesh::handle(const Block& block, const link::Inbound& in) {
+  if (block.closes) {
+    remove(in.sender.tag);
+    return nullptr;
+  }
+  Mate* mate = mates_.find(in.sender.tag);
+  if (mate == nullptr) {
+    // Other blocks may have crossed our closing.
+    if (!block.greets && !block.pokes) return nullptr;
+    if (block.need == Need::kVital || (block.need == Need::kUseful && mates_.size() < kFullAt))
+      mate = open(in.sender, in.arrived);
+    if (mate == nullptr) {
+      if (to_close_.size() < kMaxQueuedPerLink) to_close_.push_back(in.sender);
+      return nullptr;
+    }
+    mate->heard = in.arrived;
+  }
+  mate->heard_on_link = std::max(mate->heard_on_link, in.arrived);
+  mate->is_owed_answer = mate->is_owed_answer || block.greets || block.pokes;
+  if (block.greets) {
+    mate->is_owed_standing = mate->is_owed_card = true;
+    mate->awaited_number.reset();
+    mate->scanned = kLongAgo;
+  }
+  follow_numbers(*mate, block, in.arrived);
+  return mate;
+}
+
+void Mesh::follow_numbers(Mate& mate, const Block& block, Time arrived) {
+  if (block.missed) {
+    last_loss_ = arrived;
+    mate.is_owed_standing = true;
+    for (const Mate::Sent& sent : mate.sent) {
+      if (static_cast<std::uint8_t>(sent.block - block.missed->first) < block.missed->count &&
+          mate.to_mention.size() < kMaxQueuedPerLink) {
+        mate.to_mention.push_back(sent.origin);
+      }
+    }
+  }
+  const int skipped = (block.number - mate.awaited_number.value_or(block.number) + 384) % 256 - 128;
+  if (skipped < 0 && skipped > -kBlocksRemembered) return;
+  if (skipped > 0) {
+    last_loss_ = arrived;
+    const std::uint8_t first = mate.missed ? mate.missed->first : *mate.awaited_number;
+    const std::uint8_t count = std::clamp<std::uint8_t>(block.number - first, 1, kMaxMissed);
+    mate.missed = {static_cast<std::uint8_t>(block.number - count), count};
+  }
+  mate.awaited_number = block.number + 1;
+  mate.its_need = block.need;
+  if (!block.greets && (mate.is_up() || block.standing) && !std::exchange(mate.is_working, true)) {
+    mate.is_owed_answer = mate.is_owed_answer || !mate.is_up();
+    standing_changed_ = true;
+  }
+  if (!block.standing) return;
+  if (block.standing->is_new && mate.is_up() && !mate.standing->is_new) mate.scanned = kLongAgo;
+  mate.standing = block.standing;
+}
+
+std::vector<link::Tag> Mesh::begin_tick(Time now, Point position) {
+  // After a stall of our own, nobody has had a chance to answer a poke. After a long one, all
+  // have given us up, and what we hold is stale.
+  if (const Duration stall = now - std::exchange(now_, now);
+      stall > pause_ && (stall < silence_ * 2 || heard_ == kLongAgo)) {
+    heard_ = std::max(heard_, now - keep_alive_);
+    for (Mate& mate : mates_) mate.heard = std::max(mate.heard, now - pause_);
+  }
+  position_ = position;
+  std::vector<link::Tag> silent;
+  for (const Mate& mate : mates_) {
+    if (now - std::max(mate.heard, mate.opened) > silence_ + transport_.usual_rtt())
+      silent.push_back(mate.tag);
+  }
+  for (const link::Tag tag : silent) remove(tag);
+  return silent;
+}
+
+void Mesh::settle(std::int32_t range, bool is_new) {
+  for (const Mate& mate : mates_) {
+    // One that is late must first show that it lives.
+    if (mate.is_up() && mate.our_need == Need::kNone && mate.its_need == Need::kNone &&
+        !is_overdue(mate)) {
+      to_close_.push_back(mate.endpoint());
+    }
+  }
+  for (const link::Endpoint& peer : to_close_) {
+    remove(peer.tag);
+    BlockCodec::Progress progress;
+    bool is_whole = false;
+    transmit(peer, {.closes = true}, progress, is_whole);
+  }
+  to_close_.clear();
+  const bool is_urgent = std::exchange(range_, range) < range || (is_new && !is_new_);
+  if (std::exchange(standing_changed_, false) || is_urgent || is_new_ != is_new) {
+    for (Mate& mate : mates_) {
+      mate.is_owed_standing = true;
+      mate.is_owed_answer = mate.is_owed_answer || is_urgent;
+    }
+  }
+  is_new_ = is_new;
+}
+
+bool Mesh::is_due(const Mate& mate) const {
+  const Duration quiet = now_ - mate.spoke + world_.tick() / 2;
+  if (mate.is_owed_answer || is_overdue(mate)) return true;
+  if (!mate.is_up()) return quiet > transport_.usual_rtt() + world_.tick() * 2;
+  return mate.missed || quiet > keep_alive_ || (mate.follow_up && now_ >= *mate.follow_up) ||
+         ((mate.is_owed_standing || quiet > keep_alive_ / 3) && transport_.is_sending_to(mate.tag));
+}
+
+void Mesh::transmit(const link::Endpoint& to, const Block& block, BlockCodec::Progress& progress,
+                    bool& is_whole) {
+  const std::size_t first = progress.tracks;
+  wire::Packet& part = transport_.draft();
+  is_whole = codec_.encode(block, position_, now_, progress, *part.add_records());
+  const std::size_t tracks = progress.tracks - first;
+  const bool is_own = tracks == 1 && block.tracks[first].origin == transport_.self();
+  transport_.send(to,
+                  tracks == 0 ? link::Purpose::kOverlay
+                  : is_own    ? link::Purpose::kOwnRecords
+                              : link::Purpose::kForwardedRecords,
+                  part);
+}
+
+void Mesh::send(Mate& mate, Block& block) {
+  block.greets = !mate.is_up();
+  block.pokes = is_overdue(mate);
+  block.missed = std::exchange(mate.missed, std::nullopt);
+  if (std::exchange(mate.is_owed_standing, false) || block.greets) {
+    Standing& standing = block.standing.emplace(Standing{range_, is_new_});
+    for (const Mate& other : mates_) {
+      if (&other != &mate && other.is_working) standing.mates.push_back(other.tag);
+    }
+  }
+  mate.is_owed_answer = false;
+  mate.spoke = now_;
+  mate.follow_up.reset();
+  std::erase_if(mate.sent, [&](const Mate::Sent& sent) {
+    return static_cast<std::uint8_t>(mate.next_number - sent.block) > kBlocksRemembered;
+  });
+  BlockCodec::Progress progress;
+  for (bool is_whole = false; !is_whole; block.clear_header()) {
+    block.number = mate.next_number++;
+    // A greeting is refused without a need, and ours may have passed since we opened the link.
+    block.need = mate.is_up() ? mate.our_need : std::max(mate.our_need, Need::kUseful);
+    std::size_t next = progress.tracks;
+    transmit(mate.endpoint(), block, progress, is_whole);
+    for (; next < progress.tracks; ++next) {
+      const Track& track = block.tracks[next];
+      mate.sent.push_back({track.origin, block.number});
+      if (track.address) transport_.give_directions(mate.endpoint(), track.origin);
+      // Where the mate has other ways to hear of a track, and nothing gets lost, the next block is
+      // soon enough.
+      const bool is_own_news = track.origin == transport_.self() && !track.card;
+      if (is_own_news || (now_ - last_loss_ < kLossRemembered && track.hops > 0)) {
+        mate.follow_up = now_ + world_.tick() * kFollowUpTicks - world_.tick() / 2;
+      }
+    }
+  }
+  transport_.measure(mate.tag);
+}
+
+}  // namespace earshot::track

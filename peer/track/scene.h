@@ -1,0 +1,29 @@
+#pragma once
+
+#include <vector>
+
+#include "peer/cast/roster.h"
+#include "peer/track/range.h"
+
+namespace earshot::track {
+
+/// A live track that we hold, at this tick.
+struct Sighting {
+  Course course;
+  cast::Known* known = nullptr;
+};
+
+/// Ourselves and those around us, at this tick. Valid until the roster next changes.
+struct Scene {
+  Time now;
+  Course own;
+  std::int32_t range =
+      0;             // The largest AOI that we hold tracks for: ours, or one that we stand in.
+  double reach = 0;  // Of that AOI.
+  double lead = 0;   // Seconds by which a hand-over comes early.
+  bool is_weak = false;
+  bool is_new = false;  // We have just joined or jumped.
+  std::vector<Sighting>* sightings = nullptr;
+};
+
+}  // namespace earshot::track

@@ -1,0 +1,1 @@
+earshot_tests(track earshot_track)
