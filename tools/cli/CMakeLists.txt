@@ -1,5 +1,6 @@
 earshot_program(earshot
   earshot_agent
+  earshot_bench
   earshot_ctl
   earshot_flags
   earshot_keygen

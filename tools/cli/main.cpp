@@ -1,6 +1,7 @@
 #include "common/flags/command.h"
 #include "common/flags/program.h"
 #include "tools/agent/command.h"
+#include "tools/bench/command.h"
 #include "tools/ctl/ctl.h"
 #include "tools/keygen/command.h"
 #include "tools/map_command/command.h"
@@ -34,6 +35,8 @@ int run_earshot(const flags::Args& args) {
   command.subcommand("ctl", "Sends one command to a daemon", ctl::run_ctl);
   command.subcommand("reproduce", "Repeats a paper's evaluation in the simulator",
                      reproduce::run_reproduce);
+  command.subcommand("bench", "Finds the largest crowd that each cast mode holds",
+                     bench::run_bench);
   command.subcommand("soak", "Tries random faults on random worlds, and checks that they heal",
                      soak::run_soak);
   command.example("earshot swarm --peers 100 --seconds 30", "Real daemons on this machine");

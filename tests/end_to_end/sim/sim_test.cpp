@@ -131,6 +131,18 @@ TEST_F(Sim, CtrlCKeepsWhatWasMeasured) {
   EXPECT_GT(summary["upload_mean"], 0);
 }
 
+TEST_F(Sim, BenchMeasuresEveryDesignAndTheFloor) {
+  const Outcome outcome = run(earshot({"bench", "--most-peers", "20", "--processes", "10",
+                                       "--seconds", "2", "--plot", folder / "crowd.svg"}),
+                              std::chrono::seconds(600));
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  for (const char* row :
+       {"predictive +\\| over 20 ", "fibocast", "vorocast", "direct", "flood",
+        "one server +\\| (over )?[0-9]", "earshotd +\\| [1-9]", "bare UDP +\\| [1-9]"})
+    EXPECT_THAT(outcome.out, ContainsRegex(row));
+  EXPECT_THAT(file("crowd.svg"), ContainsRegex("<svg.*predictive"));
+}
+
 TEST_F(Sim, ReproduceSetsOurFiguresBesideThePublished) {
   const Outcome outcome =
       run(earshot({"reproduce", "vorocast", "--peers", "200", "--seconds", "1", "--seeds", "1"}),

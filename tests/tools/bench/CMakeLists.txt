@@ -1,0 +1,1 @@
+earshot_tests(bench earshot_bench)

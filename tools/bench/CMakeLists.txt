@@ -1,0 +1,1 @@
+earshot_library(bench earshot_swarm earshot_sweep)
