@@ -40,27 +40,17 @@ std::size_t rows_that_fit(std::span<const Carried> records) {
   return count;
 }
 
-void put_wide(link::BitWriter& writer, std::uint64_t value) {
-  writer.put(static_cast<std::uint32_t>(value), 32);
-  writer.put(static_cast<std::uint32_t>(value >> 32U), 32);
-}
-
-std::uint64_t get_wide(link::BitReader& reader) {
-  const std::uint64_t low = reader.get(32);
-  return std::uint64_t{reader.get(32)} << 32U | low;
-}
-
 void put_card(link::BitWriter& writer, const Card& card) {
-  put_wide(writer, static_cast<std::uint64_t>(card.id));
+  writer.put_wide(static_cast<std::uint64_t>(card.id));
   writer.put_flag(card.life != 0);
-  if (card.life != 0) put_wide(writer, card.life);
+  if (card.life != 0) writer.put_wide(card.life);
   writer.put_flag(card.state_version != 0);
   if (card.state_version != 0) writer.put(card.state_version, 32);
 }
 
 Card get_card(link::BitReader& reader) {
-  Card card{PeerId{get_wide(reader)}};
-  if (reader.get_flag()) card.life = get_wide(reader);
+  Card card{PeerId{reader.get_wide()}};
+  if (reader.get_flag()) card.life = reader.get_wide();
   if (reader.get_flag()) card.state_version = reader.get(32);
   return card;
 }

@@ -16,17 +16,22 @@ void note_card(Known& known, Card card) {
   known.card = card;
 }
 
-void note_state(Known& known, std::uint32_t version, const std::string& state) {
-  if (version <= known.held_version || state.size() > kMaxStateBytes) return;
-  known.held_version = version;
-  known.state = state;
-}
-
 std::optional<float> finite(bool present, float value) {
   return present && std::isfinite(value) ? std::optional(value) : std::nullopt;
 }
 
 }  // namespace
+
+void Known::note_state(std::uint32_t version, const std::string& bytes) {
+  if (version <= held_version || bytes.size() > kMaxStateBytes) return;
+  held_version = version;
+  state = bytes;
+}
+
+void Known::note_pose(const wire::Extra& extra) {
+  height = finite(extra.has_height(), extra.height());
+  heading = finite(extra.has_heading(), extra.heading());
+}
 
 bool Roster::is_echo(const Record& record, Time arrived) const {
   const Trace* trace = traces_.find(record.origin);
@@ -72,13 +77,12 @@ void Roster::read_extra(Known& known, const std::string& bytes) {
     known.height = known.heading = std::nullopt;
     return;
   }
-  known.height = finite(extra_.has_height(), extra_.height());
-  known.heading = finite(extra_.has_heading(), extra_.heading());
+  known.note_pose(extra_);
   if (extra_.said() != 0) {
     known.said = extra_.said();
     known.said_arrived = known.arrived;
   }
-  if (extra_.has_state()) note_state(known, extra_.state_version(), extra_.state());
+  if (extra_.has_state()) known.note_state(extra_.state_version(), extra_.state());
   if (known.card) {
     known.card->state_version = std::max(known.card->state_version, extra_.state_version());
   }
@@ -88,7 +92,7 @@ void Roster::note_profile(const wire::Profile& profile) {
   Known* known = known_.find(link::Tag{profile.tag()});
   if (known == nullptr || !profile.has_card()) return;
   note_card(*known, read_card(profile.card()));
-  note_state(*known, profile.held_version(), profile.state());
+  known->note_state(profile.held_version(), profile.state());
 }
 
 void Roster::note_goodbye(link::Tag tag, Time arrived) {

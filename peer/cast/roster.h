@@ -52,6 +52,11 @@ struct Known {
   std::uint64_t said = 0;  // How many reliable fragments it has sent, as of `said_arrived`.
   Time said_arrived = kLongAgo;
 
+  /// Takes a state that is newer than the one held, unless it is too large.
+  void note_state(std::uint32_t version, const std::string& bytes);
+  /// Takes the height and heading, as far as they are there and finite.
+  void note_pose(const wire::Extra& extra);
+
   [[nodiscard]] bool is_complete() const { return card && held_version >= card->state_version; }
 };
 

@@ -36,6 +36,11 @@ class BitWriter {
     }
   }
 
+  void put_wide(std::uint64_t value) {
+    put(static_cast<std::uint32_t>(value), 32);
+    put(static_cast<std::uint32_t>(value >> 32U), 32);
+  }
+
   void put_flag(bool flag) { put(flag ? 1 : 0, 1); }
 
   void put_bytes(std::string_view bytes) {
@@ -76,6 +81,11 @@ class BitReader {
     pending_ >>= width;
     count_ -= width;
     return value;
+  }
+
+  [[nodiscard]] std::uint64_t get_wide() {
+    const std::uint64_t low = get(32);
+    return std::uint64_t{get(32)} << 32U | low;
   }
 
   [[nodiscard]] bool get_flag() { return get(1) != 0; }

@@ -28,16 +28,6 @@ unsigned width_of(double value) {
       std::bit_width(static_cast<std::uint32_t>(std::clamp(value, 1.0, 1e9))));
 }
 
-void put_wide(link::BitWriter& writer, std::uint64_t value) {
-  writer.put(static_cast<std::uint32_t>(value), 32);
-  writer.put(static_cast<std::uint32_t>(value >> 32U), 32);
-}
-
-std::uint64_t get_wide(link::BitReader& reader) {
-  const std::uint64_t lower = reader.get(32);
-  return lower | std::uint64_t{reader.get(32)} << 32U;
-}
-
 void put_card(link::BitWriter& writer, const Track& track) {
   const auto id = static_cast<std::uint64_t>(track.card->id);
   const bool is_short = id >> 32U == number_of(track.origin) && track.card->life == 0;
@@ -45,8 +35,8 @@ void put_card(link::BitWriter& writer, const Track& track) {
   if (is_short) {
     writer.put(static_cast<std::uint32_t>(id), 32);
   } else {
-    put_wide(writer, id);
-    put_wide(writer, track.card->life);
+    writer.put_wide(id);
+    writer.put_wide(track.card->life);
   }
   writer.put_flag(track.address.has_value());
   if (track.address) link::put_address(writer, *track.address);
@@ -57,8 +47,8 @@ bool get_card(link::BitReader& reader, Track& track) {
   if (reader.get_flag()) {
     card.id = PeerId{std::uint64_t{number_of(track.origin)} << 32U | reader.get(32)};
   } else {
-    card.id = PeerId{get_wide(reader)};
-    card.life = get_wide(reader);
+    card.id = PeerId{reader.get_wide()};
+    card.life = reader.get_wide();
   }
   if (!reader.get_flag()) return true;
   track.address = link::get_address(reader);

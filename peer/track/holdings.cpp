@@ -1,7 +1,6 @@
 #include "peer/track/holdings.h"
 
 #include <algorithm>
-#include <cmath>
 
 #include "peer/cast/record_codec.h"
 
@@ -14,10 +13,6 @@ constexpr Duration kTraceLife = 8s;
 // Longer than it takes the audits to come round to each track.
 constexpr Duration kTombstoneLife = 20s;
 constexpr Duration kSweepPeriod = 1s;
-
-std::optional<float> finite(bool present, float value) {
-  return present && std::isfinite(value) ? std::optional(value) : std::nullopt;
-}
 
 }  // namespace
 
@@ -59,17 +54,17 @@ Holdings::Verdict Holdings::admit(const Track& track, const link::Inbound& in, s
   if (known == nullptr || verdict == Verdict::kStale) return verdict;
 
   const bool is_newer = verdict == Verdict::kTaken;
+  const bool replaces = is_newer && !is_stranger;
   if (News* news = is_newer ? news_.find_or_add(track.origin) : news_.find(track.origin)) {
-    if (is_newer && !is_stranger && !news->was)
-      news->was = {known->motion.predict(in.arrived), known->motion.velocity};
-    news->is_urgent = news->is_urgent ||
-                      (is_newer && !is_stranger &&
-                       (track.is_gone || is_urgent(known->motion.velocity, track.motion.velocity,
-                                                   to_seconds(world_.tick()), track.aoi)));
+    if (replaces && !news->was) news->was = course_of(known->motion, in.arrived);
+    news->is_urgent =
+        news->is_urgent ||
+        (replaces && (track.is_gone || is_urgent(known->motion.velocity, track.motion.velocity,
+                                                 to_seconds(world_.tick()), track.aoi)));
     news->had_by = (is_newer ? 0 : news->had_by) | link;
     // What replaces a track is news, however it came.
     if (is_newer || news->hops == 0)
-      news->hops = std::max<std::uint8_t>(track.hops, is_newer && !is_stranger ? 1 : 0);
+      news->hops = std::max<std::uint8_t>(track.hops, replaces ? 1 : 0);
   }
   cast::Following& following = known->following;
   following.held_by |= link;
@@ -102,19 +97,14 @@ void Holdings::read_details(cast::Known& known, const Track& track, const link::
   cast::Following& following = known.following;
   const bool has_extra = !track.extra.empty() && extra_.ParseFromString(track.extra);
   if (is_newer) {
-    known.height = finite(has_extra && extra_.has_height(), extra_.height());
-    known.heading = finite(has_extra && extra_.has_heading(), extra_.heading());
+    known.note_pose(has_extra ? extra_ : wire::Extra::default_instance());
     known.said = has_extra ? extra_.said() : 0;
     following.state_is_news = has_extra && extra_.has_state() &&
                               (!track.card || track.hops > 0 || known.held_version != 0);
   }
   if (has_extra) {
     following.state_version = std::max(following.state_version, extra_.state_version());
-    if (extra_.has_state() && extra_.state_version() > known.held_version &&
-        extra_.state().size() <= cast::kMaxStateBytes) {
-      known.held_version = extra_.state_version();
-      known.state = extra_.state();
-    }
+    if (extra_.has_state()) known.note_state(extra_.state_version(), extra_.state());
   }
   if (known.card) known.card->state_version = following.state_version;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/geometry/vec2.h"
+#include "peer/overlay/motion.h"
 
 namespace earshot::track {
 
@@ -14,6 +15,10 @@ struct Course {
   Vec2 at;
   Vec2 velocity;
 };
+
+[[nodiscard]] inline Course course_of(const overlay::Motion& motion, Time now) {
+  return {motion.predict(now), motion.velocity};
+}
 
 /// The square of how close two avatars are, now or `lead` seconds on.
 [[nodiscard]] constexpr double closeness(const Course& a, const Course& b, double lead) {

@@ -25,10 +25,6 @@ constexpr double kTagCount = 4294967296.0;
 
 constexpr double square_of(double value) { return value * value; }
 
-Course course_of(const cast::Known& known, Time now) {
-  return {known.motion.predict(now), known.motion.velocity};
-}
-
 bool is_flooded(const Scene& scene, Vec2 origin, double reach) {
   const double within =
       scene.sightings->size() < kDenseCrowd ? kFloodedWithin : kFloodedWithinInDenseCrowd;
@@ -88,22 +84,21 @@ void Spreader::serve(Mate& mate, const Scene& scene, bool has_own_news, Block& b
 
 void Spreader::add_requests(Mate& mate, const Scene& scene, Block& block) {
   const link::Tag self = publisher_.track().origin;
-  for (const link::Tag tag : mate.to_send) {
+  const auto send_whole = [&](link::Tag tag) {
     if (tag == self) {
       mate.is_owed_card = mate.is_owed_answer = true;
     } else if (!holdings_.describe(tag, block.tracks.emplace_back())) {
       block.tracks.pop_back();
     }
-  }
+  };
+  for (const link::Tag tag : mate.to_send) send_whole(tag);
   mate.to_send.clear();
   for (const link::Tag tag : mate.to_mention) {
     const cast::Known* known = holdings_.find(tag);
-    if (tag == self) {
-      mate.is_owed_card = mate.is_owed_answer = true;
-    } else if (known != nullptr && !known->departed) {
+    if (known != nullptr && !known->departed) {
       block.mentions.push_back({tag, known->following.version});
-    } else if (!holdings_.describe(tag, block.tracks.emplace_back())) {
-      block.tracks.pop_back();
+    } else {
+      send_whole(tag);
     }
   }
   mate.to_mention.clear();
@@ -142,7 +137,7 @@ void Spreader::add_news(Mate& mate, const Scene& scene, const Rivals& rivals, Bl
     if (known == nullptr || (news.had_by & mate.bit) != 0 ||
         (news.tag == mate.tag && !known->departed))
       continue;
-    const Course course = course_of(*known, scene.now);
+    const Course course = course_of(known->motion, scene.now);
     const double reach = reach_of(mate, *known, usual);
     const bool is_held = (known->following.held_by & mate.bit) != 0;
     const double close = closeness(course, *mate.course, scene.lead);

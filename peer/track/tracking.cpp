@@ -153,7 +153,7 @@ void Tracking::survey() {
       if (scene_.now - known.arrived > kTombstoneHeld) to_drop_.push_back(known.tag);
       continue;
     }
-    const Course course{known.motion.predict(scene_.now), known.motion.velocity};
+    const Course course = course_of(known.motion, scene_.now);
     const double close = closeness(course, scene_.own, scene_.lead);
     const double reach = known.aoi > kept_range ? radii.reach_for(known.aoi) : kept_reach;
     if (close > reach * reach * kKeptWithin * kKeptWithin &&
@@ -178,7 +178,7 @@ void Tracking::survey() {
                                      scene_.now + transport_.usual_rtt() + world_.tick());
       continue;
     }
-    mate.course = {known->motion.predict(scene_.now), known->motion.velocity};
+    mate.course = course_of(known->motion, scene_.now);
     mate.is_weak = known->following.is_weak;
   }
 }

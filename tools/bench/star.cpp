@@ -64,8 +64,7 @@ class Star {
                          at * (1 / world_.settings().precision),
                          world_.max_aoi()};
     client.has_news = client.publisher.tick(now_, own, client.crowd, 0);
-    const overlay::Motion& motion = client.publisher.track().motion;
-    client.course = {motion.predict(now_), motion.velocity};
+    client.course = track::course_of(client.publisher.track().motion, now_);
   }
 
   void serve(Client& client) {
