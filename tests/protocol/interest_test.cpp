@@ -159,7 +159,9 @@ TEST_P(EachCast, ALoneFarWatcherMakesNobodyFloodThoseInBetween) {
   };
   const double before = records_for_the_others();
   world[sniper].set_aoi(400);
-  EXPECT_LT(records_for_the_others(), 1.2 * before + 100);
+  // With tracks, a still crowd gets none, or the few that open links.
+  const double for_new_links = GetParam() == "predictive" ? 100 : 0;
+  EXPECT_LT(records_for_the_others(), 1.2 * before + for_new_links);
   EXPECT_GT(world[sniper].view(world.cluster.now()).peers.size(), 100);
 }
 
