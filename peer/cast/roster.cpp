@@ -53,7 +53,7 @@ bool Roster::admit(const Received& received, const link::Endpoint& giver, Time a
     known->card.reset();
     known->seen = {};
     known->since = arrived;
-    known->motion = {record.beacon, record.made, {}};
+    known->motion = {.last = record.beacon, .made = record.made};
   } else {
     ahead = world_.ticks_between(known->motion.last.sequence, record.beacon.sequence);
     if (ahead > 0) known->motion.advance(world_, record.beacon, ahead, record.made);
@@ -63,7 +63,7 @@ bool Roster::admit(const Received& received, const link::Endpoint& giver, Time a
   if (giver.tag == record.origin) known->address = giver.address;
   if (ahead > 0) {
     known->arrived = std::max(known->arrived, arrived);
-    ++known->records;
+    ++known->fresh_records;
     known->aoi = record.aoi;
     known->giver = giver;
     known->hinted = received.address.has_value();
@@ -80,6 +80,7 @@ void Roster::read_extra(Known& known, const std::string& bytes) {
   known.note_pose(extra_);
   if (extra_.said() != 0) {
     known.said = extra_.said();
+    known.has_said = true;
     known.said_arrived = known.arrived;
   }
   if (extra_.has_state()) known.note_state(extra_.state_version(), extra_.state());
@@ -107,7 +108,8 @@ void Roster::note_jump(link::Tag tag, overlay::Beacon beacon, Time made) {
   Known* known = known_.find(tag);
   if (known == nullptr) return;
   const int ahead = world_.ticks_between(known->motion.last.sequence, beacon.sequence);
-  if (ahead >= 0 && (known->seen.admit(ahead) || ahead == 0)) known->motion = {beacon, made, {}};
+  if (ahead >= 0 && (known->seen.admit(ahead) || ahead == 0))
+    known->motion = {.last = beacon, .made = made};
 }
 
 void Roster::keep_neighbour(const link::Endpoint& neighbour, Time now) {

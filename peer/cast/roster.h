@@ -15,31 +15,38 @@ namespace earshot::cast {
 
 /// What goes with an avatar's motion when that is a track.
 struct Following {
-  std::uint32_t version = 0;
   std::uint32_t held_by = 0;  // One bit for each link whose other end is taken to hold the avatar.
-  std::uint32_t state_version = 0;
+  bool lacks_details = true;  // Its card, its address or its state.
   bool is_near = false;
   bool is_weak = false;
   bool state_is_news = false;
+  std::uint32_t version = 0;
+  std::uint32_t state_version = 0;
+  std::uint8_t base = 0;          // See track::Track.
+  Time vouched = kLongAgo;        // When a mate last showed that it holds the avatar too.
   Time shunned_until = kLongAgo;  // It has refused a link.
 };
 
-/// What we hold of another avatar.
-struct Known {
+inline constexpr std::size_t kCacheLineBytes = 64;
+
+/// What we hold of another avatar. All that each tick reads of it lies in the first cache line,
+/// which ends within `following`.
+struct alignas(kCacheLineBytes) Known {
   link::Tag tag{};
   std::int32_t aoi = 0;
   overlay::Motion motion;
-  Following following;
-  std::uint32_t records = 0;       // How often a newer position has come.
-  std::uint32_t held_version = 0;  // Of `state`. While it trails the card's, we ask the giver.
+  std::uint32_t fresh_records = 0;  // Newer positions since the view last looked.
   bool departed = false;
-  bool hinted = false;                   // The newest record was only a hint.
+  bool is_shown = false;  // The view keeps this.
+  bool has_said = false;  // `said` is not zero.
+  bool hinted = false;    // The newest record was only a hint.
+  Following following;
+
+  std::uint32_t held_version = 0;  // Of `state`. While it trails the card's, we ask the giver.
   std::optional<link::Address> address;  // If it sent to us itself, or came with a hint.
   std::optional<Card> card;
   Time arrived = kLongAgo;  // Its newest record. Long ago for a far neighbour, known only by card.
-
-  // Each tick reads the above of every avatar, and the rest seldom.
-  Time since = kLongAgo;  // The first record of the present unbroken run.
+  Time since = kLongAgo;    // The first record of the present unbroken run.
   Time last_relayed = kLongAgo;
   SeenWindow seen;
   int beat_period = -1;  // See Demand.

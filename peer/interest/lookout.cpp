@@ -58,7 +58,6 @@ void Lookout::look(Time now, overlay::Beacon own, double aoi, std::int32_t exten
 }
 
 bool Lookout::passed_within(link::Tag tag, Duration span) const {
-  if (!now_filter_) return true;
   const Passed* passed = passed_.find(tag);
   return passed != nullptr && now_ - passed->when <= span;
 }

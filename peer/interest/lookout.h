@@ -22,8 +22,10 @@ class Lookout {
 
   /// An avatar that has just been hidden lingers, so that it does not flicker along a shadow's
   /// edge.
-  [[nodiscard]] bool passes(link::Tag tag) const { return passed_within(tag, {}); }
-  [[nodiscard]] bool lingers(link::Tag tag) const { return passed_within(tag, linger_); }
+  [[nodiscard]] bool passes(link::Tag tag) const { return !now_filter_ || passed_within(tag, {}); }
+  [[nodiscard]] bool lingers(link::Tag tag) const {
+    return !now_filter_ || passed_within(tag, linger_);
+  }
 
   /// Whether the filter lets a thing there be seen. The bound on distance is the caller's.
   [[nodiscard]] bool passes(Vec2 position) const {

@@ -61,6 +61,13 @@ class TagMap {
     if (slots_.size() > kLeastSlots && 16 * values_.size() < slots_.size()) rebuild();
   }
 
+  /// Starts to load the first bytes of each value, ahead of a walk over large ones.
+  void prefetch() const {
+#ifdef __GNUC__
+    for (const Value& value : values_) __builtin_prefetch(&value);
+#endif
+  }
+
   [[nodiscard]] std::size_t size() const { return values_.size(); }
   [[nodiscard]] auto begin() { return values_.begin(); }
   [[nodiscard]] auto end() { return values_.end(); }

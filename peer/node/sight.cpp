@@ -12,8 +12,8 @@ constexpr int kLostTicks = 6;
 
 }  // namespace
 
-Sight::Sight(const overlay::World& world, const cast::Roster& roster,
-             const interest::Lookout& lookout, PeerId self, int longest_gap)
+Sight::Sight(const overlay::World& world, cast::Roster& roster, const interest::Lookout& lookout,
+             PeerId self, int longest_gap)
     : world_(world),
       roster_(roster),
       lookout_(lookout),
@@ -23,34 +23,56 @@ Sight::Sight(const overlay::World& world, const cast::Roster& roster,
 void Sight::update(Time now, Point position, std::int32_t aoi, std::vector<Event>* events) {
   const Vec2 here = overlay::to_vector(position);
   const AoiShape shape = world_.settings().aoi_shape;
-  for (const cast::Known& known : roster_.all()) {
-    if (!sees(known.tag) && roster_.is_live(known, now) &&
-        aoi_distance(shape, known.motion.predict(now) - here) <= aoi * kEnterWithin + 2 &&
-        known.is_complete() && lookout_.passes(known.tag)) {
+  for (cast::Known& known : roster_.all()) {
+    if (known.is_shown) {
+      if (!stays(known, now, here, aoi)) leaving_.push_back(known.tag);
+    } else if (aoi_distance(shape, known.motion.predict(now) - here) <= aoi * kEnterWithin + 2 &&
+               roster_.is_live(known, now) && known.is_complete() && lookout_.passes(known.tag)) {
       enter(known, now, events);
     }
   }
-  shown_.erase_if([&](Shown& shown) {
-    if (shown.replaced) return true;
-    const cast::Known* known = roster_.all().find(shown.tag);
-    if (known == nullptr || !stays(*known, now, here, aoi)) {
-      if (events != nullptr) events->push_back({Event::Kind::kLeave, {.id = shown.id}});
-      tag_of_.erase(shown.id);
-      return true;
+  for (const link::Tag tag : leaving_) leave(tag, events);
+  leaving_.clear();
+
+  std::size_t marked = 0;
+  for (cast::Known& known : roster_.all()) {
+    const std::size_t one = known.is_shown ? 1 : 0;
+    marked += one;
+    updates_ += one * std::exchange(known.fresh_records, 0);
+  }
+  if (events != nullptr || marked != shown_.size()) review(now, here, aoi, events);
+}
+
+// Reports changes, and finds those whom the roster has dropped, or dropped and met again.
+void Sight::review(Time now, Vec2 position, double aoi, std::vector<Event>* events) {
+  for (std::size_t i = shown_.size(); i-- > 0;) {
+    Shown& shown = shown_.begin()[static_cast<std::ptrdiff_t>(i)];
+    cast::Known* known = roster_.all().find(shown.tag);
+    if (known == nullptr || (!known->is_shown && !stays(*known, now, position, aoi))) {
+      leave(shown.tag, events);
+      continue;
     }
-    updates_ += known->records - std::exchange(shown.records, known->records);
-    if (events == nullptr) return false;
+    known->is_shown = true;
+    if (events == nullptr) continue;
     if (const Shown next = snapshot(*known, shown.id, shown.life, now); next != shown) {
       shown = next;
       events->push_back({Event::Kind::kUpdate, describe(*known, shown.id, now)});
     }
-    return false;
-  });
+  }
+}
+
+void Sight::leave(link::Tag tag, std::vector<Event>* events) {
+  const Shown* shown = shown_.find(tag);
+  if (shown == nullptr) return;  // A later life has just replaced it.
+  if (events != nullptr) events->push_back({Event::Kind::kLeave, {.id = shown->id}});
+  if (cast::Known* known = roster_.all().find(tag)) known->is_shown = false;
+  tag_of_.erase(shown->id);
+  shown_.erase(tag);
 }
 
 // Records stop at the edge of the cast, so only the estimate can tell that an avatar has gone on.
 // The estimate overshoots when it turns, so it counts only with other evidence.
-bool Sight::stays(const cast::Known& known, Time now, Vec2 position, double aoi) const {
+inline bool Sight::stays(const cast::Known& known, Time now, Vec2 position, double aoi) const {
   if (!roster_.is_live(known, now) || !lookout_.lingers(known.tag)) return false;
   const AoiShape shape = world_.settings().aoi_shape;
   const double away = aoi_distance(shape, known.motion.predict(now) - position);
@@ -61,19 +83,20 @@ bool Sight::stays(const cast::Known& known, Time now, Vec2 position, double aoi)
          aoi_distance(shape, last - position) <= aoi * kSurelyOutside;
 }
 
-void Sight::enter(const cast::Known& known, Time now, std::vector<Event>* events) {
+void Sight::enter(cast::Known& known, Time now, std::vector<Event>* events) {
   const cast::Card& card = *known.card;
-  if (card.id == self_) return;
+  if (card.id == self_ || sees(known.tag)) return;
   const auto [place, is_new] = tag_of_.try_emplace(card.id, known.tag);
   if (!is_new) {
-    Shown& other_life = *shown_.find(place->second);
-    if (other_life.life >= card.life) return;
-    other_life.replaced = true;
+    if (shown_.find(place->second)->life >= card.life) return;
+    if (cast::Known* earlier = roster_.all().find(place->second)) earlier->is_shown = false;
+    shown_.erase(place->second);
     place->second = known.tag;
   }
   *shown_.find_or_add(known.tag) = snapshot(known, card.id, card.life, now);
+  known.is_shown = true;
+  known.fresh_records = 1;
   if (is_new) ++enters_;
-  ++updates_;
   if (events != nullptr) {
     events->push_back(
         {is_new ? Event::Kind::kEnter : Event::Kind::kUpdate, describe(known, card.id, now)});
@@ -85,7 +108,6 @@ Sight::Shown Sight::snapshot(const cast::Known& known, PeerId id, std::uint64_t 
   return {.tag = known.tag,
           .id = id,
           .life = life,
-          .records = known.records,
           .position = known.motion.shown(world_, now),
           .moving = known.motion.velocity != Vec2{},
           .state_version = known.held_version,

@@ -17,7 +17,7 @@ namespace earshot {
 /// later shows.
 class Sight {
  public:
-  Sight(const overlay::World& world, const cast::Roster& roster, const interest::Lookout& lookout,
+  Sight(const overlay::World& world, cast::Roster& roster, const interest::Lookout& lookout,
         PeerId self, int longest_gap);
 
   /// Appends what changed to `events`, unless that is null.
@@ -34,8 +34,6 @@ class Sight {
     link::Tag tag{};
     PeerId id{};
     std::uint64_t life = 0;
-    bool replaced = false;  // By a later life.
-    std::uint32_t records = 0;
     // As last reported.
     Point position;
     bool moving = false;
@@ -47,13 +45,15 @@ class Sight {
   };
 
   [[nodiscard]] bool stays(const cast::Known& known, Time now, Vec2 position, double aoi) const;
-  void enter(const cast::Known& known, Time now, std::vector<Event>* events);
+  void enter(cast::Known& known, Time now, std::vector<Event>* events);
+  void leave(link::Tag tag, std::vector<Event>* events);
+  void review(Time now, Vec2 position, double aoi, std::vector<Event>* events);
   [[nodiscard]] Shown snapshot(const cast::Known& known, PeerId id, std::uint64_t life,
                                Time now) const;
   [[nodiscard]] SeenPeer describe(const cast::Known& known, PeerId id, Time now) const;
 
   const overlay::World& world_;
-  const cast::Roster& roster_;
+  cast::Roster& roster_;
   const interest::Lookout& lookout_;
   std::uint64_t enters_ = 0;
   std::uint64_t updates_ = 0;
@@ -61,6 +61,7 @@ class Sight {
   Duration overdue_;
   link::TagMap<Shown> shown_{2 * cast::Roster::kMaxKnown};
   std::unordered_map<PeerId, link::Tag> tag_of_;
+  std::vector<link::Tag> leaving_;
 };
 
 }  // namespace earshot

@@ -27,7 +27,7 @@ Contact* Contacts::hear(const link::Inbound& in, Beacon beacon) {
   if (contact == nullptr) return nullptr;
 
   if (in.arrived - contact->heard > silence_) {
-    contact->motion = {beacon, in.sent, {}};
+    contact->motion = {.last = beacon, .made = in.sent};
   } else if (const int ticks = world_.ticks_between(contact->motion.last.sequence, beacon.sequence);
              ticks > 0) {
     contact->motion.advance(world_, beacon, ticks, in.sent);

@@ -9,9 +9,9 @@ namespace earshot::overlay {
 /// Another peer's newest position, and the velocity that its last two suggest. In steps.
 struct Motion {
   Beacon last;
-  Time made = kLongAgo;  // When it was there, on our clock.
-  Vec2 velocity;
   bool is_track = false;  // Its owner says when it has become wrong, so it holds until then.
+  Time made = kLongAgo;   // When it was there, on our clock.
+  Vec2 velocity;
 
   /// Takes a position that is `ticks` newer than the last.
   void advance(const World& world, Beacon next, int ticks, Time next_made) {

@@ -54,7 +54,7 @@ bool Hearer::note_fragment(const Whereabouts& from, const wire::Fragment& fragme
 
 void Hearer::read_announcements() {
   for (const cast::Known& known : caster_.roster().all()) {
-    if (known.said == 0 || known.said >= kLargestNumber ||
+    if (!known.has_said || known.said >= kLargestNumber ||
         (!known.motion.is_track && now_ - known.said_arrived > kGrace / 2) || !sees_(known.tag)) {
       continue;
     }

@@ -14,6 +14,7 @@ namespace {
 constexpr unsigned kVersionBitsAboveSequence = 6;
 constexpr unsigned kMateCountBits = 5;
 constexpr unsigned kHopBits = 4;
+constexpr unsigned kBaseBits = 8;
 constexpr unsigned kMissedCountBits = 3;
 constexpr unsigned kExtraSizeBits = 11;
 constexpr std::size_t kMaxBlockBytes = link::kMaxPartBytes - 3;
@@ -160,6 +161,7 @@ void BlockCodec::put_track(link::BitWriter& writer, const Track& track, Point se
     for (const bool flag :
          {is_usual, track.is_near, track.is_gone, track.is_weak, !track.extra.empty()})
       writer.put_flag(flag);
+    if (track.is_near) writer.put(track.base, kBaseBits);
     put_radius(writer, track.aoi);
     if (!track.extra.empty()) {
       writer.put(static_cast<std::uint32_t>(track.extra.size()), kExtraSizeBits);
@@ -180,6 +182,7 @@ void BlockCodec::put_track(link::BitWriter& writer, const Track& track, Point se
 bool BlockCodec::get_track(link::BitReader& reader, Point sender, Time sent, Track& track) const {
   track.origin = link::Tag{reader.get(32)};
   track.version = reader.get(version_bits_);
+  track.base = static_cast<std::uint8_t>(track.version);
   if (reader.get_flag()) track.hops = static_cast<std::uint8_t>(reader.get(kHopBits));
   bool is_usual = true;
   track.aoi = world_.max_aoi();
@@ -189,6 +192,7 @@ bool BlockCodec::get_track(link::BitReader& reader, Point sender, Time sent, Tra
     track.is_gone = reader.get_flag();
     track.is_weak = reader.get_flag();
     const bool has_extra = reader.get_flag();
+    if (track.is_near) track.base = static_cast<std::uint8_t>(reader.get(kBaseBits));
     track.aoi = get_radius(reader);
     if (has_extra) reader.get_bytes(reader.get(kExtraSizeBits), track.extra);
   }
@@ -197,11 +201,8 @@ bool BlockCodec::get_track(link::BitReader& reader, Point sender, Time sent, Tra
   const std::int64_t y =
       std::int64_t{sender.y} + link::unzigzag(reader.get(is_usual ? offset_bits_ : 32));
   if (std::max(std::abs(x), std::abs(y)) > std::int64_t{2} * kMaxCoordinate) return false;
-  track.motion = {
-      {{static_cast<std::int32_t>(x), static_cast<std::int32_t>(y)}, world_.wrap(track.version)},
-      sent,
-      {},
-      true};
+  const Point at{static_cast<std::int32_t>(x), static_cast<std::int32_t>(y)};
+  track.motion = {.last = {at, world_.wrap(track.version)}, .is_track = true, .made = sent};
   if (reader.get_flag()) {
     track.motion.velocity.x = link::unzigzag(reader.get(velocity_bits_)) * velocity_unit_;
     track.motion.velocity.y = link::unzigzag(reader.get(velocity_bits_)) * velocity_unit_;
@@ -216,7 +217,7 @@ bool BlockCodec::encode(const Block& block, Point sender, Time now, Progress& pr
   put_header(writer, block);
   // Each of the three lists has a 1 before every entry, and a 0 at its end.
   const auto put_list = [&](const auto& entries, std::size_t& next, auto size_of, auto put) {
-    for (; next < entries.size() && out.size() + 2 + size_of(entries[next]) <= kMaxBlockBytes;
+    for (; next < entries.size() && writer.size() + 2 + size_of(entries[next]) <= kMaxBlockBytes;
          ++next) {
       writer.put_flag(true);
       put(entries[next]);

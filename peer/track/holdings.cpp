@@ -51,7 +51,12 @@ Holdings::Verdict Holdings::admit(const Track& track, const link::Inbound& in, s
     if (known == nullptr) return Verdict::kRefused;
     known->since = known->asked = in.arrived;
   }
-  if (known == nullptr || verdict == Verdict::kStale) return verdict;
+  if (known == nullptr) return verdict;
+  if (verdict == Verdict::kStale) {
+    // An avatar that changes often outruns every answer to our request for its card.
+    if (track.card && !known->departed) read_details(*known, track, in, false);
+    return verdict;
+  }
 
   const bool is_newer = verdict == Verdict::kTaken;
   const bool replaces = is_newer && !is_stranger;
@@ -61,6 +66,9 @@ Holdings::Verdict Holdings::admit(const Track& track, const link::Inbound& in, s
         news->is_urgent ||
         (replaces && (track.is_gone || is_urgent(known->motion.velocity, track.motion.velocity,
                                                  to_seconds(world_.tick()), track.aoi)));
+    news->is_for_all =
+        news->is_for_all ||
+        (is_newer && (!track.is_near || (replaces && track.base != known->following.base)));
     news->had_by = (is_newer ? 0 : news->had_by) | link;
     // What replaces a track is news, however it came.
     if (is_newer || news->hops == 0)
@@ -68,15 +76,17 @@ Holdings::Verdict Holdings::admit(const Track& track, const link::Inbound& in, s
   }
   cast::Following& following = known->following;
   following.held_by |= link;
+  following.vouched = in.arrived;
   if (is_newer) {
     known->motion = track.motion;
     known->aoi = track.aoi;
     known->departed = track.is_gone;
     // Latency is for news. A hand-over comes when it is needed, however old it is.
     known->arrived = track.is_gone || (track.hops > 0 && !is_stranger) ? in.arrived : kLongAgo;
-    ++known->records;
+    ++known->fresh_records;
     following.version = track.version;
     following.is_near = track.is_near;
+    following.base = track.base;
     following.is_weak = track.is_weak;
   }
   if (!known->departed) read_details(*known, track, in, is_newer);
@@ -99,6 +109,7 @@ void Holdings::read_details(cast::Known& known, const Track& track, const link::
   if (is_newer) {
     known.note_pose(has_extra ? extra_ : wire::Extra::default_instance());
     known.said = has_extra ? extra_.said() : 0;
+    known.has_said = known.said != 0;
     following.state_is_news = has_extra && extra_.has_state() &&
                               (!track.card || track.hops > 0 || known.held_version != 0);
   }
@@ -107,6 +118,7 @@ void Holdings::read_details(cast::Known& known, const Track& track, const link::
     if (extra_.has_state()) known.note_state(extra_.state_version(), extra_.state());
   }
   if (known.card) known.card->state_version = following.state_version;
+  following.lacks_details = !known.is_complete() || !known.address;
 }
 
 void Holdings::bury(link::Tag tag, Time now) {
@@ -116,7 +128,7 @@ void Holdings::bury(link::Tag tag, Time now) {
   known->arrived = now;
   known->following.is_near = false;
   if (News* news = news_.find_or_add(tag))
-    *news = {.tag = tag, .was = news->was, .hops = 1, .is_urgent = true};
+    *news = {.tag = tag, .was = news->was, .hops = 1, .is_urgent = true, .is_for_all = true};
 }
 
 void Holdings::drop(link::Tag tag, Time now) {
@@ -144,6 +156,7 @@ void Holdings::describe(const cast::Known& known, bool with_card, Track& out) co
          .motion = known.motion,
          .aoi = known.aoi,
          .is_near = following.is_near,
+         .base = following.base,
          .is_gone = known.departed,
          .is_weak = following.is_weak};
   if (known.departed) return;

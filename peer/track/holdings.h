@@ -16,6 +16,7 @@ struct News {
   std::uint32_t had_by = 0;   // One bit for each link that it came by.
   std::uint8_t hops = 0;      // Zero for a hand-over of an avatar that is new to us.
   bool is_urgent = false;     // See is_urgent().
+  bool is_for_all = false;    // Or it has overtaken one that was.
 };
 
 /// The tracks that we hold, in the roster, and traces of those that we have dropped. The traces

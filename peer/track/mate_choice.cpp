@@ -13,6 +13,7 @@ constexpr double kWidestGap = 137;
 constexpr double kPruningSlack = 15;
 constexpr double kWidestGapInDenseCrowd = 125;
 constexpr double kLeastFromGapEnds = 25;
+constexpr double kOpenSide = 240;
 // In reaches.
 constexpr double kShortest = 0.15;
 constexpr double kBestLength = 0.45;
@@ -24,6 +25,9 @@ constexpr double kJudgedSecondsAhead = 0.3;
 constexpr std::size_t kLeastMates = 3;
 // A whole crowd must not turn to the few who stand outside it.
 constexpr std::size_t kMostRivalsPerCandidate = 30;
+
+constexpr Duration kDoubtPeriod = std::chrono::seconds(3);
+constexpr double kAuditsBeforeDoubt = 3;
 
 // Where an avatar will soon be, as seen from us.
 Vec2 offset_of(const Course& course, const Scene& scene) {
@@ -49,11 +53,32 @@ bool MateChoice::open(const Sighting& sighting, Time now, Need need) {
   return mate != nullptr;
 }
 
+void MateChoice::call(const Sighting& sighting, Time now) {
+  if (can_open(sighting, now) && mesh_.mates().size() < kMaxMates * 3 / 4)
+    open(sighting, now, Need::kNone);
+}
+
 void MateChoice::call_anyone(const Scene& scene) {
-  if (scene.sightings->empty()) return;
-  const Sighting& drawn = (*scene.sightings)[random_.below(scene.sightings->size())];
-  if (can_open(drawn, scene.now) && mesh_.mates().size() < kMaxMates * 3 / 4)
-    open(drawn, scene.now, Need::kNone);
+  if (!scene.sightings->empty())
+    call((*scene.sightings)[random_.below(scene.sightings->size())], scene.now);
+}
+
+void MateChoice::call_the_unvouched(const Scene& scene) {
+  if (scene.now - doubted_ < kDoubtPeriod) return;
+  doubted_ = scene.now;
+  Time oldest = scene.now - kDoubtPeriod -
+                from_seconds(kAuditsBeforeDoubt * audit_seconds(scene.sightings->size()));
+  const double audited = kMentionedWithin * scene.reach;
+  const Sighting* doubtful = nullptr;
+  for (const Sighting& sighting : *scene.sightings) {
+    if (sighting.known->following.vouched < oldest &&
+        squared(sighting.course.at - scene.own.at) <= audited * audited &&
+        can_open(sighting, scene.now)) {
+      oldest = sighting.known->following.vouched;
+      doubtful = &sighting;
+    }
+  }
+  if (doubtful != nullptr) call(*doubtful, scene.now);
 }
 
 // Lets go of the least worthy links, while their two neighbours cover the direction well enough.
@@ -104,6 +129,32 @@ const Sighting* MateChoice::find_filler(const Scene& scene, double from, double 
   return candidates * kMostRivalsPerCandidate >= rivals ? best : nullptr;
 }
 
+// All our links point one way, and nobody on the other side is far enough for a good one. One who
+// is close may still know of those beyond, as at the end of a corridor.
+void MateChoice::cover_open_side(const Scene& scene, double from, double width,
+                                 std::size_t rivals) {
+  const Vec2 middle{std::cos(from + width / 2), std::sin(from + width / 2)};
+  const auto progress = [&](const Course& course) {
+    const Vec2 offset = offset_of(course, scene);
+    return length(offset) <= kShortest * scene.reach ? dot(offset, middle) : 0;
+  };
+  for (Mate& mate : mesh_.mates()) {
+    if (!mate.course || mesh_.is_doubtful(mate) || progress(*mate.course) <= 0) continue;
+    mate.our_need = std::max(mate.our_need, Need::kUseful);
+    return;
+  }
+  const Sighting* farthest = nullptr;
+  std::size_t candidates = 0;
+  for (const Sighting& sighting : *scene.sightings) {
+    if (progress(sighting.course) <= 0 || !can_open(sighting, scene.now)) continue;
+    ++candidates;
+    if (farthest == nullptr || progress(sighting.course) > progress(farthest->course))
+      farthest = &sighting;
+  }
+  if (farthest != nullptr && candidates * kMostRivalsPerCandidate >= rivals)
+    open(*farthest, scene.now, Need::kUseful);
+}
+
 void MateChoice::choose(const Scene& scene) {
   std::size_t rivals = 0;
   std::size_t weak = 0;
@@ -146,7 +197,8 @@ void MateChoice::choose(const Scene& scene) {
   }
   if (mesh_.mates().size() >= Mesh::kFullAt) return;
 
-  if (spokes_.empty()) spokes_.push_back({random_.unit() * kFullTurn});
+  const bool has_spokes = !spokes_.empty();
+  if (!has_spokes) spokes_.push_back({random_.unit() * kFullTurn});
   for (std::size_t i = 0; i < spokes_.size(); ++i) {
     const double width = i + 1 < spokes_.size()
                              ? spokes_[i + 1].angle - spokes_[i].angle
@@ -154,6 +206,8 @@ void MateChoice::choose(const Scene& scene) {
     if (width <= widest_gap * kDegree) continue;
     const Sighting* filler = find_filler(scene, spokes_[i].angle, width, shuns_weak, rivals);
     if (filler != nullptr && open(*filler, scene.now, Need::kUseful)) ++needed;
+    if (filler == nullptr && has_spokes && width > kOpenSide * kDegree)
+      cover_open_side(scene, spokes_[i].angle, width, rivals);
   }
   if (needed >= kLeastMates || scene.sightings->empty()) return;
   const Sighting& drawn = (*scene.sightings)[random_.below(scene.sightings->size())];

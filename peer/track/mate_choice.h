@@ -18,6 +18,8 @@ class MateChoice {
   /// Links for a moment to any avatar, to see that it lives. Without that, one whose mates all died
   /// with it would be held for good.
   void call_anyone(const Scene& scene);
+  /// The same for an avatar that no mate has mentioned for long. We may have missed its tombstone.
+  void call_the_unvouched(const Scene& scene);
 
  private:
   struct Spoke {
@@ -28,7 +30,9 @@ class MateChoice {
 
   [[nodiscard]] bool can_open(const Sighting& sighting, Time now) const;
   bool open(const Sighting& sighting, Time now, Need need);
+  void call(const Sighting& sighting, Time now);
   void prune(double widest_gap);
+  void cover_open_side(const Scene& scene, double from, double width, std::size_t rivals);
   [[nodiscard]] const Sighting* find_filler(const Scene& scene, double from, double width,
                                             bool shuns_weak, std::size_t rivals);
 
@@ -36,6 +40,7 @@ class MateChoice {
   Mesh& mesh_;
   Random random_;
   std::vector<Spoke> spokes_;
+  Time doubted_ = kLongAgo;
 };
 
 }  // namespace earshot::track

@@ -121,13 +121,14 @@ bool Publisher::tick(Time now, const Own& own, std::size_t crowd, double backoff
   if (!latest_.is_near) near_since_ = now;
   const bool rests = stride_.rest() > Duration{};
   latest_.version = codec_.next_version(latest_.version, own.beacon.sequence);
-  latest_.motion = {own.beacon, now, rests ? Vec2{} : codec_.as_sent(stride_.velocity()), true};
+  latest_.motion = {own.beacon, true, now, rests ? Vec2{} : codec_.as_sent(stride_.velocity())};
   latest_.aoi = own.aoi;
   latest_.is_near = audience == Audience::kNear;
   latest_.is_weak = is_weak;
   latest_look_ = new_look;
   state_is_news_ = new_look.state_version != look_for_all_.state_version;
   if (audience == Audience::kAll) {
+    latest_.base = static_cast<std::uint8_t>(latest_.version);
     for_all_ = latest_.motion;
     look_for_all_ = new_look;
     debt_ = 0;

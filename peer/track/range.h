@@ -39,6 +39,12 @@ inline constexpr double kLeastCrowd = 30;
 /// With more, tracks outweigh headers, and a little more upload buys fewer hops.
 inline constexpr std::size_t kDenseCrowd = 400;
 
+/// How long the audits take to mention each of so many tracks.
+[[nodiscard]] constexpr double audit_seconds(std::size_t tracks) {
+  constexpr double kTracksPerSecond = 40;
+  return std::clamp(static_cast<double>(tracks) / kTracksPerSecond, 1.0, 10.0);
+}
+
 // In reaches. A track is handed over at 1.
 /// A peer keeps it this far.
 inline constexpr double kKeptWithin = 1.06;

@@ -18,9 +18,6 @@ constexpr Duration kLongestScanGap = 300ms;
 constexpr Duration kLongestWait = 300ms;  // For news that is not urgent.
 constexpr int kCopies = 2;
 constexpr Duration kLeastAuditGap = 500ms;
-constexpr double kAuditedPerSecond = 40;
-constexpr double kShortestAuditSeconds = 1;
-constexpr double kLongestAuditSeconds = 10;
 constexpr double kTagCount = 4294967296.0;
 
 constexpr double square_of(double value) { return value * value; }
@@ -105,8 +102,7 @@ void Spreader::add_requests(Mate& mate, const Scene& scene, Block& block) {
   std::erase_if(mate.to_ask_for, [&](const auto& ask) {
     if (scene.now < ask.second) return false;
     const cast::Known* known = holdings_.find(ask.first.origin);
-    const bool lacks_card =
-        known != nullptr && !known->departed && (!known->is_complete() || !known->address);
+    const bool lacks_card = known != nullptr && !known->departed && known->following.lacks_details;
     if (lacks_card || holdings_.judge(ask.first) == Holdings::Verdict::kTaken)
       block.wanted.push_back(ask.first.origin);
     return true;
@@ -152,9 +148,9 @@ void Spreader::add_news(Mate& mate, const Scene& scene, const Rivals& rivals, Bl
     }
     const bool may_hold = is_held || (news.was && closeness(*news.was, *mate.course, scene.lead) <=
                                                       square_of(reach * kKeptWithin));
-    const bool is_wanted = known->following.is_near ? squared(course.at - mate.course->at) <=
-                                                          square_of(kNearWithin * reach)
-                                                    : may_hold || close <= square_of(reach);
+    const bool is_wanted =
+        news.is_for_all ? may_hold || close <= square_of(reach)
+                        : squared(course.at - mate.course->at) <= square_of(kNearWithin * reach);
     if (!is_wanted) continue;
     // After a jump or long-missed news, nearness to the avatar says nothing of who has heard.
     const bool was_far_off =
@@ -178,8 +174,10 @@ void Spreader::add_hand_overs(Mate& mate, const Scene& scene, const Rivals& riva
     const double reach = reach_of(mate, *known, usual);
     const double close = closeness(course, there, scene.lead);
     std::uint32_t& held_by = known->following.held_by;
-    if (close > square_of(reach * kKeptWithin)) held_by &= ~mate.bit;
-    if (close > square_of(reach) || (held_by & mate.bit) != 0 || known->tag == mate.tag) continue;
+    // No branch could be predicted here, so there is only one, which is seldom taken.
+    held_by &= ~(mate.bit * static_cast<std::uint32_t>(close > square_of(reach * kKeptWithin)));
+    const std::uint32_t is_due = mate.bit * static_cast<std::uint32_t>(close <= square_of(reach));
+    if ((is_due & ~held_by) == 0 || known->tag == mate.tag) continue;
     const Rivals::Place place = rivals.place_for(course.at);
     if (place.rank == 0) {
       holdings_.describe(*known, true, block.tracks.emplace_back());
@@ -193,9 +191,7 @@ void Spreader::add_hand_overs(Mate& mate, const Scene& scene, const Rivals& riva
 }
 
 void Spreader::add_audit(Mate& mate, const Scene& scene, const Rivals& rivals, Block& block) {
-  const double round_seconds =
-      std::clamp(static_cast<double>(scene.sightings->size()) / kAuditedPerSecond,
-                 kShortestAuditSeconds, kLongestAuditSeconds);
+  const double round_seconds = audit_seconds(scene.sightings->size());
   const double share =
       std::min(to_seconds(scene.now - std::exchange(mate.audited, scene.now)) / round_seconds, 1.0);
   const auto span = static_cast<std::uint64_t>(share * kTagCount);

@@ -18,8 +18,11 @@ struct Track {
   std::int32_t aoi = 0;
   std::uint8_t hops = 0;  // Zero for a hand-over. Otherwise it is news, and has come so far.
   bool is_near = false;   // For those close by. One for everybody follows within a second.
-  bool is_gone = false;   // A tombstone. It outranks the live track of its version.
-  bool is_weak = false;   // Its owner has no upload to spare.
+  /// The low bits of the version of the last track for everybody. A near track that has overtaken
+  /// that one goes to everybody in its place.
+  std::uint8_t base = 0;
+  bool is_gone = false;  // A tombstone. It outranks the live track of its version.
+  bool is_weak = false;  // Its owner has no upload to spare.
   std::optional<cast::Card> card;
   std::optional<link::Address> address;
   std::string extra;  // A wire::Extra.

@@ -93,7 +93,10 @@ void Tracking::take(const Mention& mention, Mate& mate, Time arrived) {
   if (mention.origin == transport_.self()) return;
   const Holdings::Verdict verdict = holdings_.judge(mention);
   cast::Known* known = holdings_.find(mention.origin);
-  if (known != nullptr) known->following.held_by |= mate.bit;
+  if (known != nullptr) {
+    known->following.held_by |= mate.bit;
+    known->following.vouched = arrived;
+  }
   if (verdict == Holdings::Verdict::kTaken && mate.to_ask_for.size() < Mesh::kMaxQueuedPerLink) {
     // It may be a tick behind the mention.
     mate.to_ask_for.emplace_back(mention, arrived + world_.tick() * (known != nullptr ? 2 : 1));
@@ -147,6 +150,7 @@ void Tracking::survey() {
   scene_.range = own_.aoi;
   scene_.sightings->clear();
   to_drop_.clear();
+  holdings_.all().prefetch();
   for (cast::Known& known : holdings_.all()) {
     if (known.departed) {
       overlay_.contacts().note_death(known.tag);
@@ -166,7 +170,7 @@ void Tracking::survey() {
       if (close <= theirs * theirs) scene_.range = known.aoi;
     }
     scene_.sightings->push_back({course, &known});
-    if (!known.is_complete() || !known.address) ask_for_details(known);
+    if (known.following.lacks_details) ask_for_details(known);
   }
   scene_.reach = radii.reach_for(scene_.range);
   for (Mate& mate : mesh_.mates()) {
@@ -246,6 +250,7 @@ void Tracking::tend_links() {
   if (scene_.now - chosen_ + world_.tick() / 2 < kChoicePeriod) return;
   chosen_ = scene_.now;
   choice_.choose(scene_);
+  choice_.call_the_unvouched(scene_);
   if (calls_owed_ > 0 || scene_.now - std::max(mesh_.last_opened(), called_) > kCallPeriod) {
     called_ = scene_.now;
     const int calls = std::clamp(calls_owed_, 1, kCallsPerDeath);

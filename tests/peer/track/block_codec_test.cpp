@@ -15,7 +15,7 @@ class Blocks : public testing::Test {
   static Track walker(std::uint32_t tag, Point at) {
     return {.origin = link::Tag{tag},
             .version = 300,
-            .motion = {{at, 0}, kNow - 1s, {80, -40}, true},
+            .motion = {{at, 0}, true, kNow - 1s, {80, -40}},
             .aoi = 1600,
             .hops = 3};
   }
