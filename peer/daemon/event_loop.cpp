@@ -99,7 +99,7 @@ void reload_keys_on(asio::signal_set& hangups, Daemon& daemon) {
 }  // namespace
 
 void run_event_loop(Daemon& daemon, const std::function<void()>& ready) {
-  asio::io_context io(1);
+  asio::io_context io(ASIO_CONCURRENCY_HINT_UNSAFE_IO);
   const StopSignals signals(io);
   asio::signal_set hangups(io);
   if (!daemon.driver().key_file().empty()) {

@@ -36,7 +36,8 @@ LogFile::LogFile(std::string path) : path_(std::move(path)), torn_(ends_within_a
 }
 
 void LogFile::append(std::string line) {
-  line = (torn_ ? "\n" : "") + line + '\n';
+  if (torn_) line.insert(0, 1, '\n');
+  line += '\n';
   for (std::string_view rest = line; !rest.empty();) {
     const ssize_t written = write(file_.get(), rest.data(), rest.size());
     if (written < 0 && errno == EINTR) continue;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
@@ -23,7 +24,7 @@ inline constexpr unsigned kWidthBits = 5;
   return static_cast<std::int32_t>((value >> 1U) ^ ((value & 1U) != 0 ? ~0U : 0U));
 }
 
-/// Appends fields to a string, lowest bit first. Call finish() to write the last byte.
+/// Appends fields to a string, lowest bit first. Call finish() to write the last bytes.
 class BitWriter {
  public:
   explicit BitWriter(std::string& out) : out_(out) {}
@@ -31,9 +32,8 @@ class BitWriter {
   /// The value must fit the width.
   void put(std::uint32_t value, unsigned width) {
     pending_ |= std::uint64_t{value} << count_;
-    for (count_ += width; count_ >= 8; count_ -= 8, pending_ >>= 8U) {
-      out_.push_back(static_cast<char>(pending_));
-    }
+    count_ += width;
+    if (count_ >= 32) write(4);
   }
 
   void put_wide(std::uint64_t value) {
@@ -59,9 +59,23 @@ class BitWriter {
     for (const auto& row : rows) put(static_cast<std::uint32_t>(value_of(row)), width);
   }
 
-  void finish() { put(0, (8 - count_) % 8); }
+  /// The whole bytes so far, with those that the string had before.
+  [[nodiscard]] std::size_t size() const { return out_.size() + count_ / 8; }
+
+  void finish() {
+    count_ += (8 - count_ % 8) % 8;
+    write(count_ / 8);
+  }
 
  private:
+  void write(unsigned bytes) {
+    const std::array word{static_cast<char>(pending_), static_cast<char>(pending_ >> 8U),
+                          static_cast<char>(pending_ >> 16U), static_cast<char>(pending_ >> 24U)};
+    out_.append(word.data(), bytes);
+    pending_ >>= 8 * bytes;
+    count_ -= 8 * bytes;
+  }
+
   std::string& out_;
   std::uint64_t pending_ = 0;
   unsigned count_ = 0;
@@ -73,9 +87,13 @@ class BitReader {
   explicit BitReader(std::string_view bytes) : bytes_(bytes) {}
 
   [[nodiscard]] std::uint32_t get(unsigned width) {
+    if (count_ < width && next_ + 4 <= bytes_.size()) {
+      pending_ |= (byte(0) | byte(1) << 8U | byte(2) << 16U | byte(3) << 24U) << count_;
+      count_ += 32;
+      next_ += 4;
+    }
     for (; count_ < width; count_ += 8, ++next_) {
-      if (next_ >= bytes_.size()) continue;
-      pending_ |= std::uint64_t{static_cast<std::uint8_t>(bytes_[next_])} << count_;
+      if (next_ < bytes_.size()) pending_ |= byte(0) << count_;
     }
     const auto value = static_cast<std::uint32_t>(pending_ & ((std::uint64_t{1} << width) - 1));
     pending_ >>= width;
@@ -105,6 +123,10 @@ class BitReader {
   [[nodiscard]] bool ok() const { return next_ <= bytes_.size(); }
 
  private:
+  [[nodiscard]] std::uint64_t byte(std::size_t ahead) const {
+    return static_cast<std::uint8_t>(bytes_[next_ + ahead]);
+  }
+
   std::string_view bytes_;
   std::size_t next_ = 0;
   std::uint64_t pending_ = 0;

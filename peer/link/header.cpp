@@ -17,6 +17,7 @@ void write_header(const Header& header, std::string& out) {
   writer.put(kMagic, 2);
   writer.put(number_of(header.sender), 32);
   writer.put(header.link_sequence, 8);
+  writer.finish();
 }
 
 std::optional<Header> read_header(std::string_view bytes) {
