@@ -7,6 +7,7 @@
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
+#include "peer/link/cipher.h"
 #include "peer/link/datagram.h"
 #include "tools/bench/plot.h"
 #include "tools/bench/star.h"
@@ -130,17 +131,22 @@ bool compare_designs(const Request& request) {
 }
 
 bool compare_with_floor(const Request& request, const std::filesystem::path& daemon) {
-  const scenario::Scenario crowd = plan_crowd(request.scenario, request.processes);
+  scenario::Scenario crowd = plan_crowd(request.scenario, request.processes);
   const Duration tick = crowd.settings().tick();
   swarm::RunClock clock;
   const swarm::ScratchFolder scratch;
   const run::RunFolder folder(scratch.path() / "run", false, "swarm");
   swarm::LocalHost host(daemon, folder, swarm::as_one_of(request.processes, tick));
+  crowd.options.key_file = folder.key_file();
+  keys::write_file(folder.key_file(), crowd.options.keys);
   const run::Result result = swarm::launch(crowd, folder, clock, host);
   if (result.interrupted) return false;
   if (result.figures.datagrams_mean == 0)
     throw std::runtime_error("the daemons sent nothing; raise --seconds");
 
+  if (result.figures.upload_by_purpose.headers / result.figures.datagrams_mean <
+      link::kIpUdpHeaderBytes + link::Cipher::kNonceBytes)
+    throw std::logic_error("the daemons' datagrams were not encrypted");
   sweep::tell("the same traffic, with no protocol");
   const auto on_the_wire = static_cast<std::size_t>(
       std::lround(result.figures.upload_mean / result.figures.datagrams_mean));
