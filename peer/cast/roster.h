@@ -27,8 +27,6 @@ struct Following {
   Time shunned_until = kLongAgo;  // It has refused a link.
 };
 
-inline constexpr std::size_t kCacheLineBytes = 64;
-
 /// What we hold of another avatar. All that each tick reads of it lies in the first cache line,
 /// which ends within `following`.
 struct alignas(kCacheLineBytes) Known {

@@ -102,6 +102,7 @@ Driver::Driver(DriverConfig config)
 }
 
 bool Driver::poll() {
+  if (monotonic_now() >= next_tick_) node_.prefetch();
   socket_.drain([this](const Arrival& arrival) {
     ++arrivals_;
     gate_->arrive(arrival, node_);

@@ -23,9 +23,8 @@ struct ReceiveSlot {
   SocketAddress from;
   iovec vector;
   alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(timeval)) + kLocalAddressSpace> control;
-  std::array<char, link::kMaxPayloadBytes> payload;
 
-  msghdr header() {
+  msghdr header(std::span<char> payload) {
     vector = {payload.data(), payload.size()};
     msghdr header{};
     header.msg_name = &from;
@@ -114,9 +113,11 @@ UdpSocket::UdpSocket(const link::Address& listen, Calls calls)
 
 void UdpSocket::drain(const std::function<void(const Arrival&)>& take) {
   std::array<ReceiveSlot, kBatch> slots;
+  // Apart from the slots, so that the pages of those that stay empty are not touched.
+  std::array<std::array<char, link::kMaxPayloadBytes>, kBatch> payloads;
   std::array<Message, kBatch> messages;
   for (std::size_t read = 0; read < kMaxDatagramsPerDrain; read += kBatch) {
-    for (std::size_t i = 0; i < kBatch; ++i) messages[i].header = slots[i].header();
+    for (std::size_t i = 0; i < kBatch; ++i) messages[i].header = slots[i].header(payloads[i]);
     const ClockReading before = read_clocks();
     const auto count =
         static_cast<std::size_t>(std::max(0, receive_messages(calls_, socket_.get(), messages)));
@@ -130,7 +131,7 @@ void UdpSocket::drain(const std::function<void(const Arrival&)>& take) {
         continue;
       }
       take({clock_.arrival(arrival_stamp(header), after), from_socket_address(slots[i].from.any),
-            std::string_view(slots[i].payload.data(), length),
+            std::string_view(payloads[i].data(), length),
             is_wildcard(local_) ? arrived_at(header, local_.port) : local_});
     }
     if (count < kBatch) {

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "common/base/prefetch.h"
 #include "peer/link/tag.h"
 
 namespace earshot::link {
@@ -61,11 +62,10 @@ class TagMap {
     if (slots_.size() > kLeastSlots && 16 * values_.size() < slots_.size()) rebuild();
   }
 
-  /// Starts to load the first bytes of each value, ahead of a walk over large ones.
-  void prefetch() const {
-#ifdef __GNUC__
-    for (const Value& value : values_) __builtin_prefetch(&value);
-#endif
+  /// Starts to load the index, and so many bytes of each value.
+  void prefetch(std::size_t bytes = sizeof(Value)) const {
+    earshot::prefetch(slots_.data(), slots_.size() * sizeof(Slot));
+    for (const Value& value : values_) earshot::prefetch(&value, bytes);
   }
 
   [[nodiscard]] std::size_t size() const { return values_.size(); }

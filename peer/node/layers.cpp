@@ -67,6 +67,11 @@ bool Layers::handle(const link::Inbound& in) {
   return true;
 }
 
+void Layers::prefetch() {
+  overlay_.contacts().all().prefetch();
+  if (tracking_) tracking_->prefetch();
+}
+
 bool Layers::advance(Time now, const Intent& intent) {
   const overlay::Beacon before = own_;
   // Numbers count time, not calls, so that others can tell speed from them across missed ticks.

@@ -33,6 +33,7 @@ class Layers {
   /// False if the datagram is malformed.
   [[nodiscard]] bool handle(const link::Inbound& in);
 
+  void prefetch();
   void tick(Time now, const Intent& intent, std::vector<Event>* events);
   void leave(Time now);
 

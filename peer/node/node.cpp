@@ -183,6 +183,12 @@ void Node::set_world_server(std::vector<link::Address> addresses) {
 
 void Node::set_keys(const keys::Keys& keys) { parts_->transport.set_keys(keys); }
 
+void Node::prefetch() {
+  earshot::prefetch(parts_.get(), sizeof(Parts));
+  parts_->transport.prefetch();
+  if (parts_->layers) parts_->layers->prefetch();
+}
+
 void Node::receive(Time arrived, const link::Address& from, std::string_view payload,
                    const link::Address& local) {
   if (parts_->is_over()) return;

@@ -86,6 +86,9 @@ class Node {
 
   void set_keys(const keys::Keys& keys);
 
+  /// Optional, ahead of a tick's datagrams: starts to load what the tick will read into the cache.
+  void prefetch();
+
   /// Any bytes are safe. `arrived` is when they reached the host, which may be before the last
   /// tick. `local` is the address they were sent to; without it, no NAT is noticed.
   void receive(Time arrived, const link::Address& from, std::string_view payload,

@@ -72,7 +72,8 @@ void MateChoice::call_the_unvouched(const Scene& scene) {
   const Sighting* doubtful = nullptr;
   for (const Sighting& sighting : *scene.sightings) {
     if (sighting.known->following.vouched < oldest &&
-        squared(sighting.course.at - scene.own.at) <= audited * audited &&
+        (sighting.known->is_shown ||
+         squared(sighting.course.at - scene.own.at) <= audited * audited) &&
         can_open(sighting, scene.now)) {
       oldest = sighting.known->following.vouched;
       doubtful = &sighting;

@@ -109,6 +109,17 @@ void Tracking::take(const Mention& mention, Mate& mate, Time arrived) {
   }
 }
 
+void Tracking::prefetch() {
+  earshot::prefetch(this, sizeof(*this));
+  mesh_.mates().prefetch();
+  holdings_.all().prefetch(kCacheLineBytes);
+  holdings_.news().prefetch();
+  for (const Mate& mate : mesh_.mates()) {
+    earshot::prefetch(mate.sent.data(), mate.sent.size() * sizeof(Mate::Sent));
+    if (mate.is_up()) earshot::prefetch(mate.standing->mates.data(), 1);
+  }
+}
+
 void Tracking::begin_tick(Time now, const Own& own) {
   // One for all peers of a thread, since it is valid only during a tick.
   thread_local std::vector<Sighting> sightings;
@@ -150,7 +161,6 @@ void Tracking::survey() {
   scene_.range = own_.aoi;
   scene_.sightings->clear();
   to_drop_.clear();
-  holdings_.all().prefetch();
   for (cast::Known& known : holdings_.all()) {
     if (known.departed) {
       overlay_.contacts().note_death(known.tag);

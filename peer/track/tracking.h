@@ -15,6 +15,7 @@ class Tracking {
 
   /// False if the datagram is malformed.
   [[nodiscard]] bool handle(const link::Inbound& in, overlay::Beacon beacon);
+  void prefetch();
   void begin_tick(Time now, const Own& own);
   void end_tick();
   /// In place of end_tick(): passes on what others still expect from us.

@@ -102,6 +102,7 @@ void Cluster::run_until(Time end) {
 }
 
 void Cluster::tick(std::size_t index) {
+  if (hosts_[index].node) hosts_[index].node->prefetch();
   drain_socket(hosts_[index]);
   if (Service* service = hosts_[index].service) {
     service->tick(now_, outgoing_);
