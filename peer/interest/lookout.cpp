@@ -43,12 +43,13 @@ void Lookout::look(Time now, overlay::Beacon own, double aoi, std::int32_t exten
       continue;
     }
     // The estimate runs into a wall when the avatar stops or turns before one.
-    const Vec2 last = overlay::to_vector(known.motion.last.position);
-    const bool is_moving = last != there && !known.motion.is_track;
+    const Vec2 last = known.motion.is_track ? known.motion.predict(now - lead_)
+                                            : overlay::to_vector(known.motion.last.position);
     if (now_filter_->passes(world_.to_units(there)) ||
-        (is_moving && now_filter_->passes(world_.to_units(last)))) {
+        (last != there && now_filter_->passes(world_.to_units(last)))) {
       if (Passed* passed = passed_.find_or_add(known.tag)) passed->when = now;
     }
+    if (known.motion.is_track) continue;  // It comes unasked.
     if (lingers(known.tag) ||
         soon_filter_->passes(world_.to_units(known.motion.predict(now + lead_)))) {
       wanted_.push_back(known.tag);
