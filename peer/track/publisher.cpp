@@ -11,9 +11,9 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr double kNearBound = 0.015;    // In AOI radii.
-constexpr double kSwayingBound = 2.15;  // In near bounds, so that each step does not pass it.
-constexpr double kCalmBound = 0.6;      // In a dense crowd, to make up for its longer routes.
+constexpr double kNearBound = 0.015;   // In AOI radii.
+constexpr double kSwayingBound = 2.4;  // In near bounds, so that each step does not pass it.
+constexpr double kCalmBound = 0.6;     // In a dense crowd, to make up for its longer routes.
 constexpr double kSoonTicks = 2;
 constexpr double kFarBound = 2.5;  // In near bounds.
 // If all avatars were as busy as ours and a peer got this many tracks a second, the bounds double.

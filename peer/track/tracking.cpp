@@ -11,6 +11,7 @@ using namespace std::chrono_literals;
 constexpr Duration kLeastLead = 200ms;
 constexpr Duration kChoicePeriod = 300ms;
 constexpr Duration kShunned = 5s;
+constexpr Duration kAskedOfTheClosest = 3s;
 // So that the layers above can tell an avatar that has gone from one that is out of range.
 constexpr Duration kTombstoneHeld = 2s;
 // While a dead mate was counted on, tracks went missing. For this long we ask for all, as if new.
@@ -197,10 +198,17 @@ void Tracking::survey() {
   }
 }
 
-// First of the mate that told of the avatar, and then of the one closest to it.
+// First of the mate that told of the avatar, and then of the one closest to it. At last of any too,
+// since two who both lack them may each be the other's closest.
 void Tracking::ask_for_details(cast::Known& known) {
   if (scene_.now < known.asked + world_.tick() / 2) return;
   Mate* best = scene_.now - known.since < 1s ? mesh_.mates().find(known.giver.tag) : nullptr;
+  if (scene_.now - known.since > kAskedOfTheClosest && mesh_.mates().size() > 0) {
+    const std::uint64_t drawn =
+        mix_bits(static_cast<std::uint64_t>(scene_.now.time_since_epoch().count()));
+    Mate& any = mesh_.mates().begin()[static_cast<std::ptrdiff_t>(drawn % mesh_.mates().size())];
+    if (any.is_up() && drawn >> 63U == 0) best = &any;
+  }
   if (best == nullptr) {
     const Vec2 there = known.motion.predict(scene_.now);
     for (Mate& mate : mesh_.mates()) {
