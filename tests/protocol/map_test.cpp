@@ -2,6 +2,7 @@
 
 #include "common/map/map.h"
 #include "tests/protocol/playground.h"
+#include "tests/support/paths.h"
 #include "tests/support/temp_folder.h"
 
 namespace earshot::test {
@@ -47,6 +48,14 @@ TEST_P(OnAMap, EveryFilterKeepsViewsCompleteAndARaySavesUpdates) {
   // Mates count on each other to hold all tracks, seen or not.
   if (GetParam() == "predictive") return;
   EXPECT_LT(found["ray"].records_received, 0.9 * found["euclidean"].records_received);
+}
+
+TEST(InAMansion, TracksThatOvershootCornersAreStillShown) {
+  const auto data = data_folder();
+  if (!data) GTEST_SKIP() << "EARSHOT_DATA does not name the public data sets";
+  SettingTexts flags = on_map(*data / "maps/ht_mansion_n.map", "ray", "predictive");
+  flags.insert(flags.end(), {{"peers", "200"}, {"seconds", "15"}});
+  EXPECT_GT(simulate(flags).summary.consistency, 0.98);
 }
 
 TEST_P(OnAMap, AnAvatarAppearsAsItStepsRoundACornerAndLeavesAsItStepsBack) {

@@ -64,6 +64,24 @@ TEST(Predictive, AStillCrowdIsQuietAndYetMissesItsDeadWithinFiveSeconds) {
   }
 }
 
+TEST(Predictive, AnEverChangingStateKeepsReachingTheEdgeOfTheView) {
+  Playground world({{"world", "400x200"}, {"rate", "20"}, {"state-bytes", "16"}},
+                   {.faults = {.delay_ms = 20}});
+  world.add_crowd(55);
+  ASSERT_EQ(world.heal(), "");
+  std::vector<View> before;
+  before.reserve(world.size());
+  for (std::size_t host = 0; host < world.size(); ++host)
+    before.push_back(world[host].view(world.cluster.now()));
+  world.run_for(2s);
+  int stale = 0;
+  for (std::size_t host = 0; host < world.size(); ++host) {
+    for (const SeenPeer& peer : before[host].peers)
+      stale += world.seen(host, peer.id).value().state == peer.state ? 1 : 0;
+  }
+  EXPECT_EQ(stale, 0);
+}
+
 class Budgets : public testing::TestWithParam<std::pair<const char*, double>> {};
 
 INSTANTIATE_TEST_SUITE_P(Cast, Budgets,

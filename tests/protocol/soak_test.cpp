@@ -22,6 +22,12 @@ TEST_P(Soak, EveryWorldHeals) {
   }
 }
 
+// A ghost that one peer holds; cards that never come; news that is overtaken; a corridor's end.
+TEST(Trial, WorldsThatAreHardForTracksHeal) {
+  for (const std::uint64_t seed : {981, 1289, 1819, 2449, 1632, 1707})
+    EXPECT_EQ(soak::run_trial(seed, {{"cast", "predictive"}}).failure, "") << seed;
+}
+
 TEST(Trial, ASeedReplaysExactly) {
   EXPECT_EQ(soak::run_trial(5).story, soak::run_trial(5).story);
   EXPECT_NE(soak::run_trial(5).story, soak::run_trial(6).story);

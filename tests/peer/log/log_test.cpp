@@ -94,6 +94,20 @@ TEST(LineJson, ReadsBackEveryField) {
   EXPECT_EQ(from_json(json).SerializeAsString(), full_line().SerializeAsString());
 }
 
+TEST(LineJson, WritesEachPositionInItsShortestExactForm) {
+  Line line = full_line();
+  ViewSample& view = *line.mutable_view();
+  view.clear_x();
+  for (const double x : {0.0, 7.0, 0.125, 99999.0009765625, 0.00048828125, -2.5, 0.3, 1e300})
+    view.add_x(x);
+  EXPECT_THAT(to_json(line),
+              HasSubstr(R"("x":[0,7,0.125,99999.0009765625,0.00048828125,-2.5,0.3,1e+300])"));
+  // A view's fields are written by name.
+  for (int field = 0; field < ViewSample::descriptor()->field_count(); ++field)
+    EXPECT_THAT(to_json(line).substr(to_json(line).find("\"view\"")),
+                HasSubstr('"' + ViewSample::descriptor()->field(field)->name() + "\":["));
+}
+
 TEST(LineJson, IgnoresUnknownKeys) {
   EXPECT_EQ(from_json(R"({"format":1,"later":{"a":[1]},"sent_bytes":7})").sent_bytes(), 7);
 }

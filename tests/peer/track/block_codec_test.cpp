@@ -47,6 +47,7 @@ TEST_F(Blocks, KeepEveryRareFieldAndRefuseToBeCutShort) {
   Track rare = walker(9, {10, 7990});
   rare.aoi = 333;
   rare.is_near = rare.is_weak = true;
+  rare.base = 41;
   rare.card = {PeerId{0x123456789abcdef0}, 5};
   rare.address = link::Address::ipv4(0x0a000001, 7000);
   rare.extra = "extra";
@@ -63,6 +64,7 @@ TEST_F(Blocks, KeepEveryRareFieldAndRefuseToBeCutShort) {
   const Track& got = read.tracks.at(0);
   EXPECT_EQ(got.motion.last.position, (Point{90, 7950}));
   EXPECT_EQ(got.aoi, 333);
+  EXPECT_EQ(got.base, 41);
   EXPECT_TRUE(got.is_near && got.is_weak && !got.is_gone);
   EXPECT_EQ(got.card.value().id, rare.card->id);
   EXPECT_EQ(got.address, rare.address);
