@@ -41,8 +41,10 @@ tidy_one() {
   hash=$(fingerprint "$1") || return 1
   if [[ ! -e $cache/tidy/$hash ]]; then
     echo "lint: clang-tidy $1" >&2
-    # The flags are those for GCC, and some of its warnings are unknown to Clang.
-    findings=$(clang-tidy-16 --quiet -p build --extra-arg=-Wno-unknown-warning-option "$1" 2>&1) ||
+    # The flags are those for GCC. Clang does not know some of its warnings, and finds a deprecated
+    # call within its library.
+    findings=$(clang-tidy-22 --quiet -p build --extra-arg=-Wno-unknown-warning-option \
+      --extra-arg=-Wno-deprecated-declarations "$1" 2>&1) ||
       { echo "$findings" && return 1; }
     # A file that was edited meanwhile has not passed.
     [[ $(fingerprint "$1") == "$hash" ]] || return 0
@@ -57,7 +59,7 @@ tidy() {
   cmake --build build --target "${schemas[@]/%.proto/_proto}" >&2 || return 1
   mkdir -p "$cache/tidy"
   find "$cache/tidy" -type f -mtime +30 -delete
-  tidy_version=$(clang-tidy-16 --version | grep -i version)
+  tidy_version=$(clang-tidy-22 --version | grep -i version)
   export root cache tidy_version
   export -f fingerprint tidy_one
   # shellcheck disable=SC2016 # The inner shell expands it.
