@@ -10,7 +10,7 @@ using namespace std::chrono_literals;
 
 // In reaches.
 constexpr double kFloodedWithin = 0.4;
-constexpr double kFloodedWithinInDenseCrowd = 0.5;
+constexpr double kFloodedWithinInDenseCrowd = 0.65;
 constexpr double kFarJump = 0.4;
 constexpr double kLongMissedWithin = 0.7;
 // Hand-overs wait this long for a datagram that goes anyway.
