@@ -68,7 +68,7 @@ class Client : public std::enable_shared_from_this<Client> {
 
   void close() {
     std::error_code ignored;
-    socket_.close(ignored);
+    socket_.close(ignored);  // NOLINT(bugprone-unused-return-value)
   }
 
   void take_turn() {

@@ -8,7 +8,7 @@
 #include "peer/daemon/control_listener.h"
 
 namespace asio {
-class io_context;
+class io_context;  // NOLINT(readability-identifier-naming)
 }
 
 namespace earshot::daemon {

@@ -50,7 +50,7 @@ class Scrape : public std::enable_shared_from_this<Scrape> {
 
   void close() {
     std::error_code ignored;
-    socket_.close(ignored);
+    socket_.close(ignored);  // NOLINT(bugprone-unused-return-value)
   }
 
  private:

@@ -9,7 +9,7 @@
 #include "peer/driver/tcp_listener.h"
 
 namespace asio {
-class io_context;
+class io_context;  // NOLINT(readability-identifier-naming)
 }
 
 namespace earshot::daemon {

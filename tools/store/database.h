@@ -5,8 +5,8 @@
 #include <string>
 #include <string_view>
 
-struct sqlite3;
-struct sqlite3_stmt;
+struct sqlite3;       // NOLINT(readability-identifier-naming)
+struct sqlite3_stmt;  // NOLINT(readability-identifier-naming)
 
 namespace earshot::store {
 
