@@ -172,6 +172,7 @@ class Children {
 
 std::optional<Floor> measure_floor(const Load& load, swarm::RunClock& clock) {
   std::vector<Station> stations;
+  stations.reserve(load.processes);
   for (std::size_t index = 0; index < load.processes; ++index)
     stations.push_back(open_station(index));
   const Time begin =
