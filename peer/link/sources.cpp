@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "common/base/prefetch.h"
 #include "common/base/random.h"
 
 namespace earshot::link {
@@ -57,11 +58,18 @@ std::uint32_t Sources::cookie_for(const Address& address) const {
 }
 
 Source* Sources::find(const Address& address) {
-  const auto found = sources_.find(address);
-  return found == sources_.end() ? nullptr : &found->second;
+  auto& recent = recent_[sources_.hash_function()(address) % recent_.size()];
+  if (recent == nullptr || recent->first != address) {
+    const auto found = sources_.find(address);
+    if (found == sources_.end()) return nullptr;
+    recent = &*found;
+  }
+  return &recent->second;
 }
 
 bool Sources::is_proven(const Address& address) const {
+  const auto* recent = recent_[sources_.hash_function()(address) % recent_.size()];
+  if (recent != nullptr && recent->first == address) return recent->second.is_proven();
   const auto found = sources_.find(address);
   return found != sources_.end() && found->second.is_proven();
 }
@@ -131,7 +139,14 @@ bool Sources::pay_for(Source& to, std::size_t bytes, Time now) {
   return true;
 }
 
+void Sources::prefetch() const {
+  for (const auto* entry : recent_) {
+    if (entry != nullptr) earshot::prefetch(entry, sizeof(*entry));
+  }
+}
+
 void Sources::sweep(Time now) {
+  recent_ = {};
   std::erase_if(sources_, [&](const auto& entry) {
     return now - entry.second.touched > (entry.second.is_proven() ? kProvenLife : kUnprovenLife);
   });

@@ -55,6 +55,8 @@ class Sources {
 
   /// The secret must be one that nothing sent gives away.
   Sources(std::uint64_t secret, std::size_t limit);
+  Sources(const Sources&) = delete;
+  Sources& operator=(const Sources&) = delete;
 
   [[nodiscard]] std::uint32_t cookie_for(const Address& address) const;
 
@@ -75,6 +77,8 @@ class Sources {
   [[nodiscard]] static bool charge(Source& source, Quota quota, Time now, std::size_t amount = 1);
   [[nodiscard]] bool pay_for(Source& to, std::size_t bytes, Time now);
 
+  /// Starts to load the entries that were found lately.
+  void prefetch() const;
   void sweep(Time now);
   [[nodiscard]] std::size_t size() const { return sources_.size(); }
 
@@ -87,6 +91,8 @@ class Sources {
   std::array<unsigned char, 16> secret_{};
   std::size_t limit_;
   std::unordered_map<Address, Source, Hash> sources_;
+  // By hash. A peer talks to few of the addresses that it knows, and the map is slow when cold.
+  std::array<std::pair<const Address, Source>*, 16> recent_{};
 };
 
 }  // namespace earshot::link

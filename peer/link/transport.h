@@ -100,7 +100,10 @@ class Transport {
   /// For links that do not talk in every tick: the longest that they are silent.
   void allow_pauses(Duration longest) { pause_ = std::max(longest, quiet_); }
 
-  void prefetch() const { links_.prefetch(); }
+  void prefetch() const {
+    links_.prefetch();
+    sources_.prefetch();
+  }
 
   /// Sets the beacon that opens every datagram from now on.
   void begin_tick(Time now, std::optional<std::uint64_t> beacon);

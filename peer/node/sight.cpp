@@ -128,6 +128,7 @@ SeenPeer Sight::describe(const cast::Known& known, PeerId id, Time now) const {
 }
 
 std::vector<SeenPeer> Sight::peers(Time now) const {
+  roster_.all().prefetch();
   std::vector<SeenPeer> seen;
   seen.reserve(shown_.size());
   for (const Shown& shown : shown_) {

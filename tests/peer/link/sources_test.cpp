@@ -137,5 +137,17 @@ TEST_F(Addresses, UnknownFieldsAreIgnored) {
   EXPECT_EQ(in.value().packet.beacon(), 5);
 }
 
+TEST_F(Addresses, OneThatWasJustFoundIsGoneAfterASweep) {
+  Sources sources(1, 100);
+  for (std::uint16_t port = 1; port <= 40; ++port) {
+    sources.hear(Address::ipv4(0x0a000009, port), port, kNow, false);
+  }
+  for (std::uint16_t port = 1; port <= 40; ++port) {
+    EXPECT_EQ(sources.find(Address::ipv4(0x0a000009, port))->credit, 3 * port);
+  }
+  sources.sweep(kNow + 1min);
+  EXPECT_EQ(sources.find(Address::ipv4(0x0a000009, 40)), nullptr);
+}
+
 }  // namespace
 }  // namespace earshot::link
