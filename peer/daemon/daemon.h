@@ -14,7 +14,7 @@
 
 namespace earshot::daemon {
 
-/// The peer with its files and sockets: all of earshotd but the waiting, which event_loop.h does.
+/// The peer with its files and sockets: all of earshotd but the waiting, which the loops do.
 class Daemon final : public control::Peer {
  public:
   /// Throws if a socket or a file cannot be opened.

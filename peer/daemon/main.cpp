@@ -4,6 +4,7 @@
 #include <cstdio>
 
 #include "common/flags/program.h"
+#include "peer/daemon/bare_loop.h"
 #include "peer/daemon/daemon.h"
 #include "peer/daemon/diagnostics.h"
 #include "peer/daemon/event_loop.h"
@@ -45,8 +46,9 @@ int run_daemon(const flags::Args& args) {
   std::signal(SIGXFSZ, SIG_IGN);
 
   Daemon daemon(*options);
+  const auto run_loop = daemon.listener() || daemon.metrics() ? run_event_loop : run_bare_loop;
   try {
-    run_event_loop(daemon, [&] { announce(daemon, *options); });
+    run_loop(daemon, [&] { announce(daemon, *options); });
   } catch (const std::exception&) {
     daemon.leave();
     throw;
