@@ -21,6 +21,9 @@ constexpr double kDearTracksPerSecond = 80;
 constexpr double kCalmActivity = 0.6;
 constexpr double kActivitySeconds = 5;
 constexpr double kMostLooseness = 12;
+// Past twice the bound, drift grows much faster than upload falls, so only large crowds go there.
+constexpr double kCheapLooseness = 2;
+constexpr double kCrowdPerLooseness = 100;
 constexpr double kLoosenessAtFullBackoff = 3;
 // A small error is put right too, once it has lasted as if it had been the bound for this long.
 constexpr double kDebtSeconds = 2;
@@ -59,8 +62,9 @@ Publisher::Audience Publisher::judge_motion(Time now, const Own& own, double cro
                                             double backoff) {
   const double tick = to_seconds(world_.tick());
   const double dearness = std::max(activity_ - kCalmActivity, 0.0) * crowd / kDearTracksPerSecond;
+  const double loosest = std::clamp(crowd / kCrowdPerLooseness, kCheapLooseness, kMostLooseness);
   const double looseness =
-      std::min(1 + dearness * dearness, kMostLooseness) * (1 + kLoosenessAtFullBackoff * backoff);
+      std::min(1 + dearness * dearness, loosest) * (1 + kLoosenessAtFullBackoff * backoff);
   const double bound = std::max(kNearBound * own.aoi, 2.0) * looseness *
                        (stride_.sways()                                     ? kSwayingBound
                         : activity_ < kCalmActivity && crowd >= kDenseCrowd ? kCalmBound

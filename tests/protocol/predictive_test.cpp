@@ -30,11 +30,13 @@ TEST(Predictive, MendsWhatIsLost) {
 }
 
 TEST(Predictive, BeatsVoroCastWithErraticWalkers) {
-  const SettingTexts erratic{{"walk", "direction"}, {"turn", "1"}};
+  // Dense and long enough for the bounds to widen as far as they will.
+  const SettingTexts erratic{
+      {"walk", "direction"}, {"turn", "1"}, {"world", "500x500"}, {"seconds", "15"}};
   const score::Summary tracks = crowd("predictive", erratic);
   const score::Summary tree = crowd("vorocast", erratic);
   EXPECT_LT(tracks.upload_mean, tree.upload_mean);
-  EXPECT_LT(tracks.drift.value(), tree.drift.value());
+  EXPECT_LT(tracks.drift.value(), 0.87 * tree.drift.value());
   EXPECT_GT(tracks.consistency, 0.98);
   // Stale tracks that are handed on would pile up.
   EXPECT_LT(tracks.ghosts, 0.015);
