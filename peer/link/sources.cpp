@@ -106,6 +106,14 @@ bool Sources::hear_of(const Address& address, const Endpoint& sponsor, Time now)
   return true;
 }
 
+void Sources::keep(const Address& address, Time now) {
+  Source* source = find(address);
+  if (source == nullptr) return;
+  source->touched = std::max(source->touched, now);
+  if (Source* sponsor = source->is_proven() ? nullptr : find(source->sponsor.address))
+    sponsor->touched = std::max(sponsor->touched, now);
+}
+
 bool Sources::charge(Source& source, Quota quota, Time now, std::size_t amount) {
   if (now - source.refilled >= 10ms) {
     const auto seconds = static_cast<float>(to_seconds(now - source.refilled));

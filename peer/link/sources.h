@@ -73,6 +73,9 @@ class Sources {
   /// Notes hearsay. False if the sponsor may not tell of that address, or of any more.
   [[nodiscard]] bool hear_of(const Address& address, const Endpoint& sponsor, Time now);
 
+  /// Puts off forgetting an address, and the sponsor that it needs until it is proven.
+  void keep(const Address& address, Time now);
+
   /// Each is false, and takes nothing, if there is not enough left.
   [[nodiscard]] static bool charge(Source& source, Quota quota, Time now, std::size_t amount = 1);
   [[nodiscard]] bool pay_for(Source& to, std::size_t bytes, Time now);

@@ -87,16 +87,14 @@ class Transport {
   [[nodiscard]] bool is_proven(const Address& address) const { return sources_.is_proven(address); }
 
   /// An address is forgotten after half a minute or more without use, unless it is kept.
-  void keep(const Address& address) {
-    if (Source* source = sources_.find(address)) source->touched = std::max(source->touched, now_);
-  }
+  void keep(const Address& address) { sources_.keep(address, now_); }
   void keep_all() { keeps_all_ = true; }
   /// For a layer that hears of many addresses and uses few. It checks each with may_tell_of(), and
   /// in place of hear_of() is asked who told of a peer, once something is sent to it.
   using FindSponsor = std::function<std::optional<Endpoint>(Tag)>;
   void set_sponsors(FindSponsor find) { find_sponsor_ = std::move(find); }
-  /// Directions are forgotten too, unless they are kept.
-  void keep_directions(Tag peer) { nat_.keep(peer, now_); }
+  /// Directions are forgotten too, unless they are kept. This keeps the addresses in them as well.
+  void keep_directions(Tag peer);
   /// For links that do not talk in every tick: the longest that they are silent.
   void allow_pauses(Duration longest) { pause_ = std::max(longest, quiet_); }
 

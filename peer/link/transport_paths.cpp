@@ -29,6 +29,14 @@ bool Transport::is_relayed(Tag peer) const {
   return link != nullptr && link->relayed_since;
 }
 
+void Transport::keep_directions(Tag peer) {
+  nat_.keep(peer, now_);
+  if (const Directions* directions = nat_.find(peer)) {
+    for (const Address& way : {directions->outside, directions->local, directions->anchor.address})
+      keep(way);
+  }
+}
+
 void Transport::dispatch(Queued& queued) {
   Link& link = *links_.find(queued.to);
   link.filling = 0;

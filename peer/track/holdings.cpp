@@ -13,6 +13,9 @@ constexpr Duration kTraceLife = 8s;
 // Longer than it takes the audits to come round to each track.
 constexpr Duration kTombstoneLife = 20s;
 constexpr Duration kSweepPeriod = 1s;
+// The giver of a track this old may be a former mate, whose address is about to be forgotten.
+// Without that sponsor a call to the avatar would be withheld, and the silence taken for death.
+constexpr Duration kGiverKeptAfter = 45s;
 
 }  // namespace
 
@@ -145,8 +148,10 @@ void Holdings::sweep(Time now) {
   traces_.erase_if([&](const Trace& trace) {
     return now - trace.dropped > (trace.is_gone ? kTombstoneLife : life);
   });
-  if (transport_.nat().size() == 0) return;
-  for (const cast::Known& known : roster_.all()) transport_.keep_directions(known.tag);
+  for (const cast::Known& known : roster_.all()) {
+    if (now - known.motion.made > kGiverKeptAfter) transport_.keep(known.giver.address);
+    if (transport_.nat().size() > 0) transport_.keep_directions(known.tag);
+  }
 }
 
 void Holdings::describe(const cast::Known& known, bool with_card, Track& out) const {

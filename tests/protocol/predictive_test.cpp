@@ -66,6 +66,19 @@ TEST(Predictive, AStillCrowdIsQuietAndYetMissesItsDeadWithinFiveSeconds) {
   }
 }
 
+TEST(Predictive, AStillCrowdLosesNobodyOnceOldLinksAreForgotten) {
+  Playground world({{"world", "400x400"}}, {.faults = {.delay_ms = 100}});
+  world.add_crowd(80);
+  ASSERT_EQ(world.heal(), "");
+  world.events.assign(world.size(), {});
+  world.run_for(150s);
+  std::size_t changes = 0;
+  for (const std::vector<Event>& events : world.events)
+    changes +=
+        static_cast<std::size_t>(std::ranges::count(events, Event::Kind::kLeave, &Event::kind));
+  EXPECT_EQ(changes, 0);
+}
+
 TEST(Predictive, AnEverChangingStateKeepsReachingTheEdgeOfTheView) {
   Playground world({{"world", "400x200"}, {"rate", "20"}, {"state-bytes", "16"}},
                    {.faults = {.delay_ms = 20}});

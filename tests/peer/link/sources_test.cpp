@@ -137,6 +137,17 @@ TEST_F(Addresses, UnknownFieldsAreIgnored) {
   EXPECT_EQ(in.value().packet.beacon(), 5);
 }
 
+TEST_F(Addresses, OneThatIsKeptCanStillBeCalledWhenItsSponsorHasLongBeenSilent) {
+  Sources sources(1, 100);
+  sources.hear(kSenderAddress, 100, kNow, true)->prover = Tag{1};
+  ASSERT_TRUE(sources.hear_of(kVictim, {Tag{1}, kSenderAddress}, kNow));
+  for (Time now = kNow; now < kNow + 3min; now += 10s) {
+    sources.keep(kVictim, now);
+    sources.sweep(now);
+  }
+  EXPECT_TRUE(sources.pay_for(*sources.find(kVictim), 100, kNow + 3min));
+}
+
 TEST_F(Addresses, OneThatWasJustFoundIsGoneAfterASweep) {
   Sources sources(1, 100);
   for (std::uint16_t port = 1; port <= 40; ++port) {
