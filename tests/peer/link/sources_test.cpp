@@ -148,6 +148,25 @@ TEST_F(Addresses, OneThatIsKeptCanStillBeCalledWhenItsSponsorHasLongBeenSilent) 
   EXPECT_TRUE(sources.pay_for(*sources.find(kVictim), 100, kNow + 3min));
 }
 
+TEST_F(Addresses, TheAnchorInKeptDirectionsCanStillBeCalledMinutesLater) {
+  prove();
+  const Endpoint hidden{Tag{8}, Address::ipv4(0x0a000008, 1)};
+  wire::Packet& part = sender.draft();
+  Directions{.tag = hidden.tag, .outside = hidden.address, .anchor = {Tag{9}, kVictim}}.write(
+      *part.add_directions());
+  sender.send({Tag{2}, kAddress}, Purpose::kOverlay, part);
+  ASSERT_TRUE(receiver.receive(kNow, kSenderAddress, flushed(sender).at(0).payload));
+  for (Time now = kNow; now < kNow + 3min; now += 1s) {
+    receiver.begin_tick(now, 1);
+    receiver.keep_directions(hidden.tag);
+    flushed(receiver);
+  }
+  wire::Packet& call = receiver.draft();
+  call.set_ring("0123456789");
+  receiver.send(hidden, Purpose::kOverlay, call);
+  EXPECT_EQ(std::ranges::count(flushed(receiver), kVictim, &Datagram::to), 1);
+}
+
 TEST_F(Addresses, OneThatWasJustFoundIsGoneAfterASweep) {
   Sources sources(1, 100);
   for (std::uint16_t port = 1; port <= 40; ++port) {
