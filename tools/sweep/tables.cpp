@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <numeric>
 
 #include "common/text/csv.h"
@@ -17,37 +18,39 @@ using score::Summary;
 // Drift is in metres in one world and in pixels in another.
 constexpr int kThreeDigits = -1;
 
+enum class InTable : std::uint8_t { kAlways, kIfMeasured, kNever };
+
 struct Column {
   std::string_view name;
   Figure figure;
   int decimals;
-  bool only_in_csv = false;
+  InTable in_table = InTable::kAlways;
 };
 
 std::vector<Column> columns() {
   return {{"upload_mean", &Summary::upload_mean, 0},
-          {"upload_p99", &Summary::upload_p99, 0, true},
+          {"upload_p99", &Summary::upload_p99, 0, InTable::kNever},
           {"upload_max", &Summary::upload_max, 0},
-          {"download_mean", &Summary::download_mean, 0, true},
+          {"download_mean", &Summary::download_mean, 0, InTable::kNever},
           {"consistency", &Summary::consistency, 4},
           {"consistency_inner", &Summary::consistency_inner, 4},
           {"ghosts", &Summary::ghosts, 4},
           {"drift", &Summary::drift, kThreeDigits},
-          {"drift_p99", &Summary::drift_p99, 0, true},
-          {"latency_p50", &Summary::latency_p50, 0, true},
-          {"latency_p99", &Summary::latency_p99, 0, true},
-          {"join_seconds", &Summary::join_seconds, 0, true},
-          {"hops", &Summary::hops, 0, true},
-          {"duplicates", &Summary::duplicates, 0, true},
-          {"overhead_ratio", &Summary::overhead_ratio, 4},
-          {"object_jaccard", &Summary::object_jaccard, 4},
-          {"entity_jaccard", &Summary::entity_jaccard, 0, true},
-          {"area_coverage", &Summary::area_coverage, 0, true},
-          {"server_upload", &Summary::server_upload, 0},
-          {"superfluous_rate", &Summary::superfluous_rate, 3},
-          {"hidden_shown", &Summary::hidden_shown, 0, true},
-          {"updates_delivered", &Summary::updates_delivered, 0, true},
-          {"enters", &Summary::enters, 0, true}};
+          {"drift_p99", &Summary::drift_p99, 0, InTable::kNever},
+          {"latency_p50", &Summary::latency_p50, 0, InTable::kNever},
+          {"latency_p99", &Summary::latency_p99, 0, InTable::kNever},
+          {"join_seconds", &Summary::join_seconds, 0, InTable::kNever},
+          {"hops", &Summary::hops, 0, InTable::kNever},
+          {"duplicates", &Summary::duplicates, 0, InTable::kNever},
+          {"overhead_ratio", &Summary::overhead_ratio, 4, InTable::kIfMeasured},
+          {"object_jaccard", &Summary::object_jaccard, 4, InTable::kIfMeasured},
+          {"entity_jaccard", &Summary::entity_jaccard, 0, InTable::kNever},
+          {"area_coverage", &Summary::area_coverage, 0, InTable::kNever},
+          {"server_upload", &Summary::server_upload, 0, InTable::kIfMeasured},
+          {"superfluous_rate", &Summary::superfluous_rate, 3, InTable::kIfMeasured},
+          {"hidden_shown", &Summary::hidden_shown, 0, InTable::kNever},
+          {"updates_delivered", &Summary::updates_delivered, 0, InTable::kNever},
+          {"enters", &Summary::enters, 0, InTable::kNever}};
 }
 
 std::size_t shown_width(std::string_view text) {
@@ -121,8 +124,8 @@ std::string sweep_table(const Outcome& outcome) {
   std::vector<Column> shown = columns();
   std::erase_if(shown, [&](const Column& column) {
     const auto has_figure = [&](const auto& run) { return run && column.figure(*run); };
-    return column.only_in_csv ||
-           (column.name == "overhead_ratio" && std::ranges::none_of(outcome.runs, has_figure));
+    return column.in_table == InTable::kNever || (column.in_table == InTable::kIfMeasured &&
+                                                  std::ranges::none_of(outcome.runs, has_figure));
   });
   Rows rows(1);
   for (const auto& [name, value] : outcome.sweep.cases.front().varied) rows[0].push_back(name);

@@ -79,6 +79,18 @@ TEST(Tables, ShowTheMeanAndTheSampleDeviationOfFinishedRuns) {
   EXPECT_FALSE(outcome.complete());
 }
 
+TEST(Tables, ShowTheColumnsOfObjectsOnlyWhereARunHasThem) {
+  score::Summary with_objects = uploading(100);
+  with_objects.object_jaccard = 0.5;
+  const Sweep sweep = with_seeds(expand({{"peers", "10"}}), "1", 2);
+  const std::string without = sweep_table({sweep, {uploading(100), uploading(110)}});
+  for (const char* name : {"object_jaccard", "server_upload", "superfluous_rate"}) {
+    EXPECT_THAT(without, testing::Not(HasSubstr(name)));
+  }
+  EXPECT_THAT(without, HasSubstr("drift"));
+  EXPECT_THAT(sweep_table({sweep, {uploading(100), with_objects}}), HasSubstr("object_jaccard"));
+}
+
 TEST(Parallel, RunsJobsAtOnceAndTheCostliestFirst) {
   std::latch both(2);
   run_in_parallel(std::vector{1.0, 1.0}, 2,
