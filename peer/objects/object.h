@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "common/base/time.h"
 #include "common/geometry/vec2.h"
 
 namespace earshot::objects {
@@ -15,6 +16,9 @@ inline constexpr std::size_t kMaxDataBytes = 512;
 inline constexpr double kFarthest = 1e9;
 /// The server shows a peer no more than the nearest so many.
 inline constexpr std::size_t kMaxPerAoi = 1024;
+/// However rare refreshes are, a peer renews its subscription this often. A NAT, and the server's
+/// proof of an address, may last only half a minute.
+inline constexpr Duration kRenewalPeriod = std::chrono::seconds(10);
 
 struct Object {
   Id id = 0;

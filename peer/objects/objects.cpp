@@ -29,6 +29,8 @@ Objects::Objects(const overlay::World& world, link::Transport& transport,
 void Objects::handle_server(const link::Inbound& in) {
   const wire::Service& service = in.packet.service();
   if (service.has_refresh()) subscription_.take(service.refresh(), in.sender.tag);
+  if (service.has_renewal()) subscription_.take(service.renewal());
+  if (service.has_fetched()) subscription_.take(service.fetched(), in.sender.tag);
   if (service.has_update()) subscription_.take(service.update(), in.sender.tag);
   if (service.has_outcome()) requests_.take(service.outcome(), in.sender.tag);
 }
@@ -92,7 +94,7 @@ void Objects::play_round(Time now, const Area& aoi) {
       last_aoi_ ? distance(last_aoi_->centre, aoi.centre) / to_seconds(now - last_round_) : 0;
   Area wanted = aoi;
   wanted.radius = std::min(aoi.radius + speed * kLeadSeconds, aoi.radius * settings.object_memory);
-  const std::optional<Area>& known = subscription_.known();
+  const std::optional<Area> known = subscription_.known();
   if (known && known->contains(wanted)) return;
 
   std::vector<link::Endpoint> asked;

@@ -31,7 +31,7 @@ void Replica::take(Object object, std::uint64_t as_of) {
 
 bool Replica::take_hearsay(Object object, std::uint64_t as_of) {
   const auto disproves = [&](const Survey& survey) {
-    return survey.revision > as_of && survey.ids.contains(object.id) &&
+    return survey.revision > as_of && survey.settles(object.id) &&
            survey.area.contains(object.position);
   };
   if (object.deleted || as_of == 0 || as_of < floor_ || std::ranges::any_of(surveys_, disproves)) {
@@ -64,7 +64,7 @@ void Replica::confirm(Id id, std::uint32_t version, std::uint64_t as_of) {
 void Replica::note_survey(const Survey& survey) {
   std::erase_if(copies_, [&](const auto& entry) {
     const auto& [object, as_of] = entry.second;
-    const bool is_gone = as_of < survey.revision && survey.ids.contains(object.id) &&
+    const bool is_gone = as_of < survey.revision && survey.settles(object.id) &&
                          survey.area.contains(object.position);
     // It has moved or was deleted, so this version is over.
     if (is_gone && as_of != 0)
@@ -101,6 +101,12 @@ void Replica::bury(Id id, Grave grave) {
   if (graves_.size() <= kMaxGraves) return;
   floor_ = std::max(floor_, graves_.extract(oldest_graves_.front()).mapped().as_of);
   oldest_graves_.pop_front();
+}
+
+bool Replica::is_up_to(Id id, std::uint32_t version) const {
+  const auto held = copies_.find(id);
+  if (held == copies_.end()) return is_deleted(id);
+  return held->second.as_of != 0 && held->second.object.version >= version;
 }
 
 bool Replica::is_deleted(Id id) const {

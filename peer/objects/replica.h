@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <map>
+#include <set>
 
 #include "common/geometry/area.h"
 #include "peer/objects/codec.h"
@@ -20,6 +21,9 @@ struct Survey {
   Area area;
   IdRange ids;
   std::uint64_t revision = 0;
+  std::set<Id> omitted;  // These exist, but it has not sent them.
+
+  [[nodiscard]] bool settles(Id id) const { return ids.contains(id) && !omitted.contains(id); }
 };
 
 /// The objects that a peer holds. In whatever order copies arrive, within an epoch no object goes
@@ -46,6 +50,8 @@ class Replica {
   void forget_outside(const Area& area);
 
   [[nodiscard]] const std::map<Id, Copy>& copies() const { return copies_; }
+  /// Whether it holds that version or a later one, or knows the object to be deleted.
+  [[nodiscard]] bool is_up_to(Id id, std::uint32_t version) const;
   [[nodiscard]] bool is_deleted(Id id) const;
   [[nodiscard]] std::size_t table_entries() const { return copies_.size() + graves_.size(); }
 

@@ -12,6 +12,9 @@ using namespace std::chrono_literals;
 constexpr Duration kRetryPeriod = 1s;
 constexpr Duration kLeastHurriedGap = 250ms;
 constexpr Duration kAnswerPatience = 4s;
+// Between rare refreshes, a subscription follows an AOI that has moved by this share of its radius.
+constexpr double kStraying = 0.125;
+constexpr Duration kLeastRenewalGap = 2s;
 constexpr std::size_t kHeldPerWatch = 100;
 constexpr std::size_t kMaxPages = 1024;
 
@@ -23,31 +26,67 @@ bool is_whole(const std::map<std::uint64_t, std::uint64_t>& ranges) {
   return reached == kIdLimit;
 }
 
+void describe(std::uint32_t number, const Area& area, wire::Watch& out) {
+  out.set_number(number);
+  out.set_x(area.centre.x);
+  out.set_y(area.centre.y);
+  out.set_radius(area.radius);
+  out.set_square(area.shape == AoiShape::kSquare);
+}
+
 }  // namespace
 
 void Subscription::tick(Time now, const link::Address& server, const Area& aoi) {
   now_ = now;
   aoi_ = aoi;
   while (!watches_.empty() && now - watches_.front().sent > kAnswerPatience) watches_.pop_front();
-  const Duration waited = watches_.empty() ? kAnswerPatience : now - watches_.back().sent;
-  const bool is_due = now >= next_;
-  if (!is_due && !(hurries_ && waited >= kLeastHurriedGap) &&
-      !(unanswered_since_ && waited >= kRetryPeriod)) {
+  backlog_.tick(now, server, random_);
+  if (needs_refresh()) {
+    refresh(server);
+  } else if (needs_renewal()) {
+    renew(server);
+  } else {
     return;
   }
-  const Duration period = period_.value_or(kRetryPeriod);
-  if (is_due) next_ = now - next_ < period ? next_ + period : now + period;
-  hurries_ = false;
+  last_sent_ = now;
+  subscribed_ = aoi;
+  awaits_answer_ = true;
   if (!unanswered_since_) unanswered_since_ = now;
+}
 
+bool Subscription::needs_refresh() const {
+  const Duration since_refresh = watches_.empty() ? kAnswerPatience : now_ - watches_.back().sent;
+  return now_ >= next_ || (hurries_ && since_refresh >= kLeastHurriedGap) ||
+         (awaits_answer_ && now_ - last_sent_ >= kRetryPeriod);
+}
+
+bool Subscription::needs_renewal() const {
+  const bool has_moved = subscribed_.distance_to(aoi_.centre) > aoi_.radius * kStraying;
+  return now_ - last_sent_ >= (has_moved ? kLeastRenewalGap : kRenewalPeriod);
+}
+
+void Subscription::refresh(const link::Address& server) {
+  const Duration period = period_.value_or(kRetryPeriod);
+  if (now_ >= next_) next_ = now_ - next_ < period ? next_ + period : now_ + period;
+  hurries_ = false;
+  renewal_number_.reset();
   Watch& watch = watches_.emplace_back(
-      Watch{static_cast<std::uint32_t>(random_.next()), now, aoi, replica_.epoch()});
+      Watch{static_cast<std::uint32_t>(random_.next()), now_, aoi_, replica_.epoch()});
   for (const auto& [id, copy] : replica_.copies()) {
-    if (copy.as_of != 0 && aoi.contains(copy.object.position)) {
+    if (copy.as_of != 0 && aoi_.contains(copy.object.position)) {
       watch.held.emplace_back(id, copy.object.version);
     }
   }
   send(server, watch);
+}
+
+void Subscription::renew(const link::Address& server) {
+  renewal_number_ = static_cast<std::uint32_t>(random_.next());
+  wire::Packet packet;
+  wire::Watch& out = *packet.mutable_service()->mutable_watch();
+  describe(*renewal_number_, aoi_, out);
+  out.set_only_renews(true);
+  transport_.ask(server, packet, link::Purpose::kObjects);
 }
 
 void Subscription::send(const link::Address& server, const Watch& watch) {
@@ -55,11 +94,8 @@ void Subscription::send(const link::Address& server, const Watch& watch) {
   for (IdRange ids{0, 0}; ids.end != kIdLimit;) {
     wire::Packet packet;
     wire::Watch& out = *packet.mutable_service()->mutable_watch();
-    out.set_number(watch.number);
-    out.set_x(watch.area.centre.x);
-    out.set_y(watch.area.centre.y);
-    out.set_radius(watch.area.radius);
-    out.set_square(watch.area.shape == AoiShape::kSquare);
+    describe(watch.number, watch.area, out);
+    out.set_is_fetching(!backlog_.empty());
     if (!watch.held.empty()) out.set_epoch(watch.epoch);
     const std::size_t stop = std::min(next + kHeldPerWatch, watch.held.size());
     for (Id before = 0; next < stop; ++next) {
@@ -92,9 +128,14 @@ void Subscription::take(const wire::Refresh& refresh, link::Tag server) {
   for (const wire::Object& listed : refresh.objects()) {
     if (auto object = decode(listed)) replica_.take(std::move(*object), survey.revision);
   }
+  for (const auto& omitted : refresh.omitted()) survey.omitted.insert(omitted.id());
+  if (watch->sent >= newest_answered_) {
+    newest_answered_ = watch->sent;
+    backlog_.note(refresh);
+  }
   if (watch->epoch == replica_.epoch()) {
     for (const auto& [id, version] : watch->held) {
-      if (survey.ids.contains(id)) replica_.confirm(id, version, survey.revision);
+      if (survey.settles(id)) replica_.confirm(id, version, survey.revision);
     }
   }
   replica_.note_survey(survey);
@@ -102,7 +143,25 @@ void Subscription::take(const wire::Refresh& refresh, link::Tag server) {
   if (watch->answered.emplace(survey.ids.first, survey.ids.end).second &&
       is_whole(watch->answered)) {
     known_ = survey.area;
+    awaits_answer_ = false;
     ++counters_.refreshes;
+  }
+}
+
+void Subscription::take(const wire::Renewal& renewal) {
+  if (renewal_number_ != renewal.number()) return;
+  renewal_number_.reset();
+  unanswered_since_.reset();
+  awaits_answer_ = false;
+  if (renewal.has_lapsed()) hurry();
+}
+
+void Subscription::take(const wire::Fetched& fetched, link::Tag server) {
+  if (!backlog_.awaits(fetched)) return;
+  if (number_of(server) == replica_.epoch()) {
+    backlog_.take(fetched);
+  } else {
+    hurry();
   }
 }
 

@@ -4,11 +4,11 @@
 #include <map>
 #include <vector>
 
-#include "common/base/random.h"
-#include "peer/objects/replica.h"
+#include "peer/objects/backlog.h"
 
 namespace earshot::wire {
 class Refresh;
+class Renewal;
 class Update;
 }  // namespace earshot::wire
 
@@ -19,9 +19,15 @@ namespace earshot::objects {
 class Subscription {
  public:
   Subscription(link::Transport& transport, Replica& replica, Counters& counters, Random random)
-      : transport_(transport), replica_(replica), counters_(counters), random_(random) {}
+      : transport_(transport),
+        replica_(replica),
+        counters_(counters),
+        random_(random),
+        backlog_(transport, replica) {}
 
   void take(const wire::Refresh& refresh, link::Tag server);
+  void take(const wire::Renewal& renewal);
+  void take(const wire::Fetched& fetched, link::Tag server);
   void take(const wire::Update& update, link::Tag server);
 
   void tick(Time now, const link::Address& server, const Area& aoi);
@@ -29,7 +35,9 @@ class Subscription {
   void hurry() { hurries_ = true; }
 
   /// The last area that the server has shown whole.
-  [[nodiscard]] const std::optional<Area>& known() const { return known_; }
+  [[nodiscard]] std::optional<Area> known() const {
+    return backlog_.empty() ? known_ : std::nullopt;
+  }
   /// How long the server has left us without an answer.
   [[nodiscard]] Duration silence() const { return now_ - unanswered_since_.value_or(now_); }
 
@@ -43,20 +51,30 @@ class Subscription {
     std::map<std::uint64_t, std::uint64_t> answered;  // The ends of ranges of ids, by their starts.
   };
 
+  [[nodiscard]] bool needs_refresh() const;
+  [[nodiscard]] bool needs_renewal() const;
+  void refresh(const link::Address& server);
+  void renew(const link::Address& server);
   void send(const link::Address& server, const Watch& watch);
 
   link::Transport& transport_;
   Replica& replica_;
   Counters& counters_;
   Random random_;
+  Backlog backlog_;
 
   Time now_ = kLongAgo;
   Area aoi_;
   std::optional<Duration> period_;
   Time next_ = kLongAgo;
   bool hurries_ = false;
+  bool awaits_answer_ = false;  // To a renewal, or the whole of a refresh.
+  Time last_sent_ = kLongAgo;
+  Area subscribed_;
+  std::optional<std::uint32_t> renewal_number_;
   std::optional<Time> unanswered_since_;
   std::deque<Watch> watches_;
+  Time newest_answered_ = kLongAgo;  // When that watch was sent.
   std::optional<Area> known_;
 };
 

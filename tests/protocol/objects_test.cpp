@@ -53,6 +53,22 @@ class Objects : public testing::Test {
     return world->run_until([&] { return shown(host).size() == count; }, limit);
   }
 
+  /// Stores large objects on a line from 500,500. Their ids say nothing of their distances.
+  void hoard(std::uint32_t count) {
+    store::Contents contents{.revision = 1, .next_id = count + 1};
+    for (std::uint32_t id = 1; id <= count; ++id) {
+      const double away = 0.1 * (id * 617 % count);
+      contents.objects.push_back({id, 1, {500 + away, 500}, std::string(512, 'x')});
+    }
+    store.commit(contents);
+  }
+  /// Whether a new object reaches the watcher as fast as only a push can bring it.
+  bool is_pushed(std::size_t maker, std::size_t watcher) {
+    const std::size_t before = shown(watcher).size();
+    ask(maker, {.position = (*world)[watcher].position()});
+    return comes_to_show(watcher, before + 1, 300ms);
+  }
+
   world::Options options{.changes = 0};
   store::Store store;
   std::uint64_t starts = 0;
@@ -86,6 +102,98 @@ TEST_F(Objects, EnterChangeAndLeaveWithoutWaitingForARefresh) {
                                  std::pair(Event::Kind::kObjectUpdate, "rust"),
                                  std::pair(Event::Kind::kObjectLeave, "rust")));
   EXPECT_TRUE(world->events[far].back().object.deleted);
+}
+
+class RareRefreshes : public Objects {
+ protected:
+  RareRefreshes() {
+    options.refresh = 3600;
+    options.grouping = world::Grouping::kCells;
+    begin({{"object-gossip", "off"}, {"max-speed", "100"}});
+    maker = add({100, 100});
+    watcher = add({150, 100});
+  }
+
+  std::size_t maker = 0;
+  std::size_t watcher = 0;
+};
+
+TEST_F(RareRefreshes, ChangesAreStillPushedAfterMinutesOfQuiet) {
+  world->run_for(200s);
+  EXPECT_TRUE(is_pushed(maker, watcher));
+}
+
+TEST_F(RareRefreshes, APeerSpeaksToTheServerBeforeANatWouldClose) {
+  Time last = world->cluster.now();
+  Duration longest{};
+  world->cluster.filter = [&](std::size_t from, std::size_t to, const std::string&) {
+    longest = std::max(longest, world->cluster.now() - last);
+    if (from == watcher && to == kServer) last = world->cluster.now();
+    return true;
+  };
+  world->run_for(60s);
+  EXPECT_LT(longest, 11s);
+}
+
+TEST_F(RareRefreshes, PushesFollowAWalker) {
+  for (int step = 1; step <= 100; ++step) {
+    (*world)[watcher].move({150 + 7.0 * step, 100}, false);
+    world->run_for(100ms);
+  }
+  EXPECT_TRUE(is_pushed(maker, watcher));
+}
+
+TEST_F(RareRefreshes, APeerCatchesUpWithARestartedServer) {
+  world->run_for(2s);
+  world->cluster.kill(kServer);
+  start_server();
+  ask(maker, {.position = Vec2{120, 100}});
+  EXPECT_TRUE(comes_to_show(watcher, 1, 11s));
+  EXPECT_TRUE(is_pushed(maker, watcher));
+}
+
+TEST_F(RareRefreshes, TheServerForgetsAPeerThatHasGone) {
+  world->run_for(2s);
+  world->cluster.kill(watcher);
+  world->run_for(25s);
+  EXPECT_EQ(service->server().channels().subscribers(), 1);
+}
+
+TEST_F(Objects, LargeObjectsComeNearestFirstAndWithoutAPause) {
+  hoard(1000);
+  begin();
+  const std::size_t host = add({500, 500});
+  for (int tick = 0; tick < 40; ++tick) {
+    world->run_for(100ms);
+    const std::vector<Object> objects = shown(host);
+    for (const Object& object : objects) {
+      ASSERT_LT(object.position.x, 500 + 0.1 * static_cast<double>(objects.size()));
+    }
+  }
+  EXPECT_EQ(shown(host).size(), 1000);
+}
+
+TEST_F(Objects, LargeObjectsAllComeDespiteLossAndRareRefreshes) {
+  options.refresh = 3600;
+  hoard(1000);
+  begin({}, {.delay_ms = 30, .jitter_ms = 5, .loss = 0.1});
+  EXPECT_TRUE(comes_to_show(add({500, 500}), 1000, 20s));
+}
+
+TEST_F(Objects, LargeObjectsStayInViewWhileTheyAreFetchedAgain) {
+  hoard(300);
+  begin();
+  const std::size_t host = add({500, 500});
+  ASSERT_TRUE(comes_to_show(host, 300));
+  world->cluster.kill(kServer);
+  store::Contents changed = store.load();
+  for (Object& object : changed.objects)
+    object = {object.id, 2, object.position, std::string(500, 'y')};
+  store.commit(changed);
+  start_server();
+  world->run_for(5s);
+  EXPECT_EQ(shown(host), changed.objects);
+  EXPECT_EQ(std::ranges::count(world->events[host], Event::Kind::kObjectLeave, &Event::kind), 0);
 }
 
 TEST_F(Objects, AChangeIsMadeOnceThoughItsAnswerDiesWithTheServer) {

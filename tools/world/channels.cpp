@@ -16,11 +16,20 @@ void Channels::subscribe(const link::Endpoint& peer, const Area& area, Time now)
   is_outdated_ = true;
 }
 
+bool Channels::reaches(const link::Endpoint& peer) const {
+  const Subscriber* subscriber = subscribers_.find(peer.tag);
+  return subscriber != nullptr && subscriber->address == peer.address;
+}
+
+Duration Channels::watch_period() const {
+  return std::min(from_seconds(options_.refresh), objects::kRenewalPeriod);
+}
+
 void Channels::tick(Time now) {
   now_ = now;
   if (now - swept_ < 1s) return;
   swept_ = now;
-  const Duration patience = from_seconds(2 * options_.refresh) + 3s;
+  const Duration patience = 2 * watch_period() + 3s;
   subscribers_.erase_if(
       [&](const Subscriber& subscriber) { return now - subscriber.heard > patience; });
   is_outdated_ = true;
@@ -34,7 +43,7 @@ void Channels::assign() {
     ++number;
   }
   // By then every peer has said where it is now.
-  if (now_ - grouped_ >= from_seconds(options_.refresh)) {
+  if (now_ - grouped_ >= watch_period()) {
     groups_ = group_cells(options_.grouping, cells, grid_.columns(), options_.channels);
     grouped_ = now_;
   }

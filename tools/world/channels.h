@@ -30,6 +30,8 @@ class Channels {
                link::Transport& transport);
 
   [[nodiscard]] bool has(link::Tag peer) const { return subscribers_.find(peer) != nullptr; }
+  /// Whether it subscribes, and at that address.
+  [[nodiscard]] bool reaches(const link::Endpoint& peer) const;
   [[nodiscard]] std::size_t subscribers() const { return subscribers_.size(); }
   /// As of the last change that was published.
   [[nodiscard]] const Groups& groups() const { return groups_; }
@@ -42,6 +44,8 @@ class Channels {
     Time heard;
   };
 
+  /// Every subscriber is heard from this often.
+  [[nodiscard]] Duration watch_period() const;
   void assign();
 
   const CellGrid& grid_;

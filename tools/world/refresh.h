@@ -4,6 +4,7 @@
 #include "tools/world/catalogue.h"
 
 namespace earshot::wire {
+class Fetch;
 class Refresh;
 class Watch;
 }  // namespace earshot::wire
@@ -14,8 +15,12 @@ namespace earshot::world {
 [[nodiscard]] std::optional<Area> area_of(const wire::Watch& watch);
 
 /// Tells a peer how its area differs from what it holds. `blank` has the fields that all pages
-/// share.
+/// share. If the objects are too much for one burst, it only names them.
 void send_refresh(const Catalogue& catalogue, const wire::Watch& watch, Area area,
                   const wire::Refresh& blank, link::Transport& transport, const link::Address& to);
+
+/// Sends one burst of the objects that a peer asks for, in its order.
+void send_fetched(const Catalogue& catalogue, const wire::Fetch& fetch, std::uint64_t revision,
+                  link::Transport& transport, const link::Address& to);
 
 }  // namespace earshot::world

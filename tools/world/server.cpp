@@ -45,11 +45,17 @@ void Server::receive(Time arrived, const link::Address& from, std::string_view p
   if (!transport_.insist_on_proof(*in)) return;
   const wire::Service& service = in->packet.service();
   if (service.has_change() && take(service.change(), from)) return;
+  if (service.has_fetch()) {
+    return send_fetched(ledger_.catalogue(), service.fetch(), ledger_.revision(), transport_, from);
+  }
   const auto area = service.has_watch() ? area_of(service.watch()) : std::nullopt;
   if (!area) return transport_.count_dropped();
 
   is_world_too_small_ =
       is_world_too_small_ || area->centre.x > config_.world.x || area->centre.y > config_.world.y;
+  if (service.watch().only_renews()) {
+    return renew({in->sender.tag, from}, service.watch().number(), *area, arrived);
+  }
   if (channels_.has(in->sender.tag) || transport_.allows(*in, link::Quota::kTags)) {
     channels_.subscribe({in->sender.tag, from}, *area, arrived);
   }
@@ -58,6 +64,17 @@ void Server::receive(Time arrived, const link::Address& from, std::string_view p
   blank.set_revision(ledger_.revision());
   blank.set_period_ms(static_cast<std::uint32_t>(std::lround(config_.options.refresh * 1000)));
   send_refresh(ledger_.catalogue(), service.watch(), *area, blank, transport_, from);
+}
+
+void Server::renew(const link::Endpoint& peer, std::uint32_t number, const Area& area, Time now) {
+  // Only a refresh starts a subscription, since it also brings what was missed.
+  const bool has_lapsed = !channels_.reaches(peer);
+  if (!has_lapsed) channels_.subscribe(peer, area, now);
+  wire::Packet packet;
+  wire::Renewal& out = *packet.mutable_service()->mutable_renewal();
+  out.set_number(number);
+  out.set_has_lapsed(has_lapsed);
+  transport_.broadcast({&peer.address, 1}, packet, link::Purpose::kObjects);
 }
 
 bool Server::take(const wire::Change& asked, const link::Address& from) {

@@ -43,6 +43,7 @@ class Server {
   [[nodiscard]] bool is_world_too_small() const { return is_world_too_small_; }
 
  private:
+  void renew(const link::Endpoint& peer, std::uint32_t number, const Area& area, Time now);
   [[nodiscard]] bool take(const wire::Change& asked, const link::Address& from);
   void send_outcome(std::uint64_t token, const link::Address& to);
 

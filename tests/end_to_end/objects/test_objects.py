@@ -187,3 +187,13 @@ def test_one_command_repeats_a_paper(paper, peers, rows, published):
     text = run("earshot", "reproduce", paper, f"--peers={peers}", "--seconds=2", "--seeds=1")
     assert text.count(f"\n| {peers} ") == rows
     assert published in text
+
+
+def test_a_hoard_of_large_objects_comes_nearest_first_between_rare_refreshes(serve, start):
+    rows = [f"{600 - n / 10},500,{'x' * 512}" for n in range(600)]
+    Path("hoard.csv").write_text("\n".join(["x,y,text", *rows]))
+    server = serve("--import=hoard.csv", "--refresh=3600")
+    peer = start(world_server=server.address, position=(500, 500))
+    first = wait_until(lambda: ids(peer))
+    assert first == set(range(601 - len(first), 601))
+    wait_until(lambda: len(ids(peer)) == 600)
