@@ -86,15 +86,19 @@ void Conversation::report_view(Event::Kind kind, std::string& replies) {
 
 void Conversation::report(std::span<const Event> events, bool is_behind, std::string& replies) {
   if (!subscribed_) return;
+  const bool holds_updates = is_behind || !held_updates_.empty();
   for (const Event& event : events) {
-    if (event.kind == Event::Kind::kUpdate && (is_behind || missed_updates_)) {
-      missed_updates_ = true;
-    } else {
-      replies += event_line(event);
+    if (event.kind == Event::Kind::kUpdate && holds_updates) {
+      held_updates_.insert_or_assign(event.peer.id, event);
+      continue;
     }
+    const PeerId subject = event.kind == Event::Kind::kMessage ? event.message.peer : event.peer.id;
+    if (const auto held = held_updates_.extract(subject)) replies += event_line(held.mapped());
+    replies += event_line(event);
   }
-  if (!is_behind && std::exchange(missed_updates_, false))
-    report_view(Event::Kind::kUpdate, replies);
+  if (is_behind || held_updates_.empty()) return;
+  held_updates_.clear();
+  report_view(Event::Kind::kUpdate, replies);
 }
 
 }  // namespace earshot::control

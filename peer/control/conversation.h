@@ -27,7 +27,8 @@ class Conversation {
   [[nodiscard]] bool refused() const { return refused_; }
 
   /// Appends the lines of a tick's events if the client has subscribed. A client that has fallen
-  /// behind can do without updates, and later gets one for each avatar.
+  /// behind gets an avatar's last update only before its message or its leaving. When it has caught
+  /// up, it gets one for each avatar.
   void report(std::span<const Event> events, bool is_behind, std::string& replies);
 
   /// Appends the replies to this client's changes among these.
@@ -46,7 +47,7 @@ class Conversation {
   bool skipping_ = false;
   bool refused_ = false;
   bool subscribed_ = false;
-  bool missed_updates_ = false;
+  std::map<PeerId, Event> held_updates_;
 };
 
 }  // namespace earshot::control

@@ -6,6 +6,7 @@
 
 #include "common/base/errors.h"
 #include "common/base/random.h"
+#include "peer/control/events.h"
 #include "proto/log.pb.h"
 
 namespace earshot::control {
@@ -163,6 +164,21 @@ TEST_F(Control, ASlowSubscriberSkipsUpdatesAndThenGetsTheLatest) {
   peer.seen.peers = {{.id = PeerId{7}, .position = {2, 2}}};
   conversation->report({}, false, lines);
   EXPECT_EQ(json::parse(lines)["update"]["position"]["x"], 2);
+}
+
+TEST_F(Control, ASlowSubscriberGetsTheLastStateBeforeAMessageAndBeforeALeave) {
+  using enum Event::Kind;
+  send("{\"subscribe\":{}}\n");
+  const auto update = [](const char* state) {
+    return Event{kUpdate, {.id = PeerId{7}, .state = state}};
+  };
+  const Event message{.kind = kMessage, .message = {.peer = PeerId{7}}};
+  const Event leave{kLeave, {.id = PeerId{7}}};
+  std::string lines;
+  conversation->report(
+      std::vector{update("a"), update("b"), message, update("c"), update("d"), leave}, true, lines);
+  EXPECT_EQ(lines, event_line(update("b")) + event_line(message) + event_line(update("d")) +
+                       event_line(leave));
 }
 
 TEST_F(Control, PrintsAViewWithItsZeros) {

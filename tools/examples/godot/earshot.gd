@@ -6,6 +6,7 @@ signal entered(avatar)  # A Dictionary: peer, position, velocity, age and state.
 signal updated(avatar)
 signal left(peer)
 signal message(from, data)
+signal missed(from)  # Reliable messages of that peer are lost for good.
 signal joined
 signal failed(reason)
 
@@ -79,6 +80,8 @@ func _handle(line: Dictionary) -> void:
 		emit_signal("left", line.leave.peer)
 	elif line.has("message"):
 		emit_signal("message", line.message.from, _decode(line.message.data))
+	elif line.has("missed"):
+		emit_signal("missed", line.missed.from)
 	elif line.has("joined"):
 		emit_signal("joined")
 	elif line.has("error"):

@@ -8,6 +8,7 @@ from collections import deque
 from typing import Any
 
 from . import model
+from ._event_queue import EventQueue
 from .errors import Conflict, Disconnected, Refused, SlowDown
 
 Json = dict[str, Any]
@@ -15,7 +16,6 @@ Where = str | os.PathLike[str]
 
 MAX_LINE_BYTES = 64 << 20
 MAX_UNREAD_EVENTS = 100_000
-SKIP_UPDATES_BEYOND = 10_000
 
 
 def tcp_address(where: Where) -> tuple[str, int] | None:
@@ -133,6 +133,8 @@ def _event(line: Json) -> model.Event | None:
         case {"message": fields}:
             data = b64decode(fields["data"])
             return model.Message(fields["from"], data, fields["reliable"], fields["direct"])
+        case {"missed": fields}:
+            return model.Missed(fields["from"])
         case {"undelivered": fields}:
             return model.Undelivered(fields["to"], b64decode(fields["data"]))
         case {"joined": _}:
@@ -147,12 +149,14 @@ class Inbox:
 
     def __init__(self) -> None:
         self.replies: deque[Json] = deque()
-        self.events: deque[model.Event] = deque()
+        self.events = EventQueue()
         self._partial = bytearray()
 
     def feed(self, data: bytes) -> None:
         if not data:
-            raise Disconnected("the daemon closed the connection")
+            # One that turns a client away says why, before it is asked anything.
+            causes = [reply["error"]["message"] for reply in self.replies if "error" in reply]
+            raise Disconnected(": ".join(["the daemon closed the connection", *causes[-1:]]))
         self._partial += data
         if b"\n" in data:
             *lines, self._partial = self._partial.split(b"\n")
@@ -172,6 +176,5 @@ class Inbox:
             event = _event(line)
         except (ValueError, KeyError, AttributeError, TypeError) as error:
             raise Disconnected(f"not a control socket: it said {bytes(text[:60])!r}") from error
-        is_behind = len(self.events) >= SKIP_UPDATES_BEYOND
-        if event is not None and not (is_behind and isinstance(event, model.Update)):
+        if event is not None:
             self.events.append(event)

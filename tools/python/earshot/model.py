@@ -98,6 +98,13 @@ class Message:
 
 
 @dataclass(frozen=True)
+class Missed:
+    """Reliable messages of that sender are lost for good. This comes in their place."""
+
+    sender: str
+
+
+@dataclass(frozen=True)
 class Undelivered:
     """A reliable message to one peer, which has not confirmed it."""
 
@@ -116,4 +123,5 @@ class Isolated:
 
 
 ObjectEvent = ObjectEnter | ObjectUpdate | ObjectLeave
-Event = Enter | Update | Leave | Message | Undelivered | Joined | Isolated | Door | ObjectEvent
+MessageEvent = Message | Missed | Undelivered
+Event = Enter | Update | Leave | MessageEvent | Joined | Isolated | Door | ObjectEvent
