@@ -136,7 +136,7 @@ bool compare_with_floor(const Request& request, const std::filesystem::path& dae
   swarm::RunClock clock;
   const swarm::ScratchFolder scratch;
   const run::RunFolder folder(scratch.path() / "run", false, "swarm");
-  swarm::LocalHost host(daemon, folder, swarm::as_one_on_loopback(request.processes, tick));
+  swarm::LocalHost host(daemon, folder, swarm::as_one_of(request.processes, tick));
   crowd.options.key_file = folder.key_file();
   keys::write_file(folder.key_file(), crowd.options.keys);
   const run::Result result = swarm::launch(crowd, folder, clock, host);

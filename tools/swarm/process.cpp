@@ -3,7 +3,6 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sched.h>
-#include <sys/personality.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -61,7 +60,6 @@ void raise_limit(int resource, std::size_t peers, std::string_view what, char ul
   sigemptyset(&none);
   sigprocmask(SIG_SETMASK, &none, nullptr);
   prctl(PR_SET_TIMERSLACK, std::chrono::nanoseconds(how.timer_slack).count());
-  if (how.fixed_layout) personality(ADDR_NO_RANDOMIZE);  // A container may refuse, at no harm.
 
   dup2(how.talk >= 0 ? how.talk : how.errors, STDOUT_FILENO);
   dup2(how.errors, STDERR_FILENO);
@@ -97,12 +95,6 @@ Spawning as_one_of(std::size_t daemons, Duration tick) {
   if (daemons <= kCrowd) return {};
   return {.niceness = static_cast<int>(std::min(daemons / kDaemonsPerNiceness, kNicest)),
           .timer_slack = std::min<Duration>(tick / 50, std::chrono::milliseconds(4))};
-}
-
-Spawning as_one_on_loopback(std::size_t daemons, Duration tick) {
-  Spawning how = as_one_of(daemons, tick);
-  how.fixed_layout = daemons > kCrowd;
-  return how;
 }
 
 driver::Descriptor open_output(const fs::path& path) {

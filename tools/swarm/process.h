@@ -31,16 +31,11 @@ struct Spawning {
   int talk = -1;    // Its stdin and stdout. Without this it reads nothing, and prints to stderr.
   int niceness = 0;
   Duration timer_slack{};
-  bool fixed_layout = false;  // No random addresses.
 };
 
 /// For one of so many daemons on a machine. A crowd of them must not starve the launcher, and saves
 /// a tenth of its CPU time if their wake-ups share interrupts.
 [[nodiscard]] Spawning as_one_of(std::size_t daemons, Duration tick);
-
-/// The same, for daemons that only loopback reaches. A crowd of them saves another twentieth with
-/// its code at the same addresses, since they then share the processor's branch predictions.
-[[nodiscard]] Spawning as_one_on_loopback(std::size_t daemons, Duration tick);
 
 /// These throw std::runtime_error. The command starts with a path.
 [[nodiscard]] pid_t spawn(std::vector<std::string> command, const Spawning& how);

@@ -131,7 +131,7 @@ int run_here(const scenario::Scenario& scenario, RunClock& clock, Outlets& outle
   const std::filesystem::path daemon = find_program("earshotd");
   const run::RunFolder& folder = begin(scenario, outlets);
   LocalHost host(daemon, folder,
-                 as_one_on_loopback(scenario.most_peers_at_once(), scenario.settings().tick()));
+                 as_one_of(scenario.most_peers_at_once(), scenario.settings().tick()));
   const run::Result result = launch(scenario, folder, clock, host);
   outlets.publish(result);
   return result.figures.seconds > 0 ? 0 : 1;

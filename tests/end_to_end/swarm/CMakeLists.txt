@@ -1,3 +1,4 @@
 find_package(nlohmann_json REQUIRED)
 earshot_tests(swarm_end_to_end earshot_run earshot_test_support)
 add_dependencies(swarm_end_to_end_tests earshot earshotd)
+earshot_pytests(test_signals.py)

@@ -1,6 +1,4 @@
 #include <gmock/gmock.h>
-#include <sys/personality.h>
-#include <sys/wait.h>
 
 #include <set>
 
@@ -8,7 +6,6 @@
 #include "tools/scenario/option_table.h"
 #include "tools/swarm/daemon_args.h"
 #include "tools/swarm/entry_choice.h"
-#include "tools/swarm/process.h"
 
 namespace earshot::swarm {
 namespace {
@@ -64,25 +61,6 @@ TEST(DaemonArgs, GiveEachPeerItsOwnRadiusAndHalfOfEachRoundTrip) {
   EXPECT_THAT(args, Contains("--aoi=75"));
   EXPECT_THAT(args, Contains("--max-aoi=300"));
   EXPECT_THAT(args, Contains(testing::MatchesRegex("--swarm-delay=[0-9.]+,35.000,45.000")));
-}
-
-bool has_random_addresses(Spawning how) {
-  const test::TempFolder temp;
-  const driver::Descriptor output = open_output(temp / "output");
-  how.errors = output.get();
-  waitpid(spawn({find_program("cat").string(), "/proc/self/personality"}, how), nullptr, 0);
-  return (std::stoul(read_last_lines(temp / "output"), nullptr, 16) & ADDR_NO_RANDOMIZE) == 0;
-}
-
-TEST(Spawning, OnlyACrowdOnLoopbackGoesWithoutRandomAddresses) {
-  const std::chrono::milliseconds tick(100);
-  EXPECT_TRUE(has_random_addresses(as_one_of(1000, tick)));
-  EXPECT_TRUE(has_random_addresses(as_one_on_loopback(100, tick)));
-
-  const int usual = personality(ADDR_NO_RANDOMIZE);
-  if (usual < 0) GTEST_SKIP() << "this system does not let a process choose";
-  personality(static_cast<unsigned>(usual));
-  EXPECT_FALSE(has_random_addresses(as_one_on_loopback(101, tick)));
 }
 
 }  // namespace
