@@ -13,20 +13,11 @@ namespace {
 
 // A signal that comes just before a wait is seen when that ends, a tick later at most.
 volatile std::sig_atomic_t is_told_to_stop = 0;
-volatile std::sig_atomic_t is_told_to_reload = 0;
-
-void note_signal(int number) {
-  if (number == SIGHUP) {
-    is_told_to_reload = 1;
-  } else {
-    is_told_to_stop = 1;
-  }
-}
 
 // For good, so that a second Ctrl-C does not cut the goodbye short.
 void catch_signal(int number) {
   struct sigaction action {};
-  action.sa_handler = note_signal;
+  action.sa_handler = [](int) { is_told_to_stop = 1; };
   action.sa_flags = SA_RESTART;
   sigaction(number, &action, nullptr);
 }
@@ -53,16 +44,11 @@ void wait_for_work(const driver::Driver& driver) {
 void run_bare_loop(Daemon& daemon, const std::function<void()>& ready) {
   catch_signal(SIGINT);
   catch_signal(SIGTERM);
-  if (!daemon.driver().key_file().empty()) catch_signal(SIGHUP);
   daemon.keep_events(false);
   ready();
   while (is_told_to_stop == 0) {
     wait_for_work(daemon.driver());
     if (is_told_to_stop != 0) return;
-    if (is_told_to_reload != 0) {
-      is_told_to_reload = 0;
-      daemon.reload_keys();
-    }
     daemon.poll();
   }
 }

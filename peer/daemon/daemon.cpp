@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include "peer/daemon/diagnostics.h"
+#include "peer/daemon/hangups.h"
 #include "peer/driver/clock.h"
 #include "peer/log/from_node.h"
 #include "peer/log/line_json.h"
@@ -50,6 +51,7 @@ Daemon::Daemon(const Options& options)
 }
 
 void Daemon::poll() {
+  if (take_hangup()) reload();
   member_.follow_launcher();
   if (!driver_.poll()) return;
   if (log_) log_tick(driver_.last_tick());
@@ -62,7 +64,9 @@ void Daemon::leave() {
   log_->append(log::to_json(lines_.take_line(driver::monotonic_now(), state_of(driver_))));
 }
 
-void Daemon::reload_keys() {
+void Daemon::reload() {
+  if (log_) log_->reopen();
+  if (driver_.key_file().empty()) return;
   try {
     inform(fmt::format("keys in use, from {}: {}", driver_.key_file(), driver_.reload_keys()));
   } catch (const std::runtime_error& error) {

@@ -20,14 +20,12 @@ class Daemon final : public control::Peer {
   /// Throws if a socket or a file cannot be opened.
   explicit Daemon(const Options& options);
 
-  /// Lets the driver work, and logs. Throws if the peer cannot go on.
+  /// Follows a SIGHUP, lets the driver work, and logs. Throws if the peer cannot go on.
   void poll();
 
   /// Says goodbye and logs the last part of a second.
   void leave();
 
-  /// Says how it went.
-  void reload_keys();
   /// Throws if the log lost lines.
   void check_log() const;
 
@@ -54,6 +52,7 @@ class Daemon final : public control::Peer {
   [[nodiscard]] const std::optional<driver::TcpListener>& metrics() const { return metrics_; }
 
  private:
+  void reload();
   void log_tick(Time now);
 
   driver::Driver driver_;

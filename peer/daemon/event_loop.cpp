@@ -88,24 +88,11 @@ class StopSignals {
   asio::signal_set signals_;
 };
 
-void reload_keys_on(asio::signal_set& hangups, Daemon& daemon) {
-  hangups.async_wait([&](std::error_code error, int) {
-    if (error) return;
-    daemon.reload_keys();
-    reload_keys_on(hangups, daemon);
-  });
-}
-
 }  // namespace
 
 void run_event_loop(Daemon& daemon, const std::function<void()>& ready) {
   asio::io_context io(ASIO_CONCURRENCY_HINT_UNSAFE_IO);
   const StopSignals signals(io);
-  asio::signal_set hangups(io);
-  if (!daemon.driver().key_file().empty()) {
-    hangups.add(SIGHUP);
-    reload_keys_on(hangups, daemon);
-  }
   std::optional<ControlServer> server;
   if (daemon.listener()) server.emplace(io, *daemon.listener(), daemon);
   std::optional<MetricsServer> metrics;

@@ -23,15 +23,28 @@ bool ends_within_a_line(const std::string& path) {
   return pread(file.get(), &last, 1, status.st_size - 1) != 1 || last != '\n';
 }
 
+driver::Descriptor open_log(const std::string& path) {
+  // Non-blocking, so that a pipe that nobody reads loses lines and does not stop the peer.
+  driver::Descriptor file(
+      open(path.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | O_NONBLOCK, 0666));
+  if (!file) {
+    throw std::runtime_error(
+        fmt::format("cannot write the log {}: {}", path, std::strerror(errno)));
+  }
+  return file;
+}
+
 }  // namespace
 
-LogFile::LogFile(std::string path) : path_(std::move(path)), torn_(ends_within_a_line(path_)) {
-  // Non-blocking, so that a pipe that nobody reads loses lines and does not stop the peer.
-  file_ = driver::Descriptor(
-      open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | O_NONBLOCK, 0666));
-  if (!file_) {
-    throw std::runtime_error(
-        fmt::format("cannot write the log {}: {}", path_, std::strerror(errno)));
+LogFile::LogFile(std::string path)
+    : path_(std::move(path)), file_(open_log(path_)), torn_(ends_within_a_line(path_)) {}
+
+void LogFile::reopen() {
+  try {
+    file_ = open_log(path_);
+    torn_ = ends_within_a_line(path_);
+  } catch (const std::runtime_error& error) {
+    warn(fmt::format("{}; the lines go where they went before", error.what()));
   }
 }
 

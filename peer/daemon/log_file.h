@@ -12,6 +12,9 @@ class LogFile {
   /// Keeps what the file holds. Throws std::runtime_error if it cannot be written.
   explicit LogFile(std::string path);
 
+  /// For a file that has been moved away. If that fails, it warns and keeps the old one.
+  void reopen();
+
   /// Adds the line end. A failure, such as a full disk, gets a warning, and the next line is tried
   /// all the same. No line ever continues a torn one.
   void append(std::string line);

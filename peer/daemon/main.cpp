@@ -8,6 +8,7 @@
 #include "peer/daemon/daemon.h"
 #include "peer/daemon/diagnostics.h"
 #include "peer/daemon/event_loop.h"
+#include "peer/daemon/hangups.h"
 
 namespace earshot::daemon {
 namespace {
@@ -62,5 +63,6 @@ int run_daemon(const flags::Args& args) {
 }  // namespace earshot::daemon
 
 int main(int argc, char** argv) {
+  earshot::daemon::catch_hangups();
   return earshot::flags::run_program("earshotd", argc, argv, earshot::daemon::run_daemon);
 }

@@ -61,7 +61,7 @@ void declare_operation(flags::Command& command, Options& options) {
                "Unix socket (mode 0600) for the game; also takes a loopback HOST:PORT", "",
                [&](Text text) { options.control = control::parse_endpoint("--control", text); });
   command.flag("log", "FILE",
-               "Bandwidth log: a JSON line per second, appended. In a folder, it is PEER_ID.jsonl",
+               "Bandwidth log: a JSON line per second, appended. In a folder, it is PEER_ID.jsonl. SIGHUP opens it again",
                "", flags::store(options.log_file));
   command.flag("metrics", "HOST:PORT", "Serves /metrics over HTTP, for Prometheus", "",
                [&](Text text) { options.metrics = driver::parse_host_port("--metrics", text); });

@@ -5,6 +5,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <csignal>
 #include <cstdlib>
 #include <cstring>
 #include <filesystem>
@@ -53,15 +54,33 @@ void bake_source_map(Settings& settings) {
   for (std::string& word : words) argv.push_back(word.data());
   argv.push_back(nullptr);
 
+  // A SIGHUP to our process group must not end the baker.
+  sigset_t held;
+  sigemptyset(&held);
+  sigaddset(&held, SIGHUP);
+  posix_spawnattr_t how;
+  posix_spawnattr_init(&how);
+  posix_spawnattr_setsigmask(&how, &held);
+  posix_spawnattr_setflags(&how, POSIX_SPAWN_SETSIGMASK);
   pid_t baker = 0;
-  if (posix_spawnp(&baker, argv[0], nullptr, nullptr, argv.data(), environ) != 0) {
+  const int error = posix_spawnp(&baker, argv[0], nullptr, &how, argv.data(), environ);
+  posix_spawnattr_destroy(&how);
+  if (error == ENOENT) {
     throw InputError(fmt::format(
         "--map {0} has to be baked, and earshot is not here; elsewhere, run: earshot map bake {0}",
         settings.map_file));
   }
-  waitpid(baker, nullptr, 0);
-  if (!fs::exists(out))
-    throw InputError(fmt::format("--map {} could not be baked", settings.map_file));
+  if (error != 0) {
+    throw std::runtime_error(
+        fmt::format("--map: cannot run {}: {}", argv[0], std::strerror(error)));
+  }
+  int status = 0;
+  waitpid(baker, &status, 0);
+  if (!fs::exists(out)) {
+    const std::string problem = fmt::format("--map {} could not be baked", settings.map_file);
+    if (WIFEXITED(status) && WEXITSTATUS(status) == 2) throw InputError(problem);
+    throw std::runtime_error(problem);  // A full disk, or too little memory, may pass.
+  }
   map::use_map(settings, map::Map::open(out));
 }
 

@@ -90,7 +90,8 @@ Lookup look_up(const HostPort& name) {
 link::Address resolve(std::string_view flag, const HostPort& name) {
   const Lookup found = look_up(name);
   if (found.addresses.empty()) {
-    throw InputError(fmt::format("{}: cannot look up \"{}\": {}", flag, name.host, found.error));
+    throw std::runtime_error(
+        fmt::format("{}: cannot look up \"{}\": {}", flag, name.host, found.error));
   }
   return found.addresses.front();
 }

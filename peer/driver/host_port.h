@@ -32,7 +32,8 @@ struct Lookup {
 /// Blocks for as long as the system's resolver takes.
 [[nodiscard]] Lookup look_up(const HostPort& name);
 
-/// The first address. Blocks, and throws InputError, naming the flag, if there is none.
+/// The first address. Blocks. If there is none it throws std::runtime_error, naming the flag: the
+/// name may be right, and resolve later.
 [[nodiscard]] link::Address resolve(std::string_view flag, const HostPort& name);
 
 }  // namespace earshot::driver

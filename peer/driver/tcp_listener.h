@@ -10,7 +10,7 @@ namespace earshot::driver {
 /// A listening TCP socket that never blocks.
 class TcpListener {
  public:
-  /// Throws InputError or std::runtime_error, naming the flag.
+  /// Throws std::runtime_error, naming the flag.
   TcpListener(std::string_view flag, const HostPort& where);
 
   [[nodiscard]] int descriptor() const { return socket_.get(); }

@@ -9,7 +9,6 @@
 #include <cerrno>
 #include <cstring>
 
-#include "common/base/errors.h"
 #include "peer/driver/clock.h"
 #include "peer/driver/local_address.h"
 #include "peer/driver/socket_address.h"
@@ -78,8 +77,9 @@ void try_option(const Descriptor& socket, int level, int name, int value) {
   const std::string problem =
       fmt::format("cannot listen on {}: {}", listen.text(), std::strerror(error));
   if (error == EADDRNOTAVAIL) {
-    throw InputError(problem +
-                     "; --listen takes one of this host's addresses, or 0.0.0.0 for all of them");
+    // At boot, the interface may not have its address yet.
+    throw std::runtime_error(
+        problem + "; --listen takes one of this host's addresses, or 0.0.0.0 for all of them");
   }
   throw std::runtime_error(error == EADDRINUSE
                                ? problem + "; give --listen another port, or 0 for a free one"

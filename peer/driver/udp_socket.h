@@ -43,8 +43,7 @@ class UdpSocket {
   /// One drain() reads no more, so that a flood cannot hold up the tick.
   static constexpr std::size_t kMaxDatagramsPerDrain = 8192;
 
-  /// [::] takes IPv4 as well. Throws InputError if the address is not this host's, and
-  /// std::runtime_error if the port cannot be had.
+  /// [::] takes IPv4 as well. Throws std::runtime_error if the address or the port cannot be had.
   explicit UdpSocket(const link::Address& listen, Calls calls = Calls::kBatched);
 
   /// Hands over what has arrived, oldest first. Datagrams over the size limit are only counted.

@@ -58,8 +58,7 @@ host::Hello make_hello(AgentOptions& options, Duration wall_clock, const hosts::
 class Agent {
  public:
   explicit Agent(AgentOptions options)
-      : clock_(/*catches_hangups=*/options.has_key_file),
-        daemon_(swarm::find_program("earshotd")),
+      : daemon_(swarm::find_program("earshotd")),
         hello_(make_hello(options, clock_.offset(), key_box_)),
         folder_(
             options.out.empty() ? scratch_.emplace().path() : std::filesystem::path(options.out),
@@ -104,7 +103,7 @@ class Agent {
       }
     }
     clock_.sleep_until(clock_.now());  // Counts signals.
-    if (clock_.take_hangup() && daemons_) daemons_->reload_keys();
+    if (clock_.take_hangup() && daemons_) daemons_->pass_on_hangup();
     const Time now = driver::monotonic_now();
     if (now < next_round_ || !daemons_) return;
     next_round_ = now + kRoundPeriod / 2;

@@ -4,6 +4,7 @@
 
 #include <csignal>
 #include <cstdlib>
+#include <tuple>
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
@@ -11,6 +12,7 @@
 #include "tools/agent/agent.h"
 #include "tools/bake/bake.h"
 #include "tools/swarm/process.h"
+#include "tools/swarm/run_clock.h"
 #include "tools/swarm/tell.h"
 
 namespace earshot::agent {
@@ -46,7 +48,7 @@ void declare_crew(flags::Command& command, AgentOptions& options) {
       });
   command.flag("key-file", "FILE", "The world's key. SIGHUP is passed on to the peers", "",
                [&](Text text) {
-                 options.has_key_file = !keys::read_file(text).empty();
+                 std::ignore = keys::read_file(text);  // A bad file stops us, not each peer.
                  crew.daemon_flags.push_back(fmt::format("--key-file={}", text));
                });
   command.flag("interface", "NAME",
@@ -91,6 +93,7 @@ void check(const AgentOptions& options) {
 }  // namespace
 
 int run_host(const flags::Args& args) {
+  swarm::hold_hangups();
   AgentOptions options{.crew = {.daemon_flags = {"--walk=waypoint", "--seed=1"}},
                        .interface = "lo"};
   options.settings.walk = WalkKind::kWaypoint;

@@ -90,8 +90,9 @@ std::string Shipper::take(const std::filesystem::path& path, std::uint64_t& sent
                           bool to_the_end) const {
   const driver::Descriptor file(open(path.c_str(), O_RDWR | O_CLOEXEC));
   struct stat status {};
-  if (fstat(file.get(), &status) != 0 || static_cast<std::uint64_t>(status.st_size) <= sent)
-    return {};
+  if (fstat(file.get(), &status) != 0) return {};
+  if (static_cast<std::uint64_t>(status.st_size) < sent) sent = 0;  // It has been rotated.
+  if (static_cast<std::uint64_t>(status.st_size) == sent) return {};
   std::string text(std::min(static_cast<std::uint64_t>(status.st_size) - sent, kMaxChunkBytes),
                    '\0');
   const ssize_t size = pread(file.get(), text.data(), text.size(), static_cast<off_t>(sent));

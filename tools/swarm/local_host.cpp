@@ -28,6 +28,7 @@ std::optional<Host::Ready> read_ready(std::size_t index, const std::filesystem::
 
 LocalHost::LocalHost(std::filesystem::path daemon, const run::RunFolder& folder, Spawning how)
     : daemon_(std::move(daemon)), folder_(folder), how_(how) {
+  how_.holds_hangups = true;
   std::filesystem::create_directories(folder_.peer_output(0).parent_path());
   std::signal(SIGCHLD, SIG_DFL);  // If our parent left it ignored, no exit would be reported.
 }
@@ -59,10 +60,8 @@ void LocalHost::stop(std::size_t index) {
 
 void LocalHost::kill(std::size_t index) { ::kill(children_.at(index), SIGKILL); }
 
-void LocalHost::reload_keys() {
-  for (const auto& [index, child] : children_) {
-    if (!unready_.contains(index)) ::kill(child, SIGHUP);
-  }
+void LocalHost::pass_on_hangup() {
+  for (const auto& [index, child] : children_) ::kill(child, SIGHUP);
 }
 
 Host::News LocalHost::poll() {

@@ -24,8 +24,7 @@ class LocalHost final : public Host {
   void start(std::size_t index, std::vector<std::string> args) override;
   void stop(std::size_t index) override;
   void kill(std::size_t index) override;
-  /// Of the daemons that are ready. The others have yet to read theirs.
-  void reload_keys();
+  void pass_on_hangup();
   [[nodiscard]] News poll() override;
   [[nodiscard]] std::optional<double> memory(std::size_t index) const override;
   void announce_second_zero(Time second_zero) override;

@@ -56,9 +56,10 @@ void raise_limit(int resource, std::size_t peers, std::string_view what, char ul
   std::signal(SIGTERM, SIG_DFL);
   prctl(PR_SET_PDEATHSIG, SIGTERM);
   if (getppid() != parent) _exit(kCannotRun);
-  sigset_t none;
-  sigemptyset(&none);
-  sigprocmask(SIG_SETMASK, &none, nullptr);
+  sigset_t held;
+  sigemptyset(&held);
+  if (how.holds_hangups) sigaddset(&held, SIGHUP);
+  sigprocmask(SIG_SETMASK, &held, nullptr);
   prctl(PR_SET_TIMERSLACK, std::chrono::nanoseconds(how.timer_slack).count());
 
   dup2(how.talk >= 0 ? how.talk : how.errors, STDOUT_FILENO);

@@ -31,6 +31,7 @@ struct Spawning {
   int talk = -1;    // Its stdin and stdout. Without this it reads nothing, and prints to stderr.
   int niceness = 0;
   Duration timer_slack{};
+  bool holds_hangups = false;  // SIGHUP waits until the program can take it.
 };
 
 /// For one of so many daemons on a machine. A crowd of them must not starve the launcher, and saves

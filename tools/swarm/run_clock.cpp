@@ -6,12 +6,31 @@
 
 namespace earshot::swarm {
 
-RunClock::RunClock(bool catches_hangups)
-    : offset_(driver::wall_now() - driver::monotonic_now().time_since_epoch()) {
+namespace {
+
+bool holds_hangups = false;
+
+bool ignores_hangups() {
+  struct sigaction action {};
+  sigaction(SIGHUP, nullptr, &action);
+  return action.sa_handler == SIG_IGN;
+}
+
+}  // namespace
+
+void hold_hangups() {
+  sigset_t hangup;
+  sigemptyset(&hangup);
+  sigaddset(&hangup, SIGHUP);
+  sigprocmask(SIG_BLOCK, &hangup, nullptr);
+  holds_hangups = true;
+}
+
+RunClock::RunClock() : offset_(driver::wall_now() - driver::monotonic_now().time_since_epoch()) {
   sigemptyset(&signals_);
   sigaddset(&signals_, SIGINT);
   sigaddset(&signals_, SIGTERM);
-  if (catches_hangups) sigaddset(&signals_, SIGHUP);
+  if (holds_hangups || !ignores_hangups()) sigaddset(&signals_, SIGHUP);
   sigprocmask(SIG_BLOCK, &signals_, &previous_mask_);
 }
 
@@ -27,8 +46,13 @@ void RunClock::sleep_until(Time time) {
   const std::int64_t wait_us = std::max(time - now(), Duration::zero()).count();
   const timespec wait{.tv_sec = wait_us / 1'000'000, .tv_nsec = wait_us % 1'000'000 * 1000};
   const int signal = sigtimedwait(&signals_, nullptr, &wait);
-  if (signal == SIGHUP) {
+  if (signal == SIGHUP && holds_hangups) {
     has_hangup_ = true;
+    // The lowest number comes first, so a stream of hangups would keep the others waiting.
+    sigset_t others = signals_;
+    sigdelset(&others, SIGHUP);
+    const timespec no_time{};
+    if (sigtimedwait(&others, nullptr, &no_time) > 0) ++interrupts_;
   } else if (signal > 0) {
     ++interrupts_;
   }

@@ -7,11 +7,16 @@
 
 namespace earshot::swarm {
 
+/// For a server, which SIGHUP never ends: one that comes before its RunClock waits for it, and one
+/// that comes later is lost. Call it before any thread starts.
+void hold_hangups();
+
 /// The run's clock, which is Unix time as measured once at the start, and the launcher's waiting.
-/// While it lives, SIGINT and SIGTERM are counted and do not end the process.
+/// While it lives, SIGINT and SIGTERM are counted and do not end the process. So is SIGHUP, but
+/// under nohup or after hold_hangups().
 class RunClock {
  public:
-  explicit RunClock(bool catches_hangups = false);
+  RunClock();
   ~RunClock();
   RunClock(const RunClock&) = delete;
   RunClock& operator=(const RunClock&) = delete;
@@ -25,7 +30,7 @@ class RunClock {
   void sleep_until(Time time);
 
   [[nodiscard]] int interrupts() const { return interrupts_; }
-  /// Whether SIGHUP has come since the last call.
+  /// After hold_hangups(): whether SIGHUP has come since the last call.
   [[nodiscard]] bool take_hangup() { return std::exchange(has_hangup_, false); }
 
  private:

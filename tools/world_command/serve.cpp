@@ -45,7 +45,7 @@ void reload_keys(Server& server, const std::string& file) {
 
 void serve(const ServerConfig& config, store::Store& store, driver::UdpSocket& socket,
            const Serving& serving) {
-  swarm::RunClock clock(/*catches_hangups=*/!serving.key_file.empty());
+  swarm::RunClock clock;
   Server server(config, store);
   ServerLog lines(server, driver::monotonic_now(), serving.swarm_clock.value_or(clock.offset()),
                   serving.swarm_clock.has_value());
@@ -68,7 +68,7 @@ void serve(const ServerConfig& config, store::Store& store, driver::UdpSocket& s
     poll(&watched, 1, Server::kTick / 1ms);
     clock.sleep_until(clock.now());  // Counts signals.
     is_last = clock.interrupts() > 0;
-    if (clock.take_hangup()) reload_keys(server, serving.key_file);
+    if (clock.take_hangup() && !serving.key_file.empty()) reload_keys(server, serving.key_file);
 
     const auto send = [&] {
       outgoing.clear();

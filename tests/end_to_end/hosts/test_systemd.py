@@ -1,0 +1,122 @@
+"""cmake/earshotd@.service, under this machine's systemd in a container with no network."""
+
+import json
+import shutil
+import tarfile
+from pathlib import Path
+
+import pytest
+from docker_support import need_docker
+from support import BUILD, ROOT, attempt, need, run, wait_until
+
+UNIT = "earshotd@lobby"
+
+
+class Machine:
+    def __init__(self, container):
+        self.container = container
+
+    def run(self, script):
+        return run("docker", "exec", self.container, "sh", "-ec", script).strip()
+
+    def can(self, script):
+        return attempt("docker", "exec", self.container, "sh", "-ec", script).returncode == 0
+
+    def show(self, name):
+        return self.run(f"systemctl show --value --property={name} {UNIT}")
+
+    def says(self, text, times=1):
+        wait_until(lambda: self.run("cat /run/output").count(text) >= times)
+
+    def admits(self, flags):
+        return self.can(f"""
+            earshotd --join 127.0.0.1:7000 --join-timeout 2 {flags} --control /run/guest.sock &
+            until earshot ctl /run/guest.sock stats | grep -q joined; do kill -0 $!; done
+            kill $!; wait""")
+
+
+@pytest.fixture
+def machine():
+    need_docker()
+    need("systemctl")
+    root = Path("root")
+    units = root / "units"
+    (units / f"{UNIT}.service.d").mkdir(parents=True)
+    for folder in ("etc/earshot", "tmp", "var/tmp"):
+        (root / folder).mkdir(parents=True)
+    for name in ("bin", "sbin", "lib", "lib64"):
+        (root / name).symlink_to(f"usr/{name}")
+    (root / "etc/passwd").write_text("root:x:0:0::/:/bin/sh\n")
+    # No other unit is there, so systemd sets up nothing else.
+    shutil.copy(ROOT / "cmake/earshotd@.service", units)
+    for target in ("sysinit", "basic"):
+        (units / f"{target}.target").write_text("[Unit]\nDefaultDependencies=no\n")
+    (units / f"{UNIT}.service.d/output.conf").write_text(
+        "[Service]\nStandardOutput=append:/run/output\n"
+    )
+    with tarfile.open("root.tar", "w") as archive:
+        archive.add(root, ".")
+    image = run("docker", "import", "root.tar").strip()
+    container = run(
+        *["docker", "run", "--detach", "--network=none", "--cgroupns=private", "--tmpfs=/run"],
+        *["--cap-add=SYS_ADMIN", "--security-opt=apparmor=unconfined"],
+        *["--volume=/usr:/usr:ro", f"--volume={BUILD}/bin:/usr/local/bin:ro"],
+        *["--env=container=docker", "--env=SYSTEMD_UNIT_PATH=/units", image, "sh", "-ec"],
+        "umount -R /sys/fs/cgroup; mount -t cgroup2 none /sys/fs/cgroup;"
+        "exec /lib/systemd/systemd --unit=basic.target",
+    ).strip()
+    machine = Machine(container)
+    try:
+        wait_until(lambda: machine.can("systemctl is-active basic.target"), patience=20)
+        machine.run("""echo 'listen = "127.0.0.1:7000"' >/etc/earshot/lobby.toml""")
+        yield machine
+    finally:
+        print(attempt("docker", "exec", container, "cat", "/run/output").stdout)
+        attempt("docker", "rm", "--force", container)
+        attempt("docker", "rmi", image)
+
+
+def test_a_key_that_only_root_can_read_changes_by_reload(machine):
+    key = "/etc/earshot/lobby.key"
+    machine.run(f"earshot keygen {key}; cp {key} /old.key; systemctl start {UNIT}")
+    machine.says("ready")
+    process = machine.show("MainPID")
+    assert machine.run(f"stat -c '%u %a' {key}") == "0 600"
+    assert machine.run(f"stat -c %u /proc/{process}") != "0"
+    assert machine.admits("--key-file /old.key") and not machine.admits("")
+
+    for count, step in enumerate(["add", "use", "drop"], start=1):
+        machine.run(f"earshot keygen {key} --rotate {step}; systemctl reload {UNIT}")
+        machine.says("keys in use", count)
+    assert machine.admits(f"--key-file {key}") and not machine.admits("--key-file /old.key")
+
+    assert not machine.can(f"mv {key} /new.key; systemctl reload {UNIT}")
+    assert machine.admits("--key-file /new.key")
+    assert machine.show("MainPID") == process
+    machine.run(f"systemctl stop {UNIT}")
+    assert machine.run("find /run -name '*.key'") == ""
+
+
+def test_a_public_peer_reloads_its_log_and_says_that_a_new_key_needs_a_restart(machine):
+    log = "/var/log/earshot-lobby/log"
+    machine.run(f"""echo 'log = "{log}"' >>/etc/earshot/lobby.toml""")
+    machine.run(f"systemctl start {UNIT}; systemctl reload {UNIT}")
+    machine.says("ready")
+    machine.run(f"mv {log} {log}.1; systemctl reload {UNIT}")
+    wait_until(lambda: machine.can(f"test -s {log}"))
+    stats = json.loads(machine.run("earshot ctl /run/earshot-lobby/control.sock stats"))
+    assert stats["stats"]["status"] == "joined"
+    assert not machine.can(f"earshot keygen /etc/earshot/lobby.key; systemctl reload {UNIT}")
+    machine.says("needs a restart")
+
+
+def test_a_name_is_waited_for_and_a_bad_config_is_not(machine):
+    machine.run(f"""
+        echo 'listen = "later.invalid:7000"' >/etc/earshot/lobby.toml
+        systemctl start {UNIT}""")
+    machine.says("cannot look up")
+    machine.run("echo 127.0.0.1 later.invalid >>/etc/hosts")
+    machine.says("ready")
+    machine.run(f"echo 'rate = 0' >/etc/earshot/lobby.toml; systemctl restart {UNIT}")
+    wait_until(lambda: machine.show("ActiveState") == "failed")
+    assert machine.show("ExecMainStatus") == "2"
