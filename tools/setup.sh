@@ -34,7 +34,7 @@ test_packages=(
 game_packages=(fonts-dejavu-core libsdl2-dev libsdl2-ttf-dev)
 heavy_packages=(
   dpkg-dev file git godot3-server iproute2 python3-setuptools python3-venv python3-wheel xdotool xvfb
-  conntrack nftables
+  conntrack nftables systemd
   chromium chromium-driver debootstrap munge prometheus python3-selenium slurm-client slurmctld slurmd
 )
 command -v docker >/dev/null || heavy_packages+=(docker.io)

@@ -14,6 +14,7 @@
 #include "tools/run/run_folder.h"
 #include "tools/scenario/option_table.h"
 #include "tools/store/object_files.h"
+#include "tools/swarm/run_clock.h"
 #include "tools/world_command/serve.h"
 
 namespace earshot::world {
@@ -126,6 +127,7 @@ int run_world(const flags::Args& args) {
   command.example("earshot world --store world.db --export backup.jsonl");
   if (!command.parse(args)) return 0;
   check(orders);
+  if (orders.listen) swarm::hold_hangups();
   std::signal(SIGXFSZ, SIG_IGN);  // A quota must fail a write, not end the server.
 
   // What can be refused comes first, so that a mistake leaves no new store behind.
