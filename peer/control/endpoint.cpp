@@ -37,10 +37,10 @@ Endpoint tcp_endpoint(std::string_view flag, std::string_view text) {
   if (name.host == "localhost") name.host = "127.0.0.1";
   const auto host = name.numeric();
   if (!host || !host->is_loopback()) {
-    throw InputError(
-        fmt::format("{}: {} is not a loopback address; the control socket has no password, so use "
-                    "127.0.0.1:PORT, [::1]:PORT or a path",
-                    flag, name.host));
+    throw InputError(fmt::format(
+        "{}: {} is not a loopback address; the control socket is for this host alone, so use "
+        "127.0.0.1:PORT, [::1]:PORT or a path",
+        flag, name.host));
   }
   const driver::SocketAddress address = driver::to_socket_address(*host, false);
   return make_endpoint(text, &address, address.size());

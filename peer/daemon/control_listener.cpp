@@ -7,8 +7,10 @@
 
 #include <cerrno>
 #include <cstring>
+#include <system_error>
 
 #include "common/base/errors.h"
+#include "peer/daemon/socket_owner.h"
 #include "peer/driver/socket_address.h"
 
 namespace earshot::daemon {
@@ -32,8 +34,10 @@ ino_t inode_of(const std::string& path) {
 
 }  // namespace
 
-ControlListener::ControlListener(control::Endpoint endpoint)
-    : endpoint_(std::move(endpoint)), socket_(open_stream(endpoint_.storage.ss_family)) {
+ControlListener::ControlListener(control::Endpoint endpoint, bool serves_any_user)
+    : endpoint_(std::move(endpoint)),
+      serves_any_user_(serves_any_user),
+      socket_(open_stream(endpoint_.storage.ss_family)) {
   if (!socket_) fail(errno);
   if (endpoint_.is_path()) {
     bind_path();
@@ -64,10 +68,26 @@ driver::Descriptor ControlListener::accept_client() const {
   return client;
 }
 
+std::string ControlListener::objection_to(const driver::Descriptor& client) const {
+  if (serves_any_user_ || endpoint_.is_path()) return "";
+  std::string cause;
+  try {
+    const std::optional<uid_t> owner = owner_of_other_end(client.get());
+    if (owner == geteuid()) return "";
+    cause = owner ? fmt::format("this client is of user {}", *owner)
+                  : "this client's user is unknown, as when it hangs up before the first reply";
+  } catch (const std::system_error& error) {
+    cause = fmt::format("the system does not tell this client's user ({})", error.what());
+  }
+  return fmt::format(
+      "the control socket serves only user {}, and {}; --control-any-user opens it to all",
+      geteuid(), cause);
+}
+
 void ControlListener::bind_path() {
   remove_stale_socket();
-  // The file is born with mode 0600, so there is no moment at which others could connect.
-  const mode_t mask = umask(0177);
+  // The file is born with its mode, so there is no moment at which others could connect.
+  const mode_t mask = umask(serves_any_user_ ? 0111 : 0177);
   const int error = bind(socket_.get(), endpoint_.address(), endpoint_.size) == 0 ? 0 : errno;
   umask(mask);
   if (error != 0) fail(error);

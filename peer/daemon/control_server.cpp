@@ -1,6 +1,7 @@
 #include "peer/daemon/control_server.h"
 
 #include <fmt/core.h>
+#include <netinet/in.h>
 #include <poll.h>
 
 #include <algorithm>
@@ -14,12 +15,35 @@
 
 #include "peer/control/conversation.h"
 #include "peer/daemon/diagnostics.h"
+#include "peer/daemon/socket_owner.h"
+#include "peer/driver/clock.h"
 
 namespace earshot::daemon {
 namespace {
 
+constexpr Duration kWarningPeriod = std::chrono::minutes(1);
+
+void turn_away(const driver::Descriptor& socket, const std::string& reason) {
+  const std::string line = control::error_reply(reason) + '\n';
+  send(socket.get(), line.data(), line.size(), MSG_DONTWAIT);
+}
+
+// Over TCP, a client that has died looks like one that has only closed its sending side.
+bool is_orphaned_tcp(int socket) {
+  int protocol = 0;
+  socklen_t size = sizeof(protocol);
+  getsockopt(socket, SOL_SOCKET, SO_PROTOCOL, &protocol, &size);
+  try {
+    return protocol == IPPROTO_TCP && !owner_of_other_end(socket);
+  } catch (const std::system_error&) {
+    return false;  // The next write tells.
+  }
+}
+
+}  // namespace
+
 // A pending read, write or turn holds a reference to it.
-class Client : public std::enable_shared_from_this<Client> {
+class ControlServer::Client : public std::enable_shared_from_this<Client> {
  public:
   Client(asio::io_context& io, driver::Descriptor socket, control::Peer& peer)
       : descriptor_(socket.get()), socket_(io, socket.release()), conversation_(peer) {}
@@ -63,7 +87,7 @@ class Client : public std::enable_shared_from_this<Client> {
 
   [[nodiscard]] bool has_hung_up() const {
     pollfd watched{.fd = descriptor_};
-    return ended_ && ::poll(&watched, 1, 0) > 0;
+    return ended_ && (::poll(&watched, 1, 0) > 0 || is_orphaned_tcp(descriptor_));
   }
 
   void close() {
@@ -124,23 +148,15 @@ class Client : public std::enable_shared_from_this<Client> {
   bool deaf_ = false;
 };
 
-}  // namespace
-
 class ControlServer::Acceptor {
  public:
-  Acceptor(asio::io_context& io, const ControlListener& listener, control::Peer& peer)
-      : io_(io), listener_(listener), peer_(peer), watch_(io, listener.descriptor()), pause_(io) {
+  Acceptor(asio::io_context& io, const ControlListener& listener, ControlServer& server)
+      : listener_(listener), server_(server), watch_(io, listener.descriptor()), pause_(io) {
     wait();
   }
   ~Acceptor() { watch_.release(); }
   Acceptor(const Acceptor&) = delete;
   Acceptor& operator=(const Acceptor&) = delete;
-
-  [[nodiscard]] const std::vector<std::shared_ptr<Client>>& clients() {
-    std::erase_if(clients_,
-                  [](const auto& client) { return client.use_count() == 1 && !client->listens(); });
-    return clients_;
-  }
 
  private:
   void wait() {
@@ -165,38 +181,51 @@ class ControlServer::Acceptor {
   }
 
   void admit(driver::Descriptor socket) {
-    if (clients().size() == kMaxClients) {
-      const std::string line =
-          control::error_reply(fmt::format("at most {} clients at a time", kMaxClients)) + '\n';
-      send(socket.get(), line.data(), line.size(), MSG_DONTWAIT);
-      return;
+    const std::string objection = listener_.objection_to(socket);
+    if (objection.empty()) return server_.admit(std::move(socket));
+    turn_away(socket, objection);
+    if (const Time now = driver::monotonic_now(); now - warned_ >= kWarningPeriod) {
+      warned_ = now;
+      warn(objection);
     }
-    const auto client = std::make_shared<Client>(io_, std::move(socket), peer_);
-    clients_.push_back(client);
-    client->read();
   }
 
-  asio::io_context& io_;
   const ControlListener& listener_;
-  control::Peer& peer_;
+  ControlServer& server_;
   asio::posix::stream_descriptor watch_;
   asio::steady_timer pause_;
-  std::vector<std::shared_ptr<Client>> clients_;
+  Time warned_ = kLongAgo;
 };
 
-ControlServer::ControlServer(asio::io_context& io, const ControlListener& listener,
-                             control::Peer& peer)
-    : acceptor_(std::make_unique<Acceptor>(io, listener, peer)) {}
+ControlServer::ControlServer(asio::io_context& io, control::Peer& peer) : io_(io), peer_(peer) {}
 
 ControlServer::~ControlServer() = default;
 
-bool ControlServer::has_subscribers() const {
-  return std::ranges::any_of(acceptor_->clients(), &Client::subscribed);
+void ControlServer::listen(const ControlListener& listener) {
+  acceptor_ = std::make_unique<Acceptor>(io_, listener, *this);
+}
+
+void ControlServer::admit(driver::Descriptor socket) {
+  if (clients().size() == kMaxClients) {
+    return turn_away(socket, fmt::format("at most {} clients at a time", kMaxClients));
+  }
+  clients_.emplace_back(std::make_shared<Client>(io_, std::move(socket), peer_))->read();
+  has_had_clients_ = true;
+}
+
+const std::vector<std::shared_ptr<ControlServer::Client>>& ControlServer::clients() {
+  std::erase_if(clients_,
+                [](const auto& client) { return client.use_count() == 1 && !client->listens(); });
+  return clients_;
+}
+
+bool ControlServer::has_subscribers() {
+  return std::ranges::any_of(clients(), &Client::subscribed);
 }
 
 void ControlServer::report(std::span<const Event> events,
                            std::span<const objects::Outcome> outcomes) {
-  for (const auto& client : acceptor_->clients()) {
+  for (const auto& client : clients()) {
     client->report(events);
     client->report(outcomes);
   }

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <memory>
 #include <span>
+#include <vector>
 
 #include "peer/control/commands.h"
 #include "peer/daemon/control_listener.h"
@@ -26,17 +27,33 @@ class ControlServer {
   /// With this many bytes of replies and events unread, a client is cut off.
   static constexpr std::size_t kMaxEventBacklogBytes = std::size_t{16} << 20U;
 
-  ControlServer(asio::io_context& io, const ControlListener& listener, control::Peer& peer);
+  ControlServer(asio::io_context& io, control::Peer& peer);
   ~ControlServer();
   ControlServer(const ControlServer&) = delete;
   ControlServer& operator=(const ControlServer&) = delete;
 
-  [[nodiscard]] bool has_subscribers() const;
+  /// The listener must outlive this.
+  void listen(const ControlListener& listener);
+  /// Serves a connected socket.
+  void admit(driver::Descriptor socket);
+
+  [[nodiscard]] bool has_clients() { return !clients().empty(); }
+  [[nodiscard]] bool has_had_clients() const { return has_had_clients_; }
+  [[nodiscard]] bool has_subscribers();
   /// Call after each tick.
   void report(std::span<const Event> events, std::span<const objects::Outcome> outcomes);
 
  private:
   class Acceptor;
+  class Client;
+
+  /// Those that have not gone.
+  [[nodiscard]] const std::vector<std::shared_ptr<Client>>& clients();
+
+  asio::io_context& io_;
+  control::Peer& peer_;
+  std::vector<std::shared_ptr<Client>> clients_;
+  bool has_had_clients_ = false;
   std::unique_ptr<Acceptor> acceptor_;
 };
 

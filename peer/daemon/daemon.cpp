@@ -45,7 +45,8 @@ Daemon::Daemon(const Options& options)
               .clock_offset = member_.clock_offset(),
               .for_scoring = options.membership.index.has_value()}),
       watchdog_(driver_, options.join_timeout) {
-  if (options.control) listener_.emplace(*options.control);
+  if (options.control.endpoint)
+    listener_.emplace(*options.control.endpoint, options.control.any_user);
   if (options.metrics) metrics_.emplace("--metrics", *options.metrics);
   if (!options.log_file.empty()) log_.emplace(log_path(options.log_file, driver_.node().id()));
 }

@@ -1,11 +1,14 @@
 #include "peer/daemon/event_loop.h"
 
+#include <fmt/core.h>
+
 #include <asio/io_context.hpp>
 #include <asio/posix/stream_descriptor.hpp>
 #include <asio/signal_set.hpp>
 #include <csignal>
 
 #include "peer/daemon/control_server.h"
+#include "peer/daemon/diagnostics.h"
 #include "peer/daemon/metrics_page.h"
 #include "peer/daemon/metrics_server.h"
 #include "peer/driver/clock.h"
@@ -13,12 +16,19 @@
 namespace earshot::daemon {
 namespace {
 
+// A game may die between starting us and connecting.
+constexpr Duration kFirstClientPatience = std::chrono::seconds(30);
+
 // Once the peer has joined, and but for a flood, its UDP socket is not in the loop at all: one
 // wake-up per tick costs less than half of one per datagram.
 class Ticker {
  public:
-  Ticker(asio::io_context& io, Daemon& daemon, ControlServer* server)
-      : daemon_(daemon), server_(server), io_(io), arrivals_(io) {
+  Ticker(asio::io_context& io, Daemon& daemon, ControlServer& server, bool exits_with_client)
+      : daemon_(daemon),
+        server_(server),
+        exits_with_client_(exits_with_client),
+        io_(io),
+        arrivals_(io) {
     watch_if_eager();
   }
   ~Ticker() { stop_watching(); }
@@ -48,10 +58,22 @@ class Ticker {
   }
 
   void poll() {
-    daemon_.keep_events(server_ != nullptr && server_->has_subscribers());
+    daemon_.keep_events(server_.has_subscribers());
     daemon_.poll();
-    if (server_ != nullptr) server_->report(daemon_.take_events(), daemon_.take_outcomes());
+    server_.report(daemon_.take_events(), daemon_.take_outcomes());
     watch_if_eager();
+    if (exits_with_client_) stop_if_deserted();
+  }
+
+  void stop_if_deserted() {
+    if (server_.has_clients()) return;
+    if (server_.has_had_clients()) {
+      inform("the last control client has gone");
+      io_.stop();
+    } else if (driver::monotonic_now() - started_ > kFirstClientPatience) {
+      throw std::runtime_error(fmt::format("--exit-with-client: no client came within {} s",
+                                           to_seconds(kFirstClientPatience)));
+    }
   }
 
   // The driver owns the socket.
@@ -61,7 +83,9 @@ class Ticker {
   }
 
   Daemon& daemon_;
-  ControlServer* server_;
+  ControlServer& server_;
+  bool exits_with_client_;
+  Time started_ = driver::monotonic_now();
   asio::io_context& io_;
   asio::posix::stream_descriptor arrivals_;
   bool is_waiting_ = false;
@@ -90,17 +114,19 @@ class StopSignals {
 
 }  // namespace
 
-void run_event_loop(Daemon& daemon, const std::function<void()>& ready) {
+void run_event_loop(Daemon& daemon, const ControlOptions& control,
+                    const std::function<void()>& ready) {
   asio::io_context io(ASIO_CONCURRENCY_HINT_UNSAFE_IO);
   const StopSignals signals(io);
-  std::optional<ControlServer> server;
-  if (daemon.listener()) server.emplace(io, *daemon.listener(), daemon);
+  ControlServer server(io, daemon);
+  if (daemon.listener()) server.listen(*daemon.listener());
+  if (control.first_client) server.admit(driver::Descriptor(*control.first_client));
   std::optional<MetricsServer> metrics;
   if (daemon.metrics()) {
     metrics.emplace(io, *daemon.metrics(),
                     [&] { return metrics_page(daemon, daemon.driver().node().id()); });
   }
-  Ticker ticker(io, daemon, server ? &*server : nullptr);
+  Ticker ticker(io, daemon, server, control.exit_with_client);
   ready();
   ticker.run();
 }

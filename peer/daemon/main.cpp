@@ -47,9 +47,13 @@ int run_daemon(const flags::Args& args) {
   std::signal(SIGXFSZ, SIG_IGN);
 
   Daemon daemon(*options);
-  const auto run_loop = daemon.listener() || daemon.metrics() ? run_event_loop : run_bare_loop;
+  const auto ready = [&] { announce(daemon, *options); };
   try {
-    run_loop(daemon, [&] { announce(daemon, *options); });
+    if (daemon.listener() || options->control.first_client || daemon.metrics()) {
+      run_event_loop(daemon, options->control, ready);
+    } else {
+      run_bare_loop(daemon, ready);
+    }
   } catch (const std::exception&) {
     daemon.leave();
     throw;

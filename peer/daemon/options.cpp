@@ -1,5 +1,9 @@
 #include "peer/daemon/options.h"
 
+#include <fmt/core.h>
+
+#include <climits>
+
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
 #include "common/flags/values.h"
@@ -55,18 +59,52 @@ void declare_avatar(flags::Command& command, Options& options) {
                });
 }
 
-void declare_operation(flags::Command& command, Options& options) {
-  command.heading("Control and output");
+int inherited_socket(Text text) {
+  const auto number = static_cast<int>(parse_integer_flag("--control-fd", text, 0, INT_MAX));
+  int type = 0;
+  socklen_t size = sizeof(type);
+  if (number == STDOUT_FILENO || number == STDERR_FILENO ||
+      getsockopt(number, SOL_SOCKET, SO_TYPE, &type, &size) != 0 || type != SOCK_STREAM) {
+    throw InputError(fmt::format(
+        "--control-fd {}: expected an inherited stream socket, other than stdout and stderr",
+        number));
+  }
+  return number;
+}
+
+void declare_control(flags::Command& command, ControlOptions& options) {
+  command.heading("Control");
   command.flag("control", "PATH",
                "Unix socket (mode 0600) for the game; also takes a loopback HOST:PORT", "",
-               [&](Text text) { options.control = control::parse_endpoint("--control", text); });
+               [&](Text text) { options.endpoint = control::parse_endpoint("--control", text); });
+  command.toggle("control-any-user", "Let every user of this host use the control socket",
+                 options.any_user);
+  command.flag("control-fd", "N",
+               "An inherited socket, such as one end of a socketpair, that is a control client "
+               "from the start",
+               "", [&](Text text) { options.first_client = inherited_socket(text); });
+  command.toggle("exit-with-client",
+                 "Say goodbye when the last control client has gone, or if none comes within 30 s",
+                 options.exit_with_client);
+}
+
+void declare_output(flags::Command& command, Options& options) {
+  command.heading("Output");
   command.flag("log", "FILE",
-               "Bandwidth log: a JSON line per second, appended. In a folder, it is PEER_ID.jsonl. SIGHUP opens it again",
+               "Bandwidth log: a JSON line per second, appended. In a folder, it is PEER_ID.jsonl. "
+               "SIGHUP opens it again",
                "", flags::store(options.log_file));
   command.flag("metrics", "HOST:PORT", "Serves /metrics over HTTP, for Prometheus", "",
                [&](Text text) { options.metrics = driver::parse_host_port("--metrics", text); });
   command.toggle("quiet", "Print only warnings and errors on stderr", options.quiet);
   command.config_file();
+}
+
+void check(const ControlOptions& options) {
+  if (options.any_user && !options.endpoint) throw InputError("--control-any-user needs --control");
+  if (options.exit_with_client && !options.endpoint && !options.first_client) {
+    throw InputError("--exit-with-client needs --control or --control-fd");
+  }
 }
 
 void check(const driver::DriverConfig& config) {
@@ -92,7 +130,8 @@ std::optional<Options> parse_options(const flags::Args& args) {
       "joins. SIGINT and SIGTERM make it say goodbye and exit.");
   declare_network(command, options);
   declare_avatar(command, options);
-  declare_operation(command, options);
+  declare_control(command, options.control);
+  declare_output(command, options);
   command.settings(options.driver.settings);
   member::declare_flags(command, options.membership);
   command.example("earshotd --listen 127.0.0.1:7000 --position 100,100 --control a.sock",
@@ -103,6 +142,7 @@ std::optional<Options> parse_options(const flags::Args& args) {
                   "Take IPv4 and IPv6 peers from other hosts, and keep one id");
   if (!command.parse(args)) return std::nullopt;
 
+  check(options.control);
   check(options.driver);
   bake_source_map(options.driver.settings);
   options.driver.walk_index = options.membership.index.value_or(0);

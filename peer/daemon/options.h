@@ -10,10 +10,17 @@
 
 namespace earshot::daemon {
 
+struct ControlOptions {
+  std::optional<control::Endpoint> endpoint;
+  std::optional<int> first_client;  // A connected socket that we inherited.
+  bool any_user = false;
+  bool exit_with_client = false;
+};
+
 struct Options {
   driver::DriverConfig driver;
   member::Membership membership;
-  std::optional<control::Endpoint> control;
+  ControlOptions control;
   std::optional<driver::HostPort> metrics;
   std::string log_file;
   std::optional<Duration> join_timeout;

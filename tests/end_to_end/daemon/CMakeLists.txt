@@ -7,3 +7,6 @@ find_library(EARSHOT_FAKETIME NAMES libfaketime.so.1 PATH_SUFFIXES faketime)
 if(EARSHOT_FAKETIME AND NOT EARSHOT_SANITIZE)
   target_compile_definitions(daemon_tests PRIVATE EARSHOT_FAKETIME="${EARSHOT_FAKETIME}")
 endif()
+
+earshot_pytests(test_clients.py)
+earshot_pytests(test_hangups.py)

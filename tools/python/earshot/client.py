@@ -154,6 +154,8 @@ def connect(where: _protocol.Where, timeout: float = DEFAULT_TIMEOUT) -> Client:
 def start_joined(
     executable: _protocol.Where | None, timeout: float, flags: dict[str, Flag]
 ) -> Daemon:
+    if flags.get("exit_with_client"):  # The default does that, and outlasts the client below.
+        flags = {**flags, "exit_with_client": None}
     daemon = Daemon(executable, **flags)
     end = time.monotonic() + timeout
     try:

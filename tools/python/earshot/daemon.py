@@ -4,6 +4,7 @@ import contextlib
 import os
 import selectors
 import shutil
+import socket
 import subprocess
 import tempfile
 import weakref
@@ -32,13 +33,14 @@ def _arguments(flags: Mapping[str, Flag]) -> list[str]:
     return arguments
 
 
-def _stop(process: "subprocess.Popen[bytes]", folder: Path) -> None:
+def _stop(process: "subprocess.Popen[bytes]", folder: Path, lifeline: socket.socket) -> None:
     process.terminate()
     try:
         process.wait(_PATIENCE_SECONDS)
     except subprocess.TimeoutExpired:
         process.kill()
         process.wait()
+    lifeline.close()
     shutil.rmtree(folder, ignore_errors=True)
 
 
@@ -46,7 +48,7 @@ class Daemon:
     """A running earshotd. Keywords are its flags: `max_aoi=400`, `position=(10, 20)`.
 
     The program is `executable`, or else $EARSHOTD, or else earshotd on PATH. It is stopped by
-    `stop()`, at the end of a `with` block, or when Python exits.
+    `stop()`, at the end of a `with` block, or when Python exits or is killed.
     """
 
     def __init__(self, executable: str | os.PathLike[str] | None = None, **flags: Flag) -> None:
@@ -54,18 +56,23 @@ class Daemon:
         folder = Path(tempfile.mkdtemp(prefix="earshot-"))
         self._stderr = folder / "stderr"
         self.control = str(flags.pop("control", None) or folder / "control.sock")
+        # This process is the daemon's client from before it runs, so it may die at any moment.
+        lifeline, stdin = socket.socketpair()
+        if flags.get("exit_with_client") is None:
+            flags.update(exit_with_client=True, control_fd=0)
         command = [program, *_arguments({**flags, "control": self.control})]
         try:
-            with self._stderr.open("wb") as stderr:
+            with stdin, self._stderr.open("wb") as stderr:
                 self.process = subprocess.Popen(
-                    command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=stderr
+                    command, stdin=stdin.fileno(), stdout=subprocess.PIPE, stderr=stderr
                 )
         except OSError as error:
+            lifeline.close()
             shutil.rmtree(folder)
             raise DaemonError(
                 f"cannot run {program}: {error.strerror}; put earshotd on PATH or set EARSHOTD"
             ) from error
-        self._stop = weakref.finalize(self, _stop, self.process, folder)
+        self._stop = weakref.finalize(self, _stop, self.process, folder, lifeline)
         self.peer, self.address = self._wait_until_ready()
 
     def _wait_until_ready(self) -> tuple[str, str]:

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <optional>
+
+namespace earshot::daemon {
+
+/// The user who holds the other end of a TCP connection within this host. Nothing if that end is
+/// closed, since Linux then forgets whose it was. Throws std::system_error if it cannot be asked.
+[[nodiscard]] std::optional<uid_t> owner_of_other_end(int connection);
+
+}  // namespace earshot::daemon
