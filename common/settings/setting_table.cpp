@@ -163,17 +163,17 @@ SettingSpec map_file() {
           [](const Settings& settings) { return settings.map_file; }};
 }
 
-SettingSpec map_layers() {
+SettingSpec name_list(Text name, std::vector<std::string> Settings::*field, Text help) {
   return {
-      "map-layers",
+      name,
       "A,B,...",
       Scope::kPeer,
-      "A Tiled map's layers or groups that are obstacles; by default those that evidently are",
-      [](Settings& settings, Text, Text text) {
-        settings.map_layers.clear();
-        for (const Text name : split(text, ",")) settings.map_layers.emplace_back(trim(name));
+      std::string(help),
+      [=](Settings& settings, Text, Text text) {
+        (settings.*field).clear();
+        for (const Text one : split(text, ",")) (settings.*field).emplace_back(trim(one));
       },
-      [](const Settings& settings) { return fmt::to_string(fmt::join(settings.map_layers, ",")); }};
+      [=](const Settings& settings) { return fmt::to_string(fmt::join(settings.*field, ",")); }};
 }
 
 // Peers compare maps by these, since their files may have any names.
@@ -243,7 +243,13 @@ std::vector<SettingSpec> build_table() {
              "The area of a hexagon, and the largest of a map's triangles; by default (AOI / 5) "
              "squared"),
       map_file(),
-      map_layers(),
+      name_list(
+          "map-layers", &Settings::map_layers,
+          "A Tiled map's layers or groups that are obstacles; by default those that evidently are"),
+      name_list("map-objects", &Settings::map_objects,
+                "Of a Tiled map's objects, only those of these names or classes are obstacles"),
+      name_list("map-skip", &Settings::map_skip,
+                "Leaves out a Tiled map's objects of these names or classes"),
       choice("shortcuts", kPeer, &Settings::shortcuts, {"on", "off"},
              "Whether VoroCast skips hops in a dense crowd, which the paper's does not"),
       uplink_budget(),

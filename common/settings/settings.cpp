@@ -19,6 +19,16 @@ double default_precision(const Settings& settings) {
   const double fine = std::min(settings.aoi, longest_side) / kLeastStepsPerAoi;
   double precision = std::ldexp(1.0, std::ilogb(fine));
   while (longest_side / precision > kMaxCoordinate) precision *= 2;
+  // Any coarser, and rounding alone would put avatars into the wrong views.
+  constexpr double kFewestStepsPerAoi = 32;
+  if (precision * kFewestStepsPerAoi > settings.max_aoi) {
+    throw InputError(
+        fmt::format("--world {:g}x{:g} is too large for --aoi {:g}: a side has at most {} steps, "
+                    "so positions would "
+                    "be rounded to {:g}; use a smaller world, or an AOI of {:g} or more",
+                    settings.world.x, settings.world.y, settings.max_aoi, kMaxCoordinate, precision,
+                    precision * kFewestStepsPerAoi));
+  }
   return precision;
 }
 
@@ -61,11 +71,17 @@ Settings complete(Settings settings) {
     throw InputError(fmt::format("--precision {} is too fine: a side of --world may have {} steps",
                                  settings.precision, kMaxCoordinate));
   }
+  if (settings.precision > settings.max_aoi) {
+    throw InputError(fmt::format("--precision {} is too coarse: one step is longer than --aoi {}",
+                                 settings.precision, settings.max_aoi));
+  }
   if (settings.tile_area == 0) settings.tile_area = default_tile_area(settings.max_aoi);
   if (settings.map_file.empty() && !settings.map) {
     if (settings.visibility >= Visibility::kRay)
       throw InputError("this --visibility looks at obstacles, so it needs a --map");
     if (!settings.map_layers.empty()) throw InputError("--map-layers needs a --map");
+    if (!settings.map_objects.empty()) throw InputError("--map-objects needs a --map");
+    if (!settings.map_skip.empty()) throw InputError("--map-skip needs a --map");
   }
   complete_interest(settings);
   return settings;

@@ -79,6 +79,8 @@ struct Settings {
   // Each peer has its own file, with the same obstacles. map::use_map() fills in the last three.
   std::string map_file;
   std::vector<std::string> map_layers;
+  std::vector<std::string> map_objects;
+  std::vector<std::string> map_skip;
   std::shared_ptr<const map::Map> map;
   std::string map_identity;
   std::string tiles_identity;

@@ -26,7 +26,7 @@ std::vector<std::string> bake_command(const Settings& settings, const std::strin
                                  "--quiet", "--out=" + out};
   for (const SettingSpec& spec : setting_table()) {
     const std::string_view name = spec.name;
-    const bool matters = name == "map-layers" || name == "tile-area" || name == "aoi" ||
+    const bool matters = name.starts_with("map-") || name == "tile-area" || name == "aoi" ||
                          name == "max-aoi" || name == "aoi-shape";
     if (matters && settings.given.contains(name))
       words.push_back(fmt::format("--{}={}", name, spec.format(settings)));

@@ -94,7 +94,7 @@ int run_collect(const flags::Args& args) {
                      from_seconds(parse_number_flag("--seconds", text, 1, scenario::kMaxSeconds));
                });
   Settings settings;
-  for (const char* name : {"map", "map-layers"}) {
+  for (const char* name : {"map", "map-layers", "map-objects", "map-skip"}) {
     command.flag(name, "VALUE", "As the hosts have it, for scoring and for the viewer", "",
                  [&settings, name](std::string_view text) { set_setting(settings, name, text); });
   }

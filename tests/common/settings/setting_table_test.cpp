@@ -44,6 +44,16 @@ TEST(Settings, PrecisionFollowsTheAoi) {
   EXPECT_EQ(complete(with({{"aoi", "3"}, {"world", "1e6x1e6"}})).precision, 1.0 / 64);
 }
 
+TEST(Settings, AWorldTooLargeForItsPrecisionIsRefused) {
+  const auto expect_refusal = [](const SettingTexts& texts, const char* cause) {
+    EXPECT_THAT([&] { return complete(with(texts)); }, ThrowsMessage<InputError>(HasSubstr(cause)));
+  };
+  expect_refusal({{"world", "1e9x1e9"}, {"aoi", "1"}},
+                 "rounded to 16; use a smaller world, or an AOI of 512");
+  expect_refusal({{"precision", "16"}, {"aoi", "1"}}, "--precision 16 is too coarse");
+  EXPECT_EQ(complete(with({{"world", "1e9x1e9"}, {"aoi", "512"}})).precision, 16);
+}
+
 TEST(Settings, AJoinerTakesTheWorldsSettings) {
   const auto world = world_settings(complete(with({{"world", "20x30"}, {"aoi", "4"}})));
   const Settings joiner = adopt_world(with({{"speed", "2"}}), world);
