@@ -1,87 +1,16 @@
 #include "peer/control/commands.h"
 
 #include <fmt/core.h>
-#include <google/protobuf/util/json_util.h>
 
 #include <cmath>
 
 #include "common/base/errors.h"
-#include "common/base/numbers.h"
 #include "common/text/text_file.h"
 #include "peer/control/output.h"
+#include "peer/control/request.h"
 
 namespace earshot::control {
 namespace {
-
-namespace protobuf = google::protobuf;
-
-// Protobuf's complaint, which may quote any amount of the line, as a short line of ASCII.
-std::string reason(const protobuf::util::Status& status) {
-  constexpr std::size_t kMaxBytes = 200;
-  std::string text(status.message());
-  text.resize(std::min({text.size(), text.find('\n'), kMaxBytes}));
-  for (char& letter : text) {
-    if (letter < ' ' || letter > '~') letter = '?';
-  }
-  return text.substr(std::min(text.find_first_not_of(": "), text.size()));
-}
-
-// Read without the schema first, so that a request with a mistake still gets its id back.
-protobuf::Struct parse_object(const std::string& line) {
-  if (!trim(line).starts_with('{')) {
-    throw InputError(R"(expected a JSON object on one line, such as {"view":{}})");
-  }
-  protobuf::Struct object;
-  const auto status = protobuf::util::JsonStringToMessage(line, &object);
-  if (status.ok()) return object;
-  const bool names_non_number =
-      line.find("NaN") != std::string::npos || line.find("Infinity") != std::string::npos;
-  throw InputError(fmt::format("not valid JSON: {}{}", reason(status),
-                               names_non_number ? " JSON has no NaN or Infinity." : ""));
-}
-
-std::string id_of(const protobuf::Struct& object) {
-  const auto id = object.fields().find("id");
-  if (id == object.fields().end() || id->second.has_null_value()) return {};
-  if (!id->second.has_number_value() && !id->second.has_string_value()) {
-    throw InputError("id must be a number or a string");
-  }
-  return print(id->second);
-}
-
-// JavaScript writes NaN as null, which Protobuf would read as 0.
-void reject_null_coordinates(const protobuf::Struct& object) {
-  for (const auto& [name, value] : object.fields()) {
-    if (value.has_null_value() && (name == "x" || name == "y")) {
-      throw InputError(fmt::format("{} must be a number, not null", name));
-    }
-    if (value.has_struct_value()) reject_null_coordinates(value.struct_value());
-  }
-}
-
-Request parse_request(const std::string& line, const protobuf::Struct& object) {
-  int commands = 0;
-  for (const auto& [name, value] : object.fields()) {
-    if (name == "id") continue;
-    if (Request::descriptor()->FindFieldByCamelcaseName(name) == nullptr &&
-        Request::descriptor()->FindFieldByName(name) == nullptr) {
-      throw InputError(fmt::format("unknown command {}", text::excerpt(name)));
-    }
-    if (!value.has_struct_value()) {
-      throw InputError(fmt::format(R"({0} takes an object, as in {{"{0}":{{}}}})", name));
-    }
-    ++commands;
-  }
-  if (commands != 1) {
-    throw InputError(fmt::format("a request holds one command, and this one has {}", commands));
-  }
-  reject_null_coordinates(object);
-  Request request;
-  const auto status = protobuf::util::JsonStringToMessage(line, &request);
-  if (status.ok()) return request;
-  const bool is_about_bytes = status.message().find("TYPE_BYTES") != std::string::npos;
-  throw InputError(is_about_bytes ? "data must be a string in base64" : reason(status));
-}
 
 void require_finite(std::string_view name, const Vector& vector) {
   if (std::isfinite(vector.x()) && std::isfinite(vector.y())) return;
@@ -176,10 +105,7 @@ Answer answer(std::string_view line, Peer& peer) {
   Answer answer;
   Reply reply;
   try {
-    const std::string json(line);
-    const protobuf::Struct object = parse_object(json);
-    answer.id = id_of(object);
-    carry_out(parse_request(json, object), peer, reply, answer);
+    carry_out(parse_request(line, answer.id), peer, reply, answer);
   } catch (const talk::SlowDown& error) {
     reply.mutable_error()->set_message(error.what());
     reply.mutable_error()->set_slow_down(true);

@@ -236,6 +236,32 @@ TEST_F(Control, SaysWhatIsWrongAndCarriesOn) {
   EXPECT_TRUE(ask(R"({"view":{}})").contains("view"));
 }
 
+TEST_F(Control, TakesNullForUnset) {
+  EXPECT_EQ(
+      send(
+          R"({"id":null,"view":null,"move":{"position":{"x":1,"y":2},"velocity":null,"height":null,"heading":null}})"
+          "\n"),
+      "{\"ok\":{}}\n");
+  EXPECT_EQ(peer.pose.height, std::nullopt);
+  EXPECT_EQ(peer.pose.heading, std::nullopt);
+  send(R"({"changeObject":{"id":7,"version":2,"position":null,"data":null}})"
+       "\n");
+  EXPECT_EQ(peer.changes.at(0).position, std::nullopt);
+  EXPECT_EQ(peer.changes.at(0).data, std::nullopt);
+  EXPECT_THAT(error_of(R"({"setDoor":{"door":"gate","open":null}})"),
+              HasSubstr("needs a door and a state"));
+  EXPECT_THAT(error_of(R"({"setAoi":{"radius":null}})"), HasSubstr("needs a radius"));
+}
+
+TEST_F(Control, GivesANumericIdBackAsItWasWritten) {
+  for (const std::string id :
+       {"1000000000000000", "9007199254740993", "123456789012345678901234", "1.50", "-0", "1E3"}) {
+    EXPECT_EQ(send(R"({"setState":{"data":"aWQ1"}, "id" : )" + id + " }\n"),
+              R"({"id":)" + id + ",\"ok\":{}}\n");
+  }
+  EXPECT_EQ(ask(R"({"deleteObject":{"id":7,"bad":1},"id":8})")["id"], 8);
+}
+
 TEST_F(Control, AnswersEveryDamagedRequestWithOneLineOfJson) {
   Random random(1);
   for (int round = 0; round < 3000; ++round) {
