@@ -1,1 +1,1 @@
-earshot_library(map earshot_settings ZLIB::ZLIB)
+earshot_library(map earshot_settings earshot_text ZLIB::ZLIB)

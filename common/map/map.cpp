@@ -15,6 +15,7 @@
 #include "common/map/checks.h"
 #include "common/map/grid.h"
 #include "common/map/segment.h"
+#include "common/text/output_file.h"
 
 namespace earshot::map {
 namespace {
@@ -96,16 +97,7 @@ bool Map::is_baked(const std::filesystem::path& path) {
   return start == kMagic;
 }
 
-void Map::save(const std::filesystem::path& path) const {
-  const std::string unfinished = fmt::format("{}.{}.part", path.string(), getpid());
-  std::ofstream file(unfinished, std::ios::binary);
-  file << bytes_;
-  file.close();
-  if (file && std::rename(unfinished.c_str(), path.c_str()) == 0) return;
-  const std::string cause = std::strerror(errno);
-  std::remove(unfinished.c_str());
-  throw std::runtime_error(fmt::format("cannot write {}: {}", path.string(), cause));
-}
+void Map::save(const std::filesystem::path& path) const { text::save_file(path, bytes_); }
 
 Point Map::to_point(Vec2 position) const {
   const auto nearest = [&](double value, std::int32_t last) {

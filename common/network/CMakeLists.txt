@@ -1,1 +1,1 @@
-earshot_library(network earshot_text)
+earshot_library(network earshot_base)

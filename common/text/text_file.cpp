@@ -1,6 +1,7 @@
 #include "common/text/text_file.h"
 
 #include <fmt/core.h>
+#include <utf8.h>
 
 #include <algorithm>
 #include <array>
@@ -16,47 +17,33 @@ namespace earshot::text {
 namespace {
 
 constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
+constexpr std::string_view kLittleEndianMark = "\xFF\xFE";
+constexpr std::string_view kBigEndianMark = "\xFE\xFF";
 
-void append_utf8(std::string& out, char32_t code) {
-  constexpr std::array<char32_t, 4> kLeadBits{0x00, 0xC0, 0xE0, 0xF0};
-  const unsigned extra = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-  out += static_cast<char>(kLeadBits.at(extra) | (code >> (6 * extra)));
-  for (unsigned left = extra; left-- > 0;) {
-    out += static_cast<char>(0x80U | ((code >> (6 * left)) & 0x3FU));
-  }
+// Each appends what is sound, and is false if that is not all.
+bool append_utf8(std::string_view bytes, std::string& text) {
+  text.append(bytes.begin(), utf8::find_invalid(bytes.begin(), bytes.end()));
+  return text.size() == bytes.size();
 }
 
-std::string from_utf16(std::string_view bytes, bool big_endian) {
-  const auto unit_at = [&](std::size_t at) {
-    const char32_t first = static_cast<unsigned char>(bytes[at]);
-    const char32_t second = static_cast<unsigned char>(bytes[at + 1]);
-    return big_endian ? (first << 8U) | second : (second << 8U) | first;
-  };
-  std::string out;
+bool append_utf16(std::string_view bytes, bool is_big_endian, std::string& text) {
+  std::u16string units;
   for (std::size_t at = 0; at + 1 < bytes.size(); at += 2) {
-    char32_t code = unit_at(at);
-    if ((code & 0xFC00U) == 0xD800U && at + 3 < bytes.size()) {
-      at += 2;
-      code = 0x10000U + ((code & 0x3FFU) << 10U) + (unit_at(at) & 0x3FFU);
-    }
-    append_utf8(out, code);
+    const unsigned high = static_cast<unsigned char>(bytes[is_big_endian ? at : at + 1]);
+    const unsigned low = static_cast<unsigned char>(bytes[is_big_endian ? at + 1 : at]);
+    units += static_cast<char16_t>(high << 8U | low);
   }
-  return out;
-}
-
-// Without a mark, UTF-16 shows by the zero half of its first two characters.
-std::string to_utf8(std::string_view bytes) {
-  const auto zero_halves = [&](std::size_t half) {
-    return bytes.size() >= 4 && bytes[half] == 0 && bytes[half + 2] == 0 && bytes[1 - half] != 0;
-  };
-  if (bytes.starts_with("\xFF\xFE") || zero_halves(1)) return from_utf16(bytes, false);
-  if (bytes.starts_with("\xFE\xFF") || zero_halves(0)) return from_utf16(bytes, true);
-  return std::string(bytes);
+  try {
+    utf8::utf16to8(units.begin(), units.end(), std::back_inserter(text));
+  } catch (const utf8::exception&) {
+    return false;
+  }
+  return bytes.size() % 2 == 0;
 }
 
 }  // namespace
 
-std::string read_text_file(const std::filesystem::path& path) {
+std::string read_bytes(const std::filesystem::path& path) {
   const auto unreadable = [&] {
     return InputError(
         fmt::format("cannot read {}: {}", path.string(), std::generic_category().message(errno)));
@@ -74,54 +61,81 @@ std::string read_text_file(const std::filesystem::path& path) {
     }
   }
   if (std::ferror(file.get()) != 0) throw unreadable();
-  return decode_text(bytes, path.string());
+  return bytes;
 }
 
-std::string decode_text(std::string_view bytes, std::string_view name) {
-  if (bytes.starts_with("\x1F\x8B") || bytes.starts_with("PK\x03\x04")) {
+bool has_byte_order_mark(std::string_view bytes) {
+  return bytes.starts_with(kUtf8Mark) || bytes.starts_with(kLittleEndianMark) ||
+         bytes.starts_with(kBigEndianMark);
+}
+
+std::string decode_text(std::string_view bytes, std::string_view name, std::string_view advice) {
+  if (bytes.starts_with("\x1F\x8B") || bytes.starts_with("PK\x03\x04") ||
+      bytes.starts_with("\xD0\xCF\x11\xE0")) {
     throw InputError(fmt::format(
         "{} is compressed or a spreadsheet; unpack it, or save it as text or CSV", name));
   }
-  const std::string raw = to_utf8(bytes);
-  // DOS editors end a file with Ctrl-Z, and a crash can leave it padded with zeros.
-  std::string_view rest(raw.data(), raw.find_last_not_of(std::string_view("\0\x1A", 2)) + 1);
-  if (rest.find('\0') != std::string_view::npos) {
-    throw InputError(fmt::format("{} is not a text file", name));
-  }
+  if (bytes.starts_with(kUtf8Mark)) bytes.remove_prefix(kUtf8Mark.size());
+  const bool is_utf16 = bytes.starts_with(kLittleEndianMark) || bytes.starts_with(kBigEndianMark);
   std::string text;
-  text.reserve(rest.size());
-  while (!rest.empty()) {
-    std::size_t taken = 1;
-    if (rest.starts_with(kUtf8Mark)) {  // Joined files have one at each seam.
-      taken = kUtf8Mark.size();
-    } else if (rest.starts_with("\xC2\xA0")) {  // A no-break space.
-      taken = 2;
-      text += ' ';
-    } else if (rest.front() == '\r') {
-      const std::size_t returns = std::min(rest.find_first_not_of('\r'), rest.size());
-      if (rest.substr(returns).starts_with('\n')) {
-        taken = returns;
-      } else {
-        text.append(taken = returns, '\n');
-      }
-    } else {
-      text += rest.front();
-    }
-    rest.remove_prefix(taken);
-  }
-  return text;
+  const bool is_whole = is_utf16
+                            ? append_utf16(bytes.substr(2), bytes.starts_with(kBigEndianMark), text)
+                            : append_utf8(bytes, text);
+  const std::size_t nul = text.find('\0');
+  if (is_whole && nul == std::string::npos) return text;
+  fail_at(name, line_at(text, nul),
+          fmt::format("this is not {} text{}; {}", is_utf16 ? "UTF-16" : "UTF-8",
+                      nul == std::string::npos ? "" : ", since it holds a NUL", advice));
+}
+
+std::string read_text_file(const std::filesystem::path& path) {
+  return decode_text(read_bytes(path), path.string());
+}
+
+std::string_view take_line(std::string_view& text) {
+  const auto* const end =
+      std::ranges::find_if(text, [](char letter) { return letter == '\n' || letter == '\r'; });
+  const auto length = static_cast<std::size_t>(end - text.begin());
+  const std::string_view line =
+      text.substr(0, length + (text.substr(length).starts_with("\r\n") ? 2 : 1));
+  text.remove_prefix(line.size());
+  return line;
 }
 
 std::vector<Line> lines_of(std::string_view text) {
   std::vector<Line> lines;
-  std::size_t number = 0;
-  while (!text.empty()) {
-    const std::string_view line = text.substr(0, text.find('\n'));
-    text.remove_prefix(std::min(line.size() + 1, text.size()));
-    ++number;
-    if (!trim(line).empty()) lines.push_back({number, line});
+  for (std::size_t number = 1; !text.empty(); ++number) {
+    const std::string_view line = take_line(text);
+    if (!trim(line).empty()) {
+      lines.push_back({number, line.substr(0, line.find_last_not_of("\r\n") + 1)});
+    }
   }
   return lines;
+}
+
+std::size_t line_at(std::string_view text, std::size_t offset) {
+  std::size_t number = 1;
+  for (text = text.substr(0, offset); !text.empty();) {
+    const char last = take_line(text).back();
+    if (last == '\n' || last == '\r') ++number;
+  }
+  return number;
+}
+
+std::vector<std::string_view> words_of(std::string_view line) {
+  std::vector<std::string_view> words;
+  for (line = trim(line); !line.empty(); line = trim(line.substr(words.back().size()))) {
+    words.push_back(line.substr(0, line.find_first_of(" \t")));
+  }
+  return words;
+}
+
+std::string to_lower(std::string_view text) {
+  std::string lower(text);
+  for (char& c : lower) {
+    if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
+  }
+  return lower;
 }
 
 void fail_at(std::string_view name, std::size_t line, std::string_view problem) {

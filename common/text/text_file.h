@@ -10,21 +10,38 @@ namespace earshot::text {
 
 inline constexpr std::size_t kMaxFileBytes = std::size_t{512} << 20U;
 
-/// A user's file as plain UTF-8 with "\n" line ends, however it was saved: with a byte order mark,
-/// in UTF-16, with CRLF or CR. Throws InputError, naming the file, if it cannot be read, is not
-/// text or is larger than kMaxFileBytes.
-[[nodiscard]] std::string read_text_file(const std::filesystem::path& path);
+/// Throws InputError, naming the file, if it cannot be read or is larger than kMaxFileBytes.
+[[nodiscard]] std::string read_bytes(const std::filesystem::path& path);
 
-/// The same for bytes already read. The name is for messages.
-[[nodiscard]] std::string decode_text(std::string_view bytes, std::string_view name);
+/// UTF-8, or UTF-16 by its byte order mark, as UTF-8 without a mark. Nothing else changes, not even
+/// line ends. Throws InputError with the name, the line and the advice.
+[[nodiscard]] std::string decode_text(std::string_view bytes, std::string_view name,
+                                      std::string_view advice = "save it as UTF-8");
+
+[[nodiscard]] bool has_byte_order_mark(std::string_view bytes);
+
+/// Both of the above, for a format that is always Unicode.
+[[nodiscard]] std::string read_text_file(const std::filesystem::path& path);
 
 struct Line {
   std::size_t number = 0;  // From 1.
   std::string_view text;
 };
 
-/// The lines that are not blank.
+/// Takes the first line off the text, and gives it with its LF, CRLF or CR.
+[[nodiscard]] std::string_view take_line(std::string_view& text);
+
+/// The lines that are not blank, without their ends.
 [[nodiscard]] std::vector<Line> lines_of(std::string_view text);
+
+/// The number of the line that holds this byte.
+[[nodiscard]] std::size_t line_at(std::string_view text, std::size_t offset);
+
+/// What stands between spaces and tabs.
+[[nodiscard]] std::vector<std::string_view> words_of(std::string_view line);
+
+/// Only ASCII letters change.
+[[nodiscard]] std::string to_lower(std::string_view text);
 
 /// Throws InputError with the message "NAME:LINE: PROBLEM".
 [[noreturn]] void fail_at(std::string_view name, std::size_t line, std::string_view problem);

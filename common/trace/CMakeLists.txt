@@ -1,1 +1,1 @@
-earshot_library(trace earshot_movement earshot_text)
+earshot_library(trace earshot_movement earshot_table)

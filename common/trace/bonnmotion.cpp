@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/base/numbers.h"
-#include "common/text/table.h"
+#include "common/text/text_file.h"
 #include "common/trace/formats.h"
 
 namespace earshot::trace {
@@ -29,7 +29,7 @@ struct Waypoints {
 
 Waypoints parse_waypoints(std::string_view line, std::size_t stride) {
   std::vector<double> values;
-  for (const std::string_view word : text::Table::split_cells(line, ' ')) {
+  for (const std::string_view word : text::words_of(line)) {
     const auto value = parse_number(word);
     if (!value) return {{}, "expected a number, got " + text::excerpt(word)};
     values.push_back(*value);
@@ -57,7 +57,8 @@ bool looks_like_bonnmotion(std::string_view content, std::string_view name) {
   const std::size_t stride = values_per_waypoint(content);
   if (text::to_lower(name).ends_with(".movements") || stride == 4) return true;
   std::vector<std::size_t> sizes;
-  for (const text::Line& line : node_lines(content.substr(0, content.find('\n', kSampleBytes)))) {
+  for (const text::Line& line :
+       node_lines(content.substr(0, content.find_first_of("\r\n", kSampleBytes)))) {
     sizes.push_back(parse_waypoints(line.text, stride).points.size());
   }
   // One damaged line should get this format's message, not a table's.
@@ -69,7 +70,8 @@ bool looks_like_bonnmotion(std::string_view content, std::string_view name) {
 
 Recording read_bonnmotion(std::string_view content, std::string_view name) {
   const std::size_t stride = values_per_waypoint(content);
-  Recording recording;
+  // BonnMotion writes no waypoint for a rest at either end of the scenario.
+  Recording recording{.has_fixed_nodes = true};
   for (const text::Line& line : node_lines(content)) {
     auto [points, problem] = parse_waypoints(line.text, stride);
     if (!problem.empty()) text::fail_at(name, line.number, problem);

@@ -8,7 +8,8 @@
 #include <map>
 
 #include "common/base/errors.h"
-#include "common/trace/cells.h"
+#include "common/table/cell.h"
+#include "common/trace/times.h"
 
 namespace earshot::trace {
 namespace {
@@ -25,27 +26,41 @@ struct Sample {
 
 bool is_whole(double value) { return value == std::floor(value); }
 
+// Only the order is at stake here, so any reading of an ambiguous cell will do.
+std::optional<double> rough_value(std::string_view cell) {
+  if (cell.find(':') == std::string_view::npos) {
+    const bool has_comma = cell.find(',') != std::string_view::npos;
+    const auto value = table::parse_with_mark(cell, has_comma ? ',' : '.');
+    return value ? value : table::parse_with_mark(cell, has_comma ? '.' : ',');
+  }
+  const auto moment = parse_moment(cell);
+  if (!moment) return parse_clock(cell, TimeUnit::kSeconds);
+  return moment->day_first ? moment->day_first : moment->month_first;
+}
+
 // The mean distance between a track's successive samples, or kAbsurd if these are no tracks.
-double mean_step(const text::Table& table, const Columns& columns) {
+double mean_step(const table::Table& table, const Columns& columns) {
   std::map<std::string, std::vector<Sample>> tracks;
   std::size_t rows = 0;
   std::size_t unreadable = 0;
   std::size_t backwards = 0;
   bool whole_times = true;
-  for (const text::Line& row : table.rows()) {
+  for (const table::Row& row : table.rows()) {
     if (++rows > kSampleRows) break;
     const auto cells = table.cells(row);
     if (cells.size() <= columns.y) continue;
-    const auto time = parse_time(table, cells[columns.time]);
-    const auto x = table.number(cells[columns.x]);
-    const auto y = table.number(cells[columns.y]);
-    const bool fit_for_id = is_whole(table.number(cells[columns.id]).value_or(0));
+    const auto time = rough_value(cells[columns.time]);
+    const auto x = rough_value(cells[columns.x]);
+    const auto y = rough_value(cells[columns.y]);
+    const bool fit_for_id = is_whole(rough_value(cells[columns.id]).value_or(0)) &&
+                            !parse_moment(cells[columns.id]) &&
+                            !parse_clock(cells[columns.id], TimeUnit::kSeconds);
     if (!fit_for_id) return kAbsurd;
     if (!time || !x || !y) {
       ++unreadable;
       continue;
     }
-    auto& track = tracks[normal_id(table, cells[columns.id])];
+    auto& track = tracks[normal_id(cells[columns.id])];
     backwards += !track.empty() && *time < track.back().time ? 1 : 0;
     whole_times = whole_times && is_whole(*time);
     track.push_back({*time, {*x, *y}});
@@ -65,24 +80,24 @@ double mean_step(const text::Table& table, const Columns& columns) {
 }
 
 // ETH's own annotations have the height, always 0, between x and y.
-bool has_height_before_y(const text::Table& table) {
-  return std::ranges::all_of(table.rows(), [&](const text::Line& row) {
+bool has_height_before_y(const table::Table& table) {
+  return std::ranges::all_of(table.rows(), [&](const table::Row& row) {
     const auto cells = table.cells(row);
-    return cells.size() == 8 && table.number(cells[3]) == 0.0;
+    return cells.size() == 8 && rough_value(cells[3]) == 0.0;
   });
 }
 
 // So that the user hears of a broken row, and not of a doubt that it caused.
-void check_first_row(const text::Table& table) {
-  const text::Line& row = table.rows().front();
+void check_first_row(const table::Table& table) {
+  const table::Row& row = table.rows().front();
   if (table.cells(row).size() >= 4) return;
-  table.fail(row,
-             "expected four columns (frame or time, id, x and y), got " + text::excerpt(row.text));
+  table.fail_to_split(
+      row, "expected four columns (frame or time, id, x and y), got " + text::excerpt(row.text));
 }
 
 }  // namespace
 
-Columns infer_columns(const text::Table& table) {
+Columns infer_columns(const table::Table& table) {
   check_first_row(table);
   Columns time_first;
   time_first.id = 1;

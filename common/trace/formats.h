@@ -8,7 +8,7 @@
 namespace earshot::trace {
 
 [[nodiscard]] Recording read_table(std::string_view content, std::string_view name,
-                                   const TraceOptions& options);
+                                   const TraceOptions& options, const table::Dialect& dialect);
 
 [[nodiscard]] bool looks_like_setdest(std::string_view content);
 [[nodiscard]] Recording read_setdest(std::string_view content, std::string_view name);

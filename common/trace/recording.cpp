@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "common/base/errors.h"
-#include "common/text/table.h"
+#include "common/encoding/encoding.h"
 #include "common/text/text_file.h"
 #include "common/trace/formats.h"
 
@@ -15,26 +15,33 @@ namespace {
 
 constexpr double kLargestValue = 1e12;
 
+bool has_table_flags(const TraceOptions& options) {
+  return !options.columns.empty() || options.frame_rate > 0 ||
+         options.time_unit != TimeUnit::kDetect || options.date_order != DateOrder::kDetect;
+}
+
 Format detect_format(std::string_view content, std::string_view name, const TraceOptions& options) {
   if (options.format != Format::kDetect) return options.format;
   if (looks_like_setdest(content)) return Format::kSetdest;
-  const bool as_table = !options.columns.empty() || options.frame_rate > 0;
-  return !as_table && looks_like_bonnmotion(content, name) ? Format::kBonnMotion : Format::kTable;
+  return !has_table_flags(options) && looks_like_bonnmotion(content, name) ? Format::kBonnMotion
+                                                                           : Format::kTable;
 }
 
-Recording read_format(std::string_view content, std::string_view name,
-                      const TraceOptions& options) {
+Recording read_format(std::string_view content, std::string_view name, const TraceOptions& options,
+                      const table::Dialect& dialect) {
   const Format format = detect_format(content, name, options);
-  if (format == Format::kTable) return read_table(content, name, options);
-  if (!options.columns.empty() || options.frame_rate > 0) {
+  if (format == Format::kTable) return read_table(content, name, options, dialect);
+  if (has_table_flags(options)) {
     throw InputError(
-        fmt::format("--trace-columns and --trace-fps are for tables, and {} is not one", name));
+        fmt::format("--trace-columns, --trace-fps, --trace-time-unit and --trace-date-order are "
+                    "for tables, and {} is not one",
+                    name));
   }
   return format == Format::kSetdest ? read_setdest(content, name) : read_bonnmotion(content, name);
 }
 
 void check_kind_of_file(std::string_view content, std::string_view name) {
-  const auto first = content.find_first_not_of(" \t\n");
+  const auto first = content.find_first_not_of(" \t\r\n");
   if (first == std::string_view::npos) throw InputError(fmt::format("{} is empty", name));
   if (content[first] == '{' || content[first] == '<') {
     throw InputError(fmt::format(
@@ -49,14 +56,18 @@ void check_kind_of_file(std::string_view content, std::string_view name) {
 
 }  // namespace
 
-Recording read_trace(const std::filesystem::path& path, const TraceOptions& options) {
-  return parse_trace(text::read_text_file(path), path.string(), options);
+Recording read_trace(const std::filesystem::path& path, const TraceOptions& options,
+                     const table::Dialect& dialect) {
+  return parse_trace(encoding::read_file(path, dialect.encoding), path.string(), options, dialect);
 }
 
-Recording parse_trace(std::string_view content, std::string_view name,
-                      const TraceOptions& options) {
+Recording parse_trace(std::string_view content, std::string_view name, const TraceOptions& options,
+                      const table::Dialect& dialect) {
+  if (options.frame_rate > 0 && options.time_unit != TimeUnit::kDetect) {
+    throw InputError("give --trace-fps or --trace-time-unit, not both");
+  }
   check_kind_of_file(content, name);
-  Recording recording = read_format(content, name, options);
+  Recording recording = read_format(content, name, options, dialect);
   auto& entries = recording.entries;
   for (const std::string& id : options.skipped_ids) {
     if (std::erase_if(entries, [&](const auto& entry) { return entry.id == id; }) == 0) {

@@ -22,11 +22,15 @@ struct Recording {
   std::vector<Entry> entries;
   /// Lines for the user: how the file was understood, and what was assumed.
   std::vector<std::string> notes;
+  /// The format knows no joining or leaving: before and after its track, a node rests.
+  bool has_fixed_nodes = false;
 };
 
 /// Throws InputError, naming the file and line, and the flag that would help.
-[[nodiscard]] Recording read_trace(const std::filesystem::path& path, const TraceOptions& options);
+[[nodiscard]] Recording read_trace(const std::filesystem::path& path, const TraceOptions& options,
+                                   const table::Dialect& dialect = {});
 [[nodiscard]] Recording parse_trace(std::string_view content, std::string_view name,
-                                    const TraceOptions& options);
+                                    const TraceOptions& options,
+                                    const table::Dialect& dialect = {});
 
 }  // namespace earshot::trace

@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "common/base/numbers.h"
-#include "common/text/table.h"
+#include "common/text/text_file.h"
 #include "common/trace/formats.h"
 
 namespace earshot::trace {
@@ -30,7 +30,7 @@ struct Node {
   std::vector<Order> orders;
 };
 
-Words words_of(Text line) {
+Words tcl_words(Text line) {
   constexpr Text kBetween = " \t\"{}\\";
   line = line.substr(0, line.find_first_of("#;"));
   Words words;
@@ -54,7 +54,7 @@ class Script {
 
   void read(const text::Line& line) {
     line_ = line;
-    Words words = words_of(line.text);
+    Words words = tcl_words(line.text);
     std::optional<double> seconds;
     if (words.size() >= 2 && words[1] == "at") {
       if (words.size() < 4) fail("expected $ns_ at SECONDS \"COMMAND\"");
@@ -93,7 +93,7 @@ class Script {
     // it logs changes of routes to the very end, and durations are round numbers.
     const double end = logs_routes_ && last_second_ > 0 ? round_up(last_second_)
                                                         : std::max(last_second_, last_arrival);
-    Recording recording{{}, {"read as ns-2 setdest commands"}};
+    Recording recording{{}, {"read as ns-2 setdest commands"}, /*has_fixed_nodes=*/true};
     for (const auto& [id, node] : nodes_) {
       const movement::Track& track = tracks[recording.entries.size()];
       std::vector<TrackPoint> path = track.points();

@@ -1,167 +1,159 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
+#include <array>
 #include <map>
 
 #include "common/base/numbers.h"
-#include "common/trace/cells.h"
-#include "common/trace/columns.h"
+#include "common/table/cell.h"
+#include "common/table/numbers.h"
 #include "common/trace/formats.h"
+#include "common/trace/time_column.h"
 
 namespace earshot::trace {
 namespace {
 
+using table::Row;
+using table::Table;
 using Text = std::string_view;
 
-constexpr double kAssumedFrameRate = 25;  // That of most pedestrian videos.
-
-struct Sample {
-  double time;  // In the column's own unit.
-  Vec2 position;
-  std::size_t line;
-};
-
+/// The rows that have a position, in the file's order.
 struct Samples {
-  std::map<std::pair<std::size_t, std::string>, std::vector<Sample>> by_id;  // 9 before 10.
-  std::size_t gaps = 0;  // Rows without a position.
-  bool whole_times = true;
-  bool clock_times = false;
-  double latest = 0;
+  struct Track {
+    std::size_t number = 0;
+    std::vector<std::size_t> samples;
+  };
+
+  std::vector<TimeCell> times;
+  std::vector<Vec2> positions;
+  std::map<std::pair<std::size_t, std::string>, Track> by_id;  // 9 before 10.
+  std::size_t gaps = 0;                                        // Rows without a position.
 };
 
-void add_row(Samples& samples, const text::Table& table, const Columns& columns,
-             const text::Line& row) {
-  const auto cells = table.cells(row);
+// A cell too many, or between spaces one too few, shifts the others into wrong columns.
+void check_width(const Table& table, const Columns& columns, const Row& row, table::Cells cells) {
+  while (cells.size() > columns.width && columns.width > 0 && cells.back().empty())
+    cells.pop_back();
   const std::size_t needed = std::max({columns.time, columns.id, columns.x, columns.y}) + 1;
   if (cells.size() < needed) {
-    table.fail(row, fmt::format("expected {} columns, got {} in {}", needed, cells.size(),
-                                text::excerpt(row.text)));
+    table.fail_to_split(row, fmt::format("expected {} columns, got {} in {}", needed, cells.size(),
+                                         text::excerpt(row.text)));
   }
-  const auto value = [&](Text what, std::size_t column, std::optional<double> parsed) {
-    if (parsed) return *parsed;
-    table.fail(row, fmt::format("expected {} in column {}, got {}", what, column + 1,
-                                text::excerpt(cells[column])));
-  };
-  const double time =
-      value("a frame or time", columns.time, parse_time(table, cells[columns.time]));
-  if (text::is_missing(cells[columns.x]) || text::is_missing(cells[columns.y])) {
-    ++samples.gaps;
+  const bool is_spaced = table.separator() == table::Separator::kSpace;
+  if (columns.width == 0 || cells.size() == columns.width ||
+      (cells.size() < columns.width && !is_spaced)) {
     return;
   }
-  const Vec2 position{value("a number for x", columns.x, table.number(cells[columns.x])),
-                      value("a number for y", columns.y, table.number(cells[columns.y]))};
-  std::string id = normal_id(table, cells[columns.id]);
-  if (id.empty()) table.fail(row, fmt::format("the id in column {} is empty", columns.id + 1));
-  const std::size_t id_size = id.size();
-  samples.by_id[{id_size, std::move(id)}].push_back({time, position, row.number});
-  samples.whole_times = samples.whole_times && time == std::floor(time);
-  samples.clock_times = samples.clock_times || cells[columns.time].find(':') != Text::npos;
-  samples.latest = std::max(samples.latest, time);
+  table.fail_to_split(
+      row, fmt::format("the header has {} names, and this row {} cells; quote what holds "
+                       "the separator, or give the order with --trace-columns",
+                       columns.width, cells.size()));
 }
 
-// A word that stands once among numbered ids is a row of totals or a damaged cell.
-void check_ids(const text::Table& table, const Samples& samples) {
-  const auto numbered =
-      static_cast<std::size_t>(std::ranges::count_if(samples.by_id, [](const auto& entry) {
-        return parse_number(entry.first.second).has_value();
-      }));
-  if (2 * numbered < samples.by_id.size()) return;
-  for (const auto& [id, own] : samples.by_id) {
-    if (parse_number(id.second) || (own.size() > 1 && !text::is_missing(id.second))) continue;
-    text::fail_at(table.name(), own.front().line,
-                  "expected a number as the id, like the others, got " + text::excerpt(id.second));
+Samples read_samples(const Table& table, const Columns& columns) {
+  const table::Numbers numbers(table, std::array{columns.time, columns.x, columns.y});
+  Samples samples;
+  for (const Row& row : table.rows()) {
+    const table::Cells cells = table.cells(row);
+    check_width(table, columns, row, cells);
+    if (table::is_missing(cells[columns.x]) || table::is_missing(cells[columns.y])) {
+      ++samples.gaps;
+      continue;
+    }
+    const auto coordinate = [&](Text axis, std::size_t column) {
+      if (const auto value = table.within(row, [&] { return numbers.read(cells[column]); })) {
+        return *value;
+      }
+      table.fail(row, fmt::format("expected a number for {} in column {}, got {}", axis, column + 1,
+                                  text::excerpt(cells[column])));
+    };
+    samples.positions.push_back({coordinate("x", columns.x), coordinate("y", columns.y)});
+    const std::string id = normal_id(cells[columns.id]);
+    Samples::Track& track =
+        samples.by_id.try_emplace({id.size(), id}, Samples::Track{samples.by_id.size()})
+            .first->second;
+    track.samples.push_back(samples.times.size());
+    samples.times.push_back({&row, cells[columns.time], track.number});
   }
+  if (samples.times.empty()) table.fail(table.rows().front(), "no row has both an x and a y");
+  return samples;
 }
 
-// "framerate: 16", "Frame rate (fps) = 29,97" or "recorded at 25 fps".
-std::optional<double> frame_rate_in(Text remark) {
-  std::string line = text::to_lower(remark);
-  std::erase_if(line, [](char c) { return c == ' ' || c == '\t' || c == '_' || c == '-'; });
-  for (const Text key : {"framerate", "framespersecond", "frames/s", "fps"}) {
-    const std::size_t at = line.find(key);
-    if (at == Text::npos) continue;
-    constexpr Text kNumber = "0123456789.,";
-    const std::size_t before = at == 0 ? 0 : line.find_last_not_of(kNumber, at - 1) + 1;
-    const std::size_t after = std::min(line.find_first_of("0123456789", at), line.size());
-    const bool assigned =
-        after > 0 && Text(":=").find(line[after - 1]) != Text::npos && after <= at + key.size() + 6;
-    const bool leads =
-        !assigned && key != "framerate" && line.find_first_of("0123456789", before) < at;
-    std::string digits = leads ? line.substr(before, at - before)
-                               : line.substr(after, line.find_first_not_of(kNumber, after) - after);
-    digits.erase(digits.find_last_not_of(".,") + 1);
-    digits.erase(0, digits.find_first_not_of(".,"));
-    std::ranges::replace(digits, ',', '.');
-    if (const auto rate = parse_number(digits); rate > 0.0) return rate;
-  }
-  return std::nullopt;
+bool is_skipped(const TraceOptions& options, Text id) {
+  return std::ranges::count(options.skipped_ids, id) > 0;
 }
 
-struct Pace {
-  double steps_per_second;
-  std::string note;
-};
-
-Pace choose_pace(const text::Table& table, const Columns& columns, const Samples& samples,
-                 const TraceOptions& options) {
-  if (options.frame_rate > 0) return {options.frame_rate, ""};
-  if (samples.clock_times) return {1, ""};
-  if (columns.steps_per_second.value_or(1) != 1) return {*columns.steps_per_second, ""};
-  if (!columns.counts_frames && samples.latest > 1e11 && samples.latest < 1e13) {
-    return {1000, "times taken as milliseconds since 1970 (--trace-fps overrides)"};
+void check_ids(const Table& table, const Samples& samples, const TraceOptions& options) {
+  std::size_t numbered = 0;
+  std::size_t single = 0;
+  for (const auto& [id, track] : samples.by_id) {
+    numbered += parse_number(id.second) ? 1 : 0;
+    single += id.second != kNoId && track.samples.size() == 1 ? 1 : 0;
   }
-  if (columns.steps_per_second) return {1, ""};
-  if (!columns.counts_frames && (!samples.whole_times || samples.latest > 1e9)) {
-    return {1, "times taken as seconds, since they are no frame numbers (--trace-fps overrides)"};
-  }
-  for (const text::Line& remark : table.remarks()) {
-    if (const auto rate = frame_rate_in(remark.text)) {
-      return {*rate, fmt::format("{} frames a second, as line {} says", *rate, remark.number)};
+  for (const auto& [id, track] : samples.by_id) {
+    if (parse_number(id.second) || is_skipped(options, id.second)) continue;
+    const Row& row = *samples.times[track.samples.front()].row;
+    // As a spreadsheet saves merged cells.
+    if (id.second == kNoId && single > 0 && single + 1 == samples.by_id.size()) {
+      table.fail(row,
+                 "the id is empty, and each other id has one row only; fill in every row's id");
+    }
+    // A word that stands once among numbered ids is a row of totals or a damaged cell.
+    if (track.samples.size() == 1 && 2 * numbered >= samples.by_id.size()) {
+      table.fail(row, fmt::format("expected a number as the id, like the others, got {}; "
+                                  "--trace-skip leaves it out",
+                                  text::excerpt(id.second)));
     }
   }
-  return {kAssumedFrameRate,
-          fmt::format("the file gives no frame rate, so {} frames a second are assumed; set it "
-                      "with --trace-fps (1 if the column holds seconds)",
-                      kAssumedFrameRate)};
 }
 
-movement::Track make_track(const text::Table& table, Text id, std::vector<Sample>& samples,
-                           double steps_per_second) {
-  std::ranges::stable_sort(samples, {}, &Sample::time);
+movement::Track make_track(const Table& table, const Samples& samples,
+                           const std::vector<double>& seconds, Text id,
+                           std::vector<std::size_t> own) {
+  std::ranges::stable_sort(own, {}, [&](std::size_t sample) { return seconds[sample]; });
   std::vector<movement::TrackPoint> points;
-  const Sample* last = nullptr;
-  for (const Sample& sample : samples) {
-    if (last == nullptr || last->time != sample.time) {
-      points.push_back({sample.time / steps_per_second, sample.position});
-    } else if (last->position != sample.position) {
-      text::fail_at(table.name(), sample.line,
-                    fmt::format("id {} is already somewhere else at frame or time {}, on line {}; "
-                                "if the columns are in another order, give --trace-columns",
-                                text::excerpt(id), sample.time, last->line));
+  std::size_t last = 0;
+  for (const std::size_t sample : own) {
+    if (points.empty() || points.back().seconds != seconds[sample]) {
+      points.push_back({seconds[sample], samples.positions[sample]});
+    } else if (points.back().position != samples.positions[sample]) {
+      table.fail(
+          *samples.times[sample].row,
+          fmt::format("id {} is already somewhere else at frame or time {}, on line {}; {}",
+                      text::excerpt(id), text::excerpt(samples.times[sample].text),
+                      samples.times[last].row->line,
+                      id == kNoId ? "--trace-skip - leaves out the rows without an id"
+                                  : "if the columns are in another order, give --trace-columns"));
     }
-    last = &sample;
+    last = sample;
   }
   return movement::Track(std::move(points));
 }
 
 }  // namespace
 
-Recording read_table(Text content, Text name, const TraceOptions& options) {
-  const text::Table table(content, name, 2);
+Recording read_table(Text content, Text name, const TraceOptions& options,
+                     const table::Dialect& dialect) {
+  Table table(content, name, dialect, {.is_header = names_coordinates});
   const Columns columns = choose_columns(table, options);
-  Samples samples;
-  for (const text::Line& row : table.rows()) add_row(samples, table, columns, row);
-  if (samples.by_id.empty()) table.fail(table.rows().front(), "no row has both an x and a y");
-  check_ids(table, samples);
-  const Pace pace = choose_pace(table, columns, samples, options);
-
+  Samples samples = read_samples(table, columns);
   Recording recording{{}, {columns.description}};
-  for (auto& [id, own] : samples.by_id) {
+  const std::vector<double> seconds =
+      read_times(table, columns, samples.times, options, recording.notes);
+  check_ids(table, samples, options);
+
+  for (auto& [key, track] : samples.by_id) {
+    const std::string& id = key.second;
+    // The caller drops it, so nothing that is wrong with it matters.
+    if (is_skipped(options, id)) track.samples.resize(1);
+    if (id == kNoId && !is_skipped(options, id)) {
+      recording.notes.push_back(
+          fmt::format("{} rows without an id taken as one track (--trace-skip - leaves them out)",
+                      track.samples.size()));
+    }
     recording.entries.push_back(
-        {id.second, make_track(table, id.second, own, pace.steps_per_second)});
+        {id, make_track(table, samples, seconds, id, std::move(track.samples))});
   }
-  if (!pace.note.empty()) recording.notes.push_back(pace.note);
   if (samples.gaps > 0) {
     recording.notes.push_back(fmt::format("{} rows without a position left out", samples.gaps));
   }

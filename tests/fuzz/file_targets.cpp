@@ -1,7 +1,7 @@
 #include <cstring>
 
 #include "common/base/errors.h"
-#include "common/network/latency_matrix.h"
+#include "common/latency/latency_file.h"
 #include "common/text/text_file.h"
 #include "common/trace/recording.h"
 #include "common/visibility/filter.h"
@@ -33,8 +33,7 @@ bool run_trace(std::string_view input) {
   const bool is_trace = is_taken([&] {
     for (const auto& entry : trace::parse_trace(content, "f", {}).entries) (void)entry.track.at(1);
   });
-  const bool is_matrix = is_taken(
-      [&] { (void)network::LatencyMatrix::parse(content, "f", network::LatencyUnit::kDetect); });
+  const bool is_matrix = is_taken([&] { (void)latency::parse(content, "f"); });
   return is_taken([&] { (void)store::plan_import({}, store::parse_objects(content, "f")); }) ||
          is_trace || is_matrix;
 }
@@ -43,6 +42,10 @@ std::vector<std::string> trace_seeds() {
   return {
       "# framerate: 16\n# id frame x/m y/m\n1 0 1.5 2\n1 1 1.6 2\n2 0 3 4\n2 1 3 4.1\n",
       "\xEF\xBB\xBFtime;id;x;y\r\n0,0;\"a\";1,5;2\r\n0,5;\"a\";1,6;2\r\n00:00:01;b;NA;3\r\n",
+      "t,id,x,y\n23:59:59,1,0,0\n0:00:01 AM,1,1,0\n",
+      "t [ms]\tid\tx\ty\n5/3/2024 10:15\t1\t0\t0\n",
+      "rtt,b,a\na,5 ms,\nb,,6ms\n",
+      R"([{"x":1,"y":"2,5","nextId":9}])",
       "$node_(0) set X_ 1.0\n$node_(0) set Y_ 2.0\n$ns_ at 1.0 \"$node_(0) setdest 5.0 6.0 1.5\"\n",
       "0.0 1 2 10.0 3 4 20.0 5 6\n0.0 7 8 10.0 9 1 20.0 2 3\n",
       "0 12.5 30\n12 0 41\n31 40 0\n",

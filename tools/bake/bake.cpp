@@ -24,7 +24,9 @@ using map::Content;
 using map::Owned;
 
 constexpr double kMostTiles = 4e6;
-constexpr double kMostTilesUnasked = 5e5;
+constexpr double kMostTilesUnasked = 1e6;
+// Tiles that are wider than so many AOIs come of a mistake in the units.
+constexpr double kMostRadiiPerTile = 4;
 // The search for visible tiles grows with the square of this.
 constexpr double kMostTilesInReach = 3000;
 constexpr double kLongestSide = 1e9;
@@ -47,14 +49,45 @@ std::int32_t grid_side(double wanted, double cell, double step) {
   return static_cast<std::int32_t>(std::clamp<double>(side / step, 16, map::kMaxSteps));
 }
 
-void check_size(Vec2 size, double reach, double tile_area) {
-  const double in_reach = std::min(std::numbers::pi * reach * reach, size.x * size.y);
-  const double least = std::max(size.x * size.y / kMostTiles, in_reach / kMostTilesInReach);
-  if (tile_area >= least) return;
+std::int32_t tile_side(const map_source::Source& source, double tile_area, double step) {
+  return grid_side(std::sqrt(2 * tile_area), source.cell, step);
+}
+
+// The grid is rounded to the map's cells, which can make four times as many as the area suggests.
+double least_area_for(double most_tiles, const map_source::Source& source, double area,
+                      double step) {
+  const auto tiles = [&] {
+    const double side = tile_side(source, area, step) * step;
+    return 2 * std::ceil(source.size.x / side) * std::ceil(source.size.y / side);
+  };
+  while (tiles() > most_tiles) area *= 1.25;
+  return area;
+}
+
+double choose_tile_area(const map_source::Source& source, const BakeOptions& options, double step) {
+  const auto [width, height] = source.size;
+  const double reach = options.reach;
+  if (options.tile_area == 0) {
+    const double wanted =
+        std::max(default_tile_area(reach), 2 * width * height / kMostTilesUnasked);
+    const double area = least_area_for(kMostTilesUnasked, source, wanted, step);
+    if (std::sqrt(area) <= kMostRadiiPerTile * reach) return area;
+    throw InputError(
+        fmt::format("--aoi {:g} is too small for a map of {}x{}: tiles to suit it would number "
+                    "{:.2g}, and a map "
+                    "may have {}; give the AOI in the map's units, or a --tile-area",
+                    reach, width, height, width * height / default_tile_area(reach), kMostTiles));
+  }
+  const double in_reach = std::min(std::numbers::pi * reach * reach, width * height);
+  const double least = least_area_for(
+      kMostTiles, source,
+      std::max({options.tile_area, width * height / kMostTiles, in_reach / kMostTilesInReach}),
+      step);
+  if (least == options.tile_area) return least;
   throw InputError(
       fmt::format("--tile-area {:g} is too small: a map may have {} tiles, and {} of them in an "
                   "AOI of {:g}; use {:.3g} or more",
-                  tile_area, kMostTiles, kMostTilesInReach, reach, least * 1.01));
+                  options.tile_area, kMostTiles, kMostTilesInReach, reach, least * 1.01));
 }
 
 std::uint64_t digest(std::uint64_t sum, std::string_view bytes) {
@@ -116,17 +149,18 @@ BakeOptions options_for(const Settings& settings) {
           .tile_area = settings.tile_area};
 }
 
+map_source::Source read_source(const Settings& settings, const std::string& encoding) {
+  return map_source::read_source(
+      settings.map_file, {settings.map_layers, settings.map_objects, settings.map_skip, encoding});
+}
+
 std::shared_ptr<const map::Map> bake(const map_source::Source& source, const BakeOptions& options,
                                      const Progress& tell) {
   const auto stage = [&](const std::string& line) {
     if (tell) tell(line);
   };
   const double step = step_for(source.size);
-  const double tile_area = options.tile_area > 0
-                               ? options.tile_area
-                               : std::max(default_tile_area(options.reach),
-                                          source.size.x * source.size.y / kMostTilesUnasked);
-  check_size(source.size, options.reach, tile_area);
+  const double tile_area = choose_tile_area(source, options, step);
 
   stage(fmt::format("uniting {} shapes", source.cells.size() + source.shapes.size()));
   const Obstacles exact = gather(source, step);
@@ -143,8 +177,8 @@ std::shared_ptr<const map::Map> bake(const map_source::Source& source, const Bak
   lay_floor(std::move(floor), exact.corner, content);
   const Thresholds thresholds{options.small_area.value_or(tile_area / 16),
                               options.thin_width.value_or(std::sqrt(tile_area) / 4)};
-  content.mesh.tiles = triangulate(simplify(exact, source, step, thresholds),
-                                   grid_side(std::sqrt(2 * tile_area), source.cell, step));
+  content.mesh.tiles =
+      triangulate(simplify(exact, source, step, thresholds), tile_side(source, tile_area, step));
   content.mesh.grid = index_tiles(content.mesh.tiles, exact.corner);
   content.passages = find_passages(content.mesh.tiles, step);
 
@@ -174,7 +208,7 @@ std::string describe(const map::Map& map) {
                      map.header().tile_area, map.header().reach);
 }
 
-std::vector<std::string> load_map(Settings& settings) {
+std::vector<std::string> load_map(Settings& settings, const std::string& encoding) {
   if (settings.map_file.empty() || settings.map) return {};
   struct Baked {
     std::string key;
@@ -188,8 +222,9 @@ std::vector<std::string> load_map(Settings& settings) {
   const BakeOptions options = options_for(settings);
   std::error_code ignored;
   Baked wanted{fmt::format(
-      "{}\n{}\n{} {} {}", settings.map_file, fmt::join(settings.map_layers, "\n"), options.reach,
-      options.tile_area,
+      "{}\n{}\n{}\n{}\n{} {} {} {}", settings.map_file, fmt::join(settings.map_layers, ","),
+      fmt::join(settings.map_objects, ","), fmt::join(settings.map_skip, ","), encoding,
+      options.reach, options.tile_area,
       std::filesystem::last_write_time(settings.map_file, ignored).time_since_epoch().count())};
   const std::scoped_lock lock(mutex);
   if (const auto known = std::ranges::find(latest, wanted.key, &Baked::key);
@@ -198,8 +233,7 @@ std::vector<std::string> load_map(Settings& settings) {
   } else if (map::Map::is_baked(settings.map_file)) {
     wanted.map = map::Map::open(settings.map_file);
   } else {
-    const map_source::Source source =
-        map_source::read_source(settings.map_file, settings.map_layers);
+    const map_source::Source source = read_source(settings, encoding);
     wanted.map = bake(source, options, throttled([](const std::string& line) {
                         fmt::print(stderr, "baking the map: {}\n", line);
                       }));

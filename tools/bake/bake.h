@@ -22,6 +22,9 @@ struct BakeOptions {
 /// For the largest AOI of these settings, which need not be complete.
 [[nodiscard]] BakeOptions options_for(const Settings& settings);
 
+/// Reads the settings' --map, which is not baked. Throws InputError.
+[[nodiscard]] map_source::Source read_source(const Settings& settings, const std::string& encoding);
+
 using Progress = std::function<void(const std::string&)>;
 
 /// The same source and options give the same bytes. Throws InputError if a limit is passed or
@@ -35,6 +38,6 @@ using Progress = std::function<void(const std::string&)>;
 
 /// Gives the settings the map that their --map names, if any, and bakes it if it is a source. The
 /// latest bakes are remembered, for sweeps. Returns notes for the user. Throws InputError.
-std::vector<std::string> load_map(Settings& settings);
+std::vector<std::string> load_map(Settings& settings, const std::string& encoding = "");
 
 }  // namespace earshot::bake

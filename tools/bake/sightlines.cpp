@@ -103,19 +103,34 @@ class Search {
   Lines spare_;
 };
 
+void check_entries(std::size_t entries) {
+  if (entries <= kMostEntries) return;
+  throw InputError(fmt::format(
+      "over {} pairs of tiles see each other; use a larger --tile-area or a smaller --aoi",
+      kMostEntries));
+}
+
+// From a sample, so that a table that cannot fit is refused before hours go into it.
+std::size_t estimate_entries(std::span<const Tile> tiles, double reach) {
+  constexpr std::uint32_t kEvery = 499;
+  Search search(tiles, reach);
+  std::vector<std::uint32_t> found;
+  for (std::uint32_t tile = kEvery / 2; tile < tiles.size(); tile += kEvery) {
+    search.add_visible_from(tile, found);
+  }
+  return found.size() * kEvery;
+}
+
 }  // namespace
 
 map::Lists<map::Owned, std::uint32_t> find_visible_tiles(
     std::span<const Tile> tiles, double reach, const std::function<void(double)>& on_progress) {
+  check_entries(estimate_entries(tiles, reach));
   map::Lists<map::Owned, std::uint32_t> visible{.starts = {0}};
   Search search(tiles, reach);
   for (std::uint32_t tile = 0; tile < tiles.size(); ++tile) {
     search.add_visible_from(tile, visible.items);
-    if (visible.items.size() > kMostEntries) {
-      throw InputError(fmt::format(
-          "over {} pairs of tiles see each other; use a larger --tile-area or a smaller --aoi",
-          kMostEntries));
-    }
+    check_entries(visible.items.size());
     std::sort(visible.items.begin() + visible.starts.back(), visible.items.end());
     visible.starts.push_back(static_cast<std::uint32_t>(visible.items.size()));
     on_progress(static_cast<double>(tile + 1) / static_cast<double>(tiles.size()));

@@ -7,12 +7,14 @@
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
+#include "common/encoding/encoding.h"
 #include "common/flags/values.h"
+#include "common/settings/setting_table.h"
+#include "common/text/output_file.h"
 #include "tools/bake/bake.h"
 #include "tools/map_command/compare.h"
 #include "tools/map_command/drawing.h"
 #include "tools/map_command/town.h"
-#include "tools/run/run_folder.h"
 
 namespace earshot::map_command {
 namespace {
@@ -43,19 +45,39 @@ map_source::Door parse_door(Text text) {
   return {std::string(text.substr(0, equals)), false, {ends, false}};
 }
 
-void refuse_to_replace(const fs::path& out, const fs::path& source) {
-  std::error_code ignored;
-  if (fs::equivalent(out, source, ignored))
-    throw InputError(fmt::format("--out {} is the map itself", out.string()));
+void declare_source(flags::Command& command, Settings& settings, std::string& encoding) {
+  declare_settings(command, settings, {"map-layers", "map-objects", "map-skip"});
+  command.flag("encoding", "NAME", std::string(encoding::kHelp), "",
+               [&encoding](Text text) { encoding = encoding::parse_name(text); });
 }
 
-void write_or_print(const std::string& out, const std::string& text) {
-  out.empty() ? fmt::print("{}", text) : run::write_file(out, text, run::Writing::kReplace);
-}
+/// A file, or without a name, stdout.
+struct Output {
+  std::string path;
+  bool force = false;
+
+  void declare(flags::Command& command, std::string default_text) {
+    command.flag("out", "FILE", "Where to write", std::move(default_text), flags::store(path));
+    command.toggle("force", "Replace that file if it exists", force);
+  }
+
+  void check(const fs::path& source = {}) const {
+    std::error_code ignored;
+    if (fs::equivalent(path, source, ignored)) {
+      throw InputError(fmt::format("--out {} is the map itself", path));
+    }
+    if (!path.empty()) text::refuse_to_replace("--out", path, force);
+  }
+
+  void write(Text bytes) const {
+    path.empty() ? fmt::print("{}", bytes) : text::save_file(path, bytes);
+  }
+};
 
 int run_bake(const flags::Args& args) {
   Settings settings;
-  std::string out;
+  std::string encoding;
+  Output out;
   std::vector<map_source::Door> doors;
   std::optional<double> small_area;
   std::optional<double> thin_width;
@@ -64,9 +86,9 @@ int run_bake(const flags::Args& args) {
       "earshot map bake",
       "Triangulates a map, and works out its tables, into one file for --map. Prints its path.");
   command.positional("MAP", "A Tiled map or a Moving AI grid", flags::store(settings.map_file));
-  command.flag("out", "FILE", "Where to write", "the map's name with .emap, in this folder",
-               flags::store(out));
-  declare_settings(command, settings, {"map-layers", "tile-area", "aoi", "max-aoi", "aoi-shape"});
+  out.declare(command, "the map's name with .emap, in this folder");
+  declare_source(command, settings, encoding);
+  declare_settings(command, settings, {"tile-area", "aoi", "max-aoi", "aoi-shape"});
   command.flag("small-area", "AREA", "Tiles ignore obstacles smaller than this",
                "a sixteenth of a tile",
                [&](Text text) { small_area = parse_number_flag("--small-area", text, 0, 1e18); });
@@ -81,70 +103,75 @@ int run_bake(const flags::Args& args) {
   if (!command.parse(args)) return 0;
   if (map::Map::is_baked(settings.map_file))
     throw InputError(fmt::format("{} is baked already; give its source", settings.map_file));
-  if (out.empty()) out = fs::path(settings.map_file).filename().replace_extension(".emap");
-  refuse_to_replace(out, settings.map_file);
+  if (out.path.empty())
+    out.path = fs::path(settings.map_file).filename().replace_extension(".emap");
+  out.check(settings.map_file);
 
   const auto started = std::chrono::steady_clock::now();
   const auto tell = [&](const std::string& line) {
     if (!quiet) fmt::print(stderr, "{}\n", line);
   };
-  map_source::Source source = map_source::read_source(settings.map_file, settings.map_layers);
+  map_source::Source source = bake::read_source(settings, encoding);
   for (const std::string& note : source.notes) tell(note);
   source.doors.insert(source.doors.end(), doors.begin(), doors.end());
   bake::BakeOptions options = bake::options_for(settings);
   options.small_area = small_area;
   options.thin_width = thin_width;
   const auto map = bake::bake(source, options, tell);
-  map->save(out);
+  out.write(map->bytes());
   const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - started;
   tell(fmt::format("{}: {:.1f} MB in {:.1f} s", bake::describe(*map),
                    static_cast<double>(map->bytes().size()) / 1e6, spent.count()));
-  if (!quiet) fmt::print("{}\n", out);
+  if (!quiet) fmt::print("{}\n", out.path);
   return 0;
 }
 
 int run_draw(const flags::Args& args) {
   Settings settings{.visibility = Visibility::kRay};
-  std::string out;
+  std::string encoding;
+  Output out;
   std::optional<Vec2> eye;
   flags::Command command(
       "earshot map draw",
       "Draws a map's obstacles, doors and tiles as SVG, and what is of interest from a point.");
   command.positional("MAP", "A baked map or a source", flags::store(settings.map_file));
-  command.flag("out", "FILE", "Where to write", "stdout", flags::store(out));
+  out.declare(command, "stdout");
   command.flag("position", "X,Y", "Shows what is of interest to an avatar there", "",
                [&](Text text) { eye = flags::parse_position("--position", text); });
-  declare_settings(command, settings,
-                   {"visibility", "aoi", "aoi-shape", "tile-area", "map-layers"});
+  declare_settings(command, settings, {"visibility", "aoi", "aoi-shape", "tile-area"});
+  declare_source(command, settings, encoding);
   command.example(
       "earshot map draw town.tmx --position 400,300 --visibility tile-path --out town.svg");
   if (!command.parse(args)) return 0;
-  refuse_to_replace(out, settings.map_file);
-  for (const std::string& note : bake::load_map(settings)) fmt::print(stderr, "{}\n", note);
+  out.check(settings.map_file);
+  for (const std::string& note : bake::load_map(settings, encoding))
+    fmt::print(stderr, "{}\n", note);
   if (eye &&
       (std::min(eye->x, eye->y) < 0 || eye->x > settings.world.x || eye->y > settings.world.y)) {
     throw InputError(fmt::format("--position {},{} is outside the map, which is {}x{}", eye->x,
                                  eye->y, settings.world.x, settings.world.y));
   }
-  write_or_print(out, draw_svg(complete(settings), eye));
+  out.write(draw_svg(complete(settings), eye));
   return 0;
 }
 
 int run_town(const flags::Args& args) {
-  std::string out;
+  Output out;
   std::uint64_t seed = 1;
   int blocks = kPaperBlocks;
   flags::Command command(
       "earshot map town",
       "Generates a town like that of the obstacle paper, as a Tiled map in JSON.");
-  command.flag("out", "FILE", "Where to write", "stdout", flags::store(out));
+  out.declare(command, "stdout");
   command.flag("seed", "N", "Picks the houses", "1",
                [&](Text text) { seed = parse_integer_flag("--seed", text, 0, INT64_MAX); });
   command.flag(
       "blocks", "N", "Along each side, 6 units each (1 to 200)", std::to_string(blocks),
       [&](Text text) { blocks = static_cast<int>(parse_integer_flag("--blocks", text, 1, 200)); });
   command.example("earshot map town --out town.tmj");
-  if (command.parse(args)) write_or_print(out, tiled_json(make_town(blocks, seed)));
+  if (!command.parse(args)) return 0;
+  out.check();
+  out.write(tiled_json(make_town(blocks, seed)));
   return 0;
 }
 

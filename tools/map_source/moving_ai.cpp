@@ -6,7 +6,7 @@
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
-#include "common/text/table.h"
+#include "common/text/text_file.h"
 
 namespace earshot::map_source {
 
@@ -15,7 +15,7 @@ Source read_moving_ai(std::string_view name, std::string_view text) {
   Source source;
   auto line = lines.begin();
   for (; line != lines.end() && text::to_lower(trim(line->text)) != "map"; ++line) {
-    const auto words = text::Table::split_cells(line->text, ' ');
+    const auto words = text::words_of(line->text);
     const std::string key = words.empty() ? "" : text::to_lower(words[0]);
     if (key != "width" && key != "height") continue;
     const double count = words.size() == 2 ? parse_number(words[1]).value_or(0) : 0;

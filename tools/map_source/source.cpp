@@ -4,7 +4,7 @@
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
-#include "common/text/text_file.h"
+#include "common/encoding/encoding.h"
 #include "tools/map_source/moving_ai.h"
 #include "tools/map_source/tiled.h"
 
@@ -26,13 +26,14 @@ void add_cell(Source& source, Vec2 low, Vec2 high) {
   source.cells.push_back(rectangle(low, high));
 }
 
-Source read_source(const std::filesystem::path& path, const std::vector<std::string>& layers) {
-  const std::string text = text::read_text_file(path);
+Source read_source(const std::filesystem::path& path, const ReadOptions& options) {
+  const std::string text = encoding::read_file(path, options.encoding);
   const std::string_view start = trim(text);
-  if (start.starts_with('<') || start.starts_with('{')) return read_tiled(path, text, layers);
-  if (!layers.empty()) {
-    throw InputError(
-        fmt::format("--map-layers: {} is no Tiled map, so it has no layers", path.string()));
+  if (start.starts_with('<') || start.starts_with('{')) return read_tiled(path, text, options);
+  if (!options.layers.empty() || !options.objects.empty() || !options.skipped.empty()) {
+    throw InputError(fmt::format(
+        "--map-layers, --map-objects and --map-skip are for Tiled maps, and {} is not one",
+        path.string()));
   }
   return read_moving_ai(path.string(), text);
 }

@@ -35,14 +35,21 @@ struct Source {
   std::vector<std::string> notes;  // What was assumed, for the user.
 };
 
+/// What the user says about a map. Names match in any case.
+struct ReadOptions {
+  std::vector<std::string> layers;   // Of obstacles. Empty for those that evidently are.
+  std::vector<std::string> objects;  // By name or class, the only objects that are obstacles.
+  std::vector<std::string> skipped;  // By name or class, objects to leave out.
+  std::string encoding;
+};
+
 [[nodiscard]] Shape rectangle(Vec2 low, Vec2 high);
 
 /// Adds a blocked cell, to the last run if it continues that.
 void add_cell(Source& source, Vec2 low, Vec2 high);
 
-/// Reads a Tiled map or a Moving AI grid, whatever the file's name. Without names of layers, it
-/// takes those that are evidently obstacles. Throws InputError, naming the file and the cause.
-[[nodiscard]] Source read_source(const std::filesystem::path& path,
-                                 const std::vector<std::string>& layers);
+/// Reads a Tiled map or a Moving AI grid, whatever the file's name. Throws InputError, naming the
+/// file and the cause.
+[[nodiscard]] Source read_source(const std::filesystem::path& path, const ReadOptions& options);
 
 }  // namespace earshot::map_source

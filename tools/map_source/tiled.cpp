@@ -4,11 +4,13 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cmath>
 #include <set>
 
 #include "common/base/errors.h"
-#include "common/text/table.h"
+#include "common/text/text_file.h"
 #include "tools/map_source/tiled_cells.h"
+#include "tools/map_source/tiled_objects.h"
 #include "tools/map_source/tiled_shapes.h"
 
 namespace earshot::map_source {
@@ -57,25 +59,51 @@ bool is_named(const Layer& layer, const std::string& wanted) {
   return ('/' + text::to_lower(layer.path()) + '/').find('/' + name + '/') != std::string::npos;
 }
 
+/// They always hold 0,0.
+struct Bounds {
+  Vec2 low;
+  Vec2 high;
+
+  void include(Vec2 point) {
+    low = {std::min(low.x, point.x), std::min(low.y, point.y)};
+    high = {std::max(high.x, point.x), std::max(high.y, point.y)};
+  }
+
+  [[nodiscard]] Bounds in_whole(Vec2 cell) const {
+    // Turning an object leaves its corners a hair off.
+    const auto up = [](double value, double side) {
+      return std::ceil(value / side - 1e-9) * side + 0.0;
+    };
+    return {{0 - up(-low.x, cell.x), 0 - up(-low.y, cell.y)},
+            {up(high.x, cell.x), up(high.y, cell.y)}};
+  }
+};
+
 class Reader {
  public:
-  Reader(const Json& map, const std::filesystem::path& folder)
+  Reader(const Json& map, const std::filesystem::path& folder, const ReadOptions& options)
       : map_(map),
-        shapes_(map, folder),
+        options_(options),
+        shapes_(map, folder, options.encoding),
+        choice_(options),
         cell_{number_in(map, "tilewidth"), number_in(map, "tileheight")} {}
 
-  Source read(const std::vector<std::string>& wanted) {
+  Source read() {
     check_kind();
     collect(map_, {});
-    measure();
-    const bool by_tile = choose(wanted);
+    std::erase_if(layers_, [&](const Layer& layer) {
+      return is_infinite() && layer.has_tiles() && !layer.json->contains("chunks");
+    });
+    const bool by_tile = choose(options_.layers);
     for (const Layer& layer : layers_) {
       const bool is_chosen = chosen_.contains(&layer);
       within(layer, [&] {
-        if (!layer.has_tiles()) return add_objects(layer, is_chosen && !by_tile, is_chosen);
+        if (!layer.has_tiles()) return add_objects(layer, is_chosen, by_tile);
         if (is_chosen) add_tiles(layer, !is_for_collisions(layer) && has_marks(layer));
       });
     }
+    choice_.finish(source_.notes);
+    measure();
     return std::move(source_);
   }
 
@@ -106,32 +134,55 @@ class Reader {
     }
   }
 
-  // The size that an infinite map states means nothing.
-  void measure() {
-    const bool is_infinite = is_true(map_.value("infinite", Json()));
-    Vec2 low;
-    Vec2 high = is_infinite ? Vec2{} : Vec2{number_in(map_, "width"), number_in(map_, "height")};
-    std::erase_if(layers_, [&](const Layer& layer) {
-      return is_infinite && layer.has_tiles() && !layer.json->contains("chunks");
-    });
+  [[nodiscard]] bool is_infinite() const { return is_true(map_.value("infinite", Json())); }
+
+  template <typename Visit>
+  void each_point(Visit visit) {
+    for (Shape& shape : source_.cells) std::ranges::for_each(shape.points, visit);
+    for (Shape& shape : source_.shapes) std::ranges::for_each(shape.points, visit);
+    for (Door& door : source_.doors) std::ranges::for_each(door.shape.points, visit);
+  }
+
+  [[nodiscard]] Vec2 pixels_in(const Json& json, const char* across, const char* down) const {
+    return {number_in(json, across) * cell_.x, number_in(json, down) * cell_.y};
+  }
+
+  // The size that an infinite map states means nothing, once it has tiles.
+  Bounds bounds_of_contents() {
+    Bounds bounds;
+    bool has_chunks = false;
     for (const Layer& layer : layers_) {
-      for (const Json& chunk : list_in(*layer.json, "chunks")) {
-        const Vec2 from{number_in(chunk, "x"), number_in(chunk, "y")};
-        low = {std::min(low.x, from.x), std::min(low.y, from.y)};
-        high = {std::max(high.x, from.x + number_in(chunk, "width")),
-                std::max(high.y, from.y + number_in(chunk, "height"))};
-      }
+      within(layer, [&] {
+        for (const Json& chunk : list_in(*layer.json, "chunks")) {
+          const Vec2 from = layer.offset + pixels_in(chunk, "x", "y");
+          bounds.include(from);
+          bounds.include(from + pixels_in(chunk, "width", "height"));
+          has_chunks = true;
+        }
+        for (const Json& object : list_in(*layer.json, "objects")) {
+          for (const Vec2 point : shapes_.outline_of(shapes_.resolved(object))) {
+            bounds.include(layer.offset + point);
+          }
+        }
+      });
     }
-    if (high == low) high = {number_in(map_, "width"), number_in(map_, "height")};
-    origin_ = {low.x * cell_.x, low.y * cell_.y};
-    source_.size = Vec2{high.x * cell_.x, high.y * cell_.y} - origin_;
+    each_point([&](Vec2 point) { bounds.include(point); });
+    if (!has_chunks) bounds.include(pixels_in(map_, "width", "height"));
+    return bounds.in_whole(cell_);
+  }
+
+  void measure() {
+    const Bounds bounds =
+        is_infinite() ? bounds_of_contents() : Bounds{.high = pixels_in(map_, "width", "height")};
+    source_.size = bounds.high - bounds.low;
     source_.cell = std::min(cell_.x, cell_.y);
     if (source_.size.x <= 0 || source_.size.y <= 0)
       throw InputError("it has no width or no height");
-    if (origin_ == Vec2{}) return;
+    if (bounds.low == Vec2{}) return;
+    each_point([&](Vec2& point) { point = point - bounds.low; });
     source_.notes.push_back(
         fmt::format("the map reaches below zero, so Tiled's pixel 0,0 is at {},{} in the world",
-                    0 - origin_.x, 0 - origin_.y));
+                    0 - bounds.low.x, 0 - bounds.low.y));
   }
 
   template <typename Work>
@@ -144,7 +195,11 @@ class Reader {
   }
 
   bool has_marks(const Layer& layer) {
-    if (!layer.has_tiles()) return std::ranges::any_of(list_in(*layer.json, "objects"), is_marked);
+    if (!layer.has_tiles()) {
+      return std::ranges::any_of(list_in(*layer.json, "objects"), [&](const Json& object) {
+        return is_marked(shapes_.resolved(object));
+      });
+    }
     bool found = false;
     each_cell(*layer.json, [&](double, double, std::uint32_t id) {
       found = found || shapes_.is_marked_tile(id);
@@ -186,6 +241,7 @@ class Reader {
     if (chosen_.empty() && !choose_those([](const Layer& layer) {
           return is_called(layer, {"wall", "walls"});
         })) {
+      if (choice_.picks()) return false;
       throw InputError(fmt::format(
           "no layer is evidently the obstacles; name them with --map-layers. Its layers are {}",
           listed(false)));
@@ -196,10 +252,10 @@ class Reader {
     return by_tile;
   }
 
-  void add(Shape shape, Vec2 offset, std::vector<Shape>& shapes) const {
+  static void add(Shape shape, Vec2 offset, std::vector<Shape>& shapes) {
     if (shapes.size() == kMaxShapes)
       throw InputError(fmt::format("a map may have {} shapes", kMaxShapes));
-    for (Vec2& point : shape.points) point = point + offset - origin_;
+    for (Vec2& point : shape.points) point = point + offset;
     shapes.push_back(std::move(shape));
   }
 
@@ -208,20 +264,24 @@ class Reader {
       if (only_marked && !shapes_.is_marked_tile(id)) return;
       const Vec2 low = layer.offset + Vec2{column * cell_.x, row * cell_.y};
       std::vector<Shape> own = shapes_.of_tile(id, low + Vec2{0, cell_.y}, cell_);
-      if (own.empty()) add_cell(source_, low - origin_, low - origin_ + cell_);
+      if (own.empty()) add_cell(source_, low, low + cell_);
       for (Shape& shape : own) add(std::move(shape), {}, source_.shapes);
     });
   }
 
   // Doors count in any layer, if they say so by their class.
-  void add_objects(const Layer& layer, bool takes_all, bool takes_marked) {
+  void add_objects(const Layer& layer, bool is_chosen, bool only_marked) {
     for (const Json& given : list_in(*layer.json, "objects")) {
       const Json object = shapes_.resolved(given);
-      const bool is_door =
-          text::to_lower(text_in(object, object.contains("class") ? "class" : "type")) == "door";
-      if (!is_door && !takes_all && !(takes_marked && is_marked(object))) continue;
+      const bool is_door = text::to_lower(class_of(object)) == "door";
+      const bool is_obstacle =
+          choice_.picks() ? choice_.is_picked(object) && (is_chosen || options_.layers.empty())
+                          : is_chosen && (!only_marked || is_marked(object));
+      if (choice_.is_skipped(object) || !(is_door || is_obstacle)) continue;
+      std::vector<Shape> shapes = shapes_.of_object(object);
+      if (!is_door && !shapes.empty()) choice_.note_obstacle(object);
       std::vector<Shape> placed;
-      for (Shape& shape : shapes_.of_object(object))
+      for (Shape& shape : shapes)
         add(std::move(shape), layer.offset, is_door ? placed : source_.shapes);
       std::string name = text_in(object, "name");
       if (name.empty()) name = fmt::to_string(number_in(object, "id"));
@@ -231,9 +291,10 @@ class Reader {
   }
 
   const Json& map_;
+  const ReadOptions& options_;
   TiledShapes shapes_;
+  ObjectChoice choice_;
   Vec2 cell_;
-  Vec2 origin_;
   std::vector<Layer> layers_;
   std::set<const Layer*> chosen_;
   Source source_;
@@ -242,10 +303,10 @@ class Reader {
 }  // namespace
 
 Source read_tiled(const std::filesystem::path& path, const std::string& text,
-                  const std::vector<std::string>& wanted_layers) {
+                  const ReadOptions& options) {
   const Json map = parse_tiled(path, text);
   try {
-    return Reader(map, path.parent_path()).read(wanted_layers);
+    return Reader(map, path.parent_path(), options).read();
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", path.string(), error.what()));
   } catch (const Json::exception& error) {

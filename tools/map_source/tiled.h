@@ -6,6 +6,6 @@ namespace earshot::map_source {
 
 /// See read_source().
 [[nodiscard]] Source read_tiled(const std::filesystem::path& path, const std::string& text,
-                                const std::vector<std::string>& wanted_layers);
+                                const ReadOptions& options);
 
 }  // namespace earshot::map_source

@@ -5,6 +5,7 @@
 
 #define ZLIB_CONST
 #include <zlib.h>
+#include <zstd.h>
 
 #include <cmath>
 
@@ -18,6 +19,16 @@ namespace {
 
 using Ids = std::vector<std::uint32_t>;
 
+constexpr const char* kDamaged = "its compressed data is damaged, or is not of the layer's size";
+
+std::string from_zstd(const std::string& packed, std::size_t size) {
+  std::string bytes(size, '\0');
+  if (ZSTD_decompress(bytes.data(), size, packed.data(), packed.size()) != size) {
+    throw InputError(kDamaged);
+  }
+  return bytes;
+}
+
 std::string inflated(const std::string& packed, std::size_t size) {
   constexpr int kZlibOrGzip = 32 + MAX_WBITS;
   std::string bytes(size + sizeof(std::uint32_t), '\0');  // So that too much data shows.
@@ -29,21 +40,24 @@ std::string inflated(const std::string& packed, std::size_t size) {
       inflateInit2(&stream, kZlibOrGzip) == Z_OK && inflate(&stream, Z_FINISH) == Z_STREAM_END;
   bytes.resize(stream.total_out);
   inflateEnd(&stream);
-  if (!is_whole) throw InputError("its compressed data is damaged, or is not of the layer's size");
+  if (!is_whole) throw InputError(kDamaged);
   return bytes;
 }
 
 Ids from_base64(const std::string& text, const std::string& compression, std::size_t count) {
-  if (!compression.empty() && compression != "zlib" && compression != "gzip") {
+  if (!compression.empty() && compression != "zlib" && compression != "gzip" &&
+      compression != "zstd") {
     throw InputError(
         fmt::format("the compression {} is not supported; in the map's properties, set the "
-                    "tile layer format to CSV, zlib or gzip",
+                    "tile layer format to CSV, zlib, gzip or zstd",
                     text::excerpt(compression)));
   }
   std::string bytes;
   if (!google::protobuf::Base64Unescape(std::string(trim(text)), &bytes))
     throw InputError("its data is not base64");
-  if (!compression.empty()) bytes = inflated(bytes, count * sizeof(std::uint32_t));
+  const std::size_t size = count * sizeof(std::uint32_t);
+  if (!compression.empty())
+    bytes = compression == "zstd" ? from_zstd(bytes, size) : inflated(bytes, size);
   if (bytes.size() % sizeof(std::uint32_t) != 0) throw InputError("its data ends within a tile");
   Ids ids(bytes.size() / sizeof(std::uint32_t));
   std::copy(bytes.begin(), bytes.end(), reinterpret_cast<char*>(ids.data()));

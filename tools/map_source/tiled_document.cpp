@@ -8,7 +8,7 @@
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
-#include "common/text/table.h"
+#include "common/text/text_file.h"
 
 namespace earshot::map_source {
 namespace {
@@ -18,7 +18,7 @@ constexpr double kLargestNumber = 1e10;
 
 Json points_from(std::string_view listed) {
   Json points = Json::array();
-  for (const std::string_view pair : text::Table::split_cells(listed, ' ')) {
+  for (const std::string_view pair : text::words_of(listed)) {
     const auto halves = split(pair, ",");
     points.push_back({{"x", halves.front()}, {"y", halves.size() == 2 ? halves[1] : pair}});
   }
@@ -74,11 +74,6 @@ Json from_xml(pugi::xml_node node, int depth) {
   return json;
 }
 
-std::size_t line_at(const std::string& text, std::size_t offset) {
-  return 1 + static_cast<std::size_t>(
-                 std::ranges::count(std::string_view(text).substr(0, offset), '\n'));
-}
-
 }  // namespace
 
 Json parse_tiled(const std::filesystem::path& path, const std::string& text) {
@@ -87,7 +82,7 @@ Json parse_tiled(const std::filesystem::path& path, const std::string& text) {
     const auto parsed =
         document.load_buffer(text.data(), text.size(), pugi::parse_default, pugi::encoding_utf8);
     if (!parsed) {
-      text::fail_at(path.string(), line_at(text, static_cast<std::size_t>(parsed.offset)),
+      text::fail_at(path.string(), text::line_at(text, static_cast<std::size_t>(parsed.offset)),
                     fmt::format("not whole XML: {}", parsed.description()));
     }
     try {
@@ -105,7 +100,7 @@ Json parse_tiled(const std::filesystem::path& path, const std::string& text) {
       return true;
     });
   } catch (const Json::parse_error& error) {
-    text::fail_at(path.string(), line_at(text, error.byte - 1), "not whole JSON");
+    text::fail_at(path.string(), text::line_at(text, error.byte - 1), "not whole JSON");
   } catch (const Json::exception& error) {
     throw InputError(fmt::format("{}: {}", path.string(), error.what()));
   }
@@ -138,13 +133,27 @@ const Json& list_in(const Json& object, const char* key) {
   return object[key];
 }
 
+std::string class_of(const Json& object) {
+  const std::string name = text_in(object, "class");
+  return name.empty() ? text_in(object, "type") : name;
+}
+
+Json properties_of(const Json& object) {
+  if (!object.contains("properties") || !object["properties"].is_object()) {
+    return list_in(object, "properties");
+  }
+  // Before Tiled 1.2, JSON had them as an object.
+  Json all = Json::array();
+  for (const auto& [name, value] : object["properties"].items()) {
+    all.push_back({{"name", name}, {"value", value}});
+  }
+  return all;
+}
+
 Json property_of(const Json& object, std::string_view name) {
   if (!object.contains("properties")) return {};
-  // Before Tiled 1.2, JSON had them as an object.
-  const bool is_list = object["properties"].is_array();
-  for (const auto& [key, property] : object["properties"].items()) {
-    if (text::to_lower(is_list ? text_in(property, "name") : key) != name) continue;
-    if (!is_list) return property;
+  for (const Json& property : properties_of(object)) {
+    if (text::to_lower(text_in(property, "name")) != name) continue;
     return property.contains("value") ? property["value"] : Json();
   }
   return {};

@@ -22,7 +22,13 @@ using Json = nlohmann::json;
 /// An empty list if the key is absent.
 [[nodiscard]] const Json& list_in(const Json& object, const char* key);
 
-/// A custom property, by its name in lower case. Null if it is absent.
+/// Of an object or a tile. Tiled 1.9 calls it "class", and all other versions "type".
+[[nodiscard]] std::string class_of(const Json& object);
+
+/// A list of objects with a name and a value.
+[[nodiscard]] Json properties_of(const Json& object);
+
+/// The first custom property that has this name, in lower case. Null if it is absent.
 [[nodiscard]] Json property_of(const Json& object, std::string_view name);
 
 }  // namespace earshot::map_source

@@ -7,7 +7,7 @@
 #include <numbers>
 
 #include "common/base/errors.h"
-#include "common/text/text_file.h"
+#include "common/encoding/encoding.h"
 
 namespace earshot::map_source {
 namespace {
@@ -71,6 +71,14 @@ std::vector<Shape> of_plain_object(const Json& object) {
   return shapes;
 }
 
+// The first property of a name counts.
+void inherit(Json& object, const std::string& class_name, const Json& properties) {
+  if (class_of(object).empty()) object["class"] = class_name;
+  Json all = properties_of(object);
+  all.insert(all.end(), properties.begin(), properties.end());
+  object["properties"] = std::move(all);
+}
+
 // From a box of its own size into another. Tiled flips diagonally first.
 void flip_into(std::vector<Shape>& shapes, Vec2 own_size, std::uint32_t id, Vec2 size,
                Vec2 top_left) {
@@ -92,8 +100,8 @@ bool is_marked(const Json& thing) {
                              [&](const char* name) { return is_true(property_of(thing, name)); });
 }
 
-TiledShapes::TiledShapes(const Json& map, std::filesystem::path folder)
-    : map_(map), folder_(std::move(folder)) {}
+TiledShapes::TiledShapes(const Json& map, std::filesystem::path folder, std::string encoding)
+    : map_(map), folder_(std::move(folder)), encoding_(std::move(encoding)) {}
 
 const Json& TiledShapes::load(const std::filesystem::path& path) {
   const auto known = files_.find(path);
@@ -101,7 +109,7 @@ const Json& TiledShapes::load(const std::filesystem::path& path) {
   std::string portable = path.string();
   std::ranges::replace(portable, '\\', '/');
   const std::filesystem::path file = (folder_ / portable).lexically_normal();
-  return files_[path] = parse_tiled(file, text::read_text_file(file));
+  return files_[path] = parse_tiled(file, encoding::read_file(file, encoding_));
 }
 
 TiledShapes::TileInfo TiledShapes::describe(const Json& entry, std::uint32_t number) {
@@ -131,7 +139,9 @@ TiledShapes::TileInfo TiledShapes::describe(const Json& entry, std::uint32_t num
                 .offset = {number_in(offset, "x"), number_in(offset, "y")},
                 .alignment = text_in(tileset, "objectalignment"),
                 .fits_cell = text_in(tileset, "tilerendersize") == "grid",
-                .is_marked = is_marked(found)};
+                .is_marked = is_marked(found),
+                .class_name = class_of(found),
+                .properties = properties_of(found)};
   if (!found.contains("objectgroup")) return info;
   for (const Json& object : list_in(found["objectgroup"], "objects")) {
     for (Shape& shape : of_plain_object(object)) info.shapes.push_back(std::move(shape));
@@ -163,29 +173,46 @@ std::vector<Shape> TiledShapes::of_tile(std::uint32_t id, Vec2 bottom_left, Vec2
   return shapes;
 }
 
-Json TiledShapes::resolved(const Json& object) {
-  if (!object.contains("template")) return object;
-  const std::filesystem::path path = text_in(object, "template");
+Json TiledShapes::with_template(const Json& object) {
+  std::string name = text_in(object, "template");
+  std::ranges::replace(name, '\\', '/');
+  const std::filesystem::path path = name;
   const Json& pattern = load(path);
-  Json merged = pattern.at("object");
+  const Json& original = pattern.at("object");
+  Json merged = original;
+  for (const char* key : {"class", "type", "properties"}) merged.erase(key);
+  merged.update(object);
+  inherit(merged, class_of(original), properties_of(original));
   if (pattern.contains("tileset") && !object.contains("gid")) {
     merged[kOwnTileset] = pattern["tileset"];
     merged[kOwnTileset]["source"] =
         (path.parent_path() / text_in(pattern["tileset"], "source")).string();
   }
-  Json properties = list_in(object, "properties");
-  for (const Json& inherited : list_in(merged, "properties")) properties.push_back(inherited);
-  merged.update(object);
-  merged["properties"] = properties;
   return merged;
+}
+
+Json TiledShapes::resolved(const Json& object) {
+  Json whole = object.contains("template") ? with_template(object) : object;
+  if (whole.contains("gid")) {
+    const TileInfo& info = tile_of(whole);
+    inherit(whole, info.class_name, info.properties);
+  }
+  return whole;
+}
+
+const TiledShapes::TileInfo& TiledShapes::tile_of(const Json& object) {
+  const std::uint32_t id = id_in(object, "gid") & kIdBits;
+  if (!object.contains(kOwnTileset)) return tile(id);
+  const Json& entry = object[kOwnTileset];
+  const std::pair key(text_in(entry, "source"), id - id_in(entry, "firstgid"));
+  const auto known = template_tiles_.find(key);
+  if (known != template_tiles_.end()) return known->second;
+  return template_tiles_[key] = describe(entry, key.second);
 }
 
 std::vector<Shape> TiledShapes::of_tile_object(const Json& object) {
   const std::uint32_t id = id_in(object, "gid");
-  const TileInfo info =
-      object.contains(kOwnTileset)
-          ? describe(object[kOwnTileset], (id & kIdBits) - id_in(object[kOwnTileset], "firstgid"))
-          : tile(id);
+  const TileInfo& info = tile_of(object);
   const Vec2 size{number_in(object, "width", info.size.x),
                   number_in(object, "height", info.size.y)};
   const std::string where =
@@ -203,6 +230,15 @@ std::vector<Shape> TiledShapes::of_tile_object(const Json& object) {
 
 std::vector<Shape> TiledShapes::of_object(const Json& object) {
   return object.contains("gid") ? of_tile_object(object) : of_plain_object(object);
+}
+
+std::vector<Vec2> TiledShapes::outline_of(Json object) {
+  for (const char* kind : {"text", "capsule"}) object.erase(kind);
+  std::vector<Vec2> points{{number_in(object, "x"), number_in(object, "y")}};
+  for (const Shape& shape : of_object(object)) {
+    points.insert(points.end(), shape.points.begin(), shape.points.end());
+  }
+  return points;
 }
 
 }  // namespace earshot::map_source

@@ -17,7 +17,7 @@ namespace earshot::map_source {
 /// are first needed. Every call may throw InputError.
 class TiledShapes {
  public:
-  TiledShapes(const Json& map, std::filesystem::path folder);
+  TiledShapes(const Json& map, std::filesystem::path folder, std::string encoding);
 
   [[nodiscard]] bool is_marked_tile(std::uint32_t id);
 
@@ -25,11 +25,15 @@ class TiledShapes {
   /// none: it then fills the cell.
   [[nodiscard]] std::vector<Shape> of_tile(std::uint32_t id, Vec2 bottom_left, Vec2 cell);
 
-  /// With what its template adds.
+  /// With what it inherits. As in Tiled, its own class and properties come first, then its
+  /// template's, and then its tile's.
   [[nodiscard]] Json resolved(const Json& object);
 
   /// Of a resolved object. Points and text have none.
   [[nodiscard]] std::vector<Shape> of_object(const Json& object);
+
+  /// Points whose bounds hold a resolved object of any kind.
+  [[nodiscard]] std::vector<Vec2> outline_of(Json object);
 
  private:
   struct TileInfo {
@@ -38,18 +42,24 @@ class TiledShapes {
     std::string alignment;
     bool fits_cell = false;
     bool is_marked = false;
+    std::string class_name;
+    Json properties = Json::array();
     std::vector<Shape> shapes;  // From its top left corner.
   };
 
   [[nodiscard]] const Json& load(const std::filesystem::path& path);
   [[nodiscard]] TileInfo describe(const Json& entry, std::uint32_t number);
   [[nodiscard]] const TileInfo& tile(std::uint32_t id);
+  [[nodiscard]] const TileInfo& tile_of(const Json& object);
+  [[nodiscard]] Json with_template(const Json& object);
   [[nodiscard]] std::vector<Shape> of_tile_object(const Json& object);
 
   const Json& map_;
   std::filesystem::path folder_;
+  std::string encoding_;
   std::map<std::filesystem::path, Json> files_;
   std::map<std::uint32_t, TileInfo> tiles_;
+  std::map<std::pair<std::string, std::uint32_t>, TileInfo> template_tiles_;  // By tileset.
 };
 
 }  // namespace earshot::map_source

@@ -7,6 +7,7 @@
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
+#include "common/encoding/encoding.h"
 #include "tools/world/cell_grid.h"
 
 namespace earshot::scenario {
@@ -74,7 +75,9 @@ OptionSpec repeatable(Text name, Text value_name, auto field, auto parse_one, au
           .help = std::string(help),
           .parse =
               [=](Options& options, Text flag, Text text) {
-                for (const Text one : split(trim(text), " ")) {
+                // An id may hold spaces.
+                for (const Text one :
+                     value_name == "ID" ? std::vector{trim(text)} : split(trim(text), " ")) {
                   field(options).push_back(parse_one(flag, one));
                 }
               },
@@ -89,6 +92,15 @@ OptionSpec repeatable(Text name, Text value_name, auto field, auto parse_one, au
 
 OptionSpec simulator_only(OptionSpec spec) {
   spec.simulator_only = true;
+  return spec;
+}
+
+// For a choice that few runs make, and that the others need not record.
+OptionSpec rarely_given(OptionSpec spec) {
+  spec.format = [format = spec.format](const Options& options) {
+    const std::string text = format(options);
+    return text == "auto" ? "" : text;
+  };
   return spec;
 }
 
@@ -177,6 +189,11 @@ Table trace_options() {
              "The trace's format"),
       number("trace-fps", "HZ", FIELD(trace.frame_rate), 1e-6, 1e9,
              "Frames per second; by default what the file says, or else 25"),
+      rarely_given(choice("trace-time-unit", FIELD(trace.time_unit),
+                          {"auto", "s", "ms", "us", "ns", "min", "h", "d"},
+                          "The unit of the time column")),
+      rarely_given(choice("trace-date-order", FIELD(trace.date_order), {"auto", "dmy", "mdy"},
+                          "Whether a date such as 05/03/2024 has the day or the month first")),
       {"trace-scale", "K",
        "World units per unit of the trace: 0.01 turns centimetres into metres. KXxKY scales the "
        "axes apart",
@@ -193,8 +210,26 @@ Table trace_options() {
       repeatable(
           "trace-skip", "ID", FIELD(trace.skipped_ids),
           [](Text /*flag*/, Text id) { return std::string(id); },
-          [](const std::string& id) { return id; }, "Leave out a track, such as a ball's"),
+          [](const std::string& id) { return id; },
+          "Leave out a track, such as a ball's; - is that of the rows without an id"),
   };
+}
+
+Table file_options() {
+  Table table{
+      {"encoding", "NAME", std::string(encoding::kHelp),
+       [](Options& options, Text /*flag*/, Text text) {
+         options.dialect.encoding = encoding::parse_name(text);
+       },
+       [](const Options& options) { return options.dialect.encoding; }},
+      rarely_given(choice("separator", FIELD(dialect.separator),
+                          {"auto", "tab", "semicolon", "bar", "comma", "space"},
+                          "What stands between a table's cells")),
+      rarely_given(choice("decimal", FIELD(dialect.decimal), {"auto", "point", "comma"},
+                          "A table's decimal mark")),
+  };
+  for (OptionSpec& spec : table) spec.for_files = true;
+  return table;
 }
 
 Table fault_options() {
@@ -256,7 +291,8 @@ Table build_table() {
   Table table;
   for (const auto& [heading, specs] :
        {std::pair("Scenario", run_options()), std::pair("Recorded movement", trace_options()),
-        std::pair("Faults", fault_options()), std::pair("World objects", server_options())}) {
+        std::pair("Faults", fault_options()), std::pair("How files were saved", file_options()),
+        std::pair("World objects", server_options())}) {
     for (const OptionSpec& spec : specs) table.emplace_back(spec).heading = heading;
   }
   return table;

@@ -23,6 +23,7 @@ struct OptionSpec {
   bool repeatable = false;
   bool simulator_only = false;
   bool for_server = false;  // `earshot world` takes it too.
+  bool for_files = false;   // So it does for its import.
 };
 
 [[nodiscard]] std::span<const OptionSpec> option_table();

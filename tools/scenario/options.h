@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "common/keys/keys.h"
+#include "common/latency/latency_file.h"
 #include "common/network/faults.h"
-#include "common/network/latency_matrix.h"
 #include "common/settings/settings.h"
 #include "common/trace/trace_options.h"
 #include "tools/world/options.h"
@@ -42,13 +42,15 @@ struct ScenarioOptions {
   std::optional<Vec2> position;  // Everyone starts here.
   TickPhase tick_phase = TickPhase::kAligned;
 
+  table::Dialect dialect;  // Of the trace and the latency matrix. The encoding is the map's too.
+
   std::string trace_file;
   trace::TraceOptions trace;
   double trace_start = 0;  // Seconds to skip at the beginning of the trace.
 
   network::Faults faults;  // The latency matrix is derived from the file.
   std::string latency_file;
-  network::LatencyUnit latency_unit = network::LatencyUnit::kDetect;
+  latency::Unit latency_unit = latency::Unit::kDetect;
   std::vector<Kill> kills;
   double churn = 0;  // Peers replaced per second.
 

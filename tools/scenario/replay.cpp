@@ -118,8 +118,9 @@ void select_tracks(trace::Recording& recording, const ScenarioOptions& options, 
                                  options.trace_start, options.trace_file, length));
   }
   auto& entries = recording.entries;
-  std::erase_if(entries,
-                [&](const auto& entry) { return entry.track.end_seconds() < options.trace_start; });
+  std::erase_if(entries, [&](const auto& entry) {
+    return !recording.has_fixed_nodes && entry.track.end_seconds() < options.trace_start;
+  });
   if (options.peers > entries.size()) {
     throw InputError(fmt::format("--peers {}: {} has only {} tracks to replay", options.peers,
                                  options.trace_file, entries.size()));
@@ -133,8 +134,9 @@ void select_tracks(trace::Recording& recording, const ScenarioOptions& options, 
   }
 }
 
-void add_peer(Scenario& scenario, const movement::Track& track, double from, Vec2 offset) {
-  const double begins = std::max(track.start_seconds(), from);
+void add_peer(Scenario& scenario, const movement::Track& track, double from, Vec2 offset,
+              bool stays) {
+  const double begins = stays ? from : std::max(track.start_seconds(), from);
   std::vector<movement::TrackPoint> points = track.since(begins).points();
   for (movement::TrackPoint& point : points) point.position = point.position + offset;
 
@@ -145,7 +147,7 @@ void add_peer(Scenario& scenario, const movement::Track& track, double from, Vec
   if (begins > from) peer.starts_at = begins - from;
   // Even a single sample gets a tick to live.
   const double ends = std::max(track.end_seconds(), begins + 1 / scenario.settings().rate) - from;
-  if (ends < scenario.seconds()) {
+  if (!stays && ends < scenario.seconds()) {
     peer.ending = Ending::kGoodbye;
     peer.ends_at = ends;
   }
@@ -156,7 +158,8 @@ void add_peer(Scenario& scenario, const movement::Track& track, double from, Vec
 void plan_replay(Scenario& scenario) {
   ScenarioOptions& options = scenario.options;
   check_flags(options);
-  trace::Recording recording = trace::read_trace(options.trace_file, options.trace);
+  trace::Recording recording =
+      trace::read_trace(options.trace_file, options.trace, options.dialect);
   const trace::Statistics all = trace::measure(recording);
   scenario.notes.push_back(fmt::format("{}: {}", options.trace_file, describe(all)));
   scenario.notes.insert(scenario.notes.end(), recording.notes.begin(), recording.notes.end());
@@ -166,6 +169,8 @@ void plan_replay(Scenario& scenario) {
   // A start in a lull moves on to the next track's, so that a run always has a first peer.
   const double from =
       std::max(options.trace_start, recording.entries.front().track.start_seconds());
+  const bool stay = recording.has_fixed_nodes;
+  if (options.seconds == 0 && stay && all.seconds == 0) options.seconds = kDefaultSeconds;
   if (options.seconds == 0) {
     options.seconds = std::max(trace::measure(recording).seconds - from, 1.0);
     if (options.seconds > kMaxSeconds) {
@@ -176,7 +181,9 @@ void plan_replay(Scenario& scenario) {
     }
   }
   for (const auto& [id, track] : recording.entries) {
-    if (track.start_seconds() - from <= options.seconds) add_peer(scenario, track, from, offset);
+    if (stay || track.start_seconds() - from <= options.seconds) {
+      add_peer(scenario, track, from, offset, stay);
+    }
   }
   options.peers = scenario.peers.size();
   if (options.peers < all.tracks) {

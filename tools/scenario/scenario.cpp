@@ -152,10 +152,11 @@ void share_out_budgets(Scenario& scenario) {
 void read_latency(Scenario& scenario) {
   ScenarioOptions& options = scenario.options;
   if (options.latency_file.empty()) return;
-  options.faults.latency = std::make_shared<const network::LatencyMatrix>(
-      network::LatencyMatrix::read(options.latency_file, options.latency_unit));
-  options.latency_unit = options.faults.latency->unit();
-  scenario.notes.push_back(options.faults.latency->description());
+  latency::LatencyFile file =
+      latency::read_file(options.latency_file, options.latency_unit, options.dialect);
+  options.faults.latency = std::make_shared<const network::LatencyMatrix>(std::move(file.matrix));
+  options.latency_unit = file.unit;
+  scenario.notes.push_back(std::move(file.description));
 }
 
 }  // namespace
@@ -198,7 +199,7 @@ Scenario plan(ScenarioOptions options) {
   if (!options.seed) options.seed = random_seed();
   if (!options.key_file.empty()) options.keys = keys::read_file(options.key_file);
   Scenario scenario{.options = std::move(options), .peers = {}, .notes = {}};
-  scenario.notes = bake::load_map(scenario.options.settings);
+  scenario.notes = bake::load_map(scenario.options.settings, scenario.options.dialect.encoding);
   if (scenario.options.trace_file.empty()) {
     plan_walkers(scenario);
   } else {

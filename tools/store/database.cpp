@@ -9,8 +9,15 @@
 namespace earshot::store {
 namespace {
 
-// An export holds up a commit for as long as it reads, and the other way round.
-constexpr int kBusyPatienceMs = 5000;
+// Others hold locks while they open or close the file, or if they write to it.
+constexpr int kOpeningPatienceMs = 5000;
+constexpr int kWritingPatienceMs = 20;
+
+std::string uri_of(std::string_view path) {
+  std::string uri = "file:";
+  for (const unsigned char byte : path) uri += fmt::format("%{:02X}", byte);
+  return uri;
+}
 
 }  // namespace
 
@@ -21,15 +28,29 @@ void fail_as_damaged(std::string_view name, std::string_view detail) {
                   name, detail));
 }
 
-Database::Database(const std::string& path, std::string name)
+Database::Database(const std::string& path, std::string name, bool is_frozen)
     : name_(std::move(name)), handle_(nullptr, sqlite3_close) {
   sqlite3* handle = nullptr;
-  const int status = sqlite3_open_v2(path.c_str(), &handle, SQLITE_OPEN_READWRITE, nullptr);
+  const std::string uri = uri_of(path) + (is_frozen ? "?immutable=1" : "");
+  const int status =
+      sqlite3_open_v2(uri.c_str(), &handle, SQLITE_OPEN_READWRITE | SQLITE_OPEN_URI, nullptr);
   handle_.reset(handle);
   if (status != SQLITE_OK) fail();
-  sqlite3_busy_timeout(handle, kBusyPatienceMs);
-  // With a rollback journal the one file is always whole, and EXTRA also syncs its folder.
+  sqlite3_busy_timeout(handle, kOpeningPatienceMs);
+  // EXTRA syncs each commit, and a new file's folder.
   run("PRAGMA synchronous = EXTRA; PRAGMA trusted_schema = OFF");
+}
+
+void Database::stop_waiting_for_readers() const {
+  Statement mode(*this, "PRAGMA journal_mode = WAL");
+  if (!mode.next() || mode.bytes(0) != "wal" || mode.next()) {
+    throw std::runtime_error(
+        fmt::format("cannot use {}: SQLite keeps no write-ahead log there", name_));
+  }
+  // Each commit goes on into the file itself, unless a reader is behind. So that is nearly always
+  // whole without its log, which stays small.
+  run("PRAGMA wal_autocheckpoint = 1; PRAGMA journal_size_limit = 1000000");
+  sqlite3_busy_timeout(handle_.get(), kWritingPatienceMs);
 }
 
 void Database::run(const char* sql) const {
@@ -59,6 +80,8 @@ void Database::fail() const {
   const int error = sqlite3_system_errno(handle_.get());
   if (code == SQLITE_FULL) {
     cause = "the disk is full";
+  } else if (code == SQLITE_BUSY) {
+    cause = "another program has locked it";
   } else if ((code == SQLITE_IOERR || code == SQLITE_CANTOPEN) && error != 0) {
     cause += fmt::format(" ({})", std::strerror(error));
   }

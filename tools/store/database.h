@@ -39,8 +39,11 @@ class Database {
     std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> handle_;
   };
 
-  /// The file must exist. The name is for messages.
-  Database(const std::string& path, std::string name);
+  /// The file must exist. The name is for messages. A frozen file is read without locks.
+  Database(const std::string& path, std::string name, bool is_frozen = false);
+
+  /// Turns on the write-ahead log, which the file remembers.
+  void stop_waiting_for_readers() const;
 
   void run(const char* sql) const;
   /// The first value of the first row.

@@ -25,17 +25,19 @@ struct Contents {
   std::uint64_t next_id = 1;
   std::vector<objects::Object> objects;  // In a commit, those that are marked are deleted.
   std::vector<Receipt> receipts;         // Oldest first.
+  std::vector<std::int64_t> damaged;  // The ids of rows that fail their checksum, and are left out.
 };
 
 class Database;
+class WriterLock;
 
 /// A world's objects in one SQLite file. Every call throws std::runtime_error, naming the file and
 /// the cause. A file that exists is never replaced, whatever state it is in.
 class Store {
  public:
   enum class Access : std::uint8_t {
-    kRead,   // Also while a server runs.
-    kWrite,  // For one process at a time. Makes the store if there is no such file.
+    kRead,   // Also while a server runs on this host, which never waits for a reader.
+    kWrite,  // For one process at a time. Makes the store if it is absent, or migrates it.
   };
 
   Store(const std::filesystem::path& path, Access access);
@@ -51,7 +53,7 @@ class Store {
   void commit(const Contents& changes);
 
  private:
-  int lock_ = -1;
+  std::unique_ptr<WriterLock> lock_;  // Outlives the connection.
   std::unique_ptr<Database> database_;
 };
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "peer/objects/codec.h"
 
 namespace earshot::world {
@@ -21,6 +23,7 @@ Ledger::Ledger(store::Store& store, const CellGrid& grid) : store_(store), catal
   const store::Contents stored = store.load();
   revision_ = stored.revision;
   next_id_ = stored.next_id;
+  damaged_ = stored.damaged;
   for (const Object& object : stored.objects) catalogue_.apply(object);
   for (const auto& [token, id, version] : stored.receipts) remember(token, {kDone, id, version});
 }
@@ -37,6 +40,8 @@ Ledger::Verdict Ledger::decide(const Change& change, Draft& draft) const {
     const auto drafted = draft.objects.find(change.id);
     const Object* old =
         drafted != draft.objects.end() ? &drafted->second : catalogue_.find(change.id);
+    const bool is_damaged = old == nullptr && std::ranges::binary_search(damaged_, change.id);
+    if (is_damaged) return failure(fmt::format("object {} is damaged in the store", change.id));
     if (old == nullptr || old->deleted) return {kMissing, change.id};
     if (change.version != 0 && change.version != old->version) {
       return {kConflict, change.id, old->version};

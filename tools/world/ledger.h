@@ -39,6 +39,8 @@ class Ledger {
   [[nodiscard]] const Catalogue& catalogue() const { return catalogue_; }
   [[nodiscard]] std::uint64_t revision() const { return revision_; }
   [[nodiscard]] std::uint64_t next_id() const { return next_id_; }
+  /// The ids of the stored objects that are not served, in order.
+  [[nodiscard]] const std::vector<std::int64_t>& damaged() const { return damaged_; }
   /// Why the last batch could not be stored. Empty if it was.
   [[nodiscard]] const std::string& trouble() const { return trouble_; }
 
@@ -57,6 +59,7 @@ class Ledger {
   std::uint64_t next_id_ = 0;
   std::unordered_map<std::uint64_t, Verdict> verdicts_;
   std::deque<std::uint64_t> oldest_tokens_;
+  std::vector<std::int64_t> damaged_;
   std::string trouble_;
 };
 

@@ -1,17 +1,16 @@
 #include "tools/world_command/command.h"
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <csignal>
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
-#include "common/text/table.h"
+#include "common/encoding/encoding.h"
+#include "common/text/output_file.h"
 #include "common/text/text_file.h"
 #include "peer/driver/host_port.h"
 #include "peer/driver/identity.h"
-#include "tools/run/run_folder.h"
 #include "tools/scenario/option_table.h"
 #include "tools/store/object_files.h"
 #include "tools/swarm/run_clock.h"
@@ -39,7 +38,7 @@ void declare_flags(flags::Command& command, Orders& orders) {
                flags::store(orders.store));
   command.flag("listen", "HOST:PORT", "Serve on this UDP address. Port 0 picks a free one", "",
                [&](Text text) { orders.listen = driver::parse_host_port("--listen", text); });
-  command.flag("import", "FILE", "First add the objects of a CSV or JSON lines file", "",
+  command.flag("import", "FILE", "First add the objects of a CSV or JSON file", "",
                flags::store(orders.import_file));
   command.flag("export", "FILE",
                "Write all objects, as CSV if the name ends in .csv and else as JSON lines; - is "
@@ -54,12 +53,17 @@ void declare_flags(flags::Command& command, Orders& orders) {
     return [&orders, name](Text text) { scenario::set_option(orders.scenario, name, text); };
   };
   command.flag("world", "WxH", "Size of the world, for the cells", "1000x1000", setter("world"));
+  const auto declare = [&](bool scenario::OptionSpec::*is_wanted) {
+    for (const scenario::OptionSpec& spec : scenario::option_table()) {
+      if (!(spec.*is_wanted)) continue;
+      command.flag(std::string(spec.name), std::string(spec.value_name), spec.help,
+                   spec.format(orders.scenario), setter(spec.name));
+    }
+  };
+  command.heading("How the file for --import was saved");
+  declare(&scenario::OptionSpec::for_files);
   command.heading("Channels, and an emulated game");
-  for (const scenario::OptionSpec& spec : scenario::option_table()) {
-    if (!spec.for_server) continue;
-    command.flag(std::string(spec.name), std::string(spec.value_name), spec.help,
-                 spec.format(orders.scenario), setter(spec.name));
-  }
+  declare(&scenario::OptionSpec::for_server);
   command.flag("seed", "N", "Fixes where --objects go", "1", setter("seed"));
   command.config_file();
   command.heading("Set by earshot swarm");
@@ -79,35 +83,48 @@ void check(const Orders& orders) {
   if (!orders.listen && orders.scenario.server.objects > 0) {
     throw InputError("--objects needs --listen");
   }
-  if (orders.export_file.empty() || orders.export_file == "-") return;
-  if (fs::weakly_canonical(fs::absolute(orders.export_file)) ==
-      fs::weakly_canonical(fs::absolute(orders.store))) {
-    throw InputError("--export names the store itself");
+  for (const auto& [flag, path] :
+       {std::pair("--export", orders.export_file), {"--log", orders.serving.log_file}}) {
+    if (path.empty() || path == "-" || fs::is_other(path)) continue;
+    const std::string store = fs::weakly_canonical(fs::absolute(orders.store));
+    const std::string written = fs::weakly_canonical(fs::absolute(path));
+    if (written == store || written == store + "-wal" || written == store + "-shm") {
+      throw InputError(fmt::format("{} names the store itself", flag));
+    }
   }
-  if (!orders.force && fs::is_regular_file(orders.export_file)) {
-    throw InputError(
-        fmt::format("--export {}: the file exists; add --force to replace it", orders.export_file));
+  if (!orders.export_file.empty() && orders.export_file != "-") {
+    text::refuse_to_replace("--export", orders.export_file, orders.force);
   }
 }
 
+void import_objects(Store& store, store::Import imported) {
+  const bool lacks_next_id = imported.is_of_format_1;
+  store::Contents stored = store.load();
+  const store::Contents changes = store::plan_import(stored, std::move(imported));
+  store.commit(changes);
+  fmt::print(stderr, "imported {} objects\n", changes.objects.size());
+  if (lacks_next_id && stored.next_id == 1) {
+    fmt::print(stderr, "an export of format 1 does not name deleted ids, so new ids start at {}\n",
+               changes.next_id);
+  }
+  if (stored.damaged.empty()) return;
+  stored = store.load();
+  if (!stored.damaged.empty()) fmt::print(stderr, "warning: {}\n", describe_damage(stored.damaged));
+}
+
 void export_objects(const store::Contents& stored, const fs::path& path) {
+  // The earlier backup may have the only good copy.
+  if (!stored.damaged.empty() && path != "-" && fs::is_regular_file(path) && !fs::is_empty(path)) {
+    throw std::runtime_error(fmt::format("{}. {} is left as it is; export to a new name",
+                                         describe_damage(stored.damaged), path.string()));
+  }
   const std::string text = text::to_lower(path.extension().string()) == ".csv"
-                               ? store::to_csv(stored.objects)
-                               : store::to_json_lines(stored.objects);
+                               ? store::to_csv(stored)
+                               : store::to_json_lines(stored);
   if (path == "-") {
     fmt::print("{}", text);
-  } else if (fs::exists(path) && !fs::is_regular_file(path)) {
-    run::write_file(path, text, run::Writing::kReplace);
   } else {
-    // A full disk must not cost the earlier export.
-    const fs::path draft = fmt::format("{}.part-{}", path.string(), getpid());
-    try {
-      run::write_file(draft, text, run::Writing::kReplace);
-    } catch (const std::runtime_error&) {
-      unlink(draft.c_str());
-      throw;
-    }
-    fs::rename(draft, path);
+    text::save_file(path, text);
   }
   fmt::print(stderr, "exported {} objects\n", stored.objects.size());
 }
@@ -137,20 +154,24 @@ int run_world(const flags::Args& args) {
   if (!orders.serving.key_file.empty()) config.keys = keys::read_file(orders.serving.key_file);
   const CellGrid fits(config.world, config.options.channel_cell);
   const bool imports = !orders.import_file.empty();
-  std::vector<objects::Object> imported;
+  store::Import imported;
   if (imports) {
-    imported = store::parse_objects(text::read_text_file(orders.import_file), orders.import_file);
+    const table::Dialect& dialect = orders.scenario.dialect;
+    imported = store::parse_objects(encoding::read_file(orders.import_file, dialect.encoding),
+                                    orders.import_file, dialect);
   }
   std::optional<driver::UdpSocket> socket;
   if (orders.listen) socket.emplace(driver::resolve("--listen", *orders.listen));
 
   Store store(orders.store, imports || socket ? Store::Access::kWrite : Store::Access::kRead);
-  if (imports) {
-    const store::Contents changes = store::plan_import(store.load(), std::move(imported));
-    store.commit(changes);
-    fmt::print(stderr, "imported {} objects\n", changes.objects.size());
+  if (imports) import_objects(store, std::move(imported));
+  if (!orders.export_file.empty()) {
+    const store::Contents stored = store.load();
+    export_objects(stored, orders.export_file);
+    // A backup's script must notice.
+    if (!socket && !stored.damaged.empty())
+      throw std::runtime_error(describe_damage(stored.damaged));
   }
-  if (!orders.export_file.empty()) export_objects(store.load(), orders.export_file);
   if (socket) serve(config, store, *socket, orders.serving);
   return 0;
 }

@@ -43,6 +43,15 @@ void reload_keys(Server& server, const std::string& file) {
 
 }  // namespace
 
+std::string describe_damage(std::span<const std::int64_t> ids) {
+  constexpr std::size_t kMostNamed = 20;
+  return fmt::format(
+      "damaged in the store, and left out: {} {}{}. An --import with the same id replaces one",
+      ids.size() == 1 ? "object" : "objects",
+      fmt::join(ids.first(std::min(ids.size(), kMostNamed)), ", "),
+      ids.size() > kMostNamed ? fmt::format(" and {} more", ids.size() - kMostNamed) : "");
+}
+
 void serve(const ServerConfig& config, store::Store& store, driver::UdpSocket& socket,
            const Serving& serving) {
   swarm::RunClock clock;
@@ -54,6 +63,9 @@ void serve(const ServerConfig& config, store::Store& store, driver::UdpSocket& s
              socket.local().text());
   std::fflush(stdout);
   tell(fmt::format("serving {} objects", server.ledger().catalogue().size()));
+  if (!server.ledger().damaged().empty()) {
+    tell("warning: " + describe_damage(server.ledger().damaged()));
+  }
 
   if (!socket.local().is_loopback() && config.keys.empty()) {
     tell("warning: without --key-file, whoever reaches this port can read and change every object");

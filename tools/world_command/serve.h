@@ -16,4 +16,6 @@ struct Serving {
 void serve(const ServerConfig& config, store::Store& store, driver::UdpSocket& socket,
            const Serving& serving);
 
+[[nodiscard]] std::string describe_damage(std::span<const std::int64_t> ids);
+
 }  // namespace earshot::world

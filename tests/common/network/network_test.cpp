@@ -4,18 +4,14 @@
 
 #include <algorithm>
 
-#include "common/base/errors.h"
 #include "common/network/latency_matrix.h"
-#include "tests/support/paths.h"
 
 namespace earshot::network {
 namespace {
 
 using namespace std::chrono_literals;
 using testing::ElementsAre;
-using testing::HasSubstr;
 using testing::IsEmpty;
-using testing::ThrowsMessage;
 
 constexpr int kMany = 100'000;
 constexpr Time kZero{};
@@ -30,10 +26,6 @@ std::vector<Duration> delays(Network& network, std::size_t from, std::size_t to,
   std::vector<Duration> all;
   for (const Time arrival : network.send(from, to, 100, sent)) all.push_back(arrival - sent);
   return all;
-}
-
-LatencyMatrix matrix(std::string_view content, LatencyUnit unit = LatencyUnit::kDetect) {
-  return LatencyMatrix::parse(content, "m", unit);
 }
 
 TEST(Network, JitterSpreadsEvenlyRoundTheDelay) {
@@ -116,56 +108,10 @@ TEST(Network, APartitionSeparatesSidesForItsWindow) {
 
 TEST(Network, HalfOfAnRttAddsToTheDelay) {
   Faults faults = with(&Faults::delay_ms, 5);
-  faults.latency = std::make_shared<LatencyMatrix>(matrix("0 40\n60 0\n"));
+  faults.latency = std::make_shared<LatencyMatrix>(2, std::vector<float>{0, 40, 60, 0});
   Network network(faults, 1);
   EXPECT_THAT(delays(network, 0, 1), ElementsAre(25ms));
   EXPECT_THAT(delays(network, 3, 2), ElementsAre(35ms));
-}
-
-TEST(LatencyMatrix, FillsGapsFromTheOtherDirectionOrTheMedian) {
-  const LatencyMatrix read = matrix("7 0 0\n30 0 90\nNaN 50 0\n");
-  EXPECT_EQ(read.missing(), 3U);
-  EXPECT_EQ(read.rtt_ms(0, 1), 30);
-  EXPECT_EQ(read.rtt_ms(0, 2), 50);
-  EXPECT_EQ(read.rtt_ms(1, 4), 30);  // One host: as near as its nearest.
-}
-
-TEST(LatencyMatrix, ReadsTheSameHoweverItIsSaved) {
-  for (const char* content :
-       {"0 12.5 30\n14 0 50\n30 50 0", "0;0,0125;0,03\n0,014;0;0,05\n0,03;0,05;0\n",
-        "# RTT\n0\t12500\t30000\t\n14000\t0\t50000\t\n30000\t50000\t0\t\n",
-        "host,a,b,c\na,,12.5,30\nb,14,,50\nc,30,50,\n", ",12.5,30\n14,,50\n30,50,\n",
-        ",0,1,2\n0,0,12.5,30\n1,14,0,50\n2,30,50,0\n", "0,1,2\n0,12.5,30\n14,0,50\n30,50,0\n"}) {
-    const LatencyMatrix read = matrix(content);
-    ASSERT_EQ(read.hosts(), 3U) << content;
-    EXPECT_NEAR(read.rtt_ms(0, 1), 12.5, 1e-4) << content;
-    EXPECT_NEAR(read.rtt_ms(1, 0), 14, 1e-4) << content;
-  }
-  EXPECT_EQ(matrix("0 0.5\n0.5 0", LatencyUnit::kMilliseconds).rtt_ms(0, 1), 0.5);
-}
-
-TEST(LatencyMatrix, ABadFileNamesTheCause) {
-  for (const auto& [content, message] :
-       {std::pair("0 1 2\n1 0\n2 1 0\n", "m:2: a latency matrix is square"),
-        {"0 5 9\n5 0 x\n9 5 0\n", "m:2: expected a round-trip time"},
-        {"0 0\n0 0\n", "every round-trip time is zero"},
-        {"\n", "holds no data"}}) {
-    const char* const text = content;
-    EXPECT_THAT([&] { matrix(text); }, ThrowsMessage<InputError>(HasSubstr(message)));
-  }
-}
-
-TEST(LatencyMatrix, ReadsThePublicMatrices) {
-  const auto data = test::data_folder();
-  if (!data) GTEST_SKIP() << "no public data; set EARSHOT_DATA";
-  const auto planet = LatencyMatrix::read(*data / "latency/PlanetLabData_1", LatencyUnit::kDetect);
-  EXPECT_EQ(planet.hosts(), 490U);
-  EXPECT_NEAR(planet.median_ms(), 135, 0.5);
-  EXPECT_EQ(planet.missing(), 0U);
-  const auto seattle = LatencyMatrix::read(*data / "latency/SeattleData_1", LatencyUnit::kDetect);
-  EXPECT_EQ(seattle.hosts(), 99U);
-  EXPECT_NEAR(seattle.median_ms(), 210, 0.5);
-  EXPECT_EQ(seattle.missing(), 65U);
 }
 
 }  // namespace

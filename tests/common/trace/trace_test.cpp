@@ -75,7 +75,7 @@ TEST(TraceTable, FlagsWinOverTheFile) {
 TEST(TraceTable, ReadsEveryEncoding) {
   const std::string plain = "t,id,x,y\r\n0,1,1.5,-2\r\n2,1,2.5,-2\r0,2,40,8 \r\n2,2,40,9\r\n";
   std::string little = "\xFF\xFE";
-  std::string big;
+  std::string big = "\xFE\xFF";
   for (const char c : plain) {
     little += {c, '\0'};
     big += {'\0', c};
@@ -106,8 +106,94 @@ TEST(TraceTable, ADamagedRowNamesItsLine) {
   expect_error(start + "1,1,5,5\n", "t:4: id \"1\" is already somewhere else");
   expect_error(start + "1,Total,1,0\n", "t:4: expected a number as the id");
   expect_error(start + "#DIV/0!,1,1,0\n", "t:4: expected a frame or time");
-  expect_error("ab\0\1cd"s, "not a text file");
+  expect_error("ab\0\1cd"s, "t:1: this is not UTF-8 text");
   expect_error(" \n", "t is empty");
+}
+
+double seconds_of(const std::string& bytes, const TraceOptions& options = {}) {
+  return measure(parse(bytes, options)).seconds;
+}
+
+double seconds_between(const std::string& name, const std::string& first, const std::string& second,
+                       const TraceOptions& options = {}) {
+  return seconds_of(name + ";id;x;y\n" + first + ";1;0;0\n" + second + ";1;1;0\n", options);
+}
+
+TEST(TraceTable, ACellWithASpaceShiftsNoColumn) {
+  expect_the_pair(
+      "time\tid\tzone\tx\ty\n0\t1\tHall 4\t1.5\t-2\n2\t1\tHall 4\t2.5\t-2\n"
+      "0\t2\tHall 4\t40\t8\n2\t2\tHall 4\t40\t9\n");
+  expect_error("time id zone x y\n0 1 Hall 4 10 20\n",
+               "t:2: the header has 5 names, and this row 6");
+  expect_error("time,id,x,y\n0,1,1,5,2,5\n", "t:2: the header has 4 names, and this row 6");
+  expect_error("time,id,x [m],x [px],y\n0,1,1,5,2\n", "columns 3 and 4 are both x");
+}
+
+TEST(TraceTable, RowsWithoutAnIdAreOneTrackThatCanBeLeftOut) {
+  const std::string bytes = "time,id,x,y\n0,7,1.5,-2\n2,7,2.5,-2\n0,,40,8\n2,,40,9\n";
+  EXPECT_EQ(parse(bytes).entries.size(), 2);
+  EXPECT_THAT(parse(bytes).notes, Contains(HasSubstr("2 rows without an id")));
+  expect_error(bytes + "2,,5,5\n", "--trace-skip - leaves out");
+  EXPECT_EQ(parse(bytes + "2,,5,5\n", {.skipped_ids = {"-"}}).entries.size(), 1);
+  expect_error("id,time,x,y\na,0,1,1\n,1,2,2\nb,5,1,1\n,6,2,2\n", "t:3: the id is empty");
+}
+
+TEST(TraceTimes, PassMidnight) {
+  EXPECT_EQ(seconds_between("time", "23:59:58", "00:00:01"), 3);
+  EXPECT_EQ(seconds_between("time", "11:59:58 PM", "12:00:01 AM"), 3);
+  EXPECT_EQ(seconds_between("time", "08:00:00", "21:00:00"), 13 * 3600);
+  EXPECT_EQ(
+      seconds_of("t,id,x,y\n00:00:05,1,0,0\n00:00:06,1,1,0\n23:59:58,2,0,0\n00:00:01,2,1,0\n"), 8);
+  expect_error("t,id,x,y\n09:00:00,1,0,0\n20:00:00,1,1,0\n02:00:00,1,2,0\n01:00:00,2,0,0\n",
+               "add the dates");
+}
+
+TEST(TraceTimes, GoByTheUnitInTheHeader) {
+  for (const char* name :
+       {"time [µs]", "Time (microseconds)", "t_us", "timestampUs", "time in μs", "t/us"}) {
+    EXPECT_DOUBLE_EQ(seconds_between(name, "0", "500000"), 0.5) << name;
+  }
+  EXPECT_DOUBLE_EQ(seconds_between("time [h]", "0", "2"), 7200);
+  EXPECT_DOUBLE_EQ(seconds_between("time_stamp", "0", "2"), 2);
+  EXPECT_DOUBLE_EQ(seconds_between("items", "0", "2", options_with("time=items")), 2);
+  EXPECT_DOUBLE_EQ(seconds_of("time [ms] id x [m] y [m]\n0 1 0 0\n500 1 1 0\n"), 0.5);
+  EXPECT_DOUBLE_EQ(seconds_of("time,id,x,y\nms,,m,m\n0,1,0,0\n500,1,1,0\n"), 0.5);
+  EXPECT_NEAR(seconds_between("time", "1709633700000000", "1709633700500000"), 0.5, 1e-6);
+  for (const std::string name : {"time [jiffies]", "time_jiffies"}) {
+    expect_error(name + ",id,x,y\n0,1,0,0\n",
+                 "unit \"jiffies\" is not understood; give --trace-time-unit");
+  }
+}
+
+TEST(TraceTimes, ThatAreAmbiguousNameTheFlag) {
+  const std::string days = "timestamp,id,x,y\n45356.4270833333,1,10,20\n45356.4271990741,1,20,20\n";
+  expect_error(days, "spreadsheet's count of days; give --trace-time-unit d");
+  EXPECT_NEAR(seconds_of(days, {.time_unit = TimeUnit::kDays}), 10, 1e-4);
+  expect_error("t,id,x,y\n10:15,1,0,0\n", "t:2: \"10:15\" is ambiguous");
+  EXPECT_EQ(seconds_between("t", "10:15", "10:16", {.time_unit = TimeUnit::kMinutes}), 60);
+  EXPECT_EQ(seconds_between("t", "10:15.0", "10:16.5"), 1.5);
+  expect_error("t,id,x,y\n03/05/2024 23:59,1,0,0\n03/06/2024 00:00,1,1,0\n",
+               "give --trace-date-order");
+  EXPECT_EQ(seconds_between("t", "03/05/2024 23:59", "03/06/2024 00:00",
+                            {.date_order = DateOrder::kMonthFirst}),
+            60);
+}
+
+TEST(TraceTimes, ReadDatesThatLeaveNoDoubt) {
+  EXPECT_EQ(seconds_between("t", "03/05/2024 10:15:00", "03/05/2024 10:15:02"), 2);
+  EXPECT_EQ(seconds_between("t", "12/03/2024 23:59:59", "13/03/2024 00:00:01"), 2);
+  EXPECT_EQ(seconds_between("t", "3/12/24 11:59:59 PM", "3/13/24 12:00:01 AM"), 2);
+  EXPECT_EQ(seconds_between("t", "05.03.2024 23:59:59", "06.03.2024 00:00:01"), 2);
+  EXPECT_EQ(seconds_between("t", "29 Feb 2024 23:59:59", "1 Mar 2024 00:00:01 UTC"), 2);
+}
+
+TEST(TraceTimes, TakeTheFrameRateFromItsOwnLineAndNotFromAName) {
+  const std::string rows = "# id frame x/cm y/cm\n1 0 0 0\n1 100 5 0\n";
+  EXPECT_EQ(seconds_of("# PeTrack project: run_04_50fps.pet\n# framerate: 20 fps\n" + rows), 5);
+  EXPECT_EQ(seconds_of("# run 04 50fps.pet\n" + rows), 4);
+  EXPECT_EQ(seconds_of("# filmed at 50 fps\n# Frame rate (fps) = 12,5\n" + rows), 8);
+  EXPECT_EQ(seconds_of("# run 4, 50 fps.\n" + rows), 2);
+  expect_error("# fps: 50\n# framerate: 20\n" + rows, "t:2: the frame rate is ambiguous");
 }
 
 TEST(Setdest, FollowsMovesThatAreBrokenOffAndJumps) {

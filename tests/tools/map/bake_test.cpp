@@ -118,5 +118,22 @@ TEST(Bots, EveryWalkGoesRoundTheWallsAtItsSpeed) {
   }
 }
 
+TEST(Bake, ThatCannotFinishIsRefusedBeforeItStarts) {
+  const auto refusal = [](const bake::BakeOptions& options) -> std::string {
+    try {
+      (void)bake::bake(map_command::make_town(5, 1), options,
+                       [](const std::string&) { throw InputError("it has started"); });
+    } catch (const InputError& error) {
+      return error.what();
+    }
+    return "";
+  };
+  EXPECT_THAT(refusal({.reach = 0.001}),
+              testing::HasSubstr("--aoi 0.001 is too small for a map of 30x30"));
+  EXPECT_THAT(refusal({.reach = 0.1, .tile_area = 0.0003}),
+              testing::HasSubstr("--tile-area 0.0003 is too small"));
+  EXPECT_EQ(refusal({.reach = 0.1}), "it has started");
+}
+
 }  // namespace
 }  // namespace earshot::test

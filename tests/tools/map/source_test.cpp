@@ -13,13 +13,14 @@ using testing::HasSubstr;
 
 class MapFile : public testing::Test {
  protected:
-  std::shared_ptr<const map::Map> baked(const std::string& text, const Rows& layers = {}) {
-    return bake::bake(map_source::read_source(folder.write("a.tmx", text), layers), {.reach = 20});
+  std::shared_ptr<const map::Map> baked(const std::string& text,
+                                        const map_source::ReadOptions& options = {}) {
+    return bake::bake(map_source::read_source(folder.write("a.tmx", text), options), {.reach = 20});
   }
 
   /// A letter for the middle of each 10 by 10 cell.
-  std::string picture(const std::string& text, const Rows& layers = {}) {
-    const auto map = baked(text, layers);
+  std::string picture(const std::string& text, const map_source::ReadOptions& options = {}) {
+    const auto map = baked(text, options);
     std::string cells;
     for (int y = 5; y < map->size().y; y += 10, cells += ' ') {
       for (int x = 5; x < map->size().x; x += 10)
@@ -28,9 +29,9 @@ class MapFile : public testing::Test {
     return cells;
   }
 
-  std::string error_of(const std::string& text, const Rows& layers = {}) {
+  std::string error_of(const std::string& text, const map_source::ReadOptions& options = {}) {
     try {
-      (void)baked(text, layers);
+      (void)baked(text, options);
     } catch (const InputError& error) {
       return error.what();
     }
@@ -61,6 +62,7 @@ TEST_F(MapFile, EveryEncodingGivesTheSameCells) {
         "encoding='base64'>AQAAAAAAAAAAAAAAAAAAAAAAAAACAACA",
         "encoding='base64' compression='zlib'>eJxjZMAETAwMDQAAuACE",
         "encoding='base64' compression='gzip'>\n H4sIAAAAAAACA2NkwARMDAwNAKzkVWUYAAAA\n",
+        "encoding='base64' compression='zstd'>KLUv/QRYZQAAMAEAAgAAAAEAHsACnlUcXw==",
         "><tile gid='1'/><tile/><tile/><tile/><tile/><tile gid='2'/>"}) {
     EXPECT_EQ(picture(tmx(layer("Collision", data))), "#.. ..# ") << data;
   }
@@ -79,8 +81,8 @@ TEST_F(MapFile, AnInfiniteMapSpansItsChunksAndGroupsPassOnTheirOffsets) {
             "#... ...# ");
   const std::string grouped = tmx("<group name='Indoors' offsetx='10'>" +
                                   layer("Rocks", "encoding='csv'>1,0,0,0,0,0") + "</group>");
-  EXPECT_EQ(picture(grouped, {"indoors"}), ".#. ... ");
-  EXPECT_EQ(picture(grouped, {"Indoors/Rocks"}), ".#. ... ");
+  EXPECT_EQ(picture(grouped, {.layers = {"indoors"}}), ".#. ... ");
+  EXPECT_EQ(picture(grouped, {.layers = {"Indoors/Rocks"}}), ".#. ... ");
 }
 
 TEST_F(MapFile, ATilesOwnShapeComesFromItsTilesetAndFlipsWithIt) {
@@ -118,15 +120,77 @@ TEST_F(MapFile, AnObjectOfTheClassDoorIsADoor) {
   EXPECT_TRUE(map->is_clear({5, 5}, {25, 5}, map::OpenDoors(1)));
 }
 
+TEST_F(MapFile, AnInfiniteMapHoldsAllItsObjectsAndOffsets) {
+  const std::string chunk = "encoding='csv'><chunk x='0' y='0' width='1' height='1'>1</chunk>";
+  EXPECT_EQ(
+      picture(tmx(layer("Ground", chunk) +
+                      "<objectgroup name='Collision' offsety='10'><object x='20' y='0' width='10' "
+                      "height='10'/>"
+                      "<object x='0' y='-10' width='10' height='10' rotation='90'/></objectgroup>",
+                  "infinite='1'")),
+      "#... ...# ");
+  EXPECT_EQ(picture(tmx("<group offsetx='20'>" + layer("Solid", chunk) +
+                            "</group><objectgroup name='Spawns'><object x='5' "
+                            "y='15'><point/></object></objectgroup>",
+                        "infinite='1'")),
+            "..# ... ");
+}
+
+TEST_F(MapFile, AnObjectInheritsFromItsTemplateAndThenFromItsTile) {
+  const auto solid = [](const char* value) {
+    return fmt::format("<properties><property name='collides' value='{}'/></properties>", value);
+  };
+  folder.write("sets/a.tsx", "<tileset tilewidth='10' tileheight='10'><tile id='0'>" +
+                                 solid("true") +
+                                 "</tile><tile id='1' type='door'><properties><property "
+                                 "name='open' value='true'/></properties></tile></tileset>");
+  const auto write_template = [&](const char* name, const std::string& object) {
+    folder.write(name, "<template><tileset firstgid='1' source='a.tsx'/><object " + object +
+                           "</object></template>");
+  };
+  write_template("sets/crate.tx", "gid='1'>");
+  write_template("sets/ghost.tx", "gid='1'>" + solid("false"));
+  write_template("sets/painting.tx", "gid='2' type='art'>");
+  const std::string things =
+      tmx("<tileset firstgid='5' source='sets/a.tsx'/><objectgroup name='Things'>"
+          "<object gid='5' x='0' y='10'/><object template='sets/crate.tx' x='10' y='10'/>"
+          "<object template='sets/ghost.tx' x='20' y='10'/>"
+          "<object template='sets/ghost.tx' x='0' y='20'>" +
+          solid("true") +
+          "</object>"
+          "<object name='gate' gid='6' type='' x='10' y='20'/>"
+          "<object name='mural' template='sets/painting.tx' x='20' y='20'/></objectgroup>");
+  EXPECT_EQ(picture(things), "##. #.. ");
+  const auto doors = map_source::read_source(folder / "a.tmx", {}).doors;
+  ASSERT_EQ(doors.size(), 1);
+  EXPECT_EQ(doors[0].name, "gate");
+  EXPECT_TRUE(doors[0].starts_open);
+}
+
+TEST_F(MapFile, ObjectsAreChosenByNameOrClassAndTheChoiceIsTold) {
+  const std::string text = objects(
+      "<object type='Wall' x='0' y='0' width='10' height='10'/>"
+      "<object name='player' x='10' y='0' width='10' height='10'/>"
+      "<object x='20' y='0' width='10' height='10'/>");
+  EXPECT_EQ(picture(text), "### ... ");
+  EXPECT_THAT(map_source::read_source(folder / "a.tmx", {}).notes,
+              testing::Contains(
+                  HasSubstr(R"(1 without a name, 1 "player", 1 of class "Wall"; --map-objects)")));
+  EXPECT_EQ(picture(text, {.objects = {"wall"}}), "#.. ... ");
+  EXPECT_EQ(picture(text, {.skipped = {"Player"}}), "#.# ... ");
+  EXPECT_THAT(error_of(text, {.skipped = {"playr"}}),
+              HasSubstr(R"("playr"; there are "player", "wall")"));
+}
+
 TEST_F(MapFile, WhatCannotBeReadIsNamed) {
   const std::string cells = "encoding='csv'>1,0,0,0,0,0";
   const std::string unclear = tmx(layer("Ground", cells) + layer("Trees", cells));
   EXPECT_THAT(error_of(unclear), HasSubstr("--map-layers. Its layers are \"Ground\", \"Trees\""));
-  EXPECT_THAT(error_of(unclear, {"Tree"}), HasSubstr("no layer \"Tree\""));
+  EXPECT_THAT(error_of(unclear, {.layers = {"Tree"}}), HasSubstr("no layer \"Tree\""));
   EXPECT_THAT(error_of(tmx("", "orientation='isometric'")),
               HasSubstr("\"isometric\" is not supported"));
   EXPECT_THAT(error_of(tmx(layer("Solid", "encoding='base64' compression='zstd'>AAAA"))),
-              HasSubstr("\"zstd\" is not supported"));
+              HasSubstr("its compressed data is damaged"));
   EXPECT_THAT(error_of(tmx(layer("Solid", "encoding='csv'>1,0"))),
               HasSubstr("should have 6 cells, but has 2"));
   EXPECT_THAT(error_of(tmx("<tileset firstgid='1' source='lost.tsx'/>" + layer("Solid", cells))),

@@ -149,5 +149,35 @@ TEST_F(Replay, KeepsWhatTheUserGave) {
   expect_error({{"trace", trace}, {"trace-start", "32"}}, "past the end");
 }
 
+TEST(Scenario, NodesThatRestStayForTheWholeRun) {
+  const test::TempFolder folder;
+  for (const auto& trace :
+       {folder.write("static.movements", "0.0 10.0 10.0\n0.0 20.0 10.0\n"),
+        folder.write("rests.movements", "0 10 10 2 12 10\n3 20 10 4 21 10\n"),
+        folder.write(
+            "static.tcl",
+            "$node_(0) set X_ 1\n$node_(0) set Y_ 1\n$node_(1) set X_ 2\n$node_(1) set Y_ 1\n")}) {
+    const Scenario scenario = planned({{"trace", trace}, {"seconds", "10"}});
+    EXPECT_EQ(scenario.initial_peers(), 2) << trace;
+    EXPECT_EQ(living(scenario, 9.9), 2) << trace;
+  }
+}
+
+TEST(Scenario, ReadsItsFilesAsTheFlagsSay) {
+  const test::TempFolder folder;
+  const Scenario scenario = planned(
+      {{"trace",
+        folder.write("t.csv", "t;id;x;y\n0;Zo\xEB;1,000;0\n2;Zo\xEB;2,000;0\n0;Le Ball;0;0\n")},
+       {"latency", folder.write("l.csv", ";Z\xFCrich;Bern\nBern;1,200;0\nZ\xFCrich;0;1,200\n")},
+       {"encoding", "latin1"},
+       {"decimal", "point"},
+       {"trace-time-unit", "min"},
+       {"trace-skip", "Le Ball"}});
+  EXPECT_EQ(scenario.peers.size(), 1);
+  EXPECT_EQ(scenario.seconds(), 120);
+  EXPECT_EQ(scenario.settings().world.x, 1000);
+  EXPECT_EQ(scenario.options.faults.latency->rtt_ms(0, 1), 1200);
+}
+
 }  // namespace
 }  // namespace earshot::scenario

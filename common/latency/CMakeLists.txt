@@ -1,0 +1,1 @@
+earshot_library(latency earshot_network earshot_table)

@@ -1,0 +1,1 @@
+earshot_tests(latency earshot_latency earshot_test_support)

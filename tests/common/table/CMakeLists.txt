@@ -1,0 +1,1 @@
+earshot_tests(table earshot_table)

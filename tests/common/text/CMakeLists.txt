@@ -1,0 +1,1 @@
+earshot_tests(text earshot_encoding earshot_test_support)
