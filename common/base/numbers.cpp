@@ -30,7 +30,8 @@ double parse_number_flag(std::string_view flag, std::string_view text, double lo
 
 std::int64_t parse_integer_flag(std::string_view flag, std::string_view text, std::int64_t low,
                                 std::int64_t high) {
-  const std::string_view digits = trim(text);
+  std::string_view digits = trim(text);
+  if (digits.starts_with('+') && !digits.starts_with("+-")) digits.remove_prefix(1);
   const char* const last = digits.data() + digits.size();
   std::int64_t value = 0;
   const auto [end, error] = std::from_chars(digits.data(), last, value);

@@ -1,6 +1,6 @@
 #include "common/flags/command.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>
@@ -198,16 +198,19 @@ void Command::apply_config(const std::string& path, const Words& words) const {
       if (flag == flags_.end() || entry.key == kConfigFlag) {
         throw InputError(
             fmt::format("unknown key \"{}\"{}", entry.key,
-                        entry.key == kConfigFlag ? std::string() : suggest_flag(entry.key, "")));
+                        entry.key == kConfigFlag ? std::string() : suggest_flag(entry.key, "")) +
+            (entry.is_in_table
+                 ? "; a table's name goes before its keys, so most keys stand above all tables"
+                 : ""));
       }
       if (!words.values[static_cast<std::size_t>(flag - flags_.begin())].empty()) continue;
+      const std::vector<std::string> values = as_typed(entry, flag->value_name);
       if (flag->kind == Kind::kRepeatable) {
-        for (const std::string& value : entry.values) flag->set(value);
+        for (const std::string& value : values) flag->set(value);
         continue;
       }
       // position = [10, 20] means --position 10,20.
-      std::string joined;
-      for (const std::string& value : entry.values) joined += (joined.empty() ? "" : ",") + value;
+      const std::string joined = fmt::to_string(fmt::join(values, ","));
       if (joined.empty()) throw InputError(fmt::format("\"{}\" needs a value", entry.key));
       flag->set(joined);
     } catch (const InputError& error) {

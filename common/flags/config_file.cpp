@@ -1,121 +1,151 @@
 #include "common/flags/config_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+
+#define TOML_ENABLE_FORMATTERS 0
+#include <toml++/toml.h>
 
 #include <algorithm>
-#include <string_view>
 
-#include "common/base/numbers.h"
+#include "common/base/errors.h"
 #include "common/text/text_file.h"
 
 namespace earshot::flags {
 namespace {
 
+using enum ConfigValue::Kind;
+using Text = std::string_view;
+
+constexpr std::size_t kMaxBytes = 1U << 20U;
 constexpr std::size_t kMaxEntries = 1000;
+// toml++ recurses for each part of a dotted key, and this keeps that within the stack.
+constexpr std::ptrdiff_t kMaxDots = 5000;
 
-class ConfigParser {
- public:
-  ConfigParser(std::string_view path, std::string_view text) : path_(path), rest_(text) {}
+std::optional<std::string> number_in(const toml::node* node) {
+  if (node == nullptr || !node->is_number()) return std::nullopt;
+  return node->is_integer() ? fmt::to_string(node->as_integer()->get())
+                            : fmt::to_string(node->as_floating_point()->get());
+}
 
-  std::vector<ConfigEntry> entries() {
-    std::vector<ConfigEntry> all;
-    for (skip_empty_lines(); !rest_.empty(); skip_empty_lines()) {
-      ConfigEntry next = entry();
-      if (const auto same = std::ranges::find(all, next.key, &ConfigEntry::key);
-          same != all.end()) {
-        fail(fmt::format("{} is already set on line {}; several values go in one [\"a\", \"b\"]",
-                         text::excerpt(next.key), same->line));
-      }
-      if (all.size() == kMaxEntries) fail(fmt::format("more than {} keys", kMaxEntries));
-      all.push_back(std::move(next));
-    }
-    return all;
+// [1, 2], {x = 1, y = 2} or {width = 1, height = 2}.
+std::optional<ConfigValue> pair_in(const toml::node& node) {
+  std::optional<std::string> first;
+  std::optional<std::string> second;
+  if (const toml::array* array = node.as_array(); array != nullptr && array->size() == 2) {
+    first = number_in(array->get(0));
+    second = number_in(array->get(1));
+  } else if (const toml::table* table = node.as_table(); table != nullptr && table->size() == 2) {
+    const bool is_size = table->contains("width");
+    first = number_in(table->get(is_size ? "width" : "x"));
+    second = number_in(table->get(is_size ? "height" : "y"));
   }
+  if (!first || !second) return std::nullopt;
+  return ConfigValue{kPair, *first + ',' + *second};
+}
 
- private:
-  ConfigEntry entry() {
-    const std::string whole_line = text::excerpt(rest_.substr(0, rest_.find('\n')));
-    if (at('[')) fail(fmt::format("all keys stand at the top level; remove {}", whole_line));
-    ConfigEntry entry{.key = scalar("=#\n"), .line = line_};
+ConfigValue value_of(const toml::node& node, Text path) {
+  if (auto number = number_in(&node)) return {kNumber, std::move(*number)};
+  if (auto pair = pair_in(node)) return std::move(*pair);
+  if (node.is_boolean()) return {kBoolean, node.as_boolean()->get() ? "true" : "false"};
+  const std::size_t line = node.source().begin.line;
+  if (!node.is_string()) {
+    text::fail_at(path, line,
+                  node.is_value() ? "no flag takes a date or a time; put text in quotes"
+                                  : "an array holds strings, numbers or pairs of numbers");
+  }
+  std::string value = node.as_string()->get();
+  // A multi-line string may have its closing quotes on a line of their own.
+  if (node.source().end.line > line && value.ends_with('\n')) value.pop_back();
+  // As "C:\temp\new" does.
+  if (std::ranges::any_of(value, [](unsigned char letter) { return letter < ' '; })) {
+    text::fail_at(path, line,
+                  "this string holds a tab, a line break or the like; between single quotes, a "
+                  "backslash is itself");
+  }
+  return {kText, value};
+}
+
+void collect(const toml::table& table, const std::string& prefix, Text path,
+             std::vector<ConfigEntry>& all) {
+  for (const auto& [key, node] : table) {
+    ConfigEntry entry{
+        prefix + std::string(key.str()), {}, key.source().begin.line, !prefix.empty()};
     std::ranges::replace(entry.key, '_', '-');
-    skip_blanks();
-    if (!take('=')) fail(fmt::format("expected KEY = VALUE, got {}", whole_line));
-    skip_blanks();
-    entry.values = take('[') ? array() : std::vector{scalar("#\n")};
-    skip_blanks();
-    if (!rest_.empty() && !at('\n')) {
-      fail(fmt::format("unexpected {} after the value; put the whole value in quotes",
-                       text::excerpt(rest_.substr(0, rest_.find('\n')))));
+    if (node.is_table() && !pair_in(node)) {
+      collect(*node.as_table(), entry.key + '-', path, all);
+      continue;
     }
-    return entry;
-  }
-
-  std::vector<std::string> array() {
-    std::vector<std::string> items;
-    for (skip_empty_lines(); !take(']'); skip_empty_lines()) {
-      items.push_back(scalar(",]#\n"));
-      skip_empty_lines();
-      if (!take(',') && !at(']')) fail("expected , or ] in the array");
+    if (const toml::array* array = node.as_array()) {
+      for (const toml::node& item : *array) entry.values.push_back(value_of(item, path));
+    } else {
+      entry.values.push_back(value_of(node, path));
     }
-    return items;
+    if (all.size() == kMaxEntries)
+      throw InputError(fmt::format("{} has over {} keys", path, kMaxEntries));
+    all.push_back(std::move(entry));
   }
+}
 
-  std::string scalar(std::string_view ends) {
-    if (take('"')) return quoted('"');
-    if (take('\'')) return quoted('\'');
-    if (rest_.starts_with("“") || rest_.starts_with("‘"))
-      fail("use straight quotes, not curly ones");
-    const std::string_view word = rest_.substr(0, rest_.find_first_of(ends));
-    rest_.remove_prefix(word.size());
-    std::string bare(trim(word));
-    // TOML groups digits as in 1_000.
-    if (bare.find_first_not_of("0123456789_.+-e") == std::string::npos) std::erase(bare, '_');
-    return bare;
+Text advice_on(Text complaint, Text line) {
+  if (complaint.find("redefine") != Text::npos) return R"(; several values go in one ["a", "b"])";
+  if (complaint.find(R"('\r')") != Text::npos) return "; lines end in LF or CRLF";
+  if (line.find("\u00A0") != Text::npos) return "; the line has a no-break space";
+  if (line.find("“") != Text::npos || line.find("‘") != Text::npos) return "; use straight quotes";
+  if (line.find('\\') != Text::npos) return "; between single quotes, a backslash is itself";
+  const bool is_bare = line.find('=') != Text::npos && line.find_first_of("\"'") == Text::npos;
+  return is_bare ? "; all but numbers, true and false goes in quotes" : "";
+}
+
+toml::table parse(Text contents, Text path) {
+  try {
+    return toml::parse(contents);
+  } catch (const toml::parse_error& error) {
+    const std::vector<text::Line> lines = text::lines_of(contents);
+    const auto line = std::ranges::find(lines, error.source().begin.line, &text::Line::number);
+    text::fail_at(
+        path, error.source().begin.line,
+        fmt::format("not TOML: {}{}", error.description(),
+                    advice_on(error.description(), line == lines.end() ? "" : line->text)));
   }
-
-  std::string quoted(char quote) {
-    std::string value;
-    while (!take(quote)) {
-      if (rest_.empty() || at('\n')) fail("the closing quote is missing");
-      if (quote == '"' && take('\\') && !at('\\') && !at('"')) {
-        fail(R"(only \\ and \" are escapes here; between single quotes a backslash is itself)");
-      }
-      value += rest_.front();
-      rest_.remove_prefix(1);
-    }
-    return value;
-  }
-
-  // Up to the end of the line, with any comment.
-  void skip_blanks() {
-    while (take(' ') || take('\t')) continue;
-    if (at('#')) rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size()));
-  }
-
-  void skip_empty_lines() {
-    for (skip_blanks(); take('\n'); skip_blanks()) ++line_;
-  }
-
-  [[nodiscard]] bool at(char letter) const { return rest_.starts_with(letter); }
-
-  bool take(char letter) {
-    if (!at(letter)) return false;
-    rest_.remove_prefix(1);
-    return true;
-  }
-
-  [[noreturn]] void fail(std::string_view problem) const { text::fail_at(path_, line_, problem); }
-
-  std::string_view path_;
-  std::string_view rest_;
-  std::size_t line_ = 1;
-};
+}
 
 }  // namespace
 
 std::vector<ConfigEntry> read_config(const std::string& path) {
   const std::string contents = text::read_text_file(path);
-  return ConfigParser(path, contents).entries();
+  if (contents.size() > kMaxBytes || std::ranges::count(contents, '.') > kMaxDots) {
+    throw InputError(fmt::format("{}: a config file may have 1 MiB and {} dots", path, kMaxDots));
+  }
+  std::vector<ConfigEntry> all;
+  collect(parse(contents, path), "", path, all);
+  std::ranges::stable_sort(all, {}, &ConfigEntry::line);
+  for (const ConfigEntry& entry : all) {
+    const ConfigEntry& first = *std::ranges::find(all, entry.key, &ConfigEntry::key);
+    if (&first == &entry) continue;
+    text::fail_at(
+        path, entry.line,
+        fmt::format("{} is already set on line {}", text::excerpt(entry.key), first.line));
+  }
+  return all;
+}
+
+std::vector<std::string> as_typed(const ConfigEntry& entry, Text value_name) {
+  const bool is_size = value_name == "WxH";
+  const std::vector<ConfigValue>& values = entry.values;
+  if (is_size && values.size() == 2 && values[0].kind == kNumber && values[1].kind == kNumber) {
+    return {values[0].text + 'x' + values[1].text};
+  }
+  std::vector<std::string> texts;
+  for (auto [kind, text] : values) {
+    if (kind == kPair && is_size) std::ranges::replace(text, ',', 'x');
+    if (kind == kBoolean && value_name == "NAME") {
+      text = text == "true" ? "on" : "off";
+    } else if (kind == kBoolean && !value_name.empty()) {
+      throw InputError(fmt::format("\"{}\" takes {}, not {}", entry.key, value_name, text));
+    }
+    texts.push_back(std::move(text));
+  }
+  return texts;
 }
 
 }  // namespace earshot::flags

@@ -1,20 +1,33 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace earshot::flags {
 
-struct ConfigEntry {
-  std::string key;                  // With dashes where the file had underscores.
-  std::vector<std::string> values;  // One, or the items of an array.
-  std::size_t line = 0;
+struct ConfigValue {
+  enum class Kind : std::uint8_t { kText, kNumber, kBoolean, kPair };
+
+  Kind kind = Kind::kText;
+  std::string text;  // A pair's is "A,B".
 };
 
-/// Reads the flat part of TOML: keys with strings, numbers, booleans or arrays of them. Quotes may
-/// be left out. CLI11's reader is not used, since it skips what it cannot read and knows no line
-/// numbers. Throws InputError, naming file and line.
+struct ConfigEntry {
+  std::string key;                  // With dashes for underscores, and after a table's name.
+  std::vector<ConfigValue> values;  // One, or the items of an array.
+  std::size_t line = 0;
+  bool is_in_table = false;
+};
+
+/// The keys of a TOML file, in its order. Throws InputError, naming file and line.
 [[nodiscard]] std::vector<ConfigEntry> read_config(const std::string& path);
+
+/// The values as they would be typed after a flag whose help shows this name for its value: empty
+/// for a switch, NAME for a choice, WxH for a size. Throws InputError.
+[[nodiscard]] std::vector<std::string> as_typed(const ConfigEntry& entry,
+                                                std::string_view value_name);
 
 }  // namespace earshot::flags

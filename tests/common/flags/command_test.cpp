@@ -127,19 +127,36 @@ TEST_F(Flags, AreReadFromTomlAsWindowsSavesIt) {
   EXPECT_TRUE(quiet);
 }
 
+TEST_F(Flags, TakeAllOfToml) {
+  ASSERT_EQ(error_of_config("state-bytes = +42\nworld = [500, 2.5e2]\nshortcuts = false\n"
+                            "position = {x = 1, y = 0x10}\nlog = \"\"\"\ncaf\\u00E9\n\"\"\"\n"
+                            "max.speed = 7\n[object]\ntiles = 0b1000\n"),
+            "accepted");
+  EXPECT_EQ(settings.state_bytes, 42);
+  EXPECT_EQ(settings.world, (Vec2{500, 250}));
+  EXPECT_EQ(settings.shortcuts, Shortcuts::kOff);
+  EXPECT_EQ(position, (Vec2{1, 16}));
+  EXPECT_EQ(log, "café");
+  EXPECT_EQ(settings.max_speed, 7);
+  EXPECT_EQ(settings.object_tiles, 8);
+}
+
 TEST_F(Flags, InAConfigFileAreBlamedByLine) {
   EXPECT_THAT(error_of_config("\nspead = 3"),
               HasSubstr("c.toml:2: unknown key \"spead\" (did you mean speed?)"));
   EXPECT_THAT(error_of_config("# x\n\nrate = 0"), HasSubstr("c.toml:3: --rate: expected a number"));
-  EXPECT_THAT(error_of_config("aoi = 1\naoi = 2"),
-              HasSubstr(":2: \"aoi\" is already set on line 1"));
-  EXPECT_THAT(error_of_config("[peer]"), HasSubstr(":1: all keys stand at the top level"));
-  EXPECT_THAT(error_of_config("aoi: 3"), HasSubstr(":1: expected KEY = VALUE"));
-  EXPECT_THAT(error_of_config("log = \"a\n"), HasSubstr(":1: the closing quote is missing"));
-  EXPECT_THAT(error_of_config("log = \"a\\"), HasSubstr(":1: only \\\\ and"));
-  EXPECT_THAT(error_of_config("join = [::1]:7"), HasSubstr("put the whole value in quotes"));
-  EXPECT_THAT(error_of_config("join = [\"a:1\","), HasSubstr("expected , or ]"));
-  EXPECT_THAT(error_of_config("log ="), HasSubstr(":1: \"log\" needs a value"));
+  EXPECT_THAT(error_of_config("aoi = 1\naoi = 2"), HasSubstr(":2: not TOML"));
+  EXPECT_THAT(error_of_config("max-aoi = 1\nmax_aoi = 2"),
+              HasSubstr(":2: \"max-aoi\" is already set on line 1"));
+  EXPECT_THAT(error_of_config("[peer]\naoi = 1"), HasSubstr(":2: unknown key \"peer-aoi\""));
+  EXPECT_THAT(error_of_config("\naoi: 3"), HasSubstr(":2: not TOML"));
+  EXPECT_THAT(error_of_config("cast = direct"), HasSubstr("goes in quotes"));
+  EXPECT_THAT(error_of_config(R"(log = "C:\logs")"), HasSubstr("between single quotes"));
+  EXPECT_THAT(error_of_config(R"(log = "C:\temp")"), HasSubstr("between single quotes"));
+  EXPECT_THAT(error_of_config("log = ''"), HasSubstr(":1: \"log\" needs a value"));
+  EXPECT_THAT(error_of_config(std::string(5001, '.')), HasSubstr("5000 dots"));
+  EXPECT_THAT(error_of_config("log = false"), HasSubstr(":1: \"log\" takes FILE, not false"));
+  EXPECT_THAT(error_of_config("\n# \xE9"), HasSubstr(":2: this is not UTF-8"));
   EXPECT_THAT(error_of({"--config", folder / "absent.toml"}), HasSubstr("absent.toml"));
 }
 
