@@ -7,6 +7,7 @@
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
+#include "common/text/output_file.h"
 #include "peer/link/cipher.h"
 #include "peer/link/datagram.h"
 #include "tools/bench/plot.h"
@@ -38,6 +39,7 @@ struct Request {
   std::size_t processes = 1000;
   std::size_t jobs = 0;
   std::string plot;
+  bool force = false;
 };
 
 std::optional<Request> parse_request(const flags::Args& args) {
@@ -73,6 +75,7 @@ std::optional<Request> parse_request(const flags::Args& args) {
   of_scenario("seed", "N", "Fixes the simulations, and all movement", "1");
   command.flag("plot", "FILE", "Draws upload over the crowd's size, as SVG", "",
                flags::store(request.plot));
+  command.toggle("force", "Let --plot replace a file", request.force);
   sweep::declare_jobs_flag(command, request.jobs);
   command.example("earshot bench --plot crowd.svg", "All of it");
   command.example("earshot bench --most-peers 300 --processes 100 --seconds 5", "A first look");
@@ -125,8 +128,7 @@ bool compare_designs(const Request& request) {
         curves[job] = {std::string(design), climb(measure, budget, request.most_peers)};
       });
   fmt::print("{}\n", crowd_table(curves, budget));
-  if (!request.plot.empty())
-    run::write_file(request.plot, plot(curves, budget), run::Writing::kReplace);
+  if (!request.plot.empty()) text::save_file(request.plot, plot(curves, budget));
   return !sweep::interrupted();
 }
 
@@ -167,7 +169,10 @@ int run_bench(const flags::Args& args) {
   const std::optional<Request> request = parse_request(args);
   if (!request) return 0;
   // Whatever can refuse the run comes before the long part.
-  if (!request->plot.empty()) run::write_file(request->plot, "", run::Writing::kAppend);
+  if (!request->plot.empty()) {
+    text::refuse_to_replace("--plot", request->plot, request->force);
+    run::write_file(request->plot, "", run::Writing::kAppend);
+  }
   std::filesystem::path daemon;
   if (request->processes > 0) {
     daemon = swarm::find_program("earshotd");

@@ -5,6 +5,8 @@
 #include <algorithm>
 
 #include "common/base/errors.h"
+#include "common/text/output_file.h"
+#include "common/text/text_file.h"
 #include "tools/report/page.h"
 #include "tools/report/tables.h"
 #include "tools/run/log_set.h"
@@ -22,6 +24,7 @@ struct Request {
   std::vector<fs::path> places;
   std::string out;
   bool csv = false;
+  bool force = false;
   std::string table;
 };
 
@@ -38,6 +41,8 @@ std::optional<Request> parse_request(const flags::Args& args) {
       flags::Command::Count::kOneOrMore);
   command.flag("out", "PATH", "The HTML file, or with --csv, a folder for all tables",
                "report.html, in DIR if there is only one", flags::store(request.out));
+  command.toggle("force", "Replace files that exist. A run's own report is renewed without it",
+                 request.force);
   command.toggle("csv", "Tidy tables in place of the page: one on stdout, or all into --out",
                  request.csv);
   command.flag("table", "NAME", "The table for --csv: runs, seconds, peers or events", "seconds",
@@ -81,7 +86,7 @@ std::vector<fs::path> find_runs(const Request& request) {
 void write(const fs::path& path, const std::string& text) {
   std::error_code ignored;
   if (path.has_parent_path()) fs::create_directories(path.parent_path(), ignored);
-  run::write_file(path, text, run::Writing::kReplace);
+  text::save_file(path, text);
   fmt::print("{}\n", path.string());
 }
 
@@ -96,6 +101,25 @@ fs::path page_path(const Request& request) {
   return one_folder ? request.places[0] / "report.html" : "report.html";
 }
 
+bool is_runs_own_report(const Request& request, const fs::path& page) {
+  return request.out.empty() && page.has_parent_path() && fs::is_regular_file(page) &&
+         text::read_bytes(page).find("<title>Earshot report</title>") != std::string::npos;
+}
+
+void refuse_to_replace(const Request& request, const fs::path& page) {
+  const fs::path out = request.out;
+  if (!request.csv) {
+    text::refuse_to_replace("--out", page, request.force || is_runs_own_report(request, page));
+  } else if (out.extension() == ".csv") {
+    text::refuse_to_replace("--out", out, request.force);
+  } else if (!out.empty()) {
+    for (const std::string_view table : kTables) {
+      if (!request.table.empty() && table != request.table) continue;
+      text::refuse_to_replace("--out", out / fmt::format("{}.csv", table), request.force);
+    }
+  }
+}
+
 }  // namespace
 
 int run_report(const flags::Args& args) {
@@ -103,6 +127,7 @@ int run_report(const flags::Args& args) {
   if (!request) return 0;
   const std::vector<fs::path> runs = find_runs(*request);
   const fs::path page = page_path(*request);
+  refuse_to_replace(*request, page);
   const auto on_warning = run::warn_on_stderr();
   std::vector<Study> studies;
   for (const fs::path& run : runs) {
