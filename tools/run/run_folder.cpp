@@ -26,6 +26,8 @@ constexpr std::string_view kSecondZero = "processes/second-zero";
 constexpr std::string_view kServerOutput = "processes/server.txt";
 constexpr std::string_view kObjectStore = "processes/objects.db";
 constexpr std::string_view kObjectJournal = "processes/objects.db-journal";
+constexpr std::string_view kObjectWal = "processes/objects.db-wal";
+constexpr std::string_view kObjectWalIndex = "processes/objects.db-shm";
 constexpr std::string_view kKeyFile = "processes/world.key";
 constexpr std::string_view kComposeFile = "processes/compose.yaml";
 constexpr std::string_view kSchedulerOutput = "processes/hosts.txt";
@@ -53,8 +55,8 @@ std::vector<fs::path> files_of_a_run(const fs::path& run) {
   std::vector<fs::path> files;
   for (const std::string_view name :
        {kPlan, kSummary, kUnfinishedSummary, kSeconds, kFrames, kEvents, kSecondZero, kComposeFile,
-        kSchedulerOutput, kMap, kServerLog, kServerOutput, kObjectStore, kObjectJournal,
-        kKeyFile}) {
+        kSchedulerOutput, kMap, kServerLog, kServerOutput, kObjectStore, kObjectJournal, kObjectWal,
+        kObjectWalIndex, kKeyFile}) {
     if (fs::exists(fs::symlink_status(run / name))) files.push_back(run / name);
   }
   for (const PeerFile& kind : {kLog, kOutput, kTrack}) {

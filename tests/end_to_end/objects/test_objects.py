@@ -173,6 +173,7 @@ def test_a_swarm_and_a_simulation_score_the_same_objects():
     assert len(real["object_positions"]) == 600
     assert real["object_positions"] == virtual["object_positions"]
 
+    Path("real/processes/objects.db-wal").touch()  # As a killed server leaves it.
     run("earshot", "swarm", "--peers=2", "--seconds=1", "--objects=5", "--out=real", "--force")
     assert len(stored_objects("real/processes/objects.db")) == 5
     run("earshot", "sim", "--peers=2", "--seconds=1", "--out=none")
