@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <google/protobuf/util/json_util.h>
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 #include <sstream>
 
@@ -76,15 +77,23 @@ std::string id_of(const Document& document, Text line) {
   return std::string(line.substr(0, line.find_first_not_of("+-.0123456789eE")));
 }
 
-// Protobuf would set some of them to zero.
+bool is_unset(const std::string& name, const Json& value) {
+  return value.is_null() || (name == "velocity" && value.is_object() && !value.empty() &&
+                             std::ranges::all_of(value, &Json::is_null));
+}
+
 void drop_nulls(Json& object) {
   for (auto member = object.begin(); member != object.end();) {
-    if (member->is_object()) drop_nulls(*member);
     // JavaScript writes NaN as null, and a coordinate that is unset would be 0.
     if (member->is_null() && (member.key() == "x" || member.key() == "y")) {
       throw InputError(fmt::format("{} must be a number, not null", member.key()));
     }
-    member = member->is_null() ? object.erase(member) : std::next(member);
+    if (is_unset(member.key(), *member)) {
+      member = object.erase(member);
+      continue;
+    }
+    if (member->is_object()) drop_nulls(*member);
+    ++member;
   }
 }
 

@@ -244,6 +244,8 @@ TEST_F(Control, TakesNullForUnset) {
       "{\"ok\":{}}\n");
   EXPECT_EQ(peer.pose.height, std::nullopt);
   EXPECT_EQ(peer.pose.heading, std::nullopt);
+  EXPECT_TRUE(
+      ask(R"({"move":{"position":{"x":1},"velocity":{"x":null,"y":null}}})").contains("ok"));
   send(R"({"changeObject":{"id":7,"version":2,"position":null,"data":null}})"
        "\n");
   EXPECT_EQ(peer.changes.at(0).position, std::nullopt);
