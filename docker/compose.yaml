@@ -1,7 +1,7 @@
 # A swarm that runs until it is taken down. docs/hosts.md explains it.
 #
 #   docker compose up --detach --scale peers=4    # then open http://127.0.0.1:8080
-#   docker compose down --volumes                 # the volume holds only the world's key
+#   docker compose down --volumes                 # the volume holds only the world's key and the hosts' token
 
 x-earshot: &earshot
   image: ${EARSHOT_IMAGE:-earshot}
@@ -12,7 +12,7 @@ x-earshot: &earshot
     - key:/key:ro
 
 services:
-  # Builds the image, makes the world's key, and lets the image's user write to the logs' folder. The
+  # Builds the image, makes the secrets, and lets the image's user write to the logs' folder. The
   # folder keeps its group, which may remove what is written there.
   prepare:
     image: ${EARSHOT_IMAGE:-earshot}
@@ -28,7 +28,8 @@ services:
       - -c
       - >-
         chown 10001 /runs && chmod u+rwx,g+rwxs /runs &&
-        (test -e /key/world.key || earshot keygen /key/world.key) && chown 10001 /key/world.key
+        (test -e /key/world.key || earshot keygen /key/world.key) &&
+        (test -e /key/hosts.token || earshot keygen /key/hosts.token) && chown 10001 /key/*
     volumes: &runs
       - ${EARSHOT_RUNS:-./runs}:/runs
       - key:/key
@@ -36,7 +37,12 @@ services:
   # Merges the hosts' streams into a new folder under /runs, and serves the page and /metrics.
   viewer:
     <<: *earshot
-    command: [sh, -c, "umask 002 && exec earshot collect --listen 0.0.0.0:7100 --watch 0.0.0.0:8080"]
+    command:
+      - sh
+      - -c
+      - >-
+        umask 002 && exec earshot collect --listen 0.0.0.0:7100 --token-file /key/hosts.token
+        --watch 0.0.0.0:8080
     ports:
       - 127.0.0.1:${EARSHOT_PORT:-8080}:8080
     volumes: *runs
@@ -49,7 +55,7 @@ services:
     <<: *earshot
     command: >-
       earshot host --peers 1 --interface eth0 --port 7000 --key-file /key/world.key
-      --launcher viewer:7100 ${EARSHOT_FLAGS:-}
+      --launcher viewer:7100 --token-file /key/hosts.token ${EARSHOT_FLAGS:-}
     depends_on: [viewer]
 
   # The object server, with: docker compose --profile objects up
@@ -72,7 +78,8 @@ services:
     <<: *earshot
     command: >-
       earshot host --peers ${EARSHOT_PEERS:-50} --interface eth0 --join entry:7000
-      --key-file /key/world.key --launcher viewer:7100 ${EARSHOT_FLAGS:-}
+      --key-file /key/world.key --launcher viewer:7100 --token-file /key/hosts.token
+      ${EARSHOT_FLAGS:-}
     depends_on: [entry]
 
 volumes:

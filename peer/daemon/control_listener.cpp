@@ -10,8 +10,8 @@
 #include <system_error>
 
 #include "common/base/errors.h"
-#include "peer/daemon/socket_owner.h"
 #include "peer/driver/socket_address.h"
+#include "peer/driver/socket_owner.h"
 
 namespace earshot::daemon {
 namespace {
@@ -72,7 +72,7 @@ std::string ControlListener::objection_to(const driver::Descriptor& client) cons
   if (serves_any_user_ || endpoint_.is_path()) return "";
   std::string cause;
   try {
-    const std::optional<uid_t> owner = owner_of_other_end(client.get());
+    const std::optional<uid_t> owner = driver::owner_of_other_end(client.get());
     if (owner == geteuid()) return "";
     cause = owner ? fmt::format("this client is of user {}", *owner)
                   : "this client's user is unknown, as when it hangs up before the first reply";

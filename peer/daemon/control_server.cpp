@@ -1,7 +1,6 @@
 #include "peer/daemon/control_server.h"
 
 #include <fmt/core.h>
-#include <netinet/in.h>
 #include <poll.h>
 
 #include <algorithm>
@@ -15,8 +14,8 @@
 
 #include "peer/control/conversation.h"
 #include "peer/daemon/diagnostics.h"
-#include "peer/daemon/socket_owner.h"
 #include "peer/driver/clock.h"
+#include "peer/driver/socket_owner.h"
 
 namespace earshot::daemon {
 namespace {
@@ -30,11 +29,8 @@ void turn_away(const driver::Descriptor& socket, const std::string& reason) {
 
 // Over TCP, a client that has died looks like one that has only closed its sending side.
 bool is_orphaned_tcp(int socket) {
-  int protocol = 0;
-  socklen_t size = sizeof(protocol);
-  getsockopt(socket, SOL_SOCKET, SO_PROTOCOL, &protocol, &size);
   try {
-    return protocol == IPPROTO_TCP && !owner_of_other_end(socket);
+    return driver::is_tcp(socket) && !driver::owner_of_other_end(socket);
   } catch (const std::system_error&) {
     return false;  // The next write tells.
   }

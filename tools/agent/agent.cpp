@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <cstdlib>
 #include <set>
 #include <thread>
 
@@ -11,7 +10,6 @@
 #include "tools/agent/ports.h"
 #include "tools/agent/shipper.h"
 #include "tools/agent/uplink.h"
-#include "tools/hosts/key_box.h"
 #include "tools/swarm/local_host.h"
 #include "tools/swarm/run_clock.h"
 #include "tools/swarm/scratch_folder.h"
@@ -33,11 +31,8 @@ constexpr Duration kHoldLogsFor = 60s;  // While a collector is away.
 constexpr Duration kGoodbyePatience = 6s;
 constexpr Duration kShippingPatience = 8s;
 
-host::Hello make_hello(AgentOptions& options, Duration wall_clock, const hosts::KeyBox& box) {
+host::Hello make_hello(AgentOptions& options, Duration wall_clock) {
   host::Hello hello;
-  hello.set_lock(box.lock());
-  hello.set_version(hosts::kVersion);
-  if (const char* token = std::getenv(hosts::kTokenVariable)) hello.set_token(token);
   hosts::describe_this_host(hello);
   hello.set_wall_clock(wall_clock.count());
   if (options.crew.peers == 0) return hello;
@@ -59,12 +54,12 @@ class Agent {
  public:
   explicit Agent(AgentOptions options)
       : daemon_(swarm::find_program("earshotd")),
-        hello_(make_hello(options, clock_.offset(), key_box_)),
+        hello_(make_hello(options, clock_.offset())),
         folder_(
             options.out.empty() ? scratch_.emplace().path() : std::filesystem::path(options.out),
             options.force, "host"),
         shipper_(folder_, /*keep=*/!options.out.empty()) {
-    if (options.has_launcher) uplink_.emplace(options.launcher, hello_);
+    if (options.has_launcher) uplink_.emplace(options.launcher, options.token, hello_);
     if (options.crew.peers == 0) return;
     if (options.settings.map) {
       options.settings.map->save(folder_.map_file());
@@ -95,8 +90,8 @@ class Agent {
     if (!uplink_) {
       std::this_thread::sleep_for(wait);
     } else {
-      if (!leaving_ && uplink_->connect(driver::monotonic_now())) shipper_.start_over();
       try {
+        if (!leaving_ && uplink_->connect(driver::monotonic_now())) shipper_.start_over();
         uplink_->serve(wait, [this](const host::ToHost& order) { obey(order); });
       } catch (const std::runtime_error& error) {
         failure_ = error.what();
@@ -154,7 +149,7 @@ class Agent {
       tell(trouble.empty() ? "reached the launcher"
                            : trouble + "; the peers go on, and we keep trying");
     } else if (!channel() &&
-               (uplink_->was_connected() ||
+               (uplink_->is_spent() ||
                 driver::monotonic_now() - uplink_->last_heard() > kFirstContactPatience)) {
       failure_ = trouble.empty() ? "cannot reach the launcher" : trouble;
     }
@@ -168,8 +163,7 @@ class Agent {
       if (!setup_.map().empty())
         run::write_file(folder_.map_file(), setup_.map(), run::Writing::kReplace);
       daemons_.emplace(daemon_, folder_, swarm::as_one_of(setup_.peers(), Duration{setup_.tick()}));
-      if (!setup_.keys().empty())
-        keys::write_file(folder_.key_file(), key_box_.open(setup_.keys()));
+      if (!setup_.keys().empty()) key_.emplace(keys::parse(setup_.keys(), "the launcher's key"));
     }
     if (!daemons_) return;
     if (order.has_start()) start(order.start());
@@ -184,7 +178,7 @@ class Agent {
     // Of two values of a flag, the daemon takes the later.
     std::vector<std::string> args(order.args().begin(), order.args().end());
     args.push_back(fmt::format("--swarm-clock={}", setup_.clock()));
-    if (!setup_.keys().empty()) args.push_back("--key-file=" + folder_.key_file().string());
+    if (key_) args.push_back("--key-file=" + key_->path().string());
     if (index != run::kServerIndex) {
       if (!setup_.map().empty()) args.push_back("--map=" + folder_.map_file().string());
       args.push_back("--swarm-zero=" + folder_.second_zero_file().string());
@@ -231,9 +225,9 @@ class Agent {
 
   swarm::RunClock clock_;
   std::filesystem::path daemon_;
-  hosts::KeyBox key_box_;
   host::Hello hello_;
   std::optional<swarm::ScratchFolder> scratch_;
+  std::optional<swarm::ScratchKey> key_;
   run::RunFolder folder_;
   Shipper shipper_;
   std::optional<Uplink> uplink_;

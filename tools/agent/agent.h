@@ -12,7 +12,8 @@ namespace earshot::agent {
 struct AgentOptions {
   bool has_launcher = false;
   std::optional<driver::HostPort> launcher;  // Else it is on standard input and output.
-  std::string out;                           // Keeps the logs here too.
+  std::string token;
+  std::string out;  // Keeps the logs here too.
   bool force = false;
 
   /// Without peers of its own, the host takes the launcher's orders, and ends when that does.

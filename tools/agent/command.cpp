@@ -11,6 +11,7 @@
 #include "common/keys/keys.h"
 #include "tools/agent/agent.h"
 #include "tools/bake/bake.h"
+#include "tools/hosts/token.h"
 #include "tools/swarm/process.h"
 #include "tools/swarm/run_clock.h"
 #include "tools/swarm/tell.h"
@@ -81,6 +82,7 @@ void check(const AgentOptions& options) {
   if (crew.peers == 0 && !options.has_launcher) {
     throw InputError("give --peers N, or a --launcher that starts them; see earshot host --help");
   }
+  if (options.launcher) hosts::require_token_for("--launcher", *options.launcher, options.token);
   if (crew.first_port + crew.peers - 1 > UINT16_MAX && crew.first_port != 0) {
     throw InputError(
         fmt::format("--port {}: {} peers would pass port 65535", crew.first_port, crew.peers));
@@ -110,11 +112,15 @@ int run_host(const flags::Args& args) {
                  options.has_launcher = true;
                  options.launcher = parse_launcher(text);
                });
+  hosts::declare_token(command, options.token);
   declare_crew(command, options);
-  command.example("earshot host --peers 1 --interface eth0 --port 7000 --launcher head:7100",
-                  "An entry peer");
   command.example(
-      "earshot host --peers 500 --interface eth0 --join node1:7000 --launcher head:7100",
+      "earshot host --peers 1 --interface eth0 --port 7000 --launcher head:7100 --token-file "
+      "hosts.token",
+      "An entry peer");
+  command.example(
+      "earshot host --peers 500 --interface eth0 --join node1:7000 --launcher head:7100 "
+      "--token-file hosts.token",
       "Five hundred more, on another machine");
   if (!command.parse(args)) return 0;
   check(options);

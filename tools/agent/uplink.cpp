@@ -16,6 +16,8 @@ namespace {
 
 using namespace std::chrono_literals;
 
+constexpr Duration kTimeForMistakes = 10s;
+
 // Blocks.
 driver::Descriptor dial(const driver::HostPort& launcher) {
   const driver::Lookup found = driver::look_up(launcher);
@@ -42,15 +44,25 @@ std::uint32_t local_ipv4(int stream) {
 
 }  // namespace
 
-Uplink::Uplink(std::optional<driver::HostPort> launcher, host::Hello hello)
+Uplink::Uplink(std::optional<driver::HostPort> launcher, std::string token, host::Hello hello)
     : launcher_(std::move(launcher)),
+      token_(std::move(token)),
       hello_(std::move(hello)),
-      last_heard_(driver::monotonic_now()) {}
+      started_(driver::monotonic_now()),
+      last_heard_(started_) {}
 
 bool Uplink::connect(Time now) {
-  if (channel_ || (!launcher_ && was_connected_)) return false;
+  if (channel()) return false;
+  if (!channel_) open_stream(now);
+  return channel_ && shake_hands(now);
+}
+
+void Uplink::open_stream(Time now) {
+  opened_ = now;
   if (!launcher_) {
-    adopt({driver::Descriptor(STDIN_FILENO), driver::Descriptor(STDOUT_FILENO)}, now);
+    if (std::exchange(was_connected_, true)) return;
+    channel_.emplace(hosts::Side::kHost, token_, driver::Descriptor(STDIN_FILENO),
+                     driver::Descriptor(STDOUT_FILENO));
   } else if (!dialling_.valid() && now >= next_attempt_) {
     // Nobody waits for the thread, so a slow name server does not hold up the goodbye.
     std::packaged_task<driver::Descriptor()> task(
@@ -60,27 +72,39 @@ bool Uplink::connect(Time now) {
   } else if (dialling_.valid() && dialling_.wait_for(0s) == std::future_status::ready) {
     next_attempt_ = now + 1s;
     try {
-      adopt(hosts::Channel(dialling_.get()), now);
+      channel_.emplace(hosts::Side::kHost, token_, dialling_.get());
+      was_connected_ = true;
     } catch (const std::runtime_error& error) {
       trouble_ = error.what();
     }
   }
-  return channel_.has_value();
 }
 
-void Uplink::adopt(hosts::Channel channel, Time now) {
-  channel_ = std::move(channel);
-  was_connected_ = true;
+bool Uplink::shake_hands(Time now) {
+  if (!channel_->shake_hands()) {
+    if (channel_->is_open() && now - opened_ < kPatience) return false;
+    const std::string refusal = channel_->refusal();
+    channel_.reset();
+    trouble_ =
+        refusal.empty() ? "the launcher did not answer" : "cannot use the launcher: " + refusal;
+    // Later on, whoever takes the launcher's port must not be able to end the peers.
+    if (!refusal.empty() && !was_established_ && now - started_ < kTimeForMistakes) {
+      throw std::runtime_error(trouble_);
+    }
+    return false;
+  }
+  was_established_ = true;
   last_heard_ = now;
   trouble_.clear();
   hello_.set_route_to_launcher(local_ipv4(channel_->descriptor()));
   host::ToLauncher message;
   *message.mutable_hello() = hello_;
   send(message);
+  return true;
 }
 
 void Uplink::send(const host::ToLauncher& message) {
-  if (channel_) channel_->send(message);
+  if (channel()) channel_->send(message);
 }
 
 void Uplink::serve(Duration wait, const std::function<void(const host::ToHost&)>& obey) {
@@ -88,7 +112,7 @@ void Uplink::serve(Duration wait, const std::function<void(const host::ToHost&)>
   pollfd watched{channel_ ? channel_->descriptor() : -1, POLLIN};
   // A pipe takes little at a time.
   poll(&watched, 1, channel_ && channel_->backlog() > 0 ? 2 : static_cast<int>(wait / 1ms));
-  if (!channel_) return;
+  if (!channel()) return;
 
   for (host::ToHost order; channel_->receive(order);) {
     last_heard_ = driver::monotonic_now();

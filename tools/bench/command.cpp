@@ -138,9 +138,9 @@ bool compare_with_floor(const Request& request, const std::filesystem::path& dae
   swarm::RunClock clock;
   const swarm::ScratchFolder scratch;
   const run::RunFolder folder(scratch.path() / "run", false, "swarm");
+  const swarm::ScratchKey key(crowd.options.keys);
   swarm::LocalHost host(daemon, folder, swarm::as_one_of(request.processes, tick));
-  crowd.options.key_file = folder.key_file();
-  keys::write_file(folder.key_file(), crowd.options.keys);
+  crowd.options.key_file = key.path();
   const run::Result result = swarm::launch(crowd, folder, clock, host);
   if (result.interrupted) return false;
   if (result.figures.datagrams_mean == 0)

@@ -8,6 +8,9 @@
 #include <array>
 #include <cerrno>
 #include <cstring>
+#include <stdexcept>
+
+#include "peer/driver/socket_owner.h"
 
 namespace earshot::hosts {
 namespace {
@@ -21,20 +24,55 @@ void prepare(const driver::Descriptor& stream) {
   setsockopt(stream.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof(on));
 }
 
+void require_own_user(int connection) {
+  if (driver::owner_of_other_end(connection) == geteuid()) return;
+  throw std::runtime_error(
+      "it is no process of this user on this machine; give both the same --token-file");
+}
+
 }  // namespace
 
-Channel::Channel(driver::Descriptor socket) : input_(std::move(socket)) { prepare(input_); }
-
-Channel::Channel(driver::Descriptor input, driver::Descriptor output)
-    : input_(std::move(input)), output_(std::move(output)) {
+Channel::Channel(Side side, std::string_view token, driver::Descriptor input,
+                 driver::Descriptor output)
+    : cipher_(side, token),
+      needs_own_user_(token.empty() && driver::is_tcp(input.get())),
+      input_(std::move(input)),
+      output_(std::move(output)) {
   prepare(input_);
-  prepare(output_);
+  if (output_) prepare(output_);
+  queue_frame(cipher_.opening());
+}
+
+bool Channel::shake_hands() {
+  if (is_established() || !open_) return is_established();
+  flush();
+  try {
+    while (!is_established()) {
+      const auto frame = take_frame(StreamCipher::kMaxHandshakeFrameBytes);
+      if (!frame) break;
+      const auto answer = cipher_.shake_hands(*frame);
+      // No sooner: a connection has no owner until it has been accepted.
+      if (std::exchange(needs_own_user_, false)) require_own_user(input_.get());
+      if (answer) queue_frame(*answer);
+    }
+  } catch (const std::runtime_error& error) {
+    refusal_ = error.what();
+    open_ = false;
+    queue_frame("");
+  }
+  flush();
+  return is_established();
+}
+
+void Channel::queue_frame(std::string_view frame) {
+  const Length length = htonl(static_cast<Length>(frame.size()));
+  outgoing_.append(reinterpret_cast<const char*>(&length), sizeof(length));
+  outgoing_ += frame;
 }
 
 void Channel::send(const Message& message) {
-  const Length length = htonl(static_cast<Length>(message.ByteSizeLong()));
-  outgoing_.append(reinterpret_cast<const char*>(&length), sizeof(length));
-  message.AppendToString(&outgoing_);
+  if (!is_established()) throw std::logic_error("a message before the handshake");
+  queue_frame(cipher_.seal(message.SerializeAsString()));
 }
 
 void Channel::flush() {
@@ -55,23 +93,32 @@ void Channel::finish() {
   open_ = open_ && !output_;
 }
 
-bool Channel::receive(Message& message, std::size_t limit) {
+bool Channel::receive(Message& message) {
+  if (!shake_hands()) return false;
+  const auto frame = take_frame(kMaxMessageBytes + StreamCipher::kOverheadBytes);
+  if (!frame) return false;
+  const std::optional<std::string> text = cipher_.open(*frame);
+  open_ = text && message.ParseFromString(*text);
+  return open_;
+}
+
+// A frame that is too long comes as an empty one, which nothing accepts.
+std::optional<std::string_view> Channel::take_frame(std::size_t limit) {
   while (open_) {
     const std::string_view rest = std::string_view(incoming_).substr(consumed_);
     if (rest.size() >= sizeof(Length)) {
       Length length = 0;
       std::memcpy(&length, rest.data(), sizeof(length));
       length = ntohl(length);
-      open_ = length <= limit;
-      if (open_ && rest.size() >= sizeof(length) + length) {
+      if (length > limit) return "";
+      if (rest.size() >= sizeof(length) + length) {
         consumed_ += sizeof(length) + length;
-        open_ = message.ParseFromArray(rest.data() + sizeof(length), static_cast<int>(length));
-        return open_;
+        return rest.substr(sizeof(length), length);
       }
     }
-    if (!open_ || !read_more()) break;
+    if (!read_more()) break;
   }
-  return false;
+  return std::nullopt;
 }
 
 bool Channel::read_more() {

@@ -5,14 +5,17 @@
 
 #include <algorithm>
 #include <cctype>
+#include <csignal>
 #include <list>
 #include <nlohmann/json.hpp>
+#include <thread>
 
 #include "common/base/numbers.h"
 #include "peer/driver/identity.h"
 #include "tools/hosts/child.h"
 #include "tools/hosts/kernel_tables.h"
 #include "tools/hosts/own_image.h"
+#include "tools/hosts/token.h"
 #include "tools/swarm/tell.h"
 
 namespace earshot::hosts {
@@ -31,6 +34,7 @@ std::string definition(const std::string& image, std::size_t count) {
   const nlohmann::ordered_json service = {
       {"image", image},
       {"entrypoint", {"earshot", "host", "--launcher", "-"}},
+      {"environment", {kTokenVariable}},  // Only its name: the value comes from our environment.
       {"scale", count},
       {"stdin_open", true},
       {"logging", {{"driver", "none"}}},  // It would keep a copy of the whole stream.
@@ -41,9 +45,37 @@ std::string definition(const std::string& image, std::size_t count) {
   return nlohmann::ordered_json{{"services", {{"host", service}}}}.dump(2) + '\n';
 }
 
-bool is_container_id(std::string_view line) {
-  return line.size() == 64 &&
-         std::ranges::all_of(line, [](unsigned char c) { return std::isxdigit(c); });
+// Of containers or of networks. Docker may print warnings among them.
+Words ids_in(const std::string& project, const std::string& kind) {
+  Words command{"docker",
+                kind,
+                "ls",
+                "--quiet",
+                "--no-trunc",
+                "--filter",
+                "label=com.docker.compose.project=" + project};
+  if (kind == "container") command.emplace_back("--all");
+  const std::string listing = demand(command);
+  Words ids;
+  for (const std::string_view line : split(listing, "\n")) {
+    const auto is_digit = [](unsigned char letter) { return std::isxdigit(letter) != 0; };
+    if (line.size() == 64 && std::ranges::all_of(line, is_digit)) ids.emplace_back(line);
+  }
+  return ids;
+}
+
+// "compose down" stops what runs and then removes what has stopped, so it misses a container that
+// is still starting. Throws std::runtime_error.
+void remove_all(const std::string& project, const std::string& kind) {
+  constexpr int kAttempts = 10;
+  for (int attempts = 1;; ++attempts) {
+    Words command = ids_in(project, kind);
+    if (command.empty()) return;
+    if (kind == "container") command.insert(command.begin(), {"--force", "--volumes"});
+    command.insert(command.begin(), {"docker", kind, "rm"});
+    if (attempts == kAttempts) return static_cast<void>(demand(command));
+    if (!attempt(command).ok) std::this_thread::sleep_for(std::chrono::milliseconds(500));
+  }
 }
 
 class Compose final : public Scheduler {
@@ -62,30 +94,36 @@ class Compose final : public Scheduler {
 
   ~Compose() override {
     if (!launched_) return;
-    const Outcome down = attempt(with({"down", "--timeout", "10"}));
-    if (down.ok) return;
-    swarm::tell(fmt::format("could not remove the compose project {}:{}", project_,
-                            swarm::indented(down.output)));
+    // The peers have left, or have nobody to report to. No container may be started from now on.
+    for (Child& attachment : attachments_) attachment.signal(SIGKILL);
+    attachments_.clear();
+    try {
+      remove_all(project_, "container");
+      remove_all(project_, "network");
+    } catch (const std::runtime_error& error) {
+      swarm::tell(
+          fmt::format("could not remove the compose project {}: {}", project_, error.what()));
+    }
   }
   Compose(const Compose&) = delete;
   Compose& operator=(const Compose&) = delete;
 
-  void launch(const run::RunFolder& folder, RemoteHosts& hosts) override {
+  void launch(const run::RunFolder& folder, RemoteHosts& hosts, swarm::RunClock& clock) override {
     run::write_file(folder.compose_file(), definition(image_, count_), run::Writing::kReplace);
     command_.insert(command_.end(), {"--project-name", project_, "--file",
                                      std::filesystem::absolute(folder.compose_file())});
     swarm::tell(fmt::format("starting {} containers as the compose project {}", count_, project_));
     launched_ = true;
+    const std::string token = export_fresh_token();
+    // Cut short, it might leave the engine to make a container after we have looked for the last.
     demand(with({"up", "--no-start"}));
+    clock.sleep_until(clock.now());
+    if (clock.interrupts() > 0) return;
 
     output_ = folder.scheduler_output();
     const driver::Descriptor errors = swarm::open_output(output_);
-    const std::string listing =
-        demand({"docker", "ps", "--all", "--quiet", "--no-trunc", "--filter",
-                "label=com.docker.compose.project=" + project_});
-    for (const std::string_view id : split(listing, "\n")) {
-      if (is_container_id(id)) hosts.admit(attach(std::string(id), errors));
-    }
+    for (const std::string& id : ids_in(project_, "container"))
+      hosts.admit(attach(id, errors), token);
     if (attachments_.size() != count_) {
       throw std::runtime_error(
           fmt::format("compose made {} containers, not {}", attachments_.size(), count_));
@@ -110,7 +148,7 @@ class Compose final : public Scheduler {
     return words;
   }
 
-  Channel attach(const std::string& id, const driver::Descriptor& errors) {
+  driver::Descriptor attach(const std::string& id, const driver::Descriptor& errors) {
     std::array<int, 2> ends{};
     if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
       throw std::system_error(errno, std::generic_category(), "cannot talk to a container");
@@ -119,7 +157,7 @@ class Compose final : public Scheduler {
     const driver::Descriptor theirs(ends[1]);
     attachments_.emplace_back(Words{"docker", "start", "--attach", "--interactive", id},
                               swarm::Spawning{.errors = errors.get(), .talk = theirs.get()});
-    return Channel(std::move(ours));
+    return ours;
   }
 
   std::size_t count_;

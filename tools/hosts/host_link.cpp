@@ -10,7 +10,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr std::size_t kMaxHelloBytes = 256 << 10U;
 constexpr std::size_t kMaxNameBytes = 64;
 
 // The first pings follow each other at once. Later ones also tell when a lost host was last there.
@@ -29,16 +28,12 @@ Duration clock_value(std::int64_t microseconds) {
 
 }  // namespace
 
-HostLink::HostLink(Channel channel, const swarm::RunClock& clock, std::string token, bool orders)
-    : channel_(std::move(channel)),
-      clock_(clock),
-      token_(std::move(token)),
-      orders_(orders),
-      last_heard_(clock.now()) {}
+HostLink::HostLink(Channel channel, const swarm::RunClock& clock, bool orders)
+    : channel_(std::move(channel)), clock_(clock), orders_(orders), last_heard_(clock.now()) {}
 
 void HostLink::await_hello() {
   host::ToLauncher message;
-  if (hello_ || given_up_ || !channel_.receive(message, kMaxHelloBytes)) return;
+  if (hello_ || given_up_ || !channel_.receive(message)) return;
   last_heard_ = clock_.now();
   greet(message.hello());
 }
@@ -65,26 +60,16 @@ bool HostLink::receive(host::ToLauncher& message) {
 
 void HostLink::greet(const host::Hello& hello) {
   name_ = swarm::printable(hello.name().substr(0, kMaxNameBytes));
-  std::string problem;
-  if (hello.version() != kVersion) {
-    problem =
-        fmt::format("it speaks version {} of the hosts' protocol, and the launcher version {}",
-                    hello.version(), kVersion);
-  } else if (!token_.empty() && hello.token() != token_) {
-    problem = fmt::format("its {} is not the launcher's", kTokenVariable);
-  } else if (orders_ != (hello.own_peers() == 0)) {
-    problem = orders_ ? "a host with --peers reports to earshot collect"
-                      : "earshot collect starts no peers, so the host needs --peers";
-  }
-  if (problem.empty()) {
+  if (orders_ == (hello.own_peers() == 0)) {
     hello_ = hello;
     address_ = hello.own_address();
     log_clock_ = clock_value(hello.wall_clock());
     return ping();
   }
-  swarm::tell(fmt::format("refused host {}: {}", name_, problem));
+  refusal_ = orders_ ? "a host with --peers reports to earshot collect"
+                     : "earshot collect starts no peers, so the host needs --peers";
   host::ToHost refusal;
-  refusal.set_refusal(problem);
+  refusal.set_refusal(refusal_);
   channel_.send(refusal);
   channel_.flush();
   given_up_ = true;
@@ -104,8 +89,7 @@ bool HostLink::knows_clock() const { return bounds_.trips() >= kFirstTrips; }
 void HostLink::flush() {
   if (hello_ && clock_.now() >= next_ping_) ping();
   channel_.flush();
-  // A container can be slow to start, and its stream came from us.
-  const bool is_starting = !hello_ && token_.empty() && orders_;
+  const bool is_starting = !hello_ && is_awaited_;
   given_up_ = given_up_ || (!is_starting && clock_.now() - last_heard_ > kPatience);
 }
 

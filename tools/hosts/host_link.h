@@ -20,17 +20,23 @@ class HostLink {
   static constexpr Duration kPatience = std::chrono::seconds(15);
 
   /// With `orders`, it admits only a host that takes orders, and else only one with its own peers.
-  HostLink(Channel channel, const swarm::RunClock& clock, std::string token, bool orders);
+  HostLink(Channel channel, const swarm::RunClock& clock, bool orders);
 
   /// Takes in the greeting, if it has come, and nothing after it.
   void await_hello();
 
   /// Takes the next message that is about peers, and deals with the others itself.
   [[nodiscard]] bool receive(host::ToLauncher& message);
-  void send(const host::ToHost& message) { channel_.send(message); }
+  void send(const host::ToHost& message) {
+    if (hello_) channel_.send(message);
+  }
 
   /// Pings if that is due, and sends. Call it after receive() has returned false.
   void flush();
+
+  /// For a stream that we made: its host may take any time to start.
+  void await_patiently() { is_awaited_ = true; }
+  [[nodiscard]] bool is_awaited() const { return is_awaited_; }
 
   /// Fixes the clock that the host's logs will follow, and tells the host.
   void set_up(host::Setup setup);
@@ -40,6 +46,10 @@ class HostLink {
   void rename(std::string name) { name_ = std::move(name); }
   [[nodiscard]] bool knows_clock() const;
   [[nodiscard]] bool is_open() const { return channel_.is_open() && !given_up_; }
+  /// Why it was turned away, if it was.
+  [[nodiscard]] const std::string& refusal() const {
+    return refusal_.empty() ? channel_.refusal() : refusal_;
+  }
   [[nodiscard]] bool is_leaving() const { return leaving_; }
   [[nodiscard]] Time last_heard() const { return last_heard_; }
   [[nodiscard]] std::optional<double> memory() const { return memory_; }
@@ -54,14 +64,15 @@ class HostLink {
 
   Channel channel_;
   const swarm::RunClock& clock_;
-  std::string token_;
   bool orders_;
 
   std::optional<host::Hello> hello_;
   std::string name_;
+  std::string refusal_;
   std::uint32_t address_ = 0;
   Time last_heard_;
   Time next_ping_;
+  bool is_awaited_ = false;
   bool given_up_ = false;
   bool leaving_ = false;
   std::optional<double> memory_;

@@ -14,6 +14,11 @@ namespace {
 
 // So that one busy host cannot keep the launcher from the others.
 constexpr int kMostMessagesInATurn = 20'000;
+constexpr int kMostCallersInATurn = 50;
+
+// Each cause of a refusal is told once in that period.
+constexpr Duration kRefusalPeriod = std::chrono::minutes(1);
+constexpr std::size_t kMostRefusalsTold = 10;
 
 std::string count_peers(std::size_t count) {
   return count == 1 ? "1 peer" : fmt::format("{} peers", count);
@@ -31,9 +36,9 @@ void RemoteHosts::listen(driver::TcpListener listener, std::string token) {
   token_ = std::move(token);
 }
 
-void RemoteHosts::admit(Channel channel) {
-  if (remotes_.size() < kMaxHosts)
-    remotes_.push_back({{std::move(channel), clock_, token_, orders_}});
+void RemoteHosts::admit(driver::Descriptor socket, std::string_view token) {
+  remotes_.push_back({{Channel(Side::kLauncher, token, std::move(socket)), clock_, orders_}});
+  remotes_.back().link.await_patiently();
 }
 
 void RemoteHosts::wait(Duration longest) const {
@@ -115,10 +120,29 @@ void RemoteHosts::announce_second_zero(Time second_zero) {
 }
 
 void RemoteHosts::accept_callers() {
-  while (listener_) {
+  for (int taken = 0; listener_ && taken < kMostCallersInATurn; ++taken) {
     driver::Descriptor client = listener_->accept_client();
     if (!client) break;
-    admit(Channel(std::move(client)));
+    if (remotes_.size() >= kMaxHosts) {
+      // Callers that say nothing must not keep a host out.
+      const auto oldest =
+          std::ranges::find_if(remotes_, [](const Remote& remote) { return !remote.link.hello(); });
+      if (oldest == remotes_.end()) continue;
+      remotes_.erase(oldest);
+    }
+    remotes_.push_back({{Channel(Side::kLauncher, token_, std::move(client)), clock_, orders_}});
+  }
+}
+
+void RemoteHosts::note_refusal(const HostLink& link) {
+  const std::string& cause = link.refusal();
+  if (cause.empty()) return;
+  if (link.is_awaited()) throw std::runtime_error("cannot use a host: " + cause);
+  std::erase_if(refusals_told_,
+                [&](const auto& told) { return clock_.now() - told.second > kRefusalPeriod; });
+  if (refusals_told_.size() < kMostRefusalsTold &&
+      refusals_told_.emplace(cause, clock_.now()).second) {
+    swarm::tell("refused a caller: " + cause);
   }
 }
 
@@ -127,6 +151,7 @@ void RemoteHosts::greet() {
   for (Remote& remote : remotes_) {
     remote.link.await_hello();
     remote.link.flush();
+    note_refusal(remote.link);
   }
   remotes_.remove_if([](const Remote& remote) { return !remote.link.is_open(); });
 }
@@ -152,6 +177,7 @@ swarm::Host::News RemoteHosts::poll() {
     if (remote->link.is_open()) {
       ++remote;
     } else {
+      note_refusal(remote->link);
       give_up(*remote, news);
       remote = remotes_.erase(remote);
     }

@@ -24,9 +24,10 @@ class RemoteHosts final : public swarm::Host {
   /// hosts start their own, which are numbered as they are heard of.
   RemoteHosts(const run::RunFolder& folder, const swarm::RunClock& clock, bool orders);
 
-  /// Admits those who connect. If the token is not empty, they must know it.
+  /// Admits those who connect. See Channel for the token.
   void listen(driver::TcpListener listener, std::string token);
-  void admit(Channel channel);
+  /// A stream that we made to a host, which may take any time to start.
+  void admit(driver::Descriptor socket, std::string_view token);
 
   /// Sleeps until a host has something to say, or for that long.
   void wait(Duration longest) const;
@@ -63,6 +64,7 @@ class RemoteHosts final : public swarm::Host {
   };
 
   void accept_callers();
+  void note_refusal(const HostLink& link);
   void announce(Remote& remote, News& news);
   void take(Remote& remote, const host::ToLauncher& message, News& news);
   [[nodiscard]] std::optional<std::size_t> index_for(Remote& remote, std::uint32_t own_index);
@@ -73,6 +75,7 @@ class RemoteHosts final : public swarm::Host {
   bool orders_;
   std::optional<driver::TcpListener> listener_;
   std::string token_;
+  std::map<std::string, Time> refusals_told_;
 
   std::list<Remote> remotes_;
   std::map<std::size_t, Remote*> homes_;  // Of the running peers.

@@ -7,7 +7,6 @@
 #include "common/map/map.h"
 #include "common/network/latency_matrix.h"
 #include "tools/hosts/addresses.h"
-#include "tools/hosts/key_box.h"
 #include "tools/swarm/tell.h"
 
 namespace earshot::hosts {
@@ -34,6 +33,7 @@ bool muster(const scenario::Scenario& scenario, const HostOptions& options, Sche
   Duration silence = 5s;
   Time next_report = clock.now() + silence;
   while (hosts.machines() < options.count || hosts.present().size() < options.count) {
+    if (clock.interrupts() > 0) return false;
     hosts.wait(50ms);
     for (const auto& notice : hosts.poll().notices) {
       scheduler.check();
@@ -58,9 +58,7 @@ bool muster(const scenario::Scenario& scenario, const HostOptions& options, Sche
     setup.set_port_modulus(static_cast<std::uint32_t>(port_modulus(scenario.faults())));
     setup.set_peers(static_cast<std::uint32_t>(scenario.most_peers_at_once() / machines));
     if (map) setup.set_map(std::string(map->bytes()));
-    if (!scenario.options.keys.empty()) {
-      setup.set_keys(KeyBox::seal(scenario.options.keys, hellos[place].lock()));
-    }
+    if (!scenario.options.keys.empty()) setup.set_keys(keys::to_text(scenario.options.keys));
     setup.set_tick(scenario.settings().tick().count());
     swarm::tell(fmt::format("host {} is at {}", swarm::printable(hellos[place].name()),
                             ipv4_text(addresses[place])));

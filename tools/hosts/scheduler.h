@@ -11,7 +11,7 @@ namespace earshot::hosts {
 
 /// What the flags say about hosts.
 struct HostOptions {
-  std::size_t count = 2;
+  std::size_t count = 0;  // 0 until a default has been chosen.
   std::string interface;
   std::string image;
   std::vector<std::string> slurm_options;
@@ -25,8 +25,8 @@ class Scheduler {
  public:
   virtual ~Scheduler() = default;
 
-  /// The hosts will turn up in `hosts`. Throws std::runtime_error.
-  virtual void launch(const run::RunFolder& folder, RemoteHosts& hosts) = 0;
+  /// The hosts will turn up in `hosts`. Returns early on an interrupt. Throws std::runtime_error.
+  virtual void launch(const run::RunFolder& folder, RemoteHosts& hosts, swarm::RunClock& clock) = 0;
 
   /// While hosts are awaited. Throws std::runtime_error if they will never all come.
   virtual void check() = 0;

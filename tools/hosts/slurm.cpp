@@ -6,8 +6,10 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "peer/driver/identity.h"
+#include "common/base/errors.h"
+#include "common/base/numbers.h"
 #include "tools/hosts/child.h"
+#include "tools/hosts/token.h"
 #include "tools/run/line_reader.h"
 #include "tools/swarm/tell.h"
 
@@ -31,6 +33,10 @@ class Slurm final : public Scheduler {
       : options_(options),
         listener_(std::in_place, "--launcher-port",
                   driver::HostPort{"0.0.0.0", options.launcher_port}) {
+    if (const auto nodes = nodes_of_allocation(); nodes && *nodes < options.count) {
+      throw InputError(
+          fmt::format("--hosts {}: this allocation has only {}", options.count, *nodes));
+    }
     try {
       command_ = {swarm::find_program("srun")};
     } catch (const std::runtime_error&) {
@@ -48,6 +54,9 @@ class Slurm final : public Scheduler {
       if (std::ranges::none_of(options.slurm_options, chooses_cores)) {
         command_.emplace_back("--exclusive");
       }
+    } else if (std::getenv("SLURM_STEP_ID") != nullptr) {
+      // We are a step ourselves, as under srun --pty bash, and ours would wait for its cores.
+      command_.emplace_back("--overlap");
     }
     // Of two values, srun takes the later.
     command_.insert(command_.end(), options.slurm_options.begin(), options.slurm_options.end());
@@ -60,16 +69,14 @@ class Slurm final : public Scheduler {
   Slurm(const Slurm&) = delete;
   Slurm& operator=(const Slurm&) = delete;
 
-  void launch(const run::RunFolder& folder, RemoteHosts& hosts) override {
+  void launch(const run::RunFolder& folder, RemoteHosts& hosts,
+              swarm::RunClock& /*clock*/) override {
     const std::string program = options_.slurm_program.empty()
                                     ? std::filesystem::read_symlink("/proc/self/exe").string()
                                     : options_.slurm_program;
-    const std::string token =
-        fmt::format("{:016x}{:016x}", driver::system_entropy(), driver::system_entropy());
-    setenv(kTokenVariable, token.c_str(), /*replace=*/1);
     command_.insert(command_.end(),
                     {program, "host", fmt::format("--launcher=:{}", listener_->local().port)});
-    hosts.listen(std::move(*listener_), token);
+    hosts.listen(std::move(*listener_), export_fresh_token());
     hosts_ = &hosts;
 
     const driver::Descriptor errors = swarm::open_output(folder.scheduler_output());
@@ -108,6 +115,12 @@ class Slurm final : public Scheduler {
 };
 
 }  // namespace
+
+std::optional<std::size_t> nodes_of_allocation() {
+  const char* nodes = std::getenv("SLURM_JOB_NUM_NODES");
+  if (nodes == nullptr || std::getenv("SLURM_JOB_ID") == nullptr) return std::nullopt;
+  return parse_integer_flag("SLURM_JOB_NUM_NODES", nodes, 1, INT32_MAX);
+}
 
 std::unique_ptr<Scheduler> use_slurm(const scenario::Scenario& scenario,
                                      const HostOptions& options) {

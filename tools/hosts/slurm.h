@@ -11,4 +11,7 @@ namespace earshot::hosts {
 [[nodiscard]] std::unique_ptr<Scheduler> use_slurm(const scenario::Scenario& scenario,
                                                    const HostOptions& options);
 
+/// Nothing outside an allocation.
+[[nodiscard]] std::optional<std::size_t> nodes_of_allocation();
+
 }  // namespace earshot::hosts

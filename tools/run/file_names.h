@@ -14,5 +14,7 @@ inline constexpr std::string_view kEvents = "events.jsonl";
 inline constexpr std::string_view kMap = "map.emap";
 inline constexpr std::string_view kServerLog = "server.jsonl";
 inline constexpr std::string_view kLogs = "peers";
+/// Where a swarm of format 1 kept a key that it had made.
+inline constexpr std::string_view kKeyOfFormat1 = "processes/world.key";
 
 }  // namespace earshot::run

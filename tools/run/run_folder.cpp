@@ -28,7 +28,6 @@ constexpr std::string_view kObjectStore = "processes/objects.db";
 constexpr std::string_view kObjectJournal = "processes/objects.db-journal";
 constexpr std::string_view kObjectWal = "processes/objects.db-wal";
 constexpr std::string_view kObjectWalIndex = "processes/objects.db-shm";
-constexpr std::string_view kKeyFile = "processes/world.key";
 constexpr std::string_view kComposeFile = "processes/compose.yaml";
 constexpr std::string_view kSchedulerOutput = "processes/hosts.txt";
 
@@ -56,7 +55,7 @@ std::vector<fs::path> files_of_a_run(const fs::path& run) {
   for (const std::string_view name :
        {kPlan, kSummary, kUnfinishedSummary, kSeconds, kFrames, kEvents, kSecondZero, kComposeFile,
         kSchedulerOutput, kMap, kServerLog, kServerOutput, kObjectStore, kObjectJournal, kObjectWal,
-        kObjectWalIndex, kKeyFile}) {
+        kObjectWalIndex, kKeyOfFormat1}) {
     if (fs::exists(fs::symlink_status(run / name))) files.push_back(run / name);
   }
   for (const PeerFile& kind : {kLog, kOutput, kTrack}) {
@@ -151,8 +150,6 @@ fs::path RunFolder::peer_output(std::size_t index) const {
 fs::path RunFolder::peer_track(std::size_t index) const { return kTrack.path(path_, index); }
 fs::path RunFolder::second_zero_file() const { return path_ / kSecondZero; }
 fs::path RunFolder::object_store() const { return path_ / kObjectStore; }
-
-fs::path RunFolder::key_file() const { return path_ / kKeyFile; }
 
 fs::path RunFolder::map_file() const { return path_ / kMap; }
 fs::path RunFolder::processes() const { return path_ / kOutput.folder; }

@@ -47,8 +47,6 @@ class RunFolder {
   [[nodiscard]] std::filesystem::path peer_track(std::size_t index) const;
   [[nodiscard]] std::filesystem::path second_zero_file() const;
   [[nodiscard]] std::filesystem::path object_store() const;
-  /// The world's key, for processes that were not given a file of the user's.
-  [[nodiscard]] std::filesystem::path key_file() const;
 
   /// For hosts: the containers' definition, and what Docker or Slurm printed.
   [[nodiscard]] std::filesystem::path compose_file() const;

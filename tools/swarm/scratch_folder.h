@@ -2,6 +2,8 @@
 
 #include <filesystem>
 
+#include "common/keys/keys.h"
+
 namespace earshot::swarm {
 
 /// A new private folder under $TMPDIR or /tmp, removed with all it holds at the end of its scope.
@@ -17,6 +19,16 @@ class ScratchFolder {
 
  private:
   std::filesystem::path path_;
+};
+
+/// A key file for as long as a run lasts. It lies outside the run's folder, which people share.
+class ScratchKey {
+ public:
+  explicit ScratchKey(const keys::Keys& keys) { keys::write_file(path(), keys); }
+  [[nodiscard]] std::filesystem::path path() const { return folder_.path() / "world.key"; }
+
+ private:
+  ScratchFolder folder_;
 };
 
 }  // namespace earshot::swarm

@@ -2,11 +2,10 @@
 
 #include <fmt/core.h>
 
-#include <cstdlib>
-
 #include "common/base/numbers.h"
 #include "tools/bake/bake.h"
 #include "tools/hosts/remote_hosts.h"
+#include "tools/hosts/token.h"
 #include "tools/scenario/options.h"
 #include "tools/swarm/fleet.h"
 #include "tools/swarm/process.h"
@@ -84,7 +83,8 @@ int run_collect(const flags::Args& args) {
   flags::Command command(
       "earshot collect",
       "Merges the streams of hosts that run their own peers (earshot host --peers N) into a run's "
-      "folder, and scores it as a swarm. Hosts may come and go. SIGINT or SIGTERM ends it with a "
+      "folder, and scores it as a swarm. Hosts may come and go. SIGINT, SIGTERM or SIGHUP ends it "
+      "with a "
       "summary, and the peers go on.");
   command.flag("listen", "HOST:PORT", "The TCP address for the hosts' --launcher", where.text(),
                [&](std::string_view text) { where = driver::parse_host_port("--listen", text); });
@@ -93,6 +93,8 @@ int run_collect(const flags::Args& args) {
                  length =
                      from_seconds(parse_number_flag("--seconds", text, 1, scenario::kMaxSeconds));
                });
+  std::string token;
+  hosts::declare_token(command, token);
   Settings settings;
   for (const char* name : {"map", "map-layers", "map-objects", "map-skip"}) {
     command.flag(name, "VALUE", "As the hosts have it, for scoring and for the viewer", "",
@@ -100,20 +102,21 @@ int run_collect(const flags::Args& args) {
   }
   outlets.declare_flags(command);
   command.config_file();
-  command.example("earshot collect --listen 0.0.0.0:7100 --watch 127.0.0.1:8080",
-                  "Take any host of this network, and show the world live");
+  command.example(
+      "earshot collect --listen 0.0.0.0:7100 --token-file hosts.token --watch 127.0.0.1:8080",
+      "Take the hosts that have this token, and show the world live");
   if (!command.parse(args)) return 0;
 
   for (const std::string& note : bake::load_map(settings)) tell(note);
   make_room_for(0, /*are_children=*/false);
+  hosts::require_token_for("--listen", where, token);
   driver::TcpListener listener("--listen", where);
   RunClock clock;
   const run::RunFolder& folder = outlets.open("collect");
   tell(fmt::format("waiting for hosts at {}, logs in {}", listener.local().text(),
                    folder.path().string()));
   hosts::RemoteHosts hosts(folder, clock, /*orders=*/false);
-  const char* token = std::getenv(hosts::kTokenVariable);
-  hosts.listen(std::move(listener), token != nullptr ? token : "");
+  hosts.listen(std::move(listener), token);
   const std::optional<run::Result> result = collect(folder, clock, hosts, length, settings);
   if (!result) throw std::runtime_error("no host came");
   outlets.publish(*result);

@@ -13,6 +13,7 @@
 #include "tools/scenario/option_table.h"
 #include "tools/swarm/launcher.h"
 #include "tools/swarm/local_host.h"
+#include "tools/swarm/scratch_folder.h"
 #include "tools/swarm/tell.h"
 #include "tools/swarm_command/outlets.h"
 
@@ -59,9 +60,10 @@ void declare_hosts(flags::Command& command, Request& request) {
         }
         request.on = text;
       });
-  flag("hosts", "compose or slurm", "N", "Containers or nodes (1 to 1,000)", "2", [&](Text text) {
-    hosts.count = parse_integer_flag("--hosts", text, 1, hosts::RemoteHosts::kMaxHosts);
-  });
+  flag("hosts", "compose or slurm", "N", "Containers or nodes (1 to 1,000)",
+       "those of the Slurm allocation, or 2", [&](Text text) {
+         hosts.count = parse_integer_flag("--hosts", text, 1, hosts::RemoteHosts::kMaxHosts);
+       });
   flag("interface", "compose or slurm", "NAME",
        "Peers listen on this interface, or in a network such as 10.1.0.0/16",
        "one that all hosts share", [&](Text text) {
@@ -93,6 +95,12 @@ void declare_hosts(flags::Command& command, Request& request) {
        });
 }
 
+std::size_t default_hosts(Text on) {
+  constexpr std::size_t kFewest = 2;
+  const auto nodes = on == "slurm" ? hosts::nodes_of_allocation() : std::nullopt;
+  return std::min(nodes.value_or(kFewest), hosts::RemoteHosts::kMaxHosts);
+}
+
 std::optional<Request> parse_request(const flags::Args& args, Outlets& outlets) {
   Request request;
   flags::Command command(
@@ -117,7 +125,9 @@ std::optional<Request> parse_request(const flags::Args& args, Outlets& outlets) 
   command.example(
       "earshot swarm --on slurm --hosts 8 --peers 5000 --world 9000x9000 --slurm-partition lab",
       "Eight nodes of a cluster");
-  return command.parse(args) ? std::optional(request) : std::nullopt;
+  if (!command.parse(args)) return std::nullopt;
+  if (request.hosts.count == 0) request.hosts.count = default_hosts(request.on);
+  return request;
 }
 
 const run::RunFolder& begin(const scenario::Scenario& scenario, Outlets& outlets) {
@@ -142,14 +152,13 @@ int run_on_hosts(const scenario::Scenario& scenario, const Request& request, Run
   const auto scheduler = request.on == "compose" ? hosts::use_compose(scenario, request.hosts)
                                                  : hosts::use_slurm(scenario, request.hosts);
   const run::RunFolder& folder = begin(scenario, outlets);
+  std::optional<ScratchKey> key;
   if (scenario.options.key_file.empty() && !scenario.options.keys.empty()) {
-    std::filesystem::create_directories(folder.processes());
-    keys::write_file(folder.key_file(), scenario.options.keys);
-    tell("a game needs --key-file " + folder.key_file().string());
+    tell("a game needs --key-file " + key.emplace(scenario.options.keys).path().string());
   }
   // On an error the streams close before the scheduler cleans up, and hosts take that as their cue.
   hosts::RemoteHosts hosts(folder, clock, /*orders=*/true);
-  scheduler->launch(folder, hosts);
+  scheduler->launch(folder, hosts, clock);
   if (!hosts::muster(scenario, request.hosts, *scheduler, hosts, clock)) {
     tell("interrupted before all hosts were there");
     return 1;

@@ -81,7 +81,7 @@ def test_hangups_from_start_up_to_exit_end_nothing(background, command):
         ("earshotd --listen 0.0.0.0:0 --metrics later.invalid:9000", "cannot look up"),
         ("earshotd --listen 192.0.2.1:7000", "one of this host's addresses"),
         ("earshot world --store world.db --listen later.invalid:7500", "cannot look up"),
-        ("earshot collect --listen later.invalid:7100", "cannot look up"),
+        ("env EARSHOT_HOST_TOKEN=t earshot collect --listen later.invalid:7100", "cannot look up"),
         ("earshot host --peers 1 --interface eth0", "eth0"),
     ],
 )

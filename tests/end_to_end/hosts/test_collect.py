@@ -1,6 +1,7 @@
 """earshot host and earshot collect, on loopback."""
 
 import os
+import select
 import signal
 import socket
 import struct
@@ -103,21 +104,66 @@ def test_a_host_with_a_wrong_clock_gets_a_warning(host, collect):
 def test_strangers_are_turned_away_and_the_run_goes_on(host, collect, launcher):
     with_token = os.environ | {"EARSHOT_HOST_TOKEN": "sesame"}
     collector = collect(env=with_token)
-    newer = b"\x0a\x02\x08\x63"  # A greeting in version 99.
+    newer = b"\x08\x63"  # An opening in version 99.
     for garbage in (b"GET / HTTP/1.1\r\n\r\n", struct.pack(">I", len(newer)) + newer):
-        with socket.create_connection(
-            ("127.0.0.1", int(launcher.split(":")[1])), timeout=60
-        ) as stream:
+        with socket.create_connection(launcher.split(":"), timeout=60) as stream:
             stream.sendall(garbage)
             while stream.recv(1000):
                 pass
-    collector.says("version 99 of the hosts' protocol, and the launcher version 1")
-    stranger = host("--peers=1")
-    assert stranger.end() == 1
-    assert "EARSHOT_HOST_TOKEN is not the launcher's" in stranger.output
+    collector.says("does not speak version 2")
+    collector.says("version 99 of the hosts' protocol, and we 2")
+    for token in ("", "sesam"):
+        stranger = host("--peers=1", env=os.environ | {"EARSHOT_HOST_TOKEN": token})
+        assert stranger.end() == 1
+        assert "does not share our token" in stranger.output
+    assert not logs("run")
 
-    host("--peers=2", env=with_token)
+    Path("token").write_bytes("\ufeffsesame\r\n".encode())
+    host("--peers=2", "--token-file=token")
     wait_until(lambda: [second["peers"] for second in json_lines("run/seconds.jsonl")[-1:]] == [2])
+
+
+def test_without_a_token_only_the_own_user_is_taken(collect, launcher):
+    if os.geteuid() != 0:
+        pytest.skip("only root can act as another user")
+    collector = collect()
+    os.seteuid(65534)
+    try:
+        stream = socket.create_connection(launcher.split(":"), timeout=60)
+    finally:
+        os.seteuid(0)
+    with stream:
+        stream.sendall(stream.recv(1000))  # Its own opening is as good as any.
+        collector.says("no process of this user")
+
+
+def test_a_listener_on_the_way_reads_nothing(background, collect, launcher):
+    collector = collect()
+    passed = bytearray()
+    with socket.create_server(("127.0.0.1", 0)) as relay:
+        relay.settimeout(60)
+        background("earshot", "host", "--peers=1", f"--launcher=127.0.0.1:{relay.getsockname()[1]}")
+        with relay.accept()[0] as near, socket.create_connection(launcher.split(":")) as far:
+
+            def relays_a_second():
+                for end in select.select([near, far], [], [], 0)[0]:
+                    passed.extend(data := end.recv(1 << 16))
+                    (far if end is near else near).sendall(data)
+                return "peers    1" in collector.output
+
+            wait_until(relays_a_second)
+    assert len(passed) > 1000
+    assert b"sent_bytes" not in passed and b"max-speed" not in passed
+
+
+def test_a_false_collector_does_not_end_a_host_that_has_run(host, collect):
+    first = collect("first")
+    crowd = host("--peers=1")
+    first.says("peers    1")
+    first.end(signal.SIGTERM)
+    collect("second", env=os.environ | {"EARSHOT_HOST_TOKEN": "other"})
+    crowd.says("does not share our token.*the peers go on")
+    assert not logs("second")
 
 
 def test_a_host_ends_when_none_of_its_peers_can_start():
@@ -134,6 +180,9 @@ def test_a_host_ends_when_none_of_its_peers_can_start():
         ("host", "--peers"),
         ("host --peers 10 --port 65530", "would pass port 65535"),
         ("host --peers 1 --interface 10.0.0.0/40", "--interface"),
+        ("host --peers 1 --launcher head.invalid:7100", "--token-file"),
+        ("collect --listen head.invalid:7100", "--token-file"),
+        ("collect --token-file /dev/null", "is empty"),
         ("swarm --hosts 4", "--hosts is for --on compose or slurm"),
         ("swarm --on compose --slurm-account a", "--slurm-account is for --on slurm"),
         ("swarm --on slurm --partition debug", "--slurm-partition"),

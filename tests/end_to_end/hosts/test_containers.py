@@ -35,19 +35,21 @@ def no_new_images():
         attempt("docker", "rmi", image)
 
 
-@pytest.mark.parametrize("generation", [1, 2])
-def test_containers_give_the_folder_of_a_local_swarm(generation, tmp_path, monkeypatch):
+@pytest.fixture(params=[1, 2])
+def compose(request, tmp_path, monkeypatch):
     # The launcher asks for "docker compose" first.
-    compose = shlex.join(find_compose(generation))
+    command = shlex.join(find_compose(request.param))
     docker = tmp_path / "bin/docker"
     docker.parent.mkdir()
     docker.write_text(
-        f'#!/bin/sh\n[ "$1" = compose ] && shift && exec {compose} "$@"\n'
+        f'#!/bin/sh\n[ "$1" = compose ] && shift && exec {command} "$@"\n'
         f'exec {shutil.which("docker")} "$@"\n'
     )
     docker.chmod(0o755)
     monkeypatch.setenv("PATH", f"{docker.parent}:{os.environ['PATH']}")
 
+
+def test_containers_give_the_folder_of_a_local_swarm(compose):
     scenario = ["--peers", 24, "--seconds", 3, "--world", "500x500", "--objects", 100]
     done = attempt(*SWARM, "--hosts", 4, *scenario)
     assert done.returncode == 0, done.stderr
@@ -59,9 +61,9 @@ def test_containers_give_the_folder_of_a_local_swarm(generation, tmp_path, monke
     assert len({host["address"] for host in figures["hosts"]}) == 4
     assert [lines[-1]["status"] for lines in logs("run")] == ["left"] * 24
     assert not leftovers(re.search(PROJECT, done.stderr)[1])
-    secret = Path("run/processes/world.key").read_text().split()[-1][-64:]
-    texts = [path.read_text() for path in Path("run").rglob("*.*") if path.suffix != ".key"]
-    assert secret not in "".join([done.stderr, *texts])
+    texts = [path.read_text() for path in Path("run").rglob("*.*")]
+    assert not re.search("[0-9a-f]{64}", "".join([done.stderr, *texts]))
+    assert not Path(re.search(r"--key-file (\S+)", done.stderr)[1]).exists()
     assert "without --key-file" not in "".join(texts)
 
     run("earshot", "swarm", "--out", "local", *scenario)
@@ -95,6 +97,16 @@ def test_the_rest_recover_when_a_container_is_killed_and_ctrl_c_cleans_up(backgr
     assert json_lines("run/seconds.jsonl")[-1]["peers"] == 45
     assert sum(lines[-1]["status"] == "left" for lines in logs("run")) == 45
     assert [row["kind"] for row in table("events", "run")] == ["host_lost"]
+
+
+@pytest.mark.parametrize("moment", ["created", "running"])
+def test_ctrl_c_while_containers_start_leaves_nothing(compose, background, moment):
+    swarm = background(*SWARM, "--hosts", 6, "--peers", 12)
+    project = swarm.says(PROJECT)[1]
+    filters = [f"--filter=name={project}", f"--filter=status={moment}"]
+    wait_until(lambda: run("docker", "ps", "--all", "--quiet", *filters))
+    swarm.end(signal.SIGINT)
+    assert not leftovers(project)
 
 
 def test_the_containers_of_a_killed_launcher_end(background):

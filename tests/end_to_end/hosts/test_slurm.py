@@ -3,6 +3,7 @@
 import contextlib
 import os
 import re
+import shlex
 import signal
 from pathlib import Path
 
@@ -16,7 +17,7 @@ IN_LAB = [*SWARM, "--slurm-partition=lab"]
 
 @pytest.fixture(scope="module")
 def slurm(tmp_path_factory):
-    need("slurmctld", "slurmd", "srun", "munged", "ip")
+    need("slurmctld", "slurmd", "srun", "munged", "ip", "script")
     if os.geteuid() != 0 or attempt("unshare", "--net", "--pid", "--fork", "true").returncode != 0:
         pytest.skip("Slurm's nodes need root and namespaces")
     with contextlib.ExitStack() as stack:
@@ -46,7 +47,7 @@ def test_nodes_get_addresses_that_the_others_reach_and_one_clock(slurm):
         abs(host["clock_offset"]) <= host["clock_error"] + 0.001 for host in figures["hosts"]
     )
     assert figures["consistency"] > 0.95
-    assert Path("run/processes/world.key").exists()
+    assert not list(Path("run").rglob("*.key"))
     assert "without --key-file" not in Path("run/processes/00001.txt").read_text()
     assert 0.045 < figures["latency_p50"] < 0.3
     assert [lines[-1]["status"] for lines in logs("run")] == ["left"] * 30
@@ -74,6 +75,29 @@ def test_the_run_outlives_a_node_and_the_job_does_not_outlive_the_launcher(slurm
     swarm.says("host n1 was lost with 4 peers")
     swarm.says("(peers    4.*\n.*){3}")
     swarm.end(signal.SIGKILL)
+    assert comes_to_rest(slurm)
+
+
+@pytest.mark.parametrize(
+    ("allocation", "hosts"),
+    [
+        ("salloc -N1", 1),
+        ("srun -N2 --pty", 2),
+        ("srun -N2 -c2 --mem=1 --pty", 2),
+        ("salloc -N2 srun -N1 -n1 --pty", 2),
+    ],
+)
+def test_in_an_allocation_the_swarm_takes_its_nodes(slurm, allocation, hosts):
+    # The nodes do not see the test's folder. Each task runs the shell, but only the first has a user.
+    swarm = "earshot swarm --on=slurm --peers=4 --seconds=1 --out=$out && cat $out/summary.json"
+    shell = (
+        f'[ "${{SLURM_PROCID:-0}}" = 0 ] || exit 0; out={slurm.state}/run-$SLURM_JOB_ID; {swarm}'
+    )
+    first, rest = allocation.split(" ", 1)
+    line = f"cd / && {first} -plab {rest} bash -c {shlex.quote(shell)}"
+    done = attempt(*slurm.on_head("timeout", 60, "script", "-qec", line, "/dev/null"))
+    assert done.returncode == 0, done.stdout
+    assert done.stdout.count('"clock_offset"') == hosts
     assert comes_to_rest(slurm)
 
 

@@ -59,9 +59,10 @@ def is_direct(one, other):
 
 
 @pytest.mark.parametrize("cast", ["predictive", "vorocast", "direct"])
-def test_twenty_walkers_behind_their_own_routers_see_each_other(net, background, cast):
+def test_twenty_walkers_behind_their_own_routers_see_each_other(net, background, cast, monkeypatch):
     public, address = net.add_public_host()
     homes = [net.add_player(net.add_router(has_random_ports=n % 3 == 0)) for n in range(20)]
+    monkeypatch.setenv("EARSHOT_HOST_TOKEN", "sesame")
     collector = background(
         *net.inside(public, "earshot", "collect", "--listen=0.0.0.0:7100", "--out=run")
     )

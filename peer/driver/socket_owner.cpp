@@ -1,9 +1,11 @@
-#include "peer/daemon/socket_owner.h"
+#include "peer/driver/socket_owner.h"
 
+#ifdef __linux__
 #include <linux/inet_diag.h>
 #include <linux/netlink.h>
 #include <linux/sock_diag.h>
 #include <netinet/tcp.h>
+#endif
 
 #include <cerrno>
 #include <cstring>
@@ -12,7 +14,16 @@
 #include "peer/driver/descriptor.h"
 #include "peer/driver/socket_address.h"
 
-namespace earshot::daemon {
+namespace earshot::driver {
+namespace {
+
+[[noreturn]] void fail(int error) {
+  throw std::system_error(error, std::generic_category(), "sock_diag");
+}
+
+}  // namespace
+
+#ifdef __linux__
 namespace {
 
 struct Question {
@@ -28,7 +39,7 @@ struct Answer {
   };
 };
 
-void copy_end(const driver::SocketAddress& address, void* host, __be16& port) {
+void copy_end(const SocketAddress& address, void* host, __be16& port) {
   if (address.any.sa_family == AF_INET) {
     std::memcpy(host, &address.ipv4.sin_addr, sizeof(in_addr));
     port = address.ipv4.sin_port;
@@ -38,15 +49,11 @@ void copy_end(const driver::SocketAddress& address, void* host, __be16& port) {
   }
 }
 
-[[noreturn]] void fail(int error) {
-  throw std::system_error(error, std::generic_category(), "sock_diag");
-}
-
 }  // namespace
 
 std::optional<uid_t> owner_of_other_end(int connection) {
-  driver::SocketAddress ours{};
-  driver::SocketAddress theirs{};
+  SocketAddress ours{};
+  SocketAddress theirs{};
   socklen_t size = sizeof(ours);
   if (getsockname(connection, &ours.any, &size) != 0 ||
       getpeername(connection, &theirs.any, &size) != 0) {
@@ -62,7 +69,7 @@ std::optional<uid_t> owner_of_other_end(int connection) {
   copy_end(theirs, wanted.idiag_src, wanted.idiag_sport);
   copy_end(ours, wanted.idiag_dst, wanted.idiag_dport);
 
-  const driver::Descriptor kernel(socket(AF_NETLINK, SOCK_DGRAM | SOCK_CLOEXEC, NETLINK_SOCK_DIAG));
+  const Descriptor kernel(socket(AF_NETLINK, SOCK_DGRAM | SOCK_CLOEXEC, NETLINK_SOCK_DIAG));
   Answer answer{};
   if (!kernel || send(kernel.get(), &question, sizeof(question), 0) < 0 ||
       recv(kernel.get(), &answer, sizeof(answer), MSG_DONTWAIT) < 0) {
@@ -76,5 +83,15 @@ std::optional<uid_t> owner_of_other_end(int connection) {
   if (answer.found.idiag_inode == 0 || answer.found.idiag_state == TCP_LISTEN) return std::nullopt;
   return answer.found.idiag_uid;
 }
+#else
+std::optional<uid_t> owner_of_other_end(int /*connection*/) { fail(ENOSYS); }
+#endif
 
-}  // namespace earshot::daemon
+bool is_tcp(int socket) {
+  SocketAddress address{};
+  socklen_t size = sizeof(address);
+  return getsockname(socket, &address.any, &size) == 0 &&
+         (address.any.sa_family == AF_INET || address.any.sa_family == AF_INET6);
+}
+
+}  // namespace earshot::driver
