@@ -5,6 +5,7 @@
 #include <set>
 #include <thread>
 
+#include "common/flags/program.h"
 #include "common/map/map.h"
 #include "peer/driver/clock.h"
 #include "tools/agent/ports.h"
@@ -34,6 +35,7 @@ constexpr Duration kShippingPatience = 8s;
 host::Hello make_hello(AgentOptions& options, Duration wall_clock) {
   host::Hello hello;
   hosts::describe_this_host(hello);
+  hello.set_earshot_version(std::string(flags::version()));
   hello.set_wall_clock(wall_clock.count());
   if (options.crew.peers == 0) return hello;
 
@@ -41,10 +43,15 @@ host::Hello make_hello(AgentOptions& options, Duration wall_clock) {
   options.crew.daemon_flags.push_back(fmt::format("--swarm-clock={}", wall_clock.count()));
   hello.set_own_peers(static_cast<std::uint32_t>(options.crew.peers));
   hello.set_own_address(options.crew.address);
-  for (const auto& [name, value] : run::all_settings(options.settings)) {
+  hello.set_starts_world(options.crew.join.empty());
+  hello.set_encrypted(options.has_key_file);
+  for (const SettingSpec& spec : setting_table()) {
     host::Setting& setting = *hello.add_settings();
-    setting.set_name(name);
-    setting.set_value(value);
+    setting.set_name(std::string(spec.name));
+    setting.set_value(spec.format(options.settings));
+    const bool is_shared = spec.scope == SettingSpec::Scope::kWorld || spec.name == "aoi";
+    setting.set_inherited(is_shared && !hello.starts_world() &&
+                          !options.settings.given.contains(spec.name));
   }
   hello.set_map_identity(options.settings.map_identity);
   return hello;
@@ -91,7 +98,10 @@ class Agent {
       std::this_thread::sleep_for(wait);
     } else {
       try {
-        if (!leaving_ && uplink_->connect(driver::monotonic_now())) shipper_.start_over();
+        if (!leaving_ && uplink_->connect(driver::monotonic_now())) {
+          shipper_.start_over();
+          told_joined_ = 0;
+        }
         uplink_->serve(wait, [this](const host::ToHost& order) { obey(order); });
       } catch (const std::runtime_error& error) {
         failure_ = error.what();
@@ -117,7 +127,13 @@ class Agent {
       if (crew_ && !leaving_ && running_.empty()) failure_ = "no peer of this host is left";
     }
     shipper_.note(news);
-    if (crew_) crew_->note(news);
+    if (!crew_) return;
+    crew_->note(news);
+    if (channel() && std::exchange(told_joined_, crew_->ever_joined()) != crew_->ever_joined()) {
+      host::ToLauncher message;
+      message.set_joined(static_cast<std::uint32_t>(told_joined_));
+      uplink_->send(message);
+    }
   }
 
   void sample_memory(Time now) {
@@ -244,6 +260,7 @@ class Agent {
   bool leaving_ = false;
   std::string failure_;
   std::string told_trouble_;
+  std::size_t told_joined_ = 0;
 };
 
 }  // namespace

@@ -14,6 +14,7 @@ struct AgentOptions {
   std::optional<driver::HostPort> launcher;  // Else it is on standard input and output.
   std::string token;
   std::string out;  // Keeps the logs here too.
+  bool has_key_file = false;
   bool force = false;
 
   /// Without peers of its own, the host takes the launcher's orders, and ends when that does.

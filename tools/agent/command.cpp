@@ -4,7 +4,6 @@
 
 #include <csignal>
 #include <cstdlib>
-#include <tuple>
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
@@ -49,7 +48,7 @@ void declare_crew(flags::Command& command, AgentOptions& options) {
       });
   command.flag("key-file", "FILE", "The world's key. SIGHUP is passed on to the peers", "",
                [&](Text text) {
-                 std::ignore = keys::read_file(text);  // A bad file stops us, not each peer.
+                 options.has_key_file = !keys::read_file(text).empty();
                  crew.daemon_flags.push_back(fmt::format("--key-file={}", text));
                });
   command.flag("interface", "NAME",

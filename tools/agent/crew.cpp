@@ -15,21 +15,22 @@ Crew::Crew(CrewOptions options, const run::RunFolder& folder)
 
 void Crew::note(const swarm::Host::News& news) {
   for (const auto& ready : news.ready) joining_.at(ready.index).address = ready.address;
-  for (const auto& exit : news.exits) {
-    joining_.erase(exit.index);
-    joined_.erase(exit.index);
-  }
   for (auto next = joining_.begin(); next != joining_.end();) {
     auto& [index, joiner] = *next;
     bool is_in = false;
     if (!joiner.address.empty()) {
-      joiner.log.poll([&](const log::Line& line) { is_in = line.status() != log::Line::JOINING; });
+      joiner.log.poll([&](const log::Line& line) { is_in = is_in || run::shows_a_join(line); });
     }
     if (is_in) joined_[index] = joiner.address;
+    if (is_in) ++ever_joined_;
     next = is_in ? joining_.erase(next) : std::next(next);
     if (is_in && all_started() && joining_.empty()) {
       swarm::tell(fmt::format("{} of {} joined", joined_.size(), options_.peers));
     }
+  }
+  for (const auto& exit : news.exits) {
+    joining_.erase(exit.index);
+    joined_.erase(exit.index);
   }
 }
 

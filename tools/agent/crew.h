@@ -40,6 +40,7 @@ class Crew {
   [[nodiscard]] std::optional<Start> next_start();
 
   [[nodiscard]] bool all_started() const { return started_ == options_.peers; }
+  [[nodiscard]] std::size_t ever_joined() const { return ever_joined_; }
 
  private:
   struct Joiner {
@@ -51,6 +52,7 @@ class Crew {
   const run::RunFolder& folder_;
   Random random_;
   std::size_t started_ = 0;
+  std::size_t ever_joined_ = 0;
   std::map<std::size_t, Joiner> joining_;
   std::map<std::size_t, std::string> joined_;
 };

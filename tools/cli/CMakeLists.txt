@@ -7,6 +7,7 @@ earshot_program(earshot
   earshot_map_command
   earshot_report
   earshot_reproduce
+  earshot_score_command
   earshot_sim_command
   earshot_soak
   earshot_swarm_command

@@ -7,6 +7,7 @@
 #include "tools/map_command/command.h"
 #include "tools/report/command.h"
 #include "tools/reproduce/command.h"
+#include "tools/score_command/command.h"
 #include "tools/sim_command/sim_command.h"
 #include "tools/soak/command.h"
 #include "tools/swarm_command/collect_command.h"
@@ -25,6 +26,7 @@ int run_earshot(const flags::Args& args) {
   command.subcommand("watch", "Shows a run in the browser, live or as a replay", watch::run_watch);
   command.subcommand("report", "Writes an HTML file with plots of one or more runs",
                      report::run_report);
+  command.subcommand("score", "Makes a run's summary again from its logs", score::run_score);
   command.subcommand("host", "Runs many daemons in one container or on one node", agent::run_host);
   command.subcommand("collect", "Merges the live logs of such hosts into a run",
                      swarm::run_collect);

@@ -26,6 +26,19 @@ Duration clock_value(std::int64_t microseconds) {
   return Duration{std::clamp(microseconds, -kLargestClockUs, kLargestClockUs)};
 }
 
+run::HostReport::Crew crew_of(const host::Hello& hello, std::uint32_t joined) {
+  const std::uint32_t wanted = std::min<std::uint32_t>(hello.own_peers(), scenario::kMaxPeers);
+  run::HostReport::Crew crew{.starts_world = hello.starts_world(),
+                             .encrypted = hello.encrypted(),
+                             .wanted = static_cast<int>(wanted),
+                             .joined = static_cast<int>(std::min(joined, wanted))};
+  for (const host::Setting& setting : hello.settings()) {
+    crew.settings.emplace_back(setting.name(), setting.value());
+    if (setting.inherited()) crew.inherited.push_back(setting.name());
+  }
+  return crew;
+}
+
 }  // namespace
 
 HostLink::HostLink(Channel channel, const swarm::RunClock& clock, bool orders)
@@ -41,7 +54,7 @@ void HostLink::await_hello() {
 bool HostLink::receive(host::ToLauncher& message) {
   await_hello();
   while (hello_ && !given_up_ && channel_.receive(message)) {
-    last_heard_ = clock_.now();
+    note_heard();
     if (message.has_pong()) {
       bounds_.note(Time{clock_value(message.pong().ping())},
                    clock_value(message.pong().monotonic()), last_heard_);
@@ -49,6 +62,8 @@ bool HostLink::receive(host::ToLauncher& message) {
       if (!knows_clock()) ping();
     } else if (message.has_memory()) {
       memory_ = message.memory();
+    } else if (message.has_joined()) {
+      joined_ = message.joined();
     } else if (message.has_leaving()) {
       leaving_ = true;
     } else {
@@ -56,6 +71,19 @@ bool HostLink::receive(host::ToLauncher& message) {
     }
   }
   return false;
+}
+
+void HostLink::note_heard() {
+  const Time now = clock_.now();
+  if (now - last_heard_ > kSilence) {
+    silence_began_ = last_heard_;
+    silence_ended_ = now;
+  }
+  last_heard_ = now;
+}
+
+Time HostLink::heard_until() const {
+  return last_heard_ - silence_ended_ < kSilence ? silence_began_ : last_heard_;
 }
 
 void HostLink::greet(const host::Hello& hello) {
@@ -104,6 +132,8 @@ void HostLink::set_up(host::Setup setup) {
 
 run::HostReport HostLink::report(std::vector<std::string>& warnings) const {
   run::HostReport report{.name = name_, .address = ipv4_text(address_)};
+  report.version = swarm::printable(hello_->earshot_version().substr(0, kMaxNameBytes));
+  if (!orders_) report.crew = crew_of(*hello_, joined_);
   if (bounds_.trips() == 0) return report;
   report.clock_offset = to_seconds(clock_value(hello_->wall_clock()) - first_bounds_.estimate());
   report.clock_error = to_seconds(first_bounds_.error());

@@ -19,6 +19,9 @@ class HostLink {
   /// A host that is silent for this long is given up.
   static constexpr Duration kPatience = std::chrono::seconds(15);
 
+  /// A host answers four pings a second, so this is more than chance.
+  static constexpr Duration kSilence = std::chrono::seconds(2);
+
   /// With `orders`, it admits only a host that takes orders, and else only one with its own peers.
   HostLink(Channel channel, const swarm::RunClock& clock, bool orders);
 
@@ -38,6 +41,8 @@ class HostLink {
   void await_patiently() { is_awaited_ = true; }
   [[nodiscard]] bool is_awaited() const { return is_awaited_; }
 
+  void give_up() { given_up_ = true; }
+
   /// Fixes the clock that the host's logs will follow, and tells the host.
   void set_up(host::Setup setup);
 
@@ -52,6 +57,8 @@ class HostLink {
   }
   [[nodiscard]] bool is_leaving() const { return leaving_; }
   [[nodiscard]] Time last_heard() const { return last_heard_; }
+  /// As last_heard(), but after a silence it gives the host time to send what has piled up.
+  [[nodiscard]] Time heard_until() const;
   [[nodiscard]] std::optional<double> memory() const { return memory_; }
   [[nodiscard]] int descriptor() const { return channel_.descriptor(); }
 
@@ -60,6 +67,7 @@ class HostLink {
 
  private:
   void greet(const host::Hello& hello);
+  void note_heard();
   void ping();
 
   Channel channel_;
@@ -71,11 +79,14 @@ class HostLink {
   std::string refusal_;
   std::uint32_t address_ = 0;
   Time last_heard_;
+  Time silence_began_;
+  Time silence_ended_ = kLongAgo;
   Time next_ping_;
   bool is_awaited_ = false;
   bool given_up_ = false;
   bool leaving_ = false;
   std::optional<double> memory_;
+  std::uint32_t joined_ = 0;
 
   ClockBounds bounds_;
   ClockBounds first_bounds_;  // Before any drift.

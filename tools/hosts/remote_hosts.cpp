@@ -175,6 +175,7 @@ swarm::Host::News RemoteHosts::poll() {
     announce(*remote, news);
     remote->link.flush();
     if (remote->link.is_open()) {
+      watch_silence(*remote, news);
       ++remote;
     } else {
       note_refusal(remote->link);
@@ -195,6 +196,35 @@ void RemoteHosts::announce(Remote& remote, News& news) {
   news.notices.push_back({clock_.now(), "host_joined",
                           fmt::format("host {} came with {}", remote.link.name(),
                                       count_peers(remote.link.hello()->own_peers()))});
+}
+
+void RemoteHosts::watch_silence(Remote& remote, News& news) {
+  if (remote.running.empty()) return;
+  const Time heard = remote.link.last_heard();
+  if (!remote.silent_since && clock_.now() - heard > HostLink::kSilence) {
+    remote.silent_since = heard;
+    swarm::tell(fmt::format("host {} is silent; scoring waits for it, up to {:g} s",
+                            remote.link.name(), to_seconds(HostLink::kPatience)));
+  } else if (remote.silent_since && heard > *remote.silent_since) {
+    news.notices.push_back({*remote.silent_since, "silence",
+                            fmt::format("host {} was silent for {:.1f} s", remote.link.name(),
+                                        to_seconds(heard - *remote.silent_since))});
+    remote.silent_since.reset();
+  }
+}
+
+void RemoteHosts::give_up_silent_since(Time time) {
+  for (Remote& remote : remotes_) {
+    if (remote.link.last_heard() < time) remote.link.give_up();
+  }
+}
+
+Time RemoteHosts::heard_until() const {
+  Time earliest = Time::max();
+  for (const Remote& remote : remotes_) {
+    if (!remote.running.empty()) earliest = std::min(earliest, remote.link.heard_until());
+  }
+  return earliest;
 }
 
 std::optional<std::size_t> RemoteHosts::index_for(Remote& remote, std::uint32_t own_index) {

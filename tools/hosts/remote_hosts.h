@@ -42,6 +42,14 @@ class RemoteHosts final : public swarm::Host {
   /// One for each of present(). No more hosts are admitted.
   void set_up(const std::vector<host::Setup>& setups);
 
+  /// The next poll() reports those as lost that have not been heard since then.
+  void give_up_silent_since(Time time);
+
+  /// Changes whenever a host comes or goes.
+  [[nodiscard]] std::size_t comings_and_goings() const {
+    return machines() + 2 * past_.hosts.size();
+  }
+
   /// Tells the hosts to end.
   void dismiss();
 
@@ -53,6 +61,7 @@ class RemoteHosts final : public swarm::Host {
   void announce_second_zero(Time second_zero) override;
   [[nodiscard]] Duration notice_period() const override { return std::chrono::milliseconds(500); }
   [[nodiscard]] std::size_t machines() const override;
+  [[nodiscard]] Time heard_until() const override;
   void report(run::Result& result) const override;
 
  private:
@@ -61,11 +70,13 @@ class RemoteHosts final : public swarm::Host {
     std::map<std::uint32_t, std::size_t> running;  // From the host's index to the run's.
     int started = 0;
     bool announced = false;
+    std::optional<Time> silent_since;
   };
 
   void accept_callers();
   void note_refusal(const HostLink& link);
   void announce(Remote& remote, News& news);
+  void watch_silence(Remote& remote, News& news);
   void take(Remote& remote, const host::ToLauncher& message, News& news);
   [[nodiscard]] std::optional<std::size_t> index_for(Remote& remote, std::uint32_t own_index);
   void give_up(Remote& remote, News& news);

@@ -66,13 +66,14 @@ std::vector<fs::path> find_runs(const Request& request) {
     std::vector<fs::path> found = {place};
     if (!run::holds_a_run(place)) found = run::runs_inside(place);
     if (found.empty() && !run::find_logs(place).empty()) found = {place};
-    if (found.empty()) {
-      std::error_code error;
+    if (std::error_code error; found.empty()) {
       const fs::directory_iterator probe(place, error);
-      throw InputError(fmt::format(
-          "{}: {}{}", place.string(), error ? error.message() : "it holds no run and no .jsonl log",
-          request.csv && error ? "; --csv takes no value, and --out names the tables' folder"
-                               : ""));
+      if (error) {
+        throw InputError(fmt::format(
+            "{}: {}{}", place.string(), error.message(),
+            request.csv ? "; --csv takes no value, and --out names the tables' folder" : ""));
+      }
+      found = {place};
     }
     runs.insert(runs.end(), found.begin(), found.end());
   }
@@ -81,6 +82,31 @@ std::vector<fs::path> find_runs(const Request& request) {
         fmt::format("these are {} runs, and a report takes {}", runs.size(), kMaxRuns));
   }
   return runs;
+}
+
+// Among runs/* may be the folder of a run that never began, an earlier report or a store.
+std::vector<Study> study_runs(const std::vector<fs::path>& runs) {
+  constexpr std::size_t kMostHeld = 100;
+  const auto on_warning = run::warn_on_stderr();
+  std::vector<Study> studies;
+  for (const fs::path& place : runs) {
+    if (runs.size() > 1) fmt::print(stderr, "reading {}\n", place.string());
+    std::vector<std::string> damage;
+    std::optional<Study> study = study_run(place, [&](const std::string& warning) {
+      if (damage.size() < kMostHeld) damage.push_back(warning);
+    });
+    if (study || runs.size() == 1) std::ranges::for_each(damage, on_warning);
+    const std::string nothing = place.string() + " holds no run and no whole log line";
+    if (study) {
+      studies.push_back(std::move(*study));
+    } else if (runs.size() == 1) {
+      throw InputError(nothing);
+    } else {
+      fmt::print(stderr, "warning: {}, and is left out\n", nothing);
+    }
+  }
+  if (studies.empty()) throw InputError("none of these holds a run");
+  return studies;
 }
 
 void write(const fs::path& path, const std::string& text) {
@@ -128,12 +154,7 @@ int run_report(const flags::Args& args) {
   const std::vector<fs::path> runs = find_runs(*request);
   const fs::path page = page_path(*request);
   refuse_to_replace(*request, page);
-  const auto on_warning = run::warn_on_stderr();
-  std::vector<Study> studies;
-  for (const fs::path& run : runs) {
-    if (runs.size() > 1) fmt::print(stderr, "reading {}\n", run.string());
-    studies.push_back(study_run(run, on_warning));
-  }
+  const std::vector<Study> studies = study_runs(runs);
 
   if (!request->csv) {
     write(page, html_page(studies));

@@ -1,10 +1,7 @@
 #include "tools/report/study.h"
 
-#include <fmt/core.h>
-
 #include <map>
 
-#include "common/base/errors.h"
 #include "proto/log.pb.h"
 #include "tools/run/log_set.h"
 #include "tools/run/result.h"
@@ -123,7 +120,7 @@ Json rebuild_summary(const Logged& logged, const run::RunReader& run) {
         run.seconds().empty()
             ? "no second of this run was scored, so its figures cover the peers' joining"
             : "this run has no summary, so its consistency, ghosts and drift are means over the "
-              "scored seconds");
+              "scored seconds; earshot score makes one");
   }
   return summary;
 }
@@ -170,7 +167,8 @@ Json figure_row(const Json& summary) {
 
 }  // namespace
 
-Study study_run(const std::filesystem::path& place, const run::LineReader::OnWarning& on_warning) {
+std::optional<Study> study_run(const std::filesystem::path& place,
+                               const run::LineReader::OnWarning& on_warning) {
   Json damage = Json::array();
   const auto warn = [&](const std::string& warning) {
     on_warning(warning);
@@ -180,15 +178,16 @@ Study study_run(const std::filesystem::path& place, const run::LineReader::OnWar
   const Logged logged = read_logs(run::LogSet(run::find_logs(place), run), warn);
   if (logged.peers.empty() && run.summary().is_null() && run.plan().empty() &&
       run.seconds().empty()) {
-    throw InputError(fmt::format("{} holds no whole log line", place.string()));
+    return std::nullopt;
   }
   const Json summary = run.summary().is_null() ? rebuild_summary(logged, run) : run.summary();
 
   Study study{run.describe(), figure_row(summary), second_rows(logged, run), peer_rows(logged)};
   study.about.erase("summary");
   if (run.plan().empty()) study.about["state"] = "logs only";
+  study.about["warnings"] = run::member_of(summary, "warnings");
   for (const char* key : {"warnings", "hosts"}) {
-    study.about[key] = run::member_of(summary, key).is_array() ? summary[key] : Json::array();
+    if (!study.about[key].is_array()) study.about[key] = Json::array();
   }
   study.about["warnings"].insert(study.about["warnings"].end(), damage.begin(), damage.end());
   return study;

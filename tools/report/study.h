@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -18,8 +19,9 @@ struct Study {
 };
 
 /// Traffic comes from the logs, so it is there however the run ended. The quality of views comes
-/// from the run's own scoring, which knew when peers died.
-[[nodiscard]] Study study_run(const std::filesystem::path& place,
-                              const run::LineReader::OnWarning& on_warning);
+/// from the run's own scoring, which knew when peers died. Nothing if the place holds neither a
+/// plan nor a whole line.
+[[nodiscard]] std::optional<Study> study_run(const std::filesystem::path& place,
+                                             const run::LineReader::OnWarning& on_warning);
 
 }  // namespace earshot::report

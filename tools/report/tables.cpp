@@ -15,6 +15,7 @@ Json run_row(const Study& study) {
   Json row;
   for (const char* key : {"command", "state", "seed"}) row[key] = run::member_of(study.about, key);
   row.update(study.figures);
+  for (const char* key : {"version", "encrypted"}) row[key] = run::member_of(study.about, key);
   const Json settings = run::member_of(study.about, "settings");
   if (!settings.is_object()) return row;
   for (const auto& [flag, value] : settings.items()) {

@@ -13,7 +13,7 @@ namespace earshot::run {
 /// Something that befell a run, and explains a turn in its charts.
 struct Event {
   double second = 0;
-  /// kill, partition, reunion, crash, host_joined, host_left or host_lost.
+  /// kill, partition, reunion, crash, silence, host_joined, host_left or host_lost.
   std::string kind;
   std::string text;
   std::optional<double> recovered_after;

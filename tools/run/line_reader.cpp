@@ -23,27 +23,31 @@ LineReader::LineReader(std::filesystem::path path, std::size_t max_line_bytes, O
     : path_(std::move(path)), max_line_bytes_(max_line_bytes), on_warning_(std::move(on_warning)) {}
 
 void LineReader::poll(const OnLine& on_line) {
+  while (poll_some(on_line)) continue;
+}
+
+bool LineReader::poll_some(const OnLine& on_line) {
   if (!file_.is_open()) {
     file_.rdbuf()->pubsetbuf(nullptr, 0);  // Thousands of readers need no buffer each.
     file_.open(path_, std::ios::binary);
-    if (!file_.is_open() && (errno == ENOENT || errno == ENOTDIR)) return;
+    if (!file_.is_open() && (errno == ENOENT || errno == ENOTDIR)) return false;
     if (!file_.is_open()) {
       throw std::runtime_error(
           fmt::format("cannot read {}: {}", path_.string(), std::strerror(errno)));
     }
   }
   std::array<char, 16'384> block;
-  for (file_.clear(); file_;) {
-    file_.read(block.data(), block.size());
-    std::string_view text(block.data(), static_cast<std::size_t>(file_.gcount()));
-    for (auto end = text.find('\n'); end != std::string_view::npos; end = text.find('\n')) {
-      extend_line(text.substr(0, end));
-      end_line(on_line);
-      line_start_ = ++offset_;
-      text.remove_prefix(end + 1);
-    }
-    extend_line(text);
+  file_.clear();
+  file_.read(block.data(), block.size());
+  std::string_view text(block.data(), static_cast<std::size_t>(file_.gcount()));
+  for (auto end = text.find('\n'); end != std::string_view::npos; end = text.find('\n')) {
+    extend_line(text.substr(0, end));
+    end_line(on_line);
+    line_start_ = ++offset_;
+    text.remove_prefix(end + 1);
   }
+  extend_line(text);
+  return file_.good();
 }
 
 void LineReader::finish(const OnLine& on_line) {

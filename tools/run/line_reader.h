@@ -23,6 +23,9 @@ class LineReader {
   /// Hands over the lines that were completed since the last call.
   void poll(const OnLine& on_line);
 
+  /// As poll(), but reads only some KiB. False if the file has no more for now.
+  bool poll_some(const OnLine& on_line);
+
   /// As poll(), once the writer is gone: text after the last line end will not be completed.
   void finish(const OnLine& on_line);
 

@@ -8,6 +8,7 @@
 
 #include "common/map/map.h"
 #include "tools/run/file_names.h"
+#include "tools/run/json.h"
 
 namespace earshot::run {
 
@@ -15,7 +16,7 @@ namespace earshot::run {
 Recorder::Recorder(const RunFolder& folder, const Result& plan, const map::Map* map)
     : folder_(folder) {
   if (map != nullptr) map->save(folder.map_file());
-  write_file(folder.path() / kPlan, plan_json(plan), Writing::kReplace);
+  update_plan(plan);
   write_file(folder.path() / kFrames, "", Writing::kReplace);
   lock_ = open((folder.path() / kPlan).c_str(), O_RDWR | O_CLOEXEC);
   if (lock_ >= 0) flock(lock_, LOCK_EX);
@@ -33,6 +34,17 @@ void Recorder::add_event(const Event& event) {
   if (events_.size() == kMaxEvents) return;
   events_.push_back(event);
   write_file(folder_.path() / kEvents, event_json(event) + '\n', Writing::kAppend);
+}
+
+void Recorder::add_death(PeerId peer, Time when) const {
+  const Json line{
+      {"format", kFormat}, {"peer", to_hex(peer)}, {"time", to_seconds(when.time_since_epoch())}};
+  write_file(folder_.path() / kDeaths, line.dump() + '\n', Writing::kAppend);
+}
+
+// In place, since the lock belongs to this file.
+void Recorder::update_plan(const Result& plan) const {
+  write_file(folder_.path() / kPlan, plan_json(plan), Writing::kReplace);
 }
 
 bool is_being_recorded(const std::filesystem::path& folder) {

@@ -17,7 +17,7 @@ class Recorder {
   /// Later ones are dropped.
   static constexpr std::size_t kMaxEvents = 10'000;
 
-  /// Takes the command, the seed and the settings from `plan`, and keeps a copy of the map, if any.
+  /// Writes the plan, and keeps a copy of the map, if any.
   Recorder(const RunFolder& folder, const Result& plan, const map::Map* map);
   ~Recorder();
   Recorder(const Recorder&) = delete;
@@ -28,6 +28,10 @@ class Recorder {
   }
   void add_frame(const score::Snapshot& snapshot) const;
   void add_event(const Event& event);
+  /// No log tells when a peer ended without a goodbye.
+  void add_death(PeerId peer, Time when) const;
+  /// With what has become known, such as the hosts and second 0.
+  void update_plan(const Result& plan) const;
 
   [[nodiscard]] const std::vector<Event>& events() const { return events_; }
 

@@ -1,6 +1,13 @@
 #include "tools/run/result.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <sodium.h>
+
+#include <array>
+#include <filesystem>
+#include <fstream>
+
+#include "tools/scenario/option_table.h"
 
 namespace earshot::run {
 namespace {
@@ -8,7 +15,38 @@ namespace {
 // Up to this share of ticks may be late before it shows in the figures.
 constexpr double kTolerableLateShare = 0.01;
 
+std::string digest_of(const std::string& path) {
+  keys::start_sodium();
+  std::array<unsigned char, crypto_generichash_BYTES_MIN> digest{};
+  crypto_generichash_state state;
+  crypto_generichash_init(&state, nullptr, 0, digest.size());
+  std::ifstream file(path, std::ios::binary);
+  for (std::array<char, 65'536> block{}; file;) {
+    file.read(block.data(), block.size());
+    crypto_generichash_update(&state, reinterpret_cast<const unsigned char*>(block.data()),
+                              static_cast<std::size_t>(file.gcount()));
+  }
+  crypto_generichash_final(&state, digest.data(), digest.size());
+  return fmt::format("{:02x}", fmt::join(digest, ""));
+}
+
 }  // namespace
+
+Result plan_run(const std::string& command, const scenario::Scenario& scenario) {
+  const scenario::ScenarioOptions& options = scenario.options;
+  Result plan{.command = command,
+              .seed = scenario.seed(),
+              .settings = scenario::option_texts(options, /*simulator=*/command == "sim"),
+              .encrypted = !options.keys.empty()};
+  if (scenario.settings().map) plan.inputs.emplace_back("map", scenario.settings().map_identity);
+  for (const auto& [flag, path] :
+       {std::pair{"trace", options.trace_file}, std::pair{"latency", options.latency_file}}) {
+    std::error_code ignored;
+    if (std::filesystem::is_regular_file(path, ignored))
+      plan.inputs.emplace_back(flag, digest_of(path));
+  }
+  return plan;
+}
 
 SettingTexts all_settings(const Settings& settings) {
   SettingTexts texts;

@@ -8,12 +8,13 @@
 
 #include "common/settings/setting_table.h"
 #include "tools/run/event.h"
+#include "tools/scenario/scenario.h"
 #include "tools/score/figures.h"
 
 namespace earshot::run {
 
 /// The `format` of every JSON file of a run, but for the peers' logs.
-inline constexpr int kFormat = 1;
+inline constexpr int kFormat = 2;
 
 /// A container or a node that ran daemons.
 struct HostReport {
@@ -24,6 +25,19 @@ struct HostReport {
   double clock_offset = 0;
   double clock_error = 0;
   bool lost = false;
+  std::string version;
+
+  /// Only for a host that starts peers by itself.
+  struct Crew {
+    SettingTexts settings;
+    /// Those that it was not given, and that its peers take from the world that they join.
+    std::vector<std::string> inherited;
+    bool starts_world = false;
+    bool encrypted = false;
+    int wanted = 0;
+    int joined = 0;  // At some time.
+  };
+  std::optional<Crew> crew;
 };
 
 /// What a swarm or a simulation did.
@@ -32,6 +46,9 @@ struct Result {
   std::uint64_t seed = 0;
   /// Flag names without dashes, and their values: all_settings(), then the scenario's own.
   SettingTexts settings;
+  /// A digest of each file that a flag names, since one name may stand for other contents later.
+  SettingTexts inputs;
+  std::optional<bool> encrypted;  // Nothing if only some peers were.
   score::Summary figures;
   bool interrupted = false;
 
@@ -50,6 +67,9 @@ struct Result {
   std::vector<HostReport> hosts;  // None for a run on one machine.
 };
 
+/// What is known of a run before it starts. `command` is "sim" or "swarm".
+[[nodiscard]] Result plan_run(const std::string& command, const scenario::Scenario& scenario);
+
 /// Every shared setting, from complete settings.
 [[nodiscard]] SettingTexts all_settings(const Settings& settings);
 
@@ -62,7 +82,7 @@ struct Result {
 /// The contents of summary.json.
 [[nodiscard]] std::string summary_json(const Result& result);
 
-/// The contents of run.json: what is known of a run before it starts.
+/// The contents of run.json: what is known of a run while it goes on.
 [[nodiscard]] std::string plan_json(const Result& result);
 
 /// A line of events.jsonl, without a line end.

@@ -1,3 +1,4 @@
+#include "common/flags/program.h"
 #include "tools/run/json.h"
 #include "tools/run/result.h"
 
@@ -21,24 +22,40 @@ Json cost_json(const std::optional<score::CostPerTick>& cost) {
           {"relevant", cost->relevant.bytes}};
 }
 
-Json plan_of(const Result& result) {
-  return {{"format", kFormat},
-          {"command", result.command},
-          {"seed", result.seed},
-          {"settings", settings_json(result.settings)}};
-}
-
 Json hosts_json(const std::vector<HostReport>& hosts) {
   Json json = Json::array();
   for (const HostReport& host : hosts) {
     json.push_back({{"name", host.name},
                     {"address", host.address},
+                    {"version", host.version},
                     {"peers", host.peers},
                     {"clock_offset", host.clock_offset},
                     {"clock_error", host.clock_error},
                     {"lost", host.lost}});
+    if (!host.crew) continue;
+    json.back().update({{"never_joined", host.crew->wanted - host.crew->joined},
+                        {"encrypted", host.crew->encrypted},
+                        {"settings", settings_json(host.crew->settings)}});
   }
   return json;
+}
+
+Json plan_of(const Result& result) {
+  Json json{{"format", kFormat},
+            {"version", flags::version()},
+            {"command", result.command},
+            {"seed", result.seed},
+            {"encrypted", result.encrypted ? Json(*result.encrypted) : Json()},
+            {"settings", settings_json(result.settings)},
+            {"inputs", Json::object()}};
+  for (const auto& [flag, digest] : result.inputs) json["inputs"][flag] = digest;
+  return json;
+}
+
+void add_hosts_and_timings(Json& json, const Result& result) {
+  if (!result.hosts.empty()) json["hosts"] = hosts_json(result.hosts);
+  Json& timings = json["timings"] = Json::object();
+  for (const auto& [name, value] : result.timings) timings[name] = value;
 }
 
 Json figures_json(const score::Summary& figures) {
@@ -101,7 +118,11 @@ Json events_json(const std::vector<Event>& events) {
   return json;
 }
 
-std::string plan_json(const Result& result) { return text_of(plan_of(result), 2) + '\n'; }
+std::string plan_json(const Result& result) {
+  Json json = plan_of(result);
+  add_hosts_and_timings(json, result);
+  return text_of(json, 2) + '\n';
+}
 
 std::string event_json(const Event& event) {
   return text_of(
@@ -115,14 +136,13 @@ std::string summary_json(const Result& result) {
   if (result.real_processes) {
     json["cpu_per_peer"] = result.figures.cpu_per_peer;
     json["memory_per_peer"] = or_null(result.memory_per_peer);
+    json["outsiders"] = result.figures.outsiders;
     json["crashed_peers"] = result.crashed_peers;
     json["overloaded"] = is_overloaded(result.figures);
   }
-  if (!result.hosts.empty()) json["hosts"] = hosts_json(result.hosts);
   json["events"] = events_json(result.events);
   json["warnings"] = all_warnings(result);
-  Json& timings = json["timings"] = Json::object();
-  for (const auto& [name, value] : result.timings) timings[name] = value;
+  add_hosts_and_timings(json, result);
   return text_of(json, 2) + '\n';
 }
 

@@ -41,8 +41,9 @@ std::string row(std::string_view label, const std::string& text) {
 
 std::string traffic_rows(const score::Summary& figures) {
   const score::UploadByPurpose& purposes = figures.upload_by_purpose;
-  return row("upload", fmt::format("{} B/s per peer (p99 {}, max {})", grouped(figures.upload_mean),
-                                   grouped(figures.upload_p99), grouped(figures.upload_max))) +
+  return row("upload",
+             fmt::format("{} B/s per peer (p99 peer {}, busiest {})", grouped(figures.upload_mean),
+                         grouped(figures.upload_p99), grouped(figures.upload_max))) +
          row("",
              fmt::format("own records {}, forwarded {}, overlay {}, interest {}, {}headers {}",
                          grouped(purposes.own_records), grouped(purposes.forwarded_records),
@@ -57,6 +58,9 @@ std::string quality_rows(const score::Summary& figures) {
              fmt::format("{} (inner {}), with {} avatars in an AOI", share(figures.consistency),
                          share(figures.consistency_inner), fixed(figures.neighbours_mean, 1))) +
          row("ghosts", share(figures.ghosts)) +
+         (figures.outsiders > 0
+              ? row("outsiders", fmt::format("{}, left out of the views", figures.outsiders))
+              : "") +
          row("drift", fmt::format("{} (p99 {})", length_text(figures.drift),
                                   length_text(figures.drift_p99))) +
          row("latency", fmt::format("{} (p99 {})", milliseconds(figures.latency_p50),
@@ -149,7 +153,7 @@ std::string summary_text(const Result& result) {
 
 std::string live_line(const score::Second& second) {
   std::string line =
-      fmt::format("{:>4} s  peers {:>4}  upload mean {:>6} max {:>6} B/s  consistency {:>5}",
+      fmt::format("{:>4} s  peers {:>4}  upload mean {:>6} peak {:>6} B/s  consistency {:>5}",
                   second.number, second.peers, grouped(second.upload_mean),
                   grouped(second.upload_max), fixed(second.consistency, 3));
   if (second.late_ticks > 0) line += fmt::format("  late ticks {}", second.late_ticks);

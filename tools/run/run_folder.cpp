@@ -29,7 +29,6 @@ constexpr std::string_view kObjectJournal = "processes/objects.db-journal";
 constexpr std::string_view kObjectWal = "processes/objects.db-wal";
 constexpr std::string_view kObjectWalIndex = "processes/objects.db-shm";
 constexpr std::string_view kComposeFile = "processes/compose.yaml";
-constexpr std::string_view kSchedulerOutput = "processes/hosts.txt";
 
 struct PeerFile {
   std::string_view folder;
@@ -53,9 +52,9 @@ constexpr PeerFile kTrack{"processes", ".track"};
 std::vector<fs::path> files_of_a_run(const fs::path& run) {
   std::vector<fs::path> files;
   for (const std::string_view name :
-       {kPlan, kSummary, kUnfinishedSummary, kSeconds, kFrames, kEvents, kSecondZero, kComposeFile,
-        kSchedulerOutput, kMap, kServerLog, kServerOutput, kObjectStore, kObjectJournal, kObjectWal,
-        kObjectWalIndex, kKeyOfFormat1}) {
+       {kPlan, kSummary, kUnfinishedSummary, kSeconds, kFrames, kEvents, kDeaths, kSecondZero,
+        kComposeFile, kSchedulerOutput, kMap, kServerLog, kServerOutput, kObjectStore,
+        kObjectJournal, kObjectWal, kObjectWalIndex, kKeyOfFormat1}) {
     if (fs::exists(fs::symlink_status(run / name))) files.push_back(run / name);
   }
   for (const PeerFile& kind : {kLog, kOutput, kTrack}) {
@@ -120,6 +119,11 @@ void write_file(const fs::path& path, std::string_view text, Writing how) {
   }
 }
 
+void replace_summary(const fs::path& folder, std::string_view text) {
+  write_file(folder / kUnfinishedSummary, text, Writing::kReplace);
+  fs::rename(folder / kUnfinishedSummary, folder / kSummary);
+}
+
 RunFolder::RunFolder(const fs::path& path, bool force, std::string_view command) {
   try {
     path_ = path.empty() ? make_fresh_folder(command) : path;
@@ -165,8 +169,7 @@ void RunFolder::append_second(const score::Second& second) const {
 }
 
 void RunFolder::write_summary(const Result& result) const {
-  write_file(path_ / kUnfinishedSummary, summary_json(result), Writing::kReplace);
-  fs::rename(path_ / kUnfinishedSummary, path_ / kSummary);
+  replace_summary(path_, summary_json(result));
 }
 
 }  // namespace earshot::run

@@ -21,6 +21,9 @@ enum class Writing : std::uint8_t { kReplace, kAppend };
 /// Throws std::runtime_error, naming the file.
 void write_file(const std::filesystem::path& path, std::string_view text, Writing how);
 
+/// A reader finds either the whole summary or the one before.
+void replace_summary(const std::filesystem::path& folder, std::string_view text);
+
 /// A run's folder, which no other run can take while this object lives. Every write throws
 /// std::runtime_error, naming the file, if it fails.
 class RunFolder {
@@ -57,7 +60,6 @@ class RunFolder {
 
   void append_second(const score::Second& second) const;
 
-  /// A reader finds either the whole summary or none.
   void write_summary(const Result& result) const;
 
  private:

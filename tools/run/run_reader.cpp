@@ -18,6 +18,7 @@ namespace fs = std::filesystem;
 constexpr std::size_t kMaxLineBytes = 1U << 20U;
 constexpr int kDeepest = 16;
 constexpr double kLargestNumber = 1e18;
+constexpr double kLatestTime = 1e11;
 
 Json parse_object(std::string_view text) {
   const auto shallow = [](int depth, Json::parse_event_t, const Json&) {
@@ -79,6 +80,16 @@ Event read_event(const Json& json) {
   return {amount(json, "second"), kind, text};
 }
 
+// Null where the folder does not tell: hosts had keys that no setting shows.
+Json encryption_of_format_1(const Json& document, const fs::path& folder) {
+  const Json settings = member_of(document, "settings");
+  std::error_code ignored;
+  if (settings.contains("key-file") || fs::exists(folder / kKeyOfFormat1, ignored)) return true;
+  const Json command = member_of(document, "command");
+  const bool ran_here = !settings.contains("on") && !fs::exists(folder / kSchedulerOutput, ignored);
+  return command == "sim" || (command == "swarm" && ran_here) ? Json(false) : Json();
+}
+
 }  // namespace
 
 RunReader::RunReader(fs::path folder, LineReader::OnWarning on_warning)
@@ -110,14 +121,43 @@ Json RunReader::read_document(std::string_view name) {
   return json;
 }
 
+void RunReader::take_plan(const Json& document) {
+  for (const char* key :
+       {"version", "command", "seed", "encrypted", "settings", "inputs", "hosts", "timings"}) {
+    if (document.contains(key)) plan_[key] = document[key];
+  }
+  if (plan_.empty() || number_at(document, "format") != 1) return;
+  plan_["version"] = nullptr;
+  plan_["encrypted"] = encryption_of_format_1(document, folder_);
+}
+
+std::map<PeerId, Time> RunReader::read_deaths() const {
+  std::map<PeerId, Time> deaths;
+  LineReader(folder_ / kDeaths, kMaxLineBytes, on_warning_)
+      .finish([&](std::string_view text, std::uint64_t) {
+        const Json json = parse_object(text);
+        check_format(json);
+        const Json id = member_of(json, "peer");
+        const auto peer = id.is_string() ? parse_peer_id(id.get<std::string>()) : std::nullopt;
+        if (!peer) throw InputError("a death needs a \"peer\"");
+        deaths[*peer] = Time{from_seconds(std::min(amount(json, "time"), kLatestTime))};
+      });
+  return deaths;
+}
+
 void RunReader::refresh() {
   // In this order, a run that is seen to have ended has been read to its end.
   live_ = is_being_recorded(folder_);
-  if (summary_.is_null()) summary_ = read_document(kSummary);
-  if (plan_.empty()) {
-    const Json plan = summary_.is_null() ? read_document(kPlan) : summary_;
-    for (const char* key : {"command", "seed", "settings"}) {
-      if (plan.contains(key)) plan_[key] = plan[key];
+  if (summary_.is_null()) {
+    summary_ = read_document(kSummary);
+    std::error_code ignored;
+    const auto written = fs::last_write_time(folder_ / kPlan, ignored);
+    if (!summary_.is_null()) {
+      take_plan(summary_);
+    } else if (plan_.empty() || written != plan_written_) {
+      const Json plan = read_document(kPlan);
+      if (!plan.is_null()) plan_written_ = written;
+      take_plan(plan);
     }
   }
   const auto read = [&](LineReader& lines, const auto& take) {
@@ -147,7 +187,7 @@ std::optional<double> RunReader::second_zero() const {
   if (!seconds_.empty() && seconds_.front().time > 0) {
     return seconds_.front().time - seconds_.front().number;
   }
-  return number_at(member_of(summary_, "timings"), "second_zero");
+  return number_at(member_of(plan_, "timings"), "second_zero");
 }
 
 Json RunReader::describe() const {

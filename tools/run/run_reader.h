@@ -1,10 +1,13 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "common/base/peer_id.h"
+#include "common/base/time.h"
 #include "tools/run/json.h"
 #include "tools/run/line_reader.h"
 
@@ -23,12 +26,15 @@ class RunReader {
   /// "live", "finished", or "interrupted": it ended early, perhaps without a summary.
   [[nodiscard]] std::string state() const;
 
-  /// With the command, the seed and the settings. Empty for logs that no run wrote.
+  /// What run.json holds, in the present format. Empty for logs that no run wrote.
   [[nodiscard]] const Json& plan() const { return plan_; }
   /// Null if there is none.
   [[nodiscard]] const Json& summary() const { return summary_; }
   [[nodiscard]] const std::vector<score::Second>& seconds() const { return seconds_; }
   [[nodiscard]] std::vector<Event> events() const { return with_recoveries(events_, seconds_); }
+
+  /// Reads deaths.jsonl.
+  [[nodiscard]] std::map<PeerId, Time> read_deaths() const;
 
   /// On the run's clock.
   [[nodiscard]] std::optional<double> second_zero() const;
@@ -40,6 +46,7 @@ class RunReader {
 
  private:
   [[nodiscard]] Json read_document(std::string_view name);
+  void take_plan(const Json& document);
 
   std::filesystem::path folder_;
   LineReader::OnWarning on_warning_;
@@ -47,6 +54,7 @@ class RunReader {
   LineReader event_lines_;
   bool live_ = false;
   Json plan_ = Json::object();
+  std::filesystem::file_time_type plan_written_;
   Json summary_;
   std::vector<std::string> damaged_;
   std::vector<score::Second> seconds_;

@@ -78,6 +78,7 @@ struct Summary {
   std::optional<double> consistency;
   std::optional<double> consistency_inner;
   double ghosts = 0;
+  int outsiders = 0;
   std::optional<double> drift;
   std::optional<double> drift_p99;
   std::optional<double> neighbours_mean;

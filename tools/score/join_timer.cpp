@@ -12,7 +12,9 @@ constexpr int kCompletePercent = 90;
 
 bool JoinTimer::is_waiting(Avatar avatar, Time started) {
   if (avatar >= lives_.size()) lives_.resize(avatar + 1);
-  if (lives_[avatar].started != started) lives_[avatar] = {.started = started};
+  if (lives_[avatar].started != started) {
+    lives_[avatar] = {.started = started, .settled = followed_.erase({avatar, started}) == 0};
+  }
   return !lives_[avatar].settled;
 }
 

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <optional>
+#include <set>
+#include <utility>
 #include <vector>
 
 #include "tools/score/view_judge.h"
@@ -11,6 +13,9 @@ namespace earshot::score {
 /// in its AOI has nothing to wait for, and is left out.
 class JoinTimer {
  public:
+  /// Only a life that is followed from its start is timed. Any other may have joined long before.
+  void note_start(Avatar avatar, Time started) { followed_.emplace(avatar, started); }
+
   /// Whether the life that began at `started` has yet to be timed.
   [[nodiscard]] bool is_waiting(Avatar avatar, Time started);
 
@@ -27,7 +32,8 @@ class JoinTimer {
     std::optional<std::size_t> slot;  // In seconds_, once there was somebody to see.
   };
 
-  std::vector<Life> lives_;  // By avatar.
+  std::set<std::pair<Avatar, Time>> followed_;  // Until their first views.
+  std::vector<Life> lives_;                     // By avatar.
   std::vector<double> seconds_;
 };
 

@@ -89,7 +89,9 @@ ObjectJudge::Likeness ObjectJudge::compare_avatars(const Watcher& watcher, const
       likeness.weight += weight_of(aoi, position, match.mapped());
     }
   });
-  for (const auto& [id, position] : shown) likeness.either += aoi.contains(position) ? 1 : 0;
+  for (const auto& [id, position] : shown) {
+    likeness.either += aoi.contains(position) && !truth_.is_outsider(PeerId{id}) ? 1 : 0;
+  }
   return likeness;
 }
 

@@ -28,7 +28,9 @@ void Overhead::add(Avatar avatar, Time time, const log::Line& line) {
   const log::AudienceSample& audience = line.audience();
   for (int row = 0; row < std::min(audience.tag_size(), audience.bytes_size()); ++row) {
     bool relevant = false;
-    if (const auto found = by_tag_.find(audience.tag(row)); found != by_tag_.end()) {
+    const auto found = by_tag_.find(audience.tag(row));
+    if (found == by_tag_.end() && truth_.expects_outsiders()) continue;
+    if (found != by_tag_.end()) {
       const Path::Leg& leg = truth_.leg_at(found->second.avatar, time);
       relevant = leg.present &&
                  aoi_distance(shape_, leg.position(time) - own.position(time)) <= found->second.aoi;

@@ -3,14 +3,16 @@
 namespace earshot::score {
 
 void Path::add_tick(Time time, Vec2 position, std::uint16_t sequence) {
-  if (ticks_.empty() || time >= ticks_.back().time) {
-    ticks_.push_back({time, position, sequence, false});
-  }
+  if (!ticks_.empty() && time < ticks_.back().time) return;
+  if (!ticks_.empty() && time - ticks_.back().time > kLongestSilence) end(time);
+  ticks_.push_back({time, position, sequence, false});
 }
 
 void Path::end(Time time) {
   if (ticks_.empty() || ticks_.back().gone) return;
-  ticks_.push_back({std::max(time, ticks_.back().time), ticks_.back().position, 0, true});
+  const Time last = ticks_.back().time;
+  if (time - last > kLongestSilence) time = last + Duration{1};
+  ticks_.push_back({std::max(time, last), ticks_.back().position, 0, true});
 }
 
 std::vector<Path::Tick>::const_iterator Path::first_after(Time time) const {

@@ -22,6 +22,9 @@ struct Box {
   [[nodiscard]] double longer_side() const { return std::max(high.x - low.x, high.y - low.y); }
 };
 
+/// A peer that neither ticks nor ends for longer, such as a paused one, is gone from its last tick.
+inline constexpr Duration kLongestSilence = std::chrono::seconds(6);
+
 /// Where one avatar truly was: straight lines between its logged ticks, and gaps where it was gone.
 class Path {
  public:

@@ -23,6 +23,9 @@ constexpr Duration kPathMemory = std::chrono::seconds(10);
 // Views this close in time share one spatial index.
 constexpr Duration kIndexSpan = std::chrono::milliseconds(250);
 
+// Of the seconds in a line.
+constexpr double kRounding = 1e-3;
+
 Time time_of(double seconds) { return Time{from_seconds(seconds)}; }
 Time before(Time time, std::uint64_t microseconds) { return time - Duration(microseconds); }
 
@@ -178,6 +181,10 @@ void Scorer::add(log::Line line) {
   if (std::exchange(parts_->started[avatar], line.started()) != line.started()) {
     truth.end(avatar, time_of(line.started()));  // Its former self is dead by now at the latest.
   }
+  const bool is_first_line = line.time() - line.span() < line.started() + kRounding;
+  if (is_first_line && time >= parts_->scored_until) {
+    parts_->joins.note_start(avatar, time_of(line.started()));
+  }
   const log::Trail& trail = line.trail();
   for (int tick = 0; tick < trail.before_us_size(); ++tick) {
     truth.add_tick(avatar, before(time, trail.before_us(tick)), {trail.x(tick), trail.y(tick)},
@@ -192,8 +199,10 @@ void Scorer::add(log::Line line) {
 }
 
 void Scorer::note_death(PeerId peer, Time when) {
-  if (const auto avatar = parts_->truth.find(peer)) parts_->truth.end(*avatar, when);
+  parts_->truth.end(parts_->truth.avatar_for(peer), when);
 }
+
+void Scorer::expect_outsiders() { parts_->truth.expect_outsiders(); }
 
 void Scorer::set_window(Time begin, Time end) {
   parts_->begin = begin;
@@ -230,6 +239,7 @@ Summary Scorer::summary() const {
   summary.consistency = parts.views.consistency.value();
   summary.consistency_inner = parts.views.consistency_inner.value();
   summary.ghosts = parts.views.ghosts.value().value_or(0);
+  summary.outsiders = parts.judge.count_outsiders();
   summary.hidden_shown = parts.views.hidden_shown.value();
   summary.drift = parts.views.drift.value();
   summary.drift_p99 = parts.judge.drifts().percentile(0.99);

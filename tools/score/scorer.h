@@ -40,12 +40,17 @@ class Scorer {
   /// interleave in any way. So may the world server's. Move the line in: a view is large.
   void add(log::Line line);
 
-  /// The peer ended without a goodbye. Call it after adding the peer's last line.
+  /// The peer ended without a goodbye. Call it after adding the peer's last line. A later line
+  /// brings it back.
   void note_death(PeerId peer, Time when);
 
+  /// For real peers, whom a game may join. An avatar that has neither a line nor a death is then
+  /// left out of the views. Without this it is a ghost.
+  void expect_outsiders();
+
   /// Only what comes after `begin`, up to and including `end`, counts. Joins are timed whenever
-  /// they happen. Set it before advance() passes `begin`. A later call may move the end, as on
-  /// Ctrl-C.
+  /// they happen, if a peer's first line comes before advance() has passed it. Set it before
+  /// advance() passes `begin`. A later call may move the end, as on Ctrl-C.
   void set_window(Time begin, Time end);
 
   /// Scores the lines up to this time. Every live peer's lines must reach it, so it trails the

@@ -25,6 +25,11 @@ class Truth {
     return found == avatars_.end() ? std::nullopt : std::optional(found->second);
   }
 
+  /// From now on, an id that is not numbered is no invention, but a peer from outside the run.
+  void expect_outsiders() { expects_outsiders_ = true; }
+  [[nodiscard]] bool expects_outsiders() const { return expects_outsiders_; }
+  [[nodiscard]] bool is_outsider(PeerId peer) const { return expects_outsiders_ && !find(peer); }
+
   [[nodiscard]] PeerId id_of(Avatar avatar) const { return ids_[avatar]; }
   [[nodiscard]] std::size_t size() const { return paths_.size(); }
 
@@ -65,6 +70,7 @@ class Truth {
   std::vector<Path::Leg> last_legs_;
   std::vector<Avatar> remembered_;  // Those whose paths are not empty.
   BoxGrid grid_;
+  bool expects_outsiders_ = false;
 };
 
 }  // namespace earshot::score

@@ -10,6 +10,8 @@ namespace {
 constexpr double kInnerRadius = 0.75;
 constexpr double kGhostDistance = 1.25;
 
+constexpr std::size_t kMostOutsiders = 1'000'000;
+
 void add_share(Mean& mean, Coverage coverage) {
   if (const auto share = ratio(coverage.shown, coverage.present)) mean.add(*share);
 }
@@ -63,6 +65,12 @@ Coverage ViewJudge::coverage(const Watcher& watcher, std::span<const std::uint64
   return count_marked(watcher, *centre).whole;
 }
 
+int ViewJudge::count_outsiders() const {
+  // The log of one may have come since.
+  return static_cast<int>(
+      std::ranges::count_if(outsiders_, [&](PeerId peer) { return truth_.is_outsider(peer); }));
+}
+
 ViewTally ViewJudge::judge(const Watcher& watcher, const log::ViewSample& view, Time fresh_after) {
   ViewTally tally;
   const auto centre = open_view(watcher);
@@ -70,6 +78,10 @@ ViewTally ViewJudge::judge(const Watcher& watcher, const log::ViewSample& view, 
 
   for (int entry = 0; entry < view.peer_size(); ++entry) {
     const auto avatar = truth_.find(PeerId{view.peer(entry)});
+    if (!avatar && truth_.is_outsider(PeerId{view.peer(entry)})) {
+      if (outsiders_.size() < kMostOutsiders) outsiders_.insert(PeerId{view.peer(entry)});
+      continue;
+    }
     const Path::Leg leg = avatar ? truth_.leg_at(*avatar, watcher.time) : Path::Leg{};
     const Vec2 position = leg.position(watcher.time);
     const double away = aoi_distance(shape_, position - *centre);

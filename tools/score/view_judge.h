@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <unordered_set>
 #include <vector>
 
 #include "common/geometry/aoi_shape.h"
@@ -64,6 +65,9 @@ class ViewJudge {
   /// The avatars in the AOI that the last view lacked.
   [[nodiscard]] const std::vector<Avatar>& missed() const { return missed_; }
 
+  /// Of the avatars that views have shown.
+  [[nodiscard]] int count_outsiders() const;
+
   [[nodiscard]] const Histogram& drifts() const { return drifts_; }
   [[nodiscard]] const Histogram& latencies() const { return latencies_; }
 
@@ -83,6 +87,7 @@ class ViewJudge {
   std::uint64_t view_number_ = 0;
   std::vector<std::uint64_t> last_shown_in_;  // By avatar.
   std::vector<Avatar> missed_;
+  std::unordered_set<PeerId> outsiders_;
   Histogram drifts_;
   Histogram latencies_;
 };

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "proto/log.pb.h"
+#include "tools/score/path.h"
 #include "tools/swarm/tell.h"
 
 namespace earshot::swarm {
@@ -18,8 +19,8 @@ constexpr Duration kMemoryPeriod = 200ms;
 // A log is not read again until its next line is nearly due.
 constexpr Duration kLogSilence = 980ms;
 
-// Scoring waits no longer for a paused or starved peer's log.
-constexpr Duration kLongestLogWait = 6s;
+// Scoring waits no longer for a log whose lines keep coming, but late.
+constexpr Duration kLongestLogDelay = score::kLongestSilence + 2s;
 
 // Entry points are drawn from this many peers, so that a start costs the same in any swarm.
 constexpr std::size_t kEnoughCandidates = 32;
@@ -54,7 +55,10 @@ std::optional<std::vector<std::string>> Fleet::entry_points(
 
 Fleet::Peer& Fleet::add_peer(std::size_t index) {
   const Time now = clock_.now();
-  Peer peer{.log = {folder_.peer_log(index), tell}, .started = now, .logged_until = now};
+  Peer peer{.log = {folder_.peer_log(index), tell},
+            .started = now,
+            .logged_until = now,
+            .last_heard = now};
   return peers_.emplace(index, std::move(peer)).first->second;
 }
 
@@ -95,7 +99,9 @@ void Fleet::kill_all() {
 run::LogReader::OnLine Fleet::line_taker(Peer& peer) {
   return [this, &peer](log::Line&& line) {
     peer.logged_until = Time{from_seconds(line.time())};
-    if (!peer.has_joined && line.status() != log::Line::JOINING) {
+    peer.last_heard = clock_.now();
+    peer.is_silent = false;
+    if (!peer.has_joined && run::shows_a_join(line)) {
       peer.has_joined = true;
       if (peer.is_in()) ++joined_;
     }
@@ -118,14 +124,31 @@ void Fleet::poll() {
   scoreboard_.advance(read_logs(now));
 }
 
-// Gives the time that every running peer's log reaches, but for those that seem to hang.
+// Gives the time that every running peer's log reaches, but for those that have fallen silent.
 Time Fleet::read_logs(Time now) {
+  const Time heard_until = std::min(now, host_.heard_until());
   Time earliest = std::min(now, server_.read_log(now));
+  std::vector<std::size_t> fallen_silent;
   for (auto& [index, peer] : peers_) {
     if (now >= peer.logged_until + kLogSilence) peer.log.poll(line_taker(peer));
-    earliest = std::min(earliest, peer.logged_until);
+    if (peer.last_heard >= heard_until - score::kLongestSilence) {
+      if (!peer.is_silent) earliest = std::min(earliest, peer.logged_until);
+    } else if (peer.id && !std::exchange(peer.is_silent, true)) {
+      scoreboard_.scorer().note_death(*peer.id, peer.logged_until + Duration{1});
+      fallen_silent.push_back(index);
+    }
   }
-  return std::max(earliest, now - kLongestLogWait);
+  if (!fallen_silent.empty()) note_silence(fallen_silent);
+  return std::max(earliest, heard_until - kLongestLogDelay);
+}
+
+void Fleet::note_silence(const std::vector<std::size_t>& indices) {
+  silences_ += indices.size();
+  const std::string text = indices.size() == 1
+                               ? fmt::format("peer {} fell silent", indices.front())
+                               : fmt::format("{} peers fell silent", indices.size());
+  tell(text);
+  scoreboard_.note(peers_.at(indices.front()).logged_until, "silence", text);
 }
 
 void Fleet::note_ready(const Host::Ready& ready) {
@@ -143,8 +166,9 @@ void Fleet::note_exit(const Host::Exit& exit) {
   Peer& peer = entry.mapped();
   peer.log.finish(line_taker(peer));
   if (peer.is_in()) --joined_;
-  const Time death = peer.killed_at.value_or(exit.host_gone_at.value_or(clock_.now()));
-  if (peer.id) scoreboard_.scorer().note_death(*peer.id, death);
+  const Time death =
+      std::min(peer.killed_at.value_or(clock_.now()), exit.host_gone_at.value_or(clock_.now()));
+  if (peer.id) scoreboard_.note_death(*peer.id, death);
   if (peer.killed_at || exit.host_gone_at || (peer.asked_to_stop && exit.clean)) return;
   if (!one_was_ready_) throw std::runtime_error("earshotd does not start: " + exit.describe());
   ++crashes_;
@@ -160,6 +184,11 @@ void Fleet::report(run::Result& result) const {
     result.warnings.push_back(
         fmt::format("{} of the peers ended unasked; what they printed is in {}", crashes_,
                     folder_.processes().string()));
+  }
+  if (silences_ > 0) {
+    result.warnings.push_back(
+        fmt::format("{} times a peer logged nothing for over {:g} s, and counted as gone meanwhile",
+                    silences_, to_seconds(score::kLongestSilence)));
   }
   server_.report(result);
   host_.report(result);

@@ -65,10 +65,12 @@ class Fleet {
     run::LogReader log;
     Time started;
     Time logged_until;
+    Time last_heard;  // When its latest line was read.
     std::vector<std::string> entry_points;
     std::optional<PeerId> id;
     std::string address;
     bool has_joined = false;
+    bool is_silent = false;
     bool asked_to_stop = false;
     std::optional<Time> killed_at;
 
@@ -79,6 +81,7 @@ class Fleet {
   void note_ready(const Host::Ready& ready);
   [[nodiscard]] run::LogReader::OnLine line_taker(Peer& peer);
   [[nodiscard]] Time read_logs(Time now);
+  void note_silence(const std::vector<std::size_t>& indices);
   void note_exit(const Host::Exit& exit);
 
   const run::RunFolder& folder_;
@@ -93,6 +96,7 @@ class Fleet {
   Time next_memory_sample_;
   bool one_was_ready_ = false;
   int crashes_ = 0;
+  std::size_t silences_ = 0;
   std::size_t last_sampled_ = 0;
   score::Mean memory_;
 };

@@ -71,6 +71,10 @@ class Host {
   /// How many machines or containers can still start daemons.
   [[nodiscard]] virtual std::size_t machines() const { return 1; }
 
+  /// Up to when every machine's news has come. While one is silent, only time can tell whether its
+  /// peers are dead or their logs late.
+  [[nodiscard]] virtual Time heard_until() const { return Time::max(); }
+
   /// Adds what it knows of its machines.
   virtual void report(run::Result& /*result*/) const {}
 };

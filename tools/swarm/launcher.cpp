@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "tools/scenario/option_table.h"
 #include "tools/swarm/daemon_args.h"
 #include "tools/swarm/fleet.h"
 #include "tools/swarm/tell.h"
@@ -55,14 +54,12 @@ std::vector<Event> timetable(const scenario::Scenario& scenario, Random& random)
 class Launcher {
  public:
   Launcher(const scenario::Scenario& scenario, const run::RunFolder& folder, RunClock& clock,
-           Host& host)
+           Host& host, run::Result plan)
       : scenario_(scenario),
         folder_(folder),
         clock_(clock),
         host_(host),
-        result_{.command = "swarm",
-                .seed = scenario.seed(),
-                .settings = scenario::option_texts(scenario.options, /*simulator=*/false)},
+        result_(std::move(plan)),
         scoreboard_(folder, result_, scenario.settings()),
         fleet_(folder, clock, host, scoreboard_),
         random_(scenario.seed(), kPhaseStream),
@@ -170,6 +167,9 @@ class Launcher {
     scoreboard_.set_window(zero, end);
     for (const run::Event& event : run::planned_events(scenario_.options)) scoreboard_.note(event);
     result_.timings.emplace_back("second_zero", to_seconds(zero.time_since_epoch()));
+    run::Result plan = result_;
+    host_.report(plan);
+    scoreboard_.update_plan(plan);
 
     const std::vector<Event> events = timetable(scenario_, random_);
     auto next = events.begin();
@@ -245,8 +245,10 @@ class Launcher {
 }  // namespace
 
 run::Result launch(const scenario::Scenario& scenario, const run::RunFolder& folder,
-                   RunClock& clock, Host& host) {
-  return Launcher(scenario, folder, clock, host).run();
+                   RunClock& clock, Host& host, const SettingTexts& more_settings) {
+  run::Result plan = run::plan_run("swarm", scenario);
+  plan.settings.insert(plan.settings.end(), more_settings.begin(), more_settings.end());
+  return Launcher(scenario, folder, clock, host, std::move(plan)).run();
 }
 
 }  // namespace earshot::swarm

@@ -9,6 +9,7 @@ Scoreboard::Scoreboard(const run::RunFolder& folder, const run::Result& plan,
     : folder_(folder),
       recorder_(folder, plan, settings.map.get()),
       scorer_(settings.aoi_shape, settings.map.get()) {
+  scorer_.expect_outsiders();
   scorer_.on_snapshot([this](const score::Snapshot& snapshot) { recorder_.add_frame(snapshot); });
 }
 
@@ -20,6 +21,11 @@ void Scoreboard::set_window(Time begin, Time end) {
 void Scoreboard::advance(Time complete_until) {
   scorer_.advance(complete_until);
   publish_seconds();
+}
+
+void Scoreboard::note_death(PeerId peer, Time when) {
+  scorer_.note_death(peer, when);
+  recorder_.add_death(peer, when);
 }
 
 void Scoreboard::note(Time time, const std::string& kind, const std::string& text) {

@@ -19,6 +19,9 @@ class Scoreboard {
   // As those of Scorer.
   void set_window(Time begin, Time end);
   void advance(Time complete_until);
+  void note_death(PeerId peer, Time when);
+
+  void update_plan(const run::Result& plan) const { recorder_.update_plan(plan); }
 
   void note_peer(PeerId id, std::size_t index, const std::string& host) {
     recorder_.note_peer(id, index, host);

@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "common/base/numbers.h"
 #include "tools/bake/bake.h"
+#include "tools/hosts/crews.h"
 #include "tools/hosts/remote_hosts.h"
 #include "tools/hosts/token.h"
 #include "tools/scenario/options.h"
@@ -22,34 +25,36 @@ constexpr Duration kPollPeriod = 25ms;
 // Hosts that were stopped together with us may still be sending their peers' goodbyes.
 constexpr Duration kLastWordsPatience = 3s;
 
-run::Result plan_from(const host::Hello& first) {
-  run::Result plan{.command = "collect"};
-  for (const host::Setting& setting : first.settings()) {
-    plan.settings.emplace_back(setting.name(), setting.value());
-  }
-  return plan;
-}
-
 void take_world(Settings& settings, const host::Hello& first, run::Result& plan) {
-  for (const auto& [name, text] : plan.settings) {
-    if (name == "aoi-shape") set_setting(settings, name, text);
+  for (const host::Setting& setting : first.settings()) {
+    if (setting.name() == "aoi-shape") set_setting(settings, setting.name(), setting.value());
   }
   if (first.map_identity() == settings.map_identity) return;
   tell("warning: " + plan.warnings.emplace_back("the hosts' --map is not the collector's, so "
                                                 "consistency is judged against the wrong walls"));
 }
 
+void check_shape(const Settings& scored, run::Result& result) {
+  const auto shape =
+      std::ranges::find(result.settings, "aoi-shape", &SettingTexts::value_type::first);
+  if (shape == result.settings.end() ||
+      (shape->second == "square") == (scored.aoi_shape == AoiShape::kSquare))
+    return;
+  result.warnings.emplace_back(
+      "the first host did not know the world's --aoi-shape, so the live figures were judged by "
+      "another; earshot score --force judges the logs by the right one");
+}
+
 std::optional<run::Result> collect(const run::RunFolder& folder, RunClock& clock,
                                    hosts::RemoteHosts& hosts, std::optional<Duration> length,
                                    Settings settings) {
-  // The first host tells the world's settings.
   while (!hosts.first_hello()) {
     hosts.wait(kPollPeriod);
     hosts.greet();
     clock.sleep_until(clock.now());
     if (clock.interrupts() > 0) return std::nullopt;
   }
-  run::Result result = plan_from(*hosts.first_hello());
+  run::Result result{.command = "collect"};
   take_world(settings, *hosts.first_hello(), result);
   Scoreboard scoreboard(folder, result, settings);
   Fleet fleet(folder, clock, hosts, scoreboard);
@@ -57,10 +62,17 @@ std::optional<run::Result> collect(const run::RunFolder& folder, RunClock& clock
   const Time end = zero + length.value_or(from_seconds(scenario::kMaxSeconds));
   scoreboard.set_window(zero, end);
   result.timings.emplace_back("second_zero", to_seconds(zero.time_since_epoch()));
+  scoreboard.advance(zero);  // Joins from before are not timed: others' logs of then may be gone.
 
+  std::size_t recorded = 0;
   const auto work = [&] {
     clock.sleep_until(clock.now() + kPollPeriod);
     fleet.poll();
+    if (std::exchange(recorded, hosts.comings_and_goings()) == hosts.comings_and_goings()) return;
+    run::Result plan = result;
+    hosts.report(plan);
+    hosts::sum_up_crews(plan);
+    scoreboard.update_plan(plan);
   };
   while (clock.interrupts() == 0 && clock.now() < end) {
     work();
@@ -69,8 +81,12 @@ std::optional<run::Result> collect(const run::RunFolder& folder, RunClock& clock
   const Time stopped = std::min(clock.now(), end);
   scoreboard.set_window(zero, stopped);
   while (fleet.running() > 0 && clock.now() < stopped + kLastWordsPatience) work();
+  hosts.give_up_silent_since(clock.now() - hosts::HostLink::kSilence);
+  work();
   scoreboard.conclude(result);
   fleet.report(result);
+  hosts::sum_up_crews(result);
+  check_shape(settings, result);
   return result;
 }
 

@@ -163,10 +163,10 @@ int run_on_hosts(const scenario::Scenario& scenario, const Request& request, Run
     tell("interrupted before all hosts were there");
     return 1;
   }
-  run::Result result = launch(scenario, folder, clock, hosts);
+  run::Result result = launch(scenario, folder, clock, hosts,
+                              {{"on", request.on}, {"hosts", std::to_string(request.hosts.count)}});
   const bool has_hosts = hosts.machines() > 0;
   hosts.dismiss();
-  result.settings.emplace_back("on", request.on);
   for (std::string& warning : scheduler->warnings()) result.warnings.push_back(std::move(warning));
   outlets.publish(result);
   return has_hosts && result.figures.seconds > 0 ? 0 : 1;

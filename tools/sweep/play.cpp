@@ -4,7 +4,6 @@
 
 #include "proto/log.pb.h"
 #include "tools/run/recorder.h"
-#include "tools/scenario/option_table.h"
 
 namespace earshot::sweep {
 namespace {
@@ -36,12 +35,10 @@ void add_logging(sim::Observer& observer, const run::RunFolder& folder, run::Rec
 
 run::Result play(const scenario::Scenario& scenario, sim::Observer observer,
                  const run::RunFolder* folder, std::size_t logged_views) {
-  const SettingTexts settings = scenario::option_texts(scenario.options, /*simulator=*/true);
+  const run::Result plan = run::plan_run("sim", scenario);
   std::optional<run::Recorder> recorder;
   if (folder != nullptr) {
-    recorder.emplace(*folder,
-                     run::Result{.command = "sim", .seed = scenario.seed(), .settings = settings},
-                     scenario.settings().map.get());
+    recorder.emplace(*folder, plan, scenario.settings().map.get());
     for (const run::Event& event : run::planned_events(scenario.options))
       recorder->add_event(event);
     add_logging(observer, *folder, *recorder, logged_views);
@@ -50,7 +47,9 @@ run::Result play(const scenario::Scenario& scenario, sim::Observer observer,
   run::Result result = sim::simulate(scenario, observer);
   const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - started;
 
-  result.settings = settings;
+  result.settings = plan.settings;
+  result.inputs = plan.inputs;
+  result.encrypted = plan.encrypted;
   result.timings.emplace_back("wall_seconds", spent.count());
   if (folder != nullptr) folder->write_summary(result);
   return result;

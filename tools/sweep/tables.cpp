@@ -8,12 +8,13 @@
 #include <numeric>
 
 #include "common/text/csv.h"
-#include "tools/run/result.h"
 
 namespace earshot::sweep {
 namespace {
 
 using score::Summary;
+
+constexpr int kCsvFormat = 1;
 
 // Drift is in metres in one world and in pixels in another.
 constexpr int kThreeDigits = -1;
@@ -154,7 +155,7 @@ std::string sweep_csv(const Outcome& outcome) {
   csv += '\n';
   for (std::size_t run = 0; run < sweep.runs(); ++run) {
     if (!outcome.runs[run]) continue;
-    csv += fmt::format("{},{},", run::kFormat, sweep.folder_of(run));
+    csv += fmt::format("{},{},", kCsvFormat, sweep.folder_of(run));
     for (const auto& [name, value] : sweep.case_of(run).varied) csv += text::csv_cell(value) + ',';
     csv += std::to_string(sweep.seed_of(run));
     for (const Column& column : all) {

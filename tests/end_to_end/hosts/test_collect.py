@@ -1,5 +1,6 @@
 """earshot host and earshot collect, on loopback."""
 
+import json
 import os
 import select
 import signal
@@ -81,6 +82,61 @@ def test_peers_outlive_their_collector_and_a_new_one_takes_over(host, collect):
     assert {row["peer"] for row in table("peers", "kept")} == {
         lines[0]["peer"] for lines in logs("first")
     }
+
+
+def test_a_late_collector_gives_no_join_time_and_an_early_one_does(host, collect):
+    early = collect("early")
+    host("--peers=4", "--world=100x100")
+    early.says("   2 s")
+    early.end(signal.SIGHUP)
+    late = collect("late")
+    late.says("   1 s")
+    late.end(signal.SIGHUP)
+    assert 0 < summary("early")["join_seconds"] < 3
+    assert summary("late")["join_seconds"] is None
+    assert summary("late")["warnings"] == []
+
+
+def test_each_hosts_settings_are_recorded_and_those_left_out_are_named(
+    background, collect, launcher
+):
+    collector = collect()
+    port = free_port()
+    with socket.socket(type=socket.SOCK_DGRAM) as silent:
+        silent.bind(("127.0.0.1", 0))
+        host = ["earshot", "host", "--launcher", launcher]
+        crowd = background(*host, "--peers=3", f"--join=127.0.0.1:{port}", "--aoi=70")
+        collector.says("came with 3 peers")
+        background(*host, "--peers=1", f"--port={port}", "--world=300x300", "--aoi=90")
+        background(*host, "--peers=2", f"--join=127.0.0.1:{silent.getsockname()[1]}", "--aoi=50")
+        crowd.says("3 of 3 joined")
+        collector.says("peers    5")
+        assert len(json.loads(Path("run/run.json").read_text())["hosts"]) == 3
+        collector.end(signal.SIGTERM)
+    figures = summary("run")
+    assert {
+        each["settings"]["aoi"]: (each["settings"]["world"], each["never_joined"])
+        for each in figures["hosts"]
+    } == {70: ("300x300", 0), 90: ("300x300", 0), 50: ("300x300", 2)}
+    assert (figures["settings"]["aoi"], figures["settings"]["world"]) == (70, "300x300")
+    assert figures["encrypted"] is False
+    assert "Warning: the hosts differ in --aoi" in collector.output
+    assert "Warning: 2 peers never joined: 2 of 2 on host" in collector.output
+
+
+def test_logs_that_are_only_held_up_are_waited_for(host, collect):
+    port = free_port()
+    collector = collect()
+    host("--peers=1", f"--port={port}", "--world=100x100")
+    slow = host("--peers=3", f"--join=127.0.0.1:{port}", "--world=100x100")
+    collector.says("peers    4 .* consistency 1.000")
+    slow.process.send_signal(signal.SIGSTOP)
+    first = len(json_lines("run/seconds.jsonl"))
+    wait_until(lambda: max(map(len, logs("run"))) > min(map(len, logs("run"))) + 9)
+    slow.process.send_signal(signal.SIGCONT)
+    wait_until(lambda: len(json_lines("run/seconds.jsonl")) > first + 10)
+    seconds = json_lines("run/seconds.jsonl")[first:]
+    assert {(each["peers"], each["consistency"], each["ghosts"]) for each in seconds} == {(4, 1, 0)}
 
 
 def test_a_host_with_a_wrong_clock_gets_a_warning(host, collect):

@@ -70,6 +70,7 @@ def test_containers_give_the_folder_of_a_local_swarm(compose):
     assert set(summary("local")) <= set(figures)
     files = [{path.relative_to(top) for path in Path(top).rglob("*")} for top in ("local", "run")]
     assert files[0] - files[1] == {Path("processes/second-zero"), Path("processes/objects.db")}
+    assert (figures["encrypted"], summary("local")["encrypted"]) == (True, False)
 
 
 def test_the_rest_recover_when_a_container_is_killed_and_ctrl_c_cleans_up(background):
@@ -97,6 +98,20 @@ def test_the_rest_recover_when_a_container_is_killed_and_ctrl_c_cleans_up(backgr
     assert json_lines("run/seconds.jsonl")[-1]["peers"] == 45
     assert sum(lines[-1]["status"] == "left" for lines in logs("run")) == 45
     assert [row["kind"] for row in table("events", "run")] == ["host_lost"]
+
+
+def test_the_peers_of_a_paused_container_are_dead_from_when_it_was_last_heard(background):
+    swarm = background(*SWARM, "--hosts", 3, "--peers", 30, "--seconds", 16, "--world", "500x500")
+    project = swarm.says(PROJECT)[1]
+    swarm.says("   2 s")
+    run("docker", "pause", containers(project)[0])
+    assert swarm.end() == 0
+    (event,) = summary("run")["events"]
+    assert event["kind"] == "host_lost" and event["recovered_after"] < 8
+    after = [each for each in json_lines("run/seconds.jsonl") if each["second"] > event["second"]]
+    assert {each["peers"] for each in after} == {20}
+    assert summary("run")["consistency"] > 0.98
+    assert not leftovers(project)
 
 
 @pytest.mark.parametrize("moment", ["created", "running"])

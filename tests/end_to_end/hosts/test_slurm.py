@@ -88,7 +88,7 @@ def test_the_run_outlives_a_node_and_the_job_does_not_outlive_the_launcher(slurm
     ],
 )
 def test_in_an_allocation_the_swarm_takes_its_nodes(slurm, allocation, hosts):
-    # The nodes do not see the test's folder. Each task runs the shell, but only the first has a user.
+    # The nodes do not see the test's folder. Only the first task's shell has a user.
     swarm = "earshot swarm --on=slurm --peers=4 --seconds=1 --out=$out && cat $out/summary.json"
     shell = (
         f'[ "${{SLURM_PROCID:-0}}" = 0 ] || exit 0; out={slurm.state}/run-$SLURM_JOB_ID; {swarm}'

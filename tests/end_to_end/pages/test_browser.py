@@ -1,5 +1,6 @@
 """The viewer and the report, in Chromium."""
 
+import json
 import signal
 from pathlib import Path
 
@@ -199,6 +200,14 @@ def test_the_report_of_a_run_plots_what_the_summary_says(page):
     assert sum(each["data"][0] for each in page.chart("Mean upload by purpose")) == pytest.approx(
         figures["upload_mean"]
     )
+    peak = page.chart("Upload per peer")[2]
+    titles, cells = (
+        page.get(f"[...document.querySelectorAll('#runs {tag}')].map(x => x.textContent)")
+        for tag in ("th", "td")
+    )
+    shown = dict(zip(titles, cells, strict=True))
+    assert shown[peak["label"].title()] == f"{max(point['y'] for point in peak['data']):,.0f}"
+    assert shown["Busiest peer"] == f"{figures['upload_max']:,.0f}"
     (curve,) = page.chart("Upload over peers: the share that sends at most so much")
     assert curve["data"][-1] == pytest.approx({"x": figures["upload_max"], "y": 1})
 
@@ -215,6 +224,32 @@ def test_the_report_of_a_sweep_has_its_cases_side_by_side(page):
     assert len(page.chart("Mean upload per peer")) == 8
     page.find("#runs input").click()
     assert len(page.chart("Mean upload per peer")) == 7
+
+
+def test_the_report_averages_only_runs_that_differ_in_nothing_but_the_seed(page):
+    for folder, flags in {
+        "a/run": ["--peers=10"],
+        "b/run": ["--peers=10", "--seed=2"],
+        "c/run": ["--peers=10", "--max-speed=500"],
+        "d/run": ["--peers=10"],
+        "e/run": ["--peers=10"],
+        "f/run": ["--peers=20"],
+    }.items():
+        run(*SIM, "--seconds=2", *flags, "--out", folder)
+    for folder, change in {"d/run": {"encrypted": True}, "e/run": {"version": "9.0"}}.items():
+        Path(folder, "summary.json").write_text(json.dumps(summary(folder) | change))
+    uploads = [summary(f"{name}/run")["upload_mean"] for name in "abcdef"]
+
+    def bars(*names):
+        report = run("earshot", "report", "--force", *(f"{name}/run" for name in names))
+        page.open(Path(report.strip()).resolve().as_uri())
+        parts = [each["data"] for each in page.chart("Mean upload by purpose")]
+        return list(map(sum, zip(*parts, strict=True)))
+
+    assert bars(*"abcdef") == pytest.approx([sum(uploads[:2]) / 2, *uploads[2:]])
+    for other in "cde":
+        assert len(bars("a", other, "f")) == 3
+        assert [len(line["data"]) for line in page.chart("Mean upload by --peers")] == [2, 1]
 
 
 def test_the_viewer_draws_the_map(page, watch):

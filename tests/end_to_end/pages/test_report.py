@@ -101,9 +101,31 @@ def test_a_damaged_summary_is_named_and_a_newer_one_refused():
     Path("run/summary.json").write_text(json.dumps(figures)[:100])
     assert "run/summary.json: skipped a damaged file" in attempt("earshot", "report", "run").stderr
     assert float(table("runs", "run")[0]["upload_mean"]) == pytest.approx(figures["upload_mean"])
-    Path("run/summary.json").write_text(json.dumps(figures | {"format": 2}))
+    Path("run/summary.json").write_text(json.dumps(figures | {"format": 3}))
     done = attempt("earshot", "report", "run")
-    assert (done.returncode, "summary.json: format 2 is newer" in done.stderr) == (2, True)
+    assert (done.returncode, "summary.json: format 3 is newer" in done.stderr) == (2, True)
+
+
+def test_what_is_no_run_among_runs_is_left_out():
+    run(*SIM, "--out=runs/whole")
+    Path("runs/empty").mkdir()
+    Path("runs/never-began/peers").mkdir(parents=True)
+    run("earshot", "report", "runs/whole", "--out=runs/report.html")
+    places = sorted(Path("runs").iterdir())
+    assert [row["run"] for row in table("runs", *places)] == ["runs/whole"]
+    assert [row["run"] for row in table("runs", "runs")] == ["runs/whole"]
+    said = attempt("earshot", "report", *places).stderr
+    assert said.count("is left out") == 3 and "damaged" not in said
+    assert attempt("earshot", "report", "runs/empty", "runs/never-began").returncode == 2
+
+
+def test_a_run_records_its_version_and_its_encryption():
+    run("earshot", "keygen", "world.key")
+    run(*SIM, "--out=keyed", "--key-file=world.key")
+    run(*SIM, "--out=plain")
+    version = run("earshot", "--version").split()[-1]
+    assert (summary("keyed")["version"], summary("keyed")["encrypted"]) == (version, True)
+    assert [row["encrypted"] for row in table("runs", "keyed", "plain")] == ["true", "false"]
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ Result some_result() {
 
 TEST(Summary, HasTheFiguresAtTheTopAndNullForWhatWasNotMeasured) {
   const auto json = nlohmann::json::parse(summary_json(some_result()));
-  EXPECT_EQ(json.at("format"), 1);
+  EXPECT_EQ(json.at("format"), 2);
   EXPECT_EQ(json.at("peers"), 3);
   EXPECT_EQ(json.at("consistency"), 0.98766);
   EXPECT_TRUE(json.at("drift").is_null());

@@ -202,8 +202,8 @@ TEST(Scorer, AJoinEndsWithTheFirstViewThatIsNineTenthsComplete) {
   EXPECT_EQ(summary.join_seconds, 0.3);
   EXPECT_EQ(summary.consistency, std::nullopt);
 
-  lines.push_back(TestLine(13, 2).stands({}).saw_early(1, {}, false));
-  lines.push_back(TestLine(14, 2).stands({}).saw_early(1, {}, false));
+  lines.push_back(TestLine(13, 2).with(&Line::set_started, 1).stands({}).saw_early(1, {}, false));
+  lines.push_back(TestLine(14, 2).with(&Line::set_started, 1).stands({}).saw_early(1, {}, false));
   EXPECT_EQ(score(lines).join_seconds, std::nullopt);
 }
 

@@ -3,19 +3,45 @@
 
 const CASE_COLOURS = ['#2b7fc2', '#e08a1e', '#1f9d74', '#c9508f', '#7a5cc4', '#b3a016', '#d1493f', '#5d6778', '#27a9bd', '#8a5a35'];
 
-// Unless they alone differ, these only follow from the settings that were varied.
-const DERIVED = ['max-aoi', 'max-speed', 'precision', 'cell', 'aoi-threshold', 'aoi-period', 'tile-area'];
+// These mostly follow from other settings, so they name runs only where nothing else tells them apart.
+const DERIVED = ['max-aoi', 'max-speed', 'precision', 'cell', 'aoi-threshold', 'aoi-period', 'tile-area',
+  'map contents', 'trace contents', 'latency contents'];
 
-function variedSettings(runs) {
-  const names = new Set(runs.flatMap((run) => Object.keys(run.settings)));
-  // One that only some commands have does not set their runs apart.
-  const valuesOf = (name) => new Set(runs.filter((run) => run.command === runs.find((other) => name in other.settings).command || name in run.settings).map((run) => run.settings[name]));
-  const varied = [...names].filter((name) => name !== 'seed' && valuesOf(name).size > 1);
-  const chosen = varied.filter((name) => !DERIVED.includes(name));
-  return chosen.length > 0 ? chosen : varied;
+/** All that is known of what was run, but for the seed. */
+function traitsOf(run) {
+  const { seed, ...settings } = run.settings;
+  const contents = Object.entries(run.inputs ?? {}).map(([flag, digest]) => [`${flag} contents`, String(digest).slice(0, 8)]);
+  const traits = {
+    command: run.command, version: run.version ?? 'unknown', encrypted: { true: 'yes', false: 'no' }[run.encrypted] ?? 'unknown',
+    ...settings, ...Object.fromEntries(contents),
+  };
+  // Nothing shows that such a run is like any other.
+  const unique = !['sim', 'swarm'].includes(run.command) || run.state !== 'finished' || traits.encrypted === 'unknown';
+  return { traits, unique };
 }
 
-const settingsLabel = (run, names) => names.map((name) => `${name} ${run.settings[name] ?? 'none'}`).join(', ');
+function variedSettings(runs) {
+  const differ = (some, name) => new Set(some.map((run) => run.traits[name])).size > 1;
+  const commands = groupBy(runs, (run) => run.command).map(([, members]) => members);
+  // One that only some commands have does not set their runs apart.
+  const varies = (name) => differ(runs.filter((run) => name in run.traits), name) || commands.some((members) => differ(members, name));
+  const varied = [...new Set(runs.flatMap((run) => Object.keys(run.traits)))].filter(varies);
+  const chosen = varied.filter((name) => !DERIVED.includes(name));
+  for (const name of varied.filter((each) => DERIVED.includes(each))) {
+    if (groupBy(runs, (run) => traitKey(run, chosen)).some(([, alike]) => differ(alike, name))) chosen.push(name);
+  }
+  return chosen;
+}
+
+const traitKey = (run, names) => JSON.stringify(names.map((name) => run.traits[name]));
+
+/** Runs with one key may be averaged, if `names` are all that vary. */
+const caseKey = (run, names) => traitKey(run, names) + (run.unique ? run.folder : '');
+
+function settingsLabel(run, names) {
+  const settings = names.filter((name) => name !== 'command').map((name) => `${name} ${run.traits[name] ?? 'none'}`).join(', ');
+  return [names.includes('command') && run.command, settings].filter(Boolean).join(': ');
+}
 
 function groupBy(items, keyOf) {
   const groups = new Map();
@@ -28,10 +54,14 @@ function groupBy(items, keyOf) {
 
 /** Gives each run its `caseName`, `label` and `colour`. */
 function nameRuns(runs, varied) {
-  const mixed = new Set(runs.map((run) => run.command)).size > 1;
   const folderName = (run) => run.folder.split('/').filter(Boolean).at(-1);
-  const caseOf = (run) => (varied.length > 3 ? '' : [mixed && run.command, settingsLabel(run, varied)].filter(Boolean).join(': ')) || folderName(run);
-  groupBy(runs, caseOf).forEach(([caseName, members], at) => {
+  const nameOf = (run) => (varied.length > 3 ? '' : settingsLabel(run, varied)) || folderName(run);
+  const cases = groupBy(runs, (run) => caseKey(run, varied)).map(([, members]) => members);
+  const namesakes = new Map(groupBy(cases, ([first]) => nameOf(first)));
+  cases.forEach((members, at) => {
+    const [first] = members;
+    const name = nameOf(first);
+    const caseName = namesakes.get(name).length === 1 ? name : name === folderName(first) ? first.folder : `${name} (${first.folder})`;
     const seedsDiffer = new Set(members.map((run) => run.seed)).size === members.length;
     for (const run of members) {
       const label = members.length === 1 ? caseName : `${caseName}, ${seedsDiffer ? `seed ${run.seed}` : run.folder}`;

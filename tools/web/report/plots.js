@@ -56,7 +56,11 @@ function plotSweep(runs, varied) {
   const countOf = (name) => new Set(runs.map((run) => run.settings[name])).size;
   const [axis] = varied.filter((name) => runs.every((run) => Number.isFinite(run.settings[name]))).sort((a, b) => countOf(b) - countOf(a));
   if (!axis || countOf(axis) < 2 || varied.length > 3) return;
-  const series = groupBy(runs, (run) => settingsLabel(run, varied.filter((name) => name !== axis)));
+  const others = varied.filter((name) => name !== axis);
+  // Where two cases fall on one point of a line, each run that is like no other gets its own.
+  const clash = groupBy(runs, (run) => traitKey(run, varied)).some(([, alike]) => alike.some((run) => run.caseName !== alike[0].caseName));
+  const series = groupBy(runs, (run) => (clash ? caseKey : traitKey)(run, others))
+    .map(([, members]) => [clash && members[0].unique ? members[0].label : settingsLabel(members[0], others), members]);
   for (const [title, key, formatY, y] of [['Mean upload', 'upload_mean', rate, FROM_ZERO], ['Consistency', 'consistency', threeDigits, NEAR_ONE]]) {
     const points = (members) => groupBy(members, (run) => run.settings[axis]).map(([x, same]) => ({ x, y: meanOf(same, key) })).sort((a, b) => a.x - b.x);
     lineChart(plotCanvas(`${title} by --${axis}`),
@@ -74,7 +78,7 @@ function plotAll(runs, varied) {
   } else {
     plotSweep(runs, varied);
     plotEachRun('Mean upload per peer', runs, 'upload_mean', { formatY: rate, y: FROM_ZERO });
-    plotEachRun('p99 of upload', runs, 'upload_p99', { formatY: rate, y: FROM_ZERO });
+    plotEachRun('Upload: p99 of each second', runs, 'upload_p99', { formatY: rate, y: FROM_ZERO });
   }
   plotDistribution(runs);
   plotPurposes(runs);

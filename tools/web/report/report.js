@@ -4,8 +4,8 @@
 const MOST_PLOTTED_AT_FIRST = 100;
 
 const COLUMNS = [
-  ['Peers', 'peers', whole], ['Seconds', 'seconds', whole], ['Upload, mean', 'upload_mean', whole], ['p99', 'upload_p99', whole],
-  ['Max', 'upload_max', whole], ['Download', 'download_mean', whole], ['Consistency', 'consistency', share], ['Ghosts', 'ghosts', share],
+  ['Peers', 'peers', whole], ['Seconds', 'seconds', whole], ['Upload, mean', 'upload_mean', whole], ['p99 peer', 'upload_p99', whole],
+  ['Busiest peer', 'upload_max', whole], ['Peak', 'upload_peak', whole], ['Download', 'download_mean', whole], ['Consistency', 'consistency', share], ['Ghosts', 'ghosts', share],
   ['Drift', 'drift', threeDigits], ['Late ticks', 'late_ticks', whole], ['Drops', 'socket_drops', whole],
 ];
 
@@ -33,15 +33,22 @@ function showNotes(runs) {
 function showSettings(runs) {
   const names = [...new Set(runs.flatMap((run) => Object.keys(run.settings)))];
   const values = (name) => [...new Set(runs.map((run) => run.settings[name] ?? 'none'))].join(', ');
-  byId('settings').append(element('table', {}, ...names.map((name) => row('td', [`--${name}`, values(name)]))));
+  byId('settings').append(element('table', {},
+    ...['version', 'encrypted'].map((name) => row('td', [name, [...new Set(runs.map((run) => run.traits[name]))].join(', ')])),
+    ...names.map((name) => row('td', [`--${name}`, values(name)]))));
   const milliseconds = (seconds) => `${(1000 * seconds).toFixed(2)} ms`;
   const hosts = runs.flatMap((run) => run.hosts.map((host) =>
-    row('td', [run.label, host.name + (host.lost ? ' (lost)' : ''), host.address, whole(host.peers), `${milliseconds(host.clock_offset)} ± ${milliseconds(host.clock_error)}`])));
-  if (hosts.length > 0) byId('settings').append(element('table', {}, row('th', ['Run', 'Host', 'Address', 'Peers', 'Clock offset']), ...hosts));
+    row('td', [run.label, host.name + (host.lost ? ' (lost)' : ''), host.address, whole(host.peers), `${milliseconds(host.clock_offset)} ± ${milliseconds(host.clock_error)}`,
+      Object.entries(host.settings ?? {}).filter(([name, value]) => value !== run.settings[name]).map(([name, value]) => `--${name} ${value}`).join(' ')])));
+  if (hosts.length > 0) byId('settings').append(element('table', {}, row('th', ['Run', 'Host', 'Address', 'Peers', 'Clock offset', 'Settings of its own']), ...hosts));
 }
 
 const { runs } = JSON.parse(byId('data').textContent);
 runs.forEach((run, at) => Object.assign(run, { settings: run.settings ?? {}, plotted: at < MOST_PLOTTED_AT_FIRST }));
+for (const run of runs) {
+  Object.assign(run, traitsOf(run));
+  run.figures.upload_peak = run.seconds.upload_max?.reduce((most, value) => Math.max(most, value), 0);
+}
 const varied = variedSettings(runs);
 nameRuns(runs, varied);
 const replot = () => plotAll(runs.filter((run) => run.plotted), varied);

@@ -5,8 +5,8 @@ const cssColour = (name) => getComputedStyle(document.documentElement).getProper
 
 const UPLOAD_LINES = [
   { key: 'upload_mean', label: 'mean', colour: '#3a9fd9' },
-  { key: 'upload_p99', label: 'p99', colour: '#eba834' },
-  { key: 'upload_max', label: 'max', colour: '#e8617a' },
+  { key: 'upload_p99', label: 'p99 of each second', colour: '#eba834' },
+  { key: 'upload_max', label: 'peak', colour: '#e8617a' },
 ];
 
 Chart.defaults.animation = false;

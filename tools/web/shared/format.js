@@ -35,7 +35,7 @@ function swatch(colour) {
 
 const byId = (id) => document.getElementById(id);
 
-const isHarm = (event) => ['kill', 'partition', 'crash', 'host_lost'].includes(event.kind);
+const isHarm = (event) => ['kill', 'partition', 'crash', 'silence', 'host_lost'].includes(event.kind);
 
 function eventText(event) {
   const recovery = event.recovered_after;

@@ -70,8 +70,8 @@ class Panels {
       ...(overloaded ? [['Overloaded', `${whole(second.late_ticks)} late, ${whole(second.socket_drops)} dropped`, 'bad']] : []),
       ['Peers', whole(second?.peers)],
       ['Upload, mean', rate(second?.upload_mean)],
-      ['p99', rate(second?.upload_p99)],
-      ['Max', rate(second?.upload_max)],
+      ['p99 of this second', rate(second?.upload_p99)],
+      ['Peak', rate(second?.upload_max)],
       ['Consistency', percent(second?.consistency)],
       ['Ghosts', percent(second?.ghosts)],
     ]));

@@ -1,0 +1,1 @@
+earshot_library(score_command earshot_swarm)
