@@ -10,14 +10,23 @@
 #include "common/text/text_file.h"
 
 namespace earshot::hosts {
+namespace {
+
+// Not a comment above it, and not the line ends, which copies may differ in.
+std::string token_in(std::string_view text) {
+  const std::vector<text::Line> lines = text::lines_of(text);
+  return lines.empty() ? "" : std::string(trim(lines.back().text));
+}
+
+}  // namespace
 
 void declare_token(flags::Command& command, std::string& token) {
-  if (const char* inherited = std::getenv(kTokenVariable)) token = trim(inherited);
+  if (const char* inherited = std::getenv(kTokenVariable)) token = token_in(inherited);
   command.flag("token-file", "FILE",
                "A secret that the collector and its hosts share, such as a new file from earshot "
                "keygen. Beyond loopback they need one",
                fmt::format("${}", kTokenVariable), [&token](std::string_view path) {
-                 token = trim(text::read_text_file(path));
+                 token = token_in(text::read_text_file(path));
                  if (token.empty())
                    throw InputError(fmt::format("--token-file: {} is empty", path));
                });

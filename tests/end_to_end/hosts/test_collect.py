@@ -174,7 +174,7 @@ def test_strangers_are_turned_away_and_the_run_goes_on(host, collect, launcher):
         assert "does not share our token" in stranger.output
     assert not logs("run")
 
-    Path("token").write_bytes("\ufeffsesame\r\n".encode())
+    Path("token").write_bytes("\ufeff# For the lab.\r\nsesame \r\n".encode())
     host("--peers=2", "--token-file=token")
     wait_until(lambda: [second["peers"] for second in json_lines("run/seconds.jsonl")[-1:]] == [2])
 

@@ -5,7 +5,7 @@ const CASE_COLOURS = ['#2b7fc2', '#e08a1e', '#1f9d74', '#c9508f', '#7a5cc4', '#b
 
 // These mostly follow from other settings, so they name runs only where nothing else tells them apart.
 const DERIVED = ['max-aoi', 'max-speed', 'precision', 'cell', 'aoi-threshold', 'aoi-period', 'tile-area',
-  'map contents', 'trace contents', 'latency contents'];
+  'key-file', 'map contents', 'trace contents', 'latency contents'];
 
 /** All that is known of what was run, but for the seed. */
 function traitsOf(run) {
