@@ -1,5 +1,7 @@
 #include "common/map/walls.h"
 
+#include <cmath>
+
 #include "common/map/grid.h"
 #include "common/map/segment.h"
 
@@ -23,6 +25,35 @@ bool Walls::is_clear(Point from, Point to, const OpenDoors& open) const {
   // From one face of a solid to another, a line can stay inside without crossing the outline.
   return !blocked && !(starts_on_solid && ends_on_solid &&
                        is_in_solid({(from.x + to.x) / 2, (from.y + to.y) / 2}));
+}
+
+std::optional<double> Walls::first_hit(Vec2 from, Vec2 to, const OpenDoors& open) const {
+  const auto cross = [](Vec2 a, Vec2 b) { return a.x * b.y - a.y * b.x; };
+  const auto whole = [](Vec2 at) {
+    return Point{static_cast<std::int32_t>(std::lround(at.x)),
+                 static_cast<std::int32_t>(std::lround(at.y))};
+  };
+  const Vec2 way = to - from;
+  const GridShape& grid = grid_.shape[0];
+  std::optional<double> first;
+  int squares_since = 0;
+  // A long wall may be met in a square before the one where the line crosses it.
+  any_square_along(grid, whole(from), whole(to), [&](std::size_t square) {
+    for (const std::uint32_t index : grid_.squares.of(square)) {
+      const Wall& wall = walls_[index];
+      const Vec2 side = as_vector(wall.b) - as_vector(wall.a);
+      const double slant = cross(way, side);
+      if (slant == 0 || (wall.is_door() && open[wall.kind])) continue;
+      const double along_way = cross(as_vector(wall.a) - from, side) / slant;
+      const double along_wall = cross(as_vector(wall.a) - from, way) / slant;
+      if (along_wall >= 0 && along_wall <= 1 && along_way >= 0 && along_way <= first.value_or(1))
+        first = along_way;
+    }
+    if (squares_since > 0 || (first && square_at(grid, whole(from + way * *first)) == square))
+      ++squares_since;
+    return squares_since > 2;
+  });
+  return first;
 }
 
 bool Walls::is_in_solid(Point point) const {

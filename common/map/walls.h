@@ -1,7 +1,9 @@
 #pragma once
 
 #include <bitset>
+#include <optional>
 
+#include "common/geometry/vec2.h"
 #include "common/map/format.h"
 
 namespace earshot::map {
@@ -17,6 +19,10 @@ class Walls {
   /// Whether the line between two points touches no obstacle, but at its ends. So it does not pass
   /// through a corner or along a wall.
   [[nodiscard]] bool is_clear(Point from, Point to, const OpenDoors& open) const;
+
+  /// How far along the line it first touches an obstacle, from 0 to 1. In steps, which need not be
+  /// whole, within the map. A wall that it runs along does not count.
+  [[nodiscard]] std::optional<double> first_hit(Vec2 from, Vec2 to, const OpenDoors& open) const;
 
   /// For a point on an outline, either answer may come.
   [[nodiscard]] bool is_in_solid(Point point) const;

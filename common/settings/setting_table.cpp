@@ -90,7 +90,8 @@ SettingSpec aoi_radius() {
   return {"aoi",
           "R",
           Scope::kPeer,
-          fmt::format("AOI radius, or half the side of a square ({} to {}). In swarm and sim, A..B "
+          fmt::format("AOI radius, or half the side of a square ({} to {}). A joiner's default is "
+                      "the first peer's. In swarm and sim, A..B "
                       "draws one per peer",
                       kShortest, kLongest),
           [](Settings& settings, Text flag, Text text) {
@@ -176,6 +177,7 @@ SettingSpec name_list(Text name, std::vector<std::string> Settings::*field, Text
       [=](const Settings& settings) { return fmt::to_string(fmt::join(settings.*field, ",")); }};
 }
 
+constexpr Text kUsualAoi = "usual-aoi";
 // Peers compare maps by these, since their files may have any names.
 constexpr Text kMapIdentity = "map-identity";
 constexpr Text kTilesIdentity = "tiles-identity";
@@ -215,7 +217,8 @@ std::vector<SettingSpec> build_table() {
       number("max-aoi", "R", kWorld, &Settings::max_aoi, kShortest, kLongest,
              "The largest AOI any peer may set; by default the largest --aoi at the world's start"),
       number("max-speed", "V", kWorld, &Settings::max_speed, 1e-6, kLongest,
-             "Faster moves count as teleports; by default --speed"),
+             "The speed that margins allow for. A sudden move that is faster is a teleport; by "
+             "default a walker's --speed, or a quarter of --max-aoi"),
       number("precision", "STEP", kWorld, &Settings::precision, 1e-7, kLongest,
              "Positions travel as multiples of this; by default a power of two near AOI / 1500"),
       number("margin", "FRACTION", kWorld, &Settings::margin, 0, 1,
@@ -306,9 +309,17 @@ SettingTexts world_settings(const Settings& settings) {
   return texts;
 }
 
+SettingTexts settings_for_joiners(const Settings& settings) {
+  SettingTexts texts = world_settings(settings);
+  texts.emplace_back(kUsualAoi, fmt::to_string(settings.usual_aoi));
+  return texts;
+}
+
 Settings adopt_world(Settings joiner, const SettingTexts& world) {
   check_map(joiner, world);
   for (const auto& [name, text] : world) {
+    if (name == kUsualAoi)
+      joiner.usual_aoi = parse_number_flag("the world's --aoi", text, kShortest, kLongest);
     const SettingSpec* spec = find_setting(name);
     if (spec == nullptr || spec->scope != Scope::kWorld) continue;
     const std::string own = spec->format(joiner);

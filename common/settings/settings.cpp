@@ -58,13 +58,16 @@ Settings complete(Settings settings) {
   const double largest_aoi = std::max(settings.aoi, settings.aoi_upper);
   if (settings.max_aoi == 0) settings.max_aoi = largest_aoi;
   if (!settings.given.contains("aoi") && settings.aoi_upper == 0) {
-    settings.aoi = std::min(settings.aoi, settings.max_aoi);
+    settings.aoi =
+        std::min(settings.usual_aoi > 0 ? settings.usual_aoi : settings.aoi, settings.max_aoi);
   } else if (largest_aoi > settings.max_aoi) {
     throw InputError(fmt::format("--aoi {} is larger than the world's --max-aoi {}", largest_aoi,
                                  settings.max_aoi));
   }
+  if (settings.usual_aoi == 0) settings.usual_aoi = settings.aoi;
   if (settings.max_speed == 0) {
-    settings.max_speed = settings.speed > 0 ? settings.speed : settings.max_aoi / 4;
+    const bool walks = settings.walk != WalkKind::kStill || settings.given.contains("speed");
+    settings.max_speed = walks && settings.speed > 0 ? settings.speed : settings.max_aoi / 4;
   }
   if (settings.precision == 0) settings.precision = default_precision(settings);
   if (std::max(settings.world.x, settings.world.y) / settings.precision > kMaxCoordinate) {

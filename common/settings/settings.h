@@ -43,6 +43,7 @@ struct Settings {
   Vec2 world{1000, 1000};
   AoiShape aoi_shape = AoiShape::kCircle;
   double max_aoi = 0;    // Derived.
+  double usual_aoi = 0;  // The first peer's, for joiners that name none.
   double max_speed = 0;  // Derived.
   double precision = 0;  // Derived.
   double margin = 0.1;

@@ -30,6 +30,8 @@ earshot_event_kind kind_of(Event::Kind kind) {
       return EARSHOT_ISOLATED;
     case Event::Kind::kMessage:
       return EARSHOT_MESSAGE;
+    case Event::Kind::kMissed:
+      return EARSHOT_MISSED;
     case Event::Kind::kObjectEnter:
       return EARSHOT_OBJECT_ENTER;
     case Event::Kind::kObjectUpdate:
@@ -116,6 +118,8 @@ const earshot_event* EventQueue::next() noexcept {
   event_ = {.kind = kind_of(held_.kind), .peer = static_cast<std::uint64_t>(held_.peer.id)};
   if (event_.kind == EARSHOT_ENTER || event_.kind == EARSHOT_UPDATE) {
     event_.avatar = &(avatar_ = avatar_of(held_.peer));
+  } else if (event_.kind == EARSHOT_MISSED) {
+    event_.peer = static_cast<std::uint64_t>(held_.message.peer);
   } else if (held_.object.id != 0) {
     event_.object = &(object_ = object_of(held_.object));
     event_.flags = held_.object.deleted ? EARSHOT_DELETED : 0;

@@ -27,7 +27,6 @@ std::string Avatar::take_extra(Time now, Duration reminder) {
   if (now - state_changed_ <= reminder) extra.set_state_version(card_.state_version);
   if (height_) extra.set_height(*height_);
   if (heading_) extra.set_heading(*heading_);
-  extra.set_said(said_);
   return extra.SerializeAsString();
 }
 

@@ -16,8 +16,7 @@ class Avatar {
   /// At most kMaxStateBytes. Setting the same state again sends nothing.
   void set_state(std::string state);
   void set_pose(std::optional<float> height, std::optional<float> heading);
-  /// See wire::Extra.
-  void set_said(std::uint64_t said) { said_ = said; }
+  void set_said(Said said) { said_ = said; }
 
   /// What rides on this tick's record. A new state rides once. Its version follows for `reminder`,
   /// so that a peer that missed it asks; a peer that misses all of those forgets us and starts
@@ -26,7 +25,7 @@ class Avatar {
 
   [[nodiscard]] std::optional<float> height() const { return height_; }
   [[nodiscard]] std::optional<float> heading() const { return heading_; }
-  [[nodiscard]] std::uint64_t said() const { return said_; }
+  [[nodiscard]] Said said() const { return said_; }
   [[nodiscard]] const Card& card() const { return card_; }
   [[nodiscard]] const std::string& state() const { return state_; }
 
@@ -37,7 +36,7 @@ class Avatar {
   Time state_changed_ = kLongAgo;
   std::optional<float> height_;
   std::optional<float> heading_;
-  std::uint64_t said_ = 0;
+  Said said_;
 };
 
 }  // namespace earshot::cast

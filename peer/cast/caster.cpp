@@ -25,6 +25,16 @@ constexpr double kNearSparing = 1.5;
 constexpr double kFarSparing = 3;
 constexpr double kLongestSparing = 0.35;
 
+// In reaches. Records for those so close are the last to go from a full uplink.
+constexpr double kNearWithin = 0.5;
+constexpr int kSpansPerReminder = 4;
+constexpr std::size_t kRowBytes = 10;  // Estimates, to plan with.
+constexpr std::size_t kCardBytes = 10;
+
+link::Priority priority_at(double farness) {
+  return farness <= kNearWithin ? link::Priority::kNear : link::Priority::kFar;
+}
+
 Duration roster_timeout(const overlay::World& world, const Route& route) {
   return std::max(kLeastRosterTimeout, world.tick() * (2 * route.longest_gap() + 2));
 }
@@ -111,6 +121,7 @@ void Caster::begin_tick(Time now) {
 }
 
 void Caster::cast(overlay::Beacon own, const Audience& audience) {
+  if (transport_.pacer().is_resting() && !route_->is_vital({.beacon = own})) return;
   Record record{.origin = transport_.self(),
                 .beacon = own,
                 .aoi = audience.aoi,
@@ -118,23 +129,59 @@ void Caster::cast(overlay::Beacon own, const Audience& audience) {
                 .extra = avatar_.take_extra(now_, roster_.timeout() + world_.tick() * 2)};
   const bool has_moved = own.position != last_record_.beacon.position;
   if (may_skip_relays(record, audience)) record.reach = 0;
+  announce_messages(record);
   for (const overlay::Contact& contact : overlay_.contacts().all()) {
     if ((contact.is_neighbour || contact.depends_on_us) &&
         is_within(record, contact, audience.reach)) {
-      serve(contact.endpoint(), record, contact.ring.settling());
+      serve(contact.endpoint(), record, contact.ring.settling(), link::Priority::kNear);
     }
   }
-  const bool is_beat = demand_.is_beat(own.sequence, own_beat_period_);
-  for (const link::Endpoint& watcher : audience.watchers) serve_watcher(watcher, record, is_beat);
+  serve_watchers(audience, record);
   if (has_moved && !demand_.is_on() && transport_.backoff() == 0) serve_shortcuts(record);
   served_.erase_if([&](const Served& served) { return served.when != now_; });
+}
+
+// Every record tells of a recent message. After that some do, for a peer that was cut off: enough
+// in a row that one gets through wherever records are thinned.
+void Caster::announce_messages(Record& record) const {
+  const Said said = avatar_.said();
+  const Duration span = std::max(roster_.timeout() / 2, world_.tick() * route_->longest_gap());
+  if (said.end == 0 ||
+      (!said.is_recent && now_.time_since_epoch() % (span * kSpansPerReminder) >= span))
+    return;
+  wire::Extra extra;
+  extra.set_said(said.to_wire());
+  extra.AppendToString(&record.extra);
+}
+
+double Caster::farness_of(link::Tag watcher) const {
+  const Known* known = roster_.all().find(watcher);
+  if (known == nullptr || known->aoi == 0) return 1;
+  return distance(overlay::to_vector(known->motion.last.position),
+                  overlay::to_vector(overlay_.contacts().self().point)) /
+         known->aoi;
+}
+
+void Caster::serve_watchers(const Audience& audience, const Record& record) {
+  const bool is_beat = demand_.is_beat(record.beacon.sequence, own_beat_period_);
+  std::vector<link::Endpoint> watchers = audience.watchers;
+  if (transport_.pacer().rate()) {
+    // The nearest first, but one that has waited counts as nearer.
+    std::ranges::stable_sort(watchers, {}, [&](const link::Endpoint& watcher) {
+      const Served* served = served_.find(watcher.tag);
+      const Duration waited = served != nullptr ? now_ - served->sent : roster_.timeout();
+      return farness_of(watcher.tag) /
+             to_seconds(std::min(waited + world_.tick(), roster_.timeout() / 2));
+    });
+  }
+  for (const link::Endpoint& watcher : watchers) serve_watcher(watcher, record, is_beat);
 }
 
 void Caster::serve_watcher(const link::Endpoint& to, const Record& record, bool is_beat) {
   Served* served = served_.find(to.tag);
   if (served == nullptr || ((is_beat || demand_.has_asked(to.tag, record.origin)) &&
                             !spares(roster_.all().find(to.tag), record.reach, served->sent))) {
-    return serve(to, record, false);
+    return serve(to, record, false, priority_at(farness_of(to.tag)));
   }
   if (std::exchange(served->when, now_) != now_) served->bytes = 0;
 }
@@ -155,7 +202,7 @@ void Caster::serve_shortcuts(const Record& record) {
   const Settings& settings = world_.settings();
   if (settings.cast != CastMode::kVoroCast || settings.shortcuts == Shortcuts::kOff) return;
   for (const auto& to : find_shortcuts(record, roster_, overlay_.contacts(), now_)) {
-    if (to) serve(*to, record, false);
+    if (to) serve(*to, record, false, link::Priority::kSpare);
   }
 }
 
@@ -170,19 +217,23 @@ bool Caster::may_skip_relays(const Record& record, const Audience& audience) {
   return can_spare && ticks_at_rest_ > kTicksToComeToRest && ticks_at_rest_ % kRestingGap != 0;
 }
 
-void Caster::serve(const link::Endpoint& to, const Record& record, bool is_stranger) {
+void Caster::serve(const link::Endpoint& to, const Record& record, bool is_stranger,
+                   link::Priority priority) {
   Served* served = served_.find_or_add(to.tag);
   if (served == nullptr || served->when == now_) return;
-  if (served->when == kLongAgo) served->since = now_;
-  served->when = served->sent = now_;
-  const bool with_card = served->since == now_ || is_stranger;
+  served->when = now_;
+  const bool with_card = served->sent == kLongAgo || is_stranger;
   wire::Packet& part = transport_.draft();
   codec_.encode_own(record, with_card ? &avatar_.card() : nullptr, *part.mutable_own_record());
-  served->bytes = transport_.send(to, link::Purpose::kOwnRecords, part);
+  served->bytes = transport_.send(to, link::Purpose::kOwnRecords, part, priority);
+  if (served->bytes > 0) served->sent = now_;
 }
 
 void Caster::end_tick() {
+  if (transport_.pacer().is_resting()) return;
   by_origin_.clear();
+  // On a full uplink the newest record of an origin goes, and the others are spared.
+  if (transport_.backoff() > 0) std::ranges::reverse(relayed_);
   for (Relayed& relayed : relayed_) {
     relayed.known = roster_.all().find(relayed.record.origin);
     if (relayed.known == nullptr || now_ - relayed.arrived > kLongestWait + world_.tick()) continue;
@@ -196,13 +247,15 @@ void Caster::end_tick() {
   }
   std::ranges::sort(by_origin_, {},
                     [](const Relayed* r) { return std::tuple(r->record.origin, r); });
-  for (const overlay::Contact* contact : overlay_.dependants()) relay_to(*contact);
+  passes_.clear();
+  for (const overlay::Contact* contact : overlay_.dependants()) plan_passes(*contact);
+  if (transport_.pacer().rate()) ration_passes();
+  send_passes();
   relayed_.clear();
   profiles_.tick(now_);
 }
 
-void Caster::relay_to(const overlay::Contact& contact) {
-  carried_.clear();
+void Caster::plan_passes(const overlay::Contact& contact) {
   for (const Relayed* relayed : by_origin_) {
     const Record& record = relayed->record;
     if (contact.tag == relayed->giver || contact.tag == record.origin) continue;
@@ -214,19 +267,54 @@ void Caster::relay_to(const overlay::Contact& contact) {
     const Known& known = *relayed->known;
     const Card* card = known.card ? &*known.card : nullptr;
     if (pass == Route::Pass::kRecord) {
-      carried_.push_back({&record, may_lack_card(contact, *relayed) ? card : nullptr});
+      passes_.push_back({&contact, {&record, may_lack_card(contact, *relayed) ? card : nullptr}});
     } else if (known.address && card != nullptr) {
-      transport_.give_directions(contact.endpoint(), record.origin);
-      carried_.push_back({&record, card, &*known.address});
+      passes_.push_back({&contact, {&record, card, &*known.address}});
     }
   }
+}
+
+void Caster::ration_passes() {
+  std::vector<Pass*> nearest_first;
+  nearest_first.reserve(passes_.size());
+  for (Pass& pass : passes_) {
+    const Record& record = *pass.carried.record;
+    pass.farness = distance(overlay::to_vector(record.beacon.position),
+                            overlay::to_vector(pass.to->expected)) /
+                   record.reach;
+    nearest_first.push_back(&pass);
+  }
+  std::ranges::stable_sort(nearest_first, {}, &Pass::farness);
+  std::vector<const overlay::Contact*> paid_for;
+  for (Pass* pass : nearest_first) {
+    const auto& [record, card, address] = pass->carried;
+    const bool is_paid_for = std::ranges::count(paid_for, pass->to) > 0;
+    const std::size_t bytes = kRowBytes + (card != nullptr ? kCardBytes : 0) +
+                              (address != nullptr ? kCardBytes : record->extra.size()) +
+                              (is_paid_for ? 0 : transport_.datagram_cost(pass->to->endpoint()));
+    pass->is_admitted = transport_.admit(priority_at(pass->farness), bytes);
+    if (pass->is_admitted && !is_paid_for) paid_for.push_back(pass->to);
+  }
+  std::erase_if(passes_, [](const Pass& pass) { return !pass.is_admitted; });
+}
+
+void Caster::send_passes() {
   const auto purpose =
       route_->relays() ? link::Purpose::kForwardedRecords : link::Purpose::kOverlay;
-  for (std::span<const Carried> rest = carried_; !rest.empty();) {
-    wire::Packet& part = transport_.draft();
-    rest = rest.subspan(
-        codec_.encode_block(overlay_.contacts().self().point, now_, rest, *part.add_records()));
-    transport_.send(contact.endpoint(), purpose, part);
+  for (auto pass = passes_.begin(); pass != passes_.end();) {
+    const link::Endpoint to = pass->to->endpoint();
+    carried_.clear();
+    for (; pass != passes_.end() && pass->to->tag == to.tag; ++pass)
+      carried_.push_back(pass->carried);
+    for (std::span<const Carried> rest = carried_; !rest.empty();) {
+      wire::Packet& part = transport_.draft();
+      rest = rest.subspan(
+          codec_.encode_block(overlay_.contacts().self().point, now_, rest, *part.add_records()));
+      transport_.send_admitted(to, purpose, part);
+    }
+    for (const Carried& row : carried_) {
+      if (row.address != nullptr) transport_.give_directions(to, row.record->origin);
+    }
   }
 }
 

@@ -42,7 +42,6 @@ class Caster {
     link::Tag tag{};
     Time when = kLongAgo;
     Time sent = kLongAgo;
-    Time since = kLongAgo;
     std::size_t bytes = 0;
   };
 
@@ -68,6 +67,7 @@ class Caster {
   [[nodiscard]] const Route& route() const { return *route_; }
   [[nodiscard]] const RecordCodec& codec() const { return codec_; }
   [[nodiscard]] Parcels& parcels() { return parcels_; }
+  [[nodiscard]] const Parcels& parcels() const { return parcels_; }
   [[nodiscard]] const link::TagMap<Served>& served() const { return served_; }
   [[nodiscard]] const CastCounters& counters() const { return counters_; }
   [[nodiscard]] std::size_t table_entries() const {
@@ -84,13 +84,27 @@ class Caster {
     const Known* known = nullptr;  // Looked up once the roster has stopped changing.
   };
 
+  /// One record for one neighbour.
+  struct Pass {
+    const overlay::Contact* to = nullptr;
+    Carried carried;
+    double farness = 0;  // From the origin to that neighbour, in reaches.
+    bool is_admitted = true;
+  };
+
   void admit(Received& received, const link::Inbound& in);
   [[nodiscard]] bool may_skip_relays(const Record& record, const Audience& audience);
-  void serve(const link::Endpoint& to, const Record& record, bool is_stranger);
+  void serve(const link::Endpoint& to, const Record& record, bool is_stranger,
+             link::Priority priority);
+  void announce_messages(Record& record) const;
+  void serve_watchers(const Audience& audience, const Record& record);
+  [[nodiscard]] double farness_of(link::Tag watcher) const;
   void serve_watcher(const link::Endpoint& to, const Record& record, bool is_beat);
   [[nodiscard]] bool spares(const Known* other, std::int32_t reach, Time last_sent) const;
   void serve_shortcuts(const Record& record);
-  void relay_to(const overlay::Contact& contact);
+  void plan_passes(const overlay::Contact& contact);
+  void ration_passes();
+  void send_passes();
   [[nodiscard]] bool may_lack_card(const overlay::Contact& contact, const Relayed& relayed) const;
 
   const overlay::World& world_;
@@ -112,6 +126,7 @@ class Caster {
   std::vector<Received> decoded_;
   std::vector<Relayed> relayed_;
   std::vector<const Relayed*> by_origin_;
+  std::vector<Pass> passes_;
   std::vector<Carried> carried_;
   CastCounters counters_;
 };

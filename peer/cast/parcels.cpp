@@ -1,5 +1,7 @@
 #include "peer/cast/parcels.h"
 
+#include <algorithm>
+
 namespace earshot::cast {
 namespace {
 
@@ -7,6 +9,11 @@ using namespace std::chrono_literals;
 
 constexpr std::uint32_t kMaxHops = 250;
 constexpr Duration kOriginLife = 10s;
+// For room on the uplink. A hearer soon asks the speaker for a reliable fragment instead.
+constexpr Duration kLongestWait = 400ms;
+constexpr Duration kLongestOwnWait = 2s;
+// A second copy of so much costs more than a repair now and then.
+constexpr std::size_t kMostBytesSentTwice = 256;
 constexpr std::size_t kMaxParcelBytes = link::kMaxPartBytes - 32;  // Relays add to it.
 
 link::Purpose purpose_of(const wire::Parcel& parcel) {
@@ -15,17 +22,53 @@ link::Purpose purpose_of(const wire::Parcel& parcel) {
   return parcel.hops() == 0 ? link::Purpose::kOwnRecords : link::Purpose::kForwardedRecords;
 }
 
+bool is_reliable(const wire::Parcel& parcel) {
+  return parcel.has_fragment() && !parcel.fragment().unreliable();
+}
+
+link::Priority priority_of(const wire::Parcel& parcel, const Way& way) {
+  if (way.is_spare || parcel.fragment().unreliable()) return link::Priority::kSpare;
+  return parcel.has_fragment() ? link::Priority::kReliable : link::Priority::kRepair;
+}
+
 }  // namespace
 
-wire::Parcel& Parcels::post(Point centre, std::int32_t reach, wire::Parcel::Spread spread) {
-  wire::Parcel& parcel = own_.emplace_back();
+void Parcels::address(wire::Parcel& parcel, Point centre, std::int32_t reach,
+                      wire::Parcel::Spread spread) {
   parcel.set_origin(number_of(transport_.self()));
   parcel.set_number(next_number_++);
   parcel.set_x(static_cast<std::uint32_t>(centre.x));
   parcel.set_y(static_cast<std::uint32_t>(centre.y));
   parcel.set_reach(static_cast<std::uint32_t>(reach));
   parcel.set_spread(spread);
-  return parcel;
+}
+
+wire::Parcel& Parcels::post(Point centre, std::int32_t reach, wire::Parcel::Spread spread) {
+  address(posted_.emplace_back(), centre, reach, spread);
+  return posted_.back();
+}
+
+std::size_t Parcels::send(wire::Parcel content, Point centre, std::int32_t reach,
+                          wire::Parcel::Spread spread, std::span<const link::Endpoint> watchers,
+                          Time now) {
+  address(content, centre, reach, spread);
+  std::vector<Way> ways = find_ways(content, transport_.self());
+  const std::size_t by_links = ways.size();
+  for (const link::Endpoint& watcher : watchers) {
+    if (std::ranges::none_of(std::span(ways).first(by_links),
+                             [&](const Way& way) { return way.to.tag == watcher.tag; }))
+      ways.push_back({watcher});
+  }
+  const std::size_t copies = ways.size();
+  start({std::move(content), now, now, std::move(ways)}, now);
+  return copies;
+}
+
+bool Parcels::holds_own(bool reliable) const {
+  return std::ranges::any_of(waiting_, [&](const Outgoing& outgoing) {
+    const wire::Parcel& parcel = outgoing.parcel;
+    return parcel.hops() == 0 && parcel.has_fragment() && is_reliable(parcel) == reliable;
+  });
 }
 
 void Parcels::handle(const link::Inbound& in) {
@@ -48,7 +91,8 @@ void Parcels::handle(const link::Inbound& in) {
     if (ahead > 0) origin->newest = parcel.number();
     if (!origin->seen.admit(ahead)) continue;
     origin->heard = in.arrived;
-    wire::Parcel& kept = arrivals_.emplace_back(Arrival{parcel, in.sender, in.arrived}).parcel;
+    wire::Parcel& kept =
+        arrivals_.emplace_back(Arrival{parcel, in.sender, in.sent, in.arrived}).parcel;
     kept.set_hops(parcel.hops() + 1);
     if (parcel.hops() == 0 && parcel.has_interest()) {
       kept.mutable_interest()->set_address(in.sender.address.pack());
@@ -56,39 +100,87 @@ void Parcels::handle(const link::Inbound& in) {
   }
 }
 
-void Parcels::tick(Time now) {
-  for (const wire::Parcel& parcel : own_) pass_on(parcel, transport_.self());
-  for (const Arrival& arrival : arrivals_) {
-    if (now - arrival.arrived < kOriginLife / 4) pass_on(arrival.parcel, arrival.giver.tag);
+void Parcels::relay(Time now) {
+  std::erase_if(waiting_, [&](Outgoing& outgoing) { return pass_on(outgoing, now); });
+  for (Arrival& arrival : arrivals_) {
+    if (now - arrival.arrived >= kLongestWait + world_.tick()) continue;
+    std::vector<Way> ways = find_ways(arrival.parcel, arrival.giver.tag);
+    start({std::move(arrival.parcel), arrival.sent, now, std::move(ways)}, now);
   }
-  own_.clear();
   arrivals_.clear();
   origins_.erase_if([&](const Origin& origin) { return now - origin.heard > kOriginLife; });
 }
 
-void Parcels::pass_on(const wire::Parcel& parcel, link::Tag giver) {
-  const Point root = *world_.checked_point(parcel.x(), parcel.y());
-  ways_.clear();
-  if (find_ways_) {
-    find_ways_(root, parcel.reach(), ways_);
-  } else {
-    find_voronoi_ways(parcel, root, giver);
+void Parcels::tick(Time now) {
+  for (wire::Parcel& parcel : posted_) {
+    std::vector<Way> ways = find_ways(parcel, transport_.self());
+    start({std::move(parcel), now, now, std::move(ways)}, now);
   }
-  const wire::Packet* part = nullptr;
-  for (const link::Endpoint& to : ways_) {
-    if (to.tag == giver || number_of(to.tag) == parcel.origin()) continue;
-    if (parcel.has_interest()) transport_.give_directions(to, link::Tag{parcel.origin()});
-    if (part == nullptr) {
-      wire::Packet& draft = transport_.draft();
-      *draft.add_parcels() = parcel;
-      part = &draft;
-    }
-    const std::size_t bytes = transport_.send(to, purpose_of(parcel), *part);
-    if (parcel.has_interest()) interest_bytes_ += bytes;
-  }
+  posted_.clear();
 }
 
-void Parcels::find_voronoi_ways(const wire::Parcel& parcel, Point root, link::Tag giver) {
+void Parcels::start(Outgoing outgoing, Time now) {
+  if (!pass_on(outgoing, now) && waiting_.size() < kMaxQueued)
+    waiting_.push_back(std::move(outgoing));
+}
+
+bool Parcels::pass_on(Outgoing& outgoing, Time now) {
+  wire::Parcel& parcel = outgoing.parcel;
+  const bool waits_long =
+      parcel.hops() == 0 && !(parcel.fragment().unreliable() && parcel.fragment().index() == 0);
+  if (outgoing.ways.empty() || now - outgoing.taken > (waits_long ? kLongestOwnWait : kLongestWait))
+    return true;
+  if (parcel.has_fragment() && parcel.fragment().index() == 0) {
+    const auto older = static_cast<std::uint32_t>(
+        std::max(now - std::exchange(outgoing.aged, now), Duration{}) / 1ms);
+    parcel.mutable_fragment()->set_age_ms(parcel.fragment().age_ms() + older);
+  }
+  wire::Packet part;
+  part.add_parcels()->Swap(&parcel);
+  const wire::Parcel& sent = part.parcels(0);
+  std::erase_if(outgoing.ways, [&](const Way& way) {
+    const std::size_t bytes =
+        transport_.send(way.to, purpose_of(sent), part, priority_of(sent, way));
+    if (bytes > 0 && sent.has_interest()) {
+      transport_.give_directions(way.to, link::Tag{sent.origin()});
+      interest_bytes_ += bytes;
+    }
+    return bytes > 0 || way.is_spare;
+  });
+  part.mutable_parcels(0)->Swap(&parcel);
+  return outgoing.ways.empty();
+}
+
+std::vector<Way> Parcels::find_ways(const wire::Parcel& parcel, link::Tag giver) const {
+  std::vector<Way> ways;
+  if (parcel.reach() == 0) return ways;
+  const Point root = *world_.checked_point(parcel.x(), parcel.y());
+  const bool is_own = giver == transport_.self();
+  const bool floods = parcel.spread() == wire::Parcel::FLOOD;
+  if (find_ways_) {
+    find_ways_(root, parcel.reach(), floods || is_own, ways);
+  } else {
+    find_voronoi_ways(parcel, root, giver, ways);
+  }
+  const bool is_sent_once =
+      is_reliable(parcel) && parcel.fragment().data().size() > kMostBytesSentTwice;
+  std::erase_if(ways, [&](const Way& way) {
+    return way.to.tag == giver || number_of(way.to.tag) == parcel.origin() ||
+           (is_sent_once && way.is_spare);
+  });
+  if (!floods || !parcel.has_fragment() || !ways.empty()) return ways;
+
+  // Its speaker has jumped, so it must first find its way to where it was said.
+  const overlay::Contacts& contacts = overlay_.contacts();
+  const Site target{root, parcel.origin()};
+  if (const overlay::Contact* next = is_own ? contacts.closest_to(target)
+                                            : contacts.next_hop(target, link::Tag{parcel.origin()}))
+    ways.push_back({next->endpoint()});
+  return ways;
+}
+
+void Parcels::find_voronoi_ways(const wire::Parcel& parcel, Point root, link::Tag giver,
+                                std::vector<Way>& out) const {
   const bool to_all = parcel.spread() == wire::Parcel::FLOOD || giver == transport_.self();
   // A record that the tree misses as it changes has a successor, and a parcel has none.
   const double tolerance = 2 * world_.max_step();
@@ -104,7 +196,7 @@ void Parcels::find_voronoi_ways(const wire::Parcel& parcel, Point root, link::Ta
     const bool wanted =
         to_all ? contact.is_neighbour || contact.was_neighbour
                : contact.depends_on_us && contact.ring.receiver_may_be_parent(root, tolerance);
-    if (wanted || is_outward) ways_.push_back(contact.endpoint());
+    if (wanted || is_outward) out.push_back({contact.endpoint()});
   }
 }
 

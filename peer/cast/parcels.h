@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <span>
 #include <vector>
 
 #include "peer/cast/seen_window.h"
@@ -16,11 +17,19 @@ namespace earshot::cast {
 struct Arrival {
   wire::Parcel parcel;
   link::Endpoint giver;
+  Time sent;  // By the giver.
   Time arrived;
+};
+
+/// A peer to pass a parcel on to.
+struct Way {
+  link::Endpoint to;
+  bool is_spare = false;  // It should get the parcel from another as well.
 };
 
 /// Carries one-off messages over the overlay to every peer within a distance of a point, in any
 /// cast mode. Best effort: along VoroCast's tree, or by more links where a miss would cost more.
+/// One that the uplink has no room for waits a moment.
 class Parcels {
  public:
   static constexpr std::size_t kMaxQueued = 4096;
@@ -29,22 +38,28 @@ class Parcels {
   Parcels(const overlay::World& world, link::Transport& transport, const overlay::Overlay& overlay)
       : world_(world), transport_(transport), overlay_(overlay) {}
 
-  /// In place of the Voronoi tree: the peers to pass a parcel on to, for its centre and reach.
-  using FindWays = std::function<void(Point, double, std::vector<link::Endpoint>&)>;
+  /// In place of the Voronoi tree: the ways for a centre and a reach, or all of them within it.
+  using FindWays = std::function<void(Point, double, bool takes_all, std::vector<Way>&)>;
   void set_ways(FindWays find) { find_ways_ = std::move(find); }
 
   /// Queues a parcel of ours, and returns it for its content to be filled in.
   [[nodiscard]] wire::Parcel& post(Point centre, std::int32_t reach, wire::Parcel::Spread spread);
+  /// Sends one now, and to `watchers` as well. Returns the number of copies.
+  std::size_t send(wire::Parcel content, Point centre, std::int32_t reach,
+                   wire::Parcel::Spread spread, std::span<const link::Endpoint> watchers, Time now);
+  /// Whether a fragment of ours, of that kind, waits for the uplink.
+  [[nodiscard]] bool holds_own(bool reliable) const;
 
   void handle(const link::Inbound& in);
 
-  /// What has come since the last tick. Read it before tick().
+  /// What has come since the last tick.
   [[nodiscard]] const std::vector<Arrival>& arrivals() const { return arrivals_; }
-
-  /// Sends ours and passes on the others'.
+  /// Passes those on, and what has waited. Call when all have read them, and before send().
+  void relay(Time now);
+  /// Sends what was posted.
   void tick(Time now);
 
-  /// The bytes that tick() has spent on the interest layer's parcels, as a total.
+  /// The bytes that were spent on the interest layer's parcels, as a total.
   [[nodiscard]] std::uint64_t interest_bytes() const { return interest_bytes_; }
 
   [[nodiscard]] std::size_t table_entries() const { return origins_.size(); }
@@ -53,22 +68,33 @@ class Parcels {
   struct Origin {
     link::Tag tag{};
     std::uint32_t newest = 0;
-    SeenWindow seen;
+    WideSeenWindow seen;
     Time heard = kLongAgo;
   };
+  struct Outgoing {
+    wire::Parcel parcel;
+    Time aged;   // As of when a fragment's age holds.
+    Time taken;  // By us.
+    std::vector<Way> ways;
+  };
 
-  void pass_on(const wire::Parcel& parcel, link::Tag giver);
-  void find_voronoi_ways(const wire::Parcel& parcel, Point root, link::Tag giver);
+  void address(wire::Parcel& parcel, Point centre, std::int32_t reach, wire::Parcel::Spread spread);
+  [[nodiscard]] std::vector<Way> find_ways(const wire::Parcel& parcel, link::Tag giver) const;
+  void find_voronoi_ways(const wire::Parcel& parcel, Point root, link::Tag giver,
+                         std::vector<Way>& out) const;
+  void start(Outgoing outgoing, Time now);
+  /// True once nothing of it is left to send.
+  [[nodiscard]] bool pass_on(Outgoing& outgoing, Time now);
 
   const overlay::World& world_;
   link::Transport& transport_;
   const overlay::Overlay& overlay_;
   FindWays find_ways_;
-  std::vector<link::Endpoint> ways_;
   std::uint32_t next_number_ = 0;
   std::uint64_t interest_bytes_ = 0;
-  std::vector<wire::Parcel> own_;
+  std::vector<wire::Parcel> posted_;
   std::vector<Arrival> arrivals_;
+  std::vector<Outgoing> waiting_;
   link::TagMap<Origin> origins_{kMaxOrigins};
 };
 

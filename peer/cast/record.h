@@ -19,6 +19,16 @@ struct Card {
   std::uint32_t state_version = 0;  // Zero until the avatar has a state.
 };
 
+/// What an avatar tells of its reliable messages to the AOI.
+struct Said {
+  std::uint64_t end = 0;   // One past their last fragment.
+  bool is_recent = false;  // One who has just come into range may be owed some.
+
+  [[nodiscard]] static Said from_wire(std::uint64_t code) { return {code / 2, code % 2 == 1}; }
+  [[nodiscard]] std::uint64_t to_wire() const { return 2 * end + (is_recent ? 1 : 0); }
+  friend bool operator==(const Said&, const Said&) = default;
+};
+
 /// One avatar at one of its ticks. Radii are in steps.
 struct Record {
   link::Tag origin{};

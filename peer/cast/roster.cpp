@@ -26,6 +26,13 @@ void Known::note_state(std::uint32_t version, const std::string& bytes) {
   if (version <= held_version || bytes.size() > kMaxStateBytes) return;
   held_version = version;
   state = bytes;
+  following.lacks_details = !is_complete() || !address;
+}
+
+void Known::expect_state(std::uint32_t version) {
+  following.state_version = std::max(following.state_version, version);
+  if (card) card->state_version = std::max(card->state_version, version);
+  following.lacks_details = following.lacks_details || held_version < version;
 }
 
 void Known::note_pose(const wire::Extra& extra) {
@@ -56,7 +63,10 @@ bool Roster::admit(const Received& received, const link::Endpoint& giver, Time a
     known->motion = {.last = record.beacon, .made = record.made};
   } else {
     ahead = world_.ticks_between(known->motion.last.sequence, record.beacon.sequence);
-    if (ahead > 0) known->motion.advance(world_, record.beacon, ahead, record.made);
+    if (ahead > 0) {
+      known->motion.advance(world_, record.beacon, ahead, record.made);
+      known->motion.confine(world_, record.made);
+    }
   }
   if (received.card) note_card(*known, *received.card);
   if (received.address) known->address = received.address;
@@ -79,9 +89,8 @@ void Roster::read_extra(Known& known, const std::string& bytes) {
   }
   known.note_pose(extra_);
   if (extra_.said() != 0) {
-    known.said = extra_.said();
+    known.said = Said::from_wire(extra_.said());
     known.has_said = true;
-    known.said_arrived = known.arrived;
   }
   if (extra_.has_state()) known.note_state(extra_.state_version(), extra_.state());
   if (known.card) {

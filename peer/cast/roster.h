@@ -16,13 +16,15 @@ namespace earshot::cast {
 /// What goes with an avatar's motion when that is a track.
 struct Following {
   std::uint32_t held_by = 0;  // One bit for each link whose other end is taken to hold the avatar.
+  std::uint32_t owed_to = 0;  // Likewise, for those that the uplink has kept from its latest track.
   bool lacks_details = true;  // Its card, its address or its state.
   bool is_near = false;
   bool is_weak = false;
   bool state_is_news = false;
   std::uint32_t version = 0;
   std::uint32_t state_version = 0;
-  std::uint8_t base = 0;          // See track::Track.
+  std::uint8_t base = 0;  // See track::Track.
+  Time owed_since = kLongAgo;
   Time vouched = kLongAgo;        // When a mate last showed that it holds the avatar too.
   Time shunned_until = kLongAgo;  // It has refused a link.
 };
@@ -36,7 +38,7 @@ struct alignas(kCacheLineBytes) Known {
   std::uint32_t fresh_records = 0;  // Newer positions since the view last looked.
   bool departed = false;
   bool is_shown = false;  // The view keeps this.
-  bool has_said = false;  // `said` is not zero.
+  bool has_said = false;  // `said` has come since the messages' layer last looked.
   bool hinted = false;    // The newest record was only a hint.
   Following following;
 
@@ -54,11 +56,12 @@ struct alignas(kCacheLineBytes) Known {
   std::optional<float> heading;
   std::string state;
 
-  std::uint64_t said = 0;  // How many reliable fragments it has sent, as of `said_arrived`.
-  Time said_arrived = kLongAgo;
+  Said said;
 
   /// Takes a state that is newer than the one held, unless it is too large.
   void note_state(std::uint32_t version, const std::string& bytes);
+  /// It has a state of at least that version, which we ask for if we lack it.
+  void expect_state(std::uint32_t version);
   /// Takes the height and heading, as far as they are there and finite.
   void note_pose(const wire::Extra& extra);
 

@@ -157,6 +157,9 @@ std::string event_line(const Event& event) {
       out.mutable_object_leave()->set_id(event.object.id);
       out.mutable_object_leave()->set_deleted(event.object.deleted);
       break;
+    case kMissed:
+      out.mutable_missed()->set_from(to_hex(event.message.peer));
+      break;
     case kUndelivered:
       out.mutable_undelivered()->set_to(to_hex(event.message.peer));
       out.mutable_undelivered()->set_data(event.message.data);

@@ -32,7 +32,6 @@ std::string likely_cause(const driver::EntryPoints::Entry& entry, const link::Ad
     return fmt::format("{} has another IP version than --listen {}; --listen [::]:0 speaks both",
                        addresses.front().text(), local.text());
   }
-  if (addresses.size() == 1 && *usable == local) return "that is this peer's own address";
   if (local.is_loopback() && !usable->is_loopback()) {
     return fmt::format("--listen {} reaches only this host; use --listen {}:0", local.text(),
                        local.is_ipv4() ? "0.0.0.0" : "[::]");
@@ -95,9 +94,12 @@ void Watchdog::report_status() {
   const Node::Status before = std::exchange(status_, driver_.node().status());
   if (status_ == before) return;
   if (status_ == Node::Status::kJoined) {
-    inform(before == Node::Status::kJoining ? "joined the world" : "has neighbours again");
+    inform(before != Node::Status::kJoining ? "has neighbours again"
+           : driver_.node().reach().has_started_world
+               ? "started the world: --join names this peer, and none of the others has one"
+               : "joined the world");
   } else if (status_ == Node::Status::kIsolated) {
-    inform("has no neighbours left, and keeps looking for them");
+    inform("has lost its neighbours, and keeps looking for them");
   }
 }
 
@@ -119,6 +121,12 @@ void Watchdog::check_reach(Time now) {
     warn(fmt::format("refused {}: it speaks wire version {}, and this peer version {}",
                      reach.stranger->text(), reach.stranger_version, link::kWireVersion));
     told_.stranger = reach.stranger;
+  }
+  if (reach.has_namesake && !std::exchange(told_.has_namesake, true)) {
+    warn(
+        fmt::format("another live peer has this one's id, {}, and others see only that one where "
+                    "both are in range: the identity file {} has a copy; each peer needs its own",
+                    to_hex(driver_.node().id()), driver_.identity_file()));
   }
   if (reach.backoff >= kTellingBackoff && uplink_warnings_.due(now)) {
     warn("the uplink seems overloaded, so far avatars get fewer updates");

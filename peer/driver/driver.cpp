@@ -166,8 +166,7 @@ Counters Driver::counters() const {
   Counters all{node_.counters(), socket.send_errors, socket.socket_drops, ticks_, late_ticks_};
   link::Counters& link = all.node.link;
   link.received_datagrams += socket.oversized_datagrams;
-  link.received_bytes +=
-      socket.oversized_bytes + socket.oversized_datagrams * link::kIpUdpHeaderBytes;
+  link.received_bytes += socket.oversized_bytes;
   link.dropped_datagrams += socket.oversized_datagrams;
   return all;
 }

@@ -65,6 +65,7 @@ class Driver {
 
   /// Reads the key file again, and gives the number of keys. If that throws, the old keys stay.
   std::size_t reload_keys();
+  [[nodiscard]] const std::string& identity_file() const { return config_.identity_file; }
   [[nodiscard]] const std::string& key_file() const { return config_.key_file; }
 
   /// Puts the avatar there and ends its walk. Throws InputError for a position outside the world.

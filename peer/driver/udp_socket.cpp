@@ -127,7 +127,8 @@ void UdpSocket::drain(const std::function<void(const Arrival&)>& take) {
       const auto& [header, length] = messages[i];
       if ((header.msg_flags & MSG_TRUNC) != 0) {
         ++counters_.oversized_datagrams;
-        counters_.oversized_bytes += length;
+        counters_.oversized_bytes +=
+            length + link::header_bytes(from_socket_address(slots[i].from.any));
         continue;
       }
       take({clock_.arrival(arrival_stamp(header), after), from_socket_address(slots[i].from.any),

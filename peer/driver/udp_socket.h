@@ -25,7 +25,7 @@ struct SocketCounters {
   std::uint64_t send_errors = 0;
   std::uint64_t socket_drops = 0;
   std::uint64_t oversized_datagrams = 0;
-  std::uint64_t oversized_bytes = 0;
+  std::uint64_t oversized_bytes = 0;  // With their headers.
 };
 
 struct SendFailure {

@@ -95,7 +95,7 @@ void Announcer::call(bool zone_changed) {
   const bool rested = now_ - called_ >= world_.tick() * kLeastTicksBetweenCalls;
   const bool has_grown = zone_ && zone_->aoi > called_zone_.aoi;
   const auto ticks = std::min<std::int64_t>((now_ - called_) / world_.tick(), kMostTicks);
-  const bool has_jumped = world_.is_teleport(called_from_, own_.position, static_cast<int>(ticks));
+  const bool has_jumped = world_.is_too_fast(called_from_, own_.position, static_cast<int>(ticks));
   const bool is_due =
       zone_ && !to_all_ &&
       (now_ - called_ + world_.tick() / 2 >= pace_.call_period() ||

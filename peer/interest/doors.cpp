@@ -6,6 +6,9 @@ namespace earshot::interest {
 namespace {
 
 constexpr std::uint64_t kDigestEveryTicks = 10;
+constexpr std::uint64_t kAskEveryTicks = 3;
+// By then all who knew the states have gone.
+constexpr Duration kLongestAsking = std::chrono::seconds(10);
 constexpr std::size_t kDoorsInAPart = 100;
 constexpr std::size_t kMostAnswersInATick = 8;
 constexpr std::uint64_t kLargestState = std::uint64_t{1} << 48U;
@@ -20,8 +23,12 @@ std::uint32_t digest_of(std::size_t door, std::uint64_t state) {
 
 }  // namespace
 
-Doors::Doors(const map::Map* map, link::Transport& transport, const overlay::Overlay& overlay)
-    : transport_(transport), overlay_(overlay) {
+Doors::Doors(const map::Map* map, link::Transport& transport, const overlay::Overlay& overlay,
+             bool starts_world)
+    : transport_(transport),
+      overlay_(overlay),
+      is_current_(starts_world || map == nullptr || map->content().doors.empty()),
+      was_ever_current_(is_current_) {
   if (map == nullptr) return;
   open_ = map->doors_at_first();
   states_.resize(map->content().doors.size());
@@ -44,7 +51,10 @@ bool Doors::handle(const link::Inbound& in) {
       return false;
     take(code % map::kMaxDoors, code / map::kMaxDoors);
   }
-  if (in.packet.has_door_digest() && in.packet.door_digest() != digest_ &&
+  if (!in.packet.has_door_digest() || states_.empty()) return true;
+  if (in.packet.knows_doors() && in.packet.door_digest() == digest_)
+    is_current_ = was_ever_current_ = true;
+  if ((in.packet.door_digest() != digest_ || (in.packet.doors_wanted() && was_ever_current_)) &&
       differing_.size() < kMostAnswersInATick &&
       std::ranges::count(differing_, in.sender.tag, &link::Endpoint::tag) == 0) {
     differing_.push_back(in.sender);
@@ -52,11 +62,20 @@ bool Doors::handle(const link::Inbound& in) {
   return true;
 }
 
-void Doors::tick() {
-  const bool is_turn = ++ticks_ % kDigestEveryTicks == 0;
+void Doors::tick(Time now) {
+  if (states_.empty()) return;
+  if (is_current_ || !overlay_.is_placed()) {
+    asking_since_.reset();
+  } else if (!asking_since_) {
+    asking_since_ = now;
+  } else if (now - *asking_since_ > kLongestAsking) {
+    is_current_ = was_ever_current_ = true;
+  }
+  if (transport_.pacer().is_resting()) return;
+  const bool is_turn = ++ticks_ % (is_current_ ? kDigestEveryTicks : kAskEveryTicks) == 0;
   for (const overlay::Contact* contact : overlay_.contacts().around()) {
-    if (contact == nullptr || digest_ == 0) continue;
-    const bool compares = is_turn || contact->ring.settling();
+    if (contact == nullptr) continue;
+    const bool compares = (is_turn && (digest_ != 0 || !is_current_)) || contact->ring.settling();
     if (compares || !changed_.empty()) send(contact->endpoint(), changed_, compares);
   }
   changed_.clear();
@@ -76,7 +95,11 @@ void Doors::send(const link::Endpoint& to, const std::vector<std::size_t>& doors
     for (const std::size_t end = std::min(next + kDoorsInAPart, doors.size()); next < end; ++next) {
       part.add_doors(code_of(doors[next], states_[doors[next]]));
     }
-    if (with_digest && next == doors.size()) part.set_door_digest(digest_);
+    if (with_digest && next == doors.size()) {
+      part.set_door_digest(digest_);
+      part.set_knows_doors(was_ever_current_);
+      part.set_doors_wanted(!is_current_);
+    }
     transport_.send(to, link::Purpose::kInterest, part);
   } while (next < doors.size());
 }

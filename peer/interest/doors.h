@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "common/map/map.h"
@@ -14,13 +15,19 @@ namespace earshot::interest {
 /// the one that knew of the other wins, and otherwise the one that was set more often, or opens.
 class Doors {
  public:
-  Doors(const map::Map* map, link::Transport& transport, const overlay::Overlay& overlay);
+  Doors(const map::Map* map, link::Transport& transport, const overlay::Overlay& overlay,
+        bool starts_world);
 
   void set(std::size_t door, bool open);
 
   /// False if the datagram is malformed.
   [[nodiscard]] bool handle(const link::Inbound& in);
-  void tick();
+  void tick(Time now);
+
+  /// Whether we have what a neighbour has, so that a change of ours outranks all before it.
+  [[nodiscard]] bool is_current() const { return is_current_; }
+  /// We may have missed changes.
+  void note_outage() { is_current_ = states_.empty(); }
 
   [[nodiscard]] const map::OpenDoors& open() const { return open_; }
 
@@ -36,6 +43,9 @@ class Doors {
   std::vector<std::size_t> changed_;
   std::vector<link::Endpoint> differing_;
   std::uint64_t ticks_ = 0;
+  bool is_current_;
+  bool was_ever_current_;
+  std::optional<Time> asking_since_;
 };
 
 }  // namespace earshot::interest

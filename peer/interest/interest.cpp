@@ -54,7 +54,7 @@ bool Interest::take(const wire::Interest& interest, News news) {
 }
 
 void Interest::read_parcels() {
-  for (const auto& [parcel, giver, arrived] : caster_.parcels().arrivals()) {
+  for (const auto& [parcel, giver, sent, arrived] : caster_.parcels().arrivals()) {
     const link::Tag origin{parcel.origin()};
     if (parcel.has_departure() && !parcel.departure().has_beacon()) {
       watchers_.forget(origin, std::nullopt);

@@ -31,6 +31,7 @@ void Lookout::look(Time now, overlay::Beacon own, double aoi, std::int32_t exten
   now_ = now;
   own_.advance(world_, own, std::max(world_.ticks_between(own_.last.sequence, own.sequence), 1),
                now);
+  own_.confine(world_, now);
   const Vec2 here = overlay::to_vector(own.position);
   now_filter_->look_from(world_.to_units(here), aoi, doors);
   soon_filter_->look_from(world_.to_units(own_.predict(now + lead_)), aoi, doors);
@@ -42,11 +43,11 @@ void Lookout::look(Time now, overlay::Beacon own, double aoi, std::int32_t exten
         aoi_distance(world_.settings().aoi_shape, there - here) > kWantedWithin * extent + 2) {
       continue;
     }
-    // The estimate runs into a wall when the avatar stops or turns before one.
-    const Vec2 last = known.motion.is_track ? known.motion.predict(now - lead_)
-                                            : overlay::to_vector(known.motion.last.position);
-    if (now_filter_->passes(world_.to_units(there)) ||
-        (last != there && now_filter_->passes(world_.to_units(last)))) {
+    // The estimate overshoots when the avatar stops or turns at a corner.
+    const Vec2 last = last_place(known.motion);
+    const Vec2 shown = overlay::to_vector(world_.nearest_on_its_side(there));
+    if (now_filter_->passes(world_.to_units(shown)) ||
+        (last != shown && now_filter_->passes(world_.to_units(last)))) {
       if (Passed* passed = passed_.find_or_add(known.tag)) passed->when = now;
     }
     if (known.motion.is_track) continue;  // It comes unasked.
@@ -56,6 +57,17 @@ void Lookout::look(Time now, overlay::Beacon own, double aoi, std::int32_t exten
     }
   }
   passed_.erase_if([&](const Passed& passed) { return now - passed.when > linger_; });
+}
+
+// A track does not say where it began, so it is followed back a little, as far as walls allow.
+Vec2 Lookout::last_place(const overlay::Motion& motion) const {
+  if (!motion.is_track) return overlay::to_vector(motion.last.position);
+  const Vec2 there = motion.predict(now_);
+  const Vec2 back = motion.velocity_at(now_) * -1;
+  if (back == Vec2{} || !world_.settings().map) return there + back * to_seconds(lead_);
+  const double seconds =
+      std::min(world_.seconds_to_wall(there, back, to_seconds(lead_)), to_seconds(lead_));
+  return overlay::to_vector(world_.nearest_on_its_side(there + back * seconds));
 }
 
 bool Lookout::passed_within(link::Tag tag, Duration span) const {

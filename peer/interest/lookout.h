@@ -41,6 +41,7 @@ class Lookout {
     Time when;
   };
 
+  [[nodiscard]] Vec2 last_place(const overlay::Motion& motion) const;
   [[nodiscard]] bool passed_within(link::Tag tag, Duration span) const;
 
   const overlay::World& world_;

@@ -17,7 +17,7 @@ enum class Purpose : std::uint8_t {
 };
 inline constexpr std::size_t kPurposeCount = 6;
 
-/// Totals since the peer started. Sent and received bytes include 28 per datagram.
+/// Totals since the peer started. Sent and received bytes include the IP and UDP headers.
 struct Counters {
   std::uint64_t sent_bytes = 0;
   std::uint64_t sent_datagrams = 0;
@@ -33,7 +33,7 @@ struct Counters {
 
   /// Stray, truncated, damaged, replayed, over a limit, or meant for another peer or world.
   std::uint64_t dropped_datagrams = 0;
-  /// Not sent, since their address had yet to show that it receives.
+  /// Not sent, since their address had yet to show that it receives, or the uplink was full.
   std::uint64_t withheld_datagrams = 0;
   /// Of those sent, the ones passed on between two other peers.
   std::uint64_t relayed_datagrams = 0;

@@ -61,10 +61,11 @@ std::string Framer::write(const Header& header, std::string_view body, std::uint
   return ciphers_.front().seal(written_ += body, receiver_key);
 }
 
-std::optional<Framer::Frame> Framer::read(std::string_view payload, std::uint32_t own_key) {
+std::optional<Framer::Frame> Framer::read(std::string_view payload, std::uint32_t own_key,
+                                          Time arrived) {
   if (payload.size() < kPlainFrameBytes || payload.size() > kMaxPayloadBytes) return std::nullopt;
   for (const Cipher& cipher : ciphers_) {
-    if (const auto frame = read_sealed(cipher, payload, own_key)) return frame;
+    if (const auto frame = read_sealed(cipher, payload, own_key, arrived)) return frame;
   }
   const auto header = ciphers_.empty() ? read_header(payload) : std::nullopt;
   if (!header) return std::nullopt;
@@ -76,7 +77,7 @@ std::optional<Framer::Frame> Framer::read(std::string_view payload, std::uint32_
 }
 
 std::optional<Framer::Frame> Framer::read_sealed(const Cipher& cipher, std::string_view payload,
-                                                 std::uint32_t own_key) {
+                                                 std::uint32_t own_key, Time arrived) {
   if (payload.size() <= Cipher::kNonceBytes) return std::nullopt;
   cipher.decrypt(payload, opened_);
   // Every datagram is hashed whole, so that the time taken tells nothing of the text.
@@ -86,7 +87,7 @@ std::optional<Framer::Frame> Framer::read_sealed(const Cipher& cipher, std::stri
   if (!header) return std::nullopt;
   std::string_view body = std::string_view(opened_).substr(kHeaderFieldBytes);
   const std::uint64_t number = take_varint(body);
-  if (number == 0 || !replays_.admit(header->sender, number)) return std::nullopt;
+  if (number == 0 || !replays_.admit(header->sender, number, arrived)) return std::nullopt;
   return Frame{*header, body};
 }
 

@@ -28,14 +28,15 @@ class Framer {
                                   std::uint32_t receiver_key);
   /// Nothing unless the payload is whole and new, and open or meant for `own_key`. It may be of
   /// another version. The body is valid until the next call.
-  [[nodiscard]] std::optional<Frame> read(std::string_view payload, std::uint32_t own_key);
+  [[nodiscard]] std::optional<Frame> read(std::string_view payload, std::uint32_t own_key,
+                                          Time arrived);
 
   /// What the next payload will have beside its body.
   [[nodiscard]] std::size_t overhead() const;
 
  private:
   [[nodiscard]] std::optional<Frame> read_sealed(const Cipher& cipher, std::string_view payload,
-                                                 std::uint32_t own_key);
+                                                 std::uint32_t own_key, Time arrived);
 
   std::vector<Cipher> ciphers_;
   std::uint64_t sealed_ = 0;

@@ -3,7 +3,6 @@
 #include <optional>
 
 #include "peer/link/link_quality.h"
-#include "peer/link/one_way_delay.h"
 #include "peer/link/tag.h"
 
 namespace earshot::link {
@@ -26,14 +25,11 @@ struct Link {
   std::optional<Time> relayed_since;
   Time next_probe = kLongAgo;
 
-  Time ping_arrived;
-  std::optional<std::uint8_t> ping_to_answer;
-  std::uint8_t next_sequence = 0;
   std::uint8_t times_advertised = 0;
   bool ping_due = false;
+  bool is_withheld = false;   // Its last datagram was, for want of a proof.
   std::uint32_t filling = 0;  // One more than the index of the body that it is filling, or 0.
   LinkQuality quality;
-  OneWayDelay delay;
 };
 
 }  // namespace earshot::link

@@ -4,10 +4,11 @@
 
 namespace earshot::link {
 
-std::optional<Framer::Frame> Port::read(std::string_view payload, std::uint32_t own_key) {
+std::optional<Framer::Frame> Port::read(Time arrived, const Address& from, std::string_view payload,
+                                        std::uint32_t own_key) {
   ++counters_.received_datagrams;
-  counters_.received_bytes += payload.size() + kIpUdpHeaderBytes;
-  std::optional<Framer::Frame> frame = framer_.read(payload, own_key);
+  counters_.received_bytes += payload.size() + header_bytes(from);
+  std::optional<Framer::Frame> frame = framer_.read(payload, own_key, arrived);
   if (frame && frame->header.version == kWireVersion) {
     if (frame->header.compressed) {
       frame->body = expanded_ = compressor_.expand(frame->body, kMaxPayloadBytes);
@@ -27,10 +28,9 @@ Port::Encoded Port::encode(Header header, std::string_view body, std::uint32_t r
 
 void Port::emit(const Address& to, const Address& from, Encoded encoded, const Body& body) {
   if (outbox_.size() == kMaxQueued) return;
-  std::size_t rest = encoded.on_the_wire();
-  if (allowance_ && !allowance_->take(rest)) {
+  std::size_t rest = encoded.on_the_wire(to);
+  if (!pacer_.spend(rest)) {
     ++counters_.withheld_datagrams;
-    refused_bytes_ += rest;
     return;
   }
   ++counters_.sent_datagrams;

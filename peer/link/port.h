@@ -4,11 +4,11 @@
 #include <span>
 #include <vector>
 
-#include "peer/link/allowance.h"
 #include "peer/link/compressor.h"
 #include "peer/link/counters.h"
 #include "peer/link/datagram.h"
 #include "peer/link/framer.h"
+#include "peer/link/pacer.h"
 
 namespace earshot::link {
 
@@ -33,21 +33,20 @@ class Port {
     std::string payload;
     std::size_t body_bytes = 0;
 
-    [[nodiscard]] std::size_t on_the_wire() const { return payload.size() + kIpUdpHeaderBytes; }
+    [[nodiscard]] std::size_t on_the_wire(const Address& to) const {
+      return payload.size() + header_bytes(to);
+    }
   };
 
   Port(bool compress, std::size_t senders) : compress_(compress), framer_(senders) {}
 
   void set_keys(const keys::Keys& keys) { framer_.set_keys(keys); }
-  /// From now on, what would pass so many bytes per second is withheld.
-  void set_limit(double limit) { allowance_.emplace(limit); }
-  void begin_tick(Time now) {
-    if (allowance_) allowance_->refill(now);
-  }
-  [[nodiscard]] std::uint64_t refused_bytes() const { return refused_bytes_; }
+  [[nodiscard]] Pacer& pacer() { return pacer_; }
+  [[nodiscard]] const Pacer& pacer() const { return pacer_; }
 
   /// As Framer::read(), with the body expanded. A bad one is counted as dropped.
-  [[nodiscard]] std::optional<Framer::Frame> read(std::string_view payload, std::uint32_t own_key);
+  [[nodiscard]] std::optional<Framer::Frame> read(Time arrived, const Address& from,
+                                                  std::string_view payload, std::uint32_t own_key);
 
   [[nodiscard]] Encoded encode(Header header, std::string_view body, std::uint32_t receiver_key);
   void emit(const Address& to, const Address& from, Encoded encoded, const Body& body);
@@ -55,7 +54,9 @@ class Port {
 
   /// The largest body that the next datagram can have.
   [[nodiscard]] std::size_t room() const { return kMaxPayloadBytes - framer_.overhead(); }
-  [[nodiscard]] std::size_t overhead() const { return kIpUdpHeaderBytes + framer_.overhead(); }
+  [[nodiscard]] std::size_t overhead(const Address& to) const {
+    return header_bytes(to) + framer_.overhead();
+  }
   [[nodiscard]] Counters& counters() { return counters_; }
   [[nodiscard]] const Counters& counters() const { return counters_; }
 
@@ -66,8 +67,7 @@ class Port {
   Framer framer_;
   std::vector<Datagram> outbox_;
   Counters counters_;
-  std::optional<Allowance> allowance_;
-  std::uint64_t refused_bytes_ = 0;
+  Pacer pacer_;
 };
 
 }  // namespace earshot::link

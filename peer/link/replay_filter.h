@@ -1,54 +1,43 @@
 #pragma once
 
-#include <algorithm>
-#include <array>
+#include <cstdint>
 #include <vector>
 
+#include "common/base/time.h"
 #include "peer/link/tag_map.h"
 
 namespace earshot::link {
 
 /// Lets each numbered datagram of a sender pass once. A sender counts all that it sends, so one
-/// receiver sees numbers with gaps of any size, and remembers the highest few.
+/// receiver sees numbers with gaps of any size, and remembers those of the last few seconds.
 class ReplayFilter {
  public:
-  /// A datagram that so many later ones have overtaken counts as a replay.
-  static constexpr std::size_t kWindow = 12;
+  /// A datagram counts as a replay if a later one came over this long before it,
+  static constexpr Duration kWindow = std::chrono::seconds(2);
+  /// or if so many later ones did.
+  static constexpr std::size_t kMostOvertaking = 4096;
 
   /// Beyond so many senders, the half that has been silent longest is forgotten.
   explicit ReplayFilter(std::size_t senders) : limit_(senders), senders_(senders) {}
 
   /// Numbers start at 1.
-  [[nodiscard]] bool admit(Tag tag, std::uint64_t number) {
-    if (senders_.size() == limit_ && senders_.find(tag) == nullptr) forget_half();
-    Sender& sender = *senders_.find_or_add(tag);
-    auto& highest = sender.highest;
-    auto* const place = std::ranges::lower_bound(highest, number);
-    if (place == highest.begin() || (place != highest.end() && *place == number)) return false;
-    *std::move(highest.begin() + 1, place, highest.begin()) = number;
-    sender.last_admitted = ++admitted_;
-    return true;
-  }
+  [[nodiscard]] bool admit(Tag tag, std::uint64_t number, Time now);
 
  private:
   struct Sender {
     Tag tag{};
-    std::uint64_t last_admitted = 0;
-    std::array<std::uint64_t, kWindow> highest{};  // Rising.
+    Time heard;
+    std::uint64_t floor = 0;           // Nothing up to here passes.
+    std::uint64_t next_floor = 0;      // The highest at the last sweep.
+    std::vector<std::uint64_t> above;  // Rising.
   };
 
-  void forget_half() {
-    std::vector<std::uint64_t> ages;
-    ages.reserve(senders_.size());
-    for (const Sender& sender : senders_) ages.push_back(sender.last_admitted);
-    const auto middle = ages.begin() + std::ssize(ages) / 2;
-    std::ranges::nth_element(ages, middle);
-    senders_.erase_if([&](const Sender& sender) { return sender.last_admitted <= *middle; });
-  }
+  void sweep();
+  void forget_half();
 
   std::size_t limit_;
   TagMap<Sender> senders_;
-  std::uint64_t admitted_ = 0;
+  Time swept_ = kLongAgo;
 };
 
 }  // namespace earshot::link

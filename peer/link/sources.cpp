@@ -31,6 +31,9 @@ constexpr std::array<Limit, 8> kLimits{{{4000, 4000},
 constexpr Duration kProvenLife = 60s;
 constexpr Duration kUnprovenLife = 30s;
 constexpr std::size_t kMostCredit = 16384;
+// If a few large datagrams are lost, there must still be a way to get the proof.
+constexpr std::size_t kSmallDatagram = 400;
+constexpr std::size_t kKeptForChallenges = 800;
 
 }  // namespace
 
@@ -131,8 +134,9 @@ bool Sources::charge(Source& source, Quota quota, Time now, std::size_t amount) 
 bool Sources::pay_for(Source& to, std::size_t bytes, Time now) {
   to.touched = std::max(to.touched, now);
   if (to.is_proven()) return true;
+  const std::size_t needed = bytes + (bytes > kSmallDatagram ? kKeptForChallenges : 0);
   // Only what is used counts against the sponsor, and only once that has proven itself.
-  if (to.credit < bytes && to.told_of > to.granted + kUnprovenLife) {
+  if (to.credit < needed && to.told_of > to.granted + kUnprovenLife) {
     Source* sponsor = find(to.sponsor.address);
     // A new neighbour has had no time for its proof, so the one that introduced it stands in.
     if (sponsor != nullptr && !sponsor->is_proven()) sponsor = find(sponsor->sponsor.address);
@@ -142,7 +146,7 @@ bool Sources::pay_for(Source& to, std::size_t bytes, Time now) {
       to.granted = now;
     }
   }
-  if (to.credit < bytes) return false;
+  if (to.credit < needed) return false;
   to.credit -= static_cast<std::uint32_t>(bytes);
   return true;
 }

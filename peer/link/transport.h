@@ -10,6 +10,7 @@
 #include "peer/link/link.h"
 #include "peer/link/nat.h"
 #include "peer/link/port.h"
+#include "peer/link/priority.h"
 #include "peer/link/sources.h"
 #include "proto/wire.pb.h"
 
@@ -97,6 +98,7 @@ class Transport {
   void keep_directions(Tag peer);
   /// For links that do not talk in every tick: the longest that they are silent.
   void allow_pauses(Duration longest) { pause_ = std::max(longest, quiet_); }
+  void allow_rests(Duration longest) { port_.pacer().allow_rests(longest); }
 
   void prefetch() const {
     links_.prefetch();
@@ -110,9 +112,21 @@ class Transport {
   [[nodiscard]] wire::Packet& draft();
 
   /// Queues a part for the next flush, and returns the bytes it adds on the wire, headers included.
-  /// Parts that share a datagram are merged as Protobuf merges them.
-  std::size_t send(const Endpoint& to, Purpose purpose, const wire::Packet& part);
-  /// Call when telling a peer of another: if that is behind a NAT, says how to reach it.
+  /// Zero if the uplink has no room for it now. Parts that share a datagram are merged as Protobuf
+  /// merges them.
+  std::size_t send(const Endpoint& to, Purpose purpose, const wire::Packet& part,
+                   Priority priority = Priority::kRepair);
+  /// For a sender that chooses what fits before it encodes: sets so many bytes of the uplink aside.
+  [[nodiscard]] bool admit(Priority priority, std::size_t bytes) {
+    return port_.pacer().admit(priority, bytes);
+  }
+  /// As send(), for bytes that admit() has set aside.
+  std::size_t send_admitted(const Endpoint& to, Purpose purpose, const wire::Packet& part);
+  /// What a part for that peer costs beside itself: nothing if it can share a queued datagram.
+  [[nodiscard]] std::size_t datagram_cost(const Endpoint& to) const {
+    return is_sending_to(to.tag) ? 0 : port_.overhead(to.address) + beacon_.size();
+  }
+  /// Call after telling a peer of another: if that is behind a NAT, says how to reach it.
   void give_directions(const Endpoint& to, Tag about);
   /// Asks for the round-trip time to a peer that something was just sent to, if it is due.
   void measure(Tag peer);
@@ -121,6 +135,8 @@ class Transport {
   /// Sends at once to whoever has the address, and again if they want a proof. It is not limited,
   /// so the address is the user's, or the caller keeps count.
   void ask(const Address& to, const wire::Packet& packet, Purpose purpose = Purpose::kOverlay);
+  /// Whether one of the addresses that were asked is this peer's own.
+  [[nodiscard]] bool has_reached_itself() const { return has_reached_itself_; }
   /// Whether an open packet comes from where it seems to. If that is not known, it is asked for
   /// again, with a proof.
   [[nodiscard]] bool insist_on_proof(const Inbound& in);
@@ -133,6 +149,11 @@ class Transport {
 
   [[nodiscard]] const LinkQuality* quality(Tag peer) const;
   [[nodiscard]] bool is_relayed(Tag peer) const;
+  /// Whether nothing can be sent to it for now, since its address has never answered.
+  [[nodiscard]] bool is_barred(const Endpoint& peer) const {
+    const Link* link = links_.find(peer.tag);
+    return link != nullptr && link->is_withheld && !sources_.is_proven(peer.address);
+  }
   /// Whether a datagram is queued for it, which a small part could share.
   [[nodiscard]] bool is_sending_to(Tag peer) const {
     const Link* link = links_.find(peer);
@@ -140,7 +161,10 @@ class Transport {
   }
   /// The mean over all links, which stands in for a link too new to have its own.
   [[nodiscard]] Duration usual_rtt() const { return usual_rtt_.value_or(Duration{}); }
-  [[nodiscard]] double backoff() const { return congestion_.backoff(); }
+  [[nodiscard]] const Pacer& pacer() const { return port_.pacer(); }
+  [[nodiscard]] double backoff() const { return port_.pacer().backoff(); }
+  /// Whether our own uplink has just lost or delayed datagrams, so that silence proves little.
+  [[nodiscard]] bool is_overloaded() const { return congestion_.is_overloaded(); }
   [[nodiscard]] const Nat& nat() const { return nat_; }
   /// The last one since the last call.
   [[nodiscard]] std::optional<Stranger> take_stranger() { return std::exchange(stranger_, {}); }
@@ -149,7 +173,6 @@ class Transport {
 
  private:
   static constexpr Duration kIdleLinkLife = std::chrono::seconds(4);
-  static constexpr Duration kHeldUnit = std::chrono::microseconds(100);
 
   struct Queued {
     Tag to{};
@@ -181,12 +204,14 @@ class Transport {
   // Open packets.
   [[nodiscard]] std::optional<Inbound> receive_open(Inbound in, Source* source);
   void note_stranger(const Framer::Frame& frame, const Inbound& in);
+  void note_echo(const Framer::Frame& frame);
   void put(Question& question);
   void answer(const Inbound& in, Body body, bool asks_again);
   [[nodiscard]] bool may_answer_strangers(Time now);
 
   // Sending.
   [[nodiscard]] Link* link_to(const Endpoint& to);
+  void pace();
   void add_link_fields(Link& link, Body& body, std::size_t room);
   void send_directly(const Endpoint& to, std::uint8_t link_sequence, Body& body, Extras extras);
   void send_bare(const Endpoint& to, Extras extras);
@@ -202,7 +227,6 @@ class Transport {
   Tag self_;
   std::optional<Address> advertise_;
   std::uint32_t world_ = 0;
-  Duration tick_{};
   Duration quiet_{};  // A link that talks every tick has a problem after so long a silence.
   Duration pause_{};  // And any link after so long.
   FindSponsor find_sponsor_;
@@ -217,6 +241,8 @@ class Transport {
   TagMap<Link> links_{kMaxLinks};
   Time swept_ = kLongAgo;
   Time sources_swept_ = kLongAgo;
+  std::size_t two_way_links_ = 0;
+  bool has_reached_itself_ = false;
   bool keeps_all_ = false;
 
   std::vector<Queued> queue_;  // Only the first queued_ are in use; the rest keep their memory.

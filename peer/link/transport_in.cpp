@@ -13,15 +13,11 @@ Transport::Transport(const TransportConfig& config)
       sources_(config.secret, config.most_peers),
       nat_(config.self) {
   port_.set_keys(config.keys);
-  if (config.uplink > 0) {
-    port_.set_limit(config.uplink);
-    congestion_.set_limit(config.uplink);
-  }
+  if (config.uplink > 0) port_.pacer().set_limit(config.uplink);
 }
 
 void Transport::enter_world(std::uint32_t digest, Duration tick) {
   world_ = digest;
-  tick_ = tick;
   pause_ = quiet_ = std::max<Duration>(250ms, tick * 5 / 2);
 }
 
@@ -32,7 +28,7 @@ std::optional<Inbound> Transport::drop() {
 
 std::optional<Inbound> Transport::receive(Time arrived, const Address& from,
                                           std::string_view payload, const Address& local) {
-  const auto frame = port_.read(payload, number_of(self_) ^ world_);
+  const auto frame = port_.read(arrived, from, payload, number_of(self_) ^ world_);
   if (!frame) return std::nullopt;
   const Header& header = frame->header;
   Inbound in{.sender = {header.sender, from},
@@ -42,7 +38,8 @@ std::optional<Inbound> Transport::receive(Time arrived, const Address& from,
              .packet = received_,
              .carrier = {header.sender, from},
              .local = local,
-             .bytes = payload.size() + kIpUdpHeaderBytes};
+             .bytes = payload.size() + header_bytes(from)};
+  if (header.sender == self_ && header.open) note_echo(*frame);
   if (header.sender == self_ || !from.is_known()) return drop();
   if (header.version != kWireVersion) {
     if (header.open) note_stranger(*frame, in);
@@ -139,11 +136,7 @@ void Transport::note_directions(const Inbound& in) {
 std::optional<Inbound> Transport::deliver(Inbound in, Link& link, std::uint8_t link_sequence) {
   link.heard = std::max(link.heard, in.arrived);
   link.quality.note_arrival(link_sequence);
-  link.delay.note_arrival(link_sequence, in.arrived);
-  if (in.packet.ping()) {
-    link.ping_to_answer = link_sequence;
-    link.ping_arrived = in.arrived;
-  }
+  if (in.packet.ping()) link.quality.note_ping_arrival(link_sequence, in.arrived);
   if (in.packet.has_pong()) note_pong(link, in);
   note_directions(in);
   if (const auto advertised = Address::unpack(in.packet.advertised());
@@ -159,16 +152,12 @@ std::optional<Inbound> Transport::deliver(Inbound in, Link& link, std::uint8_t l
 }
 
 void Transport::note_pong(Link& link, const Inbound& in) {
-  const wire::Pong& pong = in.packet.pong();
-  const auto rtt =
-      link.quality.note_pong(pong.link_sequence(), pong.held() * kHeldUnit, in.arrived);
-  if (!rtt) return;
-  usual_rtt_ = usual_rtt_ ? (*usual_rtt_ * 7 + *rtt) / 8 : *rtt;
+  const auto echo = link.quality.note_pong(in.packet.pong(), in.arrived, congestion_.queue());
+  if (!echo) return;
+  usual_rtt_ = usual_rtt_ ? (*usual_rtt_ * 7 + echo->rtt) / 8 : echo->rtt;
   // A relay's own wait would look like a queue.
-  if (link.relayed_since || in.carrier.tag != link.tag) return;
-  const auto excess = link.delay.excess_of(pong.quickest());
-  congestion_.note_report(link.tag, excess.value_or(Duration{}), pong.lost_percent() / 100.0,
-                          in.arrived);
+  if (link.relayed_since || in.carrier.tag != link.tag) return link.quality.forget_quickest();
+  congestion_.note_echo(link.tag, *echo, in.arrived);
 }
 
 bool Transport::allows(const Inbound& in, Quota quota) {

@@ -13,6 +13,7 @@ constexpr Duration kQuestionLife = 10s;
 }  // namespace
 
 void Transport::ask(const Address& to, const wire::Packet& packet, Purpose purpose) {
+  has_reached_itself_ = has_reached_itself_ || to == advertise_;
   auto question = std::ranges::find(questions_, to, &Question::to);
   if (question == questions_.end()) {
     std::erase_if(questions_,
@@ -86,7 +87,9 @@ void Transport::answer(const Inbound& in, Body body, bool asks_again) {
   }
   fields_.AppendToString(&body.bytes);
   Port::Encoded encoded = port_.encode({.sender = self_, .open = true}, body.bytes, 0);
-  if (in.is_proven || encoded.on_the_wire() <= Sources::kAmplification * in.bytes) {
+  if (in.is_proven ||
+      encoded.on_the_wire(in.carrier.address) <= Sources::kAmplification * in.bytes) {
+    if (!admit(Priority::kRepair, encoded.on_the_wire(in.carrier.address))) return;
     port_.emit(in.carrier.address, in.local, std::move(encoded), body);
   } else if (!asks_again) {
     answer(in, {}, /*asks_again=*/true);
@@ -104,10 +107,19 @@ void Transport::broadcast(std::span<const Address> to, const wire::Packet& packe
   const Port::Encoded encoded = port_.encode({.sender = self_, .open = true}, body.bytes, 0);
   for (const Address& address : to) {
     Source* source = sources_.find(address);
-    if (source != nullptr && sources_.pay_for(*source, encoded.on_the_wire(), now_)) {
+    if (source != nullptr && sources_.pay_for(*source, encoded.on_the_wire(address), now_)) {
       port_.emit(address, source->local, encoded, body);
     }
   }
+}
+
+// Nobody else can make the challenge of our own knock.
+void Transport::note_echo(const Framer::Frame& frame) {
+  if (!received_.ParseFromArray(frame.body.data(), static_cast<int>(frame.body.size()))) return;
+  has_reached_itself_ =
+      has_reached_itself_ || std::ranges::any_of(questions_, [&](const Question& question) {
+        return question.is_knock && received_.challenge() == sources_.cookie_for(question.to);
+      });
 }
 
 // In every version, an open datagram without a body says: "this is the version that I speak".

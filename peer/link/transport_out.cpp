@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "common/base/random.h"
 #include "peer/link/transport.h"
 
 namespace earshot::link {
@@ -11,16 +12,26 @@ using namespace std::chrono_literals;
 constexpr std::size_t kMaxBeaconBytes = 11;
 constexpr std::size_t kMaxBodyBytes = kMaxBeaconBytes + kMaxPartBytes;
 constexpr int kAdvertiseRepeats = 3;
+constexpr double kTellingBackoff = 0.05;
 
 }  // namespace
 
 void Transport::begin_tick(Time now, std::optional<std::uint64_t> beacon) {
   now_ = now;
-  congestion_.tick(now, counters().sent_bytes + port_.refused_bytes());
-  port_.begin_tick(now);
+  pace();
   fields_.Clear();
   if (beacon) fields_.set_beacon(*beacon);
   fields_.SerializeToString(&beacon_);
+}
+
+void Transport::pace() {
+  congestion_.tick(now_, counters().sent_bytes, two_way_links_,
+                   pacer().is_short() || backoff() > kTellingBackoff);
+  if (congestion_.take_change_of_way()) {
+    for (Link& link : links_) link.quality.forget_quickest();
+  }
+  port_.pacer().set_capacity(congestion_.capacity());
+  port_.pacer().begin_tick(now_);
 }
 
 wire::Packet& Transport::draft() {
@@ -39,7 +50,14 @@ Link* Transport::link_to(const Endpoint& to) {
   return link;
 }
 
-std::size_t Transport::send(const Endpoint& to, Purpose purpose, const wire::Packet& part) {
+std::size_t Transport::send(const Endpoint& to, Purpose purpose, const wire::Packet& part,
+                            Priority priority) {
+  if (pacer().rate() && !admit(priority, part.ByteSizeLong() + datagram_cost(to))) return 0;
+  return send_admitted(to, purpose, part);
+}
+
+std::size_t Transport::send_admitted(const Endpoint& to, Purpose purpose,
+                                     const wire::Packet& part) {
   const std::size_t size = part.ByteSizeLong();
   if (size > kMaxPartBytes) throw std::logic_error("a part is too large for a datagram");
   Link* link = link_to(to);
@@ -54,7 +72,7 @@ std::size_t Transport::send(const Endpoint& to, Purpose purpose, const wire::Pac
     fresh.body.shares = {};
     fresh.body.count_as(purpose, beacon_.size());
     link->filling = static_cast<std::uint32_t>(queued_);
-    added += port_.overhead() + beacon_.size();
+    added += port_.overhead(link->address) + beacon_.size();
   }
   Body& body = queue_[link->filling - 1].body;
   const std::size_t start = body.bytes.size();
@@ -66,10 +84,10 @@ std::size_t Transport::send(const Endpoint& to, Purpose purpose, const wire::Pac
 
 void Transport::give_directions(const Endpoint& to, Tag about) {
   const Directions* directions = nat_.find(about);
-  if (directions == nullptr) return;
+  if (directions == nullptr || !is_sending_to(to.tag)) return;
   fields_.Clear();
   directions->write(*fields_.add_directions());
-  send(to, Purpose::kOverlay, fields_);
+  send(to, Purpose::kOverlay, fields_, Priority::kKeepAlive);
 }
 
 void Transport::measure(Tag peer) {
@@ -81,23 +99,20 @@ void Transport::measure(Tag peer) {
 void Transport::add_link_fields(Link& link, Body& body, std::size_t room) {
   const bool tells =
       (advertise_ || nat_.own()) && (link.ping_due || link.times_advertised < kAdvertiseRepeats);
-  if (!tells && !link.ping_due && !link.ping_to_answer) return;
+  if (!tells && !link.ping_due && !link.quality.owes_pong()) return;
   fields_.Clear();
   if (tells && advertise_) fields_.set_advertised(advertise_->pack());
   if (tells && nat_.own()) nat_.own()->write(*fields_.add_directions());
   fields_.set_ping(link.ping_due);
-  if (link.ping_to_answer) {
-    const Duration held = std::clamp(now_ - link.ping_arrived, Duration{}, kIdleLinkLife);
-    fields_.mutable_pong()->set_link_sequence(*link.ping_to_answer);
-    fields_.mutable_pong()->set_held(static_cast<std::uint32_t>(held / kHeldUnit));
-    fields_.mutable_pong()->set_quickest(link.delay.report(tick_));
-    fields_.mutable_pong()->set_lost_percent(link.quality.take_lost_percent());
-  }
+  if (link.quality.owes_pong()) link.quality.write_pong(now_, *fields_.mutable_pong());
   if (body.bytes.size() + fields_.ByteSizeLong() > room) return;
   fields_.AppendToString(&body.bytes);
   if (tells && link.times_advertised < kAdvertiseRepeats) ++link.times_advertised;
-  if (std::exchange(link.ping_due, false)) link.quality.note_ping(link.next_sequence, now_);
-  link.ping_to_answer.reset();
+  if (std::exchange(link.ping_due, false)) {
+    link.quality.note_ping(
+        now_, counters().sent_bytes + port_.overhead(link.address) + body.bytes.size());
+  }
+  link.quality.note_pong_sent();
 }
 
 void Transport::send_directly(const Endpoint& to, std::uint8_t link_sequence, Body& body,
@@ -128,7 +143,7 @@ void Transport::send_directly(const Endpoint& to, std::uint8_t link_sequence, Bo
 
   Port::Encoded encoded =
       port_.encode({self_, link_sequence}, body.bytes, number_of(to.tag) ^ world_);
-  const bool is_paid = sources_.pay_for(*source, encoded.on_the_wire(), now_);
+  const bool is_paid = sources_.pay_for(*source, encoded.on_the_wire(to.address), now_);
   if (is_paid) {
     port_.emit(to.address, source->local, std::move(encoded), body);
   } else {
@@ -153,13 +168,11 @@ void Transport::flush() {
     send_bare(*anchor, {.wants_observed = true});
   }
   const std::span<Queued> queued = std::span(queue_).first(queued_);
-  // A full queue drops what comes last.
-  if (backoff() > 0) {
-    std::ranges::stable_partition(queued, [](const Queued& one) {
-      return one.body.shares[static_cast<std::size_t>(Purpose::kOverlay)] > 0;
-    });
-  }
-  for (Queued& one : queued) dispatch(one);
+  // On a slow line, a link that always had the same place would take its wait for its way.
+  const std::size_t first =
+      congestion_.capacity() ? mix_bits(counters().sent_datagrams) % (queued_ + 1) : 0;
+  for (Queued& one : queued.subspan(first)) dispatch(one);
+  for (Queued& one : queued.first(first)) dispatch(one);
   for (const Endpoint& creditor : creditors_) {
     const Source* source = sources_.find(creditor.address);
     if (source != nullptr && source->is_owed()) send_bare(creditor, {});
@@ -177,6 +190,9 @@ void Transport::sweep() {
   links_.erase_if([&](const Link& link) {
     return now_ - std::max({link.heard, link.heard_directly, link.used}) > kIdleLinkLife;
   });
+  two_way_links_ = static_cast<std::size_t>(std::ranges::count_if(links_, [&](const Link& link) {
+    return link.quality.rtt() && !link.relayed_since && now_ - link.heard < kIdleLinkLife / 2;
+  }));
   if (now_ - sources_swept_ < 5s) return;
   sources_swept_ = now_;
   for (const Link& link : links_) nat_.keep(link.tag, now_);

@@ -48,17 +48,19 @@ void Transport::dispatch(Queued& queued) {
   }
   const std::optional<Endpoint> relay = choose_relay(link);
   add_link_fields(link, queued.body, relay ? kMaxWrappedBytes : port_.room());
-  const std::uint8_t sequence = link.next_sequence++;
-  link.delay.note_departure(sequence, now_);
+  const std::uint8_t sequence = link.quality.next_sequence();
   if (!relay) {
     link.relayed_since.reset();
     const bool is_behind_nat = nat_.find(link.tag) != nullptr;
-    return send_directly(
-        {link.tag, link.address}, sequence, queued.body,
-        {.challenge = is_behind_nat && now_ - link.heard_directly > kOneWayCheck,
-         .wants_observed = !is_behind_nat && !advertise_ && nat_.wants_observer(now_)});
+    const std::uint64_t withheld = counters().withheld_datagrams;
+    send_directly({link.tag, link.address}, sequence, queued.body,
+                  {.challenge = is_behind_nat && now_ - link.heard_directly > kOneWayCheck,
+                   .wants_observed = !is_behind_nat && !advertise_ && nat_.wants_observer(now_)});
+    link.is_withheld = counters().withheld_datagrams != withheld;
+    return;
   }
 
+  link.is_withheld = false;
   if (!link.relayed_since) link.next_probe = *(link.relayed_since = now_);
   probe(link);
   fields_.Clear();
@@ -135,6 +137,11 @@ void Transport::pass_on(const Inbound& in, Source& source) {
   if (fields_.ByteSizeLong() > port_.room()) envelope.clear_address();
   Body body{fields_.SerializeAsString()};
   body.count_as(Purpose::kForwardedRecords, envelope.packet().size());
+  // It may hold anything, keep-alives too, and its sender has no other way.
+  if (!admit(Priority::kNear, port_.overhead(onward->address) + body.bytes.size())) {
+    ++port_.counters().withheld_datagrams;
+    return;
+  }
   ++port_.counters().relayed_datagrams;
   send_directly({onward->tag, onward->address}, 0, body, {});
 }

@@ -1,12 +1,18 @@
 #include "peer/node/doorway.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace earshot {
 
 namespace {
 
+using namespace std::chrono_literals;
+
 constexpr std::size_t kKnockPadding = 160;
+// Time for a few knocks each way, in case some are lost.
+constexpr Duration kWaitBeforeStarting = 2s;
+constexpr Duration kEagerKnockPeriod = 400ms;
 
 }  // namespace
 
@@ -22,7 +28,7 @@ std::uint32_t world_digest(const Settings& settings) {
 void send_welcome(link::Transport& transport, const link::Inbound& knock,
                   const Settings& settings) {
   wire::Packet packet;
-  for (const auto& [name, value] : world_settings(settings)) {
+  for (const auto& [name, value] : settings_for_joiners(settings)) {
     wire::Welcome::Setting& setting = *packet.mutable_welcome()->add_settings();
     setting.set_name(name);
     setting.set_value(value);
@@ -31,14 +37,20 @@ void send_welcome(link::Transport& transport, const link::Inbound& knock,
 }
 
 void Doorway::set_entry_points(std::vector<link::Address> addresses) {
+  entry_points_ = addresses;
   book_.set_entry_points(std::move(addresses));
 }
 
 void Doorway::tick(Time now) {
   transport_.begin_tick(now, std::nullopt);
-  for (const link::Address& address : book_.due(now, overlay::AddressBook::Need::kJoining)) {
+  const bool is_own_entry_point = transport_.has_reached_itself();
+  if (is_own_entry_point && !found_self_) found_self_ = now;
+  std::vector<link::Address> due = book_.due(now, overlay::AddressBook::Need::kJoining);
+  if (is_own_entry_point && now - knocked_ >= kEagerKnockPeriod) due = entry_points_;
+  for (const link::Address& address : due) {
+    knocked_ = now;
     wire::Packet packet;
-    packet.mutable_knock();
+    packet.mutable_knock()->set_may_start_world(is_own_entry_point);
     // A welcome may be only three times as large, or it takes another round trip. Zeros would
     // shrink.
     Random noise(0);
@@ -47,6 +59,17 @@ void Doorway::tick(Time now) {
     }
     transport_.ask(address, packet);
   }
+}
+
+void Doorway::note_knock(const link::Inbound& in) {
+  if (in.packet.knock().may_start_world() && in.sender.tag < transport_.self() &&
+      std::ranges::count(entry_points_, in.carrier.address) > 0) {
+    outranked_ = in.arrived;
+  }
+}
+
+bool Doorway::is_time_to_start_world(Time now) const {
+  return found_self_ && now - std::max(*found_self_, outranked_) >= kWaitBeforeStarting;
 }
 
 std::optional<SettingTexts> Doorway::read_welcome(const link::Inbound& in) {

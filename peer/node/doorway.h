@@ -18,6 +18,8 @@ namespace earshot {
 void send_welcome(link::Transport& transport, const link::Inbound& knock, const Settings& settings);
 
 /// The first step of a join: asking the entry points for the world's settings until one answers.
+/// Peers that are among their own entry points may all be waiting for each other. Then the one with
+/// the lowest tag starts the world.
 class Doorway {
  public:
   Doorway(link::Transport& transport, Random random)
@@ -25,6 +27,9 @@ class Doorway {
 
   void set_entry_points(std::vector<link::Address> addresses);
   void tick(Time now);
+  /// Another peer asks us for a world that we do not have.
+  void note_knock(const link::Inbound& in);
+  [[nodiscard]] bool is_time_to_start_world(Time now) const;
 
   /// The settings, if the datagram is a welcome.
   [[nodiscard]] static std::optional<SettingTexts> read_welcome(const link::Inbound& in);
@@ -32,6 +37,10 @@ class Doorway {
  private:
   link::Transport& transport_;
   overlay::AddressBook book_;
+  std::vector<link::Address> entry_points_;
+  std::optional<Time> found_self_;
+  Time knocked_ = kLongAgo;
+  Time outranked_ = kLongAgo;
 };
 
 }  // namespace earshot

@@ -18,6 +18,7 @@ struct Event {
     kIsolated,
     kMessage,
     kUndelivered,
+    kMissed,
     kDoor,
     kObjectEnter,
     kObjectUpdate,
@@ -25,8 +26,8 @@ struct Event {
   };
 
   Kind kind = Kind::kJoined;
-  SeenPeer peer;  // For kLeave, only its id.
-  talk::Message message;
+  SeenPeer peer;          // For kLeave, only its id.
+  talk::Message message;  // For kMissed, only its peer.
   SeenDoor door;
   objects::Object object;
 };

@@ -5,6 +5,15 @@
 namespace earshot {
 namespace {
 
+using namespace std::chrono_literals;
+
+// An outage may have begun so long before it shows.
+constexpr Duration kUnnoticedOutage = 6s;
+// A tombstone that comes so soon after a return is from the outage before it.
+constexpr Duration kLateBurial = 10s;
+constexpr Duration kLongestJump = 5s;
+constexpr int kDisownedTicks = 4;
+
 // The layers below know only radii. A filter that reaches past the AOI needs casts that go as far.
 Settings with_extent(Settings settings) {
   settings.max_aoi = visibility::extent_of(settings).of(settings.max_aoi);
@@ -21,17 +30,18 @@ Layers::Layers(const Settings& settings, link::Transport& transport, cast::Avata
       caster_(world_, transport, overlay_, avatar),
       interest_(world_, transport, overlay_, caster_),
       extent_(visibility::extent_of(settings)),
-      doors_(settings.map.get(), transport, overlay_),
+      doors_(settings.map.get(), transport, overlay_, starts_world),
       doors_reported_(doors_.open()),
       lookout_(world_, caster_.roster()),
       sight_(world_, caster_.roster(), lookout_, avatar.card().id, caster_.route().longest_gap()),
-      talk_(world_, transport, overlay_, caster_, avatar.card().id,
-            [this](link::Tag tag) { return sight_.sees(tag); }),
+      talk_(world_, transport, overlay_, caster_, avatar,
+            [this](link::Tag tag) { return sight_.seen_since(tag); }),
+      namesakes_(world_, transport, overlay_.contacts(), avatar.card()),
       avatar_(avatar),
       // From a random number, so that wrapping is an everyday event and FiboCast's peaks are
       // spread.
-      own_{{}, world_.wrap(random.next())},
-      was_placed_(starts_world) {
+      own_{.last = {{}, world_.wrap(random.next())}},
+      was_in_world_(starts_world) {
   if (settings.aoi_route == AoiRoute::kAll) transport.keep_all();
   if (world_.has_tracks()) {
     tracking_ = std::make_unique<track::Tracking>(world_, transport, overlay_, caster_, avatar,
@@ -56,6 +66,7 @@ bool Layers::handle(const link::Inbound& in) {
       in.packet.has_beacon() ? world_.decode_beacon(in.packet.beacon()) : std::nullopt;
   if (!beacon) return false;
   if (!in.open) {
+    namesakes_.handle(in);
     return overlay_.handle(in, *beacon) &&
            (tracking_ ? tracking_->handle(in, *beacon)
                       : caster_.handle(in, *beacon) && interest_.handle(in, *beacon)) &&
@@ -72,76 +83,106 @@ void Layers::prefetch() {
   if (tracking_) tracking_->prefetch();
 }
 
-bool Layers::advance(Time now, const Intent& intent) {
-  const overlay::Beacon before = own_;
+Layers::Step Layers::advance(Time now, const Intent& intent) {
+  follow_doors(now);
+  const Point before = own_.last.position;
   // Numbers count time, not calls, so that others can tell speed from them across missed ticks.
   const Duration elapsed = now - last_tick_.value_or(now);
   const auto ticks = std::clamp<std::int64_t>((elapsed + world_.tick() / 4) / world_.tick(), 1, 64);
-  own_ = {world_.to_point(intent.position),
-          world_.wrap(before.sequence + static_cast<std::uint64_t>(ticks))};
-  const bool jumped = last_tick_ && before.position != own_.position &&
-                      (intent.teleport ||
-                       world_.is_teleport(before.position, own_.position, static_cast<int>(ticks)));
+  const overlay::Beacon own{world_.to_point(intent.position),
+                            world_.wrap(own_.last.sequence + static_cast<std::uint64_t>(ticks))};
+  if (!last_tick_) own_.last.position = own.position;
+  const float pace = own_.pace;
+  const bool is_flagged = intent.teleport && own_.last.position != own.position;
+  Step step{own_.advance(world_, own, static_cast<int>(ticks), now) || is_flagged};
+  if (is_flagged) own_.pace = pace;
   last_tick_ = now;
 
   // After a short jump the usual upkeep is enough, and the next record reaches the same peers.
   const std::int64_t short_jump = world_.to_steps(intent.aoi) / 4;
-  const bool jumped_far =
-      jumped && squared_distance(before.position, own_.position) > short_jump * short_jump;
-  if (jumped_far) {
+  step.jumped_far = step.jumped && squared_distance(before, own.position) > short_jump * short_jump;
+  if (step.jumped_far) {
     overlay_.note_teleport();
     interest_.note_teleport();
-    if (!tracking_) caster_.announce_departure(before.position, own_);
+    if (!tracking_) caster_.announce_departure(before, own);
   }
-  transport_.begin_tick(now, world_.encode(own_));
+  transport_.begin_tick(now, world_.encode(own));
   if (tracking_) {
-    tracking_->begin_tick(now, {own_, intent.position * (1 / world_.settings().precision),
-                                world_.to_steps(extent_.of(intent.aoi)), jumped});
+    tracking_->begin_tick(now, {own, intent.position * (1 / world_.settings().precision),
+                                world_.to_steps(extent_.of(intent.aoi)), step.jumped});
   }
-  overlay_.begin_tick(now, own_);
+  overlay_.begin_tick(now, own);
   if (!tracking_) caster_.begin_tick(now);
-  return jumped_far;
+  judge_presence(now, elapsed, step.jumped_far);
+  return step;
+}
+
+void Layers::follow_doors(Time now) {
+  if (!world_.settings().map || world_.open_doors() == doors_.open()) return;
+  world_.set_open_doors(doors_.open());
+  for (cast::Known& known : caster_.roster().all()) known.motion.confine(world_, now);
+  if (tracking_) tracking_->note_doors(now);
+}
+
+void Layers::judge_presence(Time now, Duration stall, bool has_jumped_far) {
+  const bool was_buried =
+      tracking_ && tracking_->take_burial() && now - entered_world_ > kLateBurial;
+  const Duration silence = tracking_ ? tracking_->silence() : caster_.roster().timeout();
+  // We may go on hearing those who have long stopped hearing us.
+  if (overlay_.is_placed() || has_jumped_far)
+    placed_ = std::max(placed_, has_jumped_far ? now + kLongestJump : now);
+  const bool is_disowned = now - placed_ > world_.tick() * kDisownedTicks + transport_.usual_rtt() +
+                                               transport_.pacer().rest() * 3;
+  if (is_in_world_ &&
+      (!overlay_.has_neighbours() || was_buried || is_disowned || stall > silence)) {
+    is_in_world_ = false;
+    outage_began_ = now - stall - kUnnoticedOutage;
+    doors_.note_outage();
+  } else if (!is_in_world_ && overlay_.is_placed() && doors_.is_current()) {
+    is_in_world_ = was_in_world_ = true;
+    if (std::exchange(outage_began_, std::nullopt)) entered_world_ = now;
+  }
 }
 
 void Layers::tick(Time now, const Intent& intent, std::vector<Event>* events) {
-  const bool jumped_far = advance(now, intent);
+  const Step step = advance(now, intent);
   const std::int32_t aoi = world_.to_steps(extent_.of(intent.aoi));
-  lookout_.look(now, own_, intent.aoi, aoi, doors_.open());
-  avatar_.set_said(talk_.announcement(now, own_.sequence));
+  lookout_.look(now, own_.last, intent.aoi, aoi, doors_.open());
   if (tracking_) {
     audience_ = &tracking_->audience();
   } else {
     send_records(now, aoi);
   }
-  talk_.tick(now, *audience_, messages_);
-  report_messages(Event::Kind::kUndelivered, events);
+  if (outage_began_) talk_.hearer().note_outage(*outage_began_, now);
+  talk_.tick(now, {own_.last.position, intent.aoi, aoi, step.jumped}, step.jumped_far, *audience_,
+             undelivered_);
+  report_doors(events);
+  // Last words come before their speaker leaves the view, and first words after it enters.
+  deliver(now, events);
   overlay_.end_tick();
   if (!tracking_) interest_.end_tick();
-  doors_.tick();
+  doors_.tick(now);
+  if (is_in_world_) namesakes_.tick(now);
   const Area area{intent.position, extent_.of(intent.aoi), world_.settings().aoi_shape};
-  if (objects_) objects_->tick(now, area, jumped_far);
+  if (objects_) objects_->tick(now, area, step.jumped_far);
   caster_.parcels().tick(now);
   if (tracking_) tracking_->end_tick();
   transport_.flush();
 
-  report_doors(events);
   if (objects_) {
     object_sight_.update(
         objects_->replica(), [&](Vec2 at) { return area.contains(at) && lookout_.passes(at); },
         events);
   }
-  // Last words come before their speaker leaves the view, and first words after it enters.
-  talk_.deliver(messages_);
-  report_messages(Event::Kind::kMessage, events);
-  was_placed_ = was_placed_ || overlay_.is_placed();
-  if (was_placed_) sight_.update(now, own_.position, aoi, events);
-  talk_.deliver(messages_);
-  report_messages(Event::Kind::kMessage, events);
+  if (!was_in_world_) return;
+  sight_.update(now, own_.last.position, aoi, events);
+  for (const talk::Parting& parting : sight_.partings()) talk_.hearer().note_parting(parting);
+  deliver(now, events);
 }
 
 void Layers::send_records(Time now, std::int32_t aoi) {
-  audience_ = &interest_.choose_audience(now, own_, aoi);
-  caster_.cast(own_, *audience_);
+  audience_ = &interest_.choose_audience(now, own_.last, aoi);
+  caster_.cast(own_.last, *audience_);
   caster_.want(lookout_.wanted());
   caster_.end_tick();
 }
@@ -157,20 +198,30 @@ void Layers::report_doors(std::vector<Event>* events) {
   doors_reported_ = doors_.open();
 }
 
-void Layers::report_messages(Event::Kind kind, std::vector<Event>* events) {
-  for (talk::Message& message : messages_) {
-    if (events != nullptr) events->push_back({.kind = kind, .message = std::move(message)});
+void Layers::deliver(Time now, std::vector<Event>* events) {
+  for (talk::Message& message : std::exchange(undelivered_, {})) {
+    if (events != nullptr)
+      events->push_back({.kind = Event::Kind::kUndelivered, .message = std::move(message)});
   }
-  messages_.clear();
+  talk_.hearer().deliver(deliveries_);
+  for (talk::Delivery& delivery : deliveries_) {
+    if (events == nullptr) break;
+    sight_.report(delivery.from, now, *events);
+    events->push_back({.kind = delivery.is_missed ? Event::Kind::kMissed : Event::Kind::kMessage,
+                       .message = std::move(delivery.message)});
+  }
+  deliveries_.clear();
 }
 
 void Layers::leave(Time now) {
   if (!last_tick_) return;
-  advance(now, {world_.to_units(overlay::to_vector(own_.position)), world_.settings().max_aoi});
+  const Point position = own_.last.position;
+  advance(now, {world_.to_units(overlay::to_vector(position)), world_.settings().max_aoi});
   if (!tracking_) caster_.end_tick();
-  talk_.tick(now, *audience_, messages_);
-  overlay_.router().tick();
-  if (!tracking_) caster_.announce_departure(own_.position, std::nullopt);
+  talk_.tick(now, {position, world_.settings().max_aoi, world_.max_aoi()}, false, *audience_,
+             undelivered_);
+  overlay_.router().tick(now);
+  if (!tracking_) caster_.announce_departure(position, std::nullopt);
   caster_.parcels().tick(now);
   if (tracking_) tracking_->leave();
   overlay_.leave();

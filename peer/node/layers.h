@@ -8,6 +8,7 @@
 #include "peer/cast/caster.h"
 #include "peer/interest/doors.h"
 #include "peer/interest/interest.h"
+#include "peer/node/namesakes.h"
 #include "peer/node/object_sight.h"
 #include "peer/node/sight.h"
 #include "peer/objects/objects.h"
@@ -44,7 +45,13 @@ class Layers {
   [[nodiscard]] const ObjectSight& object_sight() const { return object_sight_; }
 
   [[nodiscard]] overlay::Overlay& overlay() { return overlay_; }
-  [[nodiscard]] talk::Talk& talk() { return talk_; }
+  /// Throws as Talk::say().
+  void say(const talk::Speech& speech, Vec2 position) {
+    talk_.say(speech, world_.to_point(position));
+  }
+  /// Whether the peer has its place in the world, and knows what others take for granted there.
+  [[nodiscard]] bool is_in_world() const { return is_in_world_; }
+  [[nodiscard]] bool has_namesake() const { return namesakes_.has_later_one(); }
   [[nodiscard]] interest::Doors& doors() { return doors_; }
   [[nodiscard]] const cast::Caster& caster() const { return caster_; }
   [[nodiscard]] cast::CastCounters cast_counters() const {
@@ -53,15 +60,21 @@ class Layers {
   [[nodiscard]] const interest::Interest& interest() const { return interest_; }
   [[nodiscard]] const Sight& sight() const { return sight_; }
   [[nodiscard]] std::vector<SeenLink> links() const;
-  [[nodiscard]] std::uint16_t sequence() const { return own_.sequence; }
+  [[nodiscard]] std::uint16_t sequence() const { return own_.last.sequence; }
   [[nodiscard]] std::size_t table_entries() const;
 
  private:
-  /// True if the avatar has jumped far.
-  bool advance(Time now, const Intent& intent);
+  struct Step {
+    bool jumped = false;
+    bool jumped_far = false;
+  };
+
+  Step advance(Time now, const Intent& intent);
+  void follow_doors(Time now);
+  void judge_presence(Time now, Duration stall, bool has_jumped_far);
+  void deliver(Time now, std::vector<Event>* events);
   void send_records(Time now, std::int32_t aoi);
   void report_doors(std::vector<Event>* events);
-  void report_messages(Event::Kind kind, std::vector<Event>* events);
 
   overlay::World world_;
   link::Transport& transport_;
@@ -74,16 +87,22 @@ class Layers {
   interest::Lookout lookout_;
   Sight sight_;
   talk::Talk talk_;
+  Namesakes namesakes_;
   std::unique_ptr<track::Tracking>
       tracking_;  // If set, it does the work of records and of interest.
   std::unique_ptr<objects::Objects> objects_;
   ObjectSight object_sight_;
   cast::Avatar& avatar_;
   const cast::Audience* audience_ = nullptr;  // Of the last tick.
-  std::vector<talk::Message> messages_;
-  overlay::Beacon own_;
+  std::vector<talk::Message> undelivered_;
+  std::vector<talk::Delivery> deliveries_;
+  overlay::Motion own_;
   std::optional<Time> last_tick_;
-  bool was_placed_;  // Ever. Until then the view stays empty, since we could greet nobody in it.
+  bool is_in_world_ = false;
+  bool was_in_world_;  // Ever. Until then the view stays empty, since we could greet nobody in it.
+  Time placed_ = kLongAgo;  // When a neighbour last counted us as one, or should after a jump.
+  Time entered_world_ = kLongAgo;
+  std::optional<Time> outage_began_;
 };
 
 }  // namespace earshot

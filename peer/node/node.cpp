@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -92,6 +93,20 @@ struct Node::Parts {
     if (starts_world) status = Status::kJoined;
   }
 
+  // For a peer whose entry points all wait for a world, as it does.
+  void start_world() {
+    try {
+      enter_world(complete(settings), true);
+    } catch (const InputError& error) {
+      status = Status::kRefused;
+      refusal = error.what();
+      return;
+    }
+    layers->overlay().note_rivals();
+    has_started_world = true;
+    if (keeps_events) events.push_back({Event::Kind::kJoined});
+  }
+
   bool handle(const link::Inbound& in) {
     if (const auto world = Doorway::read_welcome(in)) {
       try {
@@ -105,6 +120,7 @@ struct Node::Parts {
     }
     if (in.open && in.packet.has_knock() && in.packet.knock().world() == 0) {
       if (layers) send_welcome(transport, in, settings);
+      if (!layers) doorway.note_knock(in);
       return true;
     }
     return layers && layers->handle(in);
@@ -126,13 +142,15 @@ struct Node::Parts {
   }
 
   void update_status(std::ptrdiff_t first_event) {
-    const overlay::Overlay& overlay = layers->overlay();
-    const bool linked = was_linked ? overlay.has_neighbours() : overlay.is_placed();
+    const bool linked = layers->is_in_world();
     if (std::exchange(was_linked, linked) == linked) return;
     const Status before = std::exchange(status, linked ? Status::kJoined : Status::kIsolated);
     if (!keeps_events || status == before) return;
-    // Before the avatars that enter with it, and after those that leave.
-    if (linked) events.insert(events.begin() + first_event, {Event::Kind::kJoined});
+    // After the doors, before the avatars that enter with it, and after those that leave.
+    const auto after_doors =
+        std::find_if(events.begin() + first_event, events.end(),
+                     [](const Event& event) { return event.kind != Event::Kind::kDoor; });
+    if (linked) events.insert(after_doors, {Event::Kind::kJoined});
     if (!linked) events.push_back({Event::Kind::kIsolated});
   }
 
@@ -154,6 +172,7 @@ struct Node::Parts {
   bool teleport = false;
   Status status = Status::kJoining;
   bool was_linked = false;
+  bool has_started_world = false;  // Although it has entry points.
   std::string refusal;
   std::optional<link::Stranger> other_version;
   bool keeps_events = false;
@@ -202,6 +221,7 @@ void Node::tick(Time now) {
   if (parts.is_over()) return;
   if (!parts.layers) {
     parts.doorway.tick(now);
+    if (parts.doorway.is_time_to_start_world(now)) parts.start_world();
     return;
   }
   if (parts.settings.state_bytes > 0) parts.emulate_state();
@@ -288,7 +308,7 @@ void Node::say(const talk::Speech& speech) {
   if (parts_->status == Status::kJoining || parts_->is_over()) {
     throw InputError("nobody can hear this peer: it has not joined a world yet");
   }
-  parts_->layers->talk().say(speech);
+  parts_->layers->say(speech, position());
 }
 
 objects::Ticket Node::change_object(objects::Change change) {
@@ -312,7 +332,9 @@ std::vector<objects::Outcome> Node::take_outcomes() {
 
 Reach Node::reach() const {
   const link::Transport& transport = parts_->transport;
-  Reach reach{.backoff = transport.backoff()};
+  Reach reach{.backoff = transport.backoff(),
+              .has_started_world = parts_->has_started_world,
+              .has_namesake = knows_world() && parts_->layers->has_namesake()};
   if (const auto& own = transport.nat().own()) reach.outside = own->outside;
   if (const auto& stranger = parts_->other_version) {
     reach.stranger = stranger->address;

@@ -27,7 +27,8 @@ struct NodeConfig {
   std::uint64_t life = 0;
   /// Seeds the protocol's random choices. A real peer must not take it from --seed.
   std::uint64_t entropy = 0;
-  /// Without this the node waits for an entry point to tell it the world's settings.
+  /// Without this the node waits for an entry point to tell it the world's settings, unless it is
+  /// one of them itself and none has a world.
   bool starts_world = false;
   std::optional<link::Address> advertise;
   /// As `entropy`, but independent of it, since what is sent gives that away.
@@ -39,6 +40,10 @@ struct NodeConfig {
 struct Reach {
   std::optional<link::Address> outside;  // If it is behind a NAT.
   double backoff = 0;                    // From 0 to 1, as its uplink is overloaded.
+  /// It is one of its own entry points, and none of the others had a world.
+  bool has_started_world = false;
+  /// A live peer with the same id has started after this one.
+  bool has_namesake = false;
   /// The last peer that spoke another version of the wire.
   std::optional<link::Address> stranger;
   unsigned stranger_version = 0;
@@ -66,7 +71,7 @@ class Node {
   enum class Status : std::uint8_t {
     kJoining,   // Has not found its place yet, and did not start the world.
     kJoined,    // Has neighbours, or started the world and never had any.
-    kIsolated,  // Lost all its neighbours, and keeps looking for them.
+    kIsolated,  // Lost all its neighbours, or they gave it up. It keeps looking for them.
     kRefused,   // Its settings contradict the world's: see refusal(). It does nothing more.
     kLeft,
   };
@@ -120,8 +125,9 @@ class Node {
   void set_door(std::string_view name, bool open);
   [[nodiscard]] bool is_door_open(std::string_view name) const;
 
-  /// At most 65,536 bytes. Throws InputError before the world is known, and for an addressee that
-  /// cannot be found. Throws talk::SlowDown while the queue is full.
+  /// For those who can see the avatar where it was last put. At most 65,536 bytes. Throws
+  /// InputError before the world is known, and for an addressee that cannot be found. Throws
+  /// talk::SlowDown while the queue is full.
   void say(const talk::Speech& speech);
 
   /// Asks the world server, whose answer comes from take_outcomes() within 8 seconds. Throws

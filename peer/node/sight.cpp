@@ -21,6 +21,7 @@ Sight::Sight(const overlay::World& world, cast::Roster& roster, const interest::
       overdue_(world.tick() * (longest_gap + kLostTicks)) {}
 
 void Sight::update(Time now, Point position, std::int32_t aoi, std::vector<Event>* events) {
+  partings_.clear();
   const Vec2 here = overlay::to_vector(position);
   const AoiShape shape = world_.settings().aoi_shape;
   for (cast::Known& known : roster_.all()) {
@@ -31,7 +32,7 @@ void Sight::update(Time now, Point position, std::int32_t aoi, std::vector<Event
       enter(known, now, events);
     }
   }
-  for (const link::Tag tag : leaving_) leave(tag, events);
+  for (const link::Tag tag : leaving_) leave(tag, now, here, aoi, events);
   leaving_.clear();
 
   std::size_t marked = 0;
@@ -48,24 +49,48 @@ void Sight::review(Time now, Vec2 position, double aoi, std::vector<Event>* even
   for (std::size_t i = shown_.size(); i-- > 0;) {
     Shown& shown = shown_.begin()[static_cast<std::ptrdiff_t>(i)];
     cast::Known* known = roster_.all().find(shown.tag);
-    if (known == nullptr || (!known->is_shown && !stays(*known, now, position, aoi))) {
-      leave(shown.tag, events);
+    if (known == nullptr || (!known->is_shown && (known->held_version < shown.state_version ||
+                                                  !stays(*known, now, position, aoi)))) {
+      leave(shown.tag, now, position, aoi, events);
       continue;
     }
     known->is_shown = true;
-    if (events == nullptr) continue;
-    if (const Shown next = snapshot(*known, shown.id, shown.life, now); next != shown) {
-      shown = next;
-      events->push_back({Event::Kind::kUpdate, describe(*known, shown.id, now)});
-    }
+    if (events != nullptr) report(shown, *known, now, *events);
   }
 }
 
-void Sight::leave(link::Tag tag, std::vector<Event>* events) {
+void Sight::report(Shown& shown, const cast::Known& known, Time now, std::vector<Event>& events) {
+  if (const Shown next = snapshot(known, shown, now); next != shown) {
+    shown = next;
+    events.push_back({Event::Kind::kUpdate, describe(known, shown.id, now)});
+  }
+}
+
+void Sight::report(link::Tag tag, Time now, std::vector<Event>& events) {
+  Shown* shown = shown_.find(tag);
+  const cast::Known* known = roster_.all().find(tag);
+  if (shown != nullptr && known != nullptr && known->held_version != shown->state_version)
+    report(*shown, *known, now, events);
+}
+
+std::optional<Time> Sight::seen_since(link::Tag tag) const {
+  const Shown* shown = shown_.find(tag);
+  return shown != nullptr ? std::optional(shown->entered) : std::nullopt;
+}
+
+void Sight::leave(link::Tag tag, Time now, Vec2 position, double aoi, std::vector<Event>* events) {
   const Shown* shown = shown_.find(tag);
   if (shown == nullptr) return;  // A later life has just replaced it.
   if (events != nullptr) events->push_back({Event::Kind::kLeave, {.id = shown->id}});
-  if (cast::Known* known = roster_.all().find(tag)) known->is_shown = false;
+  cast::Known* known = roster_.all().find(tag);
+  if (known != nullptr) known->is_shown = false;
+  // Where records have stopped, only the last of them tells whether it was on its way out.
+  const bool has_vanished =
+      known == nullptr || !roster_.is_live(*known, now) ||
+      (!known->motion.is_track && lookout_.lingers(tag) &&
+       aoi_distance(world_.settings().aoi_shape,
+                    overlay::to_vector(known->motion.last.position) - position) <= aoi);
+  partings_.push_back({tag, shown->entered, now, has_vanished});
   tag_of_.erase(shown->id);
   shown_.erase(tag);
 }
@@ -93,7 +118,7 @@ void Sight::enter(cast::Known& known, Time now, std::vector<Event>* events) {
     shown_.erase(place->second);
     place->second = known.tag;
   }
-  *shown_.find_or_add(known.tag) = snapshot(known, card.id, card.life, now);
+  *shown_.find_or_add(known.tag) = snapshot(known, {known.tag, card.id, card.life, now}, now);
   known.is_shown = true;
   known.fresh_records = 1;
   if (is_new) ++enters_;
@@ -103,23 +128,27 @@ void Sight::enter(cast::Known& known, Time now, std::vector<Event>* events) {
   }
 }
 
-Sight::Shown Sight::snapshot(const cast::Known& known, PeerId id, std::uint64_t life,
-                             Time now) const {
-  return {.tag = known.tag,
-          .id = id,
-          .life = life,
-          .position = known.motion.shown(world_, now),
-          .moving = known.motion.velocity != Vec2{},
-          .state_version = known.held_version,
-          .height = known.height,
-          .heading = known.heading};
+Sight::Shown Sight::snapshot(const cast::Known& known, Shown shown, Time now) const {
+  shown.position = known.motion.shown(world_, now);
+  shown.moving = known.motion.velocity_at(now) != Vec2{};
+  shown.state_version = known.held_version;
+  shown.height = known.height;
+  shown.heading = known.heading;
+  return shown;
 }
 
 SeenPeer Sight::describe(const cast::Known& known, PeerId id, Time now) const {
+  const overlay::Motion& motion = known.motion;
+  const Duration age = motion.is_track ? Duration{} : std::max(now - motion.made, Duration{});
+  // A game draws the position plus the velocity times the age, and may do so until the next tick.
+  const Vec2 velocity =
+      motion.is_track
+          ? motion.velocity_at(now)
+          : motion.velocity * std::min(motion.free_seconds / to_seconds(age + world_.tick()), 1.0);
   return {.id = id,
-          .position = world_.to_units(overlay::to_vector(known.motion.shown(world_, now))),
-          .velocity = world_.to_units(known.motion.velocity),
-          .age = known.motion.is_track ? Duration{} : std::max(now - known.motion.made, Duration{}),
+          .position = world_.to_units(overlay::to_vector(motion.shown(world_, now))),
+          .velocity = world_.to_units(velocity),
+          .age = age,
           .height = known.height,
           .heading = known.heading,
           .state = known.state,

@@ -9,6 +9,7 @@
 #include "peer/interest/lookout.h"
 #include "peer/link/tag_map.h"
 #include "peer/node/event.h"
+#include "peer/talk/hearer.h"
 
 namespace earshot {
 
@@ -23,6 +24,12 @@ class Sight {
   /// Appends what changed to `events`, unless that is null.
   void update(Time now, Point position, std::int32_t aoi, std::vector<Event>* events);
 
+  /// Appends an update of that avatar, if it is in view and has changed.
+  void report(link::Tag tag, Time now, std::vector<Event>& events);
+
+  /// Those that the last update() took out of the view.
+  [[nodiscard]] const std::vector<talk::Parting>& partings() const { return partings_; }
+  [[nodiscard]] std::optional<Time> seen_since(link::Tag tag) const;
   [[nodiscard]] std::vector<SeenPeer> peers(Time now) const;
   [[nodiscard]] bool sees(link::Tag tag) const { return shown_.find(tag) != nullptr; }
   [[nodiscard]] std::uint64_t enters() const { return enters_; }
@@ -34,6 +41,7 @@ class Sight {
     link::Tag tag{};
     PeerId id{};
     std::uint64_t life = 0;
+    Time entered;
     // As last reported.
     Point position;
     bool moving = false;
@@ -46,10 +54,10 @@ class Sight {
 
   [[nodiscard]] bool stays(const cast::Known& known, Time now, Vec2 position, double aoi) const;
   void enter(cast::Known& known, Time now, std::vector<Event>* events);
-  void leave(link::Tag tag, std::vector<Event>* events);
+  void leave(link::Tag tag, Time now, Vec2 position, double aoi, std::vector<Event>* events);
+  void report(Shown& shown, const cast::Known& known, Time now, std::vector<Event>& events);
   void review(Time now, Vec2 position, double aoi, std::vector<Event>* events);
-  [[nodiscard]] Shown snapshot(const cast::Known& known, PeerId id, std::uint64_t life,
-                               Time now) const;
+  [[nodiscard]] Shown snapshot(const cast::Known& known, Shown shown, Time now) const;
   [[nodiscard]] SeenPeer describe(const cast::Known& known, PeerId id, Time now) const;
 
   const overlay::World& world_;
@@ -62,6 +70,7 @@ class Sight {
   link::TagMap<Shown> shown_{2 * cast::Roster::kMaxKnown};
   std::unordered_map<PeerId, link::Tag> tag_of_;
   std::vector<link::Tag> leaving_;
+  std::vector<talk::Parting> partings_;
 };
 
 }  // namespace earshot

@@ -22,6 +22,7 @@ constexpr Duration kLongLostAfter = 2min;
 constexpr Duration kCheckPeriod = 10s;
 // Seldom, since a whole world may name the same entry point.
 constexpr Duration kEntryCheckPeriod = 30s;
+constexpr double kSlowdownAtFullBackoff = 6;
 
 }  // namespace
 
@@ -81,8 +82,11 @@ void AddressBook::take_next(const std::vector<link::Address>& list, std::size_t&
 }
 
 // With jitter, so that peers that start or suffer together do not retry together.
+// A knock costs others a lookup, and their uplinks are likely as full as ours.
 Time AddressBook::later(Time now, Duration period) {
-  return now + from_seconds(to_seconds(period) * random_.between(0.5, 1.5));
+  const double slowdown =
+      period < kCheckPeriod ? 1 + kSlowdownAtFullBackoff * transport_.backoff() : 1;
+  return now + from_seconds(to_seconds(period) * slowdown * random_.between(0.5, 1.5));
 }
 
 std::vector<link::Address> AddressBook::due(Time now, Need need) {
@@ -99,7 +103,9 @@ std::vector<link::Address> AddressBook::due(Time now, Need need) {
     next_entry_ = later(now, kFirstJoinRetry * (1 << join_tries_));
     join_tries_ = std::min(join_tries_ + 1, kMostJoinDoublings);
   } else if (now >= next_entry_) {
-    take_next(entry_points_, entry_turn_, knocks);
+    for (std::size_t count = checks_all_entry_points_ ? entry_points_.size() : 1; count > 0;
+         --count)
+      take_next(entry_points_, entry_turn_, knocks);
     next_entry_ = later(now, kEntryCheckPeriod);
   }
   if (now >= next_acquaintance_) {

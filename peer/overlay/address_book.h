@@ -32,6 +32,9 @@ class AddressBook {
 
   void set_entry_points(std::vector<link::Address> addresses);
 
+  /// From now on each check goes to all entry points, and not to one in turn.
+  void check_all_entry_points() { checks_all_entry_points_ = true; }
+
   /// A peer that was alive just now, anywhere in the world.
   void note_acquaintance(const link::Address& address);
 
@@ -73,6 +76,7 @@ class AddressBook {
   std::size_t entry_turn_ = 0;
   std::size_t acquaintance_turn_ = 0;
   std::size_t lost_turn_ = 0;
+  bool checks_all_entry_points_ = false;
   int join_tries_ = 0;
   Time last_loss_ = kLongAgo;
   Time next_entry_ = kLongAgo;

@@ -9,6 +9,9 @@ using namespace std::chrono_literals;
 
 // Long enough that loss alone seldom ends a link, and short enough that views outlast the repair.
 constexpr Duration kLeastSilence = 800ms;
+// With tracks, a peer on a full uplink sends rings seldom.
+constexpr Duration kLatelyWithTracks = 600ms;
+constexpr Duration kSilenceWithTracks = 2s;
 constexpr int kLeastSilentTicks = 4;
 constexpr int kGraveSilences = 3;
 
@@ -16,8 +19,10 @@ constexpr int kGraveSilences = 3;
 
 Contacts::Contacts(const World& world, link::Tag self)
     : world_(world),
-      lately_(std::max<Duration>(world.tick() * 5 / 2, 100ms)),
-      silence_(std::max(kLeastSilence, world.tick() * kLeastSilentTicks)),
+      lately_(
+          std::max<Duration>(world.tick() * 5 / 2, world.has_tracks() ? kLatelyWithTracks : 100ms)),
+      silence_(std::max(world.has_tracks() ? kSilenceWithTracks : kLeastSilence,
+                        world.tick() * kLeastSilentTicks)),
       self_{{}, number_of(self)} {}
 
 Contact* Contacts::hear(const link::Inbound& in, Beacon beacon) {
@@ -70,7 +75,8 @@ void Contacts::bury(link::Tag tag, Time now, bool said_goodbye) {
   if (Grave* grave = graves_.find_or_add(tag)) *grave = {tag, now, said_goodbye};
 }
 
-std::vector<Contact> Contacts::update(Time now, Point own_position) {
+std::vector<Contact> Contacts::update(Time now, Point own_position, Duration patience) {
+  patience_ = patience;
   now_ = now;
   self_.point = own_position;
   graves_.erase_if([&](const Grave& grave) { return now - grave.dug > silence_ * kGraveSilences; });
@@ -78,8 +84,10 @@ std::vector<Contact> Contacts::update(Time now, Point own_position) {
   std::vector<Contact> dead;
   contacts_.erase_if([&](Contact& contact) {
     if (contact.gone) return true;
-    if (!contact.is_neighbour) return now - std::max(contact.heard, contact.introduced) > lately_;
-    if (now - std::max({contact.heard, contact.linked, contact.tracked}) <= silence_) return false;
+    if (!contact.is_neighbour)
+      return now - std::max(contact.heard, contact.introduced) > lately_ + patience;
+    if (now - std::max({contact.heard, contact.linked, contact.tracked}) <= silence_ + 2 * patience)
+      return false;
     bury(contact.tag, now, false);
     dead.push_back(std::move(contact));
     return true;
@@ -128,6 +136,14 @@ void Contacts::neighbours_of(const Site& site, std::vector<const Contact*>& out)
       out.push_back(&contacts_.begin()[edge.label]);
     }
   }
+}
+
+const Contact* Contacts::closest_to(const Site& target) const {
+  const Contact* best = nullptr;
+  for (const Contact& contact : contacts_) {
+    if (best == nullptr || is_closer(contact.site(), best->site(), target)) best = &contact;
+  }
+  return best;
 }
 
 const Contact* Contacts::next_hop(const Site& target, link::Tag except) const {

@@ -32,8 +32,8 @@ class Contacts {
   void note_death(link::Tag tag);
 
   /// Forgets the silent and finds the cell again. Returns the neighbours that were given up for
-  /// dead.
-  [[nodiscard]] std::vector<Contact> update(Time now, Point own_position);
+  /// dead. `patience` is how much later than usual a datagram may be, as uplinks are full.
+  [[nodiscard]] std::vector<Contact> update(Time now, Point own_position, Duration patience);
 
   /// Our Voronoi neighbours, counter-clockwise. A null stands for the world's border between two.
   /// Like all that follows, valid from update() until the next datagram.
@@ -45,14 +45,19 @@ class Contacts {
   /// The contact that takes a message closer to the target than we are, other than `except`.
   [[nodiscard]] const Contact* next_hop(const Site& target, link::Tag except) const;
 
+  /// The closest to it, even if we are closer. Null if we have none.
+  [[nodiscard]] const Contact* closest_to(const Site& target) const;
+
   /// Only such a contact is passed on to others, so that a dead peer is not kept alive by gossip.
   [[nodiscard]] bool heard_lately(const Contact& contact) const {
-    return now_ - contact.heard <= lately_ || is_tracked(contact);
+    return now_ - contact.heard <= lately_ + patience_ || is_tracked(contact);
   }
   [[nodiscard]] bool is_tracked(const Contact& contact) const { return contact.tracked == now_; }
   /// In a world with tracks: where each edge of around() meets the next, as an offset from us.
   [[nodiscard]] std::span<const Vec2> corners() const { return corners_; }
 
+  /// A neighbour is given up after so long.
+  [[nodiscard]] Duration silence() const { return silence_; }
   [[nodiscard]] const Site& self() const { return self_; }
   [[nodiscard]] link::TagMap<Contact>& all() { return contacts_; }
   [[nodiscard]] const link::TagMap<Contact>& all() const { return contacts_; }
@@ -70,6 +75,7 @@ class Contacts {
   const World& world_;
   Duration lately_;
   Duration silence_;
+  Duration patience_{};
   Site self_;
   Time now_ = kLongAgo;
   link::TagMap<Contact> contacts_{kMaxContacts};

@@ -19,7 +19,6 @@ void send_introductions(link::Transport& transport, Point own_position, const li
     const auto block = peers.first(std::min(peers.size(), kMaxPerBlock));
     peers = peers.subspan(block.size());
 
-    for (const Contact* contact : block) transport.give_directions(to, contact->tag);
     wire::Packet& part = transport.draft();
     link::BitWriter writer(*part.add_introductions());
     writer.put(static_cast<std::uint32_t>(block.size() - 1), kCountBits);
@@ -30,7 +29,8 @@ void send_introductions(link::Transport& transport, Point own_position, const li
       link::put_address(writer, contact->address);
     }
     writer.finish();
-    transport.send(to, link::Purpose::kOverlay, part);
+    if (transport.send(to, link::Purpose::kOverlay, part) == 0) return;
+    for (const Contact* contact : block) transport.give_directions(to, contact->tag);
   }
 }
 

@@ -14,6 +14,8 @@ constexpr int kSettlingTicks = 12;
 constexpr std::size_t kMaxSpares = 3;
 constexpr int kSpareEveryTicks = 16;
 constexpr int kSpareEveryRareRings = 3;
+constexpr Duration kPatienceWhenOverloaded = 500ms;
+constexpr std::size_t kKnockBytes = 80;
 
 }  // namespace
 
@@ -75,7 +77,10 @@ void Overlay::handle_knock(const link::Inbound& in, Beacon beacon) {
 void Overlay::begin_tick(Time now, Beacon own) {
   now_ = now;
   own_ = own;
-  for (const Contact& dead : contacts_.update(now, own.position)) {
+  // Where our uplink is full, those of our neighbours likely are too.
+  const Duration patience =
+      transport_.is_overloaded() ? kPatienceWhenOverloaded : transport_.pacer().rest();
+  for (const Contact& dead : contacts_.update(now, own.position, patience)) {
     // The book knocks for long, and one that proved nothing may be a forger's victim.
     if (transport_.is_proven(dead.address)) book_.note_lost(dead.address, dead.spares, now);
   }
@@ -88,15 +93,17 @@ void Overlay::begin_tick(Time now, Beacon own) {
     ring_.push_back(contact->site());
     const bool is_tracked = contacts_.is_tracked(*contact);
     any_heard = any_heard || contact->heard != kLongAgo || is_tracked;
-    is_placed_ = is_placed_ ||
-                 ((contact->ring.lists_receiver() || (was_placed && is_tracked)) && !teleported_);
+    const bool counts_us = contact->ring.lists_receiver() &&
+                           (world_.has_tracks() ||
+                            now - contact->ring_arrived <= contacts_.silence() * 2 / 3 + patience);
+    is_placed_ = is_placed_ || ((counts_us || (was_placed && is_tracked)) && !teleported_);
   }
   if (teleported_ || (any_heard && (!has_neighbours_ || !is_placed_))) {
     settling_until_ = now + world_.tick() * kSettlingTicks + transport_.usual_rtt() * 2;
   }
   has_neighbours_ = any_heard;
   has_joined_ = has_joined_ || any_heard;
-  upkeep_.update(now, settling());
+  upkeep_.update(now, settling(), transport_.backoff());
 
   dependants_.clear();
   for (Contact& contact : contacts_.all()) {
@@ -110,11 +117,16 @@ void Overlay::begin_tick(Time now, Beacon own) {
 }
 
 void Overlay::end_tick() {
+  if (transport_.pacer().is_resting() && !teleported_) return;
+  // On a full uplink lookups go first, since a joiner cannot do without its own.
+  if (teleported_) router_.look_up({transport_.self(), {}}, own_.position, 0);
+  answer_greetings();
+  router_.tick(now_);
   std::size_t index = 0;
   const auto around = contacts_.around();
   for (std::size_t i = 0; i < around.size(); ++i) {
     if (around[i] == nullptr) continue;
-    if (upkeep_.take_turn(i)) send_ring(*around[i], index);
+    if (upkeep_.is_due(i) && send_ring(*around[i], index)) upkeep_.note_ring_sent(i);
     ++index;
   }
   introduce_adjacent();
@@ -128,13 +140,11 @@ void Overlay::end_tick() {
       introduce_all_around(contact);
     }
   }
-  if (std::exchange(teleported_, false)) router_.look_up({transport_.self(), {}}, own_.position, 0);
-  answer_greetings();
-  router_.tick();
+  teleported_ = false;
   knock();
 }
 
-void Overlay::send_ring(Contact& to, std::size_t index) {
+bool Overlay::send_ring(Contact& to, std::size_t index) {
   wire::Packet& part = transport_.draft();
   Ring::encode(own_, ring_, index, settling(), *part.mutable_ring());
   if (index != Ring::kNotListed && ring_.size() > 1) {
@@ -149,8 +159,11 @@ void Overlay::send_ring(Contact& to, std::size_t index) {
       if (contacts_.heard_lately(spare)) part.set_spare(spare.address.pack());
     }
   }
-  transport_.send(to.endpoint(), link::Purpose::kOverlay, part);
+  const auto priority =
+      index == Ring::kNotListed ? link::Priority::kRepair : upkeep_.priority_of_ring(to);
+  if (transport_.send(to.endpoint(), link::Purpose::kOverlay, part, priority) == 0) return false;
   if (index != Ring::kNotListed) transport_.measure(to.tag);
+  return true;
 }
 
 // Two neighbours whose edges meet in a corner of our cell border each other too.
@@ -206,6 +219,8 @@ void Overlay::knock() {
   using enum AddressBook::Need;
   const auto need = has_neighbours_ ? kNone : has_joined_ ? kAlone : kJoining;
   for (const link::Address& address : book_.due(now_, need)) {
+    if (is_placed_ && is_company_ && is_company_(address)) continue;
+    if (has_neighbours_ && !transport_.admit(link::Priority::kRepair, kKnockBytes)) return;
     wire::Packet& packet = transport_.draft();
     packet.mutable_knock()->set_world(transport_.world());
     transport_.ask(address, packet);
@@ -225,7 +240,7 @@ void Overlay::leave() {
     }
     wire::Packet& part = transport_.draft();
     part.set_goodbye(true);
-    transport_.send(contact.endpoint(), link::Purpose::kOverlay, part);
+    transport_.send(contact.endpoint(), link::Purpose::kOverlay, part, link::Priority::kKeepAlive);
   }
 }
 

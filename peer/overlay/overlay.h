@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -21,6 +22,14 @@ class Overlay {
   Overlay(const World& world, link::Transport& transport, Random random, bool starts_world);
 
   void set_entry_points(std::vector<link::Address> addresses);
+
+  /// We have started the world, and each of our entry points may have done so too.
+  void note_rivals() { book_.check_all_entry_points(); }
+
+  /// Tells the addresses of those that a layer above knows to be in our overlay. No knock is spent
+  /// on them.
+  using IsCompany = std::function<bool(const link::Address&)>;
+  void set_company(IsCompany is_company) { is_company_ = std::move(is_company); }
 
   /// A datagram addressed to us, with its beacon. False if it is malformed.
   [[nodiscard]] bool handle(const link::Inbound& in, Beacon beacon);
@@ -60,7 +69,7 @@ class Overlay {
   };
 
   void note_spare(Contact& contact, const link::Address& spare);
-  void send_ring(Contact& to, std::size_t index);
+  bool send_ring(Contact& to, std::size_t index);
   void introduce_adjacent();
   void introduce(Contact& to, std::span<const Contact* const> peers);
   void introduce_all_around(Contact& to);
@@ -74,6 +83,7 @@ class Overlay {
   Upkeep upkeep_;
   AddressBook book_;
   Router router_;
+  IsCompany is_company_;
   Time now_ = kLongAgo;
   Beacon own_;
   bool has_joined_;

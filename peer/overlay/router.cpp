@@ -11,6 +11,7 @@ namespace {
 constexpr std::uint32_t kMaxHops = 1500;
 constexpr std::uint32_t kMaxRoutedHops = 100;
 constexpr std::uint32_t kMaxBounces = 6;
+constexpr Duration kLongestHold = std::chrono::seconds(1);
 
 }  // namespace
 
@@ -35,7 +36,7 @@ void Router::handle(const link::Inbound& in) {
       book_.note_acquaintance(*address);
     const std::size_t before = lookups_.size();
     look_up({link::Tag{lookup.seeker()}, *address}, *position, lookup.bounces());
-    if (lookups_.size() > before) lookups_.back().set_hops(lookup.hops() + 1);
+    if (lookups_.size() > before) lookups_.back().message.set_hops(lookup.hops() + 1);
   }
   for (const wire::Routed& routed : in.packet.routed()) {
     const auto address =
@@ -48,9 +49,9 @@ void Router::handle(const link::Inbound& in) {
     }
     if (link::Tag{routed.to()} != transport_.self()) {
       send(link::Tag{routed.to()}, *position, routed.payload());
-      routed_.back().set_from(routed.from());
-      routed_.back().set_address(address->pack());
-      routed_.back().set_hops(routed.hops() + 1);
+      routed_.back().message.set_from(routed.from());
+      routed_.back().message.set_address(address->pack());
+      routed_.back().message.set_hops(routed.hops() + 1);
     } else if (deliveries_.size() < kMaxQueued) {
       deliveries_.push_back({{link::Tag{routed.from()}, *address}, routed.payload()});
     }
@@ -59,7 +60,7 @@ void Router::handle(const link::Inbound& in) {
 
 void Router::look_up(const link::Endpoint& seeker, Point position, std::uint32_t bounces) {
   if (bounces > kMaxBounces || lookups_.size() >= kMaxQueued) return;
-  wire::Lookup& lookup = lookups_.emplace_back();
+  wire::Lookup& lookup = lookups_.emplace_back().message;
   lookup.set_seeker(number_of(seeker.tag));
   if (seeker.tag != transport_.self()) lookup.set_address(seeker.address.pack());
   lookup.set_x(static_cast<std::uint32_t>(position.x));
@@ -69,7 +70,7 @@ void Router::look_up(const link::Endpoint& seeker, Point position, std::uint32_t
 
 void Router::send(link::Tag to, Point position, std::string payload) {
   if (routed_.size() >= kMaxQueued) return;
-  wire::Routed& routed = routed_.emplace_back();
+  wire::Routed& routed = routed_.emplace_back().message;
   routed.set_from(number_of(transport_.self()));
   routed.set_to(number_of(to));
   routed.set_x(static_cast<std::uint32_t>(position.x));
@@ -77,63 +78,67 @@ void Router::send(link::Tag to, Point position, std::string payload) {
   routed.set_payload(std::move(payload));
 }
 
-void Router::tick() {
-  for (wire::Lookup& lookup : lookups_) pass_on(lookup);
-  for (wire::Routed& routed : routed_) pass_on(routed);
-  lookups_ = {};
-  routed_ = {};
+void Router::tick(Time now) {
+  const auto is_done = [&](auto& errand) {
+    if (!errand.first_tried) errand.first_tried = now;
+    return pass_on(errand.message) || now - *errand.first_tried >= kLongestHold;
+  };
+  std::erase_if(lookups_, is_done);
+  std::erase_if(routed_, is_done);
+  if (lookups_.empty()) lookups_.shrink_to_fit();
+  if (routed_.empty()) routed_.shrink_to_fit();
 }
 
-void Router::pass_on(wire::Lookup& lookup) {
+bool Router::pass_on(const wire::Lookup& lookup) {
   const link::Tag tag{lookup.seeker()};
   const Site seeker{*world_.checked_point(lookup.x(), lookup.y()), lookup.seeker()};
   const Contact* next = nullptr;
   if (tag == transport_.self()) {
     // Our own, after a jump: we are closest, so start it at the best of the others.
-    for (const Contact& contact : contacts_.all()) {
-      if (next == nullptr || is_closer(contact.site(), next->site(), seeker)) next = &contact;
-    }
-    if (next == nullptr || lookup.hops() > 0) return;
+    next = contacts_.closest_to(seeker);
+    if (next == nullptr || lookup.hops() > 0) return true;
   } else {
     const Contact* known = contacts_.all().find(tag);
-    if (known != nullptr && known->is_neighbour && known->ring.lists_receiver()) return;
+    if (known != nullptr && known->is_neighbour && known->ring.lists_receiver()) return true;
     next = contacts_.next_hop(seeker, tag);
   }
-  if (next == nullptr) {
-    greet(lookup, seeker);
-    return;
-  }
-  transport_.give_directions(next->endpoint(), tag);
+  if (next == nullptr) return greet(lookup, seeker);
   wire::Packet& part = transport_.draft();
-  *part.add_lookups() = std::move(lookup);
-  transport_.send(next->endpoint(), link::Purpose::kOverlay, part);
+  *part.add_lookups() = lookup;
+  if (transport_.send(next->endpoint(), link::Purpose::kOverlay, part) == 0) return false;
+  transport_.give_directions(next->endpoint(), tag);
+  return true;
 }
 
-void Router::greet(const wire::Lookup& lookup, const Site& seeker) {
+bool Router::greet(const wire::Lookup& lookup, const Site& seeker) {
   const auto address = link::Address::unpack(lookup.address());
-  if (!address) return;
+  if (!address) return true;
   const link::Endpoint to{link::Tag{seeker.key}, *address};
   wire::Packet& part = transport_.draft();
   part.set_greeting(lookup.bounces());
-  transport_.send(to, link::Purpose::kOverlay, part);
+  if (transport_.send(to, link::Purpose::kOverlay, part) == 0) return false;
 
   std::vector<const Contact*> neighbours;
   contacts_.neighbours_of(seeker, neighbours);
   send_introductions(transport_, contacts_.self().point, to, neighbours);
+  return true;
 }
 
-void Router::pass_on(wire::Routed& routed) {
+bool Router::pass_on(const wire::Routed& routed) {
   const Contact* next = contacts_.all().find(link::Tag{routed.to()});
   if (next == nullptr) {
     next = contacts_.next_hop({*world_.checked_point(routed.x(), routed.y()), routed.to()}, {});
   }
-  if (next == nullptr) return;
+  if (next == nullptr) return true;
   const bool own = link::Tag{routed.from()} == transport_.self();
-  transport_.give_directions(next->endpoint(), link::Tag{routed.from()});
   wire::Packet& part = transport_.draft();
-  *part.add_routed() = std::move(routed);
-  transport_.send(next->endpoint(),
-                  own ? link::Purpose::kOwnRecords : link::Purpose::kForwardedRecords, part);
+  *part.add_routed() = routed;
+  if (transport_.send(next->endpoint(),
+                      own ? link::Purpose::kOwnRecords : link::Purpose::kForwardedRecords,
+                      part) == 0)
+    return false;
+  transport_.give_directions(next->endpoint(), link::Tag{routed.from()});
+  return true;
 }
 
 std::vector<Delivery> Router::take_deliveries() { return std::exchange(deliveries_, {}); }

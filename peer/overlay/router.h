@@ -34,23 +34,35 @@ class Router {
   /// Best effort, to a peer last seen at `position`.
   void send(link::Tag to, Point position, std::string payload);
 
-  /// Passes on what has come. Call after Contacts::update().
-  void tick();
+  /// Passes on what has come, or holds it while the uplink is full. Call after Contacts::update().
+  void tick(Time now);
+
+  /// Whether routed messages of an earlier tick still wait for the uplink.
+  [[nodiscard]] bool is_backed_up() const {
+    return !routed_.empty() && routed_.front().first_tried;
+  }
 
   [[nodiscard]] std::vector<Delivery> take_deliveries();
 
  private:
+  template <typename Message>
+  struct Errand {
+    Message message;
+    std::optional<Time> first_tried;
+  };
+
   [[nodiscard]] bool takes_errand(const link::Inbound& in, const link::Address& origin);
-  void pass_on(wire::Lookup& lookup);
-  void pass_on(wire::Routed& routed);
-  void greet(const wire::Lookup& lookup, const Site& seeker);
+  // Each is false if it must be tried again.
+  [[nodiscard]] bool pass_on(const wire::Lookup& lookup);
+  [[nodiscard]] bool pass_on(const wire::Routed& routed);
+  [[nodiscard]] bool greet(const wire::Lookup& lookup, const Site& seeker);
 
   const World& world_;
   link::Transport& transport_;
   Contacts& contacts_;
   AddressBook& book_;
-  std::vector<wire::Lookup> lookups_;
-  std::vector<wire::Routed> routed_;
+  std::vector<Errand<wire::Lookup>> lookups_;
+  std::vector<Errand<wire::Routed>> routed_;
   std::vector<Delivery> deliveries_;
 };
 

@@ -4,19 +4,25 @@
 #include <utility>
 
 namespace earshot::overlay {
+namespace {
+
+constexpr double kGapAtFullBackoff = 0.8;  // In periods.
+
+}  // namespace
 
 Upkeep::Upkeep(const World& world, Contacts& contacts)
     : world_(world),
       contacts_(contacts),
       period_(std::max<Duration>(std::chrono::seconds(1), world.tick())) {}
 
-void Upkeep::update(Time now, bool settling) {
+void Upkeep::update(Time now, bool settling, double backoff) {
+  least_gap_ = from_seconds(to_seconds(period_) * backoff * kGapAtFullBackoff);
   now_ = now;
   settling_ = settling;
   if (!world_.has_tracks()) return;
   for (Contact& contact : contacts_.all()) {
     if (contact.ring_arrived != kLongAgo &&
-        now - contact.ring_arrived > period_ + world_.tick() * 3) {
+        now - contact.ring_arrived > period_ * 3 / 2 + world_.tick()) {
       contact.ring = {};
       contact.ring_arrived = kLongAgo;
     }
@@ -37,23 +43,38 @@ void Upkeep::update(Time now, bool settling) {
   }
 }
 
-bool Upkeep::take_turn(std::size_t index) {
-  if (!world_.has_tracks()) return true;
+// A neighbour looks only for the two with whom it shares a corner.
+std::uint32_t Upkeep::digest_for(std::size_t index) const {
   const auto around = contacts_.around();
-  Contact& contact = *around[index];
-  if (!tends(contact)) return false;
-  // It looks only for the two with whom it shares a corner.
   std::uint32_t digest = settling_ ? 1 : 0;
   for (const std::size_t step : {std::size_t{1}, around.size() - 1}) {
     const Contact* adjacent = around[(index + step) % around.size()];
     digest = digest * 3 + (adjacent == nullptr ? 0 : number_of(adjacent->tag));
   }
-  if (std::exchange(contact.ring_digest, digest) == digest && !settling_ &&
-      contacts_.is_tracked(contact) && now_ - contact.ring_sent + world_.tick() / 2 < period_) {
-    return false;
-  }
+  return digest;
+}
+
+bool Upkeep::is_due(std::size_t index) const {
+  if (!world_.has_tracks()) return true;
+  const Contact& contact = *contacts_.around()[index];
+  return tends(contact) && now_ - contact.ring_sent + world_.tick() / 2 >= least_gap_ &&
+         (contact.ring_digest != digest_for(index) || settling_ || !contacts_.is_tracked(contact) ||
+          now_ - contact.ring_sent + world_.tick() / 2 >= period_);
+}
+
+void Upkeep::note_ring_sent(std::size_t index) {
+  Contact& contact = *contacts_.around()[index];
   contact.ring_sent = now_;
-  return true;
+  if (world_.has_tracks()) contact.ring_digest = digest_for(index);
+}
+
+// Where no track vouches for us, the ring does.
+link::Priority Upkeep::priority_of_ring(const Contact& to) const {
+  using enum link::Priority;
+  if (!contacts_.is_tracked(to) &&
+      now_ - to.ring_sent + world_.tick() / 2 > contacts_.silence() / 3)
+    return kKeepAlive;
+  return world_.has_tracks() ? kRepair : kNear;
 }
 
 bool Upkeep::should_introduce(const Contact& to, const Contact& peer) const {

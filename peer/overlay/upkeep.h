@@ -15,20 +15,25 @@ class Upkeep {
   /// A corner beyond so many steps is far.
   void set_horizon(double steps) { horizon_ = steps; }
   /// Call after Contacts::update().
-  void update(Time now, bool settling);
+  void update(Time now, bool settling, double backoff);
 
   [[nodiscard]] bool tends(const Contact& contact) const {
     return contact.is_neighbour && now_ - contact.tended <= period_;
   }
-  /// For the neighbour at this index of around(). If true, the ring counts as sent.
-  [[nodiscard]] bool take_turn(std::size_t index);
+  /// For the neighbour at this index of around().
+  [[nodiscard]] bool is_due(std::size_t index) const;
+  void note_ring_sent(std::size_t index);
+  [[nodiscard]] link::Priority priority_of_ring(const Contact& to) const;
   /// Whether `to`, if its ring lacks that peer, should be told of it now.
   [[nodiscard]] bool should_introduce(const Contact& to, const Contact& peer) const;
 
  private:
+  [[nodiscard]] std::uint32_t digest_for(std::size_t index) const;
+
   const World& world_;
   Contacts& contacts_;
   Duration period_;
+  Duration least_gap_{};  // Between two rings, with tracks.
   double horizon_ = 0;
   Time now_ = kLongAgo;
   bool settling_ = false;

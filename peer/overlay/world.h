@@ -7,6 +7,7 @@
 #include "common/base/time.h"
 #include "common/geometry/point.h"
 #include "common/geometry/vec2.h"
+#include "common/map/walls.h"
 #include "common/settings/settings.h"
 
 namespace earshot::overlay {
@@ -54,6 +55,17 @@ class World {
     return {nearest(steps.x, corner_.x), nearest(steps.y, corner_.y)};
   }
 
+  /// The same, but that rounding takes it through no wall, nor onto one.
+  [[nodiscard]] Point nearest_on_its_side(Vec2 steps) const {
+    return settings_.map ? round_beside_walls(steps) : nearest_point(steps);
+  }
+  /// How long an avatar can go on from there before a wall or the map's border stops it. Infinite
+  /// if that is over `longest`. Only for a world with a map.
+  [[nodiscard]] double seconds_to_wall(Vec2 from, Vec2 velocity, double longest) const;
+  /// As this peer knows them now.
+  [[nodiscard]] const map::OpenDoors& open_doors() const { return open_doors_; }
+  void set_open_doors(const map::OpenDoors& open) { open_doors_ = open; }
+
   /// Nothing if the coordinates, which came from the network, lie outside the world.
   [[nodiscard]] std::optional<Point> checked_point(std::int64_t x, std::int64_t y) const {
     if (x < 0 || y < 0 || x > corner_.x || y > corner_.y) return std::nullopt;
@@ -70,9 +82,9 @@ class World {
     return ahead < (1 << (sequence_bits_ - 1)) ? ahead : ahead - (1 << sequence_bits_);
   }
 
-  /// Whether a move is too long for its time. There is slack for a game whose frames and the peer's
+  /// Whether a move is beyond --max-speed. There is slack for a game whose frames and the peer's
   /// ticks are out of step.
-  [[nodiscard]] bool is_teleport(Point from, Point to, int ticks) const {
+  [[nodiscard]] bool is_too_fast(Point from, Point to, int ticks) const {
     const double allowed = max_step_ * (ticks + 1) + 2;
     return static_cast<double>(squared_distance(from, to)) > allowed * allowed;
   }
@@ -81,7 +93,11 @@ class World {
   [[nodiscard]] std::optional<Beacon> decode_beacon(std::uint64_t code) const;
 
  private:
+  [[nodiscard]] Point round_beside_walls(Vec2 steps) const;
+  [[nodiscard]] std::optional<double> first_hit(Vec2 from, Vec2 to) const;
+
   Settings settings_;
+  map::OpenDoors open_doors_;
   Point corner_;
   Duration tick_;
   double max_speed_;

@@ -1,1 +1,1 @@
-earshot_library(talk earshot_cast)
+earshot_library(talk earshot_cast earshot_visibility)

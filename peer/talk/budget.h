@@ -20,13 +20,15 @@ class Budget {
     bytes_ = std::min(bytes_ + share, share);
   }
 
+  /// In bytes per second.
+  [[nodiscard]] double rate() const { return rate_; }
   [[nodiscard]] bool has_room() const { return bytes_ > 0; }
   void spend(std::size_t bytes) { bytes_ -= static_cast<double>(bytes); }
   void note_repair(bool lost) { ++(lost ? lost_ : arrived_); }
 
  private:
   static constexpr double kLeastRate = 4'000;
-  static constexpr double kFirstRate = 64'000;
+  static constexpr double kFirstRate = 128'000;
   static constexpr double kMostRate = 2'000'000;
   static constexpr double kGrowth = 1.25;
   static constexpr double kCongestedLoss = 0.3;

@@ -14,27 +14,40 @@ struct Whereabouts {
   Point position;
 };
 
-/// Takes talk to one peer or to the AOI by the best way that we know. Returns the bytes spent.
+/// Takes talk to one peer or to the AOI by the best way that we know.
 class Courier {
  public:
-  Courier(link::Transport& transport, overlay::Overlay& overlay, cast::Caster& caster)
-      : transport_(transport), overlay_(overlay), caster_(caster) {}
+  Courier(const overlay::World& world, link::Transport& transport, overlay::Overlay& overlay,
+          cast::Caster& caster)
+      : world_(world), transport_(transport), overlay_(overlay), caster_(caster) {}
 
-  /// Straight if we have its address, and else through the overlay.
+  void begin_tick(Time now, const cast::Audience& audience, bool has_jumped_far);
+
+  /// Straight if we can, and else through the overlay. Returns the bytes spent, or
+  /// zero if the uplink has no room.
   std::size_t send(const Whereabouts& to, const wire::Talk& talk);
 
-  /// The way that this tick's record went.
-  std::size_t cast(const wire::Fragment& fragment, const cast::Audience& audience);
+  /// False while a fragment of that kind still waits for the uplink.
+  [[nodiscard]] bool can_cast(bool reliable) const {
+    return !caster_.parcels().holds_own(reliable);
+  }
+  /// To all who could see that place then. Returns the number of copies that leave this peer.
+  std::size_t cast(const wire::Fragment& fragment, Point place, Time said);
 
   /// Long enough for an answer to come back.
-  [[nodiscard]] Duration patience(Duration tick) const {
-    return transport_.usual_rtt() + tick * 5 / 2;
+  [[nodiscard]] Duration patience() const {
+    return transport_.usual_rtt() + world_.tick() * 5 / 2 + pacer().rest() * 2;
   }
+  [[nodiscard]] const link::Pacer& pacer() const { return transport_.pacer(); }
 
  private:
+  const overlay::World& world_;
   link::Transport& transport_;
   overlay::Overlay& overlay_;
   cast::Caster& caster_;
+  const cast::Audience* audience_ = nullptr;
+  Time now_ = kLongAgo;
+  Time jumped_ = kLongAgo;
 };
 
 }  // namespace earshot::talk

@@ -5,14 +5,30 @@
 #include <optional>
 #include <vector>
 
+#include "peer/talk/bookmarks.h"
 #include "peer/talk/courier.h"
 #include "peer/talk/stream.h"
 #include "peer/talk/trail.h"
 
 namespace earshot::talk {
 
-/// Whether the game sees that avatar now.
-using Sees = std::function<bool(link::Tag)>;
+/// Since when the game has seen that avatar, if it does now.
+using SeenSince = std::function<std::optional<Time>(link::Tag)>;
+
+/// An avatar that the game has stopped seeing.
+struct Parting {
+  link::Tag tag{};
+  Time entered;
+  Time left;
+  bool has_vanished = false;  // It did not go out of sight, but fell silent.
+};
+
+/// What the game should have now.
+struct Delivery {
+  link::Tag from{};
+  Message message;
+  bool is_missed = false;  // In place of reliable messages that are lost for good.
+};
 
 /// The receiving half of messages: asks for what is missing, and decides what was said within
 /// earshot.
@@ -22,17 +38,26 @@ class Hearer {
   /// Over all senders. Beyond it, a fragment that cannot be used at once is dropped.
   static constexpr std::size_t kMaxHeldFragments = 16384;
 
-  Hearer(const overlay::World& world, Courier& courier, const cast::Caster& caster, Sees sees)
-      : world_(world), courier_(courier), caster_(caster), sees_(std::move(sees)), trail_(world) {}
+  Hearer(const overlay::World& world, Courier& courier, cast::Roster& roster, SeenSince seen_since)
+      : world_(world),
+        courier_(courier),
+        roster_(roster),
+        seen_since_(std::move(seen_since)),
+        trail_(world) {}
 
   /// False if it is malformed.
   [[nodiscard]] bool note_fragment(const Whereabouts& from, const wire::Fragment& fragment,
                                    Time sent, Time arrived);
+  void note_parting(const Parting& parting);
+  /// We have been cut off since then, and may have missed anybody. Call in each such tick.
+  void note_outage(Time since, Time now);
 
-  void tick(Time now, Point position, std::int32_t aoi);
+  /// Call before the tick's fragments.
+  void begin_tick(Time now, const Outlook& outlook);
+  void end_tick();
 
-  /// Appends the messages that the game should have now.
-  void deliver(std::vector<Message>& out);
+  /// Appends what the game should have now.
+  void deliver(std::vector<Delivery>& out);
 
   /// A peer that has spoken to us lately.
   [[nodiscard]] std::optional<Whereabouts> find(PeerId id) const;
@@ -45,25 +70,38 @@ class Hearer {
     Whereabouts whereabouts;
     Stream stream;
     std::vector<Heard> ready;
-    Time ready_since = kLongAgo;
-    Time active = kLongAgo;     // The last sign of its messages.
-    Time whispered = kLongAgo;  // The last reliable fragment for us alone.
-    Time seen = kLongAgo;
-    std::optional<Time> followed_since;
-    std::optional<Time> next_request;
+    Time active = kLongAgo;      // The last sign of its messages.
+    Time whispered = kLongAgo;   // The last reliable fragment for us alone.
+    Time in_earshot = kLongAgo;  // When we last saw it, or had a fragment of a message for us.
+    bool has_vanished = false;
     bool owes_receipt = false;
+
+    // While there is a gap that we ask for.
+    std::optional<Time> next_request;
+    Time progressed = kLongAgo;
+    int requests = 0;  // Since then.
   };
 
-  void read_announcements();
+  [[nodiscard]] Sender* sender_for(link::Tag tag);
+  [[nodiscard]] Time earliest_horizon() const;
+  void read_announcement(const cast::Known& known);
+  void follow(Sender& sender);
   void request(Sender& sender);
+  [[nodiscard]] bool is_audible(link::Tag speaker, Point place, Time said);
+  void keep_audible(Sender& sender, std::size_t first, Time arrived);
+  void deliver(Sender& sender, std::vector<Delivery>& out);
 
   const overlay::World& world_;
   Courier& courier_;
-  const cast::Caster& caster_;
-  Sees sees_;
+  cast::Roster& roster_;
+  SeenSince seen_since_;
   Trail trail_;
   Time now_ = kLongAgo;
   link::TagMap<Sender> senders_{kMaxSenders};
+  Bookmarks bookmarks_;
+  std::vector<Parting> partings_;  // Of the last few seconds.
+  Time outage_began_ = kLongAgo;
+  Time outage_noted_ = kLongAgo;
   std::size_t held_ = 0;
 };
 

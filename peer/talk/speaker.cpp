@@ -1,15 +1,24 @@
 #include "peer/talk/speaker.h"
 
 #include <algorithm>
+#include <tuple>
 
 namespace earshot::talk {
 namespace {
 
+using namespace std::chrono_literals;
+
 constexpr std::size_t kMaxWanted = 64;
-// Half of what a receiver can tell duplicates within.
 constexpr int kMaxNewFragmentsPerTick = 32;
 constexpr int kMaxRepairsPerTick = 256;
-constexpr int kLeastReminderGap = 4;
+constexpr std::size_t kRepairsInARow = 4;
+// A message is refused if it would wait longer for those before it.
+constexpr Duration kLongestUnreliableQueue = 600ms;
+constexpr Duration kLongestReliableQueue = 3s;
+// If the uplink then proves slower still, an unreliable one is dropped.
+constexpr Duration kLongestUnreliableWait = 1s;
+// After so long, a state has reached all by itself.
+constexpr Duration kStateIsNewFor = 2s;
 
 // Calls visit(from, to) for each run that the receipt lacks.
 void for_each_gap(const wire::Receipt& receipt, std::uint64_t end, auto visit) {
@@ -24,34 +33,75 @@ void for_each_gap(const wire::Receipt& receipt, std::uint64_t end, auto visit) {
 
 }  // namespace
 
-void Speaker::say(const Speech& speech, const Whereabouts& to) {
-  if (!speech.reliable) {
-    std::vector<wire::Fragment> fragments = cut(speech, next_unreliable_);
-    if (unreliable_bytes_ + speech.data.size() > kMaxUnreliableBytes ||
-        unreliable_.size() + fragments.size() > kMaxUnreliableFragments) {
-      throw SlowDown("slow down: the queue of unreliable messages is full");
-    }
-    unreliable_bytes_ += speech.data.size();
-    next_unreliable_ += fragments.size();
-    for (wire::Fragment& fragment : fragments) unreliable_.push_back({std::move(fragment), to});
-    return;
+void Speaker::say(const Speech& speech, Point place, const Whereabouts& to) {
+  Signature signature{avatar_.card().id, place, avatar_.card().state_version};
+  Carried& carried = carried_[(speech.reliable ? 1 : 0) + (speech.to ? 2 : 0)];
+  if ((signature.state_version != state_version_ || now_ - state_changed_ < kStateIsNewFor) &&
+      (carried.state_version != signature.state_version || carried.to != to.tag)) {
+    signature.state = avatar_.state();
   }
-  Listener* listener = speech.to ? listeners_.find_or_add(to.tag) : nullptr;
-  if (speech.to && listener == nullptr) throw SlowDown("slow down: too many peers await messages");
-  outbox_.add(speech, to.tag);
-  if (listener == nullptr || std::exchange(listener->is_owed, true)) return;
-  if (!listener->whereabouts.address) listener->whereabouts = to;
-  listener->progressed = now_;
+  if (!speech.reliable) {
+    say_unreliably(speech, signature, to);
+  } else {
+    Listener* listener = speech.to ? listeners_.find_or_add(to.tag) : nullptr;
+    if (speech.to && listener == nullptr)
+      throw SlowDown("slow down: too many peers await messages");
+    const Outbox::Piece* oldest = outbox_.next_unsent();
+    if (oldest != nullptr && oldest->said != kLongAgo &&
+        now_ - oldest->said > kLongestReliableQueue)
+      throw SlowDown("slow down: the uplink is behind with reliable messages");
+    outbox_.add(speech, signature, to.tag, now_);
+    if (listener != nullptr && !std::exchange(listener->is_owed, true)) {
+      if (!listener->whereabouts.address) listener->whereabouts = to;
+      listener->progressed = now_;
+    }
+  }
+  carried = {signature.state_version, to.tag};
+}
+
+void Speaker::say_unreliably(const Speech& speech, const Signature& signature,
+                             const Whereabouts& to) {
+  std::vector<wire::Fragment> fragments = cut(speech, signature, next_unreliable_);
+  if (unreliable_bytes_ + speech.data.size() > kMaxUnreliableBytes ||
+      unreliable_.size() + fragments.size() > kMaxUnreliableFragments) {
+    throw SlowDown("slow down: the queue of unreliable messages is full");
+  }
+  if (!unreliable_.empty()) {
+    const Loose& oldest = unreliable_.front();
+    const bool is_stuck = oldest.fragment.index() == 0 && oldest.said != kLongAgo &&
+                          now_ - oldest.said > kLongestUnreliableQueue;
+    const auto ticks = static_cast<std::int64_t>(unreliable_.size()) / kMaxNewFragmentsPerTick;
+    if (is_stuck ||
+        std::max(time_to_send(unreliable_bytes_ * (oldest.fragment.whispered() ? 1 : copies_)),
+                 world_.tick() * ticks) > kLongestUnreliableQueue)
+      throw SlowDown("slow down: the uplink is behind with unreliable messages");
+  }
+  next_unreliable_ += fragments.size();
+  for (wire::Fragment& fragment : fragments) {
+    unreliable_bytes_ += fragment.data().size();
+    unreliable_.push_back({std::move(fragment), to, signature.place});
+  }
+}
+
+Duration Speaker::time_to_send(std::size_t bytes) const {
+  return from_seconds(static_cast<double>(bytes) /
+                      std::min(budget_.rate(), courier_.pacer().rate().value_or(budget_.rate())));
 }
 
 void Speaker::note_receipt(const link::Endpoint& from, const wire::Receipt& receipt, Time arrived) {
   Listener* listener = listeners_.find_or_add(from.tag);
-  if (listener == nullptr || receipt.next() < listener->next) return;
+  const std::uint64_t before = listener != nullptr ? listener->needs.next : 0;
+  if (listener == nullptr || receipt.next() < before) return;
   listener->whereabouts = {from.tag, from.address};
   listener->heard = arrived;
-  listener->horizon = arrived - std::chrono::milliseconds(receipt.watched_ms());
-  if (std::exchange(listener->next, receipt.next()) < receipt.next())
-    listener->progressed = arrived;
+  const auto coordinate = [](std::uint32_t value) { return static_cast<std::int32_t>(value); };
+  listener->needs = {from.tag,
+                     receipt.next(),
+                     arrived - std::chrono::milliseconds(receipt.watched_ms()),
+                     {{coordinate(receipt.left()), coordinate(receipt.top())},
+                      {coordinate(receipt.right()), coordinate(receipt.bottom())}},
+                     arrived - courier_.patience()};
+  if (before < receipt.next()) listener->progressed = arrived;
   if (listener->is_owed) {
     outbox_.settle(from.tag, receipt.next());
     listener->is_owed = outbox_.owes(from.tag);
@@ -60,15 +110,14 @@ void Speaker::note_receipt(const link::Endpoint& from, const wire::Receipt& rece
 
   listener->wanted.clear();
   for_each_gap(receipt, outbox_.sent(), [&](std::uint64_t first, std::uint64_t last) {
-    outbox_.find_repairs(from.tag, first, last, listener->horizon, arrived, kMaxWanted,
-                         listener->wanted);
+    outbox_.find_repairs(listener->needs, first, last, arrived, kMaxWanted, listener->wanted);
   });
   for (const auto& on_its_way : listener->repaired) std::erase(listener->wanted, on_its_way.first);
   std::ranges::reverse(listener->wanted);
 }
 
 void Speaker::judge_repairs(Listener& listener, const wire::Receipt& receipt, Time arrived) {
-  const Duration patience = courier_.patience(world_.tick()) - world_.tick();
+  const Duration patience = courier_.patience() - world_.tick();
   std::erase_if(listener.repaired, [&](const auto& repair) {
     bool lacked = false;
     for_each_gap(receipt, outbox_.sent(), [&](std::uint64_t first, std::uint64_t last) {
@@ -81,18 +130,15 @@ void Speaker::judge_repairs(Listener& listener, const wire::Receipt& receipt, Ti
   });
 }
 
-// At first every record tells, so that a lost last message is missed at once. Later only those do
-// that FiboCast carries all the way, for a peer that is slow to find us.
-std::uint64_t Speaker::announcement(Time now, std::uint16_t sequence) const {
-  const int gap =
-      caster_.route().longest_gap() * (caster_.route().longest_gap() == 1 ? kLeastReminderGap : 1);
-  const Duration since = now - cast_at_;
-  return since <= kGrace / 4 || (since <= kGrace && sequence % gap == gap - 1) ? cast_end_ : 0;
-}
-
-void Speaker::tick(Time now, Point position, const cast::Audience& audience,
-                   std::vector<Message>& undelivered) {
+void Speaker::tick(Time now, std::vector<Message>& undelivered) {
   now_ = now;
+  if (std::exchange(state_version_, avatar_.card().state_version) != state_version_)
+    state_changed_ = now;
+  outbox_.stamp(now);
+  for (auto loose = unreliable_.rbegin(); loose != unreliable_.rend() && loose->said == kLongAgo;
+       ++loose)
+    loose->said = now;
+  drop_stale_unreliable();
   budget_.begin_tick(now, world_.tick());
   for (Listener& listener : listeners_) {
     if (listener.is_owed) chase_whispers(listener, undelivered);
@@ -103,85 +149,125 @@ void Speaker::tick(Time now, Point position, const cast::Audience& audience,
     for (std::size_t i = 0; i < listener.repaired.size(); ++i) budget_.note_repair(false);
     return true;
   });
-
-  // Repairs go before new reliable fragments, so a sender cannot run away from its receivers.
-  int fresh = 0;
-  int repairs = 0;
-  for (bool sent = true; sent && budget_.has_room();) {
-    sent = fresh < kMaxNewFragmentsPerTick && send_unreliable(position, audience);
-    fresh += sent ? 1 : 0;
-    if (repairs < kMaxRepairsPerTick && send_repair()) {
-      ++repairs;
-      sent = true;
-    } else if (fresh < kMaxNewFragmentsPerTick && send_reliable(position, audience)) {
-      ++fresh;
-      sent = true;
-    }
-  }
+  send_fragments();
   // Time that a peer spends waiting for our budget is not held against it.
   for (Listener& listener : listeners_) {
     if (!listener.wanted.empty()) listener.progressed = now;
   }
   outbox_.forget_old(now);
+  avatar_.set_said({cast_end_, now - cast_at_ <= kGrace});
+}
+
+// Repairs go before new reliable fragments, so a sender cannot run away from its receivers.
+void Speaker::send_fragments() {
+  int fresh = 0;
+  int repairs = 0;
+  for (bool sent = true; sent && budget_.has_room();) {
+    sent = false;
+    const bool owes_repairs =
+        std::ranges::any_of(listeners_, [](const Listener& one) { return !one.wanted.empty(); });
+    if (owes_repairs) {
+      sent = repairs++ < kMaxRepairsPerTick && send_repair();
+    } else if (fresh < kMaxNewFragmentsPerTick && send_reliable()) {
+      ++fresh;
+      sent = true;
+    }
+    if (fresh < kMaxNewFragmentsPerTick && send_unreliable()) {
+      ++fresh;
+      sent = true;
+    }
+  }
+}
+
+void Speaker::pop_unreliable() {
+  unreliable_bytes_ -= unreliable_.front().fragment.data().size();
+  unreliable_.pop_front();
+}
+
+void Speaker::drop_stale_unreliable() {
+  while (!unreliable_.empty()) {
+    const Loose& oldest = unreliable_.front();
+    const bool is_begun = oldest.fragment.index() > 0;
+    if (now_ - oldest.said <= (is_begun ? kUnreliableLife : kLongestUnreliableWait)) return;
+    do {
+      pop_unreliable();
+    } while (!unreliable_.empty() && unreliable_.front().fragment.index() > 0);
+  }
 }
 
 // The last fragment shows the peer all that it lacks, and makes it answer.
 void Speaker::chase_whispers(Listener& listener, std::vector<Message>& undelivered) {
   const auto last = outbox_.last_unsettled(listener.tag);
   if (!last) listener.progressed = now_;
-  const cast::Known* known = caster_.roster().all().find(listener.tag);
+  const cast::Known* known = roster_.all().find(listener.tag);
   if (now_ - listener.progressed > kGiveUpAfter || (known != nullptr && known->departed)) {
     outbox_.give_up(listener.tag, undelivered);
     listener.is_owed = false;
-  } else if (last && now_ - std::max(listener.whispered, listener.heard) >
-                         courier_.patience(world_.tick())) {
-    send_to(listener, *last);
+  } else if (last && now_ - std::max(listener.whispered, listener.heard) > courier_.patience()) {
+    std::ignore = send_to(listener, *last);
   }
 }
 
-void Speaker::send_to(Listener& listener, std::uint64_t number) {
+bool Speaker::send_to(Listener& listener, std::uint64_t number) {
   wire::Talk talk;
-  *talk.mutable_fragment() = outbox_.fragment_for(listener.tag, number, listener.horizon, now_);
-  budget_.spend(courier_.send(listener.whereabouts, talk));
-  listener.whispered = now_;
+  listener.needs.peer = listener.tag;
+  *talk.mutable_fragment() = outbox_.fragment_for(listener.needs, number, now_);
+  const std::size_t bytes = courier_.send(listener.whereabouts, talk);
+  budget_.spend(bytes);
+  if (bytes > 0) listener.whispered = now_;
+  return bytes > 0;
 }
 
+// A listener gets a few at once, so that small ones share a datagram.
 bool Speaker::send_repair() {
-  for (std::size_t tried = 0; tried < listeners_.size(); ++tried) {
+  for (;; ++repair_turn_) {
     Listener& listener =
-        listeners_.begin()[static_cast<std::ptrdiff_t>(repair_turn_++ % listeners_.size())];
+        listeners_.begin()[static_cast<std::ptrdiff_t>(repair_turn_ % listeners_.size())];
     if (listener.wanted.empty()) continue;
-    send_to(listener, listener.wanted.back());
+    if (!send_to(listener, listener.wanted.back())) return false;
     listener.repaired.emplace_back(listener.wanted.back(), now_);
     listener.wanted.pop_back();
+    if (listener.repaired.size() % kRepairsInARow == 0) ++repair_turn_;
     return true;
   }
-  return false;
 }
 
-bool Speaker::send_unreliable(Point position, const cast::Audience& audience) {
+void Speaker::cast(const wire::Fragment& fragment, Point place, Time said) {
+  copies_ = courier_.cast(fragment, place, said);
+  budget_.spend(copies_ * fragment.ByteSizeLong());
+}
+
+bool Speaker::send_unreliable() {
   if (unreliable_.empty()) return false;
-  wire::Talk talk;
-  wire::Fragment& fragment = *talk.mutable_fragment() = std::move(unreliable_.front().fragment);
-  if (fragment.index() == 0) sign(fragment, self_, position);
-  budget_.spend(fragment.whispered() ? courier_.send(unreliable_.front().to, talk)
-                                     : courier_.cast(fragment, audience));
-  unreliable_bytes_ -= fragment.data().size();
-  unreliable_.pop_front();
+  Loose& loose = unreliable_.front();
+  if (loose.fragment.index() == 0) loose.fragment.set_age_ms(milliseconds_of(now_ - loose.said));
+  if (loose.fragment.whispered()) {
+    wire::Talk talk;
+    *talk.mutable_fragment() = loose.fragment;
+    const std::size_t bytes = courier_.send(loose.to, talk);
+    if (bytes == 0) return false;
+    budget_.spend(bytes);
+  } else {
+    if (!courier_.can_cast(false)) return false;
+    cast(loose.fragment, loose.place, loose.said);
+  }
+  pop_unreliable();
   return true;
 }
 
-bool Speaker::send_reliable(Point position, const cast::Audience& audience) {
-  if (!outbox_.has_unsent()) return false;
-  const Outbox::Piece& piece = outbox_.take_unsent(now_, self_, position);
-  const std::uint64_t number = piece.fragment.number();
-  if (piece.to == link::Tag{}) {
-    budget_.spend(courier_.cast(outbox_.fragment_for({}, number, kLongAgo, now_), audience));
+bool Speaker::send_reliable() {
+  const Outbox::Piece* piece = outbox_.next_unsent();
+  if (piece == nullptr) return false;
+  const std::uint64_t number = piece->fragment.number();
+  if (piece->to == link::Tag{}) {
+    if (!courier_.can_cast(true)) return false;
+    cast(outbox_.fragment_for({}, number, now_), piece->place, piece->said);
     cast_end_ = number + 1;
     cast_at_ = now_;
-  } else if (!piece.settled) {
-    send_to(*listeners_.find(piece.to), number);
+  } else if (!piece->settled && !send_to(*listeners_.find(piece->to), number)) {
+    return false;
   }
+  outbox_.note_sent(now_);
   return true;
 }
 

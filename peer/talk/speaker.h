@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <deque>
@@ -21,19 +22,16 @@ class Speaker {
   /// A peer that takes nothing of a direct message for this long has not got it.
   static constexpr Duration kGiveUpAfter = std::chrono::seconds(10);
 
-  Speaker(const overlay::World& world, Courier& courier, const cast::Caster& caster, PeerId self)
-      : world_(world), courier_(courier), caster_(caster), self_(self) {}
+  Speaker(const overlay::World& world, Courier& courier, const cast::Roster& roster,
+          cast::Avatar& avatar)
+      : world_(world), courier_(courier), roster_(roster), avatar_(avatar) {}
 
   /// `to` is nobody for the AOI. Throws SlowDown.
-  void say(const Speech& speech, const Whereabouts& to);
+  void say(const Speech& speech, Point place, const Whereabouts& to);
   void note_receipt(const link::Endpoint& from, const wire::Receipt& receipt, Time arrived);
 
-  /// What this tick's record should tell of our messages to the AOI. Zero for nothing.
-  [[nodiscard]] std::uint64_t announcement(Time now, std::uint16_t sequence) const;
-
   /// Appends the direct messages that were given up.
-  void tick(Time now, Point position, const cast::Audience& audience,
-            std::vector<Message>& undelivered);
+  void tick(Time now, std::vector<Message>& undelivered);
 
   [[nodiscard]] std::size_t size() const { return listeners_.size(); }
 
@@ -42,9 +40,8 @@ class Speaker {
   struct Listener {
     link::Tag tag{};
     Whereabouts whereabouts;
-    Time horizon = kLongAgo;
+    Needs needs;
     Time heard = kLongAgo;
-    std::uint64_t next = 0;
     std::vector<std::uint64_t> wanted;
     std::vector<std::pair<std::uint64_t, Time>> repaired;  // Not yet known to be held or lost.
     bool is_owed = false;
@@ -54,19 +51,32 @@ class Speaker {
   struct Loose {
     wire::Fragment fragment;
     Whereabouts to;
+    Point place;
+    Time said = kLongAgo;
+  };
+  /// The last message of one kind that carried our state.
+  struct Carried {
+    std::uint32_t state_version = 0;
+    link::Tag to{};
   };
 
+  void say_unreliably(const Speech& speech, const Signature& signature, const Whereabouts& to);
+  [[nodiscard]] Duration time_to_send(std::size_t bytes) const;
   void judge_repairs(Listener& listener, const wire::Receipt& receipt, Time arrived);
   void chase_whispers(Listener& listener, std::vector<Message>& undelivered);
+  void drop_stale_unreliable();
+  void pop_unreliable();
+  void send_fragments();
   [[nodiscard]] bool send_repair();
-  [[nodiscard]] bool send_unreliable(Point position, const cast::Audience& audience);
-  [[nodiscard]] bool send_reliable(Point position, const cast::Audience& audience);
-  void send_to(Listener& listener, std::uint64_t number);
+  [[nodiscard]] bool send_unreliable();
+  [[nodiscard]] bool send_reliable();
+  void cast(const wire::Fragment& fragment, Point place, Time said);
+  [[nodiscard]] bool send_to(Listener& listener, std::uint64_t number);
 
   const overlay::World& world_;
   Courier& courier_;
-  const cast::Caster& caster_;
-  PeerId self_;
+  const cast::Roster& roster_;
+  cast::Avatar& avatar_;
   Time now_ = kLongAgo;
   Outbox outbox_;
   Budget budget_;
@@ -74,9 +84,13 @@ class Speaker {
   std::size_t repair_turn_ = 0;
   std::uint64_t cast_end_ = 0;  // One past the last fragment that went to the AOI.
   Time cast_at_ = kLongAgo;
+  std::size_t copies_ = 1;  // Of the last fragment that did.
   std::deque<Loose> unreliable_;
   std::size_t unreliable_bytes_ = 0;
   std::uint64_t next_unreliable_ = 0;
+  std::uint32_t state_version_ = 0;  // At the last tick.
+  Time state_changed_ = kLongAgo;
+  std::array<Carried, 4> carried_{};
 };
 
 }  // namespace earshot::talk

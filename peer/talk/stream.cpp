@@ -9,13 +9,24 @@ namespace {
 
 constexpr int kMaxRuns = 63;
 
+// Parts the state from the message. False if either is too large.
+bool finish(Heard& heard, std::size_t state_bytes) {
+  std::string& data = heard.message.data;
+  if (state_bytes > std::min(data.size(), cast::kMaxStateBytes)) return false;
+  if (heard.state) *heard.state = data.substr(0, state_bytes);
+  data.erase(0, state_bytes);
+  return data.size() <= kMaxMessageBytes;
+}
+
 }  // namespace
 
 Heard Stream::begin(const Held& first) {
   const wire::Fragment& fragment = first.fragment;
   return {{PeerId{fragment.speaker()}, {}, !fragment.unreliable(), fragment.whispered()},
           {static_cast<std::int32_t>(fragment.x()), static_cast<std::int32_t>(fragment.y())},
-          first.sent - std::chrono::milliseconds(fragment.age_ms())};
+          first.sent - std::chrono::milliseconds(fragment.age_ms()),
+          fragment.state_version(),
+          fragment.has_state_bytes() ? std::optional(std::string()) : std::nullopt};
 }
 
 void Stream::add(const wire::Fragment& fragment, Time sent, std::vector<Heard>& out) {
@@ -23,12 +34,18 @@ void Stream::add(const wire::Fragment& fragment, Time sent, std::vector<Heard>& 
   if (fragment.number() < next_) return;
   note_end(fragment.number() + 1);
   Held& held = held_.try_emplace(fragment.number(), Held{fragment, sent}).first->second;
-  held.fragment.set_skip(std::max(held.fragment.skip(), fragment.skip()));
+  const Time last_said =
+      sent - std::chrono::milliseconds(std::int64_t{fragment.age_ms()} + fragment.quiet_ms());
+  const bool skips_all = fragment.quiet_ms() > 0 && last_said < horizon_;
+  held.fragment.set_skip(skips_all ? fragment.number()
+                                   : std::max(held.fragment.skip(), fragment.skip()));
 
   // What a fragment lets us skip we still take, if we happen to hold it.
   const auto is_reachable = [&](const auto& entry) {
     return entry.first - entry.second.fragment.skip() <= next_;
   };
+  if (next_ < fragment.lost_end() && fragment.skip() == fragment.number())
+    out.push_back({.is_missed = true});
   while (std::ranges::any_of(held_, is_reachable)) {
     consume(held_.begin()->second, out);
     held_.erase(held_.begin());
@@ -36,20 +53,34 @@ void Stream::add(const wire::Fragment& fragment, Time sent, std::vector<Heard>& 
   if (held_.size() > kMaxHeld) held_.erase(std::prev(held_.end()));
 }
 
+void Stream::give_up(std::vector<Heard>& out) {
+  const auto note_gap = [&] {
+    if (out.empty() || !out.back().is_missed) out.push_back({.is_missed = true});
+  };
+  for (const auto& [number, held] : std::exchange(held_, {})) {
+    if (number - held.fragment.skip() > next_) note_gap();
+    consume(held, out);
+  }
+  if (has_gap()) note_gap();
+  next_ = end_;
+  partial_.reset();
+}
+
 void Stream::consume(const Held& held, std::vector<Heard>& out) {
   const wire::Fragment& fragment = held.fragment;
   next_ = fragment.number() + 1;
   if (fragment.count() > 0 && fragment.index() == 0) {
     partial_ = begin(held);
+    partial_state_bytes_ = fragment.state_bytes();
   } else if (fragment.count() == 0 || fragment.number() != partial_next_) {
     partial_.reset();
   }
   if (!partial_) return;
   partial_next_ = next_;
   partial_->message.data += fragment.data();
-  const bool fits = partial_->message.data.size() <= kMaxMessageBytes;
+  const bool fits = partial_->message.data.size() <= kMaxFragments * kFragmentBytes;
   if (fits && fragment.index() + 1 < fragment.count()) return;
-  if (fits) out.push_back(std::move(*partial_));
+  if (finish(*partial_, partial_state_bytes_)) out.push_back(std::move(*partial_));
   partial_.reset();
 }
 
@@ -67,8 +98,8 @@ void Stream::add_unreliable(const wire::Fragment& fragment, Time sent, std::vect
   Heard heard = begin(first->second);
   for (auto entry = first; entry != last; ++entry)
     heard.message.data += entry->second.fragment.data();
+  if (finish(heard, first->second.fragment.state_bytes())) out.push_back(std::move(heard));
   loose_.erase(first, last);
-  if (heard.message.data.size() <= kMaxMessageBytes) out.push_back(std::move(heard));
 }
 
 void Stream::drop_unreliable_before(Time time) {

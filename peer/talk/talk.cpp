@@ -7,14 +7,14 @@
 namespace earshot::talk {
 
 Talk::Talk(const overlay::World& world, link::Transport& transport, overlay::Overlay& overlay,
-           cast::Caster& caster, PeerId self, Sees sees)
+           cast::Caster& caster, cast::Avatar& avatar, SeenSince seen_since)
     : world_(world),
       transport_(transport),
       overlay_(overlay),
       caster_(caster),
-      courier_(transport, overlay, caster),
-      speaker_(world, courier_, caster, self),
-      hearer_(world, courier_, caster, std::move(sees)) {}
+      courier_(world, transport, overlay, caster),
+      speaker_(world, courier_, caster.roster(), avatar),
+      hearer_(world, courier_, caster.roster(), std::move(seen_since)) {}
 
 Whereabouts Talk::find(PeerId id) const {
   const cast::Known* latest = nullptr;
@@ -32,8 +32,8 @@ Whereabouts Talk::find(PeerId id) const {
       to_hex(id)));
 }
 
-void Talk::say(const Speech& speech) {
-  speaker_.say(speech, speech.to ? find(*speech.to) : Whereabouts{});
+void Talk::say(const Speech& speech, Point place) {
+  speaker_.say(speech, place, speech.to ? find(*speech.to) : Whereabouts{});
 }
 
 bool Talk::handle(const link::Inbound& in, overlay::Beacon beacon) {
@@ -49,13 +49,15 @@ bool Talk::take(const wire::Talk& talk, const link::Endpoint& from, Point positi
          hearer_.note_fragment({from.tag, from.address, position}, talk.fragment(), sent, arrived);
 }
 
-void Talk::tick(Time now, const cast::Audience& audience, std::vector<Message>& undelivered) {
+void Talk::tick(Time now, const Outlook& outlook, bool has_jumped_far,
+                const cast::Audience& audience, std::vector<Message>& undelivered) {
+  courier_.begin_tick(now, audience, has_jumped_far);
+  hearer_.begin_tick(now, outlook);
   const Duration half_rtt = transport_.usual_rtt() / 2;
-  for (const auto& [parcel, giver, arrived] : caster_.parcels().arrivals()) {
+  for (const auto& [parcel, giver, sent, arrived] : caster_.parcels().arrivals()) {
     if (!parcel.has_fragment()) continue;
     Whereabouts from{link::Tag{parcel.origin()}, {}, *world_.checked_point(parcel.x(), parcel.y())};
     if (giver.tag == from.tag) from.address = giver.address;
-    const Time sent = arrived - half_rtt - (half_rtt + world_.tick() / 2) * (parcel.hops() - 1);
     if (!hearer_.note_fragment(from, parcel.fragment(), sent, arrived)) transport_.count_dropped();
   }
   wire::Talk talk;
@@ -64,9 +66,10 @@ void Talk::tick(Time now, const cast::Audience& audience, std::vector<Message>& 
       transport_.count_dropped();
     }
   }
-  const Point position = overlay_.contacts().self().point;
-  hearer_.tick(now, position, audience.aoi);
-  speaker_.tick(now, position, audience, undelivered);
+  hearer_.end_tick();
+  // What is on its way goes before what is new.
+  caster_.parcels().relay(now);
+  speaker_.tick(now, undelivered);
 }
 
 }  // namespace earshot::talk

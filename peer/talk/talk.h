@@ -13,24 +13,21 @@ namespace earshot::talk {
 class Talk {
  public:
   Talk(const overlay::World& world, link::Transport& transport, overlay::Overlay& overlay,
-       cast::Caster& caster, PeerId self, Sees sees);
+       cast::Caster& caster, cast::Avatar& avatar, SeenSince seen_since);
 
-  /// Throws InputError for a peer that we cannot find, and SlowDown.
-  void say(const Speech& speech);
+  /// It is for those who can see that place now, wherever the avatar goes next. Throws InputError
+  /// for a peer that we cannot find, and SlowDown.
+  void say(const Speech& speech, Point place);
 
   /// False if the datagram is malformed.
   [[nodiscard]] bool handle(const link::Inbound& in, overlay::Beacon beacon);
 
-  [[nodiscard]] std::uint64_t announcement(Time now, std::uint16_t sequence) const {
-    return speaker_.announcement(now, sequence);
-  }
-
   /// Call after the cast, and before the router's and the parcels' ticks. Appends the direct
   /// messages that were given up.
-  void tick(Time now, const cast::Audience& audience, std::vector<Message>& undelivered);
+  void tick(Time now, const Outlook& outlook, bool has_jumped_far, const cast::Audience& audience,
+            std::vector<Message>& undelivered);
 
-  void deliver(std::vector<Message>& out) { hearer_.deliver(out); }
-
+  [[nodiscard]] Hearer& hearer() { return hearer_; }
   [[nodiscard]] std::size_t table_entries() const { return speaker_.size() + hearer_.size(); }
 
  private:

@@ -1,62 +1,49 @@
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
-#include <limits>
+#include <memory>
 #include <vector>
 
+#include "common/visibility/filter.h"
 #include "peer/overlay/world.h"
+#include "peer/talk/box.h"
 
 namespace earshot::talk {
 
-/// Where our AOI has been lately. A message can come late, and counts by where it was said.
+/// Where our avatar is and what it can see, at one tick.
+struct Outlook {
+  Point position;
+  double aoi = 0;           // In units.
+  std::int32_t extent = 0;  // Of that AOI, in steps.
+  bool has_jumped = false;
+};
+
+/// What we could see at each time. A message can come late, and counts by where and when it was
+/// said. The further back, the coarser the trail.
 class Trail {
  public:
   explicit Trail(const overlay::World& world) : world_(world) {}
 
-  void note(Time now, Point position, std::int32_t aoi) {
-    if (marks_.size() >= 2 && marks_.back().time - marks_.end()[-2].time < kSpacing)
-      marks_.pop_back();
-    if (marks_.size() == kMaxMarks) {
-      marks_.erase(marks_.begin());
-      is_whole_ = false;
-    }
-    marks_.push_back({now, position, aoi});
-  }
+  void note(Time now, const Outlook& outlook);
 
-  /// In radii of our AOI, the least that a place can have been away at about that time.
-  [[nodiscard]] double least_distance(Point place, Time time) const {
-    double least = std::numeric_limits<double>::infinity();
-    if (marks_.empty() || (is_whole_ && time < marks_.front().time)) return least;
-    auto after = std::ranges::lower_bound(marks_, time, {}, &Mark::time);
-    if (after == marks_.end()) --after;
-    const Mark& before = after == marks_.begin() ? *after : after[-1];
-    // The time is an estimate, so we may have been a little beyond either mark.
-    const double unsure = 2 + std::min(distance(overlay::to_vector(before.position),
-                                                overlay::to_vector(after->position)),
-                                       world_.max_speed() * to_seconds(kSpacing)) /
-                                  2;
-    for (const Mark& mark : {before, *after}) {
-      const Vec2 offset = overlay::to_vector(place) - overlay::to_vector(mark.position);
-      least =
-          std::min(least, (aoi_distance(world_.settings().aoi_shape, offset) - unsure) / mark.aoi);
-    }
-    return least;
-  }
+  /// Whether that place was in sight at about that time, for an AOI so many times as wide.
+  [[nodiscard]] bool had_in_sight(Point place, Time time, double widening);
+  /// Holds every place that has been in sight since then.
+  [[nodiscard]] Box seen_since(Time time, double widening) const;
 
  private:
   struct Mark {
     Time time;
-    Point position;
-    std::int32_t aoi = 0;
+    Outlook outlook;  // `has_jumped` also stands for a new AOI, or a door that has moved.
+    std::shared_ptr<const map::OpenDoors> doors;
   };
 
-  static constexpr Duration kSpacing = std::chrono::milliseconds(300);
-  static constexpr std::size_t kMaxMarks = 64;
+  [[nodiscard]] bool shows(Point place, Time time, double widening);
+  void thin();
 
   const overlay::World& world_;
   std::vector<Mark> marks_;
-  bool is_whole_ = true;  // It goes back to when we entered the world.
+  std::unique_ptr<visibility::Filter> filter_;  // Made when first needed.
 };
 
 }  // namespace earshot::talk

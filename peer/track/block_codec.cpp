@@ -14,12 +14,13 @@ namespace {
 constexpr unsigned kVersionBitsAboveSequence = 6;
 constexpr unsigned kMateCountBits = 5;
 constexpr unsigned kHopBits = 4;
+constexpr unsigned kDoublingBits = 4;
 constexpr unsigned kBaseBits = 8;
 constexpr unsigned kMissedCountBits = 3;
 constexpr unsigned kExtraSizeBits = 11;
 constexpr std::size_t kMaxBlockBytes = link::kMaxPartBytes - 3;
 // A track without its extra, with the longest card, address and numbers.
-constexpr std::size_t kMostTrackBytes = 70;
+constexpr std::size_t kMostTrackBytes = 71;
 constexpr std::size_t kMostNameBytes = 9;
 static_assert(kMaxMates <= 1U << kMateCountBits);
 static_assert(3 + kMostTrackBytes + cast::kMaxExtraBytes <= kMaxBlockBytes);
@@ -66,14 +67,24 @@ BlockCodec::BlockCodec(const overlay::World& world, std::int32_t usual_reach)
       velocity_unit_(std::clamp(world.max_speed() / 256, 1e-9, 1.0)),
       velocity_bits_(width_of(2 * world.max_speed() / velocity_unit_) + 1) {}
 
-std::int32_t BlockCodec::velocity_code(double velocity) const {
+unsigned BlockCodec::doublings_for(Vec2 velocity) const {
+  const double largest = ((1U << (velocity_bits_ - 1)) - 1) * velocity_unit_;
+  const double fastest = std::max(std::abs(velocity.x), std::abs(velocity.y));
+  unsigned doublings = 0;
+  while (doublings + 1 < 1U << kDoublingBits && fastest > largest * (1U << doublings)) ++doublings;
+  return doublings;
+}
+
+std::int32_t BlockCodec::velocity_code(double velocity, unsigned doublings) const {
   const double largest = (1U << (velocity_bits_ - 1)) - 1;
   return static_cast<std::int32_t>(
-      std::lround(std::clamp(velocity / velocity_unit_, -largest, largest)));
+      std::lround(std::clamp(velocity / (velocity_unit_ * (1U << doublings)), -largest, largest)));
 }
 
 Vec2 BlockCodec::as_sent(Vec2 velocity) const {
-  return {velocity_code(velocity.x) * velocity_unit_, velocity_code(velocity.y) * velocity_unit_};
+  const unsigned doublings = doublings_for(velocity);
+  const double unit = velocity_unit_ * (1U << doublings);
+  return {velocity_code(velocity.x, doublings) * unit, velocity_code(velocity.y, doublings) * unit};
 }
 
 std::uint32_t BlockCodec::next_version(std::uint32_t last, std::uint16_t sequence) const {
@@ -145,7 +156,10 @@ void BlockCodec::put_track(link::BitWriter& writer, const Track& track, Point se
   if (track.hops > 0) writer.put(track.hops, kHopBits);
 
   // Not held to the world, since a track that runs out of it must not slide along the border.
-  const Vec2 at = track.motion.predict(now);
+  const Vec2 at = world_.settings().map ? overlay::to_vector(track.motion.shown(world_, now))
+                                        : track.motion.predict(now);
+  const Vec2 velocity = track.motion.velocity_at(now);
+  const unsigned doublings = doublings_for(velocity);
   const auto offset = [](double value, std::int32_t from) {
     return link::zigzag(static_cast<std::int32_t>(std::lround(
                             std::clamp<double>(value, -kMaxCoordinate, 2.0 * kMaxCoordinate))) -
@@ -155,13 +169,14 @@ void BlockCodec::put_track(link::BitWriter& writer, const Track& track, Point se
   const std::uint32_t y = offset(at.y, sender.y);
   const bool is_usual = (x | y) >> offset_bits_ == 0;
   const bool is_plain = is_usual && !track.is_near && !track.is_gone && !track.is_weak &&
-                        track.aoi >= world_.max_aoi() && track.extra.empty();
+                        track.aoi >= world_.max_aoi() && track.extra.empty() && doublings == 0;
   writer.put_flag(is_plain);
   if (!is_plain) {
-    for (const bool flag :
-         {is_usual, track.is_near, track.is_gone, track.is_weak, !track.extra.empty()})
+    for (const bool flag : {is_usual, track.is_near, track.is_gone, track.is_weak,
+                            !track.extra.empty(), doublings > 0})
       writer.put_flag(flag);
     if (track.is_near) writer.put(track.base, kBaseBits);
+    if (doublings > 0) writer.put(doublings, kDoublingBits);
     put_radius(writer, track.aoi);
     if (!track.extra.empty()) {
       writer.put(static_cast<std::uint32_t>(track.extra.size()), kExtraSizeBits);
@@ -170,10 +185,10 @@ void BlockCodec::put_track(link::BitWriter& writer, const Track& track, Point se
   }
   writer.put(x, is_usual ? offset_bits_ : 32);
   writer.put(y, is_usual ? offset_bits_ : 32);
-  writer.put_flag(track.motion.velocity != Vec2{});
-  if (track.motion.velocity != Vec2{}) {
-    writer.put(link::zigzag(velocity_code(track.motion.velocity.x)), velocity_bits_);
-    writer.put(link::zigzag(velocity_code(track.motion.velocity.y)), velocity_bits_);
+  writer.put_flag(velocity != Vec2{});
+  if (velocity != Vec2{}) {
+    writer.put(link::zigzag(velocity_code(velocity.x, doublings)), velocity_bits_);
+    writer.put(link::zigzag(velocity_code(velocity.y, doublings)), velocity_bits_);
   }
   writer.put_flag(track.card.has_value());
   if (track.card) put_card(writer, track);
@@ -185,6 +200,7 @@ bool BlockCodec::get_track(link::BitReader& reader, Point sender, Time sent, Tra
   track.base = static_cast<std::uint8_t>(track.version);
   if (reader.get_flag()) track.hops = static_cast<std::uint8_t>(reader.get(kHopBits));
   bool is_usual = true;
+  double unit = velocity_unit_;
   track.aoi = world_.max_aoi();
   if (!reader.get_flag()) {
     is_usual = reader.get_flag();
@@ -192,7 +208,9 @@ bool BlockCodec::get_track(link::BitReader& reader, Point sender, Time sent, Tra
     track.is_gone = reader.get_flag();
     track.is_weak = reader.get_flag();
     const bool has_extra = reader.get_flag();
+    const bool is_fast = reader.get_flag();
     if (track.is_near) track.base = static_cast<std::uint8_t>(reader.get(kBaseBits));
+    if (is_fast) unit *= 1U << reader.get(kDoublingBits);
     track.aoi = get_radius(reader);
     if (has_extra) reader.get_bytes(reader.get(kExtraSizeBits), track.extra);
   }
@@ -204,8 +222,8 @@ bool BlockCodec::get_track(link::BitReader& reader, Point sender, Time sent, Tra
   const Point at{static_cast<std::int32_t>(x), static_cast<std::int32_t>(y)};
   track.motion = {.last = {at, world_.wrap(track.version)}, .is_track = true, .made = sent};
   if (reader.get_flag()) {
-    track.motion.velocity.x = link::unzigzag(reader.get(velocity_bits_)) * velocity_unit_;
-    track.motion.velocity.y = link::unzigzag(reader.get(velocity_bits_)) * velocity_unit_;
+    track.motion.velocity.x = link::unzigzag(reader.get(velocity_bits_)) * unit;
+    track.motion.velocity.y = link::unzigzag(reader.get(velocity_bits_)) * unit;
   }
   return (!reader.get_flag() || get_card(reader, track)) && track.origin != link::Tag{} &&
          track.extra.size() <= cast::kMaxExtraBytes;

@@ -12,6 +12,13 @@ inline constexpr std::size_t kMaxMates = 32;
 inline constexpr std::uint8_t kMaxHops = 15;
 inline constexpr std::uint8_t kMaxMissed = 8;
 
+// What each part usually takes, to plan with.
+inline constexpr std::size_t kTrackBytes = 14;
+inline constexpr std::size_t kCardBytes = 11;
+inline constexpr std::size_t kExtraBytes =
+    7;  // Beside a state, and for each of height and heading.
+inline constexpr std::size_t kMentionBytes = 6;
+
 /// Blocks to and from the wire. A track travels as where it is when it is sent, relative to the
 /// sender, so peers need no common clock.
 class BlockCodec {
@@ -48,7 +55,9 @@ class BlockCodec {
                                Track& track) const;
   void put_radius(link::BitWriter& writer, std::int32_t radius) const;
   [[nodiscard]] std::int32_t get_radius(link::BitReader& reader) const;
-  [[nodiscard]] std::int32_t velocity_code(double velocity) const;
+  /// How often the unit of a velocity must be doubled for it to fit.
+  [[nodiscard]] unsigned doublings_for(Vec2 velocity) const;
+  [[nodiscard]] std::int32_t velocity_code(double velocity, unsigned doublings) const;
 
   const overlay::World& world_;
   unsigned version_bits_;

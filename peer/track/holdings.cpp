@@ -79,9 +79,11 @@ Holdings::Verdict Holdings::admit(const Track& track, const link::Inbound& in, s
   }
   cast::Following& following = known->following;
   following.held_by |= link;
+  following.owed_to &= ~link;
   following.vouched = in.arrived;
   if (is_newer) {
     known->motion = track.motion;
+    known->motion.confine(world_, track.motion.made);
     known->aoi = track.aoi;
     known->departed = track.is_gone;
     // Latency is for news. A hand-over comes when it is needed, however old it is.
@@ -111,8 +113,8 @@ void Holdings::read_details(cast::Known& known, const Track& track, const link::
   const bool has_extra = !track.extra.empty() && extra_.ParseFromString(track.extra);
   if (is_newer) {
     known.note_pose(has_extra ? extra_ : wire::Extra::default_instance());
-    known.said = has_extra ? extra_.said() : 0;
-    known.has_said = known.said != 0;
+    known.said = cast::Said::from_wire(has_extra ? extra_.said() : 0);
+    known.has_said = known.said.end != 0;
     following.state_is_news = has_extra && extra_.has_state() &&
                               (!track.card || track.hops > 0 || known.held_version != 0);
   }
@@ -169,7 +171,8 @@ void Holdings::describe(const cast::Known& known, bool with_card, Track& out) co
     out.card = known.card;
     out.address = known.address;
   }
-  if (following.state_version == 0 && !known.height && !known.heading && known.said == 0) return;
+  if (following.state_version == 0 && !known.height && !known.heading && known.said.end == 0)
+    return;
   wire::Extra extra;
   extra.set_state_version(following.state_version);
   if ((with_card || following.state_is_news) && known.held_version == following.state_version &&
@@ -178,8 +181,17 @@ void Holdings::describe(const cast::Known& known, bool with_card, Track& out) co
   }
   if (known.height) extra.set_height(*known.height);
   if (known.heading) extra.set_heading(*known.heading);
-  extra.set_said(known.said);
+  extra.set_said(known.said.to_wire());
   extra.SerializeToString(&out.extra);
+}
+
+std::size_t Holdings::size_of(const cast::Known& known, bool with_card) {
+  if (known.departed) return kTrackBytes;
+  const cast::Following& following = known.following;
+  return kTrackBytes + (with_card ? kCardBytes : 0) +
+         kExtraBytes * ((following.state_version != 0 || known.said.end != 0) +
+                        known.height.has_value() + known.heading.has_value()) +
+         (with_card || following.state_is_news ? known.state.size() : 0);
 }
 
 bool Holdings::describe(link::Tag tag, Track& out) const {

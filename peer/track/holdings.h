@@ -40,6 +40,9 @@ class Holdings {
   /// As news, a track has the state only if that has changed. With its card it has all that we
   /// know.
   void describe(const cast::Known& known, bool with_card, Track& out) const;
+  /// About as many bytes as that takes.
+  [[nodiscard]] static std::size_t size_of(const cast::Known& known, bool with_card);
+  [[nodiscard]] bool has_trace(link::Tag tag) const { return traces_.find(tag) != nullptr; }
   /// From the roster or from a trace. False if we have neither.
   [[nodiscard]] bool describe(link::Tag tag, Track& out) const;
 

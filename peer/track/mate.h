@@ -8,6 +8,12 @@
 
 namespace earshot::track {
 
+inline constexpr std::size_t kMaxQueuedPerLink = 2048;
+
+inline void enqueue(std::vector<link::Tag>& queue, link::Tag tag) {
+  if (queue.size() < kMaxQueuedPerLink) queue.push_back(tag);
+}
+
 /// The other end of a long-lived link, over which tracks travel.
 struct Mate {
   link::Tag tag{};
@@ -19,6 +25,7 @@ struct Mate {
   Time heard = kLongAgo;
   Time heard_on_link = kLongAgo;  // Other datagrams come even if it has forgotten the link.
   Time spoke = kLongAgo;
+  int unanswered = 0;             // Greetings and pokes that we have sent since we last heard it.
   std::optional<Time> follow_up;  // When to speak again, so that it can tell if it missed a block.
   Need our_need = Need::kNone;
   Need its_need = Need::kNone;
@@ -41,6 +48,8 @@ struct Mate {
   // What goes over it. See Spreader.
   std::optional<Course> course;  // At this tick, if we hold its track.
   bool is_weak = false;
+  bool is_owed_own = false;  // Our latest track.
+  bool has_backlog = false;  // See Following::owed_to.
   Time scanned = kLongAgo;
   Time audited = kLongAgo;
   std::uint64_t audit_turn = 0;  // Goes through the tags, round after round.

@@ -12,6 +12,7 @@ constexpr double kDegree = kFullTurn / 360;
 constexpr double kWidestGap = 137;
 constexpr double kPruningSlack = 15;
 constexpr double kWidestGapInDenseCrowd = 125;
+constexpr double kWiderAtFullBackoff = 35;
 constexpr double kLeastFromGapEnds = 25;
 constexpr double kOpenSide = 240;
 // In reaches.
@@ -34,9 +35,9 @@ Vec2 offset_of(const Course& course, const Scene& scene) {
   return course.at - scene.own.at + (course.velocity - scene.own.velocity) * kJudgedSecondsAhead;
 }
 
-bool has_good_length(Vec2 offset, double reach) {
+bool has_good_length(Vec2 offset, double reach, double longest = kLinkedWithin) {
   const double square = squared(offset) / (reach * reach);
-  return square > kShortest * kShortest && square < kLinkedWithin * kLinkedWithin;
+  return square > kShortest * kShortest && square < longest * longest;
 }
 
 }  // namespace
@@ -174,7 +175,7 @@ void MateChoice::choose(const Scene& scene) {
     if (!is_vital) mate.our_need = Need::kNone;
     if (!mate.course || mesh_.is_doubtful(mate) || (shuns_weak && mate.is_weak)) continue;
     const Vec2 offset = offset_of(*mate.course, scene);
-    if (!has_good_length(offset, scene.reach)) continue;
+    if (!has_good_length(offset, scene.reach, scene.longest_link())) continue;
     if (!is_vital) mate.our_need = Need::kUseful;
     // One that the mate needs is there anyway.
     const double worth = (mate.its_need != Need::kNone ? 2 : 0) -
@@ -204,7 +205,7 @@ void MateChoice::choose(const Scene& scene) {
     const double width = i + 1 < spokes_.size()
                              ? spokes_[i + 1].angle - spokes_[i].angle
                              : spokes_.front().angle + kFullTurn - spokes_[i].angle;
-    if (width <= widest_gap * kDegree) continue;
+    if (width <= (widest_gap + kWiderAtFullBackoff * scene.backoff) * kDegree) continue;
     const Sighting* filler = find_filler(scene, spokes_[i].angle, width, shuns_weak, rivals);
     if (filler != nullptr && open(*filler, scene.now, Need::kUseful)) ++needed;
     if (filler == nullptr && has_spokes && width > kOpenSide * kDegree)

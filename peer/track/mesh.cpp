@@ -9,9 +9,12 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr Duration kKeepAlive = 1s;
+constexpr Duration kLongestRest = 550ms;
 constexpr Duration kLeastLateness = 250ms;
 constexpr Duration kLeastPoking = 1s;
 constexpr int kLeastPokes = 4;
+constexpr Duration kPokeGap = 250ms;  // On a full uplink.
+constexpr Duration kCongestedPatience = 1500ms;
 constexpr int kFollowUpTicks = 3;
 constexpr Duration kLossRemembered = 30s;
 constexpr std::uint8_t kBlocksRemembered = 16;
@@ -26,6 +29,7 @@ Mesh::Mesh(const overlay::World& world, const BlockCodec& codec, link::Transport
       pause_(keep_alive_ + std::max(kLeastLateness, world.tick() * 3 / 2)),
       silence_(pause_ + std::max(kLeastPoking, world.tick() * kLeastPokes)) {
   transport.allow_pauses(pause_);
+  transport.allow_rests(kLongestRest);
 }
 
 void Mesh::hear(const link::Inbound& in) {
@@ -33,6 +37,7 @@ void Mesh::hear(const link::Inbound& in) {
   if (Mate* mate = mates_.find(in.sender.tag)) {
     mate->heard = std::max(mate->heard, in.arrived);
     mate->address = in.sender.address;
+    mate->unanswered = 0;
   }
 }
 
@@ -115,19 +120,34 @@ void Mesh::follow_numbers(Mate& mate, const Block& block, Time arrived) {
 std::vector<link::Tag> Mesh::begin_tick(Time now, Point position) {
   // After a stall of our own, nobody has had a chance to answer a poke. After a long one, all
   // have given us up, and what we hold is stale.
-  if (const Duration stall = now - std::exchange(now_, now);
-      stall > pause_ && (stall < silence_ * 2 || heard_ == kLongAgo)) {
+  const Duration stall = now - std::exchange(now_, now);
+  has_been_away_ = stall >= silence_ * 2 && heard_ != kLongAgo;
+  if (has_been_away_) {
+    mates_.erase_if([](const Mate&) { return true; });
+    bits_in_use_ = 0;
+  } else if (stall > pause_) {
     heard_ = std::max(heard_, now - keep_alive_);
     for (Mate& mate : mates_) mate.heard = std::max(mate.heard, now - pause_);
   }
   position_ = position;
   std::vector<link::Tag> silent;
   for (const Mate& mate : mates_) {
-    if (now - std::max(mate.heard, mate.opened) > silence_ + transport_.usual_rtt())
-      silent.push_back(mate.tag);
+    if (is_dead(mate)) silent.push_back(mate.tag);
   }
   for (const link::Tag tag : silent) remove(tag);
+  // A link that has found no room for its greeting is chosen again, if it is still wanted.
+  for (std::size_t index = mates_.size(); index-- > 0;) {
+    const Mate& mate = mates_.begin()[static_cast<std::ptrdiff_t>(index)];
+    if (mate.spoke == kLongAgo && !mate.is_up() && now - mate.opened > pause_) remove(mate.tag);
+  }
   return silent;
+}
+
+// Silence proves nothing until we have asked often enough, and little while either uplink is full.
+bool Mesh::is_dead(const Mate& mate) const {
+  const Duration patience = transport_.is_overloaded() || mate.is_weak ? kCongestedPatience : 0s;
+  return mate.unanswered >= kLeastPokes &&
+         now_ - std::max(mate.heard, mate.opened) > silence_ + patience + transport_.usual_rtt();
 }
 
 void Mesh::settle(std::int32_t range, bool is_new) {
@@ -140,6 +160,7 @@ void Mesh::settle(std::int32_t range, bool is_new) {
   }
   for (const link::Endpoint& peer : to_close_) {
     remove(peer.tag);
+    if (!transport_.admit(link::Priority::kKeepAlive, transport_.datagram_cost(peer))) continue;
     BlockCodec::Progress progress;
     bool is_whole = false;
     transmit(peer, {.closes = true}, progress, is_whole);
@@ -155,12 +176,30 @@ void Mesh::settle(std::int32_t range, bool is_new) {
   is_new_ = is_new;
 }
 
+// How long the link would have been quiet just before our next chance to speak.
+Duration Mesh::quiet_on(const Mate& mate) const {
+  return now_ - mate.spoke + std::max(world_.tick() / 2, transport_.pacer().rest() - world_.tick());
+}
+
 bool Mesh::is_due(const Mate& mate) const {
-  const Duration quiet = now_ - mate.spoke + world_.tick() / 2;
-  if (mate.is_owed_answer || is_overdue(mate)) return true;
-  if (!mate.is_up()) return quiet > transport_.usual_rtt() + world_.tick() * 2;
+  const Duration quiet = quiet_on(mate);
+  if (mate.is_owed_answer) return true;
+  if (!mate.is_up() && (!is_overdue(mate) || transport_.pacer().rate()))
+    return now_ - mate.spoke + world_.tick() / 2 >
+           transport_.usual_rtt() + world_.tick() * 2 + transport_.pacer().rest();
+  if (is_overdue(mate)) return true;
   return mate.missed || quiet > keep_alive_ || (mate.follow_up && now_ >= *mate.follow_up) ||
          ((mate.is_owed_standing || quiet > keep_alive_ / 3) && transport_.is_sending_to(mate.tag));
+}
+
+link::Priority Mesh::priority_of(const Mate& mate) const {
+  using enum link::Priority;
+  const Duration quiet = quiet_on(mate);
+  if (!mate.is_up()) return kRepair;
+  return mate.is_owed_answer || quiet > keep_alive_ || (is_overdue(mate) && quiet > kPokeGap)
+             ? kKeepAlive
+         : mate.missed ? kRepair
+                       : kSpare;
 }
 
 void Mesh::transmit(const link::Endpoint& to, const Block& block, BlockCodec::Progress& progress,
@@ -170,11 +209,11 @@ void Mesh::transmit(const link::Endpoint& to, const Block& block, BlockCodec::Pr
   is_whole = codec_.encode(block, position_, now_, progress, *part.add_records());
   const std::size_t tracks = progress.tracks - first;
   const bool is_own = tracks == 1 && block.tracks[first].origin == transport_.self();
-  transport_.send(to,
-                  tracks == 0 ? link::Purpose::kOverlay
-                  : is_own    ? link::Purpose::kOwnRecords
-                              : link::Purpose::kForwardedRecords,
-                  part);
+  transport_.send_admitted(to,
+                           tracks == 0 ? link::Purpose::kOverlay
+                           : is_own    ? link::Purpose::kOwnRecords
+                                       : link::Purpose::kForwardedRecords,
+                           part);
 }
 
 void Mesh::send(Mate& mate, Block& block) {
@@ -187,6 +226,9 @@ void Mesh::send(Mate& mate, Block& block) {
       if (&other != &mate && other.is_working) standing.mates.push_back(other.tag);
     }
   }
+  // The wait for an answer starts with the first greeting, which may have had to wait itself.
+  if (block.greets && mate.spoke == kLongAgo) mate.opened = now_;
+  if (block.greets || block.pokes) ++mate.unanswered;
   mate.is_owed_answer = false;
   mate.spoke = now_;
   mate.follow_up.reset();

@@ -15,7 +15,6 @@ class Mesh {
  public:
   /// With so many links, only vital ones are accepted.
   static constexpr std::size_t kFullAt = 12;
-  static constexpr std::size_t kMaxQueuedPerLink = 2048;
 
   Mesh(const overlay::World& world, const BlockCodec& codec, link::Transport& transport);
 
@@ -34,7 +33,10 @@ class Mesh {
   void settle(std::int32_t range, bool is_new);
   /// Whether the link has something of its own to say in this tick.
   [[nodiscard]] bool is_due(const Mate& mate) const;
-  /// Fills in the header, and sends the block in as many parts as it takes.
+  /// How much that matters.
+  [[nodiscard]] link::Priority priority_of(const Mate& mate) const;
+  /// Fills in the header, and sends the block in as many parts as it takes. The caller has had its
+  /// bytes admitted.
   void send(Mate& mate, Block& block);
 
   /// It should have spoken by now, and has been asked to several times.
@@ -43,7 +45,10 @@ class Mesh {
   }
   /// If we hear nobody, the fault is likelier ours than theirs.
   [[nodiscard]] bool hears_anyone() const { return now_ - heard_ <= pause_; }
-  [[nodiscard]] bool is_cut_off() const { return now_ - heard_ > silence_ + pause_ / 2; }
+  [[nodiscard]] bool is_cut_off() const {
+    return has_been_away_ || now_ - heard_ > silence_ + pause_ / 2;
+  }
+  [[nodiscard]] Duration silence() const { return silence_; }
   [[nodiscard]] Time last_opened() const { return last_opened_; }
   [[nodiscard]] link::TagMap<Mate>& mates() { return mates_; }
 
@@ -51,6 +56,8 @@ class Mesh {
   void follow_numbers(Mate& mate, const Block& block, Time arrived);
   void transmit(const link::Endpoint& to, const Block& block, BlockCodec::Progress& progress,
                 bool& is_whole);
+  [[nodiscard]] Duration quiet_on(const Mate& mate) const;
+  [[nodiscard]] bool is_dead(const Mate& mate) const;
   [[nodiscard]] bool is_overdue(const Mate& mate) const {
     return now_ - std::max(mate.heard_on_link, mate.opened) > pause_;
   }
@@ -64,6 +71,7 @@ class Mesh {
   link::TagMap<Mate> mates_{kMaxMates};
   std::vector<link::Endpoint> to_close_;
   std::uint32_t bits_in_use_ = 0;
+  bool has_been_away_ = false;  // In this tick.
   bool standing_changed_ = false;
   std::int32_t range_ = 0;
   bool is_new_ = false;

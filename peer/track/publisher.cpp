@@ -33,7 +33,6 @@ constexpr double kCrowdPerNearTick = 60;
 constexpr double kCrowdPerFarTick = 20;
 constexpr double kWeakAtBackoff = 0.3;
 constexpr Duration kWeakFor = 60s;
-constexpr int kSaidHeldTicks = 8;
 
 }  // namespace
 
@@ -41,21 +40,27 @@ Publisher::Publisher(const overlay::World& world, const BlockCodec& codec,
                      const cast::Avatar& avatar, link::Tag self)
     : world_(world), codec_(codec), avatar_(avatar), latest_{.origin = self, .hops = 1} {}
 
-void Publisher::note_rumour(std::uint32_t version, bool is_gone) {
+bool Publisher::note_rumour(std::uint32_t version, bool is_gone) {
   const int ahead = codec_.compare(latest_.version, version);
-  if (ahead < 0 || (ahead == 0 && !is_gone)) return;
+  if (ahead < 0 || (ahead == 0 && !is_gone)) return false;
   latest_.version = version;
   must_speak_ = true;
+  return is_gone;
 }
 
-// The announcement of a message comes in some ticks only, and a track must not follow that.
-Publisher::Look Publisher::look(Time now) {
-  if (avatar_.said() != 0) {
-    said_ = avatar_.said();
-    said_until_ = now + world_.tick() * kSaidHeldTicks;
+// Others may have stopped our track at a door, or let it through, and we cannot tell which.
+void Publisher::note_doors(Time now) {
+  for (overlay::Motion* motion : {&latest_.motion, &for_all_}) {
+    const float before = motion->free_seconds;
+    motion->confine(world_, now);
+    must_speak_ =
+        must_speak_ || std::abs(motion->free_seconds - before) > to_seconds(world_.tick());
   }
+}
+
+Publisher::Look Publisher::look() const {
   return {avatar_.card().state_version, avatar_.height(), avatar_.heading(),
-          now <= said_until_ ? said_ : 0};
+          avatar_.said().to_wire()};
 }
 
 Publisher::Audience Publisher::judge_motion(Time now, const Own& own, double crowd,
@@ -86,7 +91,7 @@ Publisher::Audience Publisher::judge_motion(Time now, const Own& own, double cro
   if (near_error <= bound) return Audience::kNobody;
   // A near track is wasted if one for all must soon follow it.
   const double soon = tick * kSoonTicks;
-  const double far_error_soon = distance(for_all_.predict(now) + for_all_.velocity * soon,
+  const double far_error_soon = distance(for_all_.predict(now) + for_all_.velocity_at(now) * soon,
                                          own.exact + stride_.velocity() * soon);
   return far_error_soon > bound * kFarBound ? Audience::kAll : Audience::kNear;
 }
@@ -111,7 +116,7 @@ bool Publisher::tick(Time now, const Own& own, std::size_t crowd, double backoff
   activity_ *= 1 - std::min(to_seconds(world_.tick()) / kActivitySeconds, 1.0);
   if (backoff > kWeakAtBackoff) weak_until_ = now + kWeakFor;
   const bool is_weak = now < weak_until_;
-  const Look new_look = look(now);
+  const Look new_look = look();
   Audience audience = Audience::kAll;
   if (!std::exchange(must_speak_, false) && !own.jumped && own.aoi == latest_.aoi &&
       is_weak == latest_.is_weak && !(latest_.is_near && now - near_since_ >= kLongestNear)) {
@@ -126,6 +131,7 @@ bool Publisher::tick(Time now, const Own& own, std::size_t crowd, double backoff
   const bool rests = stride_.rest() > Duration{};
   latest_.version = codec_.next_version(latest_.version, own.beacon.sequence);
   latest_.motion = {own.beacon, true, now, rests ? Vec2{} : codec_.as_sent(stride_.velocity())};
+  latest_.motion.confine(world_, now);
   latest_.aoi = own.aoi;
   latest_.is_near = audience == Audience::kNear;
   latest_.is_weak = is_weak;
@@ -139,6 +145,14 @@ bool Publisher::tick(Time now, const Own& own, std::size_t crowd, double backoff
     wrong_ticks_ = 0;
   }
   return true;
+}
+
+std::size_t Publisher::size_of(bool with_card) const {
+  const Look& look = latest_look_;
+  return kTrackBytes + (with_card ? kCardBytes : 0) +
+         kExtraBytes * ((look.state_version != 0 || look.said != 0) + look.height.has_value() +
+                        look.heading.has_value()) +
+         (with_card || state_is_news_ ? avatar_.state().size() : 0);
 }
 
 void Publisher::describe(bool with_card, Track& out) const {

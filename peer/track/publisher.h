@@ -25,12 +25,16 @@ class Publisher {
   /// True if there is a new track. The crowd is how many tracks we hold.
   bool tick(Time now, const Own& own, std::size_t crowd, double backoff);
   /// Somebody holds this of us. If that outranks our track, the next tick makes one that outranks
-  /// it.
-  void note_rumour(std::uint32_t version, bool is_gone);
+  /// it. True if it means that we have been given up for dead.
+  bool note_rumour(std::uint32_t version, bool is_gone);
+  /// A door has opened or closed.
+  void note_doors(Time now);
 
   [[nodiscard]] const Track& track() const { return latest_; }
   /// Fills in the card and the whole state as well, if asked.
   void describe(bool with_card, Track& out) const;
+  /// About as many bytes as that takes.
+  [[nodiscard]] std::size_t size_of(bool with_card) const;
 
  private:
   /// All that a track says but for the motion.
@@ -46,7 +50,7 @@ class Publisher {
 
   [[nodiscard]] Audience judge_motion(Time now, const Own& own, double crowd, double backoff);
   [[nodiscard]] Audience judge_look(Time now, const Look& look, double crowd, double backoff) const;
-  [[nodiscard]] Look look(Time now);
+  [[nodiscard]] Look look() const;
 
   const overlay::World& world_;
   const BlockCodec& codec_;
@@ -59,11 +63,9 @@ class Publisher {
   bool state_is_news_ = false;
   bool must_speak_ = true;
   int wrong_ticks_ = 0;
-  double debt_ = 0;      // The error of for_all_, summed over time.
-  double activity_ = 0;  // Tracks for all per second, of late.
-  std::uint64_t said_ = 0;
+  double debt_ = 0;             // The error of for_all_, summed over time.
+  double activity_ = 0;         // Tracks for all per second, of late.
   Time near_since_ = kLongAgo;  // The first near track after for_all_.
-  Time said_until_ = kLongAgo;
   Time weak_until_ = kLongAgo;
 };
 

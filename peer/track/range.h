@@ -17,7 +17,7 @@ struct Course {
 };
 
 [[nodiscard]] inline Course course_of(const overlay::Motion& motion, Time now) {
-  return {motion.predict(now), motion.velocity};
+  return {motion.predict(now), motion.velocity_at(now)};
 }
 
 /// The square of how close two avatars are, now or `lead` seconds on.

@@ -10,6 +10,9 @@
 
 namespace earshot::track {
 
+/// A mate gets news from so many of its own mates.
+inline constexpr int kCopies = 2;
+
 /// A mate's other mates, as far as we hold their tracks. All of them can work out the same order,
 /// and so agree without a word on who tells the mate of an avatar: those closest to it, and strong
 /// ones first.

@@ -21,9 +21,15 @@ struct Scene {
       0;             // The largest AOI that we hold tracks for: ours, or one that we stand in.
   double reach = 0;  // Of that AOI.
   double lead = 0;   // Seconds by which a hand-over comes early.
+  double backoff = 0;
   bool is_weak = false;
   bool is_new = false;  // We have just joined or jumped.
   std::vector<Sighting>* sightings = nullptr;
+
+  /// In reaches. A link costs most when it is opened, so on a full uplink it is kept for longer.
+  [[nodiscard]] double longest_link() const {
+    return kLinkedWithin + (1 - kLinkedWithin) * backoff;
+  }
 };
 
 }  // namespace earshot::track

@@ -1,40 +1,44 @@
 #pragma once
 
-#include "peer/cast/record_codec.h"
+#include <span>
+
+#include "peer/cast/parcels.h"
 #include "peer/track/mesh.h"
+#include "peer/track/planner.h"
 #include "peer/track/publisher.h"
-#include "peer/track/rivals.h"
 
 namespace earshot::track {
 
-/// Works out what each mate should get from us. News goes to it from its two closest mates, and
-/// from all near the origin. A track that comes into its range is handed over by the closest, and
-/// mentioned by the second. A slow audit mentions every track now and then, which mends whatever
-/// else went wrong.
+/// Sends each mate its block: our own track, what the Planner offers it, and the answers to its
+/// requests. What the uplink has no room for is not lost, but offered again as it stands by then.
 class Spreader {
  public:
-  Spreader(const overlay::World& world, const cast::RecordCodec& radii, Holdings& holdings,
-           Mesh& mesh, const Publisher& publisher)
-      : world_(world), radii_(radii), holdings_(holdings), mesh_(mesh), publisher_(publisher) {}
+  Spreader(const overlay::World& world, link::Transport& transport, const cast::RecordCodec& radii,
+           Holdings& holdings, Mesh& mesh, const Publisher& publisher)
+      : world_(world),
+        transport_(transport),
+        radii_(radii),
+        holdings_(holdings),
+        mesh_(mesh),
+        publisher_(publisher) {}
 
   /// Sends this tick's blocks.
   void tick(const Scene& scene, bool has_own_news, bool must_flush = false);
   /// The mates that a parcel from this centre goes on to.
-  void find_ways(const Scene& scene, Point centre, double reach, std::vector<link::Endpoint>& out);
+  void find_ways(const Scene& scene, Point centre, double reach, bool takes_all,
+                 std::vector<cast::Way>& out);
 
  private:
-  [[nodiscard]] double reach_of(const Mate& mate, const cast::Known& known, double usual) const {
-    return known.aoi <= mate.standing->range ? usual : radii_.reach_for(known.aoi);
-  }
   [[nodiscard]] bool may_wait(const Scene& scene);
-  void serve(Mate& mate, const Scene& scene, bool has_own_news, Block& block);
-  void add_requests(Mate& mate, const Scene& scene, Block& block);
-  void add_news(Mate& mate, const Scene& scene, const Rivals& rivals, Block& block);
-  void prime(Mate& mate, const Scene& scene);
-  void add_hand_overs(Mate& mate, const Scene& scene, const Rivals& rivals, Block& block);
-  void add_audit(Mate& mate, const Scene& scene, const Rivals& rivals, Block& block);
+  void offer_header(Mate& mate, std::vector<Offer>& out) const;
+  void offer_all(Mate& mate, const Scene& scene, std::vector<Offer>& out);
+  void offer_requests(Mate& mate, const Scene& scene, std::vector<Offer>& out);
+  void send(Mate& mate, const Scene& scene, std::span<const Offer> offers);
+  void add(const Offer& offer, Block& block);
+  void put_off(const Offer& offer, Time now);
 
   const overlay::World& world_;
+  link::Transport& transport_;
   const cast::RecordCodec& radii_;
   Holdings& holdings_;
   Mesh& mesh_;

@@ -21,10 +21,6 @@ constexpr Duration kCallPeriod = 6s;
 constexpr int kCallsPerDeath = 3;
 constexpr int kMostCallsOwed = 32;
 
-void enqueue(std::vector<link::Tag>& queue, link::Tag tag) {
-  if (queue.size() < Mesh::kMaxQueuedPerLink) queue.push_back(tag);
-}
-
 }  // namespace
 
 Tracking::Tracking(const overlay::World& world, link::Transport& transport,
@@ -39,9 +35,15 @@ Tracking::Tracking(const overlay::World& world, link::Transport& transport,
       publisher_(world, codec_, avatar, transport.self()),
       mesh_(world, codec_, transport),
       choice_(world, mesh_, random),
-      spreader_(world, caster.codec(), holdings_, mesh_, publisher_) {
-  caster.parcels().set_ways([this](Point centre, double reach, std::vector<link::Endpoint>& out) {
-    spreader_.find_ways(scene_, centre, reach, out);
+      spreader_(world, transport, caster.codec(), holdings_, mesh_, publisher_) {
+  caster.parcels().set_ways(
+      [this](Point centre, double reach, bool takes_all, std::vector<cast::Way>& out) {
+        spreader_.find_ways(scene_, centre, reach, takes_all, out);
+      });
+  overlay.set_company([this](const link::Address& address) {
+    return std::ranges::any_of(holdings_.all(), [&](const cast::Known& known) {
+      return known.address == address && !known.departed;
+    });
   });
 }
 
@@ -69,7 +71,7 @@ void Tracking::take(const Block& block, const link::Inbound& in) {
   Mate* mate = mesh_.handle(block, in);
   for (const Track& track : block.tracks) {
     if (track.origin == transport_.self()) {
-      publisher_.note_rumour(track.version, track.is_gone);
+      if (publisher_.note_rumour(track.version, track.is_gone)) was_buried_ = true;
       continue;
     }
     const Holdings::Verdict verdict = holdings_.admit(track, in, mate != nullptr ? mate->bit : 0);
@@ -98,7 +100,7 @@ void Tracking::take(const Mention& mention, Mate& mate, Time arrived) {
     known->following.held_by |= mate.bit;
     known->following.vouched = arrived;
   }
-  if (verdict == Holdings::Verdict::kTaken && mate.to_ask_for.size() < Mesh::kMaxQueuedPerLink) {
+  if (verdict == Holdings::Verdict::kTaken && mate.to_ask_for.size() < kMaxQueuedPerLink) {
     // It may be a tick behind the mention.
     mate.to_ask_for.emplace_back(mention, arrived + world_.tick() * (known != nullptr ? 2 : 1));
   } else if (verdict == Holdings::Verdict::kStale) {
@@ -129,7 +131,9 @@ void Tracking::begin_tick(Time now, const Own& own) {
   scene_.sightings = &sightings;
   scene_.own = {overlay::to_vector(own.beacon.position),
                 own.jumped ? Vec2{} : publisher_.track().motion.velocity};
-  scene_.lead = to_seconds(std::max(kLeastLead, world_.tick() * 2) + transport_.usual_rtt() / 2);
+  scene_.lead = to_seconds(std::max(kLeastLead, world_.tick() * 2) + transport_.usual_rtt() / 2 +
+                           transport_.pacer().rest());
+  scene_.backoff = transport_.backoff();
   scene_.is_weak = publisher_.track().is_weak;
   bury_silent_mates();
   survey();
@@ -217,7 +221,7 @@ void Tracking::ask_for_details(cast::Known& known) {
         best = &mate;
     }
   }
-  if (best == nullptr || best->to_ask_for.size() >= Mesh::kMaxQueuedPerLink) return;
+  if (best == nullptr || best->to_ask_for.size() >= kMaxQueuedPerLink) return;
   best->to_ask_for.emplace_back(Mention{known.tag, known.following.version}, scene_.now);
   known.asked = scene_.now + transport_.usual_rtt() + world_.tick() * 2;
 }
@@ -225,7 +229,7 @@ void Tracking::ask_for_details(cast::Known& known) {
 // An avatar can become a neighbour only by coming closer to a corner of our cell than we are.
 void Tracking::inform_overlay() {
   overlay::Contacts& contacts = overlay_.contacts();
-  overlay_.upkeep().set_horizon(scene_.reach * kLinkedWithin / 2);
+  overlay_.upkeep().set_horizon(scene_.reach * scene_.longest_link() / 2);
   const double slack = world_.max_step();
   double farthest = 0;
   for (const Vec2 corner : contacts.corners()) farthest = std::max(farthest, squared(corner));

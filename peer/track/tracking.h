@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "peer/cast/caster.h"
 #include "peer/track/mate_choice.h"
 #include "peer/track/spreader.h"
@@ -21,6 +23,12 @@ class Tracking {
   /// In place of end_tick(): passes on what others still expect from us.
   void leave() { spreader_.tick(scene_, false, true); }
 
+  void note_doors(Time now) { publisher_.note_doors(now); }
+
+  /// Whether our own tombstone has come since the last call.
+  [[nodiscard]] bool take_burial() { return std::exchange(was_buried_, false); }
+  /// Others give us up after so long a silence.
+  [[nodiscard]] Duration silence() const { return mesh_.silence(); }
   [[nodiscard]] const cast::Audience& audience() const { return audience_; }
   [[nodiscard]] const cast::CastCounters& counters() const { return counters_; }
   [[nodiscard]] std::size_t table_entries() const { return holdings_.trace_count(); }
@@ -49,6 +57,7 @@ class Tracking {
   cast::Audience audience_;
   cast::CastCounters counters_;
   std::vector<link::Tag> to_drop_;
+  bool was_buried_ = false;
   int calls_owed_ = 0;
   Time bereaved_ = kLongAgo;
   Time called_ = kLongAgo;

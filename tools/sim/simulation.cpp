@@ -1,6 +1,6 @@
 #include "tools/sim/simulation.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <stdexcept>
@@ -18,8 +18,22 @@ using scenario::Ending;
 using scenario::PlannedPeer;
 
 constexpr Duration kLongestJoin = 300s;
+constexpr double kLongDelayMs = 300;
 constexpr std::size_t kEntryPoints = 3;
 constexpr std::uint64_t kEntryStream = 0x656e7472;
+
+std::string likely_causes(const scenario::Scenario& scenario) {
+  const network::Faults faults = scenario.faults();
+  std::vector<std::string_view> flags;
+  if (faults.loss > 0) flags.emplace_back("--loss");
+  if (faults.delay_ms > kLongDelayMs || faults.jitter_ms > kLongDelayMs)
+    flags.emplace_back(faults.delay_ms > faults.jitter_ms ? "--delay" : "--jitter");
+  if (faults.link_rate > 0) flags.emplace_back("--link-rate");
+  if (scenario.settings().uplink > 0) flags.emplace_back("--uplink");
+  return flags.empty()
+             ? ""
+             : fmt::format(": the network is too bad for this world ({})", fmt::join(flags, ", "));
+}
 
 class Simulation {
  public:
@@ -175,10 +189,9 @@ class Simulation {
       if (joined == wanted) return true;
       if (should_stop()) return false;
       if (second.time_since_epoch() > kLongestJoin) {
-        throw std::runtime_error(fmt::format(
-            "only {} of {} peers joined in {} simulated seconds: the network is too bad (--loss, "
-            "--link-rate)",
-            joined, wanted, to_seconds(kLongestJoin)));
+        throw std::runtime_error(fmt::format("only {} of {} peers joined in {} simulated seconds{}",
+                                             joined, wanted, to_seconds(kLongestJoin),
+                                             likely_causes(scenario_)));
       }
       scorer_.advance(second - 2s);
     }

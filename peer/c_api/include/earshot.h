@@ -63,14 +63,15 @@ typedef enum earshot_event_kind {
   EARSHOT_LEAVE = 3,
   EARSHOT_MESSAGE = 4,
   EARSHOT_JOINED = 5,
-  EARSHOT_ISOLATED = 6,    /* All neighbours are lost. The peer keeps looking for them. */
+  EARSHOT_ISOLATED = 6,    /* All neighbours are lost, or gave this peer up. It keeps looking. */
   EARSHOT_UNDELIVERED = 7, /* One peer did not confirm a reliable message. */
   EARSHOT_OVERFLOW = 8,    /* 16 MiB of events were unread, and are gone. Take the views anew. */
   EARSHOT_OBJECT_ENTER = 9,
   EARSHOT_OBJECT_UPDATE = 10,
   EARSHOT_OBJECT_LEAVE = 11,
-  EARSHOT_CHANGE_DONE = 12,  /* The world server has made a change, and it is durable. */
-  EARSHOT_CHANGE_FAILED = 13 /* The event's data is the cause, as a C string. */
+  EARSHOT_CHANGE_DONE = 12,   /* The world server has made a change, and it is durable. */
+  EARSHOT_CHANGE_FAILED = 13, /* The event's data is the cause, as a C string. */
+  EARSHOT_MISSED = 14 /* In place of that peer's reliable messages that are lost for good. */
 } earshot_event_kind;
 
 /* Bits of earshot_say's flags, and of an event's. */

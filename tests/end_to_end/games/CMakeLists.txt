@@ -1,6 +1,7 @@
 earshot_pytests(test_client.py)
 earshot_pytests(test_control_socket.py)
 earshot_pytests(test_late_reader.py)
+earshot_pytests(test_audience.py)
 earshot_pytests(test_manual.py)
 earshot_pytests(test_crowd.py)
 earshot_pytests(test_examples.py heavy)

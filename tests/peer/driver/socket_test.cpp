@@ -66,7 +66,7 @@ TEST_P(Socket, CountsADatagramOverTheLimitAndHandsOverNoPartOfIt) {
                                           {receiver.local(), ""}});
   EXPECT_THAT(receive(receiver, 2), ElementsAre(largest, ""));
   EXPECT_EQ(receiver.counters().oversized_datagrams, 1);
-  EXPECT_EQ(receiver.counters().oversized_bytes, 1201);
+  EXPECT_EQ(receiver.counters().oversized_bytes, 1201 + 28);
 }
 
 TEST_P(Socket, CountsWhatABurstLosesInTheKernel) {

@@ -28,18 +28,18 @@ TEST(Sealing, HidesEverythingAndNoBitCanBeChanged) {
   for (std::size_t bit = 0; bit < 8 * payload.size(); ++bit) {
     std::string damaged = payload;
     damaged[bit / 8] = static_cast<char>(damaged[bit / 8] ^ (1 << (bit % 8)));
-    EXPECT_FALSE(receiver.read(damaged, 5)) << bit;
-    EXPECT_FALSE(receiver.read(payload.substr(0, bit / 8), 5)) << bit;
+    EXPECT_FALSE(receiver.read(damaged, 5, {})) << bit;
+    EXPECT_FALSE(receiver.read(payload.substr(0, bit / 8), 5, {})) << bit;
   }
-  EXPECT_FALSE(receiver.read(payload, 6));
-  EXPECT_FALSE(framer_with({kNew}).read(payload, 5));
-  EXPECT_FALSE(receiver.read(Framer(1).write({.sender = Tag{1}}, std::string(40, 'p'), 5), 5));
-  EXPECT_EQ(receiver.read(payload, 5).value().body, "a secret");
-  EXPECT_FALSE(receiver.read(payload, 5)) << "a replay";
+  EXPECT_FALSE(receiver.read(payload, 6, {}));
+  EXPECT_FALSE(framer_with({kNew}).read(payload, 5, {}));
+  EXPECT_FALSE(receiver.read(Framer(1).write({.sender = Tag{1}}, std::string(40, 'p'), 5), 5, {}));
+  EXPECT_EQ(receiver.read(payload, 5, {}).value().body, "a secret");
+  EXPECT_FALSE(receiver.read(payload, 5, {})) << "a replay";
 }
 
-TEST(Sealing, TheBytesOfVersionOneAreFixed) {
-  const std::string payload = framer_with({kOld}).write({.sender = Tag{1}}, "ab", 5);
+TEST(Sealing, TheBytesOfASealedDatagramAreFixed) {
+  const std::string payload = framer_with({kOld}).write({.sender = Tag{1}, .version = 1}, "ab", 5);
   std::string hex;
   for (const unsigned char byte : payload)
     hex += {"0123456789abcdef"[byte / 16], "0123456789abcdef"[byte % 16]};
@@ -49,9 +49,9 @@ TEST(Sealing, TheBytesOfVersionOneAreFixed) {
 TEST(Sealing, AnyKeyOfTheFileOpensAndTheFirstSeals) {
   Framer changed = framer_with({kNew, kOld});
   Framer waiting = framer_with({kOld, kNew});
-  EXPECT_TRUE(waiting.read(changed.write({.sender = Tag{1}}, "a", 0), 0));
-  EXPECT_TRUE(changed.read(waiting.write({.sender = Tag{2}}, "a", 0), 0));
-  EXPECT_FALSE(framer_with({kOld}).read(changed.write({.sender = Tag{1}}, "a", 0), 0));
+  EXPECT_TRUE(waiting.read(changed.write({.sender = Tag{1}}, "a", 0), 0, {}));
+  EXPECT_TRUE(changed.read(waiting.write({.sender = Tag{2}}, "a", 0), 0, {}));
+  EXPECT_FALSE(framer_with({kOld}).read(changed.write({.sender = Tag{1}}, "a", 0), 0, {}));
 }
 
 TEST(Sealing, NoNonceIsUsedForTwoTextsEvenIfARestartDrawsTheSameTag) {
@@ -80,13 +80,27 @@ TEST(Sealing, TheLargestPartStillFitsAndNeedsNoHandshake) {
 
 TEST(ReplayFilter, PassesEachNumberOnceInAnyOrderWithinItsWindow) {
   ReplayFilter filter(4);
-  for (const std::uint64_t number : {900, 5, 70000, 6}) EXPECT_TRUE(filter.admit(Tag{1}, number));
-  for (const std::uint64_t number : {900, 5, 70000, 6}) EXPECT_FALSE(filter.admit(Tag{1}, number));
+  Time now;
+  for (const std::uint64_t number : {900, 5, 70000, 6})
+    EXPECT_TRUE(filter.admit(Tag{1}, number, now));
+  for (const std::uint64_t number : {900, 5, 70000, 6})
+    EXPECT_FALSE(filter.admit(Tag{1}, number, now));
   for (std::uint32_t other = 2; other < 50; ++other) {
-    EXPECT_TRUE(filter.admit(Tag{other}, 5));
-    EXPECT_TRUE(filter.admit(Tag{1}, 70000 + other));
+    EXPECT_TRUE(filter.admit(Tag{other}, 5, now));
+    now += std::chrono::milliseconds(1);
+    EXPECT_TRUE(filter.admit(Tag{1}, 70000 + other, now));
   }
-  EXPECT_FALSE(filter.admit(Tag{1}, 900));
+  EXPECT_FALSE(filter.admit(Tag{1}, 900, now));
+}
+
+TEST(ReplayFilter, PassesADatagramThatHundredsHaveJustOvertakenButNoOldOne) {
+  ReplayFilter filter(4);
+  Time now;
+  for (std::uint64_t number = 3; number < 900; ++number)
+    EXPECT_TRUE(filter.admit(Tag{1}, number, now));
+  EXPECT_TRUE(filter.admit(Tag{1}, 1, now += ReplayFilter::kWindow));
+  EXPECT_FALSE(filter.admit(Tag{1}, 2, now += ReplayFilter::kWindow));
+  EXPECT_FALSE(filter.admit(Tag{1}, 899, now));
 }
 
 TEST(KeyFile, ReadsAsPeopleSaveItAndNeverQuotesAKey) {

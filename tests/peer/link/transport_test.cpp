@@ -17,8 +17,8 @@ class Links : public testing::Test, protected Pair {
   Links() { prove(); }
 };
 
-TEST_F(Links, TheBytesOfVersionOneAreFixed) {
-  EXPECT_THAT(Framer(1).write({.sender = Tag{1}},
+TEST_F(Links, TheBytesOfAHeaderAreFixed) {
+  EXPECT_THAT(Framer(1).write({.sender = Tag{1}, .version = 1},
                               "\x18\x7b\x52\x02"
                               "ab",
                               kReceiverKey),
@@ -49,6 +49,24 @@ TEST_F(Links, EveryByteIsCountedOnceAndZlibSavesSome) {
             counters.sent_bytes);
   EXPECT_GE(counters.bytes_before_zlib - before.bytes_before_zlib, 1005);
   EXPECT_EQ(counters.bytes_after_zlib - before.bytes_after_zlib, size - kPlainFrameBytes);
+}
+
+TEST(Headers, OfIpv6Take48BytesInCountsAndBudgets) {
+  const Address far_away{.host = {0x20, 0x01, 0x0d, 0xb8, 1}, .port = 7000};
+  Transport sender({.self = Tag{1}, .uplink = 1000});
+  Transport receiver({.self = Tag{2}});
+  sender.begin_tick(Pair::kNow, std::nullopt);
+  wire::Packet knock;
+  knock.mutable_knock();
+  for (int count = 0; count < 100; ++count) sender.ask(far_away, knock);
+  std::size_t bytes = 0;
+  for (const Datagram& datagram : flushed(sender)) {
+    bytes += datagram.payload.size() + 48;
+    EXPECT_TRUE(receiver.receive(Pair::kNow, far_away, datagram.payload));
+  }
+  EXPECT_THAT(bytes, testing::AllOf(testing::Gt(1000), testing::Le(1500)));
+  EXPECT_EQ(sender.counters().sent_bytes, bytes);
+  EXPECT_EQ(receiver.counters().received_bytes, bytes);
 }
 
 TEST_F(Links, ADatagramThatIsDamagedOrForAnotherPeerOrWorldIsDropped) {

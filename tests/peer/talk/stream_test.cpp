@@ -13,13 +13,16 @@ using testing::ElementsAre;
 class Fragments : public testing::Test {
  protected:
   void say(const std::string& text, link::Tag to = {}) {
-    outbox.add({text, true, to == link::Tag{} ? std::nullopt : std::optional(PeerId{1})}, to);
-    while (outbox.has_unsent()) std::ignore = outbox.take_unsent(now, PeerId{9}, {});
+    outbox.add({text, true, to == link::Tag{} ? std::nullopt : std::optional(PeerId{1})},
+               {PeerId{9}}, to, now);
+    outbox.stamp(now);
+    while (outbox.next_unsent() != nullptr) outbox.note_sent(now);
   }
   void pass(std::uint64_t number, Time horizon = kLongAgo) {
     std::vector<Heard> all;
-    stream.add(outbox.fragment_for(kReceiver, number, horizon, now), now, all);
-    for (const Heard& one : all) heard.push_back(one.message.data);
+    stream.add(outbox.fragment_for({kReceiver, stream.next(), horizon, {}, now}, number, now), now,
+               all);
+    for (const Heard& one : all) heard.push_back(one.is_missed ? "missed" : one.message.data);
   }
 
   static constexpr link::Tag kReceiver{1};
@@ -49,11 +52,23 @@ TEST_F(Fragments, AReceiverSkipsWhatIsTooOldOrForAnother) {
   now += 5s;
   say("secret", link::Tag{2});
   say("mine", kReceiver);
-  EXPECT_EQ(outbox.fragment_for(kReceiver, 1, kLongAgo, now).data(), "");
+  EXPECT_EQ(outbox.fragment_for({kReceiver}, 1, now).data(), "");
   pass(2);
   EXPECT_THAT(heard, ElementsAre());
   pass(0, now - 1s);
   EXPECT_THAT(heard, ElementsAre("mine"));
+}
+
+TEST_F(Fragments, ThatAreGoneAreMissedOnceHoweverManyTheyAre) {
+  for (int i = 0; i < 500; ++i) {
+    say("gone");
+    outbox.forget_old(now += 1s);
+  }
+  outbox.forget_old(now += 100s);
+  say("first");
+  say("second");
+  for (const int number : {501, 500, 500}) pass(number);
+  EXPECT_THAT(heard, ElementsAre("missed", "first", "second"));
 }
 
 TEST_F(Fragments, AReceiverOutlastsAnyNumberOfMessagesThatAreNotItsOwn) {
