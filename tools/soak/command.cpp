@@ -35,8 +35,9 @@ std::optional<Request> parse_request(const flags::Args& args) {
   Request request;
   flags::Command command(
       "earshot soak",
-      "Draws small worlds and faults from seeds, lets each world calm down, and checks that its "
-      "links and views are right again. It stops at the first seed that fails and tells its "
+      "Draws worlds and faults from seeds, lets each world calm down, and checks that its "
+      "links, views and messages are right. A seed that ends in 99 draws a crowd on tight uplinks. "
+      "It stops at the first seed that fails and tells its "
       "story. Without flags it runs for a minute.");
   command.flag("minutes", "M", "Try one seed after another for this long", "",
                [&](std::string_view text) {

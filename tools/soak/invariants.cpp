@@ -143,6 +143,29 @@ std::string check_views(const sim::Cluster& cluster) {
   return {};
 }
 
+double consistency(const sim::Cluster& cluster) {
+  const Hosts live = cluster.live_hosts();
+  double sum = 0;
+  double watchers = 0;
+  for (const std::size_t host : live) {
+    const View view = cluster.node(host)->view(cluster.now());
+    double present = 0;
+    double shown = 0;
+    for (const std::size_t other : live) {
+      const Node& node = *cluster.node(other);
+      if (other == host ||
+          aoi_distance(node.settings().aoi_shape, node.position() - view.position) > view.aoi)
+        continue;
+      ++present;
+      shown += std::ranges::count(view.peers, node.id(), &SeenPeer::id) > 0 ? 1 : 0;
+    }
+    if (present == 0) continue;
+    sum += shown / present;
+    ++watchers;
+  }
+  return watchers > 0 ? sum / watchers : 1;
+}
+
 std::string check_tables(const sim::Cluster& cluster) {
   const Hosts live = cluster.live_hosts();
   for (const std::size_t host : live) {

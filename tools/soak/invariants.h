@@ -25,4 +25,7 @@ namespace earshot::soak {
 /// Runs until check_healed() passes, for at most `limit`, and returns its last answer.
 [[nodiscard]] std::string run_until_healed(sim::Cluster& cluster, Duration limit);
 
+/// The mean share of the avatars in a peer's AOI that it shows.
+[[nodiscard]] double consistency(const sim::Cluster& cluster);
+
 }  // namespace earshot::soak

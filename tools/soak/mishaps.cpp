@@ -38,6 +38,31 @@ std::string Mishaps::strike() {
   return "pauses, partitions and network faults end";
 }
 
+std::string Mishaps::strike_for_a_while() {
+  constexpr std::array kKinds{&Mishaps::partition, &Mishaps::partition, &Mishaps::spoil_network,
+                              &Mishaps::pause_many, &Mishaps::restart_many};
+  return (this->*kKinds[random_.below(kKinds.size())])();
+}
+
+std::vector<std::size_t> Mishaps::some_live(double most_share) {
+  const double share = random_.between(0.05, most_share);
+  std::vector<std::size_t> hosts = cluster_.live_hosts();
+  std::erase_if(hosts, [&](std::size_t) { return !random_.chance(share); });
+  return hosts;
+}
+
+std::string Mishaps::pause_many() {
+  const std::vector<std::size_t> hosts = some_live(0.7);
+  for (const std::size_t host : hosts) cluster_.set_paused(host, true);
+  return fmt::format("{} peers are paused", hosts.size());
+}
+
+std::string Mishaps::restart_many() {
+  const std::vector<std::size_t> hosts = some_live(0.4);
+  for (const std::size_t host : hosts) stage_.restart_in_stride(host);
+  return fmt::format("{} peers are killed and start again", hosts.size());
+}
+
 void Mishaps::end_all() {
   for (const std::size_t host : cluster_.live_hosts()) cluster_.set_paused(host, false);
   cut_off_.clear();
@@ -131,7 +156,7 @@ std::string Mishaps::spoil_network() {
   faults.jitter_ms = maybe(0, 200);
   faults.reorder = maybe(0, 0.3);
   faults.duplicate = maybe(0, 0.3);
-  faults.link_rate = random_.chance(0.2) ? random_.between(1000, 10'000) : 0;
+  if (random_.chance(0.2)) faults.link_rate = random_.between(1000, 10'000);
   cluster_.network().set_faults(faults);
   return fmt::format(
       "the network turns to --loss {:.2f} --loss-burst {:.1f} --delay {:.0f} --jitter {:.0f} "

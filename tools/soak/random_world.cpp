@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <initializer_list>
 
 namespace earshot::soak {
@@ -13,12 +14,27 @@ Value one_of(Random& random, std::initializer_list<Value> values) {
   return values.begin()[random.below(values.size())];
 }
 
+void settle_flags(RandomWorld& world, const SettingTexts& fixed) {
+  for (const auto& setting : fixed) {
+    std::erase_if(world.flags, [&](const auto& drawn) { return drawn.first == setting.first; });
+    world.flags.push_back(setting);
+  }
+  for (const auto& [name, value] : world.flags) set_setting(world.settings, name, value);
+  world.settings = complete(world.settings);
+}
+
 }  // namespace
 
 std::string RandomWorld::describe() const {
   std::string text = fmt::format("--peers {} --delay {:g} --tick-phase {}", peers, calm.delay_ms,
                                  aligned_ticks ? "aligned" : "random");
   for (const auto& [name, value] : flags) text += fmt::format(" --{} {}", name, value);
+  if (uplink > 0) text += fmt::format(" --uplink {:.0f}@{:g}", uplink, uplink_share);
+  if (calm.link_rate > 0) text += fmt::format(" --link-rate {:.0f}", calm.link_rate);
+  if (has_key) text += "; with a key";
+  if (talk.most_bytes > 0)
+    text += fmt::format("; each says up to {} bytes {:g} times a second", talk.most_bytes,
+                        talk.per_second);
   return text + fmt::format("; {:g}% have an AOI of their own", 100 * odd_aoi_share);
 }
 
@@ -41,17 +57,52 @@ RandomWorld draw_world(Random& random, const SettingTexts& fixed) {
       {"aoi-updates", one_of(random, {"hybrid", "hybrid", "hybrid", "periodic", "space", "cell"})},
       {"aoi-trigger", one_of(random, {"distance", "period"})},
   };
-  for (const auto& setting : fixed) {
-    std::erase_if(world.flags, [&](const auto& drawn) { return drawn.first == setting.first; });
-    world.flags.push_back(setting);
-  }
-  for (const auto& [name, value] : world.flags) set_setting(world.settings, name, value);
-  world.settings = complete(world.settings);
+  settle_flags(world, fixed);
   world.peers = 2 + random.below(one_of<std::size_t>(random, {6, 20, 40}));
   world.aligned_ticks = random.chance(0.3);
   world.odd_aoi_share = one_of(random, {0.0, 0.0, 0.1, 1.0});
   world.calm.delay_ms = one_of(random, {0.0, 20.0, 100.0, 150.0});
   return world;
+}
+
+void draw_burdens(Random& random, RandomWorld& world) {
+  if (random.chance(0.4))
+    world.talk = {one_of(random, {0.1, 0.5}), one_of<std::size_t>(random, {20, 20, 1500})};
+  // The published modes, and a state that changes in every tick, need more even at rest.
+  if (world.settings.cast == CastMode::kPredictive && world.settings.state_bytes == 0 &&
+      random.chance(0.4)) {
+    world.uplink = one_of(random, {3000.0, 6000.0});
+    world.uplink_share = one_of(random, {0.2, 1.0});
+    world.talk.most_bytes = std::min<std::size_t>(world.talk.most_bytes, 20);
+  }
+}
+
+RandomWorld draw_crowd(Random& random, const SettingTexts& fixed) {
+  RandomWorld world;
+  const bool is_default = random.chance(0.6);
+  world.flags = {
+      {"cast",
+       is_default ? "predictive" : one_of(random, {"direct", "flood", "vorocast", "fibocast"})},
+      {"walk", one_of(random, {"waypoint", "waypoint", "direction"})},
+      {"state-bytes", one_of(random, {"0", "0", "16", "50"})},
+  };
+  settle_flags(world, fixed);
+  world.peers = 60 + random.below(world.settings.cast == CastMode::kPredictive ? 400 : 160);
+  world.aligned_ticks = false;
+  world.calm.delay_ms = one_of(random, {20.0, 50.0, 100.0});
+  world.has_key = random.chance(0.3);
+  if (random.chance(0.5)) world.talk = {one_of(random, {0.05, 0.2}), 100};
+  return world;
+}
+
+void tighten_uplinks(Random& random, double busiest, RandomWorld& world) {
+  const double rate = std::round(busiest * random.between(1, 1.3));
+  if (random.chance(0.4)) {
+    world.calm.link_rate = rate;
+    return;
+  }
+  world.uplink = rate;
+  world.uplink_share = one_of(random, {0.2, 1.0, 1.0});
 }
 
 double draw_aoi(Random& random, const Settings& settings) {

@@ -1,5 +1,7 @@
 #include "tools/soak/stage.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "tools/soak/groups.h"
@@ -8,6 +10,7 @@ namespace earshot::soak {
 namespace {
 
 constexpr std::uint64_t kStageStream = 0x73746167;
+constexpr std::uint64_t kChatterStream = 0x63686174;
 constexpr Duration kSamplePeriod = std::chrono::milliseconds(500);
 
 }  // namespace
@@ -15,11 +18,17 @@ constexpr Duration kSamplePeriod = std::chrono::milliseconds(500);
 Stage::Stage(RandomWorld world, std::uint64_t seed)
     : world_(std::move(world)),
       random_(seed, kStageStream),
-      cluster_({.seed = seed, .faults = world_.calm, .aligned_ticks = world_.aligned_ticks}) {
+      cluster_({.seed = seed,
+                .faults = world_.calm,
+                .aligned_ticks = world_.aligned_ticks,
+                .keys = world_.has_key ? keys::Keys{{1}} : keys::Keys{}}),
+      chatter_(cluster_, world_.talk, Random(seed, kChatterStream)) {
   cluster_.before_tick = [this](std::size_t host, Node& node) {
     Walker& walker = walkers_[host];
     if (walking_) node.move(walker.walk->position_at(to_seconds(cluster_.now() - walker.since)));
+    chatter_.before_tick(host, node);
   };
+  cluster_.after_tick = [this](std::size_t host, Node& node) { chatter_.after_tick(host, node); };
 }
 
 std::size_t Stage::add_peer(Vec2 position) {
@@ -35,11 +44,29 @@ void Stage::restart(std::size_t host, Vec2 position, bool keep_id) {
   launch(host, position, keep_id ? std::optional(id) : std::nullopt);
 }
 
+void Stage::restart_in_stride(std::size_t host) {
+  Walker walker = std::move(walkers_[host]);
+  restart(host, cluster_.node(host)->position(), false);
+  walkers_[host] = std::move(walker);
+}
+
+void Stage::start_walking() {
+  walking_ = true;
+  for (Walker& walker : walkers_) walker.since = cluster_.now();
+}
+
+std::string Stage::stamped(const std::string& event) const {
+  return fmt::format("{:6.2f} s  {}", to_seconds(cluster_.now().time_since_epoch()), event);
+}
+
 void Stage::launch(std::size_t host, Vec2 position, std::optional<PeerId> id) {
   sim::Cluster::Launch launch{.settings = world_.settings, .position = position, .id = id};
   const std::vector<std::size_t> live = cluster_.live_hosts();
   if (!live.empty()) launch.join = {live[random_.below(live.size())]};
+  if (static_cast<double>(host % 10) < 10 * world_.uplink_share)
+    launch.settings.uplink = world_.uplink;
   Node& node = cluster_.start(host, launch);
+  chatter_.note_start(host);
   if (random_.chance(world_.odd_aoi_share)) node.set_aoi(draw_aoi(random_, world_.settings));
   start_walk(host, position);
 }
@@ -58,6 +85,7 @@ void Stage::run_for(Duration span) {
   const Time end = cluster_.now() + span;
   while (cluster_.now() < end) {
     cluster_.run_until(std::min(cluster_.now() + kSamplePeriod, end));
+    chatter_.sample();
     for (const std::size_t host : cluster_.live_hosts()) {
       for (const SeenLink& link : cluster_.node(host)->view(cluster_.now()).links) {
         if (link.rtt > Duration{}) met_.emplace(host, sim::Cluster::host_at(link.address));
@@ -76,6 +104,7 @@ std::size_t Stage::introduce_strangers() {
   if (anchor == live.end()) {
     anchor = live.begin();
     cluster_.start(*anchor, {world_.settings, cluster_.node(*anchor)->position()});
+    chatter_.note_start(*anchor);
   }
   Groups groups(walkers_.size());
   for (const auto& [host, other] : met_) {

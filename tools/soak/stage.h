@@ -23,8 +23,12 @@ class Stage {
   std::size_t add_peer(Vec2 position);
   /// Kills the peer and starts another on its address, as itself or as a stranger.
   void restart(std::size_t host, Vec2 position, bool keep_id);
+  /// Likewise, but the new one walks on as the old one would have.
+  void restart_in_stride(std::size_t host);
   void teleport(std::size_t host, Vec2 position);
   void stop_walking() { walking_ = false; }
+  /// From where they started, as if no time had passed.
+  void start_walking();
 
   /// Runs the cluster, and notes who is linked on the way.
   void run_for(Duration span);
@@ -34,6 +38,9 @@ class Stage {
   std::size_t introduce_strangers();
 
   [[nodiscard]] sim::Cluster& cluster() { return cluster_; }
+  [[nodiscard]] Chatter& chatter() { return chatter_; }
+  /// A line of the story.
+  [[nodiscard]] std::string stamped(const std::string& event) const;
   [[nodiscard]] const RandomWorld& world() const { return world_; }
   [[nodiscard]] std::size_t host_count() const { return walkers_.size(); }
 
@@ -49,6 +56,7 @@ class Stage {
   RandomWorld world_;
   Random random_;
   sim::Cluster cluster_;
+  Chatter chatter_;
   std::vector<Walker> walkers_;
   bool walking_ = true;
   std::set<std::pair<std::size_t, std::size_t>> met_;  // A host, and one whose address it has had.

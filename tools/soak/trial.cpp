@@ -4,6 +4,7 @@
 
 #include <exception>
 
+#include "tools/soak/crowd_trial.h"
 #include "tools/soak/invariants.h"
 #include "tools/soak/mishaps.h"
 
@@ -18,11 +19,21 @@ constexpr Duration kHealingLimit = 30s;
 constexpr Duration kForgetting = 16s;
 constexpr Duration kSteadySpan = 3s;
 
+constexpr std::uint64_t kBurdenStream = 0x62757264;
+// A crowd takes as long as a hundred small worlds.
+constexpr std::uint64_t kSeedsPerCrowd = 100;
+
+RandomWorld burdened(RandomWorld world, std::uint64_t seed) {
+  Random random(seed, kBurdenStream);
+  draw_burdens(random, world);
+  return world;
+}
+
 class Performance {
  public:
   Performance(std::uint64_t seed, const SettingTexts& fixed, std::vector<std::string>& story)
       : random_(seed, kTrialStream),
-        stage_(draw_world(random_, fixed), seed),
+        stage_(burdened(draw_world(random_, fixed), seed), seed),
         mishaps_(stage_, Random(random_.next())),
         story_(story) {
     story_.push_back(stage_.world().describe());
@@ -37,6 +48,7 @@ class Performance {
     }
     mishaps_.end_all();
     stage_.stop_walking();
+    stage_.chatter().fall_silent();
     tell("all faults end, and everyone stands still");
     if (const std::size_t count = stage_.introduce_strangers(); count > 0) {
       tell(fmt::format("{} with no way back get an entry point", count));
@@ -60,8 +72,10 @@ class Performance {
     const Time calm = cluster.now();
     Time last_wrong = calm;
     while (cluster.now() < std::max(calm + kForgetting, last_wrong + kSteadySpan)) {
-      cluster.run_for(500ms);
+      stage_.run_for(500ms);
+      if (!stage_.chatter().wrong().empty()) return stage_.chatter().wrong();
       std::string wrong = check_healed(cluster);
+      if (wrong.empty()) wrong = stage_.chatter().lacking();
       if (wrong.empty()) continue;
       last_wrong = cluster.now();
       if (last_wrong - calm >= kHealingLimit) return wrong;
@@ -70,10 +84,7 @@ class Performance {
     return check_tables(cluster);
   }
 
-  void tell(const std::string& event) {
-    story_.push_back(
-        fmt::format("{:6.2f} s  {}", to_seconds(stage_.cluster().now().time_since_epoch()), event));
-  }
+  void tell(const std::string& event) { story_.push_back(stage_.stamped(event)); }
 
   Random random_;
   Stage stage_;
@@ -84,6 +95,7 @@ class Performance {
 }  // namespace
 
 Trial run_trial(std::uint64_t seed, const SettingTexts& fixed) {
+  if (seed % kSeedsPerCrowd == kSeedsPerCrowd - 1) return run_crowd_trial(seed, fixed);
   Trial trial;
   Performance performance(seed, fixed, trial.story);
   try {
