@@ -100,4 +100,7 @@ struct Settings {
 /// other.
 [[nodiscard]] Settings complete(Settings settings);
 
+/// Throws InputError for the forms that a scenario shares out among its peers.
+void require_one_value_each(const Settings& settings);
+
 }  // namespace earshot

@@ -38,9 +38,7 @@ driver::DriverConfig parse_options(const char* const* options) {
       set_setting(config.settings, name, text);
     }
   }
-  if (config.settings.aoi_upper != 0) throw InputError("--aoi: a peer has one radius, not A..B");
-  if (config.settings.uplink_share != 0)
-    throw InputError("--uplink: a peer has one budget, not BYTES@FRACTION");
+  require_one_value_each(config.settings);
   return config;
 }
 

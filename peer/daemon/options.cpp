@@ -108,12 +108,7 @@ void check(const ControlOptions& options) {
 }
 
 void check(const driver::DriverConfig& config) {
-  if (config.settings.aoi_upper != 0) {
-    throw InputError("--aoi: a daemon has one radius; A..B is for earshot swarm and earshot sim");
-  }
-  if (config.settings.uplink_share != 0) {
-    throw InputError("--uplink: BYTES@FRACTION is for earshot swarm and earshot sim");
-  }
+  require_one_value_each(config.settings);
   if (config.track && (config.position || config.settings.walk != WalkKind::kStill)) {
     throw InputError("--track says where the avatar is, so leave out --position and --walk");
   }

@@ -86,9 +86,7 @@ void check(const AgentOptions& options) {
     throw InputError(
         fmt::format("--port {}: {} peers would pass port 65535", crew.first_port, crew.peers));
   }
-  if (options.settings.aoi_upper != 0) {
-    throw InputError("--aoi: a host has one radius; A..B is for earshot swarm and earshot sim");
-  }
+  require_one_value_each(options.settings);
 }
 
 }  // namespace

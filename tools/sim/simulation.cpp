@@ -29,7 +29,8 @@ std::string likely_causes(const scenario::Scenario& scenario) {
   if (faults.delay_ms > kLongDelayMs || faults.jitter_ms > kLongDelayMs)
     flags.emplace_back(faults.delay_ms > faults.jitter_ms ? "--delay" : "--jitter");
   if (faults.link_rate > 0) flags.emplace_back("--link-rate");
-  if (scenario.settings().uplink > 0) flags.emplace_back("--uplink");
+  if (std::ranges::any_of(scenario.peers, [](const auto& peer) { return peer.uplink > 0; }))
+    flags.emplace_back("--uplink");
   return flags.empty()
              ? ""
              : fmt::format(": the network is too bad for this world ({})", fmt::join(flags, ", "));

@@ -30,7 +30,7 @@ TEST(DaemonUsage, NamesABadFlag) {
   expect_failure({"--lisen", "127.0.0.1:0"}, 2, "did you mean --listen?");
   expect_failure({"--listen", "7000"}, 2, "--listen: expected HOST:PORT");
   expect_failure({"--cast", "shout"}, 2, "--cast: expected one of");
-  expect_failure({"--aoi", "10..20"}, 2, "a daemon has one radius");
+  expect_failure({"--aoi", "10..20"}, 2, "a peer has one radius");
   expect_failure({"--position", "1001,5"}, 2, "--position: 1001,5 is outside the world");
   expect_failure({"--track", track}, 2, "--track: 2000,1 is outside the world");
   expect_failure({"--track", track, "--walk", "waypoint"}, 2, "leave out --position and --walk");
