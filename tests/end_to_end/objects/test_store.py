@@ -108,6 +108,20 @@ def test_an_object_with_a_changed_byte_is_reported_and_not_served(store, serve, 
     assert run(*WORLD, "--export=-") == backup
 
 
+def test_a_row_that_is_damaged_under_a_running_server_is_never_served(store, serve, start):
+    server = serve()
+    with contextlib.closing(sqlite3.connect(store)) as database, database:
+        database.execute("UPDATE objects SET data = 'junk' WHERE id IN (2001, 2002)")
+    peer = start(world_server=server.address, position=(0.5, 2), aoi=0.8)
+    shown = wait_until(lambda: {one.id: one.data for one in peer.view().objects})
+    assert shown == {2001: b"chest 2000", 2002: b"chest 2001"}
+    assert "objects 2001, 2002" in attempt(*WORLD, "--export=-").stderr
+
+    peer.change_object(2001, 1, data="gold")
+    server.end(signal.SIGTERM)
+    serve().says("left out: object 2002")
+
+
 FORMAT_1 = """
     PRAGMA application_id = 0x45617273;
     PRAGMA user_version = 1;
