@@ -33,5 +33,6 @@ done
 )
 
 # Of two values for a flag the later one wins, so the caller's come last.
-exec "$root/build/bin/earshot" swarm "${size[@]}" \
-  --out "$root/runs/demo-$(date +%Y%m%d-%H%M%S)-$$" "$@"
+out=(--out "$root/runs/demo-$(date +%Y%m%d-%H%M%S)-$$")
+[[ " $* " != *" --out"[\ =]* ]] || out=()
+exec "$root/build/bin/earshot" swarm "${size[@]}" "${out[@]}" "$@"

@@ -7,7 +7,8 @@
 namespace earshot::encoding {
 
 inline constexpr std::string_view kHelp =
-    "The encoding of files that are not Unicode, as in windows-1252; iconv --list has the names";
+    "The encoding of maps and tables that are not Unicode, as in windows-1252; iconv --list has "
+    "the names";
 
 /// The value of --encoding. Throws InputError if iconv does not know it.
 [[nodiscard]] std::string parse_name(std::string_view name);

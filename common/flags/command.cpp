@@ -1,238 +1,257 @@
+// The only file that includes CLI11.
 #include "common/flags/command.h"
 
 #include <fmt/format.h>
 
+// clang-format off
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+// clang-format on
+
 #include <algorithm>
-#include <cctype>
 #include <cstdio>
-#include <numeric>
 
 #include "common/base/errors.h"
+#include "common/base/numbers.h"
 #include "common/flags/config_file.h"
 #include "common/flags/program.h"
-#include "common/settings/setting_table.h"
+#include "common/flags/repeated_values.h"
+#include "common/text/text_file.h"
 
 namespace earshot::flags {
 namespace {
 
-constexpr std::string_view kConfigFlag = "config";
+using Text = std::string_view;
 
-std::size_t edit_distance(std::string_view a, std::string_view b) {
-  std::vector<std::size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char letter : a) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t i = 1; i < row.size(); ++i) {
-      const std::size_t replaced = diagonal + (letter == b[i - 1] ? 0 : 1);
-      diagonal = row[i];
-      row[i] = std::min({row[i] + 1, row[i - 1] + 1, replaced});
+constexpr std::size_t kPageWidth = 100;
+constexpr std::size_t kFlagColumn = 28;
+constexpr std::size_t kCommandColumn = 14;
+
+// CLI11 2.1 indents the lines of a description, but does not break them.
+std::string wrap(Text words, std::size_t column) {
+  std::string lines(words);
+  const std::size_t width = kPageWidth - column;
+  for (std::size_t start = 0; lines.size() - start > width; ++start) {
+    const std::size_t space = lines.rfind(' ', start + width);
+    if (space == Text::npos || space < start) break;
+    lines[start = space] = '\n';
+  }
+  return lines;
+}
+
+// The last word comes first. For "--log=", as from --log=$UNSET, CLI11 would take the next word,
+// and with a short flag -h, it would take "-hosts" for that.
+Args for_cli11(const Args& args) {
+  Args words;
+  bool are_flags = true;
+  for (const std::string& word : args) {
+    are_flags = are_flags && word != "--";
+    if (are_flags && word.starts_with("--") && word.find('=') == word.size() - 1) {
+      words.insert(words.end(), {word.substr(0, word.size() - 1), ""});
+    } else {
+      words.push_back(are_flags && word == "-h" ? "--help" : word);
     }
   }
-  return row.back();
+  std::ranges::reverse(words);
+  return words;
 }
 
-// " (did you mean ...?)" if one of the named things is a slip of the hand away.
-template <typename Named>
-std::string suggest(std::string_view typed, const std::vector<Named>& known,
-                    std::string_view dashes) {
-  const auto distance = [&](const Named& named) { return edit_distance(typed, named.name); };
-  const auto best = std::ranges::min_element(known, {}, distance);
-  if (best == known.end() || distance(*best) > std::min<std::size_t>(2, typed.size() / 2))
-    return "";
-  return fmt::format(" (did you mean {}{}?)", dashes, best->name);
-}
+struct Binding {
+  void set_all(const Args& values) const {
+    std::ranges::for_each(
+        settle_repeats(option->get_name(), option->get_type_name(), repeats, values), set);
+  }
 
-// A negative number or a lone dash is a value.
-bool looks_like_flag(std::string_view word) {
-  return word.size() > 1 && word[0] == '-' && word[1] != '.' &&
-         std::isdigit(static_cast<unsigned char>(word[1])) == 0;
-}
+  void apply() const {
+    if (option->count() > 0 || !configured) return set_all(option->results());
+    try {
+      set_all(as_typed(*configured, option->get_type_name(), repeats));
+    } catch (const InputError& error) {
+      text::fail_at(configured->file, configured->line, error.what());
+    }
+  }
+
+  const CLI::Option* option = nullptr;
+  Repeats repeats = Repeats::kLaterWins;
+  Setter set;
+  std::optional<ConfigEntry> configured;
+};
 
 }  // namespace
 
-Command::Command(std::string name, std::string summary)
-    : name_(std::move(name)), summary_(std::move(summary)) {}
+struct Command::Parser {
+  Parser(const std::string& name, Text summary) : app(wrap(summary, 0), name) {}
 
-void Command::flag(std::string name, std::string value_name, std::string help,
-                   std::string default_text, Setter set) {
-  flags_.push_back({Kind::kSingle, std::move(name), std::move(value_name), std::move(help),
-                    std::move(default_text), heading_, std::move(set)});
+  [[noreturn]] void fail(Text problem) const {
+    throw InputError(fmt::format("{}; see {} --help", problem, app.get_name()));
+  }
+
+  // False if it printed --help or --version.
+  bool read(const Args& args) {
+    try {
+      app.parse(for_cli11(args));
+    } catch (const CLI::Success& request) {
+      app.exit(request);
+      return false;
+    } catch (const CLI::ParseError& error) {
+      // The first mistake causes the others, and CLI11 would name those.
+      check_values(args);
+      for (const std::string& word : app.remaining()) {
+        if (word != "--") fail("unexpected argument " + text::excerpt(word));
+      }
+      fail(error.what());
+    }
+    check_values(args);
+    return true;
+  }
+
+  // CLI11 takes any word for a value, even the next flag.
+  void check_values(const Args& args) const {
+    for (const Binding& binding : bindings) {
+      if (binding.option->get_positional()) continue;
+      const std::string name = binding.option->get_name();
+      for (const std::string& value : binding.option->results()) {
+        if (value.empty() && binding.repeats != Repeats::kEachCounts) fail(name + " needs a value");
+        if (value.starts_with("--") &&
+            std::ranges::count(args, fmt::format("{}={}", name, value)) == 0)
+          fail(name + " needs a value (one that starts with -- goes after a =)");
+      }
+    }
+  }
+
+  void take_config(const std::string& path) {
+    for (ConfigEntry& entry : read_config(path)) {
+      const auto binding =
+          std::ranges::find(bindings, app.get_option_no_throw("--" + entry.key), &Binding::option);
+      if (binding == bindings.end() || entry.key == "config") refuse_key(entry);
+      binding->configured = std::move(entry);
+    }
+  }
+
+  CLI::App app;
+  std::vector<Binding> bindings;
+  std::function<int(const Args&)> chosen_subcommand;
+};
+
+Command::Command(const std::string& name, Text summary)
+    : parser_(std::make_unique<Parser>(name, summary)) {
+  CLI::App& app = parser_->app;
+  app.get_formatter()->column_width(kFlagColumn);
+  app.get_formatter()->label("OPTIONS", "FLAGS");
+  app.get_formatter()->label("Positionals", "Arguments");
+  app.get_formatter()->label("SUBCOMMAND", "COMMAND");
+  app.option_defaults()->group("Flags")->take_all();
+  app.set_help_flag("--help", "Print this page, as -h does");
+  app.set_version_flag("--version", fmt::format("{} {}", split(name, " ").front(), version()),
+                       "Print the version");
 }
 
-void Command::repeatable(std::string name, std::string value_name, std::string help, Setter add) {
-  flag(std::move(name), std::move(value_name), std::move(help), "", std::move(add));
-  flags_.back().kind = Kind::kRepeatable;
+Command::~Command() = default;
+
+void Command::flag(Text name, Text value_name, Text help, Text default_text, Setter set,
+                   Repeats repeats) {
+  std::string description(help);
+  if (!default_text.empty()) description += fmt::format(" [default: {}]", default_text);
+  CLI::Option* option = parser_->app.add_option(fmt::format("--{}", name));
+  option->type_name(std::string(value_name))->description(wrap(description, kFlagColumn));
+  parser_->bindings.push_back({option, repeats, std::move(set)});
 }
 
-void Command::toggle(std::string name, std::string help, bool& value) {
-  Setter set = [&value, name](std::string_view text) {
+void Command::repeatable(Text name, Text value_name, Text help, Setter add) {
+  flag(name, value_name, help, "", std::move(add), Repeats::kEachCounts);
+}
+
+void Command::toggle(Text name, Text help, bool& value) {
+  CLI::Option* option = parser_->app.add_flag(fmt::format("--{}", name));
+  option->description(wrap(help, kFlagColumn));
+  const auto set = [&value, option](Text text) {
     if (text != "true" && text != "false") {
-      throw InputError(fmt::format("--{}: expected true or false, got \"{}\"", name, text));
+      throw InputError(
+          fmt::format("{}: expected true or false, got \"{}\"", option->get_name(), text));
     }
     value = text == "true";
   };
-  flag(std::move(name), "", std::move(help), "", std::move(set));
-  flags_.back().kind = Kind::kToggle;
+  parser_->bindings.push_back({option, Repeats::kLaterWins, set});
 }
 
-void Command::positional(std::string value_name, std::string help, Setter set, Count count) {
-  positionals_.push_back({std::move(value_name), std::move(help), std::move(set), count});
+void Command::positional(Text value_name, Text help, Setter set, Count count) {
+  CLI::Option* option = parser_->app.add_option(std::string(value_name));
+  option->description(wrap(help, kFlagColumn))->required(count != Count::kOptional);
+  // By a least count that take_all() does not enforce. CLI11's own lists would split "[1,2]".
+  constexpr int kAllWords = 1 << 24;
+  if (count == Count::kOneOrMore) option->expected(kAllWords, -1);
+  parser_->bindings.push_back({option, Repeats::kEachCounts, std::move(set)});
+}
+
+void Command::settings(Settings& settings, std::initializer_list<Text> names) {
+  for (const Text name : names) {
+    const SettingSpec& spec = *std::ranges::find(setting_table(), name, &SettingSpec::name);
+    flag(
+        name, spec.value_name, spec.help, spec.format(settings),
+        [&settings, &spec](Text text) { set_setting(settings, spec.name, text); }, spec.repeats);
+  }
 }
 
 void Command::settings(Settings& settings) {
-  this->settings(settings, [&settings](std::string_view name, std::string_view text) {
-    set_setting(settings, name, text);
-  });
+  this->settings(settings,
+                 [&settings](Text name, Text text) { set_setting(settings, name, text); });
 }
 
-void Command::settings(const Settings& defaults,
-                       const std::function<void(std::string_view, std::string_view)>& set) {
-  const std::string before = heading_;
+void Command::settings(const Settings& defaults, const NamedSetter& set) {
+  const std::string before = parser_->app.option_defaults()->get_group();
   for (const SettingSpec& spec : setting_table()) {
     heading(spec.scope == SettingSpec::Scope::kWorld ? "Settings of the world"
                                                      : "Settings of a peer");
-    flag(std::string(spec.name), std::string(spec.value_name), spec.help, spec.format(defaults),
-         [set, name = spec.name](std::string_view text) { set(name, text); });
+    flag(
+        spec.name, spec.value_name, spec.help, spec.format(defaults),
+        [set, &spec](Text text) { set(spec.name, text); }, spec.repeats);
   }
   heading(before);
 }
 
 void Command::config_file() {
-  flag(std::string(kConfigFlag), "FILE", "TOML with the flags' names as keys. Flags win", "",
-       [](std::string_view) {});
+  flag(
+      "config", "FILE", "TOML with the flags' names as keys. Flags win, and so does a later file",
+      "", [](Text) {}, Repeats::kListsJoin);
 }
 
-void Command::heading(std::string title) { heading_ = std::move(title); }
+void Command::heading(Text title) { parser_->app.option_defaults()->group(std::string(title)); }
 
-void Command::example(std::string command_line, std::string purpose) {
-  examples_.push_back({std::move(command_line), std::move(purpose)});
+void Command::example(Text command_line, Text purpose) {
+  std::string footer = parser_->app.get_footer();
+  if (footer.empty()) footer = "Examples:";
+  if (!purpose.empty()) footer += fmt::format("\n  # {}", purpose);
+  parser_->app.footer(fmt::format("{}\n  {}", footer, command_line));
 }
 
-void Command::subcommand(std::string name, std::string help, std::function<int(const Args&)> run) {
-  subcommands_.push_back({std::move(name), std::move(help), std::move(run)});
+void Command::subcommand(const std::string& name, Text help, std::function<int(const Args&)> run) {
+  parser_->app.require_subcommand(1)->get_formatter()->column_width(kCommandColumn);
+  parser_->app.add_subcommand(name, wrap(help, kCommandColumn))
+      ->group("Commands (each has its own --help)")
+      ->callback([this, run = std::move(run)] { parser_->chosen_subcommand = run; });
 }
 
-bool Command::parse(const Args& args) const {
-  const auto flags_end = std::ranges::find(args, "--");
-  for (auto word = args.begin(); word != flags_end; ++word) {
-    if (print_if_asked(*word)) return false;
-    // As from --log=$UNSET. CLI11 would take the next word for the value.
-    if (word->starts_with("--") && word->find('=') == word->size() - 1) {
-      throw InputError(
-          fmt::format("{} needs a value; see {} --help", word->substr(0, word->size() - 1), name_));
-    }
+bool Command::parse(const Args& args) {
+  if (!parser_->read(args)) return false;
+  if (const CLI::Option* config = parser_->app.get_option_no_throw("--config")) {
+    for (const std::string& path : config->results()) parser_->take_config(path);
   }
-  Words words = split_words(Args(args.begin(), flags_end));
-  for (const std::string& word : words.others) {
-    if (!looks_like_flag(word)) continue;
-    const std::string typed = word.substr(0, word.find('='));
-    const std::string name = typed.substr(std::min(typed.find_first_not_of('-'), typed.size()));
-    throw InputError(
-        fmt::format("unknown flag {}{}; see {} --help", typed, suggest_flag(name, "--"), name_));
-  }
-  if (flags_end != args.end()) words.others.insert(words.others.end(), flags_end + 1, args.end());
-
-  for (std::size_t i = 0; i < flags_.size(); ++i) {
-    Args& values = words.values[i];
-    for (const std::string& value : values) {
-      const std::string attached = fmt::format("--{}={}", flags_[i].name, value);
-      const bool is_next_flag = value.starts_with("--") && std::ranges::count(args, attached) == 0;
-      if (value.empty() || is_next_flag) {
-        throw InputError(
-            fmt::format("--{} needs a value{}; see {} --help", flags_[i].name,
-                        is_next_flag ? " (one that starts with -- goes after a =)" : "", name_));
-      }
-    }
-    if (flags_[i].kind != Kind::kRepeatable && values.size() > 1) {
-      values.erase(values.begin(), values.end() - 1);
-    }
-  }
-  for (std::size_t i = 0; i < flags_.size(); ++i) {
-    if (flags_[i].name == kConfigFlag && !words.values[i].empty()) {
-      apply_config(words.values[i].front(), words);
-    }
-  }
-  for (std::size_t i = 0; i < flags_.size(); ++i) {
-    for (const std::string& value : words.values[i]) flags_[i].set(value);
-  }
-  apply_positionals(words.others);
+  // Not as CLI11's callbacks, which would run before --help and know no config file's lines.
+  for (const Binding& binding : parser_->bindings) binding.apply();
   return true;
 }
 
-int Command::dispatch(const Args& args) const {
+int Command::dispatch(const Args& args) {
   if (args.empty()) {
-    std::fputs(help().c_str(), stderr);
+    std::fputs(parser_->app.help().c_str(), stderr);
     return 2;
   }
   if (args[0] == "help")
     return dispatch(args.size() > 1 ? Args{args[1], "--help"} : Args{"--help"});
-  if (print_if_asked(args[0])) return 0;
-  const auto found = std::ranges::find(subcommands_, args[0], &Subcommand::name);
-  if (found == subcommands_.end()) {
-    throw InputError(fmt::format("unknown command \"{}\"{}; see {} --help", args[0],
-                                 suggest(args[0], subcommands_, ""), name_));
-  }
-  return found->run(Args(args.begin() + 1, args.end()));
-}
-
-bool Command::print_if_asked(std::string_view word) const {
-  if (word == "--help" || word == "-h") {
-    std::fputs(help().c_str(), stdout);
-    return true;
-  }
-  if (word == "--version") {
-    std::puts(fmt::format("{} {}", name_.substr(0, name_.find(' ')), version()).c_str());
-    return true;
-  }
-  return false;
-}
-
-std::string Command::suggest_flag(std::string_view name, std::string_view dashes) const {
-  return suggest(name, flags_, dashes);
-}
-
-void Command::apply_config(const std::string& path, const Words& words) const {
-  for (const ConfigEntry& entry : read_config(path)) {
-    try {
-      const auto flag = std::ranges::find(flags_, entry.key, &Flag::name);
-      if (flag == flags_.end() || entry.key == kConfigFlag) {
-        throw InputError(
-            fmt::format("unknown key \"{}\"{}", entry.key,
-                        entry.key == kConfigFlag ? std::string() : suggest_flag(entry.key, "")) +
-            (entry.is_in_table
-                 ? "; a table's name goes before its keys, so most keys stand above all tables"
-                 : ""));
-      }
-      if (!words.values[static_cast<std::size_t>(flag - flags_.begin())].empty()) continue;
-      const std::vector<std::string> values = as_typed(entry, flag->value_name);
-      if (flag->kind == Kind::kRepeatable) {
-        for (const std::string& value : values) flag->set(value);
-        continue;
-      }
-      // position = [10, 20] means --position 10,20.
-      const std::string joined = fmt::to_string(fmt::join(values, ","));
-      if (joined.empty()) throw InputError(fmt::format("\"{}\" needs a value", entry.key));
-      flag->set(joined);
-    } catch (const InputError& error) {
-      throw InputError(fmt::format("{}:{}: {}", path, entry.line, error.what()));
-    }
-  }
-}
-
-void Command::apply_positionals(const Args& words) const {
-  auto word = words.begin();
-  for (const auto& [value_name, help, set, count] : positionals_) {
-    if (word == words.end() && (count == Count::kOne || count == Count::kOneOrMore)) {
-      throw InputError(fmt::format("{} is missing; see {} --help", value_name, name_));
-    }
-    while (word != words.end()) {
-      set(*word++);
-      if (count == Count::kOne || count == Count::kOptional) break;
-    }
-  }
-  if (word != words.end()) {
-    throw InputError(fmt::format("unexpected argument \"{}\"; see {} --help", *word, name_));
-  }
+  // The other words are for the subcommand's own parser, so that no other's is ever built.
+  if (!parser_->read({args[0]})) return 0;
+  return parser_->chosen_subcommand(Args(args.begin() + 1, args.end()));
 }
 
 }  // namespace earshot::flags

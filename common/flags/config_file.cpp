@@ -68,8 +68,11 @@ ConfigValue value_of(const toml::node& node, Text path) {
 void collect(const toml::table& table, const std::string& prefix, Text path,
              std::vector<ConfigEntry>& all) {
   for (const auto& [key, node] : table) {
-    ConfigEntry entry{
-        prefix + std::string(key.str()), {}, key.source().begin.line, !prefix.empty()};
+    ConfigEntry entry{prefix + std::string(key.str()),
+                      {},
+                      std::string(path),
+                      key.source().begin.line,
+                      !prefix.empty()};
     std::ranges::replace(entry.key, '_', '-');
     if (node.is_table() && !pair_in(node)) {
       collect(*node.as_table(), entry.key + '-', path, all);
@@ -129,7 +132,16 @@ std::vector<ConfigEntry> read_config(const std::string& path) {
   return all;
 }
 
-std::vector<std::string> as_typed(const ConfigEntry& entry, Text value_name) {
+void refuse_key(const ConfigEntry& entry) {
+  text::fail_at(
+      entry.file, entry.line,
+      fmt::format("unknown key {}{}", text::excerpt(entry.key),
+                  entry.is_in_table
+                      ? "; a table's name goes before its keys, so most keys stand above all tables"
+                      : ""));
+}
+
+std::vector<std::string> as_typed(const ConfigEntry& entry, Text value_name, Repeats repeats) {
   const bool is_size = value_name == "WxH";
   const std::vector<ConfigValue>& values = entry.values;
   if (is_size && values.size() == 2 && values[0].kind == kNumber && values[1].kind == kNumber) {
@@ -145,7 +157,14 @@ std::vector<std::string> as_typed(const ConfigEntry& entry, Text value_name) {
     }
     texts.push_back(std::move(text));
   }
-  return texts;
+  // position = [10, 20] means --position 10,20.
+  const std::string joined = fmt::to_string(fmt::join(texts, ","));
+  if (repeats == Repeats::kEachCounts ||
+      (repeats == Repeats::kSharesAdd && joined.find('@') != Text::npos)) {
+    return texts;
+  }
+  if (joined.empty()) throw InputError(fmt::format("\"{}\" needs a value", entry.key));
+  return {joined};
 }
 
 }  // namespace earshot::flags

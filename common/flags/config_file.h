@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "common/settings/repeats.h"
+
 namespace earshot::flags {
 
 struct ConfigValue {
@@ -18,6 +20,7 @@ struct ConfigValue {
 struct ConfigEntry {
   std::string key;                  // With dashes for underscores, and after a table's name.
   std::vector<ConfigValue> values;  // One, or the items of an array.
+  std::string file;
   std::size_t line = 0;
   bool is_in_table = false;
 };
@@ -25,9 +28,12 @@ struct ConfigEntry {
 /// The keys of a TOML file, in its order. Throws InputError, naming file and line.
 [[nodiscard]] std::vector<ConfigEntry> read_config(const std::string& path);
 
+/// Throws InputError, for a key that is no flag's name.
+[[noreturn]] void refuse_key(const ConfigEntry& entry);
+
 /// The values as they would be typed after a flag whose help shows this name for its value: empty
 /// for a switch, NAME for a choice, WxH for a size. Throws InputError.
 [[nodiscard]] std::vector<std::string> as_typed(const ConfigEntry& entry,
-                                                std::string_view value_name);
+                                                std::string_view value_name, Repeats repeats);
 
 }  // namespace earshot::flags

@@ -19,6 +19,8 @@ constexpr std::size_t kMaxFiboTerms = 32;
 constexpr int kMaxFiboTerm = 60;
 constexpr int kMaxStateBytes = 1024;
 constexpr double kLeastUplink = 1000;  // What it takes to stay linked.
+constexpr std::size_t kMaxUplinkShares = 100;
+constexpr const char* kUnlimited = "unlimited";
 
 SettingSpec number(Text name, Text value_name, Scope scope, double Settings::*field, double low,
                    double high, Text help) {
@@ -108,28 +110,55 @@ SettingSpec aoi_radius() {
           }};
 }
 
+// Also takes several values between spaces, as format_uplink() writes them.
+void parse_uplink(Settings& settings, Text flag, Text text) {
+  const auto budget = [&](Text bytes) {
+    return bytes == kUnlimited ? 0 : parse_number_flag(flag, bytes, kLeastUplink, kLongest);
+  };
+  std::vector<UplinkShare>& shares = settings.uplink_shares;
+  text = trim(text);
+  for (std::size_t at = text.find('@'); at != Text::npos; at = text.find('@')) {
+    const Text rest = trim(text.substr(at + 1));
+    const Text fraction = rest.substr(0, rest.find(' '));
+    shares.push_back(
+        {budget(trim(text.substr(0, at))), parse_number_flag(flag, fraction, 1e-6, 1)});
+    text = trim(rest.substr(fraction.size()));
+  }
+  if (!text.empty() || shares.empty()) settings.uplink = text.empty() ? 0 : budget(text);
+
+  double sum = 0;
+  for (const UplinkShare& share : shares) sum += share.fraction;
+  if (sum > 1 + 1e-9) {
+    throw InputError(fmt::format("{}: the shares add up to {:g}, and may be 1 at most", flag, sum));
+  }
+  if (shares.size() > kMaxUplinkShares) {
+    throw InputError(fmt::format("{}: at most {} shares", flag, kMaxUplinkShares));
+  }
+}
+
+std::string format_uplink(const Settings& settings) {
+  std::vector<std::string> values;
+  values.reserve(settings.uplink_shares.size() + 1);
+  for (const auto& [uplink, fraction] : settings.uplink_shares) {
+    values.push_back(
+        fmt::format("{}@{}", uplink > 0 ? fmt::to_string(uplink) : kUnlimited, fraction));
+  }
+  if (settings.uplink > 0) values.push_back(fmt::to_string(settings.uplink));
+  return fmt::to_string(fmt::join(values, " "));
+}
+
 SettingSpec uplink_budget() {
   return {
       "uplink",
       "BYTES",
       Scope::kPeer,
       fmt::format("Upload budget per second, headers included ({} to {}); by default unlimited. In "
-                  "swarm and sim, BYTES@FRACTION gives it to a share of the peers",
+                  "swarm and sim, each BYTES@FRACTION gives one to a further share of the peers, "
+                  "and BYTES alone to the rest",
                   kLeastUplink, kLongest),
-      [](Settings& settings, Text flag, Text text) {
-        const auto at = text.find('@');
-        settings.uplink = trim(text).empty() || trim(text) == "unlimited"
-                              ? 0
-                              : parse_number_flag(flag, text.substr(0, at), kLeastUplink, kLongest);
-        settings.uplink_share =
-            at == Text::npos ? 0 : parse_number_flag(flag, text.substr(at + 1), 1e-6, 1);
-      },
-      [](const Settings& settings) {
-        if (settings.uplink == 0) return std::string();
-        return settings.uplink_share == 0
-                   ? fmt::to_string(settings.uplink)
-                   : fmt::format("{}@{}", settings.uplink, settings.uplink_share);
-      }};
+      parse_uplink,
+      format_uplink,
+      Repeats::kSharesAdd};
 }
 
 SettingSpec fibo_sequence() {
@@ -165,16 +194,16 @@ SettingSpec map_file() {
 }
 
 SettingSpec name_list(Text name, std::vector<std::string> Settings::*field, Text help) {
-  return {
-      name,
-      "A,B,...",
-      Scope::kPeer,
-      std::string(help),
-      [=](Settings& settings, Text, Text text) {
-        (settings.*field).clear();
-        for (const Text one : split(text, ",")) (settings.*field).emplace_back(trim(one));
-      },
-      [=](const Settings& settings) { return fmt::to_string(fmt::join(settings.*field, ",")); }};
+  return {name,
+          "A,B,...",
+          Scope::kPeer,
+          std::string(help),
+          [=](Settings& settings, Text, Text text) {
+            (settings.*field).clear();
+            for (const Text one : split(text, ",")) (settings.*field).emplace_back(trim(one));
+          },
+          [=](const Settings& settings) { return fmt::to_string(fmt::join(settings.*field, ",")); },
+          Repeats::kListsJoin};
 }
 
 constexpr Text kUsualAoi = "usual-aoi";

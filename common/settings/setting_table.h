@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "common/settings/repeats.h"
 #include "common/settings/settings.h"
 
 namespace earshot {
@@ -23,6 +24,7 @@ struct SettingSpec {
   std::function<void(Settings&, std::string_view flag, std::string_view text)> parse;
   /// Text that parses back to the same value. Empty for a derived value not yet filled in.
   std::function<std::string(const Settings&)> format;
+  Repeats repeats = Repeats::kLaterWins;
 };
 
 [[nodiscard]] std::span<const SettingSpec> setting_table();

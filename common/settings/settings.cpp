@@ -94,7 +94,7 @@ void require_one_value_each(const Settings& settings) {
   if (settings.aoi_upper != 0) {
     throw InputError("--aoi: a peer has one radius; A..B is for earshot swarm and earshot sim");
   }
-  if (settings.uplink_share != 0) {
+  if (!settings.uplink_shares.empty()) {
     throw InputError(
         "--uplink: a peer has one budget; BYTES@FRACTION is for earshot swarm and earshot sim");
   }

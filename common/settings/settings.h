@@ -36,6 +36,12 @@ enum class ObjectGossip : std::uint8_t { kVoronoi, kCoverage, kOff };
 enum class ObjectRanking : std::uint8_t { kGreedy, kScore };
 enum class WalkKind : std::uint8_t { kStill, kWaypoint, kDirection, kHotspots };
 
+/// One "--uplink BYTES@FRACTION".
+struct UplinkShare {
+  double uplink = 0;
+  double fraction = 0;
+};
+
 /// What the daemon, the swarm and the simulator share. Defaults stand here; names, ranges and help
 /// in setting_table.cpp. A zero marked "derived" is filled in by complete().
 struct Settings {
@@ -63,8 +69,8 @@ struct Settings {
   double aoi = 200;
   double aoi_upper = 0;  // The B of "--aoi A..B", or 0 for a single radius.
   Shortcuts shortcuts = Shortcuts::kOn;
-  double uplink = 0;        // Bytes per second, or 0 for no limit.
-  double uplink_share = 0;  // The FRACTION of "--uplink BYTES@FRACTION", or 0 without one.
+  double uplink = 0;                       // Bytes per second, or 0 for no limit.
+  std::vector<UplinkShare> uplink_shares;  // Disjoint groups of a scenario, with other limits.
   Compression compress = Compression::kZlib;
   WalkKind walk = WalkKind::kStill;
   double speed = 50;

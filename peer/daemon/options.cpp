@@ -128,6 +128,10 @@ std::optional<Options> parse_options(const flags::Args& args) {
   declare_control(command, options.control);
   declare_output(command, options);
   command.settings(options.driver.settings);
+  std::string encoding;
+  command.heading("Settings of a peer");
+  command.flag("encoding", "NAME", "That of a --map that is not Unicode, as in windows-1252", "",
+               flags::store(encoding));
   member::declare_flags(command, options.membership);
   command.example("earshotd --listen 127.0.0.1:7000 --position 100,100 --control a.sock",
                   "Start a world, with a control socket for the game");
@@ -139,7 +143,7 @@ std::optional<Options> parse_options(const flags::Args& args) {
 
   check(options.control);
   check(options.driver);
-  bake_source_map(options.driver.settings);
+  bake_source_map(options.driver.settings, encoding);
   options.driver.walk_index = options.membership.index.value_or(0);
   constexpr std::uint64_t kEasyToType = 1'000'000'000;
   if (!options.seed_given) options.driver.walk_seed = driver::system_entropy() % kEasyToType;

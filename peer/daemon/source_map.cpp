@@ -19,7 +19,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::vector<std::string> bake_command(const Settings& settings, const std::string& out) {
+std::vector<std::string> bake_command(const Settings& settings, const std::string& encoding,
+                                      const std::string& out) {
   std::error_code ignored;
   const fs::path beside = fs::read_symlink("/proc/self/exe", ignored).parent_path() / "earshot";
   std::vector<std::string> words{fs::exists(beside, ignored) ? beside : "earshot", "map", "bake",
@@ -31,13 +32,14 @@ std::vector<std::string> bake_command(const Settings& settings, const std::strin
     if (matters && settings.given.contains(name))
       words.push_back(fmt::format("--{}={}", name, spec.format(settings)));
   }
+  if (!encoding.empty()) words.push_back("--encoding=" + encoding);
   words.insert(words.end(), {"--", settings.map_file});
   return words;
 }
 
 }  // namespace
 
-void bake_source_map(Settings& settings) {
+void bake_source_map(Settings& settings, const std::string& encoding) {
   std::error_code ignored;
   if (!fs::is_regular_file(settings.map_file, ignored) || map::Map::is_baked(settings.map_file))
     return;
@@ -48,7 +50,7 @@ void bake_source_map(Settings& settings) {
   }
   const std::shared_ptr<void> cleaner(nullptr, [&](void*) { fs::remove_all(folder, ignored); });
   const std::string out = folder + "/map.emap";
-  std::vector<std::string> words = bake_command(settings, out);
+  std::vector<std::string> words = bake_command(settings, encoding, out);
   std::vector<char*> argv;
   argv.reserve(words.size() + 1);
   for (std::string& word : words) argv.push_back(word.data());

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "common/settings/settings.h"
 
 namespace earshot::daemon {
@@ -7,6 +9,6 @@ namespace earshot::daemon {
 /// If --map names a source, has `earshot map bake` bake it, and gives the settings the result. So
 /// the baker's libraries stay out of the daemon. Throws InputError for a bad map, and
 /// std::runtime_error for any other failure.
-void bake_source_map(Settings& settings);
+void bake_source_map(Settings& settings, const std::string& encoding);
 
 }  // namespace earshot::daemon

@@ -32,6 +32,12 @@ constexpr Duration kHoldLogsFor = 60s;  // While a collector is away.
 constexpr Duration kGoodbyePatience = 6s;
 constexpr Duration kShippingPatience = 8s;
 
+void replace_flag(std::vector<std::string>& args, std::string_view name, const std::string& value) {
+  const std::string prefix = fmt::format("--{}=", name);
+  std::erase_if(args, [&](const std::string& word) { return word.starts_with(prefix); });
+  args.push_back(prefix + value);
+}
+
 host::Hello make_hello(AgentOptions& options, Duration wall_clock) {
   host::Hello hello;
   hosts::describe_this_host(hello);
@@ -70,7 +76,7 @@ class Agent {
     if (options.crew.peers == 0) return;
     if (options.settings.map) {
       options.settings.map->save(folder_.map_file());
-      options.crew.daemon_flags.push_back("--map=" + folder_.map_file().string());
+      replace_flag(options.crew.daemon_flags, "map", folder_.map_file());
     }
     tell(fmt::format("starting {} peers on {}", options.crew.peers,
                      hosts::ipv4_text(options.crew.address)));
@@ -191,13 +197,13 @@ class Agent {
 
   void start(const host::Start& order) {
     const std::size_t index = order.index();
-    // Of two values of a flag, the daemon takes the later.
+    // The launcher's clock and files are not this host's.
     std::vector<std::string> args(order.args().begin(), order.args().end());
-    args.push_back(fmt::format("--swarm-clock={}", setup_.clock()));
-    if (key_) args.push_back("--key-file=" + key_->path().string());
+    replace_flag(args, "swarm-clock", std::to_string(setup_.clock()));
+    if (key_) replace_flag(args, "key-file", key_->path());
     if (index != run::kServerIndex) {
-      if (!setup_.map().empty()) args.push_back("--map=" + folder_.map_file().string());
-      args.push_back("--swarm-zero=" + folder_.second_zero_file().string());
+      if (!setup_.map().empty()) replace_flag(args, "map", folder_.map_file());
+      replace_flag(args, "swarm-zero", folder_.second_zero_file());
       args.push_back(fmt::format("--swarm-ports={}", std::max(setup_.port_modulus(), 1U)));
     }
     try {
@@ -206,7 +212,7 @@ class Agent {
                                  ports_.take(setup_.address(), index, setup_.port_modulus())));
       if (!order.track().empty()) {
         run::write_file(folder_.peer_track(index), order.track(), run::Writing::kReplace);
-        args.push_back("--track=" + folder_.peer_track(index).string());
+        replace_flag(args, "track", folder_.peer_track(index));
       }
       daemons_->start(index, std::move(args));
       running_.insert(index);

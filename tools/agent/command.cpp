@@ -11,6 +11,7 @@
 #include "tools/agent/agent.h"
 #include "tools/bake/bake.h"
 #include "tools/hosts/token.h"
+#include "tools/scenario/command_flags.h"
 #include "tools/swarm/process.h"
 #include "tools/swarm/run_clock.h"
 #include "tools/swarm/tell.h"
@@ -111,6 +112,8 @@ int run_host(const flags::Args& args) {
                });
   hosts::declare_token(command, options.token);
   declare_crew(command, options);
+  std::string encoding;
+  scenario::declare_encoding(command, encoding);
   command.example(
       "earshot host --peers 1 --interface eth0 --port 7000 --launcher head:7100 --token-file "
       "hosts.token",
@@ -121,7 +124,7 @@ int run_host(const flags::Args& args) {
       "Five hundred more, on another machine");
   if (!command.parse(args)) return 0;
   check(options);
-  for (const std::string& note : bake::load_map(options.settings)) swarm::tell(note);
+  for (const std::string& note : bake::load_map(options.settings, encoding)) swarm::tell(note);
   options.settings = complete(options.settings);
 
   swarm::make_room_for(options.crew.peers, /*are_children=*/true);

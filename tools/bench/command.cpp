@@ -49,21 +49,19 @@ std::optional<Request> parse_request(const flags::Args& args) {
       "Finds the largest crowd that each cast mode holds within an upload budget, and that one "
       "server does. Then sets the CPU time of real daemons beside that of bare UDP. All is "
       "encrypted. Prints two Markdown tables.");
-  const auto count = [&](const std::string& name, std::string value_name, std::string help,
-                         std::size_t& value, std::size_t most) {
-    command.flag(name, std::move(value_name), std::move(help), std::to_string(value),
-                 [name, &value, most](Text text) {
-                   value =
-                       parse_integer_flag("--" + name, text, 0, static_cast<std::int64_t>(most));
-                 });
+  const auto count = [&](const std::string& name, Text value_name, Text help, std::size_t& value,
+                         std::size_t most) {
+    command.flag(name, value_name, help, std::to_string(value), [name, &value, most](Text text) {
+      value = parse_integer_flag("--" + name, text, 0, static_cast<std::int64_t>(most));
+    });
   };
-  const auto of_scenario = [&](const std::string& name, std::string value_name, std::string help,
+  const auto of_scenario = [&](const std::string& name, Text value_name, Text help,
                                const std::string& usual) {
     const auto set = [&request, name](Text text) {
       scenario::set_option(request.scenario, name, text);
     };
     set(usual);
-    command.flag(name, std::move(value_name), std::move(help), usual, set);
+    command.flag(name, value_name, help, usual, set);
   };
   count("budget", "BYTES", "The mean upload per second to stay within", request.budget,
         1'000'000'000);

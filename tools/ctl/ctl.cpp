@@ -137,8 +137,8 @@ int run_ctl(const flags::Args& args) {
   command.toggle("teleport", "With move: the avatar did not pass the points in between",
                  modifiers.teleport);
   command.toggle("reliable", "With say: the message arrives once and in order", modifiers.reliable);
-  command.flag("to", "PEER", "With say: the one peer to send it to", "",
-               flags::store(modifiers.to));
+  command.flag("to", "PEER", "With say: the one peer to send it to", "", flags::store(modifiers.to),
+               Repeats::kRefused);
   command.toggle("pretty", "Indent the reply", pretty);
   command.flag(
       "timeout", "SECONDS", "How long to wait for the daemon (0.01 to 3600)", "10",

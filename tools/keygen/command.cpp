@@ -44,7 +44,7 @@ int run_keygen(const flags::Args& args) {
       "rotate", "STEP",
       "Changes the key of a running world, in three steps: add a new key, use it, and drop "
       "the old",
-      "", flags::store(step));
+      "", flags::store(step), Repeats::kRefused);
   command.example("earshot keygen world.key");
   command.example("earshot keygen world.key --rotate add", "The first step to a new key");
   if (!command.parse(args)) return 0;

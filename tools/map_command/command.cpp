@@ -7,7 +7,6 @@
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
-#include "common/encoding/encoding.h"
 #include "common/flags/values.h"
 #include "common/settings/setting_table.h"
 #include "common/text/output_file.h"
@@ -15,21 +14,13 @@
 #include "tools/map_command/compare.h"
 #include "tools/map_command/drawing.h"
 #include "tools/map_command/town.h"
+#include "tools/scenario/command_flags.h"
 
 namespace earshot::map_command {
 namespace {
 
 namespace fs = std::filesystem;
 using Text = std::string_view;
-
-void declare_settings(flags::Command& command, Settings& settings,
-                      std::initializer_list<Text> names) {
-  for (const Text name : names) {
-    const SettingSpec& spec = *std::ranges::find(setting_table(), name, &SettingSpec::name);
-    command.flag(std::string(name), std::string(spec.value_name), spec.help, spec.format(settings),
-                 [&settings, name](Text text) { set_setting(settings, name, text); });
-  }
-}
 
 map_source::Door parse_door(Text text) {
   const std::size_t equals = text.rfind('=');
@@ -46,9 +37,8 @@ map_source::Door parse_door(Text text) {
 }
 
 void declare_source(flags::Command& command, Settings& settings, std::string& encoding) {
-  declare_settings(command, settings, {"map-layers", "map-objects", "map-skip"});
-  command.flag("encoding", "NAME", std::string(encoding::kHelp), "",
-               [&encoding](Text text) { encoding = encoding::parse_name(text); });
+  command.settings(settings, {"map-layers", "map-objects", "map-skip"});
+  scenario::declare_encoding(command, encoding);
 }
 
 /// A file, or without a name, stdout.
@@ -56,8 +46,8 @@ struct Output {
   std::string path;
   bool force = false;
 
-  void declare(flags::Command& command, std::string default_text) {
-    command.flag("out", "FILE", "Where to write", std::move(default_text), flags::store(path));
+  void declare(flags::Command& command, Text default_text) {
+    command.flag("out", "FILE", "Where to write", default_text, flags::store(path));
     command.toggle("force", "Replace that file if it exists", force);
   }
 
@@ -88,7 +78,7 @@ int run_bake(const flags::Args& args) {
   command.positional("MAP", "A Tiled map or a Moving AI grid", flags::store(settings.map_file));
   out.declare(command, "the map's name with .emap, in this folder");
   declare_source(command, settings, encoding);
-  declare_settings(command, settings, {"tile-area", "aoi", "max-aoi", "aoi-shape"});
+  command.settings(settings, {"tile-area", "aoi", "max-aoi", "aoi-shape"});
   command.flag("small-area", "AREA", "Tiles ignore obstacles smaller than this",
                "a sixteenth of a tile",
                [&](Text text) { small_area = parse_number_flag("--small-area", text, 0, 1e18); });
@@ -138,7 +128,7 @@ int run_draw(const flags::Args& args) {
   out.declare(command, "stdout");
   command.flag("position", "X,Y", "Shows what is of interest to an avatar there", "",
                [&](Text text) { eye = flags::parse_position("--position", text); });
-  declare_settings(command, settings, {"visibility", "aoi", "aoi-shape", "tile-area"});
+  command.settings(settings, {"visibility", "aoi", "aoi-shape", "tile-area"});
   declare_source(command, settings, encoding);
   command.example(
       "earshot map draw town.tmx --position 400,300 --visibility tile-path --out town.svg");

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "common/base/errors.h"
 #include "common/base/numbers.h"
 #include "tools/bake/bake.h"
 #include "tools/map_command/interest_sets.h"
@@ -56,6 +57,7 @@ std::optional<Request> parse_request(const flags::Args& args) {
                [&](Text text) { request.seeds = sweep::parse_seed_count(text); });
   sweep::declare_run_flags(command, request.run);
   scenario::declare_flags(command, /*simulator=*/true, [&](Text name, Text text) {
+    if (name == "map" && !request.map.empty()) throw InputError("give MAP or --map, not both");
     if (name == "seed" || name == "map") {
       (name == "seed" ? request.seed : request.map) = text;
     } else if (name == "layout" || name == "visibility" || name == "tile-area") {

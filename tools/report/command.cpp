@@ -45,15 +45,17 @@ std::optional<Request> parse_request(const flags::Args& args) {
                  request.force);
   command.toggle("csv", "Tidy tables in place of the page: one on stdout, or all into --out",
                  request.csv);
-  command.flag("table", "NAME", "The table for --csv: runs, seconds, peers or events", "seconds",
-               [&](std::string_view text) {
-                 if (std::ranges::count(kTables, text) == 0) {
-                   throw InputError(fmt::format("--table: expected one of {}, got \"{}\"",
-                                                fmt::join(kTables, ", "), text));
-                 }
-                 if (!request.csv) throw InputError("--table is for --csv");
-                 request.table = text;
-               });
+  command.flag(
+      "table", "NAME", "The table for --csv: runs, seconds, peers or events", "seconds",
+      [&](std::string_view text) {
+        if (std::ranges::count(kTables, text) == 0) {
+          throw InputError(fmt::format("--table: expected one of {}, got \"{}\"",
+                                       fmt::join(kTables, ", "), text));
+        }
+        if (!request.csv) throw InputError("--table is for --csv");
+        request.table = text;
+      },
+      Repeats::kRefused);
   command.example("earshot report runs/first", "Writes runs/first/report.html");
   command.example("earshot report runs/direct runs/vorocast --out both.html", "Side by side");
   command.example("earshot report runs/sweep --csv --table runs > runs.csv", "A row for each run");

@@ -26,7 +26,7 @@ int run_experiment(const Experiment& experiment, const flags::Args& args) {
                [&](std::string_view text) { seeds = sweep::parse_seed_count(text); });
   command.flag("seed", "N", "The first seed", first_seed, flags::store(first_seed));
   command.flag("peers", "N,N,...", "Run every mode at these numbers of peers", "the paper's",
-               flags::store(peers));
+               flags::store(peers), Repeats::kListsJoin);
   sweep::declare_run_flags(command, options);
   command.example(name + " > table.md", "The whole table");
   command.example(name + " --seconds 10 --seeds 1", "A first look");
@@ -46,7 +46,7 @@ int run_reproduce(const flags::Args& args) {
   flags::Command command("earshot reproduce", "Repeats a paper's evaluation in the simulator.");
   for (const Experiment& experiment : {vorocast(), hybrid(), gossip(), grouping()}) {
     command.subcommand(
-        std::string(experiment.name), std::string(experiment.summary),
+        std::string(experiment.name), experiment.summary,
         [experiment](const flags::Args& rest) { return run_experiment(experiment, rest); });
   }
   command.example("earshot reproduce vorocast --seconds 10 --seeds 1", "A first look");

@@ -1,24 +1,25 @@
 #include "tools/scenario/command_flags.h"
 
+#include "common/encoding/encoding.h"
 #include "tools/scenario/option_table.h"
 
 namespace earshot::scenario {
 
-void declare_flags(flags::Command& command, bool simulator, const OptionSetter& set) {
+void declare_flags(flags::Command& command, bool simulator, const flags::NamedSetter& set) {
   const ScenarioOptions defaults;
   for (const OptionSpec& spec : option_table()) {
     if (spec.simulator_only && !simulator) continue;
-    const std::string name(spec.name);
-    const std::string value_name(spec.value_name);
-    const auto setter = [set, name](std::string_view text) { set(name, text); };
-    command.heading(std::string(spec.heading));
-    if (spec.repeatable) {
-      command.repeatable(name, value_name, spec.help, setter);
-    } else {
-      command.flag(name, value_name, spec.help, spec.format(defaults), setter);
-    }
+    command.heading(spec.heading);
+    command.flag(
+        spec.name, spec.value_name, spec.help, spec.format(defaults),
+        [set, &spec](std::string_view text) { set(spec.name, text); }, spec.repeats);
   }
   command.settings(defaults.settings, set);
+}
+
+void declare_encoding(flags::Command& command, std::string& encoding) {
+  command.flag("encoding", "NAME", encoding::kHelp, "",
+               [&encoding](std::string_view text) { encoding = encoding::parse_name(text); });
 }
 
 }  // namespace earshot::scenario

@@ -87,7 +87,12 @@ OptionSpec repeatable(Text name, Text value_name, auto field, auto parse_one, au
                 for (const auto& one : field(options)) texts.push_back(format_one(one));
                 return fmt::to_string(fmt::join(texts, " "));
               },
-          .repeatable = true};
+          .repeats = Repeats::kEachCounts};
+}
+
+OptionSpec if_repeated(Repeats repeats, OptionSpec spec) {
+  spec.repeats = repeats;
+  return spec;
 }
 
 OptionSpec simulator_only(OptionSpec spec) {
@@ -182,9 +187,11 @@ Table run_options() {
 
 Table trace_options() {
   return {
-      words("trace", "FILE", FIELD(trace_file),
-            "Recorded movement in place of --walk: a table of frame or time, id, x and y, ns-2 "
-            "setdest or BonnMotion"),
+      if_repeated(
+          Repeats::kRefused,
+          words("trace", "FILE", FIELD(trace_file),
+                "Recorded movement in place of --walk: a table of frame or time, id, x and y, ns-2 "
+                "setdest or BonnMotion")),
       choice("trace-format", FIELD(trace.format), {"auto", "table", "setdest", "bonnmotion"},
              "The trace's format"),
       number("trace-fps", "HZ", FIELD(trace.frame_rate), 1e-6, 1e9,
@@ -202,16 +209,17 @@ Table trace_options() {
          const auto [x, y] = options.trace.scale;
          return x == y ? fmt::to_string(x) : fmt::format("{}x{}", x, y);
        }},
-      words("trace-columns", "A,B,...", FIELD(trace.columns),
-            "The columns in order, from frame, time, id, x, y and - to skip one, as in "
-            "id,frame,x,y; or by the header's names, as in id=player,x=east"),
+      if_repeated(Repeats::kPairsJoin,
+                  words("trace-columns", "A,B,...", FIELD(trace.columns),
+                        "The columns in order, from frame, time, id, x, y and - to skip one, as in "
+                        "id,frame,x,y; or by the header's names, as in id=player,x=east")),
       number("trace-start", "SECONDS", FIELD(trace_start), 0, kMaxSeconds,
              "Start this long after the trace's first sample"),
       repeatable(
           "trace-skip", "ID", FIELD(trace.skipped_ids),
-          [](Text /*flag*/, Text id) { return std::string(id); },
+          [](Text /*flag*/, Text id) { return std::string(id.empty() ? trace::kNoId : id); },
           [](const std::string& id) { return id; },
-          "Leave out a track, such as a ball's; - is that of the rows without an id"),
+          "Leave out a track, such as a ball's; - or \"\" is that of the rows without an id"),
   };
 }
 

@@ -20,7 +20,7 @@ struct OptionSpec {
   /// values of a repeatable flag are joined by spaces.
   std::function<std::string(const ScenarioOptions&)> format;
   std::string_view heading = {};  // For --help. Flags under one heading stand together.
-  bool repeatable = false;
+  Repeats repeats = Repeats::kLaterWins;
   bool simulator_only = false;
   bool for_server = false;  // `earshot world` takes it too.
   bool for_files = false;   // So it does for its import.

@@ -137,16 +137,34 @@ void draw_aois(Scenario& scenario) {
   }
 }
 
-// Evenly spread over the indices, so that any stretch of them has its share.
+// Each share is spread evenly over the peers that earlier ones left, so that any stretch of indices
+// has its part of all of them.
 void share_out_budgets(Scenario& scenario) {
-  const Settings& settings = scenario.settings();
-  const double share = settings.uplink_share == 0 ? 1 : settings.uplink_share;
-  const auto among_first = [&](std::size_t count) {
-    return std::floor(static_cast<double>(count) * share + 1e-9);
-  };
-  for (PlannedPeer& peer : scenario.peers) {
-    if (among_first(peer.index + 1) > among_first(peer.index)) peer.uplink = settings.uplink;
+  std::vector<PlannedPeer*> left;
+  left.reserve(scenario.peers.size());
+  for (PlannedPeer& peer : scenario.peers) left.push_back(&peer);
+  double fraction_left = 1;
+  for (const UplinkShare& share : scenario.settings().uplink_shares) {
+    const double part = share.fraction / std::max(fraction_left, share.fraction);
+    const auto among_first = [&](std::size_t count) {
+      return std::floor(static_cast<double>(count) * part + 1e-9);
+    };
+    std::vector<PlannedPeer*> passed_over;
+    for (std::size_t at = 0; at < left.size(); ++at) {
+      if (among_first(at + 1) > among_first(at)) {
+        left[at]->uplink = share.uplink;
+      } else {
+        passed_over.push_back(left[at]);
+      }
+    }
+    if (passed_over.size() == left.size()) {
+      scenario.notes.push_back(fmt::format("--uplink: a share of {} is none of the {} peers",
+                                           share.fraction, scenario.peers.size()));
+    }
+    left = std::move(passed_over);
+    fraction_left -= share.fraction;
   }
+  for (PlannedPeer* peer : left) peer->uplink = scenario.settings().uplink;
 }
 
 void read_latency(Scenario& scenario) {
@@ -185,7 +203,7 @@ Settings Scenario::settings_of(const PlannedPeer& peer) const {
   own.aoi = peer.aoi;
   own.aoi_upper = 0;
   own.uplink = peer.uplink;
-  own.uplink_share = 0;
+  own.uplink_shares.clear();
   own.given.emplace("aoi");
   return own;
 }

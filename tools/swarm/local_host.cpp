@@ -39,8 +39,9 @@ LocalHost::~LocalHost() {
 }
 
 void LocalHost::start(std::size_t index, std::vector<std::string> args) {
-  args.insert(args.begin(), {"--listen=" + member::address_of(index).text(),
-                             "--log=" + folder_.peer_log(index).string()});
+  if (std::ranges::none_of(args, [](const auto& word) { return word.starts_with("--listen="); }))
+    args.push_back("--listen=" + member::address_of(index).text());
+  args.push_back("--log=" + folder_.peer_log(index).string());
   if (index == run::kServerIndex) {
     args.insert(args.begin(), {find_program("earshot").string(), "world",
                                "--store=" + folder_.object_store().string()});

@@ -9,6 +9,7 @@
 #include "tools/hosts/crews.h"
 #include "tools/hosts/remote_hosts.h"
 #include "tools/hosts/token.h"
+#include "tools/scenario/command_flags.h"
 #include "tools/scenario/options.h"
 #include "tools/swarm/fleet.h"
 #include "tools/swarm/process.h"
@@ -112,18 +113,18 @@ int run_collect(const flags::Args& args) {
   std::string token;
   hosts::declare_token(command, token);
   Settings settings;
-  for (const char* name : {"map", "map-layers", "map-objects", "map-skip"}) {
-    command.flag(name, "VALUE", "As the hosts have it, for scoring and for the viewer", "",
-                 [&settings, name](std::string_view text) { set_setting(settings, name, text); });
-  }
+  std::string encoding;
   outlets.declare_flags(command);
   command.config_file();
+  command.heading("The map as the hosts have it, for scoring and for the viewer");
+  command.settings(settings, {"map", "map-layers", "map-objects", "map-skip"});
+  scenario::declare_encoding(command, encoding);
   command.example(
       "earshot collect --listen 0.0.0.0:7100 --token-file hosts.token --watch 127.0.0.1:8080",
       "Take the hosts that have this token, and show the world live");
   if (!command.parse(args)) return 0;
 
-  for (const std::string& note : bake::load_map(settings)) tell(note);
+  for (const std::string& note : bake::load_map(settings, encoding)) tell(note);
   make_room_for(0, /*are_children=*/false);
   hosts::require_token_for("--listen", where, token);
   driver::TcpListener listener("--listen", where);

@@ -41,10 +41,9 @@ void declare_hosts(flags::Command& command, Request& request) {
       set(text);
     };
   };
-  const auto flag = [&](const std::string& name, Text places, std::string value_name,
-                        std::string help, std::string default_text, flags::Setter set) {
-    command.flag(name, std::move(value_name), std::move(help), std::move(default_text),
-                 only_on(name, places, std::move(set)));
+  const auto flag = [&](const std::string& name, Text places, Text value_name, Text help,
+                        Text default_text, flags::Setter set) {
+    command.flag(name, value_name, help, default_text, only_on(name, places, std::move(set)));
   };
   const auto srun_option = [&hosts](std::string prefix) {
     return [&hosts, prefix = std::move(prefix)](Text text) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <map>
 #include <numeric>
 
 #include "common/text/csv.h"
@@ -68,6 +69,17 @@ std::string markdown_cell(std::string_view text) {
   return cell;
 }
 
+// A flag with two lists, such as two kills, has the columns "kill" and "kill_2".
+std::vector<std::string> varied_names(const Sweep& sweep) {
+  std::vector<std::string> names;
+  std::map<std::string, int> uses;
+  for (const auto& [name, value] : sweep.cases.front().varied) {
+    const int use = ++uses[name];
+    names.push_back(use == 1 ? name : fmt::format("{}_{}", name, use));
+  }
+  return names;
+}
+
 }  // namespace
 
 bool Outcome::complete() const {
@@ -128,8 +140,7 @@ std::string sweep_table(const Outcome& outcome) {
     return column.in_table == InTable::kNever || (column.in_table == InTable::kIfMeasured &&
                                                   std::ranges::none_of(outcome.runs, has_figure));
   });
-  Rows rows(1);
-  for (const auto& [name, value] : outcome.sweep.cases.front().varied) rows[0].push_back(name);
+  Rows rows{varied_names(outcome.sweep)};
   rows[0].emplace_back("runs");
   for (const Column& column : shown) rows[0].emplace_back(column.name);
 
@@ -149,7 +160,7 @@ std::string sweep_csv(const Outcome& outcome) {
   const Sweep& sweep = outcome.sweep;
   const std::vector<Column> all = columns();
   std::string csv = "format,folder,";
-  for (const auto& [name, value] : sweep.cases.front().varied) csv += name + ',';
+  for (const std::string& name : varied_names(sweep)) csv += name + ',';
   csv += "seed";
   for (const Column& column : all) csv += fmt::format(",{}", column.name);
   csv += '\n';

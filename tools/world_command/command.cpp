@@ -39,11 +39,11 @@ void declare_flags(flags::Command& command, Orders& orders) {
   command.flag("listen", "HOST:PORT", "Serve on this UDP address. Port 0 picks a free one", "",
                [&](Text text) { orders.listen = driver::parse_host_port("--listen", text); });
   command.flag("import", "FILE", "First add the objects of a CSV or JSON file", "",
-               flags::store(orders.import_file));
+               flags::store(orders.import_file), Repeats::kRefused);
   command.flag("export", "FILE",
                "Write all objects, as CSV if the name ends in .csv and else as JSON lines; - is "
                "stdout. Works while a server runs",
-               "", flags::store(orders.export_file));
+               "", flags::store(orders.export_file), Repeats::kRefused);
   command.toggle("force", "Let --export replace a file", orders.force);
   command.flag("key-file", "FILE", "The world's key, from earshot keygen. SIGHUP reads it again",
                "", flags::store(orders.serving.key_file));
@@ -56,8 +56,8 @@ void declare_flags(flags::Command& command, Orders& orders) {
   const auto declare = [&](bool scenario::OptionSpec::*is_wanted) {
     for (const scenario::OptionSpec& spec : scenario::option_table()) {
       if (!(spec.*is_wanted)) continue;
-      command.flag(std::string(spec.name), std::string(spec.value_name), spec.help,
-                   spec.format(orders.scenario), setter(spec.name));
+      command.flag(spec.name, spec.value_name, spec.help, spec.format(orders.scenario),
+                   setter(spec.name));
     }
   };
   command.heading("How the file for --import was saved");

@@ -11,6 +11,7 @@ namespace earshot::flags {
 namespace {
 
 using testing::ElementsAre;
+using testing::FieldsAre;
 using testing::HasSubstr;
 
 class Flags : public testing::Test {
@@ -58,6 +59,59 @@ TEST_F(Flags, TakeTheLastValueUnlessRepeatable) {
   EXPECT_THAT(settings.given, ElementsAre("aoi"));
 }
 
+TEST_F(Flags, WarnOfAFileThatALaterOneReplaces) {
+  testing::internal::CaptureStderr();
+  EXPECT_EQ(error_of({"--log=a", "--log=b", "--log=b", "--aoi=1", "--aoi=2"}), "accepted");
+  EXPECT_EQ(testing::internal::GetCapturedStderr(),
+            "warning: --log takes one value, so b replaces a\n");
+}
+
+TEST_F(Flags, JoinListsOfNamesButNotSequences) {
+  ASSERT_TRUE(command.parse({"--map-layers=a,b", "--map-layers=c", "--fibo-sequence=1,2",
+                             "--fibo-sequence=3,4", "--position=1,2", "--position=3,4"}));
+  EXPECT_THAT(settings.map_layers, ElementsAre("a", "b", "c"));
+  EXPECT_THAT(settings.fibo_sequence, ElementsAre(3, 4));
+  EXPECT_EQ(position, (Vec2{3, 4}));
+  EXPECT_THAT(error_of({"--aoi=1,2", "--aoi=3"}), HasSubstr("may add to the list or replace it"));
+}
+
+TEST_F(Flags, JoinPairsByTheirNames) {
+  std::string columns;
+  command.flag("columns", "A,B,...", "", "", store(columns), Repeats::kPairsJoin);
+  ASSERT_TRUE(command.parse({"--columns=id=a,x=b", "--columns=y=c,id=d"}));
+  EXPECT_EQ(columns, "x=b,y=c,id=d");
+  ASSERT_TRUE(command.parse({"--columns=x,y", "--columns=y,x"}));
+  EXPECT_EQ(columns, "y,x");
+  EXPECT_THAT(error_of({"--columns=x,y", "--columns=id=a"}), HasSubstr("by order or by name"));
+}
+
+TEST_F(Flags, KeepEveryShareAndTheLaterValueForTheRest) {
+  ASSERT_EQ(error_of({"--uplink=1000", "--uplink=4000@0.2", "--uplink=9000", "--uplink=8000@0.5"}),
+            "accepted");
+  EXPECT_EQ(settings.uplink, 9000);
+  EXPECT_THAT(settings.uplink_shares, ElementsAre(FieldsAre(4000, 0.2), FieldsAre(8000, 0.5)));
+}
+
+TEST_F(Flags, TakeSharesFromAnArray) {
+  ASSERT_EQ(error_of_config("uplink = ['4000@0.2', 9000, '8000@0.5']"), "accepted");
+  EXPECT_EQ(settings.uplink, 9000);
+  EXPECT_THAT(settings.uplink_shares, ElementsAre(FieldsAre(4000, 0.2), FieldsAre(8000, 0.5)));
+}
+
+TEST_F(Flags, ComeFromEveryConfigFile) {
+  ASSERT_TRUE(command.parse({"--config", folder.write("a.toml", "aoi = 30\nrate = 20"), "--config",
+                             folder.write("b.toml", "aoi = 40")}));
+  EXPECT_EQ(settings.aoi, 40);
+  EXPECT_EQ(settings.rate, 20);
+}
+
+TEST_F(Flags, AreSetInTheOrderOfTheirDeclarationWhereverTheyCameFrom) {
+  std::string log_by_then;
+  command.flag("late", "N", "", "", [&](std::string_view) { log_by_then = log; });
+  ASSERT_TRUE(command.parse({"--config", folder.write("c.toml", "late = 1"), "--log=a"}));
+  EXPECT_EQ(log_by_then, "a");
+}
+
 TEST_F(Flags, KeepAValueAsItWasTyped) {
   for (const std::string value : {"[a,b]", "a b", "{}", "\"q\"", "-", "%%", "a=b"}) {
     ASSERT_TRUE(command.parse({"--log", value}));
@@ -67,11 +121,14 @@ TEST_F(Flags, KeepAValueAsItWasTyped) {
 
 TEST_F(Flags, NameTheMistake) {
   EXPECT_THAT(error_of({"--positon", "1,2"}),
-              HasSubstr("unknown flag --positon (did you mean --position?)"));
-  EXPECT_THAT(error_of({"-log", "a"}), HasSubstr("unknown flag -log (did you mean --log?)"));
-  EXPECT_THAT(error_of({"--log"}), HasSubstr("--log needs a value"));
+              HasSubstr("unexpected argument \"--positon\"; see tool --help"));
+  EXPECT_THAT(error_of({"-log", "a"}), HasSubstr("unexpected argument \"-log\""));
+  EXPECT_THAT(error_of({"--log"}), HasSubstr("--log: 1 required FILE missing"));
   EXPECT_THAT(error_of({"--log", "--quiet"}), HasSubstr("--log needs a value"));
   EXPECT_THAT(error_of({"--log=--quiet", "--position", "x"}), HasSubstr("--position: expected"));
+  EXPECT_THAT(error_of({"--log", "--aoi", "5"}), HasSubstr("--log needs a value"));
+  EXPECT_THAT(error_of({"-hosts", "5"}), HasSubstr("unexpected argument \"-hosts\""));
+  EXPECT_THAT(error_of({"--config="}), HasSubstr("--config needs a value"));
   EXPECT_THAT(error_of({"--log", ""}), HasSubstr("--log needs a value"));
   EXPECT_THAT(error_of({"--log=", "--quiet"}), HasSubstr("--log needs a value"));
   EXPECT_THAT(error_of({"--log=", "a"}), HasSubstr("--log needs a value"));
@@ -87,21 +144,22 @@ TEST_F(Flags, GiveOtherWordsToThePositionals) {
   command.positional(
       "WORD", "", [&](std::string_view word) { rest.emplace_back(word); },
       Command::Count::kOneOrMore);
-  EXPECT_THAT(error_of({"a"}), HasSubstr("WORD is missing"));
+  EXPECT_THAT(error_of({"a"}), HasSubstr("WORD is required"));
 
-  ASSERT_TRUE(command.parse({"a", "--quiet", "-1,2", "--", "--help"}));
+  ASSERT_TRUE(command.parse({"a", "--quiet", "-1,2", "[1,2]", "", "--", "--help", "--a="}));
   EXPECT_EQ(first, "a");
-  EXPECT_THAT(rest, ElementsAre("-1,2", "--help"));
+  EXPECT_THAT(rest, ElementsAre("-1,2", "[1,2]", "", "--help", "--a="));
 }
 
 TEST_F(Flags, ShowDefaultsAndExamplesWithinTheWidthOfAPage) {
   command.example("tool --log a", "Write to a");
-  const std::string help = command.help();
+  testing::internal::CaptureStdout();
+  EXPECT_EQ(error_of({"--nonsense", "--rate", "0", "-h"}), "printed");
+  const std::string help = testing::internal::GetCapturedStdout();
   EXPECT_THAT(help, HasSubstr("Where to write [default: none]"));
   EXPECT_THAT(help, HasSubstr("[default: 1000x1000]"));
   EXPECT_THAT(help, HasSubstr("# Write to a\n  tool --log a\n"));
   for (const std::string_view line : split(help, "\n")) EXPECT_LE(line.size(), 100) << line;
-  EXPECT_EQ(error_of({"--nonsense", "--help"}), "printed");
 }
 
 TEST_F(Flags, WinOverTheConfigFile) {
@@ -142,13 +200,13 @@ TEST_F(Flags, TakeAllOfToml) {
 }
 
 TEST_F(Flags, InAConfigFileAreBlamedByLine) {
-  EXPECT_THAT(error_of_config("\nspead = 3"),
-              HasSubstr("c.toml:2: unknown key \"spead\" (did you mean speed?)"));
+  EXPECT_THAT(error_of_config("\nspead = 3"), HasSubstr("c.toml:2: unknown key \"spead\""));
   EXPECT_THAT(error_of_config("# x\n\nrate = 0"), HasSubstr("c.toml:3: --rate: expected a number"));
   EXPECT_THAT(error_of_config("aoi = 1\naoi = 2"), HasSubstr(":2: not TOML"));
   EXPECT_THAT(error_of_config("max-aoi = 1\nmax_aoi = 2"),
               HasSubstr(":2: \"max-aoi\" is already set on line 1"));
   EXPECT_THAT(error_of_config("[peer]\naoi = 1"), HasSubstr(":2: unknown key \"peer-aoi\""));
+  EXPECT_THAT(error_of_config("config = 'x'"), HasSubstr(":1: unknown key \"config\""));
   EXPECT_THAT(error_of_config("\naoi: 3"), HasSubstr(":2: not TOML"));
   EXPECT_THAT(error_of_config("cast = direct"), HasSubstr("goes in quotes"));
   EXPECT_THAT(error_of_config(R"(log = "C:\logs")"), HasSubstr("between single quotes"));
@@ -170,7 +228,7 @@ TEST(Subcommands, GetTheWordsAfterTheirName) {
   EXPECT_EQ(command.dispatch({"swarm", "--help", "x"}), 7);
   EXPECT_THAT(seen, ElementsAre("--help", "x"));
   EXPECT_THAT([&] { return command.dispatch({"swam"}); },
-              testing::ThrowsMessage<InputError>(HasSubstr("did you mean swarm?")));
+              testing::ThrowsMessage<InputError>(HasSubstr("\"swam\"; see tool --help")));
 }
 
 }  // namespace

@@ -27,7 +27,7 @@ TEST(DaemonUsage, HasHelpWithExamplesAndAVersion) {
 TEST(DaemonUsage, NamesABadFlag) {
   const TempFolder folder;
   const std::string track = folder.write("track", "earshot-track 1\n0 1 1\n9 2000 1\n");
-  expect_failure({"--lisen", "127.0.0.1:0"}, 2, "did you mean --listen?");
+  expect_failure({"--lisen", "127.0.0.1:0"}, 2, "unexpected argument \"--lisen\"");
   expect_failure({"--listen", "7000"}, 2, "--listen: expected HOST:PORT");
   expect_failure({"--cast", "shout"}, 2, "--cast: expected one of");
   expect_failure({"--aoi", "10..20"}, 2, "a peer has one radius");
@@ -60,7 +60,7 @@ TEST(DaemonFailure, OfAFullDiskCostsOneWarningAndTheExitStatus) {
   ASSERT_TRUE(daemon.runs_ticks(11));
   daemon.process().signal(SIGTERM);
   EXPECT_EQ(daemon.process().wait(), 1);
-  EXPECT_EQ(occurrences(daemon.process().err(), "warning"), 1);
+  EXPECT_EQ(occurrences(daemon.process().err(), "No space left on device; the peer carries on"), 1);
 }
 
 TEST(DaemonLog, NeverContinuesATornLine) {

@@ -4,7 +4,7 @@ from base64 import b64decode
 from pathlib import Path
 
 import pytest
-from support import attempt, run, stored_objects
+from support import attempt, run, stored_objects, summary
 
 import earshot
 
@@ -33,6 +33,39 @@ def test_a_daemon_reads_a_config_as_powershell_saves_it_and_passes_on_the_choice
     right = start(config="peer.toml", position=(70, 50))
     entered = next(event for event in left.events(60) if isinstance(event, earshot.Enter))
     assert (entered.avatar.peer, left.view().aoi) == (right.daemon.peer, 80)
+
+
+@pytest.mark.parametrize(
+    ("command", "started"),
+    [
+        ("earshotd", "ready"),
+        ("earshot host --peers=1", "starting 1 peers"),
+        ("earshot collect --listen=127.0.0.1:0", "waiting for hosts"),
+    ],
+)
+def test_only_a_file_that_encoding_applies_to_asks_for_it(background, command, started):
+    Path("room.tmx").write_text(
+        "<map width='9' height='9' tilewidth='10' tileheight='10'><objectgroup name='Bâtiments'>"
+        "<object x='0' y='0' width='5' height='5'/></objectgroup></map>",
+        encoding="cp1252",
+    )
+    words = [*command.split(), "--map=room.tmx", "--map-layers=Bâtiments"]
+    assert "room.tmx:1: this is not UTF-8" in (error := attempt(*words).stderr)
+    assert "--encoding windows-1252" in error
+    background(*words, "--encoding=windows-1252").says(started)
+    error = attempt(*command.split(), "--config=room.tmx").stderr
+    assert error.endswith("room.tmx:1: this is not UTF-8 text; save it as UTF-8\n")
+
+
+@pytest.mark.parametrize("flag", [["--trace-skip", ""], ["--trace-skip="], ["--config=skip.toml"]])
+def test_an_empty_id_skips_the_rows_without_one(flag):
+    Path("skip.toml").write_text("trace-skip = ''")
+    rows = [
+        f"{time},{name},{time},{y}" for time in range(3) for y, name in enumerate(["a", "b", ""])
+    ]
+    Path("match.csv").write_text("\n".join(["time,id,x,y", *rows]))
+    run("earshot", "sim", *flag, "--trace=match.csv", "--out=run")
+    assert summary("run")["peers"] == 2
 
 
 @pytest.mark.parametrize(

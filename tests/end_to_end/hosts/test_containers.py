@@ -51,12 +51,14 @@ def compose(request, tmp_path, monkeypatch):
 
 def test_containers_give_the_folder_of_a_local_swarm(compose):
     scenario = ["--peers", 24, "--seconds", 3, "--world", "500x500", "--objects", 100]
+    scenario += ["--uplink=40000@0.25", "--uplink=80000@0.5"]
     done = attempt(*SWARM, "--hosts", 4, *scenario)
     assert done.returncode == 0, done.stderr
     figures = summary("run")
     assert figures["consistency"] > 0.95
     assert figures["object_jaccard"] > 0.9
     assert figures["memory_per_peer"] > 0
+    assert figures["settings"]["uplink"] == "40000@0.25 80000@0.5"
     assert [host["peers"] for host in figures["hosts"]] == [6] * 4
     assert len({host["address"] for host in figures["hosts"]}) == 4
     assert [lines[-1]["status"] for lines in logs("run")] == ["left"] * 24
@@ -65,6 +67,7 @@ def test_containers_give_the_folder_of_a_local_swarm(compose):
     assert not re.search("[0-9a-f]{64}", "".join([done.stderr, *texts]))
     assert not Path(re.search(r"--key-file (\S+)", done.stderr)[1]).exists()
     assert "without --key-file" not in "".join(texts)
+    assert "takes one value" not in "".join(texts)
 
     run("earshot", "swarm", "--out", "local", *scenario)
     assert set(summary("local")) <= set(figures)

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include <algorithm>
+#include <map>
 
 #include "common/base/errors.h"
 #include "tests/support/temp_folder.h"
@@ -31,12 +32,33 @@ std::ptrdiff_t living(const Scenario& scenario, double second) {
                                [&](const auto& peer) { return peer.lives_at(second); });
 }
 
+TEST(Scenario, SharesOfUplinksAreDisjointGroups) {
+  const auto budgets = [](const SettingTexts& texts) {
+    std::map<double, int> peers;
+    const Scenario scenario = planned(texts);
+    for (const PlannedPeer& peer : scenario.peers) ++peers[scenario.settings_of(peer).uplink];
+    return peers;
+  };
+  using Peers = std::map<double, int>;
+  EXPECT_EQ(budgets({{"uplink", "4000@0.2"}, {"uplink", "8000@0.5"}}),
+            (Peers{{0, 30}, {4000, 20}, {8000, 50}}));
+  EXPECT_EQ(budgets({{"uplink", "4000@0.2"}, {"uplink", "9000"}}), (Peers{{4000, 20}, {9000, 80}}));
+  EXPECT_EQ(budgets({{"uplink", "1000@0.1"}, {"uplink", "2000@0.2"}, {"uplink", "3000@0.7"}}),
+            (Peers{{1000, 10}, {2000, 20}, {3000, 70}}));
+  expect_error({{"uplink", "4000@0.6"}, {"uplink", "8000@0.5"}}, "the shares add up to 1.1");
+  EXPECT_THAT(planned({{"peers", "3"}, {"uplink", "4000@0.2"}}).notes,
+              Contains(HasSubstr("none of the 3 peers")));
+}
+
 TEST(Scenario, RecordedOptionsPlanTheSameRunAgain) {
   const Scenario first = planned({{"aoi", "25..75"},
                                   {"kill", "0.1@5"},
                                   {"kill", "0.2@9"},
                                   {"partition", "3..4.5"},
                                   {"churn", "2"},
+                                  {"uplink", "9000"},
+                                  {"uplink", "4000@0.2"},
+                                  {"uplink", "unlimited@0.5"},
                                   {"link-rate", "9000"}});
   const SettingTexts texts = option_texts(first.options, true);
   const Scenario again = planned(texts);
@@ -46,8 +68,8 @@ TEST(Scenario, RecordedOptionsPlanTheSameRunAgain) {
   ASSERT_EQ(again.peers.size(), first.peers.size());
   for (const PlannedPeer& peer : first.peers) {
     const PlannedPeer& twin = again.peers[peer.index];
-    EXPECT_EQ(std::tie(twin.aoi, twin.start, twin.ends_at),
-              std::tie(peer.aoi, peer.start, peer.ends_at));
+    EXPECT_EQ(std::tie(twin.aoi, twin.uplink, twin.start, twin.ends_at),
+              std::tie(peer.aoi, peer.uplink, peer.start, peer.ends_at));
   }
 }
 
