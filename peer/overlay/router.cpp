@@ -52,8 +52,9 @@ void Router::handle(const link::Inbound& in) {
       routed_.back().message.set_from(routed.from());
       routed_.back().message.set_address(address->pack());
       routed_.back().message.set_hops(routed.hops() + 1);
+      routed_.back().since = in.arrived;
     } else if (deliveries_.size() < kMaxQueued) {
-      deliveries_.push_back({{link::Tag{routed.from()}, *address}, routed.payload()});
+      deliveries_.push_back({{link::Tag{routed.from()}, *address}, routed.payload(), in.arrived});
     }
   }
 }
@@ -80,8 +81,9 @@ void Router::send(link::Tag to, Point position, std::string payload) {
 
 void Router::tick(Time now) {
   const auto is_done = [&](auto& errand) {
-    if (!errand.first_tried) errand.first_tried = now;
-    return pass_on(errand.message) || now - *errand.first_tried >= kLongestHold;
+    if (!errand.since) errand.since = now;
+    errand.was_tried = true;
+    return now - *errand.since > kLongestHold + world_.tick() || pass_on(errand.message);
   };
   std::erase_if(lookups_, is_done);
   std::erase_if(routed_, is_done);

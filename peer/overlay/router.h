@@ -14,6 +14,7 @@ namespace earshot::overlay {
 struct Delivery {
   link::Endpoint from;
   std::string payload;
+  Time arrived;
 };
 
 /// Greedy routing: each hop passes a message to its contact closest to the target.
@@ -39,7 +40,7 @@ class Router {
 
   /// Whether routed messages of an earlier tick still wait for the uplink.
   [[nodiscard]] bool is_backed_up() const {
-    return !routed_.empty() && routed_.front().first_tried;
+    return !routed_.empty() && routed_.front().was_tried;
   }
 
   [[nodiscard]] std::vector<Delivery> take_deliveries();
@@ -48,7 +49,8 @@ class Router {
   template <typename Message>
   struct Errand {
     Message message;
-    std::optional<Time> first_tried;
+    std::optional<Time> since;  // When it came, or when one of ours was first tried.
+    bool was_tried = false;
   };
 
   [[nodiscard]] bool takes_errand(const link::Inbound& in, const link::Address& origin);

@@ -15,6 +15,7 @@ constexpr int kQuickRequests = 4;
 constexpr int kMostSlowdown = 6;
 // A gap that shows so soon after its sender was in earshot is asked for.
 constexpr Duration kAskedAfterSight = 3s;
+constexpr Duration kRestOverdue = 2s;
 // With no progress for so long, it is given up: sooner if the sender is out of sight.
 constexpr Duration kGivenUpUnseen = 30s;
 constexpr Duration kGivenUp = 120s;
@@ -181,6 +182,7 @@ void Hearer::follow(Sender& sender) {
   }
   const bool concerns_us =
       now_ - sender.in_earshot <= kAskedAfterSight || now_ - sender.whispered <= kGrace;
+  if (now_ - sender.progressed > kRestOverdue) stream.expect_rest();
   if (!stream.has_gap()) {
     sender.next_request.reset();
   } else if (sender.next_request) {

@@ -43,6 +43,11 @@ class Stream {
   /// The sender has sent every reliable fragment before this.
   void note_end(std::uint64_t end) { end_ = std::max(end_, end); }
 
+  /// Counts the rest of a message that has begun as a gap, although it may not have been sent yet.
+  void expect_rest() {
+    if (partial_) note_end(next_ + 1);
+  }
+
   [[nodiscard]] bool has_gap() const { return next_ < end_; }
   [[nodiscard]] std::uint64_t next() const { return next_; }
   [[nodiscard]] Time horizon() const { return horizon_; }

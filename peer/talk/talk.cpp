@@ -61,8 +61,8 @@ void Talk::tick(Time now, const Outlook& outlook, bool has_jumped_far,
     if (!hearer_.note_fragment(from, parcel.fragment(), sent, arrived)) transport_.count_dropped();
   }
   wire::Talk talk;
-  for (const auto& [from, payload] : overlay_.router().take_deliveries()) {
-    if (!talk.ParseFromString(payload) || !take(talk, from, {}, now - half_rtt, now)) {
+  for (const auto& [from, payload, arrived] : overlay_.router().take_deliveries()) {
+    if (!talk.ParseFromString(payload) || !take(talk, from, {}, arrived - half_rtt, arrived)) {
       transport_.count_dropped();
     }
   }

@@ -28,6 +28,11 @@ TEST(Trial, WorldsThatAreHardForTracksHeal) {
     EXPECT_EQ(soak::run_trial(seed, {{"cast", "predictive"}}).failure, "") << seed;
 }
 
+// A receipt that waited in a stopped speaker's socket; a message whose end is sent long after its start.
+TEST(Trial, WorldsThatAreHardForMessagesHeal) {
+  for (const std::uint64_t seed : {1727, 2120}) EXPECT_EQ(soak::run_trial(seed).failure, "") << seed;
+}
+
 TEST(Trial, ASeedReplaysExactly) {
   EXPECT_EQ(soak::run_trial(5).story, soak::run_trial(5).story);
   EXPECT_NE(soak::run_trial(5).story, soak::run_trial(6).story);

@@ -111,14 +111,21 @@ void Chatter::sample() {
     Life& life = lives_[life_on_[host]];
     for (const SeenPeer& seen : node.view(cluster_.now()).peers)
       life.ears[life_of_.at(seen.id)].is_following = true;
+    if (life.path.empty()) continue;
+    // A peer that is stopped stays where it last ticked.
+    const Place& here = life.path.back();
+    const auto is_near = [&](Vec2 position) {
+      return aoi_distance(node.settings().aoi_shape, position - here.position) <= kSurelyInRange * here.aoi;
+    };
     for (auto& [speaker, ear] : life.ears) {
-      if (is_live(speaker) &&
-          aoi_distance(node.settings().aoi_shape,
-                       cluster_.node(lives_[speaker].host)->position() - node.position()) <=
-              kSurelyInRange * node.settings().aoi)
-        continue;
-      ear.is_following = false;
-      ear.owed.clear();
+      if (!is_live(speaker) || !is_near(cluster_.node(lives_[speaker].host)->position())) {
+        ear.is_following = false;
+        ear.owed.clear();
+      }
+      std::erase_if(ear.owed, [&](std::size_t number) {
+        const Saying& saying = sayings_[number - 1];
+        return cluster_.now() - saying.time < kDoubt / 2 && !is_near(saying.position);
+      });
     }
   }
 }
