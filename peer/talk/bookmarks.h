@@ -36,12 +36,13 @@ class Bookmarks {
     *marks_.find_or_add(mark.tag) = mark;
   }
 
-  void sweep(Time now) {
+  /// A sender that is forgotten is asked for what it said since `horizon`, so that must be news.
+  void sweep(Time now, Time horizon) {
     using namespace std::chrono_literals;
     if (now - swept_ < 1s) return;
     swept_ = now;
     marks_.erase_if([&](const Bookmark& mark) {
-      return mark.left && now - *mark.left > (mark.has_vanished ? Duration(1h) : Duration(20s));
+      return mark.left && *mark.left < horizon && now - *mark.left > (mark.has_vanished ? Duration(1h) : Duration(20s));
     });
   }
 

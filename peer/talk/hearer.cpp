@@ -81,7 +81,7 @@ bool Hearer::note_fragment(const Whereabouts& from, const wire::Fragment& fragme
     sender->requests = 0;
   }
   // The speaker may have jumped away before the rest could come.
-  if (sender->stream.has_gap() && fragment.speaker() != 0 && !fragment.unreliable() &&
+  if ((sender->stream.has_gap() || fragment.count() > 1) && fragment.speaker() != 0 && !fragment.unreliable() &&
       !fragment.whispered() &&
       is_audible(from.tag, *place, sent - std::chrono::milliseconds(fragment.age_ms()))) {
     sender->in_earshot = std::max(sender->in_earshot, arrived);
@@ -113,7 +113,8 @@ void Hearer::note_parting(const Parting& parting) {
   partings_.push_back(parting);
   if (Sender* sender = senders_.find(parting.tag)) sender->has_vanished = parting.has_vanished;
   const Bookmark* old = bookmarks_.find(parting.tag);
-  if (old == nullptr && !parting.has_vanished) return;
+  // Its track may only seem to have left. Where nobody talks, that is not worth the memory.
+  if (old == nullptr && !parting.has_vanished && !has_heard_talk_) return;
   Bookmark mark =
       old != nullptr ? *old : Bookmark{.tag = parting.tag, .horizon = earliest_horizon()};
   mark.left = parting.left;
@@ -127,6 +128,7 @@ void Hearer::note_outage(Time since, Time now) {
 }
 
 void Hearer::read_announcement(const cast::Known& known) {
+  has_heard_talk_ = true;
   Bookmark* mark = bookmarks_.find(known.tag);
   if (mark != nullptr) {
     mark->left.reset();
@@ -150,7 +152,7 @@ void Hearer::begin_tick(Time now, const Outlook& outlook) {
   now_ = now;
   trail_.note(now, outlook);
   std::erase_if(partings_, [&](const Parting& old) { return now - old.left > kAskedAfterSight; });
-  bookmarks_.sweep(now);
+  bookmarks_.sweep(now, earliest_horizon());
 }
 
 void Hearer::end_tick() {

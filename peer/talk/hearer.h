@@ -102,6 +102,7 @@ class Hearer {
   std::vector<Parting> partings_;  // Of the last few seconds.
   Time outage_began_ = kLongAgo;
   Time outage_noted_ = kLongAgo;
+  bool has_heard_talk_ = false;
   std::size_t held_ = 0;
 };
 

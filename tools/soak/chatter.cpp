@@ -70,20 +70,24 @@ void Chatter::after_tick(std::size_t host, Node& node) {
   }
 }
 
+std::vector<double> Chatter::distances(const Life& hearer, const Saying& saying, Duration doubt) const {
+  const AoiShape shape = cluster_.node(hearer.host)->settings().aoi_shape;
+  auto place = std::ranges::lower_bound(hearer.path, saying.time - doubt, {}, &Place::time);
+  if (place != hearer.path.begin()) --place;
+  std::vector<double> found;
+  for (bool is_past = false; place != hearer.path.end() && !is_past; ++place) {
+    found.push_back(aoi_distance(shape, place->position - saying.position) / place->aoi);
+    is_past = place->time > saying.time + doubt;
+  }
+  return found;
+}
+
 void Chatter::hear(std::size_t life, const talk::Message& message) {
   const std::size_t number = number_in(message.data);
   const Saying& saying = sayings_.at(number - 1);
   Life& hearer = lives_[life];
   Ear& ear = hearer.ears[saying.speaker];
-  const AoiShape shape = cluster_.node(hearer.host)->settings().aoi_shape;
-  auto place = std::ranges::lower_bound(hearer.path, saying.time - kDoubt, {}, &Place::time);
-  if (place != hearer.path.begin()) --place;
-  bool was_in_range = false;
-  for (bool is_past = false; place != hearer.path.end() && !is_past; ++place) {
-    was_in_range = was_in_range || aoi_distance(shape, place->position - saying.position) <=
-                                       kSurelyOutOfRange * place->aoi;
-    is_past = place->time > saying.time + kDoubt;
-  }
+  const bool was_in_range = std::ranges::min(distances(hearer, saying, kDoubt)) <= kSurelyOutOfRange;
   const auto state = hearer.states.find(message.peer);
   const char* fault = !ear.heard.insert(number).second                 ? "twice"
                       : message.reliable && number < ear.last_reliable ? "out of order"
@@ -122,10 +126,6 @@ void Chatter::sample() {
         ear.is_following = false;
         ear.owed.clear();
       }
-      std::erase_if(ear.owed, [&](std::size_t number) {
-        const Saying& saying = sayings_[number - 1];
-        return cluster_.now() - saying.time < kDoubt / 2 && !is_near(saying.position);
-      });
     }
   }
 }
@@ -133,10 +133,13 @@ void Chatter::sample() {
 std::string Chatter::lacking() const {
   for (const std::size_t host : cluster_.live_hosts()) {
     for (const auto& [speaker, ear] : lives_[life_on_[host]].ears) {
-      if (ear.owed.empty() || ear.was_told_of_loss) continue;
+      const auto owed = std::ranges::find_if(ear.owed, [&](std::size_t number) {
+        return std::ranges::max(distances(lives_[life_on_[host]], sayings_[number - 1], kDoubt / 2)) <= 1;
+      });
+      if (owed == ear.owed.end() || ear.was_told_of_loss) continue;
       return fmt::format("peer {} lacks message {}, which peer {} said at {:.2f} s", host,
-                         *ear.owed.begin(), lives_[speaker].host,
-                         to_seconds(sayings_[*ear.owed.begin() - 1].time.time_since_epoch()));
+                         *owed, lives_[speaker].host,
+                         to_seconds(sayings_[*owed - 1].time.time_since_epoch()));
     }
   }
   return {};

@@ -63,6 +63,8 @@ class Chatter {
     std::map<PeerId, std::size_t> states;  // Of those in view: the number that each shows.
   };
 
+  /// From where it was said to the hearer, in its AOI radii, at the ticks around that time.
+  [[nodiscard]] std::vector<double> distances(const Life& hearer, const Saying& saying, Duration doubt) const;
   void hear(std::size_t life, const talk::Message& message);
   [[nodiscard]] bool is_live(std::size_t life) const;
 
