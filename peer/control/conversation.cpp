@@ -57,12 +57,12 @@ void Conversation::finish_line(std::string& replies) {
     }
     if (given.subscribes && !std::exchange(subscribed_, true)) {
       // So that a client can build its picture from events alone, whenever it subscribes.
-      const Node::Status status = peer_.totals().status;
-      if (status == Node::Status::kJoined) replies += event_line({Event::Kind::kJoined});
-      if (status == Node::Status::kIsolated) replies += event_line({Event::Kind::kIsolated});
       for (SeenDoor& door : peer_.view().doors) {
         replies += event_line({.kind = Event::Kind::kDoor, .door = std::move(door)});
       }
+      const Node::Status status = peer_.totals().status;
+      if (status == Node::Status::kJoined) replies += event_line({Event::Kind::kJoined});
+      if (status == Node::Status::kIsolated) replies += event_line({Event::Kind::kIsolated});
       report_view(Event::Kind::kEnter, replies);
       for (objects::Object& object : peer_.view().objects) {
         replies += event_line({.kind = Event::Kind::kObjectEnter, .object = std::move(object)});

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "common/base/errors.h"
-#include "common/text/text_file.h"
+#include "peer/node/checks.h"
 #include "peer/node/doorway.h"
 #include "peer/node/layers.h"
 
@@ -19,51 +19,6 @@ link::Tag draw_tag(const NodeConfig& config, Random& random) {
   const auto drawn = static_cast<std::uint32_t>(1 + random.below(~std::uint32_t{0}));
   const auto upper = static_cast<std::uint32_t>(static_cast<std::uint64_t>(config.id) >> 32U);
   return link::Tag{config.life == 0 && upper != 0 ? upper : drawn};
-}
-
-void check_inside(Vec2 position, Vec2 world) {
-  if (position.x < 0 || position.y < 0 || position.x > world.x || position.y > world.y) {
-    throw InputError(fmt::format("position {},{} is outside the world, which is {}x{} (--world)",
-                                 position.x, position.y, world.x, world.y));
-  }
-}
-
-void check_float(std::string_view name, std::optional<double> value) {
-  constexpr double kLargest = 1e9;
-  if (value && !(std::abs(*value) <= kLargest)) {
-    throw InputError(fmt::format("{0} must be a number from -{1} to {1}", name, kLargest));
-  }
-}
-
-void check_change(const objects::Change& change, Vec2 world) {
-  using enum objects::Change::Kind;
-  if (change.kind == kCreate && (change.id != 0 || change.version != 0)) {
-    throw InputError("a new object gets its id and version from the world server");
-  }
-  if (change.kind == kCreate && !change.position) throw InputError("a new object needs a position");
-  if (change.kind != kCreate && change.id == 0) throw InputError("the object's id is missing");
-  if (change.kind == kChange && change.version == 0) {
-    throw InputError("a change needs the version that the object must have");
-  }
-  if (change.kind == kDelete && (change.position || change.data)) {
-    throw InputError("a deletion takes only an id and a version");
-  }
-  if (change.position) {
-    if (!objects::is_valid(*change.position))
-      throw InputError("a position must be two finite numbers, each at most 1e9");
-    check_inside(*change.position, world);
-  }
-  if (change.data && change.data->size() > objects::kMaxDataBytes) {
-    throw InputError(fmt::format("an object's data may have {} bytes, and this has {}",
-                                 objects::kMaxDataBytes, change.data->size()));
-  }
-}
-
-std::size_t door_named(const Settings& settings, std::string_view name) {
-  if (!settings.map) throw InputError("this world has no --map, and so no doors");
-  if (const auto door = settings.map->find_door(name)) return *door;
-  throw InputError(fmt::format("the map has no door {}; a view lists the {} that it has",
-                               text::excerpt(name), settings.map->content().doors.size()));
 }
 
 }  // namespace

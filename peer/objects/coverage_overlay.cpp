@@ -117,7 +117,7 @@ void CoverageOverlay::send(const Helper& to, bool for_coverage, bool is_reply) {
     entry.set_age_ms(static_cast<std::uint32_t>(
         std::clamp<Duration>(now_ - helper.seen, {}, 2 * kLongestMemory) / 1ms));
   }
-  transport_.send(to.peer, link::Purpose::kObjects, packet);
+  transport_.send(to.peer, link::Purpose::kObjects, packet, link::Priority::kFar);
 }
 
 }  // namespace earshot::objects

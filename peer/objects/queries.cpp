@@ -60,7 +60,7 @@ void Queries::ask(std::span<const link::Endpoint> helpers, const Area& wanted,
   if (held > 0) out.set_salt(query.salt);
   out.set_shards(query.shards);
   for (const link::Endpoint& helper : helpers) {
-    transport_.send(helper, link::Purpose::kObjects, packet);
+    transport_.send(helper, link::Purpose::kObjects, packet, link::Priority::kFar);
   }
 }
 
@@ -124,7 +124,7 @@ void Queries::answer(const Query& query) {
     encode(copy->object, listed);
     listed.set_as_of(copy->as_of);
   }
-  transport_.send(query.from, link::Purpose::kObjects, packet);
+  transport_.send(query.from, link::Purpose::kObjects, packet, link::Priority::kFar);
 }
 
 }  // namespace earshot::objects

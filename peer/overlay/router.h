@@ -39,9 +39,7 @@ class Router {
   void tick(Time now);
 
   /// Whether routed messages of an earlier tick still wait for the uplink.
-  [[nodiscard]] bool is_backed_up() const {
-    return !routed_.empty() && routed_.front().was_tried;
-  }
+  [[nodiscard]] bool is_backed_up() const { return !routed_.empty() && routed_.front().was_tried; }
 
   [[nodiscard]] std::vector<Delivery> take_deliveries();
 

@@ -42,7 +42,8 @@ class Bookmarks {
     if (now - swept_ < 1s) return;
     swept_ = now;
     marks_.erase_if([&](const Bookmark& mark) {
-      return mark.left && *mark.left < horizon && now - *mark.left > (mark.has_vanished ? Duration(1h) : Duration(20s));
+      return mark.left && *mark.left < horizon &&
+             now - *mark.left > (mark.has_vanished ? Duration(1h) : Duration(20s));
     });
   }
 

@@ -81,8 +81,8 @@ bool Hearer::note_fragment(const Whereabouts& from, const wire::Fragment& fragme
     sender->requests = 0;
   }
   // The speaker may have jumped away before the rest could come.
-  if ((sender->stream.has_gap() || fragment.count() > 1) && fragment.speaker() != 0 && !fragment.unreliable() &&
-      !fragment.whispered() &&
+  if ((sender->stream.has_gap() || fragment.count() > 1) && fragment.speaker() != 0 &&
+      !fragment.unreliable() && !fragment.whispered() &&
       is_audible(from.tag, *place, sent - std::chrono::milliseconds(fragment.age_ms()))) {
     sender->in_earshot = std::max(sender->in_earshot, arrived);
   }

@@ -28,10 +28,11 @@ TEST(Trial, WorldsThatAreHardForTracksHeal) {
     EXPECT_EQ(soak::run_trial(seed, {{"cast", "predictive"}}).failure, "") << seed;
 }
 
-// A receipt that waited in a stopped speaker's socket; a message whose end is sent long after its start;
-// a speaker that is met again after an outage; a track that only seemed to leave.
+// A receipt that waited in a stopped speaker's socket; a message whose end is sent long after its
+// start; a speaker that is met again after an outage; a track that only seemed to leave.
 TEST(Trial, WorldsThatAreHardForMessagesHeal) {
-  for (const std::uint64_t seed : {1727, 2120, 2479, 2486}) EXPECT_EQ(soak::run_trial(seed).failure, "") << seed;
+  for (const std::uint64_t seed : {1727, 2120, 2479, 2486})
+    EXPECT_EQ(soak::run_trial(seed).failure, "") << seed;
 }
 
 TEST(Trial, ASeedReplaysExactly) {

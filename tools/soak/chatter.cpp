@@ -70,7 +70,8 @@ void Chatter::after_tick(std::size_t host, Node& node) {
   }
 }
 
-std::vector<double> Chatter::distances(const Life& hearer, const Saying& saying, Duration doubt) const {
+std::vector<double> Chatter::distances(const Life& hearer, const Saying& saying,
+                                       Duration doubt) const {
   const AoiShape shape = cluster_.node(hearer.host)->settings().aoi_shape;
   auto place = std::ranges::lower_bound(hearer.path, saying.time - doubt, {}, &Place::time);
   if (place != hearer.path.begin()) --place;
@@ -87,7 +88,8 @@ void Chatter::hear(std::size_t life, const talk::Message& message) {
   const Saying& saying = sayings_.at(number - 1);
   Life& hearer = lives_[life];
   Ear& ear = hearer.ears[saying.speaker];
-  const bool was_in_range = std::ranges::min(distances(hearer, saying, kDoubt)) <= kSurelyOutOfRange;
+  const bool was_in_range =
+      std::ranges::min(distances(hearer, saying, kDoubt)) <= kSurelyOutOfRange;
   const auto state = hearer.states.find(message.peer);
   const char* fault = !ear.heard.insert(number).second                 ? "twice"
                       : message.reliable && number < ear.last_reliable ? "out of order"
@@ -119,7 +121,8 @@ void Chatter::sample() {
     // A peer that is stopped stays where it last ticked.
     const Place& here = life.path.back();
     const auto is_near = [&](Vec2 position) {
-      return aoi_distance(node.settings().aoi_shape, position - here.position) <= kSurelyInRange * here.aoi;
+      return aoi_distance(node.settings().aoi_shape, position - here.position) <=
+             kSurelyInRange * here.aoi;
     };
     for (auto& [speaker, ear] : life.ears) {
       if (!is_live(speaker) || !is_near(cluster_.node(lives_[speaker].host)->position())) {
@@ -134,11 +137,12 @@ std::string Chatter::lacking() const {
   for (const std::size_t host : cluster_.live_hosts()) {
     for (const auto& [speaker, ear] : lives_[life_on_[host]].ears) {
       const auto owed = std::ranges::find_if(ear.owed, [&](std::size_t number) {
-        return std::ranges::max(distances(lives_[life_on_[host]], sayings_[number - 1], kDoubt / 2)) <= 1;
+        return std::ranges::max(
+                   distances(lives_[life_on_[host]], sayings_[number - 1], kDoubt / 2)) <= 1;
       });
       if (owed == ear.owed.end() || ear.was_told_of_loss) continue;
-      return fmt::format("peer {} lacks message {}, which peer {} said at {:.2f} s", host,
-                         *owed, lives_[speaker].host,
+      return fmt::format("peer {} lacks message {}, which peer {} said at {:.2f} s", host, *owed,
+                         lives_[speaker].host,
                          to_seconds(sayings_[*owed - 1].time.time_since_epoch()));
     }
   }

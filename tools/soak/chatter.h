@@ -64,7 +64,8 @@ class Chatter {
   };
 
   /// From where it was said to the hearer, in its AOI radii, at the ticks around that time.
-  [[nodiscard]] std::vector<double> distances(const Life& hearer, const Saying& saying, Duration doubt) const;
+  [[nodiscard]] std::vector<double> distances(const Life& hearer, const Saying& saying,
+                                              Duration doubt) const;
   void hear(std::size_t life, const talk::Message& message);
   [[nodiscard]] bool is_live(std::size_t life) const;
 

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string_view>
+
+#include "common/settings/settings.h"
+#include "peer/objects/object.h"
+
+// What a game's commands must keep to. Each throws InputError, naming the cause.
+
+namespace earshot {
+
+void check_inside(Vec2 position, Vec2 world);
+void check_float(std::string_view name, std::optional<double> value);
+void check_change(const objects::Change& change, Vec2 world);
+[[nodiscard]] std::size_t door_named(const Settings& settings, std::string_view name);
+
+}  // namespace earshot
