@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(Earshot VERSION 0.1.0 DESCRIPTION "Peer-to-peer daemon for virtual worlds" LANGUAGES C CXX)
+project(Earshot VERSION 0.2.0 DESCRIPTION "Peer-to-peer daemon for virtual worlds" LANGUAGES C CXX)
 
 option(EARSHOT_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(EARSHOT_BUILD_EXAMPLES "Build the examples whose libraries are there" ${PROJECT_IS_TOP_LEVEL})
