@@ -37,7 +37,6 @@ Layers::Layers(const Settings& settings, link::Transport& transport, cast::Avata
       talk_(world_, transport, overlay_, caster_, avatar,
             [this](link::Tag tag) { return sight_.seen_since(tag); }),
       namesakes_(world_, transport, overlay_.contacts(), avatar.card()),
-      avatar_(avatar),
       // From a random number, so that wrapping is an everyday event and FiboCast's peaks are
       // spread.
       own_{.last = {{}, world_.wrap(random.next())}},

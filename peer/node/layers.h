@@ -92,7 +92,6 @@ class Layers {
       tracking_;  // If set, it does the work of records and of interest.
   std::unique_ptr<objects::Objects> objects_;
   ObjectSight object_sight_;
-  cast::Avatar& avatar_;
   const cast::Audience* audience_ = nullptr;  // Of the last tick.
   std::vector<talk::Message> undelivered_;
   std::vector<talk::Delivery> deliveries_;

@@ -1,6 +1,7 @@
 #include "peer/talk/trail.h"
 
 #include <algorithm>
+#include <ranges>
 
 namespace earshot::talk {
 namespace {
@@ -99,9 +100,9 @@ Box Trail::seen_since(Time time, double widening) const {
         static_cast<std::int64_t>(mark.outlook.extent * widening + kRounding + world_.max_step()));
   };
   Box box = box_of(marks_.back());
-  for (auto mark = marks_.rbegin(); mark != marks_.rend(); ++mark) {
-    box.add(box_of(*mark));
-    if (mark->time <= time) break;
+  for (const Mark& mark : std::views::reverse(marks_)) {
+    box.add(box_of(mark));
+    if (mark.time <= time) break;
   }
   return box;
 }

@@ -23,7 +23,7 @@ constexpr std::size_t kEntryPoints = 3;
 constexpr std::uint64_t kEntryStream = 0x656e7472;
 
 std::string likely_causes(const scenario::Scenario& scenario) {
-  const network::Faults faults = scenario.faults();
+  const network::Faults& faults = scenario.faults();
   std::vector<std::string_view> flags;
   if (faults.loss > 0) flags.emplace_back("--loss");
   if (faults.delay_ms > kLongDelayMs || faults.jitter_ms > kLongDelayMs)
