@@ -40,6 +40,13 @@ bool has_good_length(Vec2 offset, double reach, double longest = kLinkedWithin) 
   return square > kShortest * kShortest && square < longest * longest;
 }
 
+Vec2 middle_of(double from, double width) {
+  return {std::cos(from + width / 2), std::sin(from + width / 2)};
+}
+
+// Between the middle of a gap and a link that fills it.
+double least_cosine_in(double width) { return std::cos(width / 2 - kLeastFromGapEnds * kDegree); }
+
 }  // namespace
 
 bool MateChoice::can_open(const Sighting& sighting, Time now) const {
@@ -105,8 +112,8 @@ void MateChoice::prune(double widest_gap) {
 
 const Sighting* MateChoice::find_filler(const Scene& scene, double from, double width,
                                         bool shuns_weak, std::size_t rivals) {
-  const Vec2 middle{std::cos(from + width / 2), std::sin(from + width / 2)};
-  const double least_cosine = std::cos(width / 2 - kLeastFromGapEnds * kDegree);
+  const Vec2 middle = middle_of(from, width);
+  const double least_cosine = least_cosine_in(width);
   const Sighting* best = nullptr;
   double least_cost = 0;
   std::size_t candidates = 0;
@@ -131,11 +138,27 @@ const Sighting* MateChoice::find_filler(const Scene& scene, double from, double 
   return candidates * kMostRivalsPerCandidate >= rivals ? best : nullptr;
 }
 
+// Tracks from that side must come through somebody, even if all who stand there are weak.
+bool MateChoice::settle_for_weak(const Scene& scene, double from, double width,
+                                 std::size_t rivals) {
+  for (Mate& mate : mesh_.mates()) {
+    if (!mate.course || !mate.is_weak || mesh_.is_doubtful(mate)) continue;
+    const Vec2 offset = offset_of(*mate.course, scene);
+    if (has_good_length(offset, scene.reach, scene.longest_link()) &&
+        dot(offset, middle_of(from, width)) >= length(offset) * least_cosine_in(width)) {
+      mate.our_need = std::max(mate.our_need, Need::kUseful);
+      return true;
+    }
+  }
+  const Sighting* filler = find_filler(scene, from, width, false, rivals);
+  return filler != nullptr && open(*filler, scene.now, Need::kUseful);
+}
+
 // All our links point one way, and nobody on the other side is far enough for a good one. One who
 // is close may still know of those beyond, as at the end of a corridor.
 void MateChoice::cover_open_side(const Scene& scene, double from, double width,
                                  std::size_t rivals) {
-  const Vec2 middle{std::cos(from + width / 2), std::sin(from + width / 2)};
+  const Vec2 middle = middle_of(from, width);
   const auto progress = [&](const Course& course) {
     const Vec2 offset = offset_of(course, scene);
     return length(offset) <= kShortest * scene.reach ? dot(offset, middle) : 0;
@@ -207,9 +230,14 @@ void MateChoice::choose(const Scene& scene) {
                              : spokes_.front().angle + kFullTurn - spokes_[i].angle;
     if (width <= (widest_gap + kWiderAtFullBackoff * scene.backoff) * kDegree) continue;
     const Sighting* filler = find_filler(scene, spokes_[i].angle, width, shuns_weak, rivals);
-    if (filler != nullptr && open(*filler, scene.now, Need::kUseful)) ++needed;
-    if (filler == nullptr && has_spokes && width > kOpenSide * kDegree)
+    if (filler != nullptr) {
+      if (open(*filler, scene.now, Need::kUseful)) ++needed;
+    } else if (shuns_weak && weak > 0 && width > kFullTurn / 2 &&
+               settle_for_weak(scene, spokes_[i].angle, width, rivals)) {
+      ++needed;
+    } else if (has_spokes && width > kOpenSide * kDegree) {
       cover_open_side(scene, spokes_[i].angle, width, rivals);
+    }
   }
   if (needed >= kLeastMates || scene.sightings->empty()) return;
   const Sighting& drawn = (*scene.sightings)[random_.below(scene.sightings->size())];

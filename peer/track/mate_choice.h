@@ -32,6 +32,7 @@ class MateChoice {
   bool open(const Sighting& sighting, Time now, Need need);
   void call(const Sighting& sighting, Time now);
   void prune(double widest_gap);
+  bool settle_for_weak(const Scene& scene, double from, double width, std::size_t rivals);
   void cover_open_side(const Scene& scene, double from, double width, std::size_t rivals);
   [[nodiscard]] const Sighting* find_filler(const Scene& scene, double from, double width,
                                             bool shuns_weak, std::size_t rivals);

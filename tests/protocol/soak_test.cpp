@@ -22,9 +22,10 @@ TEST_P(Soak, EveryWorldHeals) {
   }
 }
 
-// A ghost that one peer holds; cards that never come; news that is overtaken; a corridor's end.
+// A ghost that one peer holds; cards that never come; news that is overtaken; a corridor's end; a
+// side on which only a weak peer stands.
 TEST(Trial, WorldsThatAreHardForTracksHeal) {
-  for (const std::uint64_t seed : {981, 1289, 1819, 2449, 1632, 1707})
+  for (const std::uint64_t seed : {981, 1289, 1819, 2449, 1632, 1707, 6264})
     EXPECT_EQ(soak::run_trial(seed, {{"cast", "predictive"}}).failure, "") << seed;
 }
 

@@ -15,6 +15,8 @@ constexpr double kSurelyInRange = 0.7;
 constexpr double kSurelyOutOfRange = 1.2;
 // A hearer cannot tell the time of a message better than its network lets it.
 constexpr Duration kDoubt = 2s;
+// After a restart with the same id, a view may still show the avatar of the process before.
+constexpr Duration kForerunnerShownFor = 5s;
 
 std::size_t number_in(const std::string& text) { return text.empty() ? 0 : std::stoul(text); }
 
@@ -22,8 +24,9 @@ std::size_t number_in(const std::string& text) { return text.empty() ? 0 : std::
 
 void Chatter::note_start(std::size_t host) {
   life_on_.resize(std::max(life_on_.size(), host + 1));
+  const bool has_forerunner = life_of_.contains(cluster_.node(host)->id());
   life_on_[host] = life_of_[cluster_.node(host)->id()] = lives_.size();
-  lives_.push_back({host});
+  lives_.push_back({host, has_forerunner ? cluster_.now() + kForerunnerShownFor : kLongAgo});
   cluster_.node(host)->keep_events(talkativeness_.most_bytes > 0);
 }
 
@@ -115,8 +118,10 @@ void Chatter::sample() {
   for (const std::size_t host : cluster_.live_hosts()) {
     const Node& node = *cluster_.node(host);
     Life& life = lives_[life_on_[host]];
-    for (const SeenPeer& seen : node.view(cluster_.now()).peers)
-      life.ears[life_of_.at(seen.id)].is_following = true;
+    for (const SeenPeer& seen : node.view(cluster_.now()).peers) {
+      const std::size_t speaker = life_of_.at(seen.id);
+      if (cluster_.now() >= lives_[speaker].owns_its_id) life.ears[speaker].is_following = true;
+    }
     if (life.path.empty()) continue;
     // A peer that is stopped stays where it last ticked.
     const Place& here = life.path.back();

@@ -58,6 +58,7 @@ class Chatter {
   };
   struct Life {
     std::size_t host = 0;
+    Time owns_its_id;  // From then on, a view that has the id means this life.
     std::vector<Place> path;
     std::map<std::size_t, Ear> ears;       // By the speaker's life.
     std::map<PeerId, std::size_t> states;  // Of those in view: the number that each shows.
