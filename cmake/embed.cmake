@@ -7,7 +7,7 @@ foreach(path IN LISTS FILES)
   string(REGEX REPLACE "(..)" "\\\\x\\1" escaped "${hex}")
   string(APPEND entries "  if (name == \"${name}\") return std::string_view(\"${escaped}\", ${size});\n")
 endforeach()
-file(WRITE ${OUTPUT} "#include \"tools/web/assets.h\"
+file(WRITE ${OUTPUT} "#include \"tools/analysis/web/assets.h\"
 std::optional<std::string_view> earshot::web::asset(std::string_view name) {
 ${entries}  return std::nullopt;
 }

@@ -2,7 +2,7 @@ include(CMakePackageConfigHelpers)
 
 install(TARGETS earshot earshotd)
 install(TARGETS libearshot EXPORT Earshot)
-install(FILES peer/c_api/include/earshot.h TYPE INCLUDE)
+install(FILES peer/api/c/include/earshot.h TYPE INCLUDE)
 install(FILES proto/control.proto proto/host.proto proto/log.proto proto/wire.proto
         DESTINATION ${CMAKE_INSTALL_DATADIR}/earshot/proto)
 install(FILES cmake/earshotd@.service DESTINATION lib/systemd/system)

@@ -48,7 +48,7 @@ function(earshot_tests name)
   set_target_properties(${name}_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY
                                                  ${PROJECT_BINARY_DIR}/test-bin)
   set(label ${name})
-  if(NOT CMAKE_CURRENT_SOURCE_DIR MATCHES "/tests/(end_to_end/[^/]+|protocol|peer/c_api)$")
+  if(NOT CMAKE_CURRENT_SOURCE_DIR MATCHES "/tests/(end_to_end/[^/]+|protocol|peer/api/c)$")
     add_dependencies(unit_tests ${name}_tests)
     set(label ${name}-unit)
   endif()
@@ -71,7 +71,7 @@ function(earshot_pytests file)
                                                  ENVIRONMENT "${environment}")
 endfunction()
 
-# earshot_embed(TARGET FILE...) compiles the files into the target, for "tools/web/assets.h".
+# earshot_embed(TARGET FILE...) compiles the files into the target, for "tools/analysis/web/assets.h".
 function(earshot_embed target)
   set(output ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp)
   add_custom_command(

@@ -5,6 +5,19 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 
+# A folder's files compile as one, since nearly all of a compiler's time goes into the headers that
+# they share. The debug preset compiles them singly, which finds a missing #include.
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
+endif()
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=mold EARSHOT_HAS_MOLD)
+if(EARSHOT_HAS_MOLD)
+  add_link_options(-fuse-ld=mold)
+endif()
+
 find_program(EARSHOT_CCACHE ccache)
 if(EARSHOT_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
   # Relative paths let checkouts in different folders share the cache.
@@ -19,6 +32,10 @@ set(EARSHOT_WARNINGS -Wall -Wextra -Wshadow -Wno-missing-field-initializers)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # GCC 12 reports overlaps that cannot happen inside std::string's operator+.
   list(APPEND EARSHOT_WARNINGS -Wno-restrict)
+endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_UNITY_BUILD)
+  # It takes each included source file for a header.
+  list(APPEND EARSHOT_WARNINGS $<$<COMPILE_LANGUAGE:CXX>:-Wno-subobject-linkage>)
 endif()
 if(EARSHOT_WARNINGS_AS_ERRORS)
   list(APPEND EARSHOT_WARNINGS -Werror)

@@ -14,7 +14,7 @@ any checkout. The marks are under ~/.cache/earshot/tidy; remove that folder to c
 
 Examples:
   tools/lint.sh
-  tools/lint.sh peer/driver/*.cpp
+  tools/lint.sh peer/io/*.cpp
 END
 }
 

@@ -23,7 +23,7 @@ END
 }
 
 packages=(
-  g++ cmake ninja-build ccache pkg-config
+  g++ cmake ninja-build ccache mold pkg-config
   libasio-dev libboost-dev libcli11-dev libcpp-httplib-dev libfmt-dev libgeos-dev libjs-chart.js
   libcsv-dev libtomlplusplus-dev libutfcpp-dev libzstd-dev
   libprotobuf-dev libpugixml-dev libsimdjson-dev libsodium-dev libspdlog-dev

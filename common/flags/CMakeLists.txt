@@ -4,5 +4,4 @@ find_path(EARSHOT_TOML toml++/toml.h REQUIRED)
 earshot_library(flags earshot_settings earshot_text)
 target_link_libraries(earshot_flags PRIVATE CLI11::CLI11)
 target_include_directories(earshot_flags SYSTEM PRIVATE ${EARSHOT_TOML})
-set_source_files_properties(program.cpp PROPERTIES COMPILE_DEFINITIONS
-                                                   EARSHOT_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(earshot_flags PRIVATE EARSHOT_VERSION="${PROJECT_VERSION}")

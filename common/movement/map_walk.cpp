@@ -6,7 +6,7 @@ namespace earshot::movement {
 namespace {
 
 constexpr int kTries = 20;
-constexpr double kHaltChance = 0.25;  // At a goal of --walk hotspots.
+constexpr double kHaltChanceAtGoal = 0.25;  // At a goal of --walk hotspots.
 constexpr double kSecondsWhenStuck = 1;
 
 }  // namespace
@@ -24,7 +24,7 @@ LegWalk::Leg MapWalk::next_leg(Vec2 from) {
   if (corners_.empty()) {
     if (const Vec2 free = floor_.nearest_free(from); free != from) return leg_between(from, free);
     if (kind_ == WalkKind::kDirection) return wander(from);
-    if (kind_ == WalkKind::kHotspots && random_.chance(kHaltChance)) {
+    if (kind_ == WalkKind::kHotspots && random_.chance(kHaltChanceAtGoal)) {
       return {.seconds = random_.between(0, 4 * hotspots_.radius() / speed())};
     }
     corners_ = floor_.find_way(from, draw_goal(from));

@@ -28,11 +28,11 @@ constexpr double kLongestSparing = 0.35;
 // In reaches. Records for those so close are the last to go from a full uplink.
 constexpr double kNearWithin = 0.5;
 constexpr int kSpansPerReminder = 4;
-constexpr std::size_t kRowBytes = 10;  // Estimates, to plan with.
-constexpr std::size_t kCardBytes = 10;
+constexpr std::size_t kUsualRowBytes = 10;  // Estimates, to plan with.
+constexpr std::size_t kUsualCardBytes = 10;
 
-link::Priority priority_at(double farness) {
-  return farness <= kNearWithin ? link::Priority::kNear : link::Priority::kFar;
+net::Priority priority_at(double farness) {
+  return farness <= kNearWithin ? net::Priority::kNear : net::Priority::kFar;
 }
 
 Duration roster_timeout(const overlay::World& world, const Route& route) {
@@ -41,7 +41,7 @@ Duration roster_timeout(const overlay::World& world, const Route& route) {
 
 }  // namespace
 
-Caster::Caster(const overlay::World& world, link::Transport& transport,
+Caster::Caster(const overlay::World& world, net::Transport& transport,
                const overlay::Overlay& overlay, Avatar& avatar)
     : world_(world),
       transport_(transport),
@@ -54,7 +54,7 @@ Caster::Caster(const overlay::World& world, link::Transport& transport,
       parcels_(world, transport, overlay),
       demand_(world, transport, overlay, roster_, *route_) {}
 
-bool Caster::handle(const link::Inbound& in, overlay::Beacon beacon) {
+bool Caster::handle(const net::Inbound& in, overlay::Beacon beacon) {
   if (in.packet.has_own_record()) {
     auto own = codec_.decode_own(in.sender.tag, beacon, in.sent, in.packet.own_record());
     if (!own) return false;
@@ -71,11 +71,11 @@ bool Caster::handle(const link::Inbound& in, overlay::Beacon beacon) {
   return true;
 }
 
-void Caster::admit(Received& received, const link::Inbound& in) {
+void Caster::admit(Received& received, const net::Inbound& in) {
   if (received.record.origin == transport_.self()) return;
   if (received.address && !transport_.hear_of(in, *received.address)) return;
   if (roster_.all().find(received.record.origin) == nullptr &&
-      !transport_.allows(in, link::Quota::kAvatars)) {
+      !transport_.allows(in, net::Quota::kAvatars)) {
     return;
   }
   const bool is_new = roster_.admit(received, in.sender, in.arrived);
@@ -100,7 +100,7 @@ void Caster::begin_tick(Time now) {
   route_->note_backoff(transport_.backoff());
   for (const Arrival& arrival : parcels_.arrivals()) {
     if (!arrival.parcel.has_departure()) continue;
-    const link::Tag tag{arrival.parcel.origin()};
+    const net::Tag tag{arrival.parcel.origin()};
     if (!arrival.parcel.departure().has_beacon()) {
       roster_.note_goodbye(tag, arrival.arrived);
     } else if (const auto beacon = world_.decode_beacon(arrival.parcel.departure().beacon())) {
@@ -133,7 +133,7 @@ void Caster::cast(overlay::Beacon own, const Audience& audience) {
   for (const overlay::Contact& contact : overlay_.contacts().all()) {
     if ((contact.is_neighbour || contact.depends_on_us) &&
         is_within(record, contact, audience.reach)) {
-      serve(contact.endpoint(), record, contact.ring.settling(), link::Priority::kNear);
+      serve(contact.endpoint(), record, contact.ring.settling(), net::Priority::kNear);
     }
   }
   serve_watchers(audience, record);
@@ -154,7 +154,7 @@ void Caster::announce_messages(Record& record) const {
   extra.AppendToString(&record.extra);
 }
 
-double Caster::farness_of(link::Tag watcher) const {
+double Caster::farness_of(net::Tag watcher) const {
   const Known* known = roster_.all().find(watcher);
   if (known == nullptr || known->aoi == 0) return 1;
   return distance(overlay::to_vector(known->motion.last.position),
@@ -164,20 +164,20 @@ double Caster::farness_of(link::Tag watcher) const {
 
 void Caster::serve_watchers(const Audience& audience, const Record& record) {
   const bool is_beat = demand_.is_beat(record.beacon.sequence, own_beat_period_);
-  std::vector<link::Endpoint> watchers = audience.watchers;
+  std::vector<net::Endpoint> watchers = audience.watchers;
   if (transport_.pacer().rate()) {
     // The nearest first, but one that has waited counts as nearer.
-    std::ranges::stable_sort(watchers, {}, [&](const link::Endpoint& watcher) {
+    std::ranges::stable_sort(watchers, {}, [&](const net::Endpoint& watcher) {
       const Served* served = served_.find(watcher.tag);
       const Duration waited = served != nullptr ? now_ - served->sent : roster_.timeout();
       return farness_of(watcher.tag) /
              to_seconds(std::min(waited + world_.tick(), roster_.timeout() / 2));
     });
   }
-  for (const link::Endpoint& watcher : watchers) serve_watcher(watcher, record, is_beat);
+  for (const net::Endpoint& watcher : watchers) serve_watcher(watcher, record, is_beat);
 }
 
-void Caster::serve_watcher(const link::Endpoint& to, const Record& record, bool is_beat) {
+void Caster::serve_watcher(const net::Endpoint& to, const Record& record, bool is_beat) {
   Served* served = served_.find(to.tag);
   if (served == nullptr || ((is_beat || demand_.has_asked(to.tag, record.origin)) &&
                             !spares(roster_.all().find(to.tag), record.reach, served->sent))) {
@@ -202,7 +202,7 @@ void Caster::serve_shortcuts(const Record& record) {
   const Settings& settings = world_.settings();
   if (settings.cast != CastMode::kVoroCast || settings.shortcuts == Shortcuts::kOff) return;
   for (const auto& to : find_shortcuts(record, roster_, overlay_.contacts(), now_)) {
-    if (to) serve(*to, record, false, link::Priority::kSpare);
+    if (to) serve(*to, record, false, net::Priority::kSpare);
   }
 }
 
@@ -217,15 +217,15 @@ bool Caster::may_skip_relays(const Record& record, const Audience& audience) {
   return can_spare && ticks_at_rest_ > kTicksToComeToRest && ticks_at_rest_ % kRestingGap != 0;
 }
 
-void Caster::serve(const link::Endpoint& to, const Record& record, bool is_stranger,
-                   link::Priority priority) {
+void Caster::serve(const net::Endpoint& to, const Record& record, bool is_stranger,
+                   net::Priority priority) {
   Served* served = served_.find_or_add(to.tag);
   if (served == nullptr || served->when == now_) return;
   served->when = now_;
   const bool with_card = served->sent == kLongAgo || is_stranger;
   wire::Packet& part = transport_.draft();
   codec_.encode_own(record, with_card ? &avatar_.card() : nullptr, *part.mutable_own_record());
-  served->bytes = transport_.send(to, link::Purpose::kOwnRecords, part, priority);
+  served->bytes = transport_.send(to, net::Purpose::kOwnRecords, part, priority);
   if (served->bytes > 0) served->sent = now_;
 }
 
@@ -289,8 +289,8 @@ void Caster::ration_passes() {
   for (Pass* pass : nearest_first) {
     const auto& [record, card, address] = pass->carried;
     const bool is_paid_for = std::ranges::count(paid_for, pass->to) > 0;
-    const std::size_t bytes = kRowBytes + (card != nullptr ? kCardBytes : 0) +
-                              (address != nullptr ? kCardBytes : record->extra.size()) +
+    const std::size_t bytes = kUsualRowBytes + (card != nullptr ? kUsualCardBytes : 0) +
+                              (address != nullptr ? kUsualCardBytes : record->extra.size()) +
                               (is_paid_for ? 0 : transport_.datagram_cost(pass->to->endpoint()));
     pass->is_admitted = transport_.admit(priority_at(pass->farness), bytes);
     if (pass->is_admitted && !is_paid_for) paid_for.push_back(pass->to);
@@ -299,10 +299,9 @@ void Caster::ration_passes() {
 }
 
 void Caster::send_passes() {
-  const auto purpose =
-      route_->relays() ? link::Purpose::kForwardedRecords : link::Purpose::kOverlay;
+  const auto purpose = route_->relays() ? net::Purpose::kForwardedRecords : net::Purpose::kOverlay;
   for (auto pass = passes_.begin(); pass != passes_.end();) {
-    const link::Endpoint to = pass->to->endpoint();
+    const net::Endpoint to = pass->to->endpoint();
     carried_.clear();
     for (; pass != passes_.end() && pass->to->tag == to.tag; ++pass)
       carried_.push_back(pass->carried);

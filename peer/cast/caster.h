@@ -22,8 +22,8 @@ struct Audience {
   std::int32_t aoi = 0;  // Our own, which the record announces.
   /// Relays carry the record this far. In a mode without relays, they announce us this far.
   std::int32_t reach = 0;
-  bool is_lossy = false;                 // Then even an avatar at rest needs every record.
-  std::vector<link::Endpoint> watchers;  // Each gets it straight from us.
+  bool is_lossy = false;                // Then even an avatar at rest needs every record.
+  std::vector<net::Endpoint> watchers;  // Each gets it straight from us.
 };
 
 struct CastCounters {
@@ -39,23 +39,23 @@ class Caster {
 
   /// A peer that our last record went to without a relay, and the bytes that it took.
   struct Served {
-    link::Tag tag{};
+    net::Tag tag{};
     Time when = kLongAgo;
     Time sent = kLongAgo;
     std::size_t bytes = 0;
   };
 
-  Caster(const overlay::World& world, link::Transport& transport, const overlay::Overlay& overlay,
+  Caster(const overlay::World& world, net::Transport& transport, const overlay::Overlay& overlay,
          Avatar& avatar);
 
   /// False if the datagram is malformed.
-  [[nodiscard]] bool handle(const link::Inbound& in, overlay::Beacon beacon);
+  [[nodiscard]] bool handle(const net::Inbound& in, overlay::Beacon beacon);
 
   /// Brings the roster up to date. Call after the overlay's begin_tick().
   void begin_tick(Time now);
   void cast(overlay::Beacon own, const Audience& audience);
   /// With a visibility filter, asks for every record of these avatars.
-  void want(std::span<const link::Tag> origins) { demand_.tick(now_, origins); }
+  void want(std::span<const net::Tag> origins) { demand_.tick(now_, origins); }
   /// Relays records. Parcels have a tick of their own, after the layers that post them.
   void end_tick();
 
@@ -68,7 +68,7 @@ class Caster {
   [[nodiscard]] const RecordCodec& codec() const { return codec_; }
   [[nodiscard]] Parcels& parcels() { return parcels_; }
   [[nodiscard]] const Parcels& parcels() const { return parcels_; }
-  [[nodiscard]] const link::TagMap<Served>& served() const { return served_; }
+  [[nodiscard]] const net::TagMap<Served>& served() const { return served_; }
   [[nodiscard]] const CastCounters& counters() const { return counters_; }
   [[nodiscard]] std::size_t table_entries() const {
     return roster_.all().size() + served_.size() + parcels_.table_entries() +
@@ -78,7 +78,7 @@ class Caster {
  private:
   struct Relayed {
     Record record;
-    link::Tag giver{};
+    net::Tag giver{};
     Time arrived;
     bool is_beat = true;
     const Known* known = nullptr;  // Looked up once the roster has stopped changing.
@@ -92,14 +92,14 @@ class Caster {
     bool is_admitted = true;
   };
 
-  void admit(Received& received, const link::Inbound& in);
+  void admit(Received& received, const net::Inbound& in);
   [[nodiscard]] bool may_skip_relays(const Record& record, const Audience& audience);
-  void serve(const link::Endpoint& to, const Record& record, bool is_stranger,
-             link::Priority priority);
+  void serve(const net::Endpoint& to, const Record& record, bool is_stranger,
+             net::Priority priority);
   void announce_messages(Record& record) const;
   void serve_watchers(const Audience& audience, const Record& record);
-  [[nodiscard]] double farness_of(link::Tag watcher) const;
-  void serve_watcher(const link::Endpoint& to, const Record& record, bool is_beat);
+  [[nodiscard]] double farness_of(net::Tag watcher) const;
+  void serve_watcher(const net::Endpoint& to, const Record& record, bool is_beat);
   [[nodiscard]] bool spares(const Known* other, std::int32_t reach, Time last_sent) const;
   void serve_shortcuts(const Record& record);
   void plan_passes(const overlay::Contact& contact);
@@ -108,7 +108,7 @@ class Caster {
   [[nodiscard]] bool may_lack_card(const overlay::Contact& contact, const Relayed& relayed) const;
 
   const overlay::World& world_;
-  link::Transport& transport_;
+  net::Transport& transport_;
   const overlay::Overlay& overlay_;
   Avatar& avatar_;
   std::unique_ptr<Route> route_;
@@ -122,7 +122,7 @@ class Caster {
   Time now_ = kLongAgo;
   Record last_record_;
   std::uint64_t ticks_at_rest_ = 0;
-  link::TagMap<Served> served_{link::Transport::kMaxLinks};
+  net::TagMap<Served> served_{net::Transport::kMaxLinks};
   std::vector<Received> decoded_;
   std::vector<Relayed> relayed_;
   std::vector<const Relayed*> by_origin_;

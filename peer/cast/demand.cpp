@@ -15,11 +15,11 @@ constexpr int kLapseTicks = 10;
 // A request takes a hop to arrive, so it also goes to the neighbour who will be the giver by then.
 constexpr int kLeadTicks = 2;
 
-std::size_t name_of(link::Tag origin) { return number_of(origin) & 0xffU; }
+std::size_t name_of(net::Tag origin) { return number_of(origin) & 0xffU; }
 
 }  // namespace
 
-Demand::Demand(const overlay::World& world, link::Transport& transport,
+Demand::Demand(const overlay::World& world, net::Transport& transport,
                const overlay::Overlay& overlay, const Roster& roster, const Route& route)
     : world_(world),
       transport_(transport),
@@ -30,7 +30,7 @@ Demand::Demand(const overlay::World& world, link::Transport& transport,
       // Odd, so that beats meet each of the turns in which hints are given.
       period_((std::max(static_cast<int>(kBeatSeconds * world.settings().rate), 1) - 1) | 1) {}
 
-void Demand::handle(const link::Inbound& in) {
+void Demand::handle(const net::Inbound& in) {
   Asker* asker = is_on_ && in.packet.has_wanted() ? askers_.find_or_add(in.sender.tag) : nullptr;
   if (asker == nullptr) return;
   *asker = {in.sender.tag, {}, in.arrived};
@@ -44,16 +44,16 @@ bool Demand::is_beat(std::uint16_t sequence, int& last_period) const {
   return std::exchange(last_period, sequence / period_) != sequence / period_;
 }
 
-bool Demand::has_asked(link::Tag peer, link::Tag origin) const {
+bool Demand::has_asked(net::Tag peer, net::Tag origin) const {
   const Asker* asker = askers_.find(peer);
   return asker != nullptr && asker->origins[name_of(origin)];
 }
 
-void Demand::tick(Time now, std::span<const link::Tag> wanted) {
+void Demand::tick(Time now, std::span<const net::Tag> wanted) {
   if (!is_on_) return;
   askers_.erase_if(
       [&](const Asker& asker) { return now - asker.heard > world_.tick() * kLapseTicks; });
-  for (const link::Tag origin : wanted) {
+  for (const net::Tag origin : wanted) {
     if (const Known* known = roster_.all().find(origin)) find_givers(*known, now);
   }
   for (const Known& known : roster_.all()) {
@@ -99,7 +99,7 @@ void Demand::find_givers(const Known& known, Time now) {
   }
 }
 
-void Demand::need(const link::Endpoint& giver, link::Tag origin) {
+void Demand::need(const net::Endpoint& giver, net::Tag origin) {
   Giver* entry = givers_.find_or_add(giver.tag);
   if (entry == nullptr) return;
   entry->address = giver.address;
@@ -117,7 +117,7 @@ void Demand::ask(Giver& giver, Time now) {
   for (std::size_t name = 0; name < needed.size(); ++name) {
     if (needed[name]) names += static_cast<char>(name);
   }
-  transport_.send({giver.tag, giver.address}, link::Purpose::kInterest, part);
+  transport_.send({giver.tag, giver.address}, net::Purpose::kInterest, part);
 }
 
 }  // namespace earshot::cast

@@ -15,22 +15,22 @@ namespace earshot::cast {
 /// Only a *beat*, one record in a period, still reaches everyone: it tells them whom to ask for.
 class Demand {
  public:
-  Demand(const overlay::World& world, link::Transport& transport, const overlay::Overlay& overlay,
+  Demand(const overlay::World& world, net::Transport& transport, const overlay::Overlay& overlay,
          const Roster& roster, const Route& route);
 
   /// Without a filter every record is a beat.
   [[nodiscard]] bool is_on() const { return is_on_; }
 
-  void handle(const link::Inbound& in);
+  void handle(const net::Inbound& in);
 
   /// Call for each new record of one origin, with a number that is kept for it.
   [[nodiscard]] bool is_beat(std::uint16_t sequence, int& last_period) const;
 
   /// Wrongly true now and then, since origins are named by one byte.
-  [[nodiscard]] bool has_asked(link::Tag peer, link::Tag origin) const;
+  [[nodiscard]] bool has_asked(net::Tag peer, net::Tag origin) const;
 
   /// Asks for these origins, and for those that others have asked us for.
-  void tick(Time now, std::span<const link::Tag> wanted);
+  void tick(Time now, std::span<const net::Tag> wanted);
 
   [[nodiscard]] std::size_t table_entries() const { return askers_.size() + givers_.size(); }
 
@@ -38,14 +38,14 @@ class Demand {
   using Origins = std::bitset<256>;
 
   struct Asker {
-    link::Tag tag{};
+    net::Tag tag{};
     Origins origins;
     Time heard;
   };
 
   struct Giver {
-    link::Tag tag{};
-    link::Address address;
+    net::Tag tag{};
+    net::Address address;
     Origins needed;
     Origins asked;
     Time last_asked = kLongAgo;
@@ -53,18 +53,18 @@ class Demand {
 
   [[nodiscard]] bool is_needed_further_out(const Known& known) const;
   void find_givers(const Known& known, Time now);
-  void need(const link::Endpoint& giver, link::Tag origin);
+  void need(const net::Endpoint& giver, net::Tag origin);
   void ask(Giver& giver, Time now);
 
   const overlay::World& world_;
-  link::Transport& transport_;
+  net::Transport& transport_;
   const overlay::Overlay& overlay_;
   const Roster& roster_;
   const Route& route_;
   bool is_on_;
   int period_;
-  link::TagMap<Asker> askers_{link::Transport::kMaxLinks};
-  link::TagMap<Giver> givers_{link::Transport::kMaxLinks};
+  net::TagMap<Asker> askers_{net::Transport::kMaxLinks};
+  net::TagMap<Giver> givers_{net::Transport::kMaxLinks};
 };
 
 }  // namespace earshot::cast

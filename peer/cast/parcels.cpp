@@ -7,28 +7,28 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr std::uint32_t kMaxHops = 250;
+constexpr std::uint32_t kMaxParcelHops = 250;
 constexpr Duration kOriginLife = 10s;
 // For room on the uplink. A hearer soon asks the speaker for a reliable fragment instead.
-constexpr Duration kLongestWait = 400ms;
+constexpr Duration kLongestRelayWait = 400ms;
 constexpr Duration kLongestOwnWait = 2s;
 // A second copy of so much costs more than a repair now and then.
 constexpr std::size_t kMostBytesSentTwice = 256;
-constexpr std::size_t kMaxParcelBytes = link::kMaxPartBytes - 32;  // Relays add to it.
+constexpr std::size_t kMaxParcelBytes = net::kMaxPartBytes - 32;  // Relays add to it.
 
-link::Purpose purpose_of(const wire::Parcel& parcel) {
-  if (parcel.has_departure()) return link::Purpose::kOverlay;
-  if (parcel.has_interest()) return link::Purpose::kInterest;
-  return parcel.hops() == 0 ? link::Purpose::kOwnRecords : link::Purpose::kForwardedRecords;
+net::Purpose purpose_of(const wire::Parcel& parcel) {
+  if (parcel.has_departure()) return net::Purpose::kOverlay;
+  if (parcel.has_interest()) return net::Purpose::kInterest;
+  return parcel.hops() == 0 ? net::Purpose::kOwnRecords : net::Purpose::kForwardedRecords;
 }
 
 bool is_reliable(const wire::Parcel& parcel) {
   return parcel.has_fragment() && !parcel.fragment().unreliable();
 }
 
-link::Priority priority_of(const wire::Parcel& parcel, const Way& way) {
-  if (way.is_spare || parcel.fragment().unreliable()) return link::Priority::kSpare;
-  return parcel.has_fragment() ? link::Priority::kReliable : link::Priority::kRepair;
+net::Priority priority_of(const wire::Parcel& parcel, const Way& way) {
+  if (way.is_spare || parcel.fragment().unreliable()) return net::Priority::kSpare;
+  return parcel.has_fragment() ? net::Priority::kReliable : net::Priority::kRepair;
 }
 
 }  // namespace
@@ -49,12 +49,12 @@ wire::Parcel& Parcels::post(Point centre, std::int32_t reach, wire::Parcel::Spre
 }
 
 std::size_t Parcels::send(wire::Parcel content, Point centre, std::int32_t reach,
-                          wire::Parcel::Spread spread, std::span<const link::Endpoint> watchers,
+                          wire::Parcel::Spread spread, std::span<const net::Endpoint> watchers,
                           Time now) {
   address(content, centre, reach, spread);
   std::vector<Way> ways = find_ways(content, transport_.self());
   const std::size_t by_links = ways.size();
-  for (const link::Endpoint& watcher : watchers) {
+  for (const net::Endpoint& watcher : watchers) {
     if (std::ranges::none_of(std::span(ways).first(by_links),
                              [&](const Way& way) { return way.to.tag == watcher.tag; }))
       ways.push_back({watcher});
@@ -71,17 +71,18 @@ bool Parcels::holds_own(bool reliable) const {
   });
 }
 
-void Parcels::handle(const link::Inbound& in) {
+void Parcels::handle(const net::Inbound& in) {
   for (const wire::Parcel& parcel : in.packet.parcels()) {
-    const link::Tag tag{parcel.origin()};
-    if (tag == transport_.self() || arrivals_.size() >= kMaxQueued || parcel.hops() >= kMaxHops ||
-        !world_.checked_point(parcel.x(), parcel.y()) || parcel.ByteSizeLong() > kMaxParcelBytes) {
+    const net::Tag tag{parcel.origin()};
+    if (tag == transport_.self() || arrivals_.size() >= kMaxQueued ||
+        parcel.hops() >= kMaxParcelHops || !world_.checked_point(parcel.x(), parcel.y()) ||
+        parcel.ByteSizeLong() > kMaxParcelBytes) {
       continue;
     }
-    const auto address = link::Address::unpack(parcel.interest().address());
-    if (!transport_.allows(in, link::Quota::kErrands) ||
+    const auto address = net::Address::unpack(parcel.interest().address());
+    if (!transport_.allows(in, net::Quota::kErrands) ||
         (address && !transport_.hear_of(in, *address)) ||
-        (origins_.find(tag) == nullptr && !transport_.allows(in, link::Quota::kAvatars))) {
+        (origins_.find(tag) == nullptr && !transport_.allows(in, net::Quota::kAvatars))) {
       continue;
     }
     Origin* origin = origins_.find_or_add(tag);
@@ -103,7 +104,7 @@ void Parcels::handle(const link::Inbound& in) {
 void Parcels::relay(Time now) {
   std::erase_if(waiting_, [&](Outgoing& outgoing) { return pass_on(outgoing, now); });
   for (Arrival& arrival : arrivals_) {
-    if (now - arrival.arrived >= kLongestWait + world_.tick()) continue;
+    if (now - arrival.arrived >= kLongestRelayWait + world_.tick()) continue;
     std::vector<Way> ways = find_ways(arrival.parcel, arrival.giver.tag);
     start({std::move(arrival.parcel), arrival.sent, now, std::move(ways)}, now);
   }
@@ -128,7 +129,8 @@ bool Parcels::pass_on(Outgoing& outgoing, Time now) {
   wire::Parcel& parcel = outgoing.parcel;
   const bool waits_long =
       parcel.hops() == 0 && !(parcel.fragment().unreliable() && parcel.fragment().index() == 0);
-  if (outgoing.ways.empty() || now - outgoing.taken > (waits_long ? kLongestOwnWait : kLongestWait))
+  if (outgoing.ways.empty() ||
+      now - outgoing.taken > (waits_long ? kLongestOwnWait : kLongestRelayWait))
     return true;
   if (parcel.has_fragment() && parcel.fragment().index() == 0) {
     const auto older = static_cast<std::uint32_t>(
@@ -142,7 +144,7 @@ bool Parcels::pass_on(Outgoing& outgoing, Time now) {
     const std::size_t bytes =
         transport_.send(way.to, purpose_of(sent), part, priority_of(sent, way));
     if (bytes > 0 && sent.has_interest()) {
-      transport_.give_directions(way.to, link::Tag{sent.origin()});
+      transport_.give_directions(way.to, net::Tag{sent.origin()});
       interest_bytes_ += bytes;
     }
     return bytes > 0 || way.is_spare;
@@ -151,7 +153,7 @@ bool Parcels::pass_on(Outgoing& outgoing, Time now) {
   return outgoing.ways.empty();
 }
 
-std::vector<Way> Parcels::find_ways(const wire::Parcel& parcel, link::Tag giver) const {
+std::vector<Way> Parcels::find_ways(const wire::Parcel& parcel, net::Tag giver) const {
   std::vector<Way> ways;
   if (parcel.reach() == 0) return ways;
   const Point root = *world_.checked_point(parcel.x(), parcel.y());
@@ -174,12 +176,12 @@ std::vector<Way> Parcels::find_ways(const wire::Parcel& parcel, link::Tag giver)
   const overlay::Contacts& contacts = overlay_.contacts();
   const Site target{root, parcel.origin()};
   if (const overlay::Contact* next = is_own ? contacts.closest_to(target)
-                                            : contacts.next_hop(target, link::Tag{parcel.origin()}))
+                                            : contacts.next_hop(target, net::Tag{parcel.origin()}))
     ways.push_back({next->endpoint()});
   return ways;
 }
 
-void Parcels::find_voronoi_ways(const wire::Parcel& parcel, Point root, link::Tag giver,
+void Parcels::find_voronoi_ways(const wire::Parcel& parcel, Point root, net::Tag giver,
                                 std::vector<Way>& out) const {
   const bool to_all = parcel.spread() == wire::Parcel::FLOOD || giver == transport_.self();
   // A record that the tree misses as it changes has a successor, and a parcel has none.

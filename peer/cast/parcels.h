@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "peer/cast/seen_window.h"
-#include "peer/link/tag_map.h"
-#include "peer/link/transport.h"
+#include "peer/net/tag_map.h"
+#include "peer/net/transport.h"
 #include "peer/overlay/overlay.h"
 
 namespace earshot::cast {
@@ -16,14 +16,14 @@ namespace earshot::cast {
 /// A parcel that has reached us for the first time.
 struct Arrival {
   wire::Parcel parcel;
-  link::Endpoint giver;
+  net::Endpoint giver;
   Time sent;  // By the giver.
   Time arrived;
 };
 
 /// A peer to pass a parcel on to.
 struct Way {
-  link::Endpoint to;
+  net::Endpoint to;
   bool is_spare = false;  // It should get the parcel from another as well.
 };
 
@@ -35,7 +35,7 @@ class Parcels {
   static constexpr std::size_t kMaxQueued = 4096;
   static constexpr std::size_t kMaxOrigins = 16384;
 
-  Parcels(const overlay::World& world, link::Transport& transport, const overlay::Overlay& overlay)
+  Parcels(const overlay::World& world, net::Transport& transport, const overlay::Overlay& overlay)
       : world_(world), transport_(transport), overlay_(overlay) {}
 
   /// In place of the Voronoi tree: the ways for a centre and a reach, or all of them within it.
@@ -46,11 +46,11 @@ class Parcels {
   [[nodiscard]] wire::Parcel& post(Point centre, std::int32_t reach, wire::Parcel::Spread spread);
   /// Sends one now, and to `watchers` as well. Returns the number of copies.
   std::size_t send(wire::Parcel content, Point centre, std::int32_t reach,
-                   wire::Parcel::Spread spread, std::span<const link::Endpoint> watchers, Time now);
+                   wire::Parcel::Spread spread, std::span<const net::Endpoint> watchers, Time now);
   /// Whether a fragment of ours, of that kind, waits for the uplink.
   [[nodiscard]] bool holds_own(bool reliable) const;
 
-  void handle(const link::Inbound& in);
+  void handle(const net::Inbound& in);
 
   /// What has come since the last tick.
   [[nodiscard]] const std::vector<Arrival>& arrivals() const { return arrivals_; }
@@ -66,7 +66,7 @@ class Parcels {
 
  private:
   struct Origin {
-    link::Tag tag{};
+    net::Tag tag{};
     std::uint32_t newest = 0;
     WideSeenWindow seen;
     Time heard = kLongAgo;
@@ -79,15 +79,15 @@ class Parcels {
   };
 
   void address(wire::Parcel& parcel, Point centre, std::int32_t reach, wire::Parcel::Spread spread);
-  [[nodiscard]] std::vector<Way> find_ways(const wire::Parcel& parcel, link::Tag giver) const;
-  void find_voronoi_ways(const wire::Parcel& parcel, Point root, link::Tag giver,
+  [[nodiscard]] std::vector<Way> find_ways(const wire::Parcel& parcel, net::Tag giver) const;
+  void find_voronoi_ways(const wire::Parcel& parcel, Point root, net::Tag giver,
                          std::vector<Way>& out) const;
   void start(Outgoing outgoing, Time now);
   /// True once nothing of it is left to send.
   [[nodiscard]] bool pass_on(Outgoing& outgoing, Time now);
 
   const overlay::World& world_;
-  link::Transport& transport_;
+  net::Transport& transport_;
   const overlay::Overlay& overlay_;
   FindWays find_ways_;
   std::uint32_t next_number_ = 0;
@@ -95,7 +95,7 @@ class Parcels {
   std::vector<wire::Parcel> posted_;
   std::vector<Arrival> arrivals_;
   std::vector<Outgoing> waiting_;
-  link::TagMap<Origin> origins_{kMaxOrigins};
+  net::TagMap<Origin> origins_{kMaxOrigins};
 };
 
 }  // namespace earshot::cast

@@ -4,10 +4,10 @@
 
 namespace earshot::cast {
 
-void Profiles::handle(const link::Inbound& in) {
+void Profiles::handle(const net::Inbound& in) {
   for (const wire::Profile& profile : in.packet.profiles()) roster_.note_profile(profile);
   for (const std::uint32_t tag : in.packet.profiles_wanted()) {
-    if (requests_.size() < kMaxRequestsPerTick) requests_.emplace_back(in.sender, link::Tag{tag});
+    if (requests_.size() < kMaxRequestsPerTick) requests_.emplace_back(in.sender, net::Tag{tag});
   }
 }
 
@@ -29,7 +29,7 @@ void Profiles::answer() {
     profile.set_held_version(own ? avatar_.card().state_version : known->held_version);
     profile.set_state(own ? avatar_.state() : known->state);
     bytes += transport_.send(
-        asker, own ? link::Purpose::kOwnRecords : link::Purpose::kForwardedRecords, part);
+        asker, own ? net::Purpose::kOwnRecords : net::Purpose::kForwardedRecords, part);
     if (bytes > kMaxAnswerBytesPerTick) break;
   }
   requests_.clear();
@@ -45,7 +45,7 @@ void Profiles::ask(Time now) {
     known.asked = now;
     wire::Packet& part = transport_.draft();
     part.add_profiles_wanted(number_of(known.tag));
-    transport_.send(known.giver, link::Purpose::kOverlay, part);
+    transport_.send(known.giver, net::Purpose::kOverlay, part);
   }
 }
 

@@ -6,7 +6,7 @@
 
 #include "peer/cast/avatar.h"
 #include "peer/cast/roster.h"
-#include "peer/link/transport.h"
+#include "peer/net/transport.h"
 
 namespace earshot::cast {
 
@@ -17,21 +17,21 @@ class Profiles {
   static constexpr std::size_t kMaxRequestsPerTick = 1024;
   static constexpr std::size_t kMaxAnswerBytesPerTick = 16384;
 
-  Profiles(link::Transport& transport, Roster& roster, const Avatar& avatar, Duration tick)
+  Profiles(net::Transport& transport, Roster& roster, const Avatar& avatar, Duration tick)
       : transport_(transport), roster_(roster), avatar_(avatar), tick_(tick) {}
 
-  void handle(const link::Inbound& in);
+  void handle(const net::Inbound& in);
   void tick(Time now);
 
  private:
   void answer();
   void ask(Time now);
 
-  link::Transport& transport_;
+  net::Transport& transport_;
   Roster& roster_;
   const Avatar& avatar_;
   Duration tick_;
-  std::vector<std::pair<link::Endpoint, link::Tag>> requests_;
+  std::vector<std::pair<net::Endpoint, net::Tag>> requests_;
 };
 
 }  // namespace earshot::cast

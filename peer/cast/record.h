@@ -7,7 +7,7 @@
 #include "common/base/peer_id.h"
 #include "common/base/time.h"
 #include "common/geometry/site.h"
-#include "peer/link/tag.h"
+#include "peer/net/tag.h"
 #include "peer/overlay/world.h"
 
 namespace earshot::cast {
@@ -31,7 +31,7 @@ struct Said {
 
 /// One avatar at one of its ticks. Radii are in steps.
 struct Record {
-  link::Tag origin{};
+  net::Tag origin{};
   overlay::Beacon beacon;
   std::int32_t aoi = 0;
   std::int32_t reach = 0;  // How far from the origin relays carry it. Zero if they do not.
@@ -48,13 +48,13 @@ struct Carried {
   const Record* record = nullptr;
   const Card* card = nullptr;
   /// The origin's. It makes the record a hint: the receiver should talk to the origin itself.
-  const link::Address* address = nullptr;
+  const net::Address* address = nullptr;
 };
 
 struct Received {
   Record record;
   std::optional<Card> card;
-  std::optional<link::Address> address;
+  std::optional<net::Address> address;
 };
 
 }  // namespace earshot::cast

@@ -4,14 +4,14 @@
 #include <cmath>
 #include <numbers>
 
-#include "peer/link/bits.h"
-#include "peer/link/transport.h"
+#include "peer/net/bits.h"
+#include "peer/net/transport.h"
 
 namespace earshot::cast {
 namespace {
 
-using link::unzigzag;
-using link::zigzag;
+using net::unzigzag;
+using net::zigzag;
 
 constexpr unsigned kCountBits = 6;
 constexpr unsigned kExtraSizeBits = 11;
@@ -20,7 +20,7 @@ constexpr std::int64_t kLongestRadius = 4 * std::int64_t{kMaxCoordinate};
 constexpr std::int64_t kOldestAge = 255;
 
 // Worst cases, by which a block is kept within one datagram.
-constexpr std::size_t kBlockRoom = link::kMaxPartBytes - 16;
+constexpr std::size_t kBlockRoom = net::kMaxPartBytes - 16;
 constexpr std::size_t kRowBytes = 25;
 constexpr std::size_t kCardBytes = 21;
 constexpr std::size_t kAddressBytes = 19;
@@ -40,7 +40,7 @@ std::size_t rows_that_fit(std::span<const Carried> records) {
   return count;
 }
 
-void put_card(link::BitWriter& writer, const Card& card) {
+void put_card(net::BitWriter& writer, const Card& card) {
   writer.put_wide(static_cast<std::uint64_t>(card.id));
   writer.put_flag(card.life != 0);
   if (card.life != 0) writer.put_wide(card.life);
@@ -48,7 +48,7 @@ void put_card(link::BitWriter& writer, const Card& card) {
   if (card.state_version != 0) writer.put(card.state_version, 32);
 }
 
-Card get_card(link::BitReader& reader) {
+Card get_card(net::BitReader& reader) {
   Card card{PeerId{reader.get_wide()}};
   if (reader.get_flag()) card.life = reader.get_wide();
   if (reader.get_flag()) card.state_version = reader.get(32);
@@ -56,7 +56,7 @@ Card get_card(link::BitReader& reader) {
 }
 
 // The parts that only some rows have: a column of flags for each, and then the parts themselves.
-void put_options(link::BitWriter& writer, std::span<const Carried> rows) {
+void put_options(net::BitWriter& writer, std::span<const Carried> rows) {
   writer.put_column(rows, [](const Carried& row) { return row.card != nullptr; });
   writer.put_column(rows, [](const Carried& row) { return row.address != nullptr; });
   writer.put_column(rows, [](const Carried& row) {
@@ -65,7 +65,7 @@ void put_options(link::BitWriter& writer, std::span<const Carried> rows) {
   for (const Carried& row : rows) {
     if (row.card != nullptr) put_card(writer, *row.card);
     if (row.address != nullptr) {
-      link::put_address(writer, *row.address);
+      net::put_address(writer, *row.address);
     } else if (!row.record->extra.empty()) {
       writer.put(static_cast<std::uint32_t>(row.record->extra.size()), kExtraSizeBits);
       writer.put_bytes(row.record->extra);
@@ -73,12 +73,12 @@ void put_options(link::BitWriter& writer, std::span<const Carried> rows) {
   }
 }
 
-bool get_options(link::BitReader& reader, std::vector<Received>& rows) {
+bool get_options(net::BitReader& reader, std::vector<Received>& rows) {
   reader.get_column(rows, [](Received& row, std::uint32_t has) {
     row.card = has != 0 ? std::optional(Card{}) : std::nullopt;
   });
   reader.get_column(rows, [](Received& row, std::uint32_t has) {
-    row.address = has != 0 ? std::optional(link::Address{}) : std::nullopt;
+    row.address = has != 0 ? std::optional(net::Address{}) : std::nullopt;
   });
   reader.get_column(rows, [](Received& row, std::uint32_t has) {
     row.record.extra.clear();
@@ -87,7 +87,7 @@ bool get_options(link::BitReader& reader, std::vector<Received>& rows) {
   for (Received& row : rows) {
     if (row.card) row.card = get_card(reader);
     if (row.address) {
-      row.address = link::get_address(reader);
+      row.address = net::get_address(reader);
       if (!row.address || !row.record.extra.empty()) return false;
     } else if (!row.record.extra.empty()) {
       reader.get_bytes(reader.get(kExtraSizeBits), row.record.extra);
@@ -133,7 +133,7 @@ std::int32_t RecordCodec::reach_from(std::int32_t code) const {
 std::size_t RecordCodec::encode_block(Point sender, Time now, std::span<const Carried> records,
                                       std::string& out) const {
   const auto rows = records.first(rows_that_fit(records));
-  link::BitWriter writer(out);
+  net::BitWriter writer(out);
   const auto column = [&](auto value_of) {
     writer.put_column(rows, [&](const Carried& row) { return value_of(*row.record); });
   };
@@ -158,16 +158,16 @@ std::size_t RecordCodec::encode_block(Point sender, Time now, std::span<const Ca
 
 bool RecordCodec::decode_block(Point sender, Time sent, std::string_view bytes,
                                std::vector<Received>& out) const {
-  link::BitReader reader(bytes);
+  net::BitReader reader(bytes);
   out.resize(reader.get(kCountBits) + 1);
   const auto column = [&](auto store) {
     reader.get_column(out, [&](Received& row, std::uint32_t value) { store(row.record, value); });
   };
   std::uint32_t origin = reader.get(32);
-  out.front().record.origin = link::Tag{origin};
+  out.front().record.origin = net::Tag{origin};
   auto others = std::span(out).subspan(1);
   reader.get_column(others, [&](Received& row, std::uint32_t step) {
-    row.record.origin = link::Tag{origin += step};
+    row.record.origin = net::Tag{origin += step};
   });
 
   bool valid = true;
@@ -199,7 +199,7 @@ void RecordCodec::encode_own(const Record& record, const Card* card, wire::OwnRe
   if (card != nullptr) write_card(*card, *out.mutable_card());
 }
 
-std::optional<Received> RecordCodec::decode_own(link::Tag sender, overlay::Beacon beacon, Time sent,
+std::optional<Received> RecordCodec::decode_own(net::Tag sender, overlay::Beacon beacon, Time sent,
                                                 const wire::OwnRecord& own) const {
   if (own.extra().size() > kMaxExtraBytes) return std::nullopt;
   return Received{

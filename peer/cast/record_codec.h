@@ -37,7 +37,7 @@ class RecordCodec {
                                   std::vector<Received>& out) const;
 
   void encode_own(const Record& record, const Card* card, wire::OwnRecord& out) const;
-  [[nodiscard]] std::optional<Received> decode_own(link::Tag sender, overlay::Beacon beacon,
+  [[nodiscard]] std::optional<Received> decode_own(net::Tag sender, overlay::Beacon beacon,
                                                    Time sent, const wire::OwnRecord& own) const;
 
  private:

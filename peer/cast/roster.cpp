@@ -46,7 +46,7 @@ bool Roster::is_echo(const Record& record, Time arrived) const {
          world_.ticks_between(trace->sequence, record.beacon.sequence) <= 0;
 }
 
-bool Roster::admit(const Received& received, const link::Endpoint& giver, Time arrived) {
+bool Roster::admit(const Received& received, const net::Endpoint& giver, Time arrived) {
   const Record& record = received.record;
   Known* known = known_.find(record.origin);
   if ((known == nullptr || arrived - known->arrived > timeout_) && is_echo(record, arrived))
@@ -99,13 +99,13 @@ void Roster::read_extra(Known& known, const std::string& bytes) {
 }
 
 void Roster::note_profile(const wire::Profile& profile) {
-  Known* known = known_.find(link::Tag{profile.tag()});
+  Known* known = known_.find(net::Tag{profile.tag()});
   if (known == nullptr || !profile.has_card()) return;
   note_card(*known, read_card(profile.card()));
   known->note_state(profile.held_version(), profile.state());
 }
 
-void Roster::note_goodbye(link::Tag tag, Time arrived) {
+void Roster::note_goodbye(net::Tag tag, Time arrived) {
   // The entry stays for a while, so that records still on their way find it departed.
   if (Known* known = known_.find_or_add(tag)) {
     known->departed = true;
@@ -113,7 +113,7 @@ void Roster::note_goodbye(link::Tag tag, Time arrived) {
   }
 }
 
-void Roster::note_jump(link::Tag tag, overlay::Beacon beacon, Time made) {
+void Roster::note_jump(net::Tag tag, overlay::Beacon beacon, Time made) {
   Known* known = known_.find(tag);
   if (known == nullptr) return;
   const int ahead = world_.ticks_between(known->motion.last.sequence, beacon.sequence);
@@ -121,7 +121,7 @@ void Roster::note_jump(link::Tag tag, overlay::Beacon beacon, Time made) {
     known->motion = {.last = beacon, .made = made};
 }
 
-void Roster::keep_neighbour(const link::Endpoint& neighbour, Time now) {
+void Roster::keep_neighbour(const net::Endpoint& neighbour, Time now) {
   Known* known = known_.find_or_add(neighbour.tag);
   Kept* kept = neighbours_.find_or_add(neighbour.tag);
   if (known == nullptr || kept == nullptr) return;

@@ -7,7 +7,7 @@
 
 #include "peer/cast/record.h"
 #include "peer/cast/seen_window.h"
-#include "peer/link/tag_map.h"
+#include "peer/net/tag_map.h"
 #include "peer/overlay/motion.h"
 #include "proto/wire.pb.h"
 
@@ -23,7 +23,7 @@ struct Following {
   bool state_is_news = false;
   std::uint32_t version = 0;
   std::uint32_t state_version = 0;
-  std::uint8_t base = 0;  // See track::Track.
+  std::uint8_t base = 0;  // See predictive::Track.
   Time owed_since = kLongAgo;
   Time vouched = kLongAgo;        // When a mate last showed that it holds the avatar too.
   Time shunned_until = kLongAgo;  // It has refused a link.
@@ -32,7 +32,7 @@ struct Following {
 /// What we hold of another avatar. All that each tick reads of it lies in the first cache line,
 /// which ends within `following`.
 struct alignas(kCacheLineBytes) Known {
-  link::Tag tag{};
+  net::Tag tag{};
   std::int32_t aoi = 0;
   overlay::Motion motion;
   std::uint32_t fresh_records = 0;  // Newer positions since the view last looked.
@@ -42,15 +42,15 @@ struct alignas(kCacheLineBytes) Known {
   bool hinted = false;    // The newest record was only a hint.
   Following following;
 
-  std::uint32_t held_version = 0;  // Of `state`. While it trails the card's, we ask the giver.
-  std::optional<link::Address> address;  // If it sent to us itself, or came with a hint.
+  std::uint32_t held_version = 0;       // Of `state`. While it trails the card's, we ask the giver.
+  std::optional<net::Address> address;  // If it sent to us itself, or came with a hint.
   std::optional<Card> card;
   Time arrived = kLongAgo;  // Its newest record. Long ago for a far neighbour, known only by card.
   Time since = kLongAgo;    // The first record of the present unbroken run.
   Time last_relayed = kLongAgo;
   SeenWindow seen;
   int beat_period = -1;  // See Demand.
-  link::Endpoint giver;  // Of the newest record.
+  net::Endpoint giver;   // Of the newest record.
   Time asked = kLongAgo;
   std::optional<float> height;
   std::optional<float> heading;
@@ -77,14 +77,14 @@ class Roster {
   Roster(const overlay::World& world, Duration timeout) : world_(world), timeout_(timeout) {}
 
   /// False for a record that has come before.
-  [[nodiscard]] bool admit(const Received& received, const link::Endpoint& giver, Time arrived);
+  [[nodiscard]] bool admit(const Received& received, const net::Endpoint& giver, Time arrived);
 
   void note_profile(const wire::Profile& profile);
-  void note_goodbye(link::Tag tag, Time arrived);
-  void note_jump(link::Tag tag, overlay::Beacon beacon, Time made);
+  void note_goodbye(net::Tag tag, Time arrived);
+  void note_jump(net::Tag tag, overlay::Beacon beacon, Time made);
 
   /// Keeps an entry for a Voronoi neighbour, whose card we want even if it is out of range.
-  void keep_neighbour(const link::Endpoint& neighbour, Time now);
+  void keep_neighbour(const net::Endpoint& neighbour, Time now);
 
   /// Call after keep_neighbour() for each.
   void forget_silent(Time now);
@@ -93,18 +93,18 @@ class Roster {
     return !known.departed && (known.motion.is_track || now - known.arrived <= timeout_);
   }
   [[nodiscard]] Duration timeout() const { return timeout_; }
-  [[nodiscard]] link::TagMap<Known>& all() { return known_; }
-  [[nodiscard]] const link::TagMap<Known>& all() const { return known_; }
+  [[nodiscard]] net::TagMap<Known>& all() { return known_; }
+  [[nodiscard]] const net::TagMap<Known>& all() const { return known_; }
 
  private:
   struct Kept {
-    link::Tag tag{};
+    net::Tag tag{};
     Time when;
   };
 
   /// The last record of a forgotten avatar. A flood could else carry it round a loop for good.
   struct Trace {
-    link::Tag tag{};
+    net::Tag tag{};
     std::uint16_t sequence = 0;
     Time arrived;
   };
@@ -114,9 +114,9 @@ class Roster {
 
   const overlay::World& world_;
   Duration timeout_;
-  link::TagMap<Known> known_{kMaxKnown};
-  link::TagMap<Kept> neighbours_{kMaxKnown};
-  link::TagMap<Trace> traces_{kMaxKnown};
+  net::TagMap<Known> known_{kMaxKnown};
+  net::TagMap<Kept> neighbours_{kMaxKnown};
+  net::TagMap<Trace> traces_{kMaxKnown};
   Time traces_swept_ = kLongAgo;
   wire::Extra extra_;
 };

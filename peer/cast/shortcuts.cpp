@@ -15,10 +15,10 @@ constexpr double kLargestMiss = 0.3;
 
 }  // namespace
 
-std::array<std::optional<link::Endpoint>, 4> find_shortcuts(const Record& own, const Roster& roster,
-                                                            const overlay::Contacts& contacts,
-                                                            Time now) {
-  std::array<std::optional<link::Endpoint>, 4> chosen{};
+std::array<std::optional<net::Endpoint>, 4> find_shortcuts(const Record& own, const Roster& roster,
+                                                           const overlay::Contacts& contacts,
+                                                           Time now) {
+  std::array<std::optional<net::Endpoint>, 4> chosen{};
   if (own.reach == 0 || roster.all().size() < kLeastCrowd) return chosen;
   std::array<double, 4> least_miss{};
   least_miss.fill(kLargestMiss);
@@ -32,7 +32,7 @@ std::array<std::optional<link::Endpoint>, 4> find_shortcuts(const Record& own, c
     const double miss = std::abs(distance(there, here) / own.reach - kBestDistance);
     if (miss >= least_miss.at(quadrant)) continue;
     least_miss.at(quadrant) = miss;
-    chosen.at(quadrant) = link::Endpoint{known.tag, *known.address};
+    chosen.at(quadrant) = net::Endpoint{known.tag, *known.address};
   }
   return chosen;
 }

@@ -11,7 +11,7 @@ namespace earshot::cast {
 /// Peers deep in our tree that should also get our record straight from us, so that their branches
 /// have it some hops sooner: one in each quadrant, near half the reach. They are former neighbours,
 /// whose addresses cost nothing to learn. Empty where there is none, and in a thin crowd.
-[[nodiscard]] std::array<std::optional<link::Endpoint>, 4> find_shortcuts(
+[[nodiscard]] std::array<std::optional<net::Endpoint>, 4> find_shortcuts(
     const Record& own, const Roster& roster, const overlay::Contacts& contacts, Time now);
 
 }  // namespace earshot::cast

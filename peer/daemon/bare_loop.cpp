@@ -6,7 +6,7 @@
 #include <csignal>
 #include <ctime>
 
-#include "peer/driver/clock.h"
+#include "peer/io/clock.h"
 
 namespace earshot::daemon {
 namespace {

@@ -10,8 +10,8 @@
 #include <system_error>
 
 #include "common/base/errors.h"
-#include "peer/driver/socket_address.h"
-#include "peer/driver/socket_owner.h"
+#include "peer/io/socket_address.h"
+#include "peer/io/socket_owner.h"
 
 namespace earshot::daemon {
 namespace {

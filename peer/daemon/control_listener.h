@@ -4,8 +4,8 @@
 
 #include <string>
 
-#include "peer/control/endpoint.h"
-#include "peer/driver/descriptor.h"
+#include "peer/api/control/endpoint.h"
+#include "peer/io/descriptor.h"
 
 namespace earshot::daemon {
 

@@ -12,10 +12,10 @@
 #include <cerrno>
 #include <vector>
 
-#include "peer/control/conversation.h"
+#include "peer/api/control/conversation.h"
 #include "peer/daemon/diagnostics.h"
-#include "peer/driver/clock.h"
-#include "peer/driver/socket_owner.h"
+#include "peer/io/clock.h"
+#include "peer/io/socket_owner.h"
 
 namespace earshot::daemon {
 namespace {

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "peer/control/commands.h"
+#include "peer/api/control/commands.h"
 #include "peer/daemon/control_listener.h"
 
 namespace asio {

@@ -7,9 +7,9 @@
 
 #include "peer/daemon/diagnostics.h"
 #include "peer/daemon/hangups.h"
-#include "peer/driver/clock.h"
-#include "peer/log/from_node.h"
-#include "peer/log/line_json.h"
+#include "peer/daemon/log/from_node.h"
+#include "peer/daemon/log/line_json.h"
+#include "peer/io/clock.h"
 
 namespace earshot::daemon {
 namespace {

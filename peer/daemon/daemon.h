@@ -2,15 +2,15 @@
 
 #include <optional>
 
-#include "peer/control/commands.h"
+#include "peer/api/control/commands.h"
 #include "peer/daemon/control_listener.h"
+#include "peer/daemon/log/line_builder.h"
 #include "peer/daemon/log_file.h"
+#include "peer/daemon/member/member.h"
 #include "peer/daemon/options.h"
 #include "peer/daemon/watchdog.h"
-#include "peer/driver/driver.h"
-#include "peer/driver/tcp_listener.h"
-#include "peer/log/line_builder.h"
-#include "peer/member/member.h"
+#include "peer/io/driver.h"
+#include "peer/io/tcp_listener.h"
 
 namespace earshot::daemon {
 
@@ -40,7 +40,7 @@ class Daemon final : public control::Peer {
   void set_aoi(double radius) override { driver_.set_aoi(radius); }
   void set_door(std::string_view name, bool open) override { driver_.set_door(name, open); }
   void set_state(std::string state) override { driver_.set_state(std::move(state)); }
-  void say(const talk::Speech& speech) override { driver_.say(speech); }
+  void say(const messages::Speech& speech) override { driver_.say(speech); }
   [[nodiscard]] objects::Ticket change_object(objects::Change change) override {
     return driver_.change_object(std::move(change));
   }

@@ -11,7 +11,7 @@
 #include "peer/daemon/diagnostics.h"
 #include "peer/daemon/metrics_page.h"
 #include "peer/daemon/metrics_server.h"
-#include "peer/driver/clock.h"
+#include "peer/io/clock.h"
 
 namespace earshot::daemon {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "peer/driver/descriptor.h"
+#include "peer/io/descriptor.h"
 
 namespace earshot::daemon {
 

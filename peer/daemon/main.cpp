@@ -18,7 +18,7 @@ void announce(const Daemon& daemon, const Options& options) {
   const bool uses_seed =
       !config.track && (!config.position || config.settings.walk != WalkKind::kStill);
   if (uses_seed && !options.seed_given) inform(fmt::format("moves by --seed {}", config.walk_seed));
-  if (const link::Address& local = daemon.driver().socket().local();
+  if (const net::Address& local = daemon.driver().socket().local();
       !local.is_loopback() && config.key_file.empty()) {
     warn(fmt::format(
         "--listen {} without --key-file: whoever reaches this port can join, read and forge; see "

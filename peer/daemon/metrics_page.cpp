@@ -7,11 +7,11 @@
 namespace earshot::daemon {
 
 std::string metrics_page(const control::Peer& peer, PeerId id) {
-  constexpr std::array<const char*, link::kPurposeCount> kPurposes = {
+  constexpr std::array<const char*, net::kPurposeCount> kPurposes = {
       "own_records", "forwarded_records", "overlay", "interest", "headers", "objects"};
   const control::Totals totals = peer.totals();
   const driver::Counters& counters = totals.counters;
-  const link::Counters& link = counters.node.link;
+  const net::Counters& link = counters.node.link;
   const View view = peer.view();
 
   metrics::Exposition page;

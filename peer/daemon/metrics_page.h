@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "peer/control/commands.h"
+#include "peer/api/control/commands.h"
 
 namespace earshot::daemon {
 

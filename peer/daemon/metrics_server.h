@@ -6,7 +6,7 @@
 #include <memory>
 #include <string>
 
-#include "peer/driver/tcp_listener.h"
+#include "peer/io/tcp_listener.h"
 
 namespace asio {
 class io_context;  // NOLINT(readability-identifier-naming)

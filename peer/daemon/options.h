@@ -4,9 +4,9 @@
 #include <string>
 
 #include "common/flags/command.h"
-#include "peer/control/endpoint.h"
-#include "peer/driver/driver.h"
-#include "peer/member/membership.h"
+#include "peer/api/control/endpoint.h"
+#include "peer/daemon/member/membership.h"
+#include "peer/io/driver.h"
 
 namespace earshot::daemon {
 

@@ -8,8 +8,8 @@
 #include <utility>
 
 #include "peer/daemon/diagnostics.h"
-#include "peer/driver/socket_address.h"
-#include "peer/link/header.h"
+#include "peer/io/socket_address.h"
+#include "peer/net/header.h"
 
 namespace earshot::daemon {
 namespace {
@@ -19,13 +19,13 @@ constexpr double kTellingBackoff = 0.3;
 constexpr Duration kServerPatience = std::chrono::seconds(3);
 constexpr Duration kLongestSilence = std::chrono::minutes(10);
 
-std::string likely_cause(const driver::EntryPoints::Entry& entry, const link::Address& local,
+std::string likely_cause(const driver::EntryPoints::Entry& entry, const net::Address& local,
                          std::string_view listener) {
   const auto& [addresses, error] = entry.found;
   if (addresses.empty()) {
     return "cannot look up the name: " + (error.empty() ? "the name server is silent" : error);
   }
-  const auto usable = std::ranges::find_if(addresses, [&](const link::Address& address) {
+  const auto usable = std::ranges::find_if(addresses, [&](const net::Address& address) {
     return driver::same_ip_version(local, address);
   });
   if (usable == addresses.end()) {
@@ -119,7 +119,7 @@ void Watchdog::check_reach(Time now) {
   }
   if (reach.stranger != told_.stranger && version_warnings_.due(now)) {
     warn(fmt::format("refused {}: it speaks wire version {}, and this peer version {}",
-                     reach.stranger->text(), reach.stranger_version, link::kWireVersion));
+                     reach.stranger->text(), reach.stranger_version, net::kWireVersion));
     told_.stranger = reach.stranger;
   }
   if (reach.has_namesake && !std::exchange(told_.has_namesake, true)) {
@@ -156,7 +156,7 @@ void Watchdog::check_sending(Time now) {
   if (errors == reported_send_errors_ || !send_warnings_.due(now)) return;
   reported_send_errors_ = errors;
   const auto& [to, error] = driver_.socket().last_failure();
-  const link::Address& local = driver_.socket().local();
+  const net::Address& local = driver_.socket().local();
   const bool reachable =
       driver::same_ip_version(local, to) && (!local.is_loopback() || to.is_loopback());
   warn(fmt::format("cannot send to {} from --listen {}: {}{}; failed sends so far: {}", to.text(),

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "peer/driver/driver.h"
+#include "peer/io/driver.h"
 
 namespace earshot::daemon {
 

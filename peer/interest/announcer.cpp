@@ -16,7 +16,7 @@ constexpr std::int64_t kMostTicks = 1 << 20;
 }  // namespace
 
 Announcer::Announcer(const overlay::World& world, const Scheme& scheme, const Pace& pace,
-                     link::Transport& transport, cast::Caster& caster, Watchers& watchers)
+                     net::Transport& transport, cast::Caster& caster, Watchers& watchers)
     : world_(world),
       scheme_(scheme),
       pace_(pace),
@@ -42,7 +42,7 @@ void Announcer::note(const News& news) {
   resident->arrived = resident->arrived || news.arrived;
 }
 
-void Announcer::forget(link::Tag tag) {
+void Announcer::forget(net::Tag tag) {
   if (Resident* resident = residents_.find(tag)) resident->heard = kLongAgo;
 }
 
@@ -231,10 +231,10 @@ void Announcer::describe(wire::Interest& interest, bool with_zone, bool with_flo
   interest.set_dy(zone_->centre.y - own_.position.y);
 }
 
-std::size_t Announcer::send(const link::Endpoint& to, bool with_zone, bool with_floor) {
+std::size_t Announcer::send(const net::Endpoint& to, bool with_zone, bool with_floor) {
   wire::Packet& part = transport_.draft();
   describe(*part.mutable_interest(), with_zone, with_floor);
-  return transport_.send(to, link::Purpose::kInterest, part);
+  return transport_.send(to, net::Purpose::kInterest, part);
 }
 
 }  // namespace earshot::interest

@@ -19,10 +19,10 @@ class Announcer {
   static constexpr std::size_t kMaxResidents = 16384;
 
   Announcer(const overlay::World& world, const Scheme& scheme, const Pace& pace,
-            link::Transport& transport, cast::Caster& caster, Watchers& watchers);
+            net::Transport& transport, cast::Caster& caster, Watchers& watchers);
 
   void note(const News& news);
-  void forget(link::Tag tag);
+  void forget(net::Tag tag);
   /// We have joined or jumped, and know nobody's zone here.
   void note_arrival() { arrived_ = true; }
 
@@ -36,8 +36,8 @@ class Announcer {
  private:
   /// A peer that may have to send us records.
   struct Resident {
-    link::Tag tag{};
-    link::Address address;
+    net::Tag tag{};
+    net::Address address;
     Point position;  // As last heard. Only its cell is kept up to date.
     Time heard = kLongAgo;
     std::optional<Zone> told;  // Nothing if it has been relying on our records.
@@ -54,12 +54,12 @@ class Announcer {
   [[nodiscard]] bool must_tell(Resident& resident, double pad) const;
   void notify_watchers();
   void describe(wire::Interest& interest, bool with_zone, bool with_floor) const;
-  std::size_t send(const link::Endpoint& to, bool with_zone, bool with_floor);
+  std::size_t send(const net::Endpoint& to, bool with_zone, bool with_floor);
 
   const overlay::World& world_;
   const Scheme& scheme_;
   const Pace& pace_;
-  link::Transport& transport_;
+  net::Transport& transport_;
   cast::Caster& caster_;
   Watchers& watchers_;
   bool to_all_;
@@ -76,7 +76,7 @@ class Announcer {
   Zone called_zone_;
   Point called_from_;
 
-  link::TagMap<Resident> residents_{kMaxResidents};
+  net::TagMap<Resident> residents_{kMaxResidents};
   Counters counters_;
 };
 

@@ -23,7 +23,7 @@ std::uint32_t digest_of(std::size_t door, std::uint64_t state) {
 
 }  // namespace
 
-Doors::Doors(const map::Map* map, link::Transport& transport, const overlay::Overlay& overlay,
+Doors::Doors(const map::Map* map, net::Transport& transport, const overlay::Overlay& overlay,
              bool starts_world)
     : transport_(transport),
       overlay_(overlay),
@@ -45,7 +45,7 @@ void Doors::take(std::size_t door, std::uint64_t state) {
   if (std::ranges::count(changed_, door) == 0) changed_.push_back(door);
 }
 
-bool Doors::handle(const link::Inbound& in) {
+bool Doors::handle(const net::Inbound& in) {
   for (const std::uint64_t code : in.packet.doors()) {
     if (code % map::kMaxDoors >= states_.size() || code / map::kMaxDoors > kLargestState)
       return false;
@@ -56,7 +56,7 @@ bool Doors::handle(const link::Inbound& in) {
     is_current_ = was_ever_current_ = true;
   if ((in.packet.door_digest() != digest_ || (in.packet.doors_wanted() && was_ever_current_)) &&
       differing_.size() < kMostAnswersInATick &&
-      std::ranges::count(differing_, in.sender.tag, &link::Endpoint::tag) == 0) {
+      std::ranges::count(differing_, in.sender.tag, &net::Endpoint::tag) == 0) {
     differing_.push_back(in.sender);
   }
   return true;
@@ -84,11 +84,10 @@ void Doors::tick(Time now) {
   for (std::size_t door = 0; door < states_.size(); ++door) {
     if (states_[door] != 0) ever_set.push_back(door);
   }
-  for (const link::Endpoint& peer : std::exchange(differing_, {})) send(peer, ever_set, true);
+  for (const net::Endpoint& peer : std::exchange(differing_, {})) send(peer, ever_set, true);
 }
 
-void Doors::send(const link::Endpoint& to, const std::vector<std::size_t>& doors,
-                 bool with_digest) {
+void Doors::send(const net::Endpoint& to, const std::vector<std::size_t>& doors, bool with_digest) {
   std::size_t next = 0;
   do {
     wire::Packet& part = transport_.draft();
@@ -100,7 +99,7 @@ void Doors::send(const link::Endpoint& to, const std::vector<std::size_t>& doors
       part.set_knows_doors(was_ever_current_);
       part.set_doors_wanted(!is_current_);
     }
-    transport_.send(to, link::Purpose::kInterest, part);
+    transport_.send(to, net::Purpose::kInterest, part);
   } while (next < doors.size());
 }
 

@@ -15,13 +15,13 @@ namespace earshot::interest {
 /// the one that knew of the other wins, and otherwise the one that was set more often, or opens.
 class Doors {
  public:
-  Doors(const map::Map* map, link::Transport& transport, const overlay::Overlay& overlay,
+  Doors(const map::Map* map, net::Transport& transport, const overlay::Overlay& overlay,
         bool starts_world);
 
   void set(std::size_t door, bool open);
 
   /// False if the datagram is malformed.
-  [[nodiscard]] bool handle(const link::Inbound& in);
+  [[nodiscard]] bool handle(const net::Inbound& in);
   void tick(Time now);
 
   /// Whether we have what a neighbour has, so that a change of ours outranks all before it.
@@ -33,15 +33,15 @@ class Doors {
 
  private:
   void take(std::size_t door, std::uint64_t state);
-  void send(const link::Endpoint& to, const std::vector<std::size_t>& doors, bool with_digest);
+  void send(const net::Endpoint& to, const std::vector<std::size_t>& doors, bool with_digest);
 
-  link::Transport& transport_;
+  net::Transport& transport_;
   const overlay::Overlay& overlay_;
   map::OpenDoors open_;
   std::vector<std::uint64_t> states_;  // Twice the times set, plus one if open. Zero if never set.
   std::uint32_t digest_ = 0;
   std::vector<std::size_t> changed_;
-  std::vector<link::Endpoint> differing_;
+  std::vector<net::Endpoint> differing_;
   std::uint64_t ticks_ = 0;
   bool is_current_;
   bool was_ever_current_;

@@ -12,7 +12,7 @@ constexpr unsigned kTellNeighboursEveryTicks = 5;
 
 }  // namespace
 
-Interest::Interest(const overlay::World& world, link::Transport& transport,
+Interest::Interest(const overlay::World& world, net::Transport& transport,
                    const overlay::Overlay& overlay, cast::Caster& caster)
     : world_(world),
       transport_(transport),
@@ -23,7 +23,7 @@ Interest::Interest(const overlay::World& world, link::Transport& transport,
       watchers_(world, scheme_, pace_, caster),
       announcer_(world, scheme_, pace_, transport, caster, watchers_) {}
 
-bool Interest::handle(const link::Inbound& in, overlay::Beacon beacon) {
+bool Interest::handle(const net::Inbound& in, overlay::Beacon beacon) {
   if (in.packet.goodbye()) {
     watchers_.forget(in.sender.tag, std::nullopt);
     announcer_.forget(in.sender.tag);
@@ -55,13 +55,13 @@ bool Interest::take(const wire::Interest& interest, News news) {
 
 void Interest::read_parcels() {
   for (const auto& [parcel, giver, sent, arrived] : caster_.parcels().arrivals()) {
-    const link::Tag origin{parcel.origin()};
+    const net::Tag origin{parcel.origin()};
     if (parcel.has_departure() && !parcel.departure().has_beacon()) {
       watchers_.forget(origin, std::nullopt);
       announcer_.forget(origin);
     } else if (parcel.has_departure()) {
       watchers_.forget(origin, world_.wrap(parcel.departure().beacon()));
-    } else if (const auto address = link::Address::unpack(parcel.interest().address())) {
+    } else if (const auto address = net::Address::unpack(parcel.interest().address())) {
       const overlay::Beacon beacon{*world_.checked_point(parcel.x(), parcel.y()),
                                    world_.wrap(parcel.interest().sequence())};
       if (!take(parcel.interest(), {.from = {origin, *address},
@@ -119,7 +119,7 @@ void Interest::tell_neighbours() {
     wire::Packet& part = transport_.draft();
     if (lacks_aoi) part.set_neighbour_aoi(static_cast<std::uint32_t>(aoi_));
     part.set_callers_near(lacks_callers);
-    neighbour_bytes_ += transport_.send(contact->endpoint(), link::Purpose::kInterest, part);
+    neighbour_bytes_ += transport_.send(contact->endpoint(), net::Purpose::kInterest, part);
   }
 }
 

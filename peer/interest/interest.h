@@ -11,11 +11,11 @@ namespace earshot::interest {
 /// each tick call choose_audience(), cast, then end_tick() before the parcels' tick.
 class Interest {
  public:
-  Interest(const overlay::World& world, link::Transport& transport, const overlay::Overlay& overlay,
+  Interest(const overlay::World& world, net::Transport& transport, const overlay::Overlay& overlay,
            cast::Caster& caster);
 
   /// False if the datagram is malformed.
-  [[nodiscard]] bool handle(const link::Inbound& in, overlay::Beacon beacon);
+  [[nodiscard]] bool handle(const net::Inbound& in, overlay::Beacon beacon);
 
   /// The avatar has jumped far.
   void note_teleport() { has_announced_ = false; }
@@ -33,7 +33,7 @@ class Interest {
   void tell_neighbours();
 
   const overlay::World& world_;
-  link::Transport& transport_;
+  net::Transport& transport_;
   const overlay::Overlay& overlay_;
   cast::Caster& caster_;
   Scheme scheme_;

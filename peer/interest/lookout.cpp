@@ -70,7 +70,7 @@ Vec2 Lookout::last_place(const overlay::Motion& motion) const {
   return overlay::to_vector(world_.nearest_on_its_side(there + back * seconds));
 }
 
-bool Lookout::passed_within(link::Tag tag, Duration span) const {
+bool Lookout::passed_within(net::Tag tag, Duration span) const {
   const Passed* passed = passed_.find(tag);
   return passed != nullptr && now_ - passed->when <= span;
 }

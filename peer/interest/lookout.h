@@ -22,8 +22,8 @@ class Lookout {
 
   /// An avatar that has just been hidden lingers, so that it does not flicker along a shadow's
   /// edge.
-  [[nodiscard]] bool passes(link::Tag tag) const { return !now_filter_ || passed_within(tag, {}); }
-  [[nodiscard]] bool lingers(link::Tag tag) const {
+  [[nodiscard]] bool passes(net::Tag tag) const { return !now_filter_ || passed_within(tag, {}); }
+  [[nodiscard]] bool lingers(net::Tag tag) const {
     return !now_filter_ || passed_within(tag, linger_);
   }
 
@@ -32,17 +32,17 @@ class Lookout {
     return !now_filter_ || now_filter_->passes(position);
   }
 
-  [[nodiscard]] std::span<const link::Tag> wanted() const { return wanted_; }
+  [[nodiscard]] std::span<const net::Tag> wanted() const { return wanted_; }
   [[nodiscard]] std::size_t table_entries() const { return passed_.size(); }
 
  private:
   struct Passed {
-    link::Tag tag{};
+    net::Tag tag{};
     Time when;
   };
 
   [[nodiscard]] Vec2 last_place(const overlay::Motion& motion) const;
-  [[nodiscard]] bool passed_within(link::Tag tag, Duration span) const;
+  [[nodiscard]] bool passed_within(net::Tag tag, Duration span) const;
 
   const overlay::World& world_;
   const cast::Roster& roster_;
@@ -53,8 +53,8 @@ class Lookout {
   std::unique_ptr<visibility::Filter> soon_filter_;
   Time now_ = kLongAgo;
   overlay::Motion own_;
-  link::TagMap<Passed> passed_{cast::Roster::kMaxKnown};
-  std::vector<link::Tag> wanted_;
+  net::TagMap<Passed> passed_{cast::Roster::kMaxKnown};
+  std::vector<net::Tag> wanted_;
 };
 
 }  // namespace earshot::interest

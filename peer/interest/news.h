@@ -4,13 +4,13 @@
 #include <optional>
 
 #include "peer/interest/scheme.h"
-#include "peer/link/tag.h"
+#include "peer/net/tag.h"
 
 namespace earshot::interest {
 
 /// A wire::Interest that has reached us, checked.
 struct News {
-  link::Endpoint from;
+  net::Endpoint from;
   overlay::Beacon beacon;
   std::optional<Zone> zone;
   bool arrived = false;    // The sender has just joined or jumped.

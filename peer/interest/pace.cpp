@@ -18,7 +18,7 @@ constexpr double kTolerableLoss = 0.01;
 
 }  // namespace
 
-Pace::Pace(const overlay::World& world, const link::Transport& transport,
+Pace::Pace(const overlay::World& world, const net::Transport& transport,
            const overlay::Overlay& overlay)
     : world_(world),
       transport_(transport),
@@ -33,7 +33,7 @@ void Pace::measure() {
   double distances = 0;
   double losses = 0;
   for (const overlay::Contact* contact : overlay_.contacts().around()) {
-    const link::LinkQuality* quality =
+    const net::LinkQuality* quality =
         contact == nullptr ? nullptr : transport_.quality(contact->tag);
     if (quality == nullptr) continue;
     ++count;

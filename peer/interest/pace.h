@@ -1,6 +1,6 @@
 #pragma once
 
-#include "peer/link/transport.h"
+#include "peer/net/transport.h"
 #include "peer/overlay/overlay.h"
 
 namespace earshot::interest {
@@ -8,7 +8,7 @@ namespace earshot::interest {
 /// How fast news travels around us, and how far an avatar can move meanwhile. Distances in steps.
 class Pace {
  public:
-  Pace(const overlay::World& world, const link::Transport& transport,
+  Pace(const overlay::World& world, const net::Transport& transport,
        const overlay::Overlay& overlay);
 
   /// Call once a tick.
@@ -37,7 +37,7 @@ class Pace {
   static constexpr double kPeersPerSpacingSquared = 1.28;
 
   const overlay::World& world_;
-  const link::Transport& transport_;
+  const net::Transport& transport_;
   const overlay::Overlay& overlay_;
   Duration call_period_;
   double spacing_;

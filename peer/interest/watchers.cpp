@@ -56,7 +56,7 @@ void Watchers::note(const News& news) {
                                 pace_.hop() * (news.hops + 2));
 }
 
-void Watchers::forget(link::Tag tag, std::optional<std::uint16_t> jump) {
+void Watchers::forget(net::Tag tag, std::optional<std::uint16_t> jump) {
   Watcher* watcher = watchers_.find(tag);
   if (watcher == nullptr) return;
   const bool called_since = jump && now_ - watcher->heard < kComparable &&
@@ -146,7 +146,7 @@ const cast::Audience& Watchers::choose(Time now, overlay::Beacon own, std::int32
   return audience_;
 }
 
-void Watchers::feed(const link::Endpoint& to) {
+void Watchers::feed(const net::Endpoint& to) {
   audience_.watchers.push_back(to);
   if (Fed* fed = fed_.find_or_add(to.tag)) fed->last = now_;
 }
@@ -203,7 +203,7 @@ void Watchers::choose_relayed(std::int32_t least_reach) {
   }
 }
 
-bool Watchers::feeds(link::Tag tag, double distance) const {
+bool Watchers::feeds(net::Tag tag, double distance) const {
   if (to_all_) return false;
   const Fed* fed = fed_.find(tag);
   const cast::Route& route = caster_.route();

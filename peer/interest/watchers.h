@@ -12,8 +12,8 @@ namespace earshot::interest {
 
 /// A peer that has called for records.
 struct Watcher {
-  link::Tag tag{};
-  link::Address address;
+  net::Tag tag{};
+  net::Address address;
   Zone zone;
   std::uint16_t sequence = 0;  // Of the tick in which it sent the zone.
   Time heard = kLongAgo;
@@ -24,7 +24,7 @@ struct Watcher {
   Cell noticed_cell;
   Time noticed = kLongAgo;
 
-  [[nodiscard]] link::Endpoint endpoint() const { return {tag, address}; }
+  [[nodiscard]] net::Endpoint endpoint() const { return {tag, address}; }
 };
 
 /// Whose AOI may hold us, and the cheapest way to reach them all.
@@ -38,7 +38,7 @@ class Watchers {
   /// News with a zone.
   void note(const News& news);
   /// The peer has left, or has jumped in the tick of that number.
-  void forget(link::Tag tag, std::optional<std::uint16_t> jump);
+  void forget(net::Tag tag, std::optional<std::uint16_t> jump);
   void forget_silent(Time now);
 
   /// `floor` is the AOI that our records must reach unasked, and `calls` whether we call ourselves.
@@ -46,19 +46,19 @@ class Watchers {
                                              std::int32_t floor, bool calls);
 
   /// Whether this tick's record, and each that follows, goes to a peer that is at most that far.
-  [[nodiscard]] bool feeds(link::Tag tag, double distance) const;
+  [[nodiscard]] bool feeds(net::Tag tag, double distance) const;
 
-  [[nodiscard]] link::TagMap<Watcher>& all() { return watchers_; }
+  [[nodiscard]] net::TagMap<Watcher>& all() { return watchers_; }
   [[nodiscard]] std::size_t size() const { return watchers_.size() + fed_.size(); }
 
  private:
   struct Fed {
-    link::Tag tag{};
+    net::Tag tag{};
     Time last = kLongAgo;
   };
   struct Far {
     double reach = 0;  // That would cover it.
-    link::Endpoint endpoint;
+    net::Endpoint endpoint;
   };
 
   [[nodiscard]] bool is_fresh(const cast::Known& known) const;
@@ -71,7 +71,7 @@ class Watchers {
   [[nodiscard]] std::optional<double> match(const Watcher& watcher) const;
   void choose_direct(std::uint16_t sequence);
   void choose_relayed(std::int32_t least_reach);
-  void feed(const link::Endpoint& to);
+  void feed(const net::Endpoint& to);
 
   const overlay::World& world_;
   const Scheme& scheme_;
@@ -81,8 +81,8 @@ class Watchers {
   Time now_ = kLongAgo;
   Point position_;
   overlay::Motion own_;
-  link::TagMap<Watcher> watchers_{kMaxWatchers};
-  link::TagMap<Fed> fed_{kMaxWatchers};  // Those who got every record straight from us lately.
+  net::TagMap<Watcher> watchers_{kMaxWatchers};
+  net::TagMap<Fed> fed_{kMaxWatchers};  // Those who got every record straight from us lately.
   std::vector<Far> far_;
   cast::Audience audience_;
 };

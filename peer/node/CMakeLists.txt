@@ -1,1 +1,1 @@
-earshot_library(node earshot_interest earshot_objects earshot_talk earshot_text earshot_track)
+earshot_library(node earshot_interest earshot_objects earshot_messages earshot_text earshot_predictive)

@@ -7,7 +7,7 @@
 #include "common/base/errors.h"
 #include "common/map/map.h"
 #include "common/text/text_file.h"
-#include "peer/objects/codec.h"
+#include "peer/features/objects/codec.h"
 
 namespace earshot {
 

@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "common/settings/settings.h"
-#include "peer/objects/object.h"
+#include "peer/features/objects/object.h"
 
 // What a game's commands must keep to. Each throws InputError, naming the cause.
 

@@ -25,8 +25,7 @@ std::uint32_t world_digest(const Settings& settings) {
   return static_cast<std::uint32_t>(digest) | 1U;
 }
 
-void send_welcome(link::Transport& transport, const link::Inbound& knock,
-                  const Settings& settings) {
+void send_welcome(net::Transport& transport, const net::Inbound& knock, const Settings& settings) {
   wire::Packet packet;
   for (const auto& [name, value] : settings_for_joiners(settings)) {
     wire::Welcome::Setting& setting = *packet.mutable_welcome()->add_settings();
@@ -36,7 +35,7 @@ void send_welcome(link::Transport& transport, const link::Inbound& knock,
   transport.reply(knock, packet);
 }
 
-void Doorway::set_entry_points(std::vector<link::Address> addresses) {
+void Doorway::set_entry_points(std::vector<net::Address> addresses) {
   entry_points_ = addresses;
   book_.set_entry_points(std::move(addresses));
 }
@@ -45,9 +44,9 @@ void Doorway::tick(Time now) {
   transport_.begin_tick(now, std::nullopt);
   const bool is_own_entry_point = transport_.has_reached_itself();
   if (is_own_entry_point && !found_self_) found_self_ = now;
-  std::vector<link::Address> due = book_.due(now, overlay::AddressBook::Need::kJoining);
+  std::vector<net::Address> due = book_.due(now, overlay::AddressBook::Need::kJoining);
   if (is_own_entry_point && now - knocked_ >= kEagerKnockPeriod) due = entry_points_;
-  for (const link::Address& address : due) {
+  for (const net::Address& address : due) {
     knocked_ = now;
     wire::Packet packet;
     packet.mutable_knock()->set_may_start_world(is_own_entry_point);
@@ -61,7 +60,7 @@ void Doorway::tick(Time now) {
   }
 }
 
-void Doorway::note_knock(const link::Inbound& in) {
+void Doorway::note_knock(const net::Inbound& in) {
   if (in.packet.knock().may_start_world() && in.sender.tag < transport_.self() &&
       std::ranges::count(entry_points_, in.carrier.address) > 0) {
     outranked_ = in.arrived;
@@ -72,7 +71,7 @@ bool Doorway::is_time_to_start_world(Time now) const {
   return found_self_ && now - std::max(*found_self_, outranked_) >= kWaitBeforeStarting;
 }
 
-std::optional<SettingTexts> Doorway::read_welcome(const link::Inbound& in) {
+std::optional<SettingTexts> Doorway::read_welcome(const net::Inbound& in) {
   if (!in.open || !in.is_proven || !in.packet.has_welcome()) return std::nullopt;
   SettingTexts texts;
   for (const auto& setting : in.packet.welcome().settings()) {

@@ -6,7 +6,7 @@
 
 #include "common/base/random.h"
 #include "common/settings/setting_table.h"
-#include "peer/link/transport.h"
+#include "peer/net/transport.h"
 #include "peer/overlay/address_book.h"
 
 namespace earshot {
@@ -15,29 +15,29 @@ namespace earshot {
 [[nodiscard]] std::uint32_t world_digest(const Settings& settings);
 
 /// Tells a newcomer the world's settings.
-void send_welcome(link::Transport& transport, const link::Inbound& knock, const Settings& settings);
+void send_welcome(net::Transport& transport, const net::Inbound& knock, const Settings& settings);
 
 /// The first step of a join: asking the entry points for the world's settings until one answers.
 /// Peers that are among their own entry points may all be waiting for each other. Then the one with
 /// the lowest tag starts the world.
 class Doorway {
  public:
-  Doorway(link::Transport& transport, Random random)
+  Doorway(net::Transport& transport, Random random)
       : transport_(transport), book_(transport, random) {}
 
-  void set_entry_points(std::vector<link::Address> addresses);
+  void set_entry_points(std::vector<net::Address> addresses);
   void tick(Time now);
   /// Another peer asks us for a world that we do not have.
-  void note_knock(const link::Inbound& in);
+  void note_knock(const net::Inbound& in);
   [[nodiscard]] bool is_time_to_start_world(Time now) const;
 
   /// The settings, if the datagram is a welcome.
-  [[nodiscard]] static std::optional<SettingTexts> read_welcome(const link::Inbound& in);
+  [[nodiscard]] static std::optional<SettingTexts> read_welcome(const net::Inbound& in);
 
  private:
-  link::Transport& transport_;
+  net::Transport& transport_;
   overlay::AddressBook book_;
-  std::vector<link::Address> entry_points_;
+  std::vector<net::Address> entry_points_;
   std::optional<Time> found_self_;
   Time knocked_ = kLongAgo;
   Time outranked_ = kLongAgo;

@@ -2,8 +2,8 @@
 
 #include <cstdint>
 
+#include "peer/features/messages/message.h"
 #include "peer/node/view.h"
-#include "peer/talk/message.h"
 
 namespace earshot {
 
@@ -26,8 +26,8 @@ struct Event {
   };
 
   Kind kind = Kind::kJoined;
-  SeenPeer peer;          // For kLeave, only its id.
-  talk::Message message;  // For kMissed, only its peer.
+  SeenPeer peer;              // For kLeave, only its id.
+  messages::Message message;  // For kMissed, only its peer.
   SeenDoor door;
   objects::Object object;
 };

@@ -22,7 +22,7 @@ Settings with_extent(Settings settings) {
 
 }  // namespace
 
-Layers::Layers(const Settings& settings, link::Transport& transport, cast::Avatar& avatar,
+Layers::Layers(const Settings& settings, net::Transport& transport, cast::Avatar& avatar,
                Random random, bool starts_world)
     : world_(with_extent(settings)),
       transport_(transport),
@@ -35,7 +35,7 @@ Layers::Layers(const Settings& settings, link::Transport& transport, cast::Avata
       lookout_(world_, caster_.roster()),
       sight_(world_, caster_.roster(), lookout_, avatar.card().id, caster_.route().longest_gap()),
       talk_(world_, transport, overlay_, caster_, avatar,
-            [this](link::Tag tag) { return sight_.seen_since(tag); }),
+            [this](net::Tag tag) { return sight_.seen_since(tag); }),
       namesakes_(world_, transport, overlay_.contacts(), avatar.card()),
       // From a random number, so that wrapping is an everyday event and FiboCast's peaks are
       // spread.
@@ -43,12 +43,12 @@ Layers::Layers(const Settings& settings, link::Transport& transport, cast::Avata
       was_in_world_(starts_world) {
   if (settings.aoi_route == AoiRoute::kAll) transport.keep_all();
   if (world_.has_tracks()) {
-    tracking_ = std::make_unique<track::Tracking>(world_, transport, overlay_, caster_, avatar,
-                                                  Random(random.next()));
+    tracking_ = std::make_unique<predictive::Tracking>(world_, transport, overlay_, caster_, avatar,
+                                                       Random(random.next()));
   }
 }
 
-void Layers::set_world_server(std::vector<link::Address> addresses, Random& random) {
+void Layers::set_world_server(std::vector<net::Address> addresses, Random& random) {
   if (!objects_) {
     objects_ = std::make_unique<objects::Objects>(world_, transport_, overlay_.contacts(),
                                                   caster_.roster(), Random(random.next()));
@@ -56,7 +56,7 @@ void Layers::set_world_server(std::vector<link::Address> addresses, Random& rand
   objects_->set_server(std::move(addresses));
 }
 
-bool Layers::handle(const link::Inbound& in) {
+bool Layers::handle(const net::Inbound& in) {
   if (in.open && in.packet.has_service()) {
     if (objects_) objects_->handle_server(in);
     return objects_ != nullptr;
@@ -175,7 +175,7 @@ void Layers::tick(Time now, const Intent& intent, std::vector<Event>* events) {
   }
   if (!was_in_world_) return;
   sight_.update(now, own_.last.position, aoi, events);
-  for (const talk::Parting& parting : sight_.partings()) talk_.hearer().note_parting(parting);
+  for (const messages::Parting& parting : sight_.partings()) talk_.hearer().note_parting(parting);
   deliver(now, events);
 }
 
@@ -198,12 +198,12 @@ void Layers::report_doors(std::vector<Event>* events) {
 }
 
 void Layers::deliver(Time now, std::vector<Event>* events) {
-  for (talk::Message& message : std::exchange(undelivered_, {})) {
+  for (messages::Message& message : std::exchange(undelivered_, {})) {
     if (events != nullptr)
       events->push_back({.kind = Event::Kind::kUndelivered, .message = std::move(message)});
   }
   talk_.hearer().deliver(deliveries_);
-  for (talk::Delivery& delivery : deliveries_) {
+  for (messages::Delivery& delivery : deliveries_) {
     if (events == nullptr) break;
     sight_.report(delivery.from, now, *events);
     events->push_back({.kind = delivery.is_missed ? Event::Kind::kMissed : Event::Kind::kMessage,
@@ -231,10 +231,10 @@ std::vector<SeenLink> Layers::links() const {
   std::vector<SeenLink> links;
   for (const overlay::Contact& contact : overlay_.contacts().all()) {
     const cast::Known* known = caster_.roster().all().find(contact.tag);
-    const link::LinkQuality* quality = transport_.quality(contact.tag);
+    const net::LinkQuality* quality = transport_.quality(contact.tag);
     if (!contact.is_neighbour || known == nullptr || !known->card) continue;
     // With tracks, neighbours need not have talked.
-    const link::LinkQuality measured = quality != nullptr ? *quality : link::LinkQuality{};
+    const net::LinkQuality measured = quality != nullptr ? *quality : net::LinkQuality{};
     if (quality != nullptr || tracking_) {
       links.push_back({known->card->id, contact.address, measured.rtt().value_or(Duration{}),
                        measured.loss(), transport_.is_relayed(contact.tag)});

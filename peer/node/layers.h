@@ -6,15 +6,15 @@
 #include <vector>
 
 #include "peer/cast/caster.h"
+#include "peer/features/messages/talk.h"
+#include "peer/features/objects/objects.h"
 #include "peer/interest/doors.h"
 #include "peer/interest/interest.h"
 #include "peer/node/namesakes.h"
 #include "peer/node/object_sight.h"
 #include "peer/node/sight.h"
-#include "peer/objects/objects.h"
 #include "peer/overlay/overlay.h"
-#include "peer/talk/talk.h"
-#include "peer/track/tracking.h"
+#include "peer/spread/predictive/tracking.h"
 
 namespace earshot {
 
@@ -28,25 +28,25 @@ struct Intent {
 /// The layers above the link, wired together. They exist once the world's settings are known.
 class Layers {
  public:
-  Layers(const Settings& settings, link::Transport& transport, cast::Avatar& avatar, Random random,
+  Layers(const Settings& settings, net::Transport& transport, cast::Avatar& avatar, Random random,
          bool starts_world);
 
   /// False if the datagram is malformed.
-  [[nodiscard]] bool handle(const link::Inbound& in);
+  [[nodiscard]] bool handle(const net::Inbound& in);
 
   void prefetch();
   void tick(Time now, const Intent& intent, std::vector<Event>* events);
   void leave(Time now);
 
   /// From now on the peer takes part in the world's objects.
-  void set_world_server(std::vector<link::Address> addresses, Random& random);
+  void set_world_server(std::vector<net::Address> addresses, Random& random);
   /// Null until then.
   [[nodiscard]] objects::Objects* objects() const { return objects_.get(); }
   [[nodiscard]] const ObjectSight& object_sight() const { return object_sight_; }
 
   [[nodiscard]] overlay::Overlay& overlay() { return overlay_; }
   /// Throws as Talk::say().
-  void say(const talk::Speech& speech, Vec2 position) {
+  void say(const messages::Speech& speech, Vec2 position) {
     talk_.say(speech, world_.to_point(position));
   }
   /// Whether the peer has its place in the world, and knows what others take for granted there.
@@ -77,7 +77,7 @@ class Layers {
   void report_doors(std::vector<Event>* events);
 
   overlay::World world_;
-  link::Transport& transport_;
+  net::Transport& transport_;
   overlay::Overlay overlay_;
   cast::Caster caster_;
   interest::Interest interest_;
@@ -86,15 +86,15 @@ class Layers {
   map::OpenDoors doors_reported_;
   interest::Lookout lookout_;
   Sight sight_;
-  talk::Talk talk_;
+  messages::Talk talk_;
   Namesakes namesakes_;
-  std::unique_ptr<track::Tracking>
+  std::unique_ptr<predictive::Tracking>
       tracking_;  // If set, it does the work of records and of interest.
   std::unique_ptr<objects::Objects> objects_;
   ObjectSight object_sight_;
   const cast::Audience* audience_ = nullptr;  // Of the last tick.
-  std::vector<talk::Message> undelivered_;
-  std::vector<talk::Delivery> deliveries_;
+  std::vector<messages::Message> undelivered_;
+  std::vector<messages::Delivery> deliveries_;
   overlay::Motion own_;
   std::optional<Time> last_tick_;
   bool is_in_world_ = false;

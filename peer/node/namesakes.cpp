@@ -20,10 +20,10 @@ auto order_of(const wire::Claim& claim) { return std::tuple(claim.life(), claim.
 
 }  // namespace
 
-void Namesakes::handle(const link::Inbound& in) {
+void Namesakes::handle(const net::Inbound& in) {
   for (const wire::Claim& claim : in.packet.claims()) {
     if (claim.hops() < kMaxHops && world_.checked_point(claim.x(), claim.y()) &&
-        transport_.allows(in, link::Quota::kErrands)) {
+        transport_.allows(in, net::Quota::kErrands)) {
       take(claim, in.arrived);
     }
   }
@@ -33,7 +33,7 @@ void Namesakes::take(const wire::Claim& claim, Time now) {
   if (PeerId{claim.id()} == own_.id &&
       order_of(claim) > std::tuple(own_.life, number_of(transport_.self())))
     has_later_one_ = true;
-  if (link::Tag{claim.to()} == transport_.self() || held_.size() + 2 > kMaxHeld) return;
+  if (net::Tag{claim.to()} == transport_.self() || held_.size() + 2 > kMaxHeld) return;
   if (claim.to() == 0) {
     const auto is_rival = [&](const Held& held) {
       return held.claim.id() == claim.id() && held.claim.to() == 0;
@@ -50,7 +50,7 @@ void Namesakes::take(const wire::Claim& claim, Time now) {
       notice.set_y(earlier.y());
       notice.clear_hops();
       held_.push_back({notice, now, now});
-      if (link::Tag{notice.to()} == transport_.self()) has_later_one_ = true;
+      if (net::Tag{notice.to()} == transport_.self()) has_later_one_ = true;
     }
   }
   held_.push_back({claim, now - std::chrono::milliseconds(claim.age_ms()), now});
@@ -80,7 +80,7 @@ bool Namesakes::pass_on(Held& held, Time now) {
   const Point home{
       static_cast<std::int32_t>((hash >> 32U) % (world_.corner().x + 1U)),
       static_cast<std::int32_t>(static_cast<std::uint32_t>(hash) % (world_.corner().y + 1U))};
-  const overlay::Contact* next = is_notice ? contacts_.all().find(link::Tag{claim.to()}) : nullptr;
+  const overlay::Contact* next = is_notice ? contacts_.all().find(net::Tag{claim.to()}) : nullptr;
   if (next == nullptr)
     next = contacts_.next_hop(
         {is_notice ? *world_.checked_point(claim.x(), claim.y()) : home, claim.to()}, {});
@@ -90,7 +90,7 @@ bool Namesakes::pass_on(Held& held, Time now) {
   wire::Claim& sent = *part.add_claims() = claim;
   sent.set_hops(claim.hops() + 1);
   sent.set_age_ms(static_cast<std::uint32_t>((now - held.made) / 1ms));
-  return transport_.send(next->endpoint(), link::Purpose::kOverlay, part, link::Priority::kFar) > 0;
+  return transport_.send(next->endpoint(), net::Purpose::kOverlay, part, net::Priority::kFar) > 0;
 }
 
 }  // namespace earshot

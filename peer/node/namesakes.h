@@ -14,11 +14,11 @@ class Namesakes {
  public:
   static constexpr std::size_t kMaxHeld = 1024;
 
-  Namesakes(const overlay::World& world, link::Transport& transport,
+  Namesakes(const overlay::World& world, net::Transport& transport,
             const overlay::Contacts& contacts, const cast::Card& own)
       : world_(world), transport_(transport), contacts_(contacts), own_(own) {}
 
-  void handle(const link::Inbound& in);
+  void handle(const net::Inbound& in);
   /// Call once the peer has its place.
   void tick(Time now);
 
@@ -37,7 +37,7 @@ class Namesakes {
   [[nodiscard]] bool pass_on(Held& held, Time now);
 
   const overlay::World& world_;
-  link::Transport& transport_;
+  net::Transport& transport_;
   const overlay::Contacts& contacts_;
   const cast::Card& own_;
   std::vector<Held> held_;

@@ -15,10 +15,10 @@ namespace earshot {
 namespace {
 
 // An id that is used once lends the tag its upper half, so that cards can leave that out.
-link::Tag draw_tag(const NodeConfig& config, Random& random) {
+net::Tag draw_tag(const NodeConfig& config, Random& random) {
   const auto drawn = static_cast<std::uint32_t>(1 + random.below(~std::uint32_t{0}));
   const auto upper = static_cast<std::uint32_t>(static_cast<std::uint64_t>(config.id) >> 32U);
-  return link::Tag{config.life == 0 && upper != 0 ? upper : drawn};
+  return net::Tag{config.life == 0 && upper != 0 ? upper : drawn};
 }
 
 }  // namespace
@@ -62,7 +62,7 @@ struct Node::Parts {
     if (keeps_events) events.push_back({Event::Kind::kJoined});
   }
 
-  bool handle(const link::Inbound& in) {
+  bool handle(const net::Inbound& in) {
     if (const auto world = Doorway::read_welcome(in)) {
       try {
         if (!layers) enter_world(adopt_world(settings, *world), false);
@@ -81,13 +81,13 @@ struct Node::Parts {
     return layers && layers->handle(in);
   }
 
-  void note(const link::Stranger& stranger) {
+  void note(const net::Stranger& stranger) {
     other_version = stranger;
     if (layers || !stranger.was_asked) return;
     status = Status::kRefused;
     refusal = fmt::format(
         "cannot join the world at {}: it speaks wire version {}, and this peer version {}",
-        stranger.address.text(), stranger.version, link::kWireVersion);
+        stranger.address.text(), stranger.version, net::kWireVersion);
   }
 
   void emulate_state() {
@@ -117,19 +117,19 @@ struct Node::Parts {
 
   Settings settings;
   Random random;
-  link::Transport transport;
+  net::Transport transport;
   cast::Avatar avatar;
   Doorway doorway;
   std::optional<Layers> layers;
-  std::vector<link::Address> entry_points;
-  std::optional<std::vector<link::Address>> world_server;
+  std::vector<net::Address> entry_points;
+  std::optional<std::vector<net::Address>> world_server;
   std::optional<Vec2> position;
   bool teleport = false;
   Status status = Status::kJoining;
   bool was_linked = false;
   bool has_started_world = false;  // Although it has entry points.
   std::string refusal;
-  std::optional<link::Stranger> other_version;
+  std::optional<net::Stranger> other_version;
   bool keeps_events = false;
   std::vector<Event> events;
 };
@@ -144,13 +144,13 @@ Node::Node(NodeConfig config, Time /*now*/) {
 
 Node::~Node() = default;
 
-void Node::set_entry_points(std::vector<link::Address> addresses) {
+void Node::set_entry_points(std::vector<net::Address> addresses) {
   parts_->doorway.set_entry_points(addresses);
   if (parts_->layers) parts_->layers->overlay().set_entry_points(addresses);
   parts_->entry_points = std::move(addresses);
 }
 
-void Node::set_world_server(std::vector<link::Address> addresses) {
+void Node::set_world_server(std::vector<net::Address> addresses) {
   if (parts_->layers) parts_->layers->set_world_server(addresses, parts_->random);
   parts_->world_server = std::move(addresses);
 }
@@ -163,8 +163,8 @@ void Node::prefetch() {
   if (parts_->layers) parts_->layers->prefetch();
 }
 
-void Node::receive(Time arrived, const link::Address& from, std::string_view payload,
-                   const link::Address& local) {
+void Node::receive(Time arrived, const net::Address& from, std::string_view payload,
+                   const net::Address& local) {
   if (parts_->is_over()) return;
   const auto in = parts_->transport.receive(arrived, from, payload, local);
   if (in && !parts_->handle(*in)) parts_->transport.count_dropped();
@@ -193,7 +193,7 @@ void Node::leave(Time now) {
   parts_->status = Status::kLeft;
 }
 
-void Node::take_datagrams(std::vector<link::Datagram>& out) {
+void Node::take_datagrams(std::vector<net::Datagram>& out) {
   parts_->transport.take_datagrams(out);
 }
 
@@ -255,10 +255,10 @@ bool Node::is_door_open(std::string_view name) const {
                         : parts_->settings.map->doors_at_first())[door];
 }
 
-void Node::say(const talk::Speech& speech) {
-  if (speech.data.size() > talk::kMaxMessageBytes) {
+void Node::say(const messages::Speech& speech) {
+  if (speech.data.size() > messages::kMaxMessageBytes) {
     throw InputError(fmt::format("a message may have {} bytes, and this one has {}",
-                                 talk::kMaxMessageBytes, speech.data.size()));
+                                 messages::kMaxMessageBytes, speech.data.size()));
   }
   if (parts_->status == Status::kJoining || parts_->is_over()) {
     throw InputError("nobody can hear this peer: it has not joined a world yet");
@@ -274,8 +274,8 @@ objects::Ticket Node::change_object(objects::Change change) {
   check_change(change, parts_->settings.world);
   objects::Requests& requests = parts_->objects()->requests();
   if (requests.is_full()) {
-    throw talk::SlowDown(fmt::format("{} changes are waiting for the world server; slow down",
-                                     objects::Requests::kMaxPending));
+    throw messages::SlowDown(fmt::format("{} changes are waiting for the world server; slow down",
+                                         objects::Requests::kMaxPending));
   }
   return requests.add(std::move(change));
 }
@@ -286,7 +286,7 @@ std::vector<objects::Outcome> Node::take_outcomes() {
 }
 
 Reach Node::reach() const {
-  const link::Transport& transport = parts_->transport;
+  const net::Transport& transport = parts_->transport;
   Reach reach{.backoff = transport.backoff(),
               .has_started_world = parts_->has_started_world,
               .has_namesake = knows_world() && parts_->layers->has_namesake()};

@@ -12,8 +12,8 @@
 #include "common/keys/keys.h"
 #include "common/settings/settings.h"
 #include "peer/interest/counters.h"
-#include "peer/link/counters.h"
-#include "peer/link/datagram.h"
+#include "peer/net/counters.h"
+#include "peer/net/datagram.h"
 #include "peer/node/event.h"
 #include "peer/node/view.h"
 
@@ -30,7 +30,7 @@ struct NodeConfig {
   /// Without this the node waits for an entry point to tell it the world's settings, unless it is
   /// one of them itself and none has a world.
   bool starts_world = false;
-  std::optional<link::Address> advertise;
+  std::optional<net::Address> advertise;
   /// As `entropy`, but independent of it, since what is sent gives that away.
   std::uint64_t secret = 0;
   keys::Keys keys;
@@ -38,19 +38,19 @@ struct NodeConfig {
 
 /// How this peer stands on the network.
 struct Reach {
-  std::optional<link::Address> outside;  // If it is behind a NAT.
-  double backoff = 0;                    // From 0 to 1, as its uplink is overloaded.
+  std::optional<net::Address> outside;  // If it is behind a NAT.
+  double backoff = 0;                   // From 0 to 1, as its uplink is overloaded.
   /// It is one of its own entry points, and none of the others had a world.
   bool has_started_world = false;
   /// A live peer with the same id has started after this one.
   bool has_namesake = false;
   /// The last peer that spoke another version of the wire.
-  std::optional<link::Address> stranger;
+  std::optional<net::Address> stranger;
   unsigned stranger_version = 0;
 };
 
 struct NodeCounters {
-  link::Counters link;
+  net::Counters link;
   interest::Counters interest;
   objects::Counters objects;
   std::uint64_t records_received = 0;
@@ -83,11 +83,11 @@ class Node {
   Node& operator=(const Node&) = delete;
 
   /// Live peers to join through. May be called again whenever names resolve anew.
-  void set_entry_points(std::vector<link::Address> addresses);
+  void set_entry_points(std::vector<net::Address> addresses);
 
   /// Gives the world objects. May be called again whenever the server's name resolves anew, and
   /// with no address while it does not.
-  void set_world_server(std::vector<link::Address> addresses);
+  void set_world_server(std::vector<net::Address> addresses);
 
   void set_keys(const keys::Keys& keys);
 
@@ -96,8 +96,8 @@ class Node {
 
   /// Any bytes are safe. `arrived` is when they reached the host, which may be before the last
   /// tick. `local` is the address they were sent to; without it, no NAT is noticed.
-  void receive(Time arrived, const link::Address& from, std::string_view payload,
-               const link::Address& local = {});
+  void receive(Time arrived, const net::Address& from, std::string_view payload,
+               const net::Address& local = {});
 
   /// Call once per settings().tick(). Ticks that a driver missed are not made up.
   void tick(Time now);
@@ -106,7 +106,7 @@ class Node {
   void leave(Time now);
 
   /// Appends the datagrams to send. They are already counted.
-  void take_datagrams(std::vector<link::Datagram>& out);
+  void take_datagrams(std::vector<net::Datagram>& out);
 
   /// Puts the avatar there from the next tick on. One that is never moved stands at a random place.
   /// Throws InputError for a position outside the world. Before the world is known any finite
@@ -127,11 +127,11 @@ class Node {
 
   /// For those who can see the avatar where it was last put. At most 65,536 bytes. Throws
   /// InputError before the world is known, and for an addressee that cannot be found. Throws
-  /// talk::SlowDown while the queue is full.
-  void say(const talk::Speech& speech);
+  /// messages::SlowDown while the queue is full.
+  void say(const messages::Speech& speech);
 
   /// Asks the world server, whose answer comes from take_outcomes() within 8 seconds. Throws
-  /// InputError for a change that cannot be right, and talk::SlowDown while 256 are unanswered.
+  /// InputError for a change that cannot be right, and messages::SlowDown while 256 are unanswered.
   [[nodiscard]] objects::Ticket change_object(objects::Change change);
   [[nodiscard]] std::vector<objects::Outcome> take_outcomes();
   /// How long the world server has left this peer without an answer.

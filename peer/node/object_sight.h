@@ -4,8 +4,8 @@
 #include <map>
 #include <vector>
 
+#include "peer/features/objects/replica.h"
 #include "peer/node/event.h"
-#include "peer/objects/replica.h"
 
 namespace earshot {
 

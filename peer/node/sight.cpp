@@ -32,7 +32,7 @@ void Sight::update(Time now, Point position, std::int32_t aoi, std::vector<Event
       enter(known, now, events);
     }
   }
-  for (const link::Tag tag : leaving_) leave(tag, now, here, aoi, events);
+  for (const net::Tag tag : leaving_) leave(tag, now, here, aoi, events);
   leaving_.clear();
 
   std::size_t marked = 0;
@@ -66,19 +66,19 @@ void Sight::report(Shown& shown, const cast::Known& known, Time now, std::vector
   }
 }
 
-void Sight::report(link::Tag tag, Time now, std::vector<Event>& events) {
+void Sight::report(net::Tag tag, Time now, std::vector<Event>& events) {
   Shown* shown = shown_.find(tag);
   const cast::Known* known = roster_.all().find(tag);
   if (shown != nullptr && known != nullptr && known->held_version != shown->state_version)
     report(*shown, *known, now, events);
 }
 
-std::optional<Time> Sight::seen_since(link::Tag tag) const {
+std::optional<Time> Sight::seen_since(net::Tag tag) const {
   const Shown* shown = shown_.find(tag);
   return shown != nullptr ? std::optional(shown->entered) : std::nullopt;
 }
 
-void Sight::leave(link::Tag tag, Time now, Vec2 position, double aoi, std::vector<Event>* events) {
+void Sight::leave(net::Tag tag, Time now, Vec2 position, double aoi, std::vector<Event>* events) {
   const Shown* shown = shown_.find(tag);
   if (shown == nullptr) return;  // A later life has just replaced it.
   if (events != nullptr) events->push_back({Event::Kind::kLeave, {.id = shown->id}});

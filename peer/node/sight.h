@@ -6,10 +6,10 @@
 #include <vector>
 
 #include "peer/cast/roster.h"
+#include "peer/features/messages/hearer.h"
 #include "peer/interest/lookout.h"
-#include "peer/link/tag_map.h"
+#include "peer/net/tag_map.h"
 #include "peer/node/event.h"
-#include "peer/talk/hearer.h"
 
 namespace earshot {
 
@@ -25,20 +25,20 @@ class Sight {
   void update(Time now, Point position, std::int32_t aoi, std::vector<Event>* events);
 
   /// Appends an update of that avatar, if it is in view and has changed.
-  void report(link::Tag tag, Time now, std::vector<Event>& events);
+  void report(net::Tag tag, Time now, std::vector<Event>& events);
 
   /// Those that the last update() took out of the view.
-  [[nodiscard]] const std::vector<talk::Parting>& partings() const { return partings_; }
-  [[nodiscard]] std::optional<Time> seen_since(link::Tag tag) const;
+  [[nodiscard]] const std::vector<messages::Parting>& partings() const { return partings_; }
+  [[nodiscard]] std::optional<Time> seen_since(net::Tag tag) const;
   [[nodiscard]] std::vector<SeenPeer> peers(Time now) const;
-  [[nodiscard]] bool sees(link::Tag tag) const { return shown_.find(tag) != nullptr; }
+  [[nodiscard]] bool sees(net::Tag tag) const { return shown_.find(tag) != nullptr; }
   [[nodiscard]] std::uint64_t enters() const { return enters_; }
   /// Records that were news about an avatar in view.
   [[nodiscard]] std::uint64_t updates() const { return updates_; }
 
  private:
   struct Shown {
-    link::Tag tag{};
+    net::Tag tag{};
     PeerId id{};
     std::uint64_t life = 0;
     Time entered;
@@ -54,7 +54,7 @@ class Sight {
 
   [[nodiscard]] bool stays(const cast::Known& known, Time now, Vec2 position, double aoi) const;
   void enter(cast::Known& known, Time now, std::vector<Event>* events);
-  void leave(link::Tag tag, Time now, Vec2 position, double aoi, std::vector<Event>* events);
+  void leave(net::Tag tag, Time now, Vec2 position, double aoi, std::vector<Event>* events);
   void report(Shown& shown, const cast::Known& known, Time now, std::vector<Event>& events);
   void review(Time now, Vec2 position, double aoi, std::vector<Event>* events);
   [[nodiscard]] Shown snapshot(const cast::Known& known, Shown shown, Time now) const;
@@ -67,10 +67,10 @@ class Sight {
   std::uint64_t updates_ = 0;
   PeerId self_;
   Duration overdue_;
-  link::TagMap<Shown> shown_{2 * cast::Roster::kMaxKnown};
-  std::unordered_map<PeerId, link::Tag> tag_of_;
-  std::vector<link::Tag> leaving_;
-  std::vector<talk::Parting> partings_;
+  net::TagMap<Shown> shown_{2 * cast::Roster::kMaxKnown};
+  std::unordered_map<PeerId, net::Tag> tag_of_;
+  std::vector<net::Tag> leaving_;
+  std::vector<messages::Parting> partings_;
 };
 
 }  // namespace earshot

@@ -8,8 +8,8 @@
 #include "common/base/peer_id.h"
 #include "common/base/time.h"
 #include "common/geometry/vec2.h"
-#include "peer/link/address.h"
-#include "peer/objects/object.h"
+#include "peer/features/objects/object.h"
+#include "peer/net/address.h"
 
 namespace earshot {
 
@@ -31,7 +31,7 @@ struct SeenPeer {
 /// A Voronoi neighbour.
 struct SeenLink {
   PeerId id{};
-  link::Address address;
+  net::Address address;
   Duration rtt{};  // Zero until measured.
   double loss = 0;
   bool relayed = false;

@@ -1,1 +1,1 @@
-earshot_library(overlay earshot_link earshot_geometry earshot_map earshot_settings)
+earshot_library(overlay earshot_net earshot_geometry earshot_map earshot_settings)

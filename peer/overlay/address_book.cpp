@@ -26,12 +26,12 @@ constexpr double kSlowdownAtFullBackoff = 6;
 
 }  // namespace
 
-void AddressBook::set_entry_points(std::vector<link::Address> addresses) {
+void AddressBook::set_entry_points(std::vector<net::Address> addresses) {
   if (addresses != entry_points_) next_entry_ = kLongAgo;
   entry_points_ = std::move(addresses);
 }
 
-void AddressBook::add(std::vector<link::Address>& list, const link::Address& address) {
+void AddressBook::add(std::vector<net::Address>& list, const net::Address& address) {
   if (std::ranges::find(list, address) != list.end()) return;
   // The link layer forgets a proof in a minute, and an outage may be longer.
   if (transport_.is_proven(address)) {
@@ -46,38 +46,38 @@ void AddressBook::add(std::vector<link::Address>& list, const link::Address& add
   }
 }
 
-void AddressBook::note_acquaintance(const link::Address& address) { add(acquaintances_, address); }
+void AddressBook::note_acquaintance(const net::Address& address) { add(acquaintances_, address); }
 
-void AddressBook::note_lost(const link::Address& address, std::span<const link::Address> spares,
+void AddressBook::note_lost(const net::Address& address, std::span<const net::Address> spares,
                             Time now) {
   add(lost_, address);
   std::erase(acquaintances_, address);
   // It may be back at once, as a new process on the same port.
   add(urgent_, address);
-  for (const link::Address& spare : spares) add(urgent_, spare);
-  for (const link::Address& former : std::exchange(formers_, {})) add(lost_, former);
+  for (const net::Address& spare : spares) add(urgent_, spare);
+  for (const net::Address& former : std::exchange(formers_, {})) add(lost_, former);
   last_loss_ = now;
   checks_owed_ = std::min(checks_owed_ + kChecksPerLoss, kMaxPerList);
   next_acquaintance_ = std::min(next_acquaintance_, later(now, kAfterLossPeriod));
 }
 
-void AddressBook::note_former_neighbour(const link::Address& address) {
+void AddressBook::note_former_neighbour(const net::Address& address) {
   std::erase(formers_, address);
   if (formers_.size() == kMaxFormers) formers_.erase(formers_.begin());
   formers_.push_back(address);
 }
 
-void AddressBook::note_answer(const link::Address& address) {
+void AddressBook::note_answer(const net::Address& address) {
   if (std::erase(lost_, address) > 0) note_acquaintance(address);
 }
 
-void AddressBook::forget(const link::Address& address) {
+void AddressBook::forget(const net::Address& address) {
   std::erase(acquaintances_, address);
   std::erase(formers_, address);
 }
 
-void AddressBook::take_next(const std::vector<link::Address>& list, std::size_t& turn,
-                            std::vector<link::Address>& out) const {
+void AddressBook::take_next(const std::vector<net::Address>& list, std::size_t& turn,
+                            std::vector<net::Address>& out) const {
   if (!list.empty()) out.push_back(list[turn++ % list.size()]);
 }
 
@@ -89,8 +89,8 @@ Time AddressBook::later(Time now, Duration period) {
   return now + from_seconds(to_seconds(period) * slowdown * random_.between(0.5, 1.5));
 }
 
-std::vector<link::Address> AddressBook::due(Time now, Need need) {
-  std::vector<link::Address> knocks = std::exchange(urgent_, {});
+std::vector<net::Address> AddressBook::due(Time now, Need need) {
+  std::vector<net::Address> knocks = std::exchange(urgent_, {});
   if (need == Need::kAlone) {
     const Time latest = now + kAlonePeriod * 2;
     next_entry_ = std::min(next_entry_, now + kAloneEntryPeriod);
@@ -121,12 +121,12 @@ std::vector<link::Address> AddressBook::due(Time now, Need need) {
   return knocks;
 }
 
-bool AddressBook::lists(const link::Address& address) const {
+bool AddressBook::lists(const net::Address& address) const {
   return std::ranges::count(lost_, address) + std::ranges::count(acquaintances_, address) > 0;
 }
 
-void AddressBook::withhold_from_unproven(std::vector<link::Address>& knocks) {
-  std::erase_if(knocks, [&](const link::Address& address) {
+void AddressBook::withhold_from_unproven(std::vector<net::Address>& knocks) {
+  std::erase_if(knocks, [&](const net::Address& address) {
     const auto count = unproven_knocks_.find(address);
     if (count == unproven_knocks_.end() || std::ranges::count(entry_points_, address) > 0)
       return false;

@@ -7,7 +7,7 @@
 
 #include "common/base/random.h"
 #include "common/base/time.h"
-#include "peer/link/transport.h"
+#include "peer/net/transport.h"
 
 namespace earshot::overlay {
 
@@ -27,51 +27,51 @@ class AddressBook {
   /// An address that has never shown that it receives gets no more knocks than this.
   static constexpr int kMaxUnprovenKnocks = 6;
 
-  AddressBook(const link::Transport& transport, Random random)
+  AddressBook(const net::Transport& transport, Random random)
       : transport_(transport), random_(random) {}
 
-  void set_entry_points(std::vector<link::Address> addresses);
+  void set_entry_points(std::vector<net::Address> addresses);
 
   /// From now on each check goes to all entry points, and not to one in turn.
   void check_all_entry_points() { checks_all_entry_points_ = true; }
 
   /// A peer that was alive just now, anywhere in the world.
-  void note_acquaintance(const link::Address& address);
+  void note_acquaintance(const net::Address& address);
 
   /// A neighbour that fell silent, and the others that it had told us of.
-  void note_lost(const link::Address& address, std::span<const link::Address> spares, Time now);
+  void note_lost(const net::Address& address, std::span<const net::Address> spares, Time now);
 
   /// A neighbour that another has come in front of. It is the way back if that one dies.
-  void note_former_neighbour(const link::Address& address);
+  void note_former_neighbour(const net::Address& address);
 
   /// The peer there is one of ours again.
-  void note_answer(const link::Address& address);
+  void note_answer(const net::Address& address);
 
   /// The peer there has left for good.
-  void forget(const link::Address& address);
+  void forget(const net::Address& address);
 
   /// Where to knock in this tick.
-  [[nodiscard]] std::vector<link::Address> due(Time now, Need need);
+  [[nodiscard]] std::vector<net::Address> due(Time now, Need need);
 
   [[nodiscard]] std::size_t size() const { return lost_.size() + acquaintances_.size(); }
 
  private:
-  void add(std::vector<link::Address>& list, const link::Address& address);
-  void take_next(const std::vector<link::Address>& list, std::size_t& turn,
-                 std::vector<link::Address>& out) const;
+  void add(std::vector<net::Address>& list, const net::Address& address);
+  void take_next(const std::vector<net::Address>& list, std::size_t& turn,
+                 std::vector<net::Address>& out) const;
   [[nodiscard]] Time later(Time now, Duration period);
 
-  [[nodiscard]] bool lists(const link::Address& address) const;
-  void withhold_from_unproven(std::vector<link::Address>& knocks);
+  [[nodiscard]] bool lists(const net::Address& address) const;
+  void withhold_from_unproven(std::vector<net::Address>& knocks);
 
-  const link::Transport& transport_;
+  const net::Transport& transport_;
   Random random_;
-  std::map<link::Address, int> unproven_knocks_;  // For those of the lists that are unproven.
-  std::vector<link::Address> entry_points_;
-  std::vector<link::Address> acquaintances_;
-  std::vector<link::Address> lost_;
-  std::vector<link::Address> urgent_;
-  std::vector<link::Address> formers_;
+  std::map<net::Address, int> unproven_knocks_;  // For those of the lists that are unproven.
+  std::vector<net::Address> entry_points_;
+  std::vector<net::Address> acquaintances_;
+  std::vector<net::Address> lost_;
+  std::vector<net::Address> urgent_;
+  std::vector<net::Address> formers_;
   std::size_t checks_owed_ = 0;
   std::size_t entry_turn_ = 0;
   std::size_t acquaintance_turn_ = 0;

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "common/geometry/site.h"
-#include "peer/link/tag.h"
+#include "peer/net/tag.h"
 #include "peer/overlay/motion.h"
 #include "peer/overlay/ring.h"
 
@@ -12,8 +12,8 @@ namespace earshot::overlay {
 
 /// A peer that is, was just, or may soon be a Voronoi neighbour.
 struct Contact {
-  link::Tag tag{};
-  link::Address address;
+  net::Tag tag{};
+  net::Address address;
   Motion motion;
   Point expected;  // Where this tick's geometry takes it to be.
 
@@ -32,16 +32,16 @@ struct Contact {
 
   Time tended = kLongAgo;  // When we last had a reason to tend the edge. See Upkeep.
   Time ring_sent = kLongAgo;
-  std::uint32_t ring_digest = 0;                    // Of what mattered to it in that ring.
-  std::vector<std::pair<link::Tag, Time>> told_of;  // Introductions that may still be on their way.
-  std::vector<link::Address> spares;                // Its other neighbours, in case it dies.
+  std::uint32_t ring_digest = 0;                   // Of what mattered to it in that ring.
+  std::vector<std::pair<net::Tag, Time>> told_of;  // Introductions that may still be on their way.
+  std::vector<net::Address> spares;                // Its other neighbours, in case it dies.
 
   [[nodiscard]] bool takes_us_as_parent(const Site& root) const {
     return ring.receiver_is_parent(root);
   }
 
   [[nodiscard]] Site site() const { return {expected, number_of(tag)}; }
-  [[nodiscard]] link::Endpoint endpoint() const { return {tag, address}; }
+  [[nodiscard]] net::Endpoint endpoint() const { return {tag, address}; }
 };
 
 }  // namespace earshot::overlay

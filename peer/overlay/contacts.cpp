@@ -17,7 +17,7 @@ constexpr int kGraveSilences = 3;
 
 }  // namespace
 
-Contacts::Contacts(const World& world, link::Tag self)
+Contacts::Contacts(const World& world, net::Tag self)
     : world_(world),
       lately_(
           std::max<Duration>(world.tick() * 5 / 2, world.has_tracks() ? kLatelyWithTracks : 100ms)),
@@ -25,7 +25,7 @@ Contacts::Contacts(const World& world, link::Tag self)
                         world.tick() * kLeastSilentTicks)),
       self_{{}, number_of(self)} {}
 
-Contact* Contacts::hear(const link::Inbound& in, Beacon beacon) {
+Contact* Contacts::hear(const net::Inbound& in, Beacon beacon) {
   const Grave* grave = graves_.find(in.sender.tag);
   if (grave != nullptr && grave->said_goodbye) return nullptr;
   Contact* contact = contacts_.find_or_add(in.sender.tag);
@@ -42,8 +42,8 @@ Contact* Contacts::hear(const link::Inbound& in, Beacon beacon) {
   return contact;
 }
 
-void Contacts::learn(const link::Endpoint& peer, Point position, Time sent, Time arrived) {
-  if (number_of(peer.tag) == self_.key || peer.tag == link::Tag{}) return;
+void Contacts::learn(const net::Endpoint& peer, Point position, Time sent, Time arrived) {
+  if (number_of(peer.tag) == self_.key || peer.tag == net::Tag{}) return;
   if (graves_.find(peer.tag) != nullptr) return;
   Contact* contact = contacts_.find_or_add(peer.tag);
   if (contact == nullptr || arrived - contact->heard <= lately_) return;
@@ -53,25 +53,25 @@ void Contacts::learn(const link::Endpoint& peer, Point position, Time sent, Time
   contact->introduced = arrived;
 }
 
-void Contacts::note_goodbye(link::Tag tag, Time now) {
+void Contacts::note_goodbye(net::Tag tag, Time now) {
   if (Contact* contact = contacts_.find(tag)) contact->gone = true;
   bury(tag, now, true);
 }
 
-void Contacts::nominate(const link::Endpoint& peer, Time now) {
+void Contacts::nominate(const net::Endpoint& peer, Time now) {
   Contact* contact = contacts_.find_or_add(peer.tag);
   if (contact == nullptr) return;
   if (!contact->address.is_known()) contact->address = peer.address;
   contact->introduced = now;
 }
 
-void Contacts::note_death(link::Tag tag) {
+void Contacts::note_death(net::Tag tag) {
   if (Contact* contact = contacts_.find(tag)) {
     contact->heard = contact->introduced = contact->linked = contact->tracked = kLongAgo;
   }
 }
 
-void Contacts::bury(link::Tag tag, Time now, bool said_goodbye) {
+void Contacts::bury(net::Tag tag, Time now, bool said_goodbye) {
   if (Grave* grave = graves_.find_or_add(tag)) *grave = {tag, now, said_goodbye};
 }
 
@@ -146,7 +146,7 @@ const Contact* Contacts::closest_to(const Site& target) const {
   return best;
 }
 
-const Contact* Contacts::next_hop(const Site& target, link::Tag except) const {
+const Contact* Contacts::next_hop(const Site& target, net::Tag except) const {
   const Contact* best = nullptr;
   for (const Contact& contact : contacts_) {
     if (contact.tag != except && heard_lately(contact) &&

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "common/geometry/voronoi_cell.h"
-#include "peer/link/tag_map.h"
-#include "peer/link/transport.h"
+#include "peer/net/tag_map.h"
+#include "peer/net/transport.h"
 #include "peer/overlay/contact.h"
 
 namespace earshot::overlay {
@@ -17,19 +17,19 @@ class Contacts {
  public:
   static constexpr std::size_t kMaxContacts = 2048;
 
-  Contacts(const World& world, link::Tag self);
+  Contacts(const World& world, net::Tag self);
 
   /// Notes a datagram from the peer itself. Null if the table is full or the peer has left.
-  Contact* hear(const link::Inbound& in, Beacon beacon);
+  Contact* hear(const net::Inbound& in, Beacon beacon);
 
   /// Notes hearsay. It never revives a peer that has just died, nor moves one that we hear.
-  void learn(const link::Endpoint& peer, Point position, Time sent, Time arrived);
+  void learn(const net::Endpoint& peer, Point position, Time sent, Time arrived);
 
-  void note_goodbye(link::Tag tag, Time now);
+  void note_goodbye(net::Tag tag, Time now);
   /// Takes a tracked avatar as a candidate for a neighbour.
-  void nominate(const link::Endpoint& peer, Time now);
+  void nominate(const net::Endpoint& peer, Time now);
   /// Gives a peer up at the next update, without waiting for its silence.
-  void note_death(link::Tag tag);
+  void note_death(net::Tag tag);
 
   /// Forgets the silent and finds the cell again. Returns the neighbours that were given up for
   /// dead. `patience` is how much later than usual a datagram may be, as uplinks are full.
@@ -43,7 +43,7 @@ class Contacts {
   void neighbours_of(const Site& site, std::vector<const Contact*>& out);
 
   /// The contact that takes a message closer to the target than we are, other than `except`.
-  [[nodiscard]] const Contact* next_hop(const Site& target, link::Tag except) const;
+  [[nodiscard]] const Contact* next_hop(const Site& target, net::Tag except) const;
 
   /// The closest to it, even if we are closer. Null if we have none.
   [[nodiscard]] const Contact* closest_to(const Site& target) const;
@@ -59,17 +59,17 @@ class Contacts {
   /// A neighbour is given up after so long.
   [[nodiscard]] Duration silence() const { return silence_; }
   [[nodiscard]] const Site& self() const { return self_; }
-  [[nodiscard]] link::TagMap<Contact>& all() { return contacts_; }
-  [[nodiscard]] const link::TagMap<Contact>& all() const { return contacts_; }
+  [[nodiscard]] net::TagMap<Contact>& all() { return contacts_; }
+  [[nodiscard]] const net::TagMap<Contact>& all() const { return contacts_; }
 
  private:
   struct Grave {
-    link::Tag tag{};
+    net::Tag tag{};
     Time dug;
     bool said_goodbye = false;
   };
 
-  void bury(link::Tag tag, Time now, bool said_goodbye);
+  void bury(net::Tag tag, Time now, bool said_goodbye);
   void find_cell();
 
   const World& world_;
@@ -78,8 +78,8 @@ class Contacts {
   Duration patience_{};
   Site self_;
   Time now_ = kLongAgo;
-  link::TagMap<Contact> contacts_{kMaxContacts};
-  link::TagMap<Grave> graves_{kMaxContacts};
+  net::TagMap<Contact> contacts_{kMaxContacts};
+  net::TagMap<Grave> graves_{kMaxContacts};
   std::vector<Contact*> around_;
   std::vector<Vec2> corners_;
   VoronoiCell cell_;

@@ -19,7 +19,7 @@ constexpr std::size_t kKnockBytes = 80;
 
 }  // namespace
 
-Overlay::Overlay(const World& world, link::Transport& transport, Random random, bool starts_world)
+Overlay::Overlay(const World& world, net::Transport& transport, Random random, bool starts_world)
     : world_(world),
       transport_(transport),
       random_(random),
@@ -29,18 +29,18 @@ Overlay::Overlay(const World& world, link::Transport& transport, Random random, 
       router_(world, transport, contacts_, book_),
       has_joined_(starts_world) {}
 
-void Overlay::set_entry_points(std::vector<link::Address> addresses) {
+void Overlay::set_entry_points(std::vector<net::Address> addresses) {
   book_.set_entry_points(std::move(addresses));
 }
 
-bool Overlay::handle(const link::Inbound& in, Beacon beacon) {
+bool Overlay::handle(const net::Inbound& in, Beacon beacon) {
   const wire::Packet& packet = in.packet;
   if (packet.goodbye()) {
     contacts_.note_goodbye(in.sender.tag, in.arrived);
     book_.forget(in.sender.address);
   } else if (Contact* contact = contacts_.hear(in, beacon)) {
     book_.note_answer(in.sender.address);
-    if (const auto spare = link::Address::unpack(packet.spare());
+    if (const auto spare = net::Address::unpack(packet.spare());
         spare && in.is_proven && transport_.hear_of(in, *spare)) {
       note_spare(*contact, *spare);
     }
@@ -57,17 +57,17 @@ bool Overlay::handle(const link::Inbound& in, Beacon beacon) {
   return read_introductions(world_, transport_, in, beacon.position, contacts_);
 }
 
-void Overlay::note_spare(Contact& contact, const link::Address& spare) {
+void Overlay::note_spare(Contact& contact, const net::Address& spare) {
   book_.note_acquaintance(spare);
   std::erase(contact.spares, spare);
   if (contact.spares.size() == kMaxSpares) contact.spares.erase(contact.spares.begin());
   contact.spares.push_back(spare);
 }
 
-void Overlay::handle_knock(const link::Inbound& in, Beacon beacon) {
+void Overlay::handle_knock(const net::Inbound& in, Beacon beacon) {
   // Until we are part of the world, answering would start a second one.
   if (!has_joined_ || knockers_.size() >= Router::kMaxQueued ||
-      !transport_.allows(in, link::Quota::kTags))
+      !transport_.allows(in, net::Quota::kTags))
     return;
   knockers_.push_back(in.carrier);
   book_.note_acquaintance(in.sender.address);
@@ -155,13 +155,13 @@ bool Overlay::send_ring(Contact& to, std::size_t index) {
                       : world_.has_tracks() ? kSpareEveryRareRings
                                             : kSpareEveryTicks) == 0) {
       const Site& other = ring_[(index + 1 + random_.below(ring_.size() - 1)) % ring_.size()];
-      const Contact& spare = *contacts_.all().find(link::Tag{other.key});
+      const Contact& spare = *contacts_.all().find(net::Tag{other.key});
       if (contacts_.heard_lately(spare)) part.set_spare(spare.address.pack());
     }
   }
   const auto priority =
-      index == Ring::kNotListed ? link::Priority::kRepair : upkeep_.priority_of_ring(to);
-  if (transport_.send(to.endpoint(), link::Purpose::kOverlay, part, priority) == 0) return false;
+      index == Ring::kNotListed ? net::Priority::kRepair : upkeep_.priority_of_ring(to);
+  if (transport_.send(to.endpoint(), net::Purpose::kOverlay, part, priority) == 0) return false;
   if (index != Ring::kNotListed) transport_.measure(to.tag);
   return true;
 }
@@ -213,14 +213,14 @@ void Overlay::answer_greetings() {
 }
 
 void Overlay::knock() {
-  for (const link::Endpoint& knocker : std::exchange(knockers_, {})) {
-    transport_.send(knocker, link::Purpose::kOverlay, transport_.draft());
+  for (const net::Endpoint& knocker : std::exchange(knockers_, {})) {
+    transport_.send(knocker, net::Purpose::kOverlay, transport_.draft());
   }
   using enum AddressBook::Need;
   const auto need = has_neighbours_ ? kNone : has_joined_ ? kAlone : kJoining;
-  for (const link::Address& address : book_.due(now_, need)) {
+  for (const net::Address& address : book_.due(now_, need)) {
     if (is_placed_ && is_company_ && is_company_(address)) continue;
-    if (has_neighbours_ && !transport_.admit(link::Priority::kRepair, kKnockBytes)) return;
+    if (has_neighbours_ && !transport_.admit(net::Priority::kRepair, kKnockBytes)) return;
     wire::Packet& packet = transport_.draft();
     packet.mutable_knock()->set_world(transport_.world());
     transport_.ask(address, packet);
@@ -240,7 +240,7 @@ void Overlay::leave() {
     }
     wire::Packet& part = transport_.draft();
     part.set_goodbye(true);
-    transport_.send(contact.endpoint(), link::Purpose::kOverlay, part, link::Priority::kKeepAlive);
+    transport_.send(contact.endpoint(), net::Purpose::kOverlay, part, net::Priority::kKeepAlive);
   }
 }
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "common/base/random.h"
-#include "peer/link/transport.h"
+#include "peer/net/transport.h"
 #include "peer/overlay/address_book.h"
 #include "peer/overlay/contacts.h"
 #include "peer/overlay/router.h"
@@ -19,23 +19,23 @@ namespace earshot::overlay {
 /// repair. In each tick call begin_tick(), let the layers above send, then end_tick().
 class Overlay {
  public:
-  Overlay(const World& world, link::Transport& transport, Random random, bool starts_world);
+  Overlay(const World& world, net::Transport& transport, Random random, bool starts_world);
 
-  void set_entry_points(std::vector<link::Address> addresses);
+  void set_entry_points(std::vector<net::Address> addresses);
 
   /// We have started the world, and each of our entry points may have done so too.
   void note_rivals() { book_.check_all_entry_points(); }
 
   /// Tells the addresses of those that a layer above knows to be in our overlay. No knock is spent
   /// on them.
-  using IsCompany = std::function<bool(const link::Address&)>;
+  using IsCompany = std::function<bool(const net::Address&)>;
   void set_company(IsCompany is_company) { is_company_ = std::move(is_company); }
 
   /// A datagram addressed to us, with its beacon. False if it is malformed.
-  [[nodiscard]] bool handle(const link::Inbound& in, Beacon beacon);
+  [[nodiscard]] bool handle(const net::Inbound& in, Beacon beacon);
 
   /// A peer of this world knocked, and wants its position looked up.
-  void handle_knock(const link::Inbound& in, Beacon beacon);
+  void handle_knock(const net::Inbound& in, Beacon beacon);
 
   /// Announces a jump to those around the old place. Call before begin_tick().
   void note_teleport() { teleported_ = true; }
@@ -64,11 +64,11 @@ class Overlay {
 
  private:
   struct Greeting {
-    link::Tag from{};
+    net::Tag from{};
     std::uint32_t bounces = 0;
   };
 
-  void note_spare(Contact& contact, const link::Address& spare);
+  void note_spare(Contact& contact, const net::Address& spare);
   bool send_ring(Contact& to, std::size_t index);
   void introduce_adjacent();
   void introduce(Contact& to, std::span<const Contact* const> peers);
@@ -77,7 +77,7 @@ class Overlay {
   void knock();
 
   const World& world_;
-  link::Transport& transport_;
+  net::Transport& transport_;
   Random random_;
   Contacts contacts_;
   Upkeep upkeep_;
@@ -95,7 +95,7 @@ class Overlay {
   std::vector<const Contact*> dependants_;
   std::vector<const Contact*> found_;
   std::vector<const Contact*> news_;
-  std::vector<link::Endpoint> knockers_;
+  std::vector<net::Endpoint> knockers_;
   std::vector<Greeting> greetings_;
 };
 

@@ -5,14 +5,14 @@
 #include <tuple>
 
 #include "common/base/random.h"
-#include "peer/link/bits.h"
+#include "peer/net/bits.h"
 
 namespace earshot::overlay {
 namespace {
 
-constexpr unsigned kCountBits = 7;
+constexpr unsigned kMemberCountBits = 7;
 constexpr unsigned kDigestBits = 8;
-static_assert(Ring::kMaxMembers < (1U << kCountBits));
+static_assert(Ring::kMaxMembers < (1U << kMemberCountBits));
 
 // Salted, so that two tags that share a digest do not share the next one.
 std::uint32_t digest(std::uint32_t tag, std::uint16_t sequence) {
@@ -45,41 +45,41 @@ void Ring::encode(Beacon owner, std::span<const Site> members, std::size_t recei
   const std::span<const Site> sent(storage.data(), count);
   const bool has_tags = listed && has_shared_point(owner.position, sent);
 
-  link::BitWriter writer(out);
+  net::BitWriter writer(out);
   writer.put_flag(listed);
   writer.put_flag(settling);
   writer.put_flag(has_tags);
-  writer.put(static_cast<std::uint32_t>(count), kCountBits);
+  writer.put(static_cast<std::uint32_t>(count), kMemberCountBits);
   for (const Site& member : sent.subspan(listed && !has_tags ? 1 : 0)) {
     writer.put(has_tags ? member.key : digest(member.key, owner.sequence),
                has_tags ? 32 : kDigestBits);
   }
   if (listed) {
     writer.put_column(sent,
-                      [&](const Site& s) { return link::zigzag(s.point.x - owner.position.x); });
+                      [&](const Site& s) { return net::zigzag(s.point.x - owner.position.x); });
     writer.put_column(sent,
-                      [&](const Site& s) { return link::zigzag(s.point.y - owner.position.y); });
+                      [&](const Site& s) { return net::zigzag(s.point.y - owner.position.y); });
   }
   writer.finish();
 }
 
 bool Ring::decode(const World& world, Beacon owner, std::string_view bytes) {
-  link::BitReader reader(bytes);
+  net::BitReader reader(bytes);
   sequence_ = owner.sequence;
   lists_receiver_ = reader.get_flag();
   settling_ = reader.get_flag();
   has_tags_ = reader.get_flag();
-  members_.assign(reader.get(kCountBits), Site{});
+  members_.assign(reader.get(kMemberCountBits), Site{});
   for (std::size_t i = lists_receiver_ && !has_tags_ ? 1 : 0; i < members_.size(); ++i) {
     members_[i].key = reader.get(has_tags_ ? 32 : kDigestBits);
   }
   bool valid = true;
   if (lists_receiver_) {
     valid = !members_.empty();
-    reader.get_column(members_, [](Site& s, std::uint32_t dx) { s.point.x = link::unzigzag(dx); });
+    reader.get_column(members_, [](Site& s, std::uint32_t dx) { s.point.x = net::unzigzag(dx); });
     reader.get_column(members_, [&](Site& s, std::uint32_t dy) {
       const auto point = world.checked_point(std::int64_t{owner.position.x} + s.point.x,
-                                             std::int64_t{owner.position.y} + link::unzigzag(dy));
+                                             std::int64_t{owner.position.y} + net::unzigzag(dy));
       valid = valid && point;
       s.point = point.value_or(Point{});
     });
@@ -89,7 +89,7 @@ bool Ring::decode(const World& world, Beacon owner, std::string_view bytes) {
   return false;
 }
 
-bool Ring::may_list(link::Tag tag) const {
+bool Ring::may_list(net::Tag tag) const {
   const std::uint32_t key = has_tags_ ? number_of(tag) : digest(number_of(tag), sequence_);
   return std::any_of(members_.begin() + (lists_receiver_ ? 1 : 0), members_.end(),
                      [&](const Site& member) { return member.key == key; });

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "common/geometry/site.h"
-#include "peer/link/tag.h"
+#include "peer/net/tag.h"
 #include "peer/overlay/world.h"
 
 namespace earshot::overlay {
@@ -34,7 +34,7 @@ class Ring {
   [[nodiscard]] bool settling() const { return settling_; }
 
   /// Wrongly true once in some 40 calls, but for other tags in each tick.
-  [[nodiscard]] bool may_list(link::Tag tag) const;
+  [[nodiscard]] bool may_list(net::Tag tag) const;
 
   /// VoroCast's rule: whether the receiver is the member closest to the root. Every member that
   /// holds the same ring finds the same one.

@@ -15,51 +15,50 @@ constexpr Duration kLongestHold = std::chrono::seconds(1);
 
 }  // namespace
 
-Router::Router(const World& world, link::Transport& transport, Contacts& contacts,
-               AddressBook& book)
+Router::Router(const World& world, net::Transport& transport, Contacts& contacts, AddressBook& book)
     : world_(world), transport_(transport), contacts_(contacts), book_(book) {}
 
-bool Router::takes_errand(const link::Inbound& in, const link::Address& origin) {
-  return transport_.allows(in, link::Quota::kErrands) && transport_.hear_of(in, origin);
+bool Router::takes_errand(const net::Inbound& in, const net::Address& origin) {
+  return transport_.allows(in, net::Quota::kErrands) && transport_.hear_of(in, origin);
 }
 
-void Router::handle(const link::Inbound& in) {
+void Router::handle(const net::Inbound& in) {
   for (const wire::Lookup& lookup : in.packet.lookups()) {
     const auto address =
-        lookup.address().empty() ? in.sender.address : link::Address::unpack(lookup.address());
+        lookup.address().empty() ? in.sender.address : net::Address::unpack(lookup.address());
     const auto position = world_.checked_point(lookup.x(), lookup.y());
     if (!address || !position || lookup.hops() >= kMaxHops || lookups_.size() >= kMaxQueued ||
         !takes_errand(in, *address)) {
       continue;
     }
-    if (in.is_proven && link::Tag{lookup.seeker()} != transport_.self())
+    if (in.is_proven && net::Tag{lookup.seeker()} != transport_.self())
       book_.note_acquaintance(*address);
     const std::size_t before = lookups_.size();
-    look_up({link::Tag{lookup.seeker()}, *address}, *position, lookup.bounces());
+    look_up({net::Tag{lookup.seeker()}, *address}, *position, lookup.bounces());
     if (lookups_.size() > before) lookups_.back().message.set_hops(lookup.hops() + 1);
   }
   for (const wire::Routed& routed : in.packet.routed()) {
     const auto address =
-        routed.address().empty() ? in.sender.address : link::Address::unpack(routed.address());
+        routed.address().empty() ? in.sender.address : net::Address::unpack(routed.address());
     const auto position = world_.checked_point(routed.x(), routed.y());
     if (!address || !position || routed.hops() >= kMaxRoutedHops ||
         routed.payload().size() > kMaxPayloadBytes || routed_.size() >= kMaxQueued ||
         !takes_errand(in, *address)) {
       continue;
     }
-    if (link::Tag{routed.to()} != transport_.self()) {
-      send(link::Tag{routed.to()}, *position, routed.payload());
+    if (net::Tag{routed.to()} != transport_.self()) {
+      send(net::Tag{routed.to()}, *position, routed.payload());
       routed_.back().message.set_from(routed.from());
       routed_.back().message.set_address(address->pack());
       routed_.back().message.set_hops(routed.hops() + 1);
       routed_.back().since = in.arrived;
     } else if (deliveries_.size() < kMaxQueued) {
-      deliveries_.push_back({{link::Tag{routed.from()}, *address}, routed.payload(), in.arrived});
+      deliveries_.push_back({{net::Tag{routed.from()}, *address}, routed.payload(), in.arrived});
     }
   }
 }
 
-void Router::look_up(const link::Endpoint& seeker, Point position, std::uint32_t bounces) {
+void Router::look_up(const net::Endpoint& seeker, Point position, std::uint32_t bounces) {
   if (bounces > kMaxBounces || lookups_.size() >= kMaxQueued) return;
   wire::Lookup& lookup = lookups_.emplace_back().message;
   lookup.set_seeker(number_of(seeker.tag));
@@ -69,7 +68,7 @@ void Router::look_up(const link::Endpoint& seeker, Point position, std::uint32_t
   lookup.set_bounces(bounces);
 }
 
-void Router::send(link::Tag to, Point position, std::string payload) {
+void Router::send(net::Tag to, Point position, std::string payload) {
   if (routed_.size() >= kMaxQueued) return;
   wire::Routed& routed = routed_.emplace_back().message;
   routed.set_from(number_of(transport_.self()));
@@ -92,7 +91,7 @@ void Router::tick(Time now) {
 }
 
 bool Router::pass_on(const wire::Lookup& lookup) {
-  const link::Tag tag{lookup.seeker()};
+  const net::Tag tag{lookup.seeker()};
   const Site seeker{*world_.checked_point(lookup.x(), lookup.y()), lookup.seeker()};
   const Contact* next = nullptr;
   if (tag == transport_.self()) {
@@ -107,18 +106,18 @@ bool Router::pass_on(const wire::Lookup& lookup) {
   if (next == nullptr) return greet(lookup, seeker);
   wire::Packet& part = transport_.draft();
   *part.add_lookups() = lookup;
-  if (transport_.send(next->endpoint(), link::Purpose::kOverlay, part) == 0) return false;
+  if (transport_.send(next->endpoint(), net::Purpose::kOverlay, part) == 0) return false;
   transport_.give_directions(next->endpoint(), tag);
   return true;
 }
 
 bool Router::greet(const wire::Lookup& lookup, const Site& seeker) {
-  const auto address = link::Address::unpack(lookup.address());
+  const auto address = net::Address::unpack(lookup.address());
   if (!address) return true;
-  const link::Endpoint to{link::Tag{seeker.key}, *address};
+  const net::Endpoint to{net::Tag{seeker.key}, *address};
   wire::Packet& part = transport_.draft();
   part.set_greeting(lookup.bounces());
-  if (transport_.send(to, link::Purpose::kOverlay, part) == 0) return false;
+  if (transport_.send(to, net::Purpose::kOverlay, part) == 0) return false;
 
   std::vector<const Contact*> neighbours;
   contacts_.neighbours_of(seeker, neighbours);
@@ -127,19 +126,18 @@ bool Router::greet(const wire::Lookup& lookup, const Site& seeker) {
 }
 
 bool Router::pass_on(const wire::Routed& routed) {
-  const Contact* next = contacts_.all().find(link::Tag{routed.to()});
+  const Contact* next = contacts_.all().find(net::Tag{routed.to()});
   if (next == nullptr) {
     next = contacts_.next_hop({*world_.checked_point(routed.x(), routed.y()), routed.to()}, {});
   }
   if (next == nullptr) return true;
-  const bool own = link::Tag{routed.from()} == transport_.self();
+  const bool own = net::Tag{routed.from()} == transport_.self();
   wire::Packet& part = transport_.draft();
   *part.add_routed() = routed;
   if (transport_.send(next->endpoint(),
-                      own ? link::Purpose::kOwnRecords : link::Purpose::kForwardedRecords,
-                      part) == 0)
+                      own ? net::Purpose::kOwnRecords : net::Purpose::kForwardedRecords, part) == 0)
     return false;
-  transport_.give_directions(next->endpoint(), link::Tag{routed.from()});
+  transport_.give_directions(next->endpoint(), net::Tag{routed.from()});
   return true;
 }
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "peer/link/transport.h"
+#include "peer/net/transport.h"
 #include "peer/overlay/address_book.h"
 #include "peer/overlay/contacts.h"
 
@@ -12,7 +12,7 @@ namespace earshot::overlay {
 
 /// Bytes that reached us through the overlay, from a peer that may have no link to us.
 struct Delivery {
-  link::Endpoint from;
+  net::Endpoint from;
   std::string payload;
   Time arrived;
 };
@@ -23,17 +23,17 @@ class Router {
   static constexpr std::size_t kMaxQueued = 2048;
   static constexpr std::size_t kMaxPayloadBytes = 1080;
 
-  Router(const World& world, link::Transport& transport, Contacts& contacts, AddressBook& book);
+  Router(const World& world, net::Transport& transport, Contacts& contacts, AddressBook& book);
 
   /// Takes the lookups and routed messages of a datagram.
-  void handle(const link::Inbound& in);
+  void handle(const net::Inbound& in);
 
   /// Has the peer whose cell holds `position` greet the seeker. A lookup that is made because of a
   /// greeting counts one more bounce, so that two overlays meet where they are closest.
-  void look_up(const link::Endpoint& seeker, Point position, std::uint32_t bounces);
+  void look_up(const net::Endpoint& seeker, Point position, std::uint32_t bounces);
 
   /// Best effort, to a peer last seen at `position`.
-  void send(link::Tag to, Point position, std::string payload);
+  void send(net::Tag to, Point position, std::string payload);
 
   /// Passes on what has come, or holds it while the uplink is full. Call after Contacts::update().
   void tick(Time now);
@@ -51,14 +51,14 @@ class Router {
     bool was_tried = false;
   };
 
-  [[nodiscard]] bool takes_errand(const link::Inbound& in, const link::Address& origin);
+  [[nodiscard]] bool takes_errand(const net::Inbound& in, const net::Address& origin);
   // Each is false if it must be tried again.
   [[nodiscard]] bool pass_on(const wire::Lookup& lookup);
   [[nodiscard]] bool pass_on(const wire::Routed& routed);
   [[nodiscard]] bool greet(const wire::Lookup& lookup, const Site& seeker);
 
   const World& world_;
-  link::Transport& transport_;
+  net::Transport& transport_;
   Contacts& contacts_;
   AddressBook& book_;
   std::vector<Errand<wire::Lookup>> lookups_;

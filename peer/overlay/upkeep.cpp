@@ -69,8 +69,8 @@ void Upkeep::note_ring_sent(std::size_t index) {
 }
 
 // Where no track vouches for us, the ring does.
-link::Priority Upkeep::priority_of_ring(const Contact& to) const {
-  using enum link::Priority;
+net::Priority Upkeep::priority_of_ring(const Contact& to) const {
+  using enum net::Priority;
   if (!contacts_.is_tracked(to) &&
       now_ - to.ring_sent + world_.tick() / 2 > contacts_.silence() / 3)
     return kKeepAlive;

@@ -23,7 +23,7 @@ class Upkeep {
   /// For the neighbour at this index of around().
   [[nodiscard]] bool is_due(std::size_t index) const;
   void note_ring_sent(std::size_t index);
-  [[nodiscard]] link::Priority priority_of_ring(const Contact& to) const;
+  [[nodiscard]] net::Priority priority_of_ring(const Contact& to) const;
   /// Whether `to`, if its ring lacks that peer, should be told of it now.
   [[nodiscard]] bool should_introduce(const Contact& to, const Contact& peer) const;
 

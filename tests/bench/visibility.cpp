@@ -7,8 +7,8 @@
 #include "common/map/floor.h"
 #include "common/settings/setting_table.h"
 #include "common/visibility/filter.h"
-#include "tools/bake/bake.h"
-#include "tools/map_command/town.h"
+#include "tools/maps/bake/bake.h"
+#include "tools/maps/command/town.h"
 
 namespace earshot {
 namespace {

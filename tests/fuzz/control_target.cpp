@@ -1,4 +1,4 @@
-#include "peer/control/conversation.h"
+#include "peer/api/control/conversation.h"
 #include "tests/fuzz/targets.h"
 
 namespace earshot::fuzz {
@@ -19,7 +19,7 @@ class LonePeer final : public control::Peer {
   void set_aoi(double radius) override { node_.set_aoi(radius); }
   void set_door(std::string_view name, bool open) override { node_.set_door(name, open); }
   void set_state(std::string state) override { node_.set_state(std::move(state)); }
-  void say(const talk::Speech& speech) override { node_.say(speech); }
+  void say(const messages::Speech& speech) override { node_.say(speech); }
   objects::Ticket change_object(objects::Change change) override {
     return node_.change_object(std::move(change));
   }
@@ -42,7 +42,7 @@ bool run(std::string_view input) {
   return replies.find("\"error\"") == std::string::npos;
 }
 
-std::vector<std::string> seeds() {
+std::vector<std::string> control_seeds() {
   return {
       R"({"id":1,"move":{"position":{"x":1.5,"y":2e1},"velocity":{"x":1},"teleport":true,"height":3,"heading":-1}})",
       "{\"id\":\"\\u00e9\",\"view\":{}}\r\n{\"stats\":{}}\n{\"subscribe\":{}}",
@@ -56,6 +56,6 @@ std::vector<std::string> seeds() {
 
 }  // namespace
 
-Target control_target() { return {"control", run, seeds}; }
+Target control_target() { return {"control", run, control_seeds}; }
 
 }  // namespace earshot::fuzz

@@ -1,18 +1,18 @@
 #include <cstring>
 
 #include "common/base/errors.h"
-#include "common/latency/latency_file.h"
 #include "common/text/text_file.h"
-#include "common/trace/recording.h"
 #include "common/visibility/filter.h"
-#include "peer/log/line_json.h"
+#include "peer/daemon/log/line_json.h"
 #include "proto/log.pb.h"
 #include "tests/fuzz/targets.h"
 #include "tests/support/temp_folder.h"
-#include "tools/bake/bake.h"
-#include "tools/score/scorer.h"
-#include "tools/sim/simulation.h"
-#include "tools/store/object_files.h"
+#include "tools/analysis/score/scorer.h"
+#include "tools/lab/latency/latency_file.h"
+#include "tools/lab/sim/simulation.h"
+#include "tools/lab/trace/recording.h"
+#include "tools/maps/bake/bake.h"
+#include "tools/servers/store/object_files.h"
 
 namespace earshot::fuzz {
 namespace {

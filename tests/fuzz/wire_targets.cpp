@@ -3,7 +3,7 @@
 #include "common/settings/setting_table.h"
 #include "peer/node/doorway.h"
 #include "tests/fuzz/targets.h"
-#include "tools/sim/world_service.h"
+#include "tools/lab/sim/world_service.h"
 
 // Both targets read a byte that picks the world's settings, and then any number of deliveries: a
 // byte of flags, a sender's tag, two bytes of length, and so many bytes.
@@ -56,14 +56,14 @@ class Victims {
 
   void deliver(unsigned flags, std::uint32_t tag, std::string bytes, bool is_decoded) {
     if ((flags & kTickFirst) != 0) tick();
-    const link::Address from = address_of(tag);
+    const net::Address from = address_of(tag);
     if (is_decoded && (flags & kAsItIs) == 0) {
       wire::Packet proof;
       proof.set_proof(cookies_.cookie_for(from));
       proof.AppendToString(&bytes);
     }
     if (is_decoded || (flags & kAsItIs) == 0) {
-      bytes = framer_.write({link::Tag{tag}, ++sequence_, (flags & kOpen) != 0,
+      bytes = framer_.write({net::Tag{tag}, ++sequence_, (flags & kOpen) != 0,
                              !is_decoded && (flags & kCompressed) != 0},
                             bytes, node_.audience().own_tag ^ world_);
     }
@@ -88,11 +88,11 @@ class Victims {
   }
 
  private:
-  static link::Address address_of(std::uint32_t tag) { return Cluster::address_of(1 + tag % 251); }
+  static net::Address address_of(std::uint32_t tag) { return Cluster::address_of(1 + tag % 251); }
 
   void tick() {
     now_ += 100ms;
-    std::vector<link::Datagram> sent;
+    std::vector<net::Datagram> sent;
     node_.tick(now_);
     (void)node_.view(now_);
     (void)node_.take_events();
@@ -101,8 +101,8 @@ class Victims {
       server_->tick(now_);
       server_->take_datagrams(sent);
     }
-    for (const link::Datagram& datagram : sent) {
-      if (datagram.payload.size() > link::kMaxPayloadBytes)
+    for (const net::Datagram& datagram : sent) {
+      if (datagram.payload.size() > net::kMaxPayloadBytes)
         throw std::length_error("a datagram is too large");
     }
   }
@@ -111,8 +111,8 @@ class Victims {
   keys::Keys keys_;
   Node node_;
   std::uint32_t world_;
-  link::Framer framer_{1};
-  link::Sources cookies_{kSecret, 1};
+  net::Framer framer_{1};
+  net::Sources cookies_{kSecret, 1};
   std::uint8_t sequence_ = 0;
   std::optional<store::Store> store_;
   std::optional<world::Server> server_;
@@ -149,9 +149,9 @@ void record(unsigned choice, std::vector<std::string>& seeds) {
   std::string seed(1, static_cast<char>(choice));
   Time last = cluster.now();
   cluster.filter = [&](std::size_t from, std::size_t to, const std::string& payload) {
-    const link::Header header = link::read_header(payload).value();
+    const net::Header header = net::read_header(payload).value();
     if (to != 0 && (to != kServerHost || from != 1)) return true;
-    const std::string body = payload.substr(link::kPlainFrameBytes);
+    const std::string body = payload.substr(net::kPlainFrameBytes);
     seed +=
         static_cast<char>((header.open ? kOpen : 0) | (to == kServerHost ? kToServer : 0) |
                           (header.compressed ? kCompressed : 0) |
@@ -189,8 +189,8 @@ void record(unsigned choice, std::vector<std::string>& seeds) {
 std::string nat_seed() {
   wire::Packet inner;
   inner.set_beacon(77);
-  const link::Address far = link::Address::ipv4(0x0a000001, 1);
-  link::Directions{link::Tag{3}, far, far, {link::Tag{2}, Cluster::address_of(3)}}.write(
+  const net::Address far = net::Address::ipv4(0x0a000001, 1);
+  net::Directions{net::Tag{3}, far, far, {net::Tag{2}, Cluster::address_of(3)}}.write(
       *inner.add_directions());
   wire::Packet outer = inner;
   outer.set_observed(far.pack());
@@ -208,7 +208,7 @@ std::string nat_seed() {
   return seed;
 }
 
-std::vector<std::string> seeds() {
+std::vector<std::string> wire_seeds() {
   std::vector<std::string> all{nat_seed()};
   for (const unsigned choice : {0, 1 + 16, 2 + 4, 2 + 8 + 32, 3 + 48 + 64, 1 + 32, 1 + 4 + 32 + 64})
     record(choice, all);
@@ -218,11 +218,11 @@ std::vector<std::string> seeds() {
 }  // namespace
 
 Target datagram_target() {
-  return {"datagram", [](std::string_view input) { return play(input, false); }, seeds};
+  return {"datagram", [](std::string_view input) { return play(input, false); }, wire_seeds};
 }
 
 Target core_target() {
-  return {"core", [](std::string_view input) { return play(input, true); }, seeds};
+  return {"core", [](std::string_view input) { return play(input, true); }, wire_seeds};
 }
 
 }  // namespace earshot::fuzz

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "tests/protocol/playground.h"
-#include "tools/soak/invariants.h"
+#include "tools/lab/soak/invariants.h"
 
 namespace earshot::test {
 namespace {

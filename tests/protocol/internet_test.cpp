@@ -13,7 +13,7 @@ TEST(PrivateWorld, CostsAtMost24BytesADatagramAndChangesNothingElse) {
     EXPECT_EQ(world.heal(), "");
     world.start_walking();
     world.run_for(20s);
-    const link::Counters sent = world[7].counters().link;
+    const net::Counters sent = world[7].counters().link;
     return static_cast<double>(sent.sent_bytes) / static_cast<double>(sent.sent_datagrams);
   };
   EXPECT_THAT(run({keys::Key{1}}) - run({}), testing::AllOf(testing::Gt(14), testing::Le(24)));
@@ -62,8 +62,8 @@ TEST(AForgedPacket, GetsThreeTimesItsBytesEverAndWhomItNamesGetsNothing) {
   packet.add_lookups()->set_seeker(7);
   packet.mutable_lookups(0)->set_address(sim::Cluster::address_of(7).pack());
   const std::string forged =
-      link::Framer(1).write({.sender = link::Tag{5}}, packet.SerializeAsString(),
-                            world[0].audience().own_tag ^ world_digest(world.settings));
+      net::Framer(1).write({.sender = net::Tag{5}}, packet.SerializeAsString(),
+                           world[0].audience().own_tag ^ world_digest(world.settings));
   world[0].receive(world.cluster.now(), sim::Cluster::address_of(5), forged);
   world.run_for(600s);
   EXPECT_GT(bytes[5], 0);

@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "tests/protocol/playground.h"
-#include "tools/soak/invariants.h"
+#include "tools/lab/soak/invariants.h"
 
 namespace earshot::test {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "common/base/errors.h"
 #include "tests/protocol/playground.h"
-#include "tools/sim/world_service.h"
+#include "tools/lab/sim/world_service.h"
 
 namespace earshot::test {
 namespace {
@@ -308,7 +308,7 @@ TEST_F(Objects, AChangeThatCannotBeRightIsRefusedAtOnce) {
   }
   for (int count = 0; count < 256; ++count)
     (void)node.change_object({.position = Vec2{}, .data = std::string(512, 'x')});
-  EXPECT_THROW((void)node.change_object({.position = Vec2{}}), talk::SlowDown);
+  EXPECT_THROW((void)node.change_object({.position = Vec2{}}), messages::SlowDown);
   EXPECT_TRUE(comes_to_show(0, 256));
 }
 

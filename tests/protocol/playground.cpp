@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "tools/bake/bake.h"
-#include "tools/scenario/option_table.h"
-#include "tools/sim/simulation.h"
-#include "tools/soak/invariants.h"
+#include "tools/lab/scenario/option_table.h"
+#include "tools/lab/sim/simulation.h"
+#include "tools/lab/soak/invariants.h"
+#include "tools/maps/bake/bake.h"
 
 namespace earshot::test {
 

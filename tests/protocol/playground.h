@@ -10,8 +10,8 @@
 
 #include "common/movement/walk.h"
 #include "common/settings/setting_table.h"
-#include "tools/score/figures.h"
-#include "tools/sim/cluster.h"
+#include "tools/analysis/score/figures.h"
+#include "tools/lab/sim/cluster.h"
 
 namespace earshot::test {
 

@@ -2,8 +2,8 @@
 #include <gmock/gmock.h>
 
 #include "tests/protocol/playground.h"
-#include "tools/soak/invariants.h"
-#include "tools/soak/trial.h"
+#include "tools/lab/soak/invariants.h"
+#include "tools/lab/soak/trial.h"
 
 namespace earshot::test {
 namespace {

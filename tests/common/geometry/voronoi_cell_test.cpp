@@ -5,8 +5,8 @@
 
 #include "common/base/random.h"
 #include "tests/support/property.h"
-#include "tools/soak/groups.h"
-#include "tools/soak/true_neighbours.h"
+#include "tools/lab/soak/groups.h"
+#include "tools/lab/soak/true_neighbours.h"
 
 namespace earshot {
 namespace {

@@ -1,10 +1,10 @@
 #include <gmock/gmock.h>
 
 #include "common/base/errors.h"
-#include "common/encoding/encoding.h"
 #include "common/text/output_file.h"
 #include "common/text/text_file.h"
 #include "tests/support/temp_folder.h"
+#include "tools/readers/encoding/encoding.h"
 
 namespace earshot::text {
 namespace {

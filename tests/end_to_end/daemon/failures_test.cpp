@@ -3,7 +3,7 @@
 
 #include <csignal>
 
-#include "peer/driver/udp_socket.h"
+#include "peer/io/udp_socket.h"
 #include "tests/end_to_end/daemon/running_daemon.h"
 
 namespace earshot::test {
@@ -77,7 +77,7 @@ TEST(DaemonLog, NeverContinuesATornLine) {
 }
 
 TEST(DaemonJoin, ThatGetsNoAnswerIsReportedAndSucceedsLater) {
-  std::optional<driver::UdpSocket> silent(std::in_place, link::Address::ipv4(0x7f000001, 0));
+  std::optional<driver::UdpSocket> silent(std::in_place, net::Address::ipv4(0x7f000001, 0));
   const std::string address = silent->local().text();
   RunningDaemon patient({"--join", address, "--position", "150,100"});
   expect_failure({"--join", address, "--join-timeout", "0.3"}, 1,

@@ -3,8 +3,8 @@
 
 #include <csignal>
 
-#include "peer/driver/host_port.h"
-#include "peer/driver/udp_socket.h"
+#include "peer/io/host_port.h"
+#include "peer/io/udp_socket.h"
 #include "tests/end_to_end/daemon/running_daemon.h"
 
 namespace earshot::test {
@@ -15,7 +15,7 @@ using testing::Not;
 
 constexpr std::uint32_t kLoopback = 0x7f000001;
 
-link::Address address_of(const RunningDaemon& daemon) {
+net::Address address_of(const RunningDaemon& daemon) {
   return *driver::parse_host_port("", daemon.address()).numeric();
 }
 
@@ -96,7 +96,7 @@ TEST(Daemons, CarryOnPastANeighbourThatTheyCannotSendTo) {
 }
 
 TEST(Daemons, CountAndDropStrayTruncatedAndOversizedDatagrams) {
-  driver::UdpSocket socket(link::Address::ipv4(kLoopback, 0));
+  driver::UdpSocket socket(net::Address::ipv4(kLoopback, 0));
   std::string genuine;
   {
     const RunningDaemon joiner({"--join", socket.local().text()});
@@ -106,12 +106,12 @@ TEST(Daemons, CountAndDropStrayTruncatedAndOversizedDatagrams) {
     }));
   }
   RunningDaemon daemon({"--position", "100,100"});
-  const link::Address to = address_of(daemon);
-  socket.send(std::vector<link::Datagram>{{to, ""},
-                                          {to, "hello"},
-                                          {to, genuine.substr(0, genuine.size() / 2)},
-                                          {to, genuine.substr(0, genuine.size() - 1)},
-                                          {to, std::string(5000, 'x')}});
+  const net::Address to = address_of(daemon);
+  socket.send(std::vector<net::Datagram>{{to, ""},
+                                         {to, "hello"},
+                                         {to, genuine.substr(0, genuine.size() / 2)},
+                                         {to, genuine.substr(0, genuine.size() - 1)},
+                                         {to, std::string(5000, 'x')}});
   ASSERT_TRUE(wait_until([&] { return daemon.logged("received_datagrams") == 5; }));
   EXPECT_EQ(daemon.logged("dropped_datagrams"), 5);
   EXPECT_EQ(daemon.stat("droppedDatagrams"), 5);

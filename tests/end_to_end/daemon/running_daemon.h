@@ -7,7 +7,7 @@
 
 #include "common/geometry/vec2.h"
 #include "tests/support/process.h"
-#include "tools/ctl/client.h"
+#include "tools/cli/ctl/client.h"
 
 namespace earshot::test {
 

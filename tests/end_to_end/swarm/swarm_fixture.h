@@ -11,7 +11,7 @@
 #include "proto/log.pb.h"
 #include "tests/support/paths.h"
 #include "tests/support/process.h"
-#include "tools/run/log_reader.h"
+#include "tools/analysis/run/log_reader.h"
 
 namespace earshot {
 

@@ -1,0 +1,243 @@
+#include "earshot.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdio>
+
+#include "common/settings/setting_table.h"
+#include "peer/api/c/event_queue.h"
+#include "peer/api/c/options.h"
+#include "peer/io/clock.h"
+
+using namespace earshot;
+
+// NOLINTNEXTLINE(readability-identifier-naming): the name is the C header's.
+struct earshot_peer {
+  explicit earshot_peer(driver::DriverConfig config)
+      : driver(std::move(config)), address(driver.socket().local().text()) {
+    driver.keep_events(true);
+    if (!driver.joining()) events.add(std::vector<Event>{{Event::Kind::kJoined}});
+  }
+
+  driver::Driver driver;
+  std::string address;
+  driver::Pose pose;
+  c_api::EventQueue events;
+  // What the pointers that were handed out point to.
+  std::vector<SeenPeer> seen;
+  std::vector<earshot_avatar> avatars;
+  std::vector<const earshot_avatar*> view;
+  std::vector<objects::Object> seen_objects;
+  std::vector<earshot_object> objects;
+  std::vector<const earshot_object*> object_view;
+  std::string setting;
+};
+
+namespace {
+
+static_assert(EARSHOT_MAX_MESSAGE_BYTES == messages::kMaxMessageBytes);
+static_assert(EARSHOT_MAX_OBJECT_BYTES == objects::kMaxDataBytes);
+
+// Not a string, since the cause may be that memory ran out.
+thread_local std::array<char, 512> last_error{};
+
+earshot_result fail(earshot_result result, const char* cause) noexcept {
+  std::snprintf(last_error.data(), last_error.size(), "%s", cause);
+  return result;
+}
+
+earshot_result guarded(const void* peer, auto work) noexcept {
+  if (peer == nullptr) return fail(EARSHOT_BAD_INPUT, "the peer is NULL");
+  try {
+    work();
+    return EARSHOT_OK;
+  } catch (const messages::SlowDown& error) {
+    return fail(EARSHOT_SLOW_DOWN, error.what());
+  } catch (const InputError& error) {
+    return fail(EARSHOT_BAD_INPUT, error.what());
+  } catch (const std::exception& error) {
+    return fail(EARSHOT_FAILED, error.what());
+  } catch (...) {
+    return fail(EARSHOT_FAILED, "an unknown failure");
+  }
+}
+
+std::string copy_of(const void* data, std::size_t size, std::size_t limit) {
+  if (size > limit)
+    throw InputError(fmt::format("at most {} bytes, and these are {}", limit, size));
+  if (size > 0 && data == nullptr) throw InputError("the data is NULL");
+  return size == 0 ? std::string() : std::string(static_cast<const char*>(data), size);
+}
+
+void change_object(earshot_peer* peer, objects::Change change, uint64_t* ticket) {
+  const objects::Ticket given = peer->driver.change_object(std::move(change));
+  if (ticket != nullptr) *ticket = given;
+}
+
+std::optional<double> unless_nan(double value) {
+  return std::isnan(value) ? std::nullopt : std::optional(value);
+}
+
+}  // namespace
+
+const char* earshot_version() { return EARSHOT_VERSION; }
+const char* earshot_error() { return last_error.data(); }
+
+earshot_result earshot_create(const char* const* options, earshot_peer** peer) {
+  return guarded(peer, [&] {
+    *peer = nullptr;
+    *peer = new earshot_peer(c_api::parse_options(options));
+  });
+}
+
+void earshot_destroy(earshot_peer* peer) {
+  if (peer != nullptr) guarded(peer, [&] { peer->driver.leave(); });
+  delete peer;
+}
+
+earshot_result earshot_poll(earshot_peer* peer) {
+  return guarded(peer, [&] {
+    if (!peer->driver.poll()) return;
+    peer->events.add(peer->driver.take_events());
+    peer->events.add(peer->driver.take_outcomes());
+  });
+}
+
+earshot_result earshot_reload_keys(earshot_peer* peer) {
+  return guarded(peer, [&] {
+    if (peer->driver.key_file().empty()) throw InputError("this peer has no key-file");
+    peer->driver.reload_keys();
+  });
+}
+
+double earshot_seconds_to_tick(const earshot_peer* peer) {
+  if (peer == nullptr) return 0;
+  return std::max(to_seconds(peer->driver.next_tick() - driver::monotonic_now()), 0.0);
+}
+
+earshot_result earshot_move(earshot_peer* peer, double x, double y, int teleport) {
+  return guarded(peer, [&] { peer->driver.move({x, y}, teleport != 0, peer->pose); });
+}
+
+earshot_result earshot_set_pose(earshot_peer* peer, double height, double heading) {
+  return guarded(peer, [&] {
+    const driver::Pose pose{unless_nan(height), unless_nan(heading)};
+    peer->driver.set_pose(pose);
+    peer->pose = pose;
+  });
+}
+
+earshot_result earshot_set_aoi(earshot_peer* peer, double radius) {
+  return guarded(peer, [&] { peer->driver.set_aoi(radius); });
+}
+
+earshot_result earshot_set_door(earshot_peer* peer, const char* name, int open) {
+  return guarded(peer, [&] { peer->driver.set_door(name != nullptr ? name : "", open != 0); });
+}
+
+earshot_result earshot_door(earshot_peer* peer, const char* name, int* open) {
+  return guarded(peer, [&] {
+    const bool is_open = peer->driver.node().is_door_open(name != nullptr ? name : "");
+    if (open != nullptr) *open = is_open ? 1 : 0;
+  });
+}
+
+earshot_result earshot_set_state(earshot_peer* peer, const void* data, size_t size) {
+  return guarded(peer,
+                 [&] { peer->driver.set_state(copy_of(data, size, EARSHOT_MAX_STATE_BYTES)); });
+}
+
+earshot_result earshot_say(earshot_peer* peer, uint64_t to, const void* data, size_t size,
+                           unsigned flags) {
+  return guarded(peer, [&] {
+    peer->driver.say({copy_of(data, size, EARSHOT_MAX_MESSAGE_BYTES),
+                      (flags & EARSHOT_RELIABLE) != 0,
+                      to == EARSHOT_EVERYONE ? std::nullopt : std::optional(PeerId{to})});
+  });
+}
+
+earshot_result earshot_create_object(earshot_peer* peer, double x, double y, const void* data,
+                                     size_t size, uint64_t* ticket) {
+  return guarded(peer, [&] {
+    change_object(peer,
+                  {.position = Vec2{x, y}, .data = copy_of(data, size, EARSHOT_MAX_OBJECT_BYTES)},
+                  ticket);
+  });
+}
+
+earshot_result earshot_change_object(earshot_peer* peer, uint32_t id, uint32_t version, double x,
+                                     double y, const void* data, size_t size, uint64_t* ticket) {
+  return guarded(peer, [&] {
+    change_object(peer,
+                  {objects::Change::Kind::kChange, id, version, Vec2{x, y},
+                   copy_of(data, size, EARSHOT_MAX_OBJECT_BYTES)},
+                  ticket);
+  });
+}
+
+earshot_result earshot_delete_object(earshot_peer* peer, uint32_t id, uint32_t version,
+                                     uint64_t* ticket) {
+  return guarded(peer, [&] {
+    change_object(peer, {objects::Change::Kind::kDelete, id, version}, ticket);
+  });
+}
+
+const earshot_object* const* earshot_objects(earshot_peer* peer) {
+  static const earshot_object* const nothing = nullptr;
+  const earshot_result result = guarded(peer, [&] {
+    peer->seen_objects = peer->driver.view().objects;
+    peer->objects.clear();
+    peer->object_view.clear();
+    for (const auto& seen : peer->seen_objects) peer->objects.push_back(c_api::object_of(seen));
+    for (const earshot_object& object : peer->objects) peer->object_view.push_back(&object);
+    peer->object_view.push_back(nullptr);
+  });
+  return result == EARSHOT_OK ? peer->object_view.data() : &nothing;
+}
+
+const earshot_event* earshot_next_event(earshot_peer* peer) {
+  return peer == nullptr ? nullptr : peer->events.next();
+}
+
+const earshot_avatar* const* earshot_view(earshot_peer* peer) {
+  static const earshot_avatar* const nobody = nullptr;
+  const earshot_result result = guarded(peer, [&] {
+    peer->seen = peer->driver.view().peers;
+    peer->avatars.clear();
+    peer->view.clear();
+    for (const SeenPeer& seen : peer->seen) peer->avatars.push_back(c_api::avatar_of(seen));
+    for (const earshot_avatar& avatar : peer->avatars) peer->view.push_back(&avatar);
+    peer->view.push_back(nullptr);
+  });
+  return result == EARSHOT_OK ? peer->view.data() : &nobody;
+}
+
+uint64_t earshot_id(const earshot_peer* peer) {
+  return peer == nullptr ? 0 : static_cast<std::uint64_t>(peer->driver.node().id());
+}
+
+const char* earshot_address(const earshot_peer* peer) {
+  return peer == nullptr ? "" : peer->address.c_str();
+}
+
+earshot_result earshot_position(const earshot_peer* peer, double* x, double* y) {
+  return guarded(peer, [&] {
+    if (x == nullptr || y == nullptr) throw InputError("x or y is NULL");
+    *x = peer->driver.position().x;
+    *y = peer->driver.position().y;
+  });
+}
+
+const char* earshot_setting(earshot_peer* peer, const char* name) {
+  const earshot_result result = guarded(peer, [&] {
+    const std::string_view wanted = name == nullptr ? "" : name;
+    const auto table = setting_table();
+    const auto spec = std::ranges::find(table, wanted, &SettingSpec::name);
+    if (spec == table.end()) throw InputError(fmt::format("--{}: no such setting", wanted));
+    peer->setting = spec->format(peer->driver.node().settings());
+  });
+  return result == EARSHOT_OK ? peer->setting.c_str() : nullptr;
+}

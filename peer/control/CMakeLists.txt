@@ -1,3 +1,0 @@
-find_package(nlohmann_json REQUIRED)
-earshot_library(control earshot_driver earshot_control_proto)
-target_link_libraries(earshot_control PRIVATE nlohmann_json::nlohmann_json)

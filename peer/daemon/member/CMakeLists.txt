@@ -1,0 +1,1 @@
+earshot_library(member earshot_io earshot_flags earshot_network)

@@ -1,1 +1,0 @@
-earshot_library(driver earshot_node earshot_movement Threads::Threads)

@@ -1,0 +1,1 @@
+earshot_library(messages earshot_cast earshot_visibility)

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+
+#include "peer/cast/caster.h"
+
+namespace earshot::messages {
+
+/// Where to find a peer, as far as its own talk has shown.
+struct Whereabouts {
+  net::Tag tag{};
+  std::optional<net::Address> address;
+  Point position;
+};
+
+/// Takes talk to one peer or to the AOI by the best way that we know.
+class Courier {
+ public:
+  Courier(const overlay::World& world, net::Transport& transport, overlay::Overlay& overlay,
+          cast::Caster& caster)
+      : world_(world), transport_(transport), overlay_(overlay), caster_(caster) {}
+
+  void begin_tick(Time now, const cast::Audience& audience, bool has_jumped_far);
+
+  /// Straight if we can, and else through the overlay. Returns the bytes spent, or
+  /// zero if the uplink has no room.
+  std::size_t send(const Whereabouts& to, const wire::Talk& talk);
+
+  /// False while a fragment of that kind still waits for the uplink.
+  [[nodiscard]] bool can_cast(bool reliable) const {
+    return !caster_.parcels().holds_own(reliable);
+  }
+  /// To all who could see that place then. Returns the number of copies that leave this peer.
+  std::size_t cast(const wire::Fragment& fragment, Point place, Time said);
+
+  /// Long enough for an answer to come back.
+  [[nodiscard]] Duration patience() const {
+    return transport_.usual_rtt() + world_.tick() * 5 / 2 + pacer().rest() * 2;
+  }
+  [[nodiscard]] const net::Pacer& pacer() const { return transport_.pacer(); }
+
+ private:
+  const overlay::World& world_;
+  net::Transport& transport_;
+  overlay::Overlay& overlay_;
+  cast::Caster& caster_;
+  const cast::Audience* audience_ = nullptr;
+  Time now_ = kLongAgo;
+  Time jumped_ = kLongAgo;
+};
+
+}  // namespace earshot::messages

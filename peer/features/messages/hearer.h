@@ -1,0 +1,109 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "peer/features/messages/bookmarks.h"
+#include "peer/features/messages/courier.h"
+#include "peer/features/messages/stream.h"
+#include "peer/features/messages/trail.h"
+
+namespace earshot::messages {
+
+/// Since when the game has seen that avatar, if it does now.
+using SeenSince = std::function<std::optional<Time>(net::Tag)>;
+
+/// An avatar that the game has stopped seeing.
+struct Parting {
+  net::Tag tag{};
+  Time entered;
+  Time left;
+  bool has_vanished = false;  // It did not go out of sight, but fell silent.
+};
+
+/// What the game should have now.
+struct Delivery {
+  net::Tag from{};
+  Message message;
+  bool is_missed = false;  // In place of reliable messages that are lost for good.
+};
+
+/// The receiving half of messages: asks for what is missing, and decides what was said within
+/// earshot.
+class Hearer {
+ public:
+  static constexpr std::size_t kMaxSenders = 4096;
+  /// Over all senders. Beyond it, a fragment that cannot be used at once is dropped.
+  static constexpr std::size_t kMaxHeldFragments = 16384;
+
+  Hearer(const overlay::World& world, Courier& courier, cast::Roster& roster, SeenSince seen_since)
+      : world_(world),
+        courier_(courier),
+        roster_(roster),
+        seen_since_(std::move(seen_since)),
+        trail_(world) {}
+
+  /// False if it is malformed.
+  [[nodiscard]] bool note_fragment(const Whereabouts& from, const wire::Fragment& fragment,
+                                   Time sent, Time arrived);
+  void note_parting(const Parting& parting);
+  /// We have been cut off since then, and may have missed anybody. Call in each such tick.
+  void note_outage(Time since, Time now);
+
+  /// Call before the tick's fragments.
+  void begin_tick(Time now, const Outlook& outlook);
+  void end_tick();
+
+  /// Appends what the game should have now.
+  void deliver(std::vector<Delivery>& out);
+
+  /// A peer that has spoken to us lately.
+  [[nodiscard]] std::optional<Whereabouts> find(PeerId id) const;
+  [[nodiscard]] std::size_t size() const { return senders_.size(); }
+
+ private:
+  struct Sender {
+    net::Tag tag{};
+    PeerId id{};
+    Whereabouts whereabouts;
+    Stream stream;
+    std::vector<Heard> ready;
+    Time active = kLongAgo;      // The last sign of its messages.
+    Time whispered = kLongAgo;   // The last reliable fragment for us alone.
+    Time in_earshot = kLongAgo;  // When we last saw it, or had a fragment of a message for us.
+    bool has_vanished = false;
+    bool owes_receipt = false;
+
+    // While there is a gap that we ask for.
+    std::optional<Time> next_request;
+    Time progressed = kLongAgo;
+    int requests = 0;  // Since then.
+  };
+
+  [[nodiscard]] Sender* sender_for(net::Tag tag);
+  [[nodiscard]] Time earliest_horizon() const;
+  void read_announcement(const cast::Known& known);
+  void follow(Sender& sender);
+  void request(Sender& sender);
+  [[nodiscard]] bool is_audible(net::Tag speaker, Point place, Time said);
+  void keep_audible(Sender& sender, std::size_t first, Time arrived);
+  void deliver(Sender& sender, std::vector<Delivery>& out);
+
+  const overlay::World& world_;
+  Courier& courier_;
+  cast::Roster& roster_;
+  SeenSince seen_since_;
+  Trail trail_;
+  Time now_ = kLongAgo;
+  net::TagMap<Sender> senders_{kMaxSenders};
+  Bookmarks bookmarks_;
+  std::vector<Parting> partings_;  // Of the last few seconds.
+  Time outage_began_ = kLongAgo;
+  Time outage_noted_ = kLongAgo;
+  bool has_heard_talk_ = false;
+  std::size_t held_ = 0;
+};
+
+}  // namespace earshot::messages

@@ -1,0 +1,274 @@
+#include "peer/features/messages/speaker.h"
+
+#include <algorithm>
+#include <tuple>
+
+namespace earshot::messages {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr std::size_t kMaxWanted = 64;
+constexpr int kMaxNewFragmentsPerTick = 32;
+constexpr int kMaxRepairsPerTick = 256;
+constexpr std::size_t kRepairsInARow = 4;
+// A message is refused if it would wait longer for those before it.
+constexpr Duration kLongestUnreliableQueue = 600ms;
+constexpr Duration kLongestReliableQueue = 3s;
+// If the uplink then proves slower still, an unreliable one is dropped.
+constexpr Duration kLongestUnreliableWait = 1s;
+// After so long, a state has reached all by itself.
+constexpr Duration kStateIsNewFor = 2s;
+
+// Calls visit(from, to) for each run that the receipt lacks.
+void for_each_gap(const wire::Receipt& receipt, std::uint64_t end, auto visit) {
+  std::uint64_t at = std::min(receipt.next(), end);
+  bool lacks = true;
+  for (const std::uint64_t run : receipt.runs()) {
+    const std::uint64_t to = at + std::min(run, end - at);
+    if (std::exchange(lacks, !lacks)) visit(at, to);
+    at = to;
+  }
+}
+
+}  // namespace
+
+void Speaker::say(const Speech& speech, Point place, const Whereabouts& to) {
+  Signature signature{avatar_.card().id, place, avatar_.card().state_version};
+  Carried& carried = carried_[(speech.reliable ? 1 : 0) + (speech.to ? 2 : 0)];
+  if ((signature.state_version != state_version_ || now_ - state_changed_ < kStateIsNewFor) &&
+      (carried.state_version != signature.state_version || carried.to != to.tag)) {
+    signature.state = avatar_.state();
+  }
+  if (!speech.reliable) {
+    say_unreliably(speech, signature, to);
+  } else {
+    Listener* listener = speech.to ? listeners_.find_or_add(to.tag) : nullptr;
+    if (speech.to && listener == nullptr)
+      throw SlowDown("slow down: too many peers await messages");
+    const Outbox::Piece* oldest = outbox_.next_unsent();
+    if (oldest != nullptr && oldest->said != kLongAgo &&
+        now_ - oldest->said > kLongestReliableQueue)
+      throw SlowDown("slow down: the uplink is behind with reliable messages");
+    outbox_.add(speech, signature, to.tag, now_);
+    if (listener != nullptr && !std::exchange(listener->is_owed, true)) {
+      if (!listener->whereabouts.address) listener->whereabouts = to;
+      listener->progressed = now_;
+    }
+  }
+  carried = {signature.state_version, to.tag};
+}
+
+void Speaker::say_unreliably(const Speech& speech, const Signature& signature,
+                             const Whereabouts& to) {
+  std::vector<wire::Fragment> fragments = cut(speech, signature, next_unreliable_);
+  if (unreliable_bytes_ + speech.data.size() > kMaxUnreliableBytes ||
+      unreliable_.size() + fragments.size() > kMaxUnreliableFragments) {
+    throw SlowDown("slow down: the queue of unreliable messages is full");
+  }
+  if (!unreliable_.empty()) {
+    const Loose& oldest = unreliable_.front();
+    const bool is_stuck = oldest.fragment.index() == 0 && oldest.said != kLongAgo &&
+                          now_ - oldest.said > kLongestUnreliableQueue;
+    const auto ticks = static_cast<std::int64_t>(unreliable_.size()) / kMaxNewFragmentsPerTick;
+    if (is_stuck ||
+        std::max(time_to_send(unreliable_bytes_ * (oldest.fragment.whispered() ? 1 : copies_)),
+                 world_.tick() * ticks) > kLongestUnreliableQueue)
+      throw SlowDown("slow down: the uplink is behind with unreliable messages");
+  }
+  next_unreliable_ += fragments.size();
+  for (wire::Fragment& fragment : fragments) {
+    unreliable_bytes_ += fragment.data().size();
+    unreliable_.push_back({std::move(fragment), to, signature.place});
+  }
+}
+
+Duration Speaker::time_to_send(std::size_t bytes) const {
+  return from_seconds(static_cast<double>(bytes) /
+                      std::min(budget_.rate(), courier_.pacer().rate().value_or(budget_.rate())));
+}
+
+void Speaker::note_receipt(const net::Endpoint& from, const wire::Receipt& receipt, Time arrived) {
+  Listener* listener = listeners_.find_or_add(from.tag);
+  const std::uint64_t before = listener != nullptr ? listener->needs.next : 0;
+  if (listener == nullptr || receipt.next() < before) return;
+  listener->whereabouts = {from.tag, from.address};
+  listener->heard = arrived;
+  const auto coordinate = [](std::uint32_t value) { return static_cast<std::int32_t>(value); };
+  listener->needs = {from.tag,
+                     receipt.next(),
+                     arrived - std::chrono::milliseconds(receipt.watched_ms()),
+                     {{coordinate(receipt.left()), coordinate(receipt.top())},
+                      {coordinate(receipt.right()), coordinate(receipt.bottom())}},
+                     arrived - courier_.patience()};
+  if (before < receipt.next()) listener->progressed = arrived;
+  if (listener->is_owed) {
+    outbox_.settle(from.tag, receipt.next());
+    listener->is_owed = outbox_.owes(from.tag);
+  }
+  judge_repairs(*listener, receipt, arrived);
+
+  listener->wanted.clear();
+  for_each_gap(receipt, outbox_.sent(), [&](std::uint64_t first, std::uint64_t last) {
+    outbox_.find_repairs(listener->needs, first, last, arrived, kMaxWanted, listener->wanted);
+  });
+  for (const auto& on_its_way : listener->repaired) std::erase(listener->wanted, on_its_way.first);
+  std::ranges::reverse(listener->wanted);
+}
+
+void Speaker::judge_repairs(Listener& listener, const wire::Receipt& receipt, Time arrived) {
+  const Duration patience = courier_.patience() - world_.tick();
+  std::erase_if(listener.repaired, [&](const auto& repair) {
+    bool lacked = false;
+    for_each_gap(receipt, outbox_.sent(), [&](std::uint64_t first, std::uint64_t last) {
+      lacked = lacked || (first <= repair.first && repair.first < last);
+    });
+    if (lacked && arrived - repair.second < patience) return false;
+    budget_.note_repair(lacked);
+    if (!lacked) listener.progressed = std::max(listener.progressed, arrived);
+    return true;
+  });
+}
+
+void Speaker::tick(Time now, std::vector<Message>& undelivered) {
+  now_ = now;
+  if (std::exchange(state_version_, avatar_.card().state_version) != state_version_)
+    state_changed_ = now;
+  outbox_.stamp(now);
+  for (auto loose = unreliable_.rbegin(); loose != unreliable_.rend() && loose->said == kLongAgo;
+       ++loose)
+    loose->said = now;
+  drop_stale_unreliable();
+  budget_.begin_tick(now, world_.tick());
+  for (Listener& listener : listeners_) {
+    if (listener.is_owed) chase_whispers(listener, undelivered);
+  }
+  listeners_.erase_if([&](const Listener& listener) {
+    if (listener.is_owed || now - listener.heard <= kGrace / 2) return false;
+    // A peer that has all it asked for falls silent.
+    for (std::size_t i = 0; i < listener.repaired.size(); ++i) budget_.note_repair(false);
+    return true;
+  });
+  send_fragments();
+  // Time that a peer spends waiting for our budget is not held against it.
+  for (Listener& listener : listeners_) {
+    if (!listener.wanted.empty()) listener.progressed = now;
+  }
+  outbox_.forget_old(now);
+  avatar_.set_said({cast_end_, now - cast_at_ <= kGrace});
+}
+
+// Repairs go before new reliable fragments, so a sender cannot run away from its receivers.
+void Speaker::send_fragments() {
+  int fresh = 0;
+  int repairs = 0;
+  for (bool sent = true; sent && budget_.has_room();) {
+    sent = false;
+    const bool owes_repairs =
+        std::ranges::any_of(listeners_, [](const Listener& one) { return !one.wanted.empty(); });
+    if (owes_repairs) {
+      sent = repairs++ < kMaxRepairsPerTick && send_repair();
+    } else if (fresh < kMaxNewFragmentsPerTick && send_reliable()) {
+      ++fresh;
+      sent = true;
+    }
+    if (fresh < kMaxNewFragmentsPerTick && send_unreliable()) {
+      ++fresh;
+      sent = true;
+    }
+  }
+}
+
+void Speaker::pop_unreliable() {
+  unreliable_bytes_ -= unreliable_.front().fragment.data().size();
+  unreliable_.pop_front();
+}
+
+void Speaker::drop_stale_unreliable() {
+  while (!unreliable_.empty()) {
+    const Loose& oldest = unreliable_.front();
+    const bool is_begun = oldest.fragment.index() > 0;
+    if (now_ - oldest.said <= (is_begun ? kUnreliableLife : kLongestUnreliableWait)) return;
+    do {
+      pop_unreliable();
+    } while (!unreliable_.empty() && unreliable_.front().fragment.index() > 0);
+  }
+}
+
+// The last fragment shows the peer all that it lacks, and makes it answer.
+void Speaker::chase_whispers(Listener& listener, std::vector<Message>& undelivered) {
+  const auto last = outbox_.last_unsettled(listener.tag);
+  if (!last) listener.progressed = now_;
+  const cast::Known* known = roster_.all().find(listener.tag);
+  if (now_ - listener.progressed > kGiveUpAfter || (known != nullptr && known->departed)) {
+    outbox_.give_up(listener.tag, undelivered);
+    listener.is_owed = false;
+  } else if (last && now_ - std::max(listener.whispered, listener.heard) > courier_.patience()) {
+    std::ignore = send_to(listener, *last);
+  }
+}
+
+bool Speaker::send_to(Listener& listener, std::uint64_t number) {
+  wire::Talk talk;
+  listener.needs.peer = listener.tag;
+  *talk.mutable_fragment() = outbox_.fragment_for(listener.needs, number, now_);
+  const std::size_t bytes = courier_.send(listener.whereabouts, talk);
+  budget_.spend(bytes);
+  if (bytes > 0) listener.whispered = now_;
+  return bytes > 0;
+}
+
+// A listener gets a few at once, so that small ones share a datagram.
+bool Speaker::send_repair() {
+  for (;; ++repair_turn_) {
+    Listener& listener =
+        listeners_.begin()[static_cast<std::ptrdiff_t>(repair_turn_ % listeners_.size())];
+    if (listener.wanted.empty()) continue;
+    if (!send_to(listener, listener.wanted.back())) return false;
+    listener.repaired.emplace_back(listener.wanted.back(), now_);
+    listener.wanted.pop_back();
+    if (listener.repaired.size() % kRepairsInARow == 0) ++repair_turn_;
+    return true;
+  }
+}
+
+void Speaker::cast(const wire::Fragment& fragment, Point place, Time said) {
+  copies_ = courier_.cast(fragment, place, said);
+  budget_.spend(copies_ * fragment.ByteSizeLong());
+}
+
+bool Speaker::send_unreliable() {
+  if (unreliable_.empty()) return false;
+  Loose& loose = unreliable_.front();
+  if (loose.fragment.index() == 0) loose.fragment.set_age_ms(milliseconds_of(now_ - loose.said));
+  if (loose.fragment.whispered()) {
+    wire::Talk talk;
+    *talk.mutable_fragment() = loose.fragment;
+    const std::size_t bytes = courier_.send(loose.to, talk);
+    if (bytes == 0) return false;
+    budget_.spend(bytes);
+  } else {
+    if (!courier_.can_cast(false)) return false;
+    cast(loose.fragment, loose.place, loose.said);
+  }
+  pop_unreliable();
+  return true;
+}
+
+bool Speaker::send_reliable() {
+  const Outbox::Piece* piece = outbox_.next_unsent();
+  if (piece == nullptr) return false;
+  const std::uint64_t number = piece->fragment.number();
+  if (piece->to == net::Tag{}) {
+    if (!courier_.can_cast(true)) return false;
+    cast(outbox_.fragment_for({}, number, now_), piece->place, piece->said);
+    cast_end_ = number + 1;
+    cast_at_ = now_;
+  } else if (!piece->settled && !send_to(*listeners_.find(piece->to), number)) {
+    return false;
+  }
+  outbox_.note_sent(now_);
+  return true;
+}
+
+}  // namespace earshot::messages

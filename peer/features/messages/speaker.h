@@ -1,0 +1,96 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <deque>
+#include <utility>
+#include <vector>
+
+#include "peer/features/messages/budget.h"
+#include "peer/features/messages/courier.h"
+#include "peer/features/messages/outbox.h"
+
+namespace earshot::messages {
+
+/// The sending half of messages: first sendings, repairs for those who ask, and giving up.
+class Speaker {
+ public:
+  static constexpr std::size_t kMaxListeners = 4096;
+  static constexpr std::size_t kMaxUnreliableBytes = std::size_t{128} << 10U;
+  static constexpr std::size_t kMaxUnreliableFragments = 1024;
+  /// A peer that takes nothing of a direct message for this long has not got it.
+  static constexpr Duration kGiveUpAfter = std::chrono::seconds(10);
+
+  Speaker(const overlay::World& world, Courier& courier, const cast::Roster& roster,
+          cast::Avatar& avatar)
+      : world_(world), courier_(courier), roster_(roster), avatar_(avatar) {}
+
+  /// `to` is nobody for the AOI. Throws SlowDown.
+  void say(const Speech& speech, Point place, const Whereabouts& to);
+  void note_receipt(const net::Endpoint& from, const wire::Receipt& receipt, Time arrived);
+
+  /// Appends the direct messages that were given up.
+  void tick(Time now, std::vector<Message>& undelivered);
+
+  [[nodiscard]] std::size_t size() const { return listeners_.size(); }
+
+ private:
+  /// A peer that asks for repairs, or that we owe a direct message.
+  struct Listener {
+    net::Tag tag{};
+    Whereabouts whereabouts;
+    Needs needs;
+    Time heard = kLongAgo;
+    std::vector<std::uint64_t> wanted;
+    std::vector<std::pair<std::uint64_t, Time>> repaired;  // Not yet known to be held or lost.
+    bool is_owed = false;
+    Time progressed = kLongAgo;  // Or had nothing to answer.
+    Time whispered = kLongAgo;
+  };
+  struct Loose {
+    wire::Fragment fragment;
+    Whereabouts to;
+    Point place;
+    Time said = kLongAgo;
+  };
+  /// The last message of one kind that carried our state.
+  struct Carried {
+    std::uint32_t state_version = 0;
+    net::Tag to{};
+  };
+
+  void say_unreliably(const Speech& speech, const Signature& signature, const Whereabouts& to);
+  [[nodiscard]] Duration time_to_send(std::size_t bytes) const;
+  void judge_repairs(Listener& listener, const wire::Receipt& receipt, Time arrived);
+  void chase_whispers(Listener& listener, std::vector<Message>& undelivered);
+  void drop_stale_unreliable();
+  void pop_unreliable();
+  void send_fragments();
+  [[nodiscard]] bool send_repair();
+  [[nodiscard]] bool send_unreliable();
+  [[nodiscard]] bool send_reliable();
+  void cast(const wire::Fragment& fragment, Point place, Time said);
+  [[nodiscard]] bool send_to(Listener& listener, std::uint64_t number);
+
+  const overlay::World& world_;
+  Courier& courier_;
+  const cast::Roster& roster_;
+  cast::Avatar& avatar_;
+  Time now_ = kLongAgo;
+  Outbox outbox_;
+  Budget budget_;
+  net::TagMap<Listener> listeners_{kMaxListeners};
+  std::size_t repair_turn_ = 0;
+  std::uint64_t cast_end_ = 0;  // One past the last fragment that went to the AOI.
+  Time cast_at_ = kLongAgo;
+  std::size_t copies_ = 1;  // Of the last fragment that did.
+  std::deque<Loose> unreliable_;
+  std::size_t unreliable_bytes_ = 0;
+  std::uint64_t next_unreliable_ = 0;
+  std::uint32_t state_version_ = 0;  // At the last tick.
+  Time state_changed_ = kLongAgo;
+  std::array<Carried, 4> carried_{};
+};
+
+}  // namespace earshot::messages

@@ -1,0 +1,75 @@
+#include "peer/features/messages/talk.h"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+namespace earshot::messages {
+
+Talk::Talk(const overlay::World& world, net::Transport& transport, overlay::Overlay& overlay,
+           cast::Caster& caster, cast::Avatar& avatar, SeenSince seen_since)
+    : world_(world),
+      transport_(transport),
+      overlay_(overlay),
+      caster_(caster),
+      courier_(world, transport, overlay, caster),
+      speaker_(world, courier_, caster.roster(), avatar),
+      hearer_(world, courier_, caster.roster(), std::move(seen_since)) {}
+
+Whereabouts Talk::find(PeerId id) const {
+  const cast::Known* latest = nullptr;
+  bool has_left = false;
+  for (const cast::Known& known : caster_.roster().all()) {
+    if (!known.card || known.card->id != id) continue;
+    has_left = has_left || known.departed;
+    if (!known.departed && (latest == nullptr || known.card->life > latest->card->life))
+      latest = &known;
+  }
+  if (latest != nullptr) return {latest->tag, latest->address, latest->motion.last.position};
+  if (const auto found = hearer_.find(id); found && !has_left) return *found;
+  throw InputError(fmt::format(
+      "cannot deliver to peer {}: it is not in view, and has not spoken to this one lately",
+      to_hex(id)));
+}
+
+void Talk::say(const Speech& speech, Point place) {
+  speaker_.say(speech, place, speech.to ? find(*speech.to) : Whereabouts{});
+}
+
+bool Talk::handle(const net::Inbound& in, overlay::Beacon beacon) {
+  return std::ranges::all_of(in.packet.talk(), [&](const wire::Talk& talk) {
+    return take(talk, in.sender, beacon.position, in.sent, in.arrived);
+  });
+}
+
+bool Talk::take(const wire::Talk& talk, const net::Endpoint& from, Point position, Time sent,
+                Time arrived) {
+  if (talk.has_receipt()) speaker_.note_receipt(from, talk.receipt(), arrived);
+  return !talk.has_fragment() ||
+         hearer_.note_fragment({from.tag, from.address, position}, talk.fragment(), sent, arrived);
+}
+
+void Talk::tick(Time now, const Outlook& outlook, bool has_jumped_far,
+                const cast::Audience& audience, std::vector<Message>& undelivered) {
+  courier_.begin_tick(now, audience, has_jumped_far);
+  hearer_.begin_tick(now, outlook);
+  const Duration half_rtt = transport_.usual_rtt() / 2;
+  for (const auto& [parcel, giver, sent, arrived] : caster_.parcels().arrivals()) {
+    if (!parcel.has_fragment()) continue;
+    Whereabouts from{net::Tag{parcel.origin()}, {}, *world_.checked_point(parcel.x(), parcel.y())};
+    if (giver.tag == from.tag) from.address = giver.address;
+    if (!hearer_.note_fragment(from, parcel.fragment(), sent, arrived)) transport_.count_dropped();
+  }
+  wire::Talk talk;
+  for (const auto& [from, payload, arrived] : overlay_.router().take_deliveries()) {
+    if (!talk.ParseFromString(payload) || !take(talk, from, {}, arrived - half_rtt, arrived)) {
+      transport_.count_dropped();
+    }
+  }
+  hearer_.end_tick();
+  // What is on its way goes before what is new.
+  caster_.parcels().relay(now);
+  speaker_.tick(now, undelivered);
+}
+
+}  // namespace earshot::messages

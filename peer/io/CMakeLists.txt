@@ -1,0 +1,1 @@
+earshot_library(io earshot_node earshot_movement Threads::Threads)

@@ -1,0 +1,99 @@
+#include "peer/io/host_port.h"
+
+#include <arpa/inet.h>
+#include <fmt/core.h>
+#include <netdb.h>
+
+#include <algorithm>
+#include <cctype>
+#include <memory>
+
+#include "common/base/errors.h"
+#include "common/base/numbers.h"
+#include "common/text/text_file.h"
+#include "peer/io/socket_address.h"
+
+namespace earshot::driver {
+namespace {
+
+constexpr std::size_t kMaxNameBytes = 253;
+constexpr std::size_t kMaxAddressesPerName = 16;
+
+bool is_name(std::string_view host) {
+  const auto allowed = [](unsigned char letter) {
+    return std::isalnum(letter) != 0 || letter == '.' || letter == '-' || letter == '_';
+  };
+  // Digits and dots alone are a mistyped IPv4 address, which the resolver would reinterpret.
+  return host.size() <= kMaxNameBytes && std::ranges::all_of(host, allowed) &&
+         host.find_first_not_of("0123456789.") != std::string_view::npos;
+}
+
+}  // namespace
+
+std::string HostPort::text() const {
+  return host.find(':') == std::string::npos ? fmt::format("{}:{}", host, port)
+                                             : fmt::format("[{}]:{}", host, port);
+}
+
+std::optional<net::Address> HostPort::numeric() const {
+  if (in_addr ipv4{}; inet_pton(AF_INET, host.c_str(), &ipv4) == 1) {
+    return net::Address::ipv4(ntohl(ipv4.s_addr), port);
+  }
+  net::Address ipv6{.port = port};
+  if (inet_pton(AF_INET6, host.c_str(), ipv6.host.data()) == 1) return ipv6;
+  return std::nullopt;
+}
+
+HostPort parse_host_port(std::string_view flag, std::string_view text) {
+  text = trim(text);
+  const std::size_t colon = text.rfind(':');
+  std::string_view host = text.substr(0, colon);
+  const bool bracketed = host.starts_with('[') && host.ends_with(']');
+  if (bracketed) host = host.substr(1, host.size() - 2);
+  if (colon == std::string_view::npos || host.empty() ||
+      (!bracketed && host.find(':') != std::string_view::npos)) {
+    throw InputError(
+        fmt::format("{}: expected HOST:PORT, as in 127.0.0.1:7000 or [::1]:7000, got {}", flag,
+                    text::excerpt(text)));
+  }
+  const auto port =
+      parse_integer_flag(fmt::format("{}: the port", flag), text.substr(colon + 1), 0, UINT16_MAX);
+  HostPort parsed{std::string(host), static_cast<std::uint16_t>(port)};
+  if (!parsed.numeric() && !is_name(host)) {
+    throw InputError(
+        fmt::format("{}: {} is neither an IP address nor a host name", flag, text::excerpt(host)));
+  }
+  return parsed;
+}
+
+Lookup look_up(const HostPort& name) {
+  if (const auto address = name.numeric()) return {.addresses = {*address}};
+
+  addrinfo hints{};
+  hints.ai_socktype = SOCK_DGRAM;
+  addrinfo* first = nullptr;
+  if (const int error = getaddrinfo(name.host.c_str(), nullptr, &hints, &first); error != 0) {
+    return {.error = gai_strerror(error)};
+  }
+  const std::unique_ptr<addrinfo, decltype(&freeaddrinfo)> owner(first, freeaddrinfo);
+  Lookup found;
+  for (const addrinfo* each = first; each != nullptr; each = each->ai_next) {
+    net::Address address = from_socket_address(*each->ai_addr);
+    address.port = name.port;
+    if (std::ranges::count(found.addresses, address) == 0) found.addresses.push_back(address);
+  }
+  std::ranges::stable_partition(found.addresses, &net::Address::is_ipv4);
+  found.addresses.resize(std::min(found.addresses.size(), kMaxAddressesPerName));
+  return found;
+}
+
+net::Address resolve(std::string_view flag, const HostPort& name) {
+  const Lookup found = look_up(name);
+  if (found.addresses.empty()) {
+    throw std::runtime_error(
+        fmt::format("{}: cannot look up \"{}\": {}", flag, name.host, found.error));
+  }
+  return found.addresses.front();
+}
+
+}  // namespace earshot::driver

@@ -1,1 +1,0 @@
-earshot_library(link earshot_base earshot_keys earshot_wire_proto ZLIB::ZLIB)

@@ -1,1 +1,0 @@
-earshot_library(member earshot_driver earshot_flags earshot_network)

@@ -1,0 +1,1 @@
+earshot_library(net earshot_base earshot_keys earshot_wire_proto ZLIB::ZLIB)

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+
+#include "peer/net/link_quality.h"
+#include "peer/net/tag.h"
+
+namespace earshot::net {
+
+/// The state of the traffic with one peer.
+struct Link {
+  Tag tag{};
+  Address address;  // For the direct way.
+  std::optional<Address> advertised;
+  std::optional<Time> first_sent;
+  std::uint8_t times_sent = 0;  // Counts only the first few.
+  Time used = kLongAgo;
+  Time heard = kLongAgo;           // A packet for the layers above, by any way.
+  Time heard_directly = kLongAgo;  // Anything from `address`.
+
+  // While the direct way does not work.
+  Address seen_at;  // By a relay.
+  Tag last_relay{};
+  Time heard_relayed = kLongAgo;
+  std::optional<Time> relayed_since;
+  Time next_probe = kLongAgo;
+
+  std::uint8_t times_advertised = 0;
+  bool ping_due = false;
+  bool is_withheld = false;   // Its last datagram was, for want of a proof.
+  std::uint32_t filling = 0;  // One more than the index of the body that it is filling, or 0.
+  LinkQuality quality;
+};
+
+}  // namespace earshot::net

@@ -1,0 +1,1 @@
+earshot_library(predictive earshot_cast)

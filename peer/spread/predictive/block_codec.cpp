@@ -1,0 +1,277 @@
+#include "peer/spread/predictive/block_codec.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "peer/cast/record_codec.h"
+#include "peer/net/transport.h"
+
+namespace earshot::predictive {
+namespace {
+
+// A version may trail by 32 publications, or by 32 times what a sequence number spans.
+constexpr unsigned kVersionBitsAboveSequence = 6;
+constexpr unsigned kMateCountBits = 5;
+constexpr unsigned kHopBits = 4;
+constexpr unsigned kDoublingBits = 4;
+constexpr unsigned kBaseBits = 8;
+constexpr unsigned kMissedCountBits = 3;
+constexpr unsigned kExtraSizeBits = 11;
+constexpr std::size_t kMaxBlockBytes = net::kMaxPartBytes - 3;
+// A track without its extra, with the longest card, address and numbers.
+constexpr std::size_t kMostTrackBytes = 71;
+constexpr std::size_t kMostNameBytes = 9;
+static_assert(kMaxMates <= 1U << kMateCountBits);
+static_assert(3 + kMostTrackBytes + cast::kMaxExtraBytes <= kMaxBlockBytes);
+
+unsigned width_of(double value) {
+  return static_cast<unsigned>(
+      std::bit_width(static_cast<std::uint32_t>(std::clamp(value, 1.0, 1e9))));
+}
+
+void put_card(net::BitWriter& writer, const Track& track) {
+  const auto id = static_cast<std::uint64_t>(track.card->id);
+  const bool is_short = id >> 32U == number_of(track.origin) && track.card->life == 0;
+  writer.put_flag(is_short);
+  if (is_short) {
+    writer.put(static_cast<std::uint32_t>(id), 32);
+  } else {
+    writer.put_wide(id);
+    writer.put_wide(track.card->life);
+  }
+  writer.put_flag(track.address.has_value());
+  if (track.address) net::put_address(writer, *track.address);
+}
+
+bool get_card(net::BitReader& reader, Track& track) {
+  cast::Card& card = track.card.emplace();
+  if (reader.get_flag()) {
+    card.id = PeerId{std::uint64_t{number_of(track.origin)} << 32U | reader.get(32)};
+  } else {
+    card.id = PeerId{reader.get_wide()};
+    card.life = reader.get_wide();
+  }
+  if (!reader.get_flag()) return true;
+  track.address = net::get_address(reader);
+  return track.address.has_value();
+}
+
+}  // namespace
+
+BlockCodec::BlockCodec(const overlay::World& world, std::int32_t usual_reach)
+    : world_(world),
+      version_bits_(world.sequence_bits() + kVersionBitsAboveSequence),
+      offset_bits_(width_of(usual_reach) + 1),
+      radius_bits_(width_of(world.max_aoi())),
+      velocity_unit_(std::clamp(world.max_speed() / 256, 1e-9, 1.0)),
+      velocity_bits_(width_of(2 * world.max_speed() / velocity_unit_) + 1) {}
+
+unsigned BlockCodec::doublings_for(Vec2 velocity) const {
+  const double largest = ((1U << (velocity_bits_ - 1)) - 1) * velocity_unit_;
+  const double fastest = std::max(std::abs(velocity.x), std::abs(velocity.y));
+  unsigned doublings = 0;
+  while (doublings + 1 < 1U << kDoublingBits && fastest > largest * (1U << doublings)) ++doublings;
+  return doublings;
+}
+
+std::int32_t BlockCodec::velocity_code(double velocity, unsigned doublings) const {
+  const double largest = (1U << (velocity_bits_ - 1)) - 1;
+  return static_cast<std::int32_t>(
+      std::lround(std::clamp(velocity / (velocity_unit_ * (1U << doublings)), -largest, largest)));
+}
+
+Vec2 BlockCodec::as_sent(Vec2 velocity) const {
+  const unsigned doublings = doublings_for(velocity);
+  const double unit = velocity_unit_ * (1U << doublings);
+  return {velocity_code(velocity.x, doublings) * unit, velocity_code(velocity.y, doublings) * unit};
+}
+
+std::uint32_t BlockCodec::next_version(std::uint32_t last, std::uint16_t sequence) const {
+  return (last + 1 + world_.wrap(sequence - last - 1)) & ((1U << version_bits_) - 1);
+}
+
+void BlockCodec::put_radius(net::BitWriter& writer, std::int32_t radius) const {
+  writer.put_flag(radius < world_.max_aoi());
+  if (radius < world_.max_aoi()) writer.put(static_cast<std::uint32_t>(radius), radius_bits_);
+}
+
+std::int32_t BlockCodec::get_radius(net::BitReader& reader) const {
+  if (!reader.get_flag()) return world_.max_aoi();
+  return std::min(static_cast<std::int32_t>(reader.get(radius_bits_)), world_.max_aoi());
+}
+
+void BlockCodec::put_header(net::BitWriter& writer, const Block& block) const {
+  writer.put(block.number, 8);
+  writer.put(static_cast<std::uint32_t>(block.need), 2);
+  const bool has_more =
+      block.greets || block.pokes || block.closes || block.standing || block.missed;
+  writer.put_flag(has_more);
+  if (!has_more) return;
+  for (const bool flag : {block.greets, block.pokes, block.closes, block.standing.has_value(),
+                          block.missed.has_value()}) {
+    writer.put_flag(flag);
+  }
+  if (block.standing) {
+    put_radius(writer, block.standing->range);
+    writer.put_flag(block.standing->is_new);
+    writer.put(static_cast<std::uint32_t>(block.standing->mates.size()), kMateCountBits);
+    for (const net::Tag mate : block.standing->mates) writer.put(number_of(mate), 32);
+  }
+  if (block.missed) {
+    writer.put(block.missed->first, 8);
+    writer.put(block.missed->count - 1U, kMissedCountBits);
+  }
+}
+
+bool BlockCodec::get_header(net::BitReader& reader, Block& block) const {
+  block.number = static_cast<std::uint8_t>(reader.get(8));
+  block.need = static_cast<Need>(reader.get(2));
+  if (block.need > Need::kVital) return false;
+  if (!reader.get_flag()) return true;
+  block.greets = reader.get_flag();
+  block.pokes = reader.get_flag();
+  block.closes = reader.get_flag();
+  const bool has_standing = reader.get_flag();
+  const bool has_missed = reader.get_flag();
+  if (has_standing) {
+    Standing& standing = block.standing.emplace();
+    standing.range = get_radius(reader);
+    standing.is_new = reader.get_flag();
+    standing.mates.resize(reader.get(kMateCountBits));
+    for (net::Tag& mate : standing.mates) mate = net::Tag{reader.get(32)};
+  }
+  if (has_missed) {
+    const auto first = static_cast<std::uint8_t>(reader.get(8));
+    block.missed = {first, static_cast<std::uint8_t>(reader.get(kMissedCountBits) + 1)};
+  }
+  return true;
+}
+
+void BlockCodec::put_track(net::BitWriter& writer, const Track& track, Point sender,
+                           Time now) const {
+  writer.put(number_of(track.origin), 32);
+  writer.put(track.version, version_bits_);
+  writer.put_flag(track.hops > 0);
+  if (track.hops > 0) writer.put(track.hops, kHopBits);
+
+  // Not held to the world, since a track that runs out of it must not slide along the border.
+  const Vec2 at = world_.settings().map ? overlay::to_vector(track.motion.shown(world_, now))
+                                        : track.motion.predict(now);
+  const Vec2 velocity = track.motion.velocity_at(now);
+  const unsigned doublings = doublings_for(velocity);
+  const auto offset = [](double value, std::int32_t from) {
+    return net::zigzag(static_cast<std::int32_t>(std::lround(
+                           std::clamp<double>(value, -kMaxCoordinate, 2.0 * kMaxCoordinate))) -
+                       from);
+  };
+  const std::uint32_t x = offset(at.x, sender.x);
+  const std::uint32_t y = offset(at.y, sender.y);
+  const bool is_usual = (x | y) >> offset_bits_ == 0;
+  const bool is_plain = is_usual && !track.is_near && !track.is_gone && !track.is_weak &&
+                        track.aoi >= world_.max_aoi() && track.extra.empty() && doublings == 0;
+  writer.put_flag(is_plain);
+  if (!is_plain) {
+    for (const bool flag : {is_usual, track.is_near, track.is_gone, track.is_weak,
+                            !track.extra.empty(), doublings > 0})
+      writer.put_flag(flag);
+    if (track.is_near) writer.put(track.base, kBaseBits);
+    if (doublings > 0) writer.put(doublings, kDoublingBits);
+    put_radius(writer, track.aoi);
+    if (!track.extra.empty()) {
+      writer.put(static_cast<std::uint32_t>(track.extra.size()), kExtraSizeBits);
+      writer.put_bytes(track.extra);
+    }
+  }
+  writer.put(x, is_usual ? offset_bits_ : 32);
+  writer.put(y, is_usual ? offset_bits_ : 32);
+  writer.put_flag(velocity != Vec2{});
+  if (velocity != Vec2{}) {
+    writer.put(net::zigzag(velocity_code(velocity.x, doublings)), velocity_bits_);
+    writer.put(net::zigzag(velocity_code(velocity.y, doublings)), velocity_bits_);
+  }
+  writer.put_flag(track.card.has_value());
+  if (track.card) put_card(writer, track);
+}
+
+bool BlockCodec::get_track(net::BitReader& reader, Point sender, Time sent, Track& track) const {
+  track.origin = net::Tag{reader.get(32)};
+  track.version = reader.get(version_bits_);
+  track.base = static_cast<std::uint8_t>(track.version);
+  if (reader.get_flag()) track.hops = static_cast<std::uint8_t>(reader.get(kHopBits));
+  bool is_usual = true;
+  double unit = velocity_unit_;
+  track.aoi = world_.max_aoi();
+  if (!reader.get_flag()) {
+    is_usual = reader.get_flag();
+    track.is_near = reader.get_flag();
+    track.is_gone = reader.get_flag();
+    track.is_weak = reader.get_flag();
+    const bool has_extra = reader.get_flag();
+    const bool is_fast = reader.get_flag();
+    if (track.is_near) track.base = static_cast<std::uint8_t>(reader.get(kBaseBits));
+    if (is_fast) unit *= 1U << reader.get(kDoublingBits);
+    track.aoi = get_radius(reader);
+    if (has_extra) reader.get_bytes(reader.get(kExtraSizeBits), track.extra);
+  }
+  const std::int64_t x =
+      std::int64_t{sender.x} + net::unzigzag(reader.get(is_usual ? offset_bits_ : 32));
+  const std::int64_t y =
+      std::int64_t{sender.y} + net::unzigzag(reader.get(is_usual ? offset_bits_ : 32));
+  if (std::max(std::abs(x), std::abs(y)) > std::int64_t{2} * kMaxCoordinate) return false;
+  const Point at{static_cast<std::int32_t>(x), static_cast<std::int32_t>(y)};
+  track.motion = {.last = {at, world_.wrap(track.version)}, .is_track = true, .made = sent};
+  if (reader.get_flag()) {
+    track.motion.velocity.x = net::unzigzag(reader.get(velocity_bits_)) * unit;
+    track.motion.velocity.y = net::unzigzag(reader.get(velocity_bits_)) * unit;
+  }
+  return (!reader.get_flag() || get_card(reader, track)) && track.origin != net::Tag{} &&
+         track.extra.size() <= cast::kMaxExtraBytes;
+}
+
+bool BlockCodec::encode(const Block& block, Point sender, Time now, Progress& progress,
+                        std::string& out) const {
+  net::BitWriter writer(out);
+  put_header(writer, block);
+  // Each of the three lists has a 1 before every entry, and a 0 at its end.
+  const auto put_list = [&](const auto& entries, std::size_t& next, auto size_of, auto put) {
+    for (; next < entries.size() && writer.size() + 2 + size_of(entries[next]) <= kMaxBlockBytes;
+         ++next) {
+      writer.put_flag(true);
+      put(entries[next]);
+    }
+    writer.put_flag(false);
+    return next == entries.size();
+  };
+  const auto name_size = [](const auto&) { return kMostNameBytes; };
+  const bool all_tracks = put_list(
+      block.tracks, progress.tracks,
+      [](const Track& track) { return kMostTrackBytes + track.extra.size(); },
+      [&](const Track& track) { put_track(writer, track, sender, now); });
+  const bool all_mentions =
+      put_list(block.mentions, progress.mentions, name_size, [&](const Mention& mention) {
+        writer.put(number_of(mention.origin), 32);
+        writer.put(mention.version, version_bits_);
+      });
+  const bool all_wanted = put_list(block.wanted, progress.wanted, name_size,
+                                   [&](net::Tag tag) { writer.put(number_of(tag), 32); });
+  writer.finish();
+  return all_tracks && all_mentions && all_wanted;
+}
+
+bool BlockCodec::decode(std::string_view bytes, Point sender, Time sent, Block& out) const {
+  out.clear();
+  net::BitReader reader(bytes);
+  if (!get_header(reader, out)) return false;
+  while (reader.get_flag()) {
+    if (!get_track(reader, sender, sent, out.tracks.emplace_back())) return false;
+  }
+  while (reader.get_flag()) {
+    const net::Tag origin{reader.get(32)};
+    out.mentions.push_back({origin, reader.get(version_bits_)});
+  }
+  while (reader.get_flag()) out.wanted.push_back(net::Tag{reader.get(32)});
+  return reader.ok();
+}
+
+}  // namespace earshot::predictive

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "peer/net/bits.h"
+#include "peer/spread/predictive/track.h"
+
+namespace earshot::predictive {
+
+inline constexpr std::size_t kMaxMates = 32;
+inline constexpr std::uint8_t kMaxHops = 15;
+inline constexpr std::uint8_t kMaxMissed = 8;
+
+// What each part usually takes, to plan with.
+inline constexpr std::size_t kTrackBytes = 14;
+inline constexpr std::size_t kCardBytes = 11;
+inline constexpr std::size_t kExtraBytes =
+    7;  // Beside a state, and for each of height and heading.
+inline constexpr std::size_t kMentionBytes = 6;
+
+/// Blocks to and from the wire. A track travels as where it is when it is sent, relative to the
+/// sender, so peers need no common clock.
+class BlockCodec {
+ public:
+  /// How far encode() has come.
+  struct Progress {
+    std::size_t tracks = 0;
+    std::size_t mentions = 0;
+    std::size_t wanted = 0;
+  };
+
+  /// Most tracks lie within `usual_reach` of their sender.
+  BlockCodec(const overlay::World& world, std::int32_t usual_reach);
+
+  /// Appends the header and as much of the rest as a datagram holds. True if that was all.
+  bool encode(const Block& block, Point sender, Time now, Progress& progress,
+              std::string& out) const;
+  [[nodiscard]] bool decode(std::string_view bytes, Point sender, Time sent, Block& out) const;
+
+  /// As others will read it.
+  [[nodiscard]] Vec2 as_sent(Vec2 velocity) const;
+  /// The least version after `last` that ends in this sequence number.
+  [[nodiscard]] std::uint32_t next_version(std::uint32_t last, std::uint16_t sequence) const;
+  /// Above zero if `later` is so, and below if it is not.
+  [[nodiscard]] int compare(std::uint32_t earlier, std::uint32_t later) const {
+    return static_cast<std::int32_t>((later - earlier) << (32 - version_bits_));
+  }
+
+ private:
+  void put_header(net::BitWriter& writer, const Block& block) const;
+  void put_track(net::BitWriter& writer, const Track& track, Point sender, Time now) const;
+  [[nodiscard]] bool get_header(net::BitReader& reader, Block& block) const;
+  [[nodiscard]] bool get_track(net::BitReader& reader, Point sender, Time sent, Track& track) const;
+  void put_radius(net::BitWriter& writer, std::int32_t radius) const;
+  [[nodiscard]] std::int32_t get_radius(net::BitReader& reader) const;
+  /// How often the unit of a velocity must be doubled for it to fit.
+  [[nodiscard]] unsigned doublings_for(Vec2 velocity) const;
+  [[nodiscard]] std::int32_t velocity_code(double velocity, unsigned doublings) const;
+
+  const overlay::World& world_;
+  unsigned version_bits_;
+  unsigned offset_bits_;
+  unsigned radius_bits_;
+  double velocity_unit_;
+  unsigned velocity_bits_;
+};
+
+}  // namespace earshot::predictive

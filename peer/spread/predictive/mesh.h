@@ -1,0 +1,85 @@
+#pragma once
+
+#include <vector>
+
+#include "peer/net/tag_map.h"
+#include "peer/net/transport.h"
+#include "peer/spread/predictive/block_codec.h"
+#include "peer/spread/predictive/mate.h"
+
+namespace earshot::predictive {
+
+/// The links to our mates: opens and closes them, notices lost blocks, and finds out who has died.
+/// A link lives while either end needs it, and a quiet one carries one datagram a second each way.
+class Mesh {
+ public:
+  /// With so many links, only vital ones are accepted.
+  static constexpr std::size_t kFullAt = 12;
+
+  Mesh(const overlay::World& world, const BlockCodec& codec, net::Transport& transport);
+
+  /// Notes any datagram.
+  void hear(const net::Inbound& in);
+  /// Takes a block's header. Null if there is no link to its sender afterwards.
+  Mate* handle(const Block& block, const net::Inbound& in);
+  /// Null if there is no room.
+  Mate* open(const net::Endpoint& peer, Time now);
+  /// Without a word.
+  void remove(net::Tag tag);
+
+  /// Removes the mates that have been silent too long, and returns them.
+  [[nodiscard]] std::vector<net::Tag> begin_tick(Time now, Point position);
+  /// Closes the links that neither end needs. Call before the tick's first send().
+  void settle(std::int32_t range, bool is_new);
+  /// Whether the link has something of its own to say in this tick.
+  [[nodiscard]] bool is_due(const Mate& mate) const;
+  /// How much that matters.
+  [[nodiscard]] net::Priority priority_of(const Mate& mate) const;
+  /// Fills in the header, and sends the block in as many parts as it takes. The caller has had its
+  /// bytes admitted.
+  void send(Mate& mate, Block& block);
+
+  /// It should have spoken by now, and has been asked to several times.
+  [[nodiscard]] bool is_doubtful(const Mate& mate) const {
+    return now_ - std::max(mate.heard, mate.opened) > (pause_ + silence_) / 2;
+  }
+  /// If we hear nobody, the fault is likelier ours than theirs.
+  [[nodiscard]] bool hears_anyone() const { return now_ - heard_ <= pause_; }
+  [[nodiscard]] bool is_cut_off() const {
+    return has_been_away_ || now_ - heard_ > silence_ + pause_ / 2;
+  }
+  [[nodiscard]] Duration silence() const { return silence_; }
+  [[nodiscard]] Time last_opened() const { return last_opened_; }
+  [[nodiscard]] net::TagMap<Mate>& mates() { return mates_; }
+
+ private:
+  void follow_numbers(Mate& mate, const Block& block, Time arrived);
+  void transmit(const net::Endpoint& to, const Block& block, BlockCodec::Progress& progress,
+                bool& is_whole);
+  [[nodiscard]] Duration quiet_on(const Mate& mate) const;
+  [[nodiscard]] bool is_dead(const Mate& mate) const;
+  [[nodiscard]] bool is_overdue(const Mate& mate) const {
+    return now_ - std::max(mate.heard_on_link, mate.opened) > pause_;
+  }
+
+  const overlay::World& world_;
+  const BlockCodec& codec_;
+  net::Transport& transport_;
+  Duration keep_alive_;
+  Duration pause_;    // A mate that is silent for longer is poked,
+  Duration silence_;  // and after this it is dead.
+  net::TagMap<Mate> mates_{kMaxMates};
+  std::vector<net::Endpoint> to_close_;
+  std::uint32_t bits_in_use_ = 0;
+  bool has_been_away_ = false;  // In this tick.
+  bool standing_changed_ = false;
+  std::int32_t range_ = 0;
+  bool is_new_ = false;
+  Point position_;
+  Time now_ = kLongAgo;
+  Time heard_ = kLongAgo;
+  Time last_opened_ = kLongAgo;
+  Time last_loss_ = kLongAgo;
+};
+
+}  // namespace earshot::predictive

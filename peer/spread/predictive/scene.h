@@ -1,0 +1,35 @@
+#pragma once
+
+#include <vector>
+
+#include "peer/cast/roster.h"
+#include "peer/spread/predictive/range.h"
+
+namespace earshot::predictive {
+
+/// A live track that we hold, at this tick.
+struct Sighting {
+  Course course;
+  cast::Known* known = nullptr;
+};
+
+/// Ourselves and those around us, at this tick. Valid until the roster next changes.
+struct Scene {
+  Time now;
+  Course own;
+  std::int32_t range =
+      0;             // The largest AOI that we hold tracks for: ours, or one that we stand in.
+  double reach = 0;  // Of that AOI.
+  double lead = 0;   // Seconds by which a hand-over comes early.
+  double backoff = 0;
+  bool is_weak = false;
+  bool is_new = false;  // We have just joined or jumped.
+  std::vector<Sighting>* sightings = nullptr;
+
+  /// In reaches. A link costs most when it is opened, so on a full uplink it is kept for longer.
+  [[nodiscard]] double longest_link() const {
+    return kLinkedWithin + (1 - kLinkedWithin) * backoff;
+  }
+};
+
+}  // namespace earshot::predictive

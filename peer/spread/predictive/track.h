@@ -1,0 +1,85 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "peer/cast/record.h"
+#include "peer/overlay/motion.h"
+
+namespace earshot::predictive {
+
+/// Where an avatar is and how it moves, until its owner says otherwise. In steps.
+struct Track {
+  net::Tag origin{};
+  std::uint32_t version = 0;  // Its low bits are the sequence number of the tick that made it.
+  overlay::Motion motion;
+  std::int32_t aoi = 0;
+  std::uint8_t hops = 0;  // Zero for a hand-over. Otherwise it is news, and has come so far.
+  bool is_near = false;   // For those close by. One for everybody follows within a second.
+  /// The low bits of the version of the last track for everybody. A near track that has overtaken
+  /// that one goes to everybody in its place.
+  std::uint8_t base = 0;
+  bool is_gone = false;  // A tombstone. It outranks the live track of its version.
+  bool is_weak = false;  // Its owner has no upload to spare.
+  std::optional<cast::Card> card;
+  std::optional<net::Address> address;
+  std::string extra;  // A wire::Extra.
+};
+
+/// Names a track that the receiver should hold, in fewer bytes than the track.
+struct Mention {
+  net::Tag origin{};
+  std::uint32_t version = 0;
+};
+
+enum class Need : std::uint8_t {
+  kNone,
+  kUseful,
+  kVital,  // The link is a Voronoi edge across empty ground.
+};
+
+/// What the ends of a link must know of each other.
+struct Standing {
+  std::int32_t range = 0;       // It holds the tracks that an AOI of this size needs.
+  bool is_new = false;          // It has just joined, jumped or lost a mate, and may hold nothing.
+  std::vector<net::Tag> mates;  // But for the receiver.
+};
+
+struct Missed {
+  std::uint8_t first = 0;
+  std::uint8_t count = 0;
+};
+
+/// What one peer tells one mate at a time.
+struct Block {
+  std::uint8_t number = 0;
+  Need need = Need::kNone;
+  bool greets = false;  // The sender lacks the receiver's standing.
+  bool pokes = false;   // It wants an answer.
+  bool closes = false;
+  std::optional<Standing> standing;
+  std::optional<Missed> missed;  // Numbers of blocks that did not arrive.
+  std::vector<Track> tracks;
+  std::vector<Mention> mentions;
+  std::vector<net::Tag> wanted;
+
+  [[nodiscard]] bool has_content() const {
+    return !tracks.empty() || !mentions.empty() || !wanted.empty();
+  }
+  void clear_header() {
+    need = Need::kNone;
+    greets = pokes = closes = false;
+    standing.reset();
+    missed.reset();
+  }
+  void clear() {
+    clear_header();
+    tracks.clear();
+    mentions.clear();
+    wanted.clear();
+  }
+};
+
+}  // namespace earshot::predictive

@@ -1,1 +1,0 @@
-earshot_library(talk earshot_cast earshot_visibility)

@@ -1,1 +1,0 @@
-earshot_library(track earshot_cast)

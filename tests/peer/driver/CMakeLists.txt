@@ -1,1 +1,0 @@
-earshot_tests(driver earshot_driver earshot_test_support)

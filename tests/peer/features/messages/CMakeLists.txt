@@ -1,0 +1,1 @@
+earshot_tests(messages earshot_messages)

@@ -1,0 +1,1 @@
+earshot_tests(io earshot_io earshot_test_support)

@@ -1,1 +1,0 @@
-earshot_tests(link earshot_link)

@@ -1,0 +1,1 @@
+earshot_tests(net earshot_net)

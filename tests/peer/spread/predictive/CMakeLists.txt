@@ -1,0 +1,1 @@
+earshot_tests(predictive earshot_predictive)

@@ -1,0 +1,106 @@
+#include "peer/spread/predictive/block_codec.h"
+
+#include <gtest/gtest.h>
+
+namespace earshot::predictive {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr Time kNow{1h};
+constexpr Point kSender{4000, 4000};
+
+class Blocks : public testing::Test {
+ protected:
+  static Track walker(std::uint32_t tag, Point at) {
+    return {.origin = net::Tag{tag},
+            .version = 300,
+            .motion = {{at, 0}, true, kNow - 1s, {80, -40}},
+            .aoi = 1600,
+            .hops = 3};
+  }
+
+  [[nodiscard]] std::string whole(const Block& block) const {
+    std::string bytes;
+    BlockCodec::Progress progress;
+    EXPECT_TRUE(codec.encode(block, kSender, kNow, progress, bytes));
+    return bytes;
+  }
+
+  overlay::World world{complete(Settings{})};
+  BlockCodec codec{world, 1760};
+  Block read;
+};
+
+TEST_F(Blocks, CarryATrackAsWhereItIsWhenSentSoThatNoClockIsShared) {
+  const std::string bytes = whole({.tracks = {walker(7, {4100, 3900})}});
+  const Time their_clock{5h};
+  ASSERT_TRUE(codec.decode(bytes, kSender, their_clock, read));
+  ASSERT_EQ(read.tracks.size(), 1);
+  EXPECT_EQ(read.tracks[0].version, 300);
+  EXPECT_EQ(read.tracks[0].hops, 3);
+  EXPECT_EQ(read.tracks[0].motion.predict(their_clock + 1s), (Vec2{4260, 3820}));
+  EXPECT_LE(bytes.size(), 15);
+}
+
+TEST_F(Blocks, KeepEveryRareFieldAndRefuseToBeCutShort) {
+  Track rare = walker(9, {10, 7990});
+  rare.aoi = 333;
+  rare.is_near = rare.is_weak = true;
+  rare.base = 41;
+  rare.card = {PeerId{0x123456789abcdef0}, 5};
+  rare.address = net::Address::ipv4(0x0a000001, 7000);
+  rare.extra = "extra";
+  const std::string bytes = whole({.number = 200,
+                                   .need = Need::kVital,
+                                   .pokes = true,
+                                   .standing = Standing{500, true, {net::Tag{4}}},
+                                   .missed = Missed{255, 8},
+                                   .tracks = {rare},
+                                   .mentions = {{net::Tag{5}, 6}},
+                                   .wanted = {net::Tag{8}}});
+  ASSERT_TRUE(codec.decode(bytes, kSender, kNow, read));
+  EXPECT_EQ(whole(read), bytes);
+  const Track& got = read.tracks.at(0);
+  EXPECT_EQ(got.motion.last.position, (Point{90, 7950}));
+  EXPECT_EQ(got.aoi, 333);
+  EXPECT_EQ(got.base, 41);
+  EXPECT_TRUE(got.is_near && got.is_weak && !got.is_gone);
+  EXPECT_EQ(got.card.value().id, rare.card->id);
+  EXPECT_EQ(got.address, rare.address);
+  EXPECT_EQ(got.extra, "extra");
+  EXPECT_EQ(read.standing.value().range, 500);
+  EXPECT_EQ(read.missed.value().count, 8);
+  EXPECT_EQ(read.mentions.at(0).version, 6);
+  for (std::size_t size = 0; size < bytes.size(); ++size)
+    EXPECT_FALSE(codec.decode(bytes.substr(0, size), kSender, kNow, read)) << size;
+}
+
+TEST_F(Blocks, SplitWhatNoDatagramHolds) {
+  Block block;
+  for (std::uint32_t tag = 1; tag <= 500; ++tag) block.tracks.push_back(walker(tag, kSender));
+  BlockCodec::Progress progress;
+  std::uint32_t expected = 1;
+  for (bool is_whole = false; !is_whole;) {
+    std::string bytes;
+    is_whole = codec.encode(block, kSender, kNow, progress, bytes);
+    ASSERT_LT(bytes.size(), 1200);
+    ASSERT_TRUE(codec.decode(bytes, kSender, kNow, read));
+    for (const Track& track : read.tracks) ASSERT_EQ(number_of(track.origin), expected++);
+  }
+  EXPECT_EQ(expected, 501);
+}
+
+TEST_F(Blocks, OrderVersionsAcrossTheirWrap) {
+  std::uint32_t version = 0;
+  for (std::uint64_t step = 0; step < 1000; ++step) {
+    const std::uint32_t next = codec.next_version(version, world.wrap(step * 97));
+    ASSERT_GT(codec.compare(version, next), 0);
+    ASSERT_LT(codec.compare(next, version), 0);
+    ASSERT_EQ(world.wrap(next), world.wrap(step * 97));
+    version = next;
+  }
+}
+
+}  // namespace
+}  // namespace earshot::predictive

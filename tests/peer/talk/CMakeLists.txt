@@ -1,1 +1,0 @@
-earshot_tests(talk earshot_talk)

@@ -1,1 +1,0 @@
-earshot_tests(track earshot_track)

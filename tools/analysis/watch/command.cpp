@@ -1,0 +1,86 @@
+#include "tools/analysis/watch/command.h"
+
+#include <fmt/core.h>
+
+#include <csignal>
+#include <optional>
+
+#include "common/base/errors.h"
+#include "tools/analysis/run/file_names.h"
+#include "tools/analysis/run/log_set.h"
+#include "tools/analysis/run/run_reader.h"
+#include "tools/analysis/watch/rescore.h"
+#include "tools/analysis/watch/server.h"
+#include "tools/launch/swarm/run_clock.h"
+#include "tools/launch/swarm/scratch_folder.h"
+#include "tools/launch/swarm/tell.h"
+
+namespace earshot::watch {
+namespace {
+
+namespace fs = std::filesystem;
+using namespace std::chrono_literals;
+
+// For a swarm that was started in the same breath.
+constexpr Duration kFolderPatience = 2s;
+
+void check_folder(const fs::path& folder, swarm::RunClock& clock) {
+  const auto is_there = [&] { return run::holds_a_run(folder) || !run::find_logs(folder).empty(); };
+  if (const auto runs = run::runs_inside(folder); !runs.empty() && !is_there()) {
+    throw InputError(
+        fmt::format("{} holds {} runs; name one, such as {}, or compare them with earshot report",
+                    folder.string(), runs.size(), runs.back().string()));
+  }
+  const Time deadline = clock.now() + kFolderPatience;
+  while (!is_there() && clock.now() < deadline) clock.sleep_until(clock.now() + 50ms);
+  if (!is_there()) {
+    throw InputError(
+        fmt::format("{} is not a run's folder; give the --out of earshot swarm or earshot sim",
+                    folder.string()));
+  }
+}
+
+}  // namespace
+
+int run_watch(const flags::Args& args) {
+  std::string folder;
+  std::optional<driver::HostPort> where;
+  flags::Command command(
+      "earshot watch",
+      "Serves a web page that shows a run: live while it goes on, and as a replay afterwards. "
+      "Prints the page's address. /metrics is there for Prometheus. Ctrl-C ends it.");
+  command.positional("DIR", "The folder of a swarm or a simulation", flags::store(folder));
+  command.flag("listen", "HOST:PORT", "Where to serve. The page has no password",
+               "127.0.0.1:8080, or a free port",
+               [&](std::string_view text) { where = driver::parse_host_port("--listen", text); });
+  command.example("earshot swarm --peers 300 --out runs/first & earshot watch runs/first",
+                  "A live swarm");
+  command.example(
+      "earshot sim --peers 2000 --world 3000x3000 --out runs/big && earshot watch runs/big",
+      "A replay");
+  if (!command.parse(args)) return 0;
+
+  std::signal(SIGPIPE, SIG_IGN);
+  swarm::RunClock clock;
+  check_folder(folder, clock);
+  std::optional<swarm::ScratchFolder> rescored;
+  if (!fs::exists(fs::path(folder) / run::kFrames) && !run::find_logs(folder).empty()) {
+    swarm::tell(fmt::format("{} has no {}, so its logs are scored now", folder, run::kFrames));
+    rescore(folder, rescored.emplace().path());
+  }
+
+  std::optional<Server> server;
+  try {
+    server.emplace("--listen", where.value_or(driver::HostPort{"127.0.0.1", 8080}), Pages::kAll);
+  } catch (const std::runtime_error&) {
+    if (where) throw;
+    server.emplace("--listen", driver::HostPort{"127.0.0.1", 0}, Pages::kAll);
+  }
+  server->serve(rescored ? rescored->path() : fs::path(folder), folder);
+  fmt::print("{}\n", server->url());
+  std::fflush(stdout);
+  while (clock.interrupts() == 0) clock.sleep_until(clock.now() + 1h);
+  return 0;
+}
+
+}  // namespace earshot::watch

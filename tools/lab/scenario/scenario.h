@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/movement/track.h"
+#include "common/movement/walk.h"
+#include "tools/lab/scenario/options.h"
+
+namespace earshot::scenario {
+
+enum class Ending : std::uint8_t { kStays, kGoodbye, kKilled };
+
+/// One peer's life. Times are scenario seconds: second 0 is when every initial peer has joined.
+struct PlannedPeer {
+  std::size_t index = 0;
+  double aoi = 0;
+  double uplink = 0;  // Its budget, or 0 for none.
+  Vec2 start;
+  /// Empty for an initial peer, which starts before the clock does.
+  std::optional<double> starts_at;
+  Ending ending = Ending::kStays;
+  double ends_at = 0;  // Unless it stays to the end of the run.
+  /// Its recorded movement, timed like its walk. Null without a trace.
+  std::shared_ptr<const movement::Track> track;
+
+  [[nodiscard]] bool initial() const { return !starts_at; }
+  [[nodiscard]] bool lives_at(double second) const {
+    return starts_at.value_or(second) <= second && (ending == Ending::kStays || second < ends_at);
+  }
+};
+
+/// Everything that a run will do, fixed before it starts. With a trace or a kill there may be
+/// moments when nobody lives: the next peer to start then has to start a world.
+struct Scenario {
+  /// With every derived value filled in, the settings complete and the latency matrix read.
+  ScenarioOptions options;
+  /// In order of index, which is also the order in which they start.
+  std::vector<PlannedPeer> peers;
+  /// Lines for stderr: what was read, and what was assumed.
+  std::vector<std::string> notes;
+
+  [[nodiscard]] const Settings& settings() const { return options.settings; }
+  [[nodiscard]] const network::Faults& faults() const { return options.faults; }
+  [[nodiscard]] std::uint64_t seed() const { return options.seed.value_or(0); }
+  [[nodiscard]] double seconds() const { return options.seconds; }
+
+  [[nodiscard]] std::size_t initial_peers() const;
+  [[nodiscard]] std::size_t most_peers_at_once() const;
+
+  /// The complete settings with that peer's own AOI and budget.
+  [[nodiscard]] Settings settings_of(const PlannedPeer& peer) const;
+
+  /// Its track, or else movement::make_walk(settings(), seed(), peer.index, peer.start). The walk's
+  /// second 0 is the peer's start, or scenario second 0 for an initial peer.
+  [[nodiscard]] std::unique_ptr<movement::Walk> make_walk(const PlannedPeer& peer) const;
+};
+
+/// Reads the files that the options name. The same options and seed give the same scenario. Throws
+/// InputError, naming the flag or the file.
+[[nodiscard]] Scenario plan(ScenarioOptions options);
+
+/// A fresh seed, short enough to type again.
+[[nodiscard]] std::uint64_t random_seed();
+
+}  // namespace earshot::scenario

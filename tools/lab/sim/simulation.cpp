@@ -1,0 +1,269 @@
+#include "tools/lab/sim/simulation.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "peer/daemon/log/from_node.h"
+#include "tools/analysis/run/run_folder.h"
+#include "tools/analysis/score/scorer.h"
+#include "tools/lab/sim/world_service.h"
+
+namespace earshot::sim {
+namespace {
+
+using namespace std::chrono_literals;
+using scenario::Ending;
+using scenario::PlannedPeer;
+
+constexpr Duration kLongestJoin = 300s;
+constexpr double kLongDelayMs = 300;
+constexpr std::size_t kEntryPoints = 3;
+constexpr std::uint64_t kEntryStream = 0x656e7472;
+
+std::string likely_causes(const scenario::Scenario& scenario) {
+  const network::Faults& faults = scenario.faults();
+  std::vector<std::string_view> flags;
+  if (faults.loss > 0) flags.emplace_back("--loss");
+  if (faults.delay_ms > kLongDelayMs || faults.jitter_ms > kLongDelayMs)
+    flags.emplace_back(faults.delay_ms > faults.jitter_ms ? "--delay" : "--jitter");
+  if (faults.link_rate > 0) flags.emplace_back("--link-rate");
+  if (std::ranges::any_of(scenario.peers, [](const auto& peer) { return peer.uplink > 0; }))
+    flags.emplace_back("--uplink");
+  return flags.empty()
+             ? ""
+             : fmt::format(": the network is too bad for this world ({})", fmt::join(flags, ", "));
+}
+
+class Simulation {
+ public:
+  Simulation(const scenario::Scenario& scenario, const Observer& observer)
+      : scenario_(scenario),
+        observer_(observer),
+        random_(scenario.seed(), kEntryStream),
+        cluster_({.seed = scenario.seed(),
+                  .faults = scenario.faults(),
+                  .aligned_ticks = scenario.options.tick_phase == scenario::TickPhase::kAligned,
+                  .keys = scenario.options.keys}),
+        scorer_(scenario.settings().aoi_shape, scenario.settings().map.get()),
+        peers_(scenario.peers.size()) {
+    scorer_.on_snapshot(observer.on_snapshot);
+    cluster_.before_tick = [this](std::size_t host, Node& node) { walk(host, node); };
+    cluster_.after_tick = [this](std::size_t host, Node& node) { log_tick(host, node); };
+    if (scenario.options.server.objects > 0) start_server();
+  }
+
+  run::Result run() {
+    const bool finished = join_initial_peers() && play();
+    for (const std::size_t host : cluster_.live_hosts()) log_last_line(host);
+    scorer_.finish();
+    report_seconds();
+    return {
+        .command = "sim",
+        .seed = scenario_.seed(),
+        .settings = run::all_settings(scenario_.settings()),
+        .figures = scorer_.summary(),
+        .interrupted = !finished,
+        .events = run::with_recoveries(run::planned_events(scenario_.options), scorer_.seconds())};
+  }
+
+ private:
+  struct Running {
+    std::unique_ptr<movement::Walk> walk;
+    std::optional<Time> walks_from;
+    log::LineBuilder log;
+    Time logged = kLongAgo;
+  };
+
+  struct Change {
+    double second = 0;
+    bool starts = false;
+    std::size_t index = 0;
+
+    friend auto operator<=>(const Change&, const Change&) = default;
+  };
+
+  void start_server() {
+    const world::ServerConfig config{scenario_.options.server, scenario_.settings().world,
+                                     scenario_.seed(),         scenario_.seed(),
+                                     ~scenario_.seed(),        scenario_.options.keys};
+    server_.emplace(config, store_.emplace(), cluster_.now(), [this](log::Line line) {
+      if (observer_.on_line) observer_.on_line(run::kServerIndex, line);
+      scorer_.add(std::move(line));
+    });
+    cluster_.serve(peers_.size(), *server_);
+  }
+
+  void walk(std::size_t host, Node& node) {
+    Running& peer = *peers_[host];
+    if (const auto from = peer.walks_from ? peer.walks_from : second_zero_) {
+      node.move(peer.walk->position_at(to_seconds(cluster_.now() - *from)));
+    }
+  }
+
+  void log_tick(std::size_t host, const Node& node) {
+    log::LineBuilder& builder = peers_[host]->log;
+    log::note_tick(builder, node, cluster_.now());
+    if (!builder.line_due(cluster_.now())) return;
+    add_line(host, log::take_line(builder, node, cluster_.now(), driver_counters(host)));
+  }
+
+  void log_last_line(std::size_t host) {
+    const Node& node = *cluster_.node(host);
+    if (peers_[host]->logged == cluster_.now() && node.status() != Node::Status::kLeft) return;
+    add_line(host,
+             log::take_last_line(peers_[host]->log, node, cluster_.now(), driver_counters(host)));
+  }
+
+  [[nodiscard]] log::DriverCounters driver_counters(std::size_t host) const {
+    return {.socket_drops = cluster_.socket_drops(host)};
+  }
+
+  void add_line(std::size_t host, log::Line line) {
+    peers_[host]->logged = cluster_.now();
+    if (observer_.on_line) observer_.on_line(host, line);
+    scorer_.add(std::move(line));
+  }
+
+  [[nodiscard]] std::vector<std::size_t> joined_hosts() const {
+    std::vector<std::size_t> hosts = cluster_.live_hosts();
+    std::erase_if(hosts, [&](std::size_t host) {
+      return cluster_.node(host)->status() == Node::Status::kJoining;
+    });
+    return hosts;
+  }
+
+  void start(const PlannedPeer& planned, const std::vector<std::size_t>& joined) {
+    Cluster::Launch launch{scenario_.settings_of(planned), planned.start};
+    if (server_) launch.world_server = peers_.size();
+    // An initial peer's entry point is sure to stay, while a later one's may be about to end.
+    const std::size_t wanted = planned.initial() ? 1 : kEntryPoints;
+    while (!joined.empty() && launch.join.size() < wanted) {
+      launch.join.push_back(joined[random_.below(joined.size())]);
+    }
+    const Node& node = cluster_.start(planned.index, launch);
+    peers_[planned.index] = std::make_unique<Running>(Running{
+        scenario_.make_walk(planned),
+        planned.initial() ? std::nullopt : std::optional(cluster_.now()),
+        log::LineBuilder({.peer = node.id(), .started = cluster_.now(), .for_scoring = true})});
+  }
+
+  void end(const PlannedPeer& planned) {
+    if (planned.ending == Ending::kGoodbye) cluster_.leave(planned.index);
+    log_last_line(planned.index);
+    if (planned.ending == Ending::kKilled) {
+      scorer_.note_death(cluster_.node(planned.index)->id(), cluster_.now());
+    }
+    cluster_.kill(planned.index);
+    peers_[planned.index].reset();
+  }
+
+  // As a launcher does, it gives other entry points to a peer whose own have all ended.
+  void rescue_stranded() {
+    const std::vector<std::size_t> joined = joined_hosts();
+    for (const std::size_t host : cluster_.live_hosts()) {
+      if (joined.empty() || cluster_.node(host)->status() != Node::Status::kJoining) continue;
+      cluster_.node(host)->set_entry_points(
+          {Cluster::address_of(joined[random_.below(joined.size())])});
+    }
+  }
+
+  [[nodiscard]] bool should_stop() const {
+    return observer_.should_stop && observer_.should_stop();
+  }
+
+  bool join_initial_peers() {
+    const std::size_t wanted = scenario_.initial_peers();
+    std::size_t started = 0;
+    for (Time second = cluster_.now();; second += 1s) {
+      while (cluster_.now() < second) {
+        // The world grows in proportion, so that no peer is the entry point of a crowd.
+        const std::vector<std::size_t> joined = joined_hosts();
+        while (started < std::min(wanted, 2 * joined.size() + (joined.empty() ? 1 : 0))) {
+          start(scenario_.peers[started++], joined);
+        }
+        cluster_.run_for(100ms);
+      }
+      const std::size_t joined = joined_hosts().size();
+      if (observer_.on_joining) observer_.on_joining(joined, wanted);
+      if (joined == wanted) return true;
+      if (should_stop()) return false;
+      if (second.time_since_epoch() > kLongestJoin) {
+        throw std::runtime_error(fmt::format("only {} of {} peers joined in {} simulated seconds{}",
+                                             joined, wanted, to_seconds(kLongestJoin),
+                                             likely_causes(scenario_)));
+      }
+      scorer_.advance(second - 2s);
+    }
+  }
+
+  [[nodiscard]] std::vector<Change> planned_changes() const {
+    std::vector<Change> changes;
+    for (const PlannedPeer& peer : scenario_.peers) {
+      if (peer.starts_at) changes.push_back({*peer.starts_at, true, peer.index});
+      if (peer.ending == Ending::kStays) continue;
+      // A peer ends after it starts, however short its track.
+      changes.push_back(
+          {std::max(peer.ends_at, peer.starts_at.value_or(-1) + 1e-6), false, peer.index});
+    }
+    std::sort(changes.begin(), changes.end());
+    return changes;
+  }
+
+  bool play() {
+    const Time zero = cluster_.now();
+    const Time end_of_run = zero + from_seconds(scenario_.seconds());
+    second_zero_ = zero;
+    cluster_.network().start_clock(zero);
+    scorer_.set_window(zero, end_of_run);
+
+    const std::vector<Change> changes = planned_changes();
+    auto next = changes.begin();
+    while (cluster_.now() < end_of_run) {
+      const Time until = std::min(cluster_.now() + 1s, end_of_run);
+      for (; next != changes.end() && zero + from_seconds(next->second) < until; ++next) {
+        cluster_.run_until(zero + from_seconds(next->second));
+        if (next->starts) {
+          start(scenario_.peers[next->index], joined_hosts());
+        } else {
+          end(scenario_.peers[next->index]);
+        }
+      }
+      cluster_.run_until(until);
+      rescue_stranded();
+      scorer_.advance(until - 1s - scenario_.settings().tick());
+      report_seconds();
+      if (until < end_of_run && should_stop()) {
+        scorer_.set_window(zero, until);
+        return false;
+      }
+    }
+    return true;
+  }
+
+  void report_seconds() {
+    for (; reported_ < scorer_.seconds().size(); ++reported_) {
+      if (observer_.on_second) observer_.on_second(scorer_.seconds()[reported_]);
+    }
+  }
+
+  const scenario::Scenario& scenario_;
+  const Observer& observer_;
+  Random random_;
+  Cluster cluster_;
+  score::Scorer scorer_;
+  std::vector<std::unique_ptr<Running>> peers_;
+  std::optional<store::Store> store_;
+  std::optional<WorldService> server_;
+  std::optional<Time> second_zero_;
+  std::size_t reported_ = 0;
+};
+
+}  // namespace
+
+run::Result simulate(const scenario::Scenario& scenario, const Observer& observer) {
+  return Simulation(scenario, observer).run();
+}
+
+}  // namespace earshot::sim

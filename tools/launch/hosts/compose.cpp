@@ -1,0 +1,180 @@
+#include "tools/launch/hosts/compose.h"
+
+#include <fmt/format.h>
+#include <sys/socket.h>
+
+#include <algorithm>
+#include <cctype>
+#include <csignal>
+#include <list>
+#include <nlohmann/json.hpp>
+#include <thread>
+
+#include "common/base/numbers.h"
+#include "peer/io/identity.h"
+#include "tools/launch/hosts/child.h"
+#include "tools/launch/hosts/kernel_tables.h"
+#include "tools/launch/hosts/own_image.h"
+#include "tools/launch/hosts/token.h"
+#include "tools/launch/swarm/tell.h"
+
+namespace earshot::hosts {
+namespace {
+
+Words find_compose() {
+  if (attempt({"docker", "compose", "version"}).ok) return {"docker", "compose"};
+  if (attempt({"docker-compose", "version"}).ok) return {"docker-compose"};
+  throw std::runtime_error(
+      "--on compose needs \"docker compose\" or \"docker-compose\", and neither works here; on "
+      "Debian, install docker.io and docker-compose");
+}
+
+// JSON is YAML too, and spares us its quoting.
+std::string definition(const std::string& image, std::size_t count) {
+  const nlohmann::ordered_json service = {
+      {"image", image},
+      {"entrypoint", {"earshot", "host", "--launcher", "-"}},
+      {"environment", {kTokenVariable}},  // Only its name: the value comes from our environment.
+      {"scale", count},
+      {"stdin_open", true},
+      {"logging", {{"driver", "none"}}},  // It would keep a copy of the whole stream.
+      {"read_only", true},
+      {"tmpfs", "/tmp:mode=1777"},
+      {"cap_drop", {"ALL"}},
+  };
+  return nlohmann::ordered_json{{"services", {{"host", service}}}}.dump(2) + '\n';
+}
+
+// Of containers or of networks. Docker may print warnings among them.
+Words ids_in(const std::string& project, const std::string& kind) {
+  Words command{"docker",
+                kind,
+                "ls",
+                "--quiet",
+                "--no-trunc",
+                "--filter",
+                "label=com.docker.compose.project=" + project};
+  if (kind == "container") command.emplace_back("--all");
+  const std::string listing = demand(command);
+  Words ids;
+  for (const std::string_view line : split(listing, "\n")) {
+    const auto is_digit = [](unsigned char letter) { return std::isxdigit(letter) != 0; };
+    if (line.size() == 64 && std::ranges::all_of(line, is_digit)) ids.emplace_back(line);
+  }
+  return ids;
+}
+
+// "compose down" stops what runs and then removes what has stopped, so it misses a container that
+// is still starting. Throws std::runtime_error.
+void remove_all(const std::string& project, const std::string& kind) {
+  constexpr int kAttempts = 10;
+  for (int attempts = 1;; ++attempts) {
+    Words command = ids_in(project, kind);
+    if (command.empty()) return;
+    if (kind == "container") command.insert(command.begin(), {"--force", "--volumes"});
+    command.insert(command.begin(), {"docker", kind, "rm"});
+    if (attempts == kAttempts) return static_cast<void>(demand(command));
+    if (!attempt(command).ok) std::this_thread::sleep_for(std::chrono::milliseconds(500));
+  }
+}
+
+class Compose final : public Scheduler {
+ public:
+  Compose(const scenario::Scenario& scenario, const HostOptions& options)
+      : count_(options.count),
+        project_(fmt::format("earshot-{:08x}", driver::system_entropy() >> 32U)) {
+    check_neighbour_table(count_);
+    if (const auto warning = check_conntrack(scenario, count_)) {
+      swarm::tell("warning: " + warnings_.emplace_back(*warning));
+    }
+    command_ = find_compose();
+    demand({"docker", "version", "--format", "{{.Server.Version}}"});
+    image_ = options.image.empty() ? make_own_image() : options.image;
+  }
+
+  ~Compose() override {
+    if (!launched_) return;
+    // The peers have left, or have nobody to report to. No container may be started from now on.
+    for (Child& attachment : attachments_) attachment.signal(SIGKILL);
+    attachments_.clear();
+    try {
+      remove_all(project_, "container");
+      remove_all(project_, "network");
+    } catch (const std::runtime_error& error) {
+      swarm::tell(
+          fmt::format("could not remove the compose project {}: {}", project_, error.what()));
+    }
+  }
+  Compose(const Compose&) = delete;
+  Compose& operator=(const Compose&) = delete;
+
+  void launch(const run::RunFolder& folder, RemoteHosts& hosts, swarm::RunClock& clock) override {
+    run::write_file(folder.compose_file(), definition(image_, count_), run::Writing::kReplace);
+    command_.insert(command_.end(), {"--project-name", project_, "--file",
+                                     std::filesystem::absolute(folder.compose_file())});
+    swarm::tell(fmt::format("starting {} containers as the compose project {}", count_, project_));
+    launched_ = true;
+    const std::string token = export_fresh_token();
+    // Cut short, it might leave the engine to make a container after we have looked for the last.
+    demand(with({"up", "--no-start"}));
+    clock.sleep_until(clock.now());
+    if (clock.interrupts() > 0) return;
+
+    output_ = folder.scheduler_output();
+    const driver::Descriptor errors = swarm::open_output(output_);
+    for (const std::string& id : ids_in(project_, "container"))
+      hosts.admit(attach(id, errors), token);
+    if (attachments_.size() != count_) {
+      throw std::runtime_error(
+          fmt::format("compose made {} containers, not {}", attachments_.size(), count_));
+    }
+  }
+
+  void check() override {
+    for (Child& attachment : attachments_) {
+      if (!attachment.wait()) continue;
+      throw std::runtime_error(fmt::format("a container of the image {} ended:{}", image_,
+                                           swarm::indented(swarm::read_last_lines(output_))));
+    }
+  }
+
+  [[nodiscard]] bool is_one_machine() const override { return true; }
+  [[nodiscard]] std::vector<std::string> warnings() const override { return warnings_; }
+
+ private:
+  [[nodiscard]] Words with(const Words& more) const {
+    Words words = command_;
+    words.insert(words.end(), more.begin(), more.end());
+    return words;
+  }
+
+  driver::Descriptor attach(const std::string& id, const driver::Descriptor& errors) {
+    std::array<int, 2> ends{};
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
+      throw std::system_error(errno, std::generic_category(), "cannot talk to a container");
+    }
+    driver::Descriptor ours(ends[0]);
+    const driver::Descriptor theirs(ends[1]);
+    attachments_.emplace_back(Words{"docker", "start", "--attach", "--interactive", id},
+                              swarm::Spawning{.errors = errors.get(), .talk = theirs.get()});
+    return ours;
+  }
+
+  std::size_t count_;
+  std::string project_;
+  Words command_;
+  std::string image_;
+  std::vector<std::string> warnings_;
+  std::filesystem::path output_;
+  bool launched_ = false;
+  std::list<Child> attachments_;
+};
+
+}  // namespace
+
+std::unique_ptr<Scheduler> use_compose(const scenario::Scenario& scenario,
+                                       const HostOptions& options) {
+  return std::make_unique<Compose>(scenario, options);
+}
+
+}  // namespace earshot::hosts

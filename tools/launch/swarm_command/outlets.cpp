@@ -1,0 +1,43 @@
+#include "tools/launch/swarm_command/outlets.h"
+
+#include <fmt/core.h>
+
+#include <csignal>
+
+#include "tools/launch/swarm/tell.h"
+
+namespace earshot::swarm {
+
+void Outlets::declare_flags(flags::Command& command) {
+  command.flag("out", "DIR", "The folder for the logs and summary.json", "a new one under runs/",
+               flags::store(out_));
+  command.toggle("force", "Replace the run that --out already holds", force_);
+  command.flag(
+      "watch", "HOST:PORT", "Serves the live viewer and /metrics there, as earshot watch does", "",
+      [this](std::string_view text) { watch_ = driver::parse_host_port("--watch", text); });
+  command.flag(
+      "metrics", "HOST:PORT", "Serves only /metrics there, for Prometheus", "",
+      [this](std::string_view text) { metrics_ = driver::parse_host_port("--metrics", text); });
+}
+
+const run::RunFolder& Outlets::open(std::string_view command) {
+  // Ctrl-C also ends a `tee` that we write to, and the summary must still reach its file.
+  std::signal(SIGPIPE, SIG_IGN);
+  if (watch_) servers_.emplace_back("--watch", *watch_, watch::Pages::kAll);
+  if (metrics_) servers_.emplace_back("--metrics", *metrics_, watch::Pages::kMetrics);
+  folder_.emplace(out_, force_, command);
+  for (watch::Server& server : servers_) {
+    server.serve(folder_->path());
+    tell("serving " + server.url());
+  }
+  return *folder_;
+}
+
+void Outlets::publish(const run::Result& result) const {
+  folder_->write_summary(result);
+  fmt::print("{}Logs and summary.json are in {}\n", run::summary_text(result),
+             folder_->path().string());
+  std::fflush(stdout);
+}
+
+}  // namespace earshot::swarm

@@ -1,1 +1,0 @@
-earshot_library(world_command earshot_driver earshot_flags earshot_run earshot_swarm earshot_world)
