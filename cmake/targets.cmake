@@ -84,6 +84,9 @@ function(earshot_embed target)
   target_sources(${target} PRIVATE ${output})
 endfunction()
 
+# Generates the code of every schema, and compiles none of it.
+add_custom_target(schemas)
+
 # earshot_schema(NAME RUNTIME) compiles NAME.proto into earshot_NAME_proto, for "proto/NAME.pb.h".
 function(earshot_schema name runtime)
   set(generated ${PROJECT_BINARY_DIR}/generated)
@@ -94,7 +97,10 @@ function(earshot_schema name runtime)
     COMMAND protobuf::protoc --cpp_out ${generated} -I ${PROJECT_SOURCE_DIR} proto/${name}.proto
     DEPENDS ${PROJECT_SOURCE_DIR}/proto/${name}.proto
     COMMENT "Generating ${name}.pb.h")
+  add_custom_target(${name}_schema DEPENDS ${outputs})
+  add_dependencies(schemas ${name}_schema)
   add_library(earshot_${name}_proto STATIC ${outputs})
+  add_dependencies(earshot_${name}_proto ${name}_schema)
   target_include_directories(earshot_${name}_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${generated}>)
   target_link_libraries(earshot_${name}_proto PUBLIC ${runtime} ${ARGN})
 endfunction()

@@ -9,8 +9,9 @@ Usage: tools/lint.sh [FILE...]
 Checks the given files, or all of the project's: C++ with clang-format and clang-tidy, shell with
 shellcheck, and Python with ruff and mypy. Installs those tools if they are missing.
 
-clang-tidy skips a file that has passed with the same contents, headers, flags and configuration, in
-any checkout. The marks are under ~/.cache/earshot/tidy; remove that folder to check afresh.
+clang-tidy checks a whole folder at a time, as the compiler does. It skips one that has passed with
+the same contents, headers, flags and configuration, in any checkout. The marks are under
+~/.cache/earshot/tidy; remove that folder to check afresh.
 
 Examples:
   tools/lint.sh
@@ -21,49 +22,66 @@ END
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/earshot
 
-# Prints a hash of all that clang-tidy's verdict on a file depends on, but not of where it lies.
+# Prints the units that hold the given files. A unit is what the compiler gets: one folder's sources.
+units_of() {
+  local file units holders
+  mapfile -t units < <(jq -r '.[].file | select(contains("/Unity/"))' build/compile_commands.json)
+  for file in "$@"; do
+    holders=$(grep -lF "#include \"$root/$file\"" "${units[@]}") ||
+      # A header is checked with the sources beside it.
+      { [[ $file == *.h ]] && holders=$(grep -lE "^#include \"$root/${file%/*}/[^/]+$" "${units[@]}"); } ||
+      [[ $file == *.h ]] || { echo "lint: no target builds $file" >&2 && return 1; }
+    [[ -z $holders ]] || echo "${holders//"$root"\//}"
+  done | sort -u
+}
+
+# Prints a unit's compiler and flags, less the precompiled header, which only GCC can read.
+command_of() {
+  jq -r --arg file "$root/$1" 'first(.[] | select(.file == $file)).command' \
+    build/compile_commands.json | sed -E 's/ -o .*//; s/ -include ("[^"]*"|[^ ]*)//'
+}
+
+# Prints a hash of all that clang-tidy's verdict on a unit depends on, but not of where it lies.
 fingerprint() {
   local command headers
-  command=$(jq -r --arg file "$root/$1" 'first(.[] | select(.file == $file)).command' \
-    build/compile_commands.json)
-  [[ -n $command ]] || { echo "lint: no target builds $1" >&2 && return 1; }
-  command=${command% -o *}
+  command=$(command_of "$1")
   headers=$(cd build && eval "$command -M -MT '' $(printf %q "$root/$1")") || return 1
   {
-    echo "$tidy_version $1 ${command//"$root"/}"
+    echo "$tidy_version ${command//"$root"/}"
     cat .clang-tidy
-    sed -e '1s/^://' -e 's/\\$//' <<<"$headers" | (cd build && xargs cat)
+    sed "s|$root||" "$1"
+    sed -e '1s/^://' -e 's/\\$//' <<<"$headers" | xargs printf '%s\n' | tail -n +2 |
+      (cd build && xargs -d '\n' cat)
   } | sha256sum | cut -d' ' -f1
 }
 
 tidy_one() {
-  local hash findings
+  local hash findings folder=${1%/CMakeFiles/*} command=()
   hash=$(fingerprint "$1") || return 1
   if [[ ! -e $cache/tidy/$hash ]]; then
-    echo "lint: clang-tidy $1" >&2
-    # The flags are those for GCC. Clang does not know some of its warnings, and finds a deprecated
-    # call within its library.
-    findings=$(clang-tidy-22 --quiet -p build --extra-arg=-Wno-unknown-warning-option \
-      --extra-arg=-Wno-deprecated-declarations "$1" 2>&1) ||
+    echo "lint: clang-tidy ${folder#build/}" >&2
+    eval "command=($(command_of "$1"))"
+    # The compiler's own warnings are left to the build.
+    findings=$(clang-tidy-22 --quiet "$1" -- "${command[@]:1}" -w 2>&1) ||
       { echo "$findings" && return 1; }
-    # A file that was edited meanwhile has not passed.
+    # A unit that was edited meanwhile has not passed.
     [[ $(fingerprint "$1") == "$hash" ]] || return 0
   fi
   touch "$cache/tidy/$hash"
 }
 
 tidy() {
-  local schemas=(proto/*.proto)
-  schemas=("${schemas[@]/#proto\//earshot_}")
+  local units
   cmake --preset release --log-level=WARNING >/dev/null || return 1
-  cmake --build build --target "${schemas[@]/%.proto/_proto}" >&2 || return 1
+  cmake --build build --target schemas >/dev/null || return 1
+  units=$(units_of "$@") || return 1
   mkdir -p "$cache/tidy"
   find "$cache/tidy" -type f -mtime +30 -delete
   tidy_version=$(clang-tidy-22 --version | grep -i version)
   export root cache tidy_version
-  export -f fingerprint tidy_one
+  export -f command_of fingerprint tidy_one
   # shellcheck disable=SC2016 # The inner shell expands it.
-  printf '%s\0' "$@" | xargs -0 -n 1 -P "$(nproc)" bash -o pipefail -c 'tidy_one "$1"' bash
+  printf %s "$units" | xargs -r -d '\n' -n 1 -P "$(nproc)" bash -o pipefail -c 'tidy_one "$1"' bash
 }
 
 lint_python() {
@@ -93,11 +111,10 @@ if (($# == 0)); then
   mapfile -d '' files < <(find .ci common peer tests tools -type f -print0 | sort -z)
 fi
 
-cpp=() sources=() shell=() python=()
+cpp=() shell=() python=()
 for file in "${files[@]}"; do
   case $file in
-    *.cpp | *.c) cpp+=("$file") sources+=("$file") ;;
-    *.h) cpp+=("$file") ;;
+    *.cpp | *.c | *.h) cpp+=("$file") ;;
     *.sh | .ci/run) shell+=("$file") ;;
     *.py) python+=("$file") ;;
   esac
@@ -108,7 +125,7 @@ failed=()
 ((${#cpp[@]} == 0)) || clang-format-16 --dry-run --Werror "${cpp[@]}" || failed+=(clang-format)
 ((${#shell[@]} == 0)) || shellcheck "${shell[@]}" || failed+=(shellcheck)
 ((${#python[@]} == 0)) || lint_python "${python[@]}" || failed+=(ruff/mypy)
-((${#sources[@]} == 0)) || tidy "${sources[@]}" || failed+=(clang-tidy)
+((${#cpp[@]} == 0)) || tidy "${cpp[@]}" || failed+=(clang-tidy)
 if ((${#failed[@]} > 0)); then
   echo "lint: failed: ${failed[*]}" >&2
   exit 1
