@@ -108,6 +108,9 @@ class Transport {
   /// Sets the beacon that opens every datagram from now on.
   void begin_tick(Time now, std::optional<std::uint64_t> beacon);
 
+  /// Sets the time for what is sent between two ticks.
+  void resume(Time now) { now_ = now; }
+
   /// An empty packet to fill and send. Valid until the next call.
   [[nodiscard]] wire::Packet& draft();
 

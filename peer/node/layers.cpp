@@ -179,6 +179,18 @@ void Layers::tick(Time now, const Intent& intent, std::vector<Event>* events) {
   deliver(now, events);
 }
 
+// A full uplink carries more when all waits for the tick, and shares its datagrams.
+std::optional<Time> Layers::next_deadline() const {
+  if (transport_.backoff() > 0 || !overlay_.has_urgent()) return std::nullopt;
+  return last_tick_;
+}
+
+void Layers::send_urgent(Time now) {
+  transport_.resume(now);
+  overlay_.send_urgent(now);
+  transport_.flush();
+}
+
 void Layers::send_records(Time now, std::int32_t aoi) {
   audience_ = &interest_.choose_audience(now, own_.last, aoi);
   caster_.cast(own_.last, *audience_);

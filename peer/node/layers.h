@@ -38,6 +38,10 @@ class Layers {
   void tick(Time now, const Intent& intent, std::vector<Event>* events);
   void leave(Time now);
 
+  /// When something should be sent ahead of the next tick, if at all.
+  [[nodiscard]] std::optional<Time> next_deadline() const;
+  void send_urgent(Time now);
+
   /// From now on the peer takes part in the world's objects.
   void set_world_server(std::vector<net::Address> addresses, Random& random);
   /// Null until then.

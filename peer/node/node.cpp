@@ -65,7 +65,9 @@ struct Node::Parts {
   bool handle(const net::Inbound& in) {
     if (const auto world = Doorway::read_welcome(in)) {
       try {
-        if (!layers) enter_world(adopt_world(settings, *world), false);
+        if (layers) return true;
+        enter_world(adopt_world(settings, *world), false);
+        welcomed = in.arrived;
       } catch (const InputError& error) {
         status = Status::kRefused;
         refusal =
@@ -128,17 +130,23 @@ struct Node::Parts {
   Status status = Status::kJoining;
   bool was_linked = false;
   bool has_started_world = false;  // Although it has entry points.
+  Time next_tick;
+  // The tick that follows the world's settings asks for a place in it, so it does not wait.
+  std::optional<Time> welcomed;
+  std::uint64_t ticks = 0;
+  std::uint64_t late_ticks = 0;
   std::string refusal;
   std::optional<net::Stranger> other_version;
   bool keeps_events = false;
   std::vector<Event> events;
 };
 
-Node::Node(NodeConfig config, Time /*now*/) {
+Node::Node(NodeConfig config, Time first_tick) {
   const bool starts_world = config.starts_world;
   // A joiner's own settings must at least agree with each other.
   Settings own = complete(config.settings);
   parts_ = std::make_unique<Parts>(std::move(config));
+  parts_->next_tick = first_tick;
   if (starts_world) parts_->enter_world(std::move(own), true);
 }
 
@@ -171,8 +179,36 @@ void Node::receive(Time arrived, const net::Address& from, std::string_view payl
   if (const auto stranger = parts_->transport.take_stranger()) parts_->note(*stranger);
 }
 
+Time Node::next_tick() const { return parts_->next_tick; }
+
+bool Node::is_tick_due(Time now) const { return now >= parts_->next_tick || parts_->welcomed; }
+
+Time Node::next_deadline() const {
+  const Parts& parts = *parts_;
+  if (!parts.layers || parts.is_over()) return parts.next_tick;
+  const auto urgent = parts.welcomed ? parts.welcomed : parts.layers->next_deadline();
+  return std::min(urgent.value_or(parts.next_tick), parts.next_tick);
+}
+
+bool Node::advance(Time now) {
+  Parts& parts = *parts_;
+  if (!is_tick_due(now)) {
+    if (now >= next_deadline()) parts.layers->send_urgent(now);
+    return false;
+  }
+  tick(now);
+  ++parts.ticks;
+  if (const Duration lateness = now - parts.next_tick; lateness >= Duration{}) {
+    const Duration period = parts.settings.tick();
+    parts.late_ticks += static_cast<std::uint64_t>((lateness + period / 2) / period);
+    parts.next_tick += period * (lateness / period + 1);
+  }
+  return true;
+}
+
 void Node::tick(Time now) {
   Parts& parts = *parts_;
+  parts.welcomed.reset();
   if (parts.is_over()) return;
   if (!parts.layers) {
     parts.doorway.tick(now);
@@ -347,7 +383,9 @@ std::optional<HelperSample> Node::helpers() const {
 }
 
 NodeCounters Node::counters() const {
-  NodeCounters counters{.link = parts_->transport.counters()};
+  NodeCounters counters{.link = parts_->transport.counters(),
+                        .ticks = parts_->ticks,
+                        .late_ticks = parts_->late_ticks};
   if (parts_->objects() != nullptr) counters.objects = parts_->objects()->counters();
   if (knows_world()) {
     const cast::CastCounters cast = parts_->layers->cast_counters();

@@ -56,6 +56,8 @@ struct NodeCounters {
   std::uint64_t records_received = 0;
   std::uint64_t records_duplicate = 0;  // Of those received, the ones already seen.
   std::uint64_t record_hops = 0;        // Summed over the others.
+  std::uint64_t ticks = 0;
+  std::uint64_t late_ticks = 0;  // Ran over half a tick late, or were skipped.
   std::uint64_t enters = 0;
   std::uint64_t updates_delivered = 0;
   std::uint64_t table_entries = 0;  // Not a total: the peers and addresses remembered now.
@@ -63,9 +65,9 @@ struct NodeCounters {
   std::uint64_t relayed_links = 0;
 };
 
-/// One avatar's whole protocol, with no socket, clock, thread or file. Each tick, a driver calls
-/// receive() for what has arrived, then move() if the avatar walks, then tick(), and sends
-/// take_datagrams(). The time passed to tick() never goes back.
+/// One avatar's whole protocol, with no socket, clock, thread or file. A driver calls receive()
+/// for what has arrived, and the game's commands. At next_deadline() it calls advance(). After any
+/// of them it sends take_datagrams(). The time passed to advance() never goes back.
 class Node {
  public:
   enum class Status : std::uint8_t {
@@ -77,7 +79,7 @@ class Node {
   };
 
   /// Throws InputError if the settings contradict each other.
-  Node(NodeConfig config, Time now);
+  Node(NodeConfig config, Time first_tick);
   ~Node();
   Node(const Node&) = delete;
   Node& operator=(const Node&) = delete;
@@ -98,6 +100,15 @@ class Node {
   /// tick. `local` is the address they were sent to; without it, no NAT is noticed.
   void receive(Time arrived, const net::Address& from, std::string_view payload,
                const net::Address& local = {});
+
+  /// When advance() has work: at or before next_tick(), and at once if that is past. Each datagram
+  /// and command can bring it forward. A driver that wakes only for ticks loses nothing but time.
+  [[nodiscard]] Time next_deadline() const;
+  [[nodiscard]] Time next_tick() const;
+  [[nodiscard]] bool is_tick_due(Time now) const;
+  /// Ticks if that is due, and else sends what need not wait for a tick. True if it ticked. Missed
+  /// ticks are skipped and the phase is kept, so that peers that were held up together stay apart.
+  bool advance(Time now);
 
   /// Call once per settings().tick(). Ticks that a driver missed are not made up.
   void tick(Time now);

@@ -33,6 +33,7 @@ Contact* Contacts::hear(const net::Inbound& in, Beacon beacon) {
 
   if (in.arrived - contact->heard > silence_) {
     contact->motion = {.last = beacon, .made = in.sent};
+    if (contact->tracked == kLongAgo) contact->expected = beacon.position;
   } else if (const int ticks = world_.ticks_between(contact->motion.last.sequence, beacon.sequence);
              ticks > 0) {
     contact->motion.advance(world_, beacon, ticks, in.sent);
@@ -50,6 +51,7 @@ void Contacts::learn(const net::Endpoint& peer, Point position, Time sent, Time 
   contact->address = peer.address;
   contact->motion.last.position = position;
   contact->motion.made = sent;
+  if (contact->tracked == kLongAgo) contact->expected = position;
   contact->introduced = arrived;
 }
 

@@ -71,7 +71,7 @@ void Overlay::handle_knock(const net::Inbound& in, Beacon beacon) {
     return;
   knockers_.push_back(in.carrier);
   book_.note_acquaintance(in.sender.address);
-  router_.look_up(in.sender, beacon.position, 0);
+  router_.look_up(in.sender, beacon.position, 0, in.packet.knock().urgent());
 }
 
 void Overlay::begin_tick(Time now, Beacon own) {
@@ -119,7 +119,7 @@ void Overlay::begin_tick(Time now, Beacon own) {
 void Overlay::end_tick() {
   if (transport_.pacer().is_resting() && !teleported_) return;
   // On a full uplink lookups go first, since a joiner cannot do without its own.
-  if (teleported_) router_.look_up({transport_.self(), {}}, own_.position, 0);
+  if (teleported_) router_.look_up({transport_.self(), {}}, own_.position, 0, true);
   answer_greetings();
   router_.tick(now_);
   std::size_t index = 0;
@@ -141,6 +141,7 @@ void Overlay::end_tick() {
     }
   }
   teleported_ = false;
+  answer_knocks();
   knock();
 }
 
@@ -207,15 +208,23 @@ void Overlay::answer_greetings() {
     const Contact* greeter = contacts_.all().find(greeting.from);
     if (greeter != nullptr && !greeter->is_neighbour) {
       if (transport_.is_proven(greeter->address)) book_.note_acquaintance(greeter->address);
-      router_.look_up(greeter->endpoint(), greeter->expected, greeting.bounces + 1);
+      router_.look_up(greeter->endpoint(), greeter->expected, greeting.bounces + 1, false);
     }
   }
 }
 
-void Overlay::knock() {
+void Overlay::send_urgent(Time now) {
+  router_.tick(now);
+  answer_knocks();
+}
+
+void Overlay::answer_knocks() {
   for (const net::Endpoint& knocker : std::exchange(knockers_, {})) {
     transport_.send(knocker, net::Purpose::kOverlay, transport_.draft());
   }
+}
+
+void Overlay::knock() {
   using enum AddressBook::Need;
   const auto need = has_neighbours_ ? kNone : has_joined_ ? kAlone : kJoining;
   for (const net::Address& address : book_.due(now_, need)) {
@@ -223,6 +232,7 @@ void Overlay::knock() {
     if (has_neighbours_ && !transport_.admit(net::Priority::kRepair, kKnockBytes)) return;
     wire::Packet& packet = transport_.draft();
     packet.mutable_knock()->set_world(transport_.world());
+    packet.mutable_knock()->set_urgent(!has_neighbours_);
     transport_.ask(address, packet);
   }
 }

@@ -43,6 +43,10 @@ class Overlay {
   void begin_tick(Time now, Beacon own);
   void end_tick();
 
+  /// Between ticks: passes on the lookups of joiners, and routed messages.
+  [[nodiscard]] bool has_urgent() const { return router_.has_urgent(); }
+  void send_urgent(Time now);
+
   /// In place of end_tick(): closes the hole that we leave, and says goodbye.
   void leave();
 
@@ -74,6 +78,7 @@ class Overlay {
   void introduce(Contact& to, std::span<const Contact* const> peers);
   void introduce_all_around(Contact& to);
   void answer_greetings();
+  void answer_knocks();
   void knock();
 
   const World& world_;

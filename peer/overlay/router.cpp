@@ -34,7 +34,7 @@ void Router::handle(const net::Inbound& in) {
     if (in.is_proven && net::Tag{lookup.seeker()} != transport_.self())
       book_.note_acquaintance(*address);
     const std::size_t before = lookups_.size();
-    look_up({net::Tag{lookup.seeker()}, *address}, *position, lookup.bounces());
+    look_up({net::Tag{lookup.seeker()}, *address}, *position, lookup.bounces(), lookup.urgent());
     if (lookups_.size() > before) lookups_.back().message.set_hops(lookup.hops() + 1);
   }
   for (const wire::Routed& routed : in.packet.routed()) {
@@ -58,7 +58,8 @@ void Router::handle(const net::Inbound& in) {
   }
 }
 
-void Router::look_up(const net::Endpoint& seeker, Point position, std::uint32_t bounces) {
+void Router::look_up(const net::Endpoint& seeker, Point position, std::uint32_t bounces,
+                     bool is_urgent) {
   if (bounces > kMaxBounces || lookups_.size() >= kMaxQueued) return;
   wire::Lookup& lookup = lookups_.emplace_back().message;
   lookup.set_seeker(number_of(seeker.tag));
@@ -66,6 +67,8 @@ void Router::look_up(const net::Endpoint& seeker, Point position, std::uint32_t 
   lookup.set_x(static_cast<std::uint32_t>(position.x));
   lookup.set_y(static_cast<std::uint32_t>(position.y));
   lookup.set_bounces(bounces);
+  lookup.set_urgent(is_urgent);
+  has_urgent_ = has_urgent_ || is_urgent;
 }
 
 void Router::send(net::Tag to, Point position, std::string payload) {
@@ -76,9 +79,11 @@ void Router::send(net::Tag to, Point position, std::string payload) {
   routed.set_x(static_cast<std::uint32_t>(position.x));
   routed.set_y(static_cast<std::uint32_t>(position.y));
   routed.set_payload(std::move(payload));
+  has_urgent_ = true;
 }
 
 void Router::tick(Time now) {
+  has_urgent_ = false;
   const auto is_done = [&](auto& errand) {
     if (!errand.since) errand.since = now;
     errand.was_tried = true;

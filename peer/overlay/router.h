@@ -30,13 +30,15 @@ class Router {
 
   /// Has the peer whose cell holds `position` greet the seeker. A lookup that is made because of a
   /// greeting counts one more bounce, so that two overlays meet where they are closest.
-  void look_up(const net::Endpoint& seeker, Point position, std::uint32_t bounces);
+  void look_up(const net::Endpoint& seeker, Point position, std::uint32_t bounces, bool is_urgent);
 
   /// Best effort, to a peer last seen at `position`.
   void send(net::Tag to, Point position, std::string payload);
 
   /// Passes on what has come, or holds it while the uplink is full. Call after Contacts::update().
   void tick(Time now);
+  /// Whether something has come since then that should not wait for the next tick.
+  [[nodiscard]] bool has_urgent() const { return has_urgent_; }
 
   /// Whether routed messages of an earlier tick still wait for the uplink.
   [[nodiscard]] bool is_backed_up() const { return !routed_.empty() && routed_.front().was_tried; }
@@ -64,6 +66,7 @@ class Router {
   std::vector<Errand<wire::Lookup>> lookups_;
   std::vector<Errand<wire::Routed>> routed_;
   std::vector<Delivery> deliveries_;
+  bool has_urgent_ = false;
 };
 
 }  // namespace earshot::overlay
