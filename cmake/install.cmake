@@ -6,7 +6,7 @@ install(FILES peer/api/c/include/earshot.h TYPE INCLUDE)
 install(FILES proto/control.proto proto/host.proto proto/log.proto proto/wire.proto
         DESTINATION ${CMAKE_INSTALL_DATADIR}/earshot/proto)
 install(FILES cmake/earshotd@.service DESTINATION lib/systemd/system)
-install(FILES README.md CHANGELOG.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/earshot)
+install(FILES README.md CHANGELOG.md CONTRIBUTING.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/earshot)
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/earshot RENAME copyright)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/earshot)
 

@@ -7,7 +7,7 @@ COPY tools/setup.sh /
 RUN /setup.sh --no-tests && apt-get install --yes --no-install-recommends dpkg-dev file
 COPY . /src
 # The manual is left out, so that an edit to it compiles nothing.
-RUN cd /src && mkdir docs && touch README.md CHANGELOG.md \
+RUN cd /src && mkdir docs && touch README.md CHANGELOG.md CONTRIBUTING.md \
  && cmake -B build -G Ninja -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_FLAGS_RELEASE="$OPTIMIZE -DNDEBUG" \
           -DEARSHOT_BUILD_TESTS=OFF -DEARSHOT_BUILD_EXAMPLES=OFF \
  && CCACHE_DISABLE=1 cmake --build build --parallel "$(nproc)" \

@@ -4,7 +4,7 @@ import re
 import sys
 from pathlib import Path
 
-from support import ROOT, free_port, run
+from support import ROOT, free_port, run, summary
 
 
 def follow(page, heading):
@@ -48,3 +48,19 @@ def test_the_first_objects():
 
 def test_a_private_world():
     assert '"x":150' in follow("docs/security.md", "## A private world")
+
+
+def test_the_first_swarm():
+    assert "consistency" in follow("docs/experiments.md", "## 1. A swarm of real peers")
+    assert summary("runs/first")["peers"] == 30
+
+
+def test_the_first_sweep():
+    table = follow("docs/experiments.md", "## 2. Compare designs in the simulator")
+    assert len(re.findall(r"^\|.*(predictive|vorocast).*±", table, re.MULTILINE)) == 4
+    assert Path("sweep.html").exists()
+
+
+def test_the_first_fault():
+    out = follow("docs/experiments.md", "## 3. Break the network")
+    assert re.search(r"kill,30% of the peers were killed,\d", out)
