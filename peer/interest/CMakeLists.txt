@@ -1,1 +1,1 @@
-earshot_library(interest earshot_cast earshot_visibility)
+earshot_library(interest earshot_spread earshot_visibility)

@@ -16,42 +16,44 @@ constexpr std::int64_t kMostTicks = 1 << 20;
 }  // namespace
 
 Announcer::Announcer(const overlay::World& world, const Scheme& scheme, const Pace& pace,
-                     net::Transport& transport, cast::Caster& caster, Watchers& watchers)
+                     net::Transport& transport, const Casting& casting, Watchers& watchers)
     : world_(world),
       scheme_(scheme),
       pace_(pace),
       transport_(transport),
-      caster_(caster),
+      casting_(casting),
       watchers_(watchers),
       to_all_(world.settings().aoi_route == AoiRoute::kAll) {}
 
-void Announcer::note(const News& news) {
+void Announcer::note(const Announcement& announcement) {
   const bool keeps_residents = to_all_ || (zone_ && scheme_.is_hybrid());
-  if (!keeps_residents && !(zone_ && news.arrived)) return;
-  Resident* resident = residents_.find_or_add(news.from.tag);
+  if (!keeps_residents && !(zone_ && announcement.arrived)) return;
+  Resident* resident = residents_.find_or_add(announcement.from.tag);
   if (resident == nullptr) return;
-  if (resident->heard == kLongAgo) resident->position = news.beacon.position;
+  if (resident->heard == kLongAgo) resident->position = announcement.beacon.position;
   // A parcel can be overtaken, so it moves nobody who has just spoken to us.
-  if (news.hops == 0 || news.arrived || news.heard - resident->heard > pace_.hop() * news.hops) {
+  if (announcement.hops == 0 || announcement.arrived ||
+      announcement.heard - resident->heard > pace_.hop() * announcement.hops) {
     resident->crossed = resident->crossed || scheme_.cell_of(resident->position) !=
-                                                 scheme_.cell_of(news.beacon.position);
-    resident->position = news.beacon.position;
-    resident->heard = std::max(resident->heard, news.heard - pace_.hop() * news.hops);
+                                                 scheme_.cell_of(announcement.beacon.position);
+    resident->position = announcement.beacon.position;
+    resident->heard =
+        std::max(resident->heard, announcement.heard - pace_.hop() * announcement.hops);
   }
-  resident->address = news.from.address;
-  resident->arrived = resident->arrived || news.arrived;
+  resident->path = announcement.from.path;
+  resident->arrived = resident->arrived || announcement.arrived;
 }
 
 void Announcer::forget(net::Tag tag) {
   if (Resident* resident = residents_.find(tag)) resident->heard = kLongAgo;
 }
 
-void Announcer::tick(Time now, overlay::Beacon own, std::int32_t aoi, const Floor& floor) {
+void Announcer::tick(Time now, overlay::Beacon own, std::int32_t aoi, const LeastAoi& least_aoi) {
   now_ = now;
   own_ = own;
-  floor_ = floor.announced();
-  if (!floor.must_call() && !to_all_) zone_.reset();
-  const bool zone_changed = (floor.must_call() || to_all_) && update_zone(aoi);
+  least_aoi_ = least_aoi.announced();
+  if (!least_aoi.must_call() && !to_all_) zone_.reset();
+  const bool zone_changed = (least_aoi.must_call() || to_all_) && update_zone(aoi);
   residents_.erase_if([&](const Resident& resident) {
     if (to_all_) return resident.heard == kLongAgo;
     return !zone_ || now - resident.heard > pace_.memory() ||
@@ -80,7 +82,7 @@ std::int32_t Announcer::call_reach() const {
   const double longest = 1.0 + corner.x + corner.y;
   if (to_all_) return static_cast<std::int32_t>(longest);
   const double corners = world_.settings().aoi_shape == AoiShape::kSquare ? std::numbers::sqrt2 : 1;
-  const double margin = caster_.route().relays() ? world_.settings().margin : 0;
+  const double margin = casting_.relays ? world_.settings().margin : 0;
   const double aoi = arrived_ || !zone_ ? world_.max_aoi() : zone_->aoi;
   const double own_move = scheme_.is_hybrid() ? pace_.moved_in(pace_.call_period()) : 0;
   const double extent = (aoi * (1 + margin) + scheme_.slack()) * corners + own_move +
@@ -90,8 +92,8 @@ std::int32_t Announcer::call_reach() const {
 }
 
 void Announcer::call(bool zone_changed) {
-  // Nobody can have a larger AOI than such a floor serves.
-  if (!zone_ && floor_ >= world_.max_aoi()) arrived_ = false;
+  // Nobody can have a larger AOI than such a least AOI serves.
+  if (!zone_ && least_aoi_ >= world_.max_aoi()) arrived_ = false;
   const bool rested = now_ - called_ >= world_.tick() * kLeastTicksBetweenCalls;
   const bool has_grown = zone_ && zone_->aoi > called_zone_.aoi;
   const auto ticks = std::min<std::int64_t>((now_ - called_) / world_.tick(), kMostTicks);
@@ -107,7 +109,7 @@ void Announcer::call(bool zone_changed) {
   const bool may_miss = scheme_.is_hybrid() && !to_all_ && !pace_.is_lossy();
   const auto spread = may_miss ? wire::Parcel::TREE : wire::Parcel::OUTWARD;
   wire::Interest& interest =
-      *caster_.parcels().post(own_.position, reach, spread).mutable_interest();
+      *casting_.parcels.post(own_.position, reach, spread).mutable_interest();
   describe(interest, zone_.has_value(), true);
   interest.set_arrived(std::exchange(arrived_, false));
   interest.set_sequence(own_.sequence);
@@ -124,15 +126,15 @@ void Announcer::call(bool zone_changed) {
 
 // A peer whose records we get sends us no cell notices.
 void Announcer::follow_records() {
-  for (const cast::Known& known : caster_.roster().all()) {
-    if (known.departed || known.hinted || now_ - known.arrived > world_.tick() * 3 / 2) continue;
-    Resident* resident =
-        known.address ? residents_.find_or_add(known.tag) : residents_.find(known.tag);
+  for (const roster::Known& known : casting_.roster.all()) {
+    if (known.departed || known.is_hint || now_ - known.arrived > world_.tick() * 3 / 2) continue;
+    Resident* resident = known.path ? residents_.find_or_add(owner_of(known.entity))
+                                    : residents_.find(owner_of(known.entity));
     if (resident == nullptr || known.motion.made < resident->heard) continue;
     const Point position = known.motion.last.position;
     resident->crossed =
         resident->crossed || scheme_.cell_of(resident->position) != scheme_.cell_of(position);
-    if (known.address) resident->address = *known.address;
+    if (known.path) resident->path = known.path;
     resident->position = position;
     resident->heard = known.motion.made;
   }
@@ -168,7 +170,7 @@ bool Announcer::must_tell(Resident& resident, double pad) const {
 void Announcer::tell_residents(bool zone_changed) {
   if (!zone_) return;
   // A resident goes on moving while its notice and our answer are on their way.
-  const double margin = caster_.route().relays() ? world_.settings().margin * zone_->aoi : 0;
+  const double margin = casting_.relays ? world_.settings().margin * zone_->aoi : 0;
   const double pad = pace_.moved_in(pace_.hop() * 3) + margin + 2;
   for (Resident& resident : residents_) {
     const bool greets = std::exchange(resident.arrived, false);
@@ -178,7 +180,7 @@ void Announcer::tell_residents(bool zone_changed) {
                                        : zone_changed && to_all_);
     resident.crossed = false;
     if (!is_told) continue;
-    const std::size_t bytes = send({resident.tag, resident.address}, true, greets);
+    const std::size_t bytes = send({resident.tag, resident.path}, true, greets);
     resident.told = zone_;
     resident.told_at = now_;
     (greets || replies ? counters_.notice_bytes : counters_.update_bytes) += bytes;
@@ -202,8 +204,7 @@ void Announcer::notify_watchers() {
       watcher.noticed = now_;
     }
     if (watcher.noticed_cell == cell && !is_stale) continue;
-    const double margin =
-        caster_.route().relays() ? world_.settings().margin * watcher.zone.aoi : 0;
+    const double margin = casting_.relays ? world_.settings().margin * watcher.zone.aoi : 0;
     const double its_move =
         pace_.moved_in(now_ - watcher.heard + watcher.lag +
                        (watcher.noticed == kLongAgo ? pace_.travel(watcher.zone.aoi) : Duration{}));
@@ -212,7 +213,7 @@ void Announcer::notify_watchers() {
       continue;
     }
 
-    const bool served = caster_.served().find(watcher.tag) != nullptr;
+    const bool served = casting_.is_served(watcher.tag);
     const bool has_records = watcher.matched == now_ && watchers_.feeds(watcher.tag, 0);
     watcher.noticed_cell = cell;
     // Relayed records lack our address.
@@ -223,18 +224,18 @@ void Announcer::notify_watchers() {
   }
 }
 
-void Announcer::describe(wire::Interest& interest, bool with_zone, bool with_floor) const {
-  if (with_floor) interest.set_floor(static_cast<std::uint32_t>(floor_));
+void Announcer::describe(wire::Interest& interest, bool with_zone, bool with_least_aoi) const {
+  if (with_least_aoi) interest.set_floor(static_cast<std::uint32_t>(least_aoi_));
   if (!with_zone) return;
   interest.set_aoi(static_cast<std::uint32_t>(zone_->aoi));
   interest.set_dx(zone_->centre.x - own_.position.x);
   interest.set_dy(zone_->centre.y - own_.position.y);
 }
 
-std::size_t Announcer::send(const net::Endpoint& to, bool with_zone, bool with_floor) {
-  wire::Packet& part = transport_.draft();
-  describe(*part.mutable_interest(), with_zone, with_floor);
-  return transport_.send(to, net::Purpose::kInterest, part);
+std::size_t Announcer::send(const net::Endpoint& to, bool with_zone, bool with_least_aoi) {
+  wire::Packet& part = transport_.packer().draft();
+  describe(*part.mutable_interest(), with_zone, with_least_aoi);
+  return transport_.packer().send(to, net::Purpose::kInterest, part);
 }
 
 }  // namespace earshot::interest

@@ -5,9 +5,9 @@
 #include <optional>
 #include <vector>
 
-#include "peer/interest/counters.h"
-#include "peer/interest/floor.h"
+#include "peer/interest/least_aoi.h"
 #include "peer/interest/watchers.h"
+#include "peer/spread/counters.h"
 
 namespace earshot::interest {
 
@@ -19,25 +19,25 @@ class Announcer {
   static constexpr std::size_t kMaxResidents = 16384;
 
   Announcer(const overlay::World& world, const Scheme& scheme, const Pace& pace,
-            net::Transport& transport, cast::Caster& caster, Watchers& watchers);
+            net::Transport& transport, const Casting& casting, Watchers& watchers);
 
-  void note(const News& news);
+  void note(const Announcement& announcement);
   void forget(net::Tag tag);
   /// We have joined or jumped, and know nobody's zone here.
   void note_arrival() { arrived_ = true; }
 
   /// Call after the tick's records are sent.
-  void tick(Time now, overlay::Beacon own, std::int32_t aoi, const Floor& floor);
+  void tick(Time now, overlay::Beacon own, std::int32_t aoi, const LeastAoi& least_aoi);
 
   /// Without the parcels.
-  [[nodiscard]] const Counters& counters() const { return counters_; }
+  [[nodiscard]] const spread::InterestCounters& counters() const { return counters_; }
   [[nodiscard]] std::size_t size() const { return residents_.size(); }
 
  private:
   /// A peer that may have to send us records.
   struct Resident {
     net::Tag tag{};
-    net::Address address;
+    net::Path path;
     Point position;  // As last heard. Only its cell is kept up to date.
     Time heard = kLongAgo;
     std::optional<Zone> told;  // Nothing if it has been relying on our records.
@@ -53,20 +53,20 @@ class Announcer {
   void tell_residents(bool zone_changed);
   [[nodiscard]] bool must_tell(Resident& resident, double pad) const;
   void notify_watchers();
-  void describe(wire::Interest& interest, bool with_zone, bool with_floor) const;
-  std::size_t send(const net::Endpoint& to, bool with_zone, bool with_floor);
+  void describe(wire::Interest& interest, bool with_zone, bool with_least_aoi) const;
+  std::size_t send(const net::Endpoint& to, bool with_zone, bool with_least_aoi);
 
   const overlay::World& world_;
   const Scheme& scheme_;
   const Pace& pace_;
   net::Transport& transport_;
-  cast::Caster& caster_;
+  const Casting& casting_;
   Watchers& watchers_;
   bool to_all_;
 
   Time now_ = kLongAgo;
   overlay::Beacon own_;
-  std::int32_t floor_ = 0;
+  std::int32_t least_aoi_ = 0;
   bool arrived_ = false;
   std::optional<Zone> zone_;  // Nothing while we need not call.
   Time zone_made_ = kLongAgo;
@@ -77,7 +77,7 @@ class Announcer {
   Point called_from_;
 
   net::TagMap<Resident> residents_{kMaxResidents};
-  Counters counters_;
+  spread::InterestCounters counters_;
 };
 
 }  // namespace earshot::interest

@@ -12,7 +12,7 @@ namespace earshot::interest {
 class Interest {
  public:
   Interest(const overlay::World& world, net::Transport& transport, const overlay::Overlay& overlay,
-           cast::Caster& caster);
+           Casting casting);
 
   /// False if the datagram is malformed.
   [[nodiscard]] bool handle(const net::Inbound& in, overlay::Beacon beacon);
@@ -20,25 +20,26 @@ class Interest {
   /// The avatar has jumped far.
   void note_teleport() { has_announced_ = false; }
 
-  [[nodiscard]] const cast::Audience& choose_audience(Time now, overlay::Beacon own,
-                                                      std::int32_t aoi);
+  [[nodiscard]] const spread::Audience& choose_audience(Time now, overlay::Beacon own,
+                                                        std::int32_t aoi);
   void end_tick();
+  [[nodiscard]] const spread::Audience& audience() const { return watchers_.audience(); }
 
-  [[nodiscard]] Counters counters() const;
+  [[nodiscard]] spread::InterestCounters counters() const;
   [[nodiscard]] std::size_t table_entries() const { return watchers_.size() + announcer_.size(); }
 
  private:
-  [[nodiscard]] bool take(const wire::Interest& interest, News news);
+  [[nodiscard]] bool take(const wire::Interest& interest, Announcement announcement);
   void read_parcels();
   void tell_neighbours();
 
   const overlay::World& world_;
   net::Transport& transport_;
   const overlay::Overlay& overlay_;
-  cast::Caster& caster_;
+  Casting casting_;
   Scheme scheme_;
   Pace pace_;
-  Floor floor_;
+  LeastAoi least_aoi_;
   Watchers watchers_;
   Announcer announcer_;
   Time now_ = kLongAgo;

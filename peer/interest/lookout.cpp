@@ -10,12 +10,10 @@ using namespace std::chrono_literals;
 constexpr Duration kLeastLinger = 150ms;
 // For a request to climb a few hops, and records to come back.
 constexpr int kLeadTicks = 4;
-// In extents: a little further than a view keeps anybody.
-constexpr double kWantedWithin = 1.12;
 
 }  // namespace
 
-Lookout::Lookout(const overlay::World& world, const cast::Roster& roster)
+Lookout::Lookout(const overlay::World& world, const roster::Roster& roster)
     : world_(world),
       roster_(roster),
       linger_(std::max(kLeastLinger, world.tick() * 3 / 2)),
@@ -37,10 +35,10 @@ void Lookout::look(Time now, overlay::Beacon own, double aoi, std::int32_t exten
   soon_filter_->look_from(world_.to_units(own_.predict(now + lead_)), aoi, doors);
 
   wanted_.clear();
-  for (const cast::Known& known : roster_.all()) {
+  for (const roster::Known& known : roster_.all()) {
     const Vec2 there = known.motion.predict(now);
-    if (!roster_.is_live(known, now) ||
-        aoi_distance(world_.settings().aoi_shape, there - here) > kWantedWithin * extent + 2) {
+    if (!roster_.is_live(known, now) || aoi_distance(world_.settings().aoi_shape, there - here) >
+                                            roster::kInViewUpTo * extent + 2) {
       continue;
     }
     // The estimate overshoots when the avatar stops or turns at a corner.
@@ -48,12 +46,12 @@ void Lookout::look(Time now, overlay::Beacon own, double aoi, std::int32_t exten
     const Vec2 shown = overlay::to_vector(world_.nearest_on_its_side(there));
     if (now_filter_->passes(world_.to_units(shown)) ||
         (last != shown && now_filter_->passes(world_.to_units(last)))) {
-      if (Passed* passed = passed_.find_or_add(known.tag)) passed->when = now;
+      if (Passed* passed = passed_.find_or_add(known.entity)) passed->when = now;
     }
     if (known.motion.is_track) continue;  // It comes unasked.
-    if (lingers(known.tag) ||
+    if (lingers(known.entity) ||
         soon_filter_->passes(world_.to_units(known.motion.predict(now + lead_)))) {
-      wanted_.push_back(known.tag);
+      wanted_.push_back(known.entity);
     }
   }
   passed_.erase_if([&](const Passed& passed) { return now - passed.when > linger_; });
@@ -70,8 +68,8 @@ Vec2 Lookout::last_place(const overlay::Motion& motion) const {
   return overlay::to_vector(world_.nearest_on_its_side(there + back * seconds));
 }
 
-bool Lookout::passed_within(net::Tag tag, Duration span) const {
-  const Passed* passed = passed_.find(tag);
+bool Lookout::passed_within(EntityId entity, Duration span) const {
+  const Passed* passed = passed_.find(entity);
   return passed != nullptr && now_ - passed->when <= span;
 }
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "common/visibility/filter.h"
-#include "peer/cast/roster.h"
+#include "peer/roster/roster.h"
 
 namespace earshot::interest {
 
@@ -14,7 +14,7 @@ namespace earshot::interest {
 /// that their records are flowing by the time they step round a corner.
 class Lookout {
  public:
-  Lookout(const overlay::World& world, const cast::Roster& roster);
+  Lookout(const overlay::World& world, const roster::Roster& roster);
 
   /// The AOI is in units, and its extent in steps.
   void look(Time now, overlay::Beacon own, double aoi, std::int32_t extent,
@@ -22,9 +22,11 @@ class Lookout {
 
   /// An avatar that has just been hidden lingers, so that it does not flicker along a shadow's
   /// edge.
-  [[nodiscard]] bool passes(net::Tag tag) const { return !now_filter_ || passed_within(tag, {}); }
-  [[nodiscard]] bool lingers(net::Tag tag) const {
-    return !now_filter_ || passed_within(tag, linger_);
+  [[nodiscard]] bool passes(EntityId entity) const {
+    return !now_filter_ || passed_within(entity, {});
+  }
+  [[nodiscard]] bool lingers(EntityId entity) const {
+    return !now_filter_ || passed_within(entity, linger_);
   }
 
   /// Whether the filter lets a thing there be seen. The bound on distance is the caller's.
@@ -32,20 +34,20 @@ class Lookout {
     return !now_filter_ || now_filter_->passes(position);
   }
 
-  [[nodiscard]] std::span<const net::Tag> wanted() const { return wanted_; }
+  [[nodiscard]] std::span<const EntityId> wanted() const { return wanted_; }
   [[nodiscard]] std::size_t table_entries() const { return passed_.size(); }
 
  private:
   struct Passed {
-    net::Tag tag{};
+    EntityId entity{};
     Time when;
   };
 
   [[nodiscard]] Vec2 last_place(const overlay::Motion& motion) const;
-  [[nodiscard]] bool passed_within(net::Tag tag, Duration span) const;
+  [[nodiscard]] bool passed_within(EntityId entity, Duration span) const;
 
   const overlay::World& world_;
-  const cast::Roster& roster_;
+  const roster::Roster& roster_;
   Duration linger_;
   Duration lead_;
   // Both are null if all that is in the AOI passes.
@@ -53,8 +55,8 @@ class Lookout {
   std::unique_ptr<visibility::Filter> soon_filter_;
   Time now_ = kLongAgo;
   overlay::Motion own_;
-  net::TagMap<Passed> passed_{cast::Roster::kMaxKnown};
-  std::vector<net::Tag> wanted_;
+  EntityMap<Passed> passed_{roster::Roster::kMaxKnown};
+  std::vector<EntityId> wanted_;
 };
 
 }  // namespace earshot::interest

@@ -34,7 +34,7 @@ void Pace::measure() {
   double losses = 0;
   for (const overlay::Contact* contact : overlay_.contacts().around()) {
     const net::LinkQuality* quality =
-        contact == nullptr ? nullptr : transport_.quality(contact->tag);
+        contact == nullptr ? nullptr : transport_.links().quality(contact->tag);
     if (quality == nullptr) continue;
     ++count;
     distances += distance(here, overlay::to_vector(contact->expected));

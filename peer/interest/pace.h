@@ -20,7 +20,7 @@ class Pace {
   [[nodiscard]] Duration memory() const { return call_period_ * 5 / 2 + world_.tick() * 4; }
 
   /// One datagram's way, with its wait for the receiver's tick.
-  [[nodiscard]] Duration hop() const { return world_.tick() + transport_.usual_rtt() / 2; }
+  [[nodiscard]] Duration hop() const { return world_.tick() + transport_.links().usual_rtt() / 2; }
   /// A parcel's way over that distance.
   [[nodiscard]] Duration travel(double distance) const;
   [[nodiscard]] double moved_in(Duration span) const {

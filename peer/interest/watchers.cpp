@@ -18,7 +18,7 @@ constexpr double kRounding = 2;
 // counts double, for the CPU that it takes at both ends.
 constexpr double kDirectBytes = 90;
 constexpr double kRelayedBytes = 8;
-constexpr double kFloodCopies = 4;
+
 // A reach falls slowly, since each peer that it loses and regains must ask who we are.
 constexpr double kShrinkPerSecond = 0.2;
 
@@ -30,30 +30,32 @@ constexpr Duration kLingerPeriod = 400ms;
 }  // namespace
 
 Watchers::Watchers(const overlay::World& world, const Scheme& scheme, const Pace& pace,
-                   const cast::Caster& caster)
+                   const Casting& casting)
     : world_(world),
       scheme_(scheme),
       pace_(pace),
-      caster_(caster),
-      to_all_(world.settings().aoi_route == AoiRoute::kAll) {}
+      casting_(casting),
+      to_all_(world.settings().aoi_route == AoiRoute::kAll),
+      audience_{.is_relayed = casting.relays} {}
 
-void Watchers::note(const News& news) {
-  Watcher* watcher = watchers_.find_or_add(news.from.tag);
+void Watchers::note(const Announcement& announcement) {
+  Watcher* watcher = watchers_.find_or_add(announcement.from.tag);
   if (watcher == nullptr) return;
-  if (news.arrived || watcher->zone.aoi != news.zone->aoi) watcher->noticed = kLongAgo;
-  if (news.heard - watcher->heard < kComparable &&
-      world_.ticks_between(watcher->sequence, news.beacon.sequence) < 0) {
+  if (announcement.arrived || watcher->zone.aoi != announcement.zone->aoi)
+    watcher->noticed = kLongAgo;
+  if (announcement.heard - watcher->heard < kComparable &&
+      world_.ticks_between(watcher->sequence, announcement.beacon.sequence) < 0) {
     return;
   }
-  watcher->address = news.from.address;
-  watcher->zone = *news.zone;
-  watcher->sequence = news.beacon.sequence;
-  watcher->heard = std::max(watcher->heard, news.heard);
-  const Point place = news.beacon.position;
+  watcher->path = announcement.from.path;
+  watcher->zone = *announcement.zone;
+  watcher->sequence = announcement.beacon.sequence;
+  watcher->heard = std::max(watcher->heard, announcement.heard);
+  const Point place = announcement.beacon.position;
   watcher->lag = scheme_.is_hybrid() || to_all_
                      ? pace_.hop()
                      : std::max(pace_.travel(distance(to_vector(place), to_vector(position_))),
-                                pace_.hop() * (news.hops + 2));
+                                pace_.hop() * (announcement.hops + 2));
 }
 
 void Watchers::forget(net::Tag tag, std::optional<std::uint16_t> jump) {
@@ -70,17 +72,17 @@ void Watchers::forget_silent(Time now) {
   });
 }
 
-bool Watchers::is_fresh(const cast::Known& known) const {
+bool Watchers::is_fresh(const roster::Known& known) const {
   return !known.departed && now_ - known.arrived <= world_.tick() * 7 / 2;
 }
 
-bool Watchers::may_hold_us(const cast::Known& known, double extra) const {
+bool Watchers::may_hold_us(const roster::Known& known, double extra) const {
   const Vec2 offset = to_vector(known.motion.last.position) - to_vector(position_);
   return aoi_distance(world_.settings().aoi_shape, offset) <=
          known.aoi + pace_.moved_in(now_ - known.motion.made) + kRounding + extra;
 }
 
-bool Watchers::is_expected_to_hold_us(const cast::Known& known, Duration ahead,
+bool Watchers::is_expected_to_hold_us(const roster::Known& known, Duration ahead,
                                       double extra) const {
   const Vec2 here = to_vector(position_) + own_.velocity * to_seconds(ahead);
   return aoi_distance(world_.settings().aoi_shape, known.motion.predict(now_ + ahead) - here) <=
@@ -89,20 +91,20 @@ bool Watchers::is_expected_to_hold_us(const cast::Known& known, Duration ahead,
 
 // The bound grows with a record's age, so for an old one it would have two peers that have parted
 // keep waking each other. Looking ahead puts us in the view by the time that we are in the AOI.
-bool Watchers::record_holds_us(const cast::Known& known, double extra) const {
+bool Watchers::record_holds_us(const roster::Known& known, double extra) const {
   return (is_fresh(known) ? may_hold_us(known, extra) : is_expected_to_hold_us(known, {}, extra)) ||
          is_expected_to_hold_us(known, pace_.hop(), extra);
 }
 
 std::optional<double> Watchers::match(const Watcher& watcher) const {
-  const double margin = caster_.route().relays() ? world_.settings().margin * watcher.zone.aoi : 0;
+  const double margin = casting_.relays ? world_.settings().margin * watcher.zone.aoi : 0;
   const Vec2 here = to_vector(position_);
-  const cast::Known* known = to_all_ ? nullptr : caster_.roster().all().find(watcher.tag);
+  const roster::Known* known = to_all_ ? nullptr : casting_.roster.find_avatar(watcher.tag);
   if (known != nullptr && known->departed) return std::nullopt;
 
   // In the hybrid scheme, a peer whose records we get sends us no AOI updates.
   const bool record_is_newer =
-      known != nullptr && caster_.roster().is_live(*known, now_) &&
+      known != nullptr && casting_.roster.is_live(*known, now_) &&
       (known->arrived - watcher.heard > kComparable ||
        world_.ticks_between(watcher.sequence, known->motion.last.sequence) > 0);
   if (record_is_newer && (scheme_.is_hybrid() || is_fresh(*known))) {
@@ -116,8 +118,8 @@ std::optional<double> Watchers::match(const Watcher& watcher) const {
          late;
 }
 
-const cast::Audience& Watchers::choose(Time now, overlay::Beacon own, std::int32_t aoi,
-                                       std::int32_t floor, bool calls) {
+const spread::Audience& Watchers::choose(Time now, overlay::Beacon own, std::int32_t aoi,
+                                         std::int32_t least_aoi, bool calls) {
   now_ = now;
   position_ = own.position;
   own_.advance(world_, own, std::max(world_.ticks_between(own_.last.sequence, own.sequence), 1),
@@ -131,18 +133,18 @@ const cast::Audience& Watchers::choose(Time now, overlay::Beacon own, std::int32
       watcher.matched = now;
       // Further than its own AOI reaches, it has no need of us.
       const double reach = std::min<double>(*away + pace_.moved_in(pace_.travel(*away)),
-                                            caster_.codec().reach_for(watcher.zone.aoi));
+                                            spread::reach_for(world_, watcher.zone.aoi));
       far_.push_back({reach, watcher.endpoint()});
     }
   }
-  if (caster_.route().relays()) {
-    choose_relayed(caster_.codec().reach_for(floor));
+  if (casting_.relays) {
+    choose_relayed(spread::reach_for(world_, least_aoi));
   } else {
     // Peers that do not call find each other by hints, and one side's hints serve both.
-    audience_.reach = calls ? 0 : caster_.codec().reach_for(floor);
+    audience_.reach = calls ? 0 : spread::reach_for(world_, least_aoi);
     choose_direct(own.sequence);
   }
-  fed_.erase_if([&](const Fed& fed) { return now - fed.last > caster_.roster().timeout(); });
+  fed_.erase_if([&](const Fed& fed) { return now - fed.last > casting_.roster.timeout(); });
   return audience_;
 }
 
@@ -154,25 +156,24 @@ void Watchers::feed(const net::Endpoint& to) {
 void Watchers::choose_direct(std::uint16_t sequence) {
   for (const Far& far : far_) feed(far.endpoint);
   if (to_all_) return;
-  for (const cast::Known& known : caster_.roster().all()) {
-    if (known.address && caster_.roster().is_live(known, now_) &&
-        watchers_.find(known.tag) == nullptr && record_holds_us(known, 0)) {
-      feed({known.tag, *known.address});
+  for (const roster::Known& known : casting_.roster.all()) {
+    if (known.path && casting_.roster.is_live(known, now_) &&
+        watchers_.find(owner_of(known.entity)) == nullptr && record_holds_us(known, 0)) {
+      feed(known.owner());
     }
   }
   if (sequence % std::max<std::int64_t>(kLingerPeriod / world_.tick(), 1) != 0) return;
   for (Fed& fed : fed_) {
     if (fed.last == now_) continue;
     const Watcher* watcher = watchers_.find(fed.tag);
-    const cast::Known* known = caster_.roster().all().find(fed.tag);
+    const roster::Known* known = casting_.roster.find_avatar(fed.tag);
     const bool lingers =
         watcher != nullptr
             ? scheme_.holds(watcher->zone, position_, (kLingerRadii - 1) * watcher->zone.aoi)
-            : known != nullptr && known->address && caster_.roster().is_live(*known, now_) &&
+            : known != nullptr && known->path && casting_.roster.is_live(*known, now_) &&
                   record_holds_us(*known, (kLingerRadii - 1) * known->aoi);
     if (!lingers) continue;
-    audience_.watchers.push_back(
-        {fed.tag, watcher != nullptr ? watcher->address : *known->address});
+    audience_.watchers.push_back({fed.tag, watcher != nullptr ? watcher->path : known->path});
     fed.last = now_ - world_.tick();
   }
 }
@@ -181,11 +182,11 @@ void Watchers::choose_direct(std::uint16_t sequence) {
 void Watchers::choose_relayed(std::int32_t least_reach) {
   std::ranges::sort(far_, {}, &Far::reach);
   const double state = world_.settings().state_bytes;
-  const double copies = world_.settings().cast == CastMode::kFlood ? kFloodCopies : 1;
+
   const auto cost = [&](double reach, std::size_t covered) {
     const double crowd =
         std::max(std::numbers::pi * reach * reach * pace_.density(), static_cast<double>(covered));
-    return crowd * copies * (kRelayedBytes + state) +
+    return crowd * casting_.copies * (kRelayedBytes + state) +
            static_cast<double>(far_.size() - covered) * (kDirectBytes + state);
   };
   double best = least_reach;
@@ -206,9 +207,9 @@ void Watchers::choose_relayed(std::int32_t least_reach) {
 bool Watchers::feeds(net::Tag tag, double distance) const {
   if (to_all_) return false;
   const Fed* fed = fed_.find(tag);
-  const cast::Route& route = caster_.route();
+
   return (fed != nullptr && fed->last == now_) ||
-         (route.relays() && route.longest_gap() == 1 && distance <= audience_.reach);
+         (casting_.relays && !casting_.is_thinned && distance <= audience_.reach);
 }
 
 }  // namespace earshot::interest

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "peer/net/link_quality.h"
-#include "peer/net/tag.h"
+#include "peer/net/path.h"
 
 namespace earshot::net {
 
@@ -12,6 +12,8 @@ struct Link {
   Tag tag{};
   Address address;  // For the direct way.
   std::optional<Address> advertised;
+  Path path;       // As the layers above are given it.
+  Remote sponsor;  // See Paths::overhear().
   std::optional<Time> first_sent;
   std::uint8_t times_sent = 0;  // Counts only the first few.
   Time used = kLongAgo;

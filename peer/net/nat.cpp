@@ -35,7 +35,7 @@ std::optional<Directions> Directions::read(const wire::Directions& in) {
   return read;
 }
 
-bool Nat::note_observed(const Endpoint& observer, bool is_reachable, const Address& observed,
+bool Nat::note_observed(const Remote& observer, bool is_reachable, const Address& observed,
                         const Address& local, Time now) {
   if (!local.is_known()) return false;
   const bool is_anchor = own_ && own_->anchor.tag == observer.tag;
@@ -45,7 +45,7 @@ bool Nat::note_observed(const Endpoint& observer, bool is_reachable, const Addre
     return false;
   }
   if (own_ && own_->anchor.tag != Tag{} && !is_anchor) return false;
-  const Directions seen{self_, observed, local, is_reachable ? observer : Endpoint{}, now};
+  const Directions seen{self_, observed, local, is_reachable ? observer : Remote{}, now};
   const bool has_changed = !own_ || own_->outside != observed || own_->local != local ||
                            own_->anchor.tag != seen.anchor.tag;
   if (!is_anchor) next_question_ = now;
@@ -60,7 +60,7 @@ bool Nat::wants_observer(Time now) {
   return true;
 }
 
-std::optional<Endpoint> Nat::due_anchor(Time now) {
+std::optional<Remote> Nat::due_anchor(Time now) {
   if (own_ && now - anchor_heard_ > kAnchorSilence) own_->anchor = {};
   if (!own_ || own_->anchor.tag == Tag{} || now < next_question_) return std::nullopt;
   next_question_ = now + kAnchorPeriod;

@@ -16,7 +16,7 @@ struct Directions {
   Tag tag{};
   Address outside;
   Address local;
-  Endpoint anchor;  // Has no tag while the peer knows none.
+  Remote anchor;  // Has no tag while the peer knows none.
   Time heard = kLongAgo;
   Time heard_first_hand = kLongAgo;
 
@@ -34,12 +34,12 @@ class Nat {
 
   /// Another peer says that what we sent from `local` came from `observed`. True if our own
   /// directions have changed.
-  bool note_observed(const Endpoint& observer, bool is_reachable, const Address& observed,
+  bool note_observed(const Remote& observer, bool is_reachable, const Address& observed,
                      const Address& local, Time now);
   /// Whether to ask the receiver of the next datagram for that.
   [[nodiscard]] bool wants_observer(Time now);
   /// The anchor, if it is time to ask it again.
-  [[nodiscard]] std::optional<Endpoint> due_anchor(Time now);
+  [[nodiscard]] std::optional<Remote> due_anchor(Time now);
 
   void note(const Directions& directions, bool is_first_hand, Time now);
   void keep(Tag tag, Time now);

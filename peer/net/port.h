@@ -12,6 +12,10 @@
 
 namespace earshot::net {
 
+/// The largest part that the layers above may send. The rest of a datagram is kept for the header,
+/// the beacon, encryption and a relay's envelope.
+inline constexpr std::size_t kMaxPartBytes = 1140;
+
 /// A packet's bytes, and what they are for.
 struct Body {
   std::string bytes;

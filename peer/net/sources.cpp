@@ -89,7 +89,7 @@ Source* Sources::hear(const Address& from, std::size_t bytes, Time now, bool pro
   return source;
 }
 
-bool Sources::hear_of(const Address& address, const Endpoint& sponsor, Time now) {
+bool Sources::hear_of(const Address& address, const Remote& sponsor, Time now) {
   if (!may_tell_of(sponsor.address, address)) return false;
   Source* source = find(address);
   if (source != nullptr && source->sponsor.address == sponsor.address) {

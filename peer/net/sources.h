@@ -26,7 +26,7 @@ struct Source {
   Tag prover{};
   std::uint32_t credit = 0;  // Until then, in bytes.
   Address local;             // Ours that it last sent to.
-  Endpoint sponsor;          // Who last told of it.
+  Remote sponsor;            // Who last told of it.
   Time granted = kLongAgo;   // When the sponsor's word last gave credit.
   Time told_of = kLongAgo;
   Time touched = kLongAgo;
@@ -71,13 +71,17 @@ class Sources {
     return !address.is_link_local() && (!address.is_loopback() || teller.is_loopback());
   }
   /// Notes hearsay. False if the sponsor may not tell of that address, or of any more.
-  [[nodiscard]] bool hear_of(const Address& address, const Endpoint& sponsor, Time now);
+  [[nodiscard]] bool hear_of(const Address& address, const Remote& sponsor, Time now);
 
   /// Puts off forgetting an address, and the sponsor that it needs until it is proven.
   void keep(const Address& address, Time now);
 
   /// Each is false, and takes nothing, if there is not enough left.
   [[nodiscard]] static bool charge(Source& source, Quota quota, Time now, std::size_t amount = 1);
+  [[nodiscard]] bool allows(const Address& address, Quota quota, Time now) {
+    Source* source = find(address);
+    return source != nullptr && charge(*source, quota, now);
+  }
   [[nodiscard]] bool pay_for(Source& to, std::size_t bytes, Time now);
 
   /// Starts to load the entries that were found lately.

@@ -12,8 +12,8 @@ enum class Tag : std::uint32_t {};
 
 [[nodiscard]] constexpr std::uint32_t number_of(Tag tag) { return static_cast<std::uint32_t>(tag); }
 
-/// A peer and where to reach it.
-struct Endpoint {
+/// A peer and an address of it. The layers above hold an Endpoint in place of this.
+struct Remote {
   Tag tag{};
   Address address;
 };

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -12,26 +13,27 @@
 
 namespace earshot::net {
 
-/// A bounded table of values that have a `tag` member. Values lie side by side, since every tick
-/// walks them all, and their order depends only on the calls made, so a seed replays exactly.
+/// A bounded table of values that hold their own 32-bit key. Values lie side by side, since every
+/// tick walks them all, and their order depends only on the calls made, so a seed replays exactly.
 /// Adding or erasing moves them.
-template <typename Value>
+template <typename Value, auto kKey = &Value::tag>
 class TagMap {
  public:
+  using Key = std::remove_cvref_t<decltype(std::declval<Value>().*kKey)>;
   explicit TagMap(std::size_t limit) : limit_(limit), slots_(kLeastSlots) {}
 
-  [[nodiscard]] const Value* find(Tag tag) const {
+  [[nodiscard]] const Value* find(Key tag) const {
     const Slot& slot = slots_[slot_of(tag)];
     return slot.place == 0 ? nullptr : &values_[slot.place - 1];
   }
 
-  [[nodiscard]] Value* find(Tag tag) { return const_cast<Value*>(std::as_const(*this).find(tag)); }
+  [[nodiscard]] Value* find(Key tag) { return const_cast<Value*>(std::as_const(*this).find(tag)); }
 
   /// The value for the tag, made if need be. Null if the table is full.
-  [[nodiscard]] Value* find_or_add(Tag tag) {
+  [[nodiscard]] Value* find_or_add(Key tag) {
     if (Value* found = find(tag)) return found;
     if (values_.size() >= limit_) return nullptr;
-    values_.emplace_back().tag = tag;
+    values_.emplace_back().*kKey = tag;
     if (2 * values_.size() > slots_.size()) {
       rebuild();
     } else {
@@ -44,17 +46,17 @@ class TagMap {
   template <typename Predicate>
   void erase_if(Predicate should_go) {
     for (std::size_t i = values_.size(); i-- > 0;) {
-      const Tag tag = values_[i].tag;
+      const Key tag = values_[i].*kKey;
       if (should_go(values_[i])) erase(tag);
     }
   }
 
-  void erase(Tag tag) {
+  void erase(Key tag) {
     const std::size_t slot = slot_of(tag);
     const std::uint32_t place = slots_[slot].place;
     if (place == 0) return;
     if (place != values_.size()) {
-      slots_[slot_of(values_.back().tag)].place = place;
+      slots_[slot_of(values_.back().*kKey)].place = place;
       values_[place - 1] = std::move(values_.back());
     }
     values_.pop_back();
@@ -76,13 +78,14 @@ class TagMap {
 
  private:
   struct Slot {
-    Tag tag{};
+    Key tag{};
     std::uint32_t place = 0;  // One more than the index of the value; 0 for a free slot.
   };
   static constexpr std::size_t kLeastSlots = 16;
 
-  [[nodiscard]] std::size_t home_of(Tag tag) const {
-    return (number_of(tag) * std::uint64_t{0x9e3779b97f4a7c15U} >> 32U) & (slots_.size() - 1);
+  [[nodiscard]] std::size_t home_of(Key tag) const {
+    return (static_cast<std::uint32_t>(tag) * std::uint64_t{0x9e3779b97f4a7c15U} >> 32U) &
+           (slots_.size() - 1);
   }
 
   // Moves up the slots that were pushed past this one.
@@ -96,7 +99,7 @@ class TagMap {
     slots_[hole] = {};
   }
 
-  [[nodiscard]] std::size_t slot_of(Tag tag) const {
+  [[nodiscard]] std::size_t slot_of(Key tag) const {
     const std::size_t mask = slots_.size() - 1;
     std::size_t index = home_of(tag);
     while (slots_[index].place != 0 && slots_[index].tag != tag) index = (index + 1) & mask;
@@ -106,7 +109,7 @@ class TagMap {
   void rebuild() {
     slots_.assign(std::max(kLeastSlots, std::bit_ceil(3 * values_.size())), Slot{});
     std::uint32_t place = 0;
-    for (const Value& value : values_) slots_[slot_of(value.tag)] = {value.tag, ++place};
+    for (const Value& value : values_) slots_[slot_of(value.*kKey)] = {value.*kKey, ++place};
   }
 
   std::size_t limit_;

@@ -1,1 +1,1 @@
-earshot_library(node earshot_interest earshot_objects earshot_messages earshot_text earshot_predictive)
+earshot_library(node earshot_doors earshot_modes earshot_text earshot_view)

@@ -22,38 +22,38 @@ Settings with_extent(Settings settings) {
 
 }  // namespace
 
-Layers::Layers(const Settings& settings, net::Transport& transport, cast::Avatar& avatar,
-               Random random, bool starts_world)
+Layers::Layers(const Settings& settings, net::Transport& transport, roster::Avatar& avatar,
+               const spread::Mode& mode, Random random, bool starts_world)
     : world_(with_extent(settings)),
       transport_(transport),
-      overlay_(world_, transport, Random(random.next()), starts_world),
-      caster_(world_, transport, overlay_, avatar),
-      interest_(world_, transport, overlay_, caster_),
-      extent_(visibility::extent_of(settings)),
-      doors_(settings.map.get(), transport, overlay_, starts_world),
-      doors_reported_(doors_.open()),
-      lookout_(world_, caster_.roster()),
-      sight_(world_, caster_.roster(), lookout_, avatar.card().id, caster_.route().longest_gap()),
-      talk_(world_, transport, overlay_, caster_, avatar,
-            [this](net::Tag tag) { return sight_.seen_since(tag); }),
-      namesakes_(world_, transport, overlay_.contacts(), avatar.card()),
+      overlay_(world_, transport, mode.upkeep, Random(random.next()), starts_world),
       // From a random number, so that wrapping is an everyday event and FiboCast's peaks are
       // spread.
       own_{.last = {{}, world_.wrap(random.next())}},
-      was_in_world_(starts_world) {
-  if (settings.aoi_route == AoiRoute::kAll) transport.keep_all();
-  if (world_.has_tracks()) {
-    tracking_ = std::make_unique<predictive::Tracking>(world_, transport, overlay_, caster_, avatar,
-                                                       Random(random.next()));
-  }
-}
+      parcels_(world_, transport, overlay_,
+               [this](const wire::Parcel& parcel, Point centre, bool is_own,
+                      std::vector<spread::Way>& out) {
+                 spreading_->find_ways(parcel, centre, is_own, out);
+               }),
+      spreading_(mode.make({world_, transport, overlay_, parcels_, avatar,
+                            [this](EntityId entity) { return sight_.sees(entity); },
+                            Random(random.next())})),
+      extent_(visibility::extent_of(settings)),
+      doors_(settings.map.get(), transport, overlay_, starts_world),
+      doors_reported_(doors_.open()),
+      lookout_(world_, spreading_->roster()),
+      sight_(world_, spreading_->roster(), lookout_, avatar.card().id),
+      talk_(world_, transport, overlay_, parcels_, *spreading_, avatar,
+            [this](net::Tag tag) { return sight_.seen_since(avatar_of(tag)); }),
+      namesakes_(world_, transport, overlay_.contacts(), avatar.card()),
+      was_in_world_(starts_world) {}
 
-void Layers::set_world_server(std::vector<net::Address> addresses, Random& random) {
+void Layers::set_world_server(std::vector<net::Path> paths, Random& random) {
   if (!objects_) {
     objects_ = std::make_unique<objects::Objects>(world_, transport_, overlay_.contacts(),
-                                                  caster_.roster(), Random(random.next()));
+                                                  spreading_->roster(), Random(random.next()));
   }
-  objects_->set_server(std::move(addresses));
+  objects_->set_server(std::move(paths));
 }
 
 bool Layers::handle(const net::Inbound& in) {
@@ -66,20 +66,19 @@ bool Layers::handle(const net::Inbound& in) {
   if (!beacon) return false;
   if (!in.open) {
     namesakes_.handle(in);
-    return overlay_.handle(in, *beacon) &&
-           (tracking_ ? tracking_->handle(in, *beacon)
-                      : caster_.handle(in, *beacon) && interest_.handle(in, *beacon)) &&
+    parcels_.handle(in);
+    return overlay_.handle(in, *beacon) && spreading_->handle(in, *beacon) &&
            talk_.handle(in, *beacon) && doors_.handle(in) &&
            (!objects_ || objects_->handle(in, *beacon));
   }
   if (in.packet.knock().world() != transport_.world()) return false;
-  if (transport_.insist_on_proof(in)) overlay_.handle_knock(in, *beacon);
+  if (transport_.open_packets().insist_on_proof(in)) overlay_.handle_knock(in, *beacon);
   return true;
 }
 
 void Layers::prefetch() {
   overlay_.contacts().all().prefetch();
-  if (tracking_) tracking_->prefetch();
+  spreading_->prefetch();
 }
 
 Layers::Step Layers::advance(Time now, const Intent& intent) {
@@ -100,18 +99,12 @@ Layers::Step Layers::advance(Time now, const Intent& intent) {
   // After a short jump the usual upkeep is enough, and the next record reaches the same peers.
   const std::int64_t short_jump = world_.to_steps(intent.aoi) / 4;
   step.jumped_far = step.jumped && squared_distance(before, own.position) > short_jump * short_jump;
-  if (step.jumped_far) {
-    overlay_.note_teleport();
-    interest_.note_teleport();
-    if (!tracking_) caster_.announce_departure(before, own);
-  }
+  if (step.jumped_far) overlay_.note_teleport();
   transport_.begin_tick(now, world_.encode(own));
-  if (tracking_) {
-    tracking_->begin_tick(now, {own, intent.position * (1 / world_.settings().precision),
-                                world_.to_steps(extent_.of(intent.aoi)), step.jumped});
-  }
+  spreading_->begin_tick(now, {own, intent.position * (1 / world_.settings().precision),
+                               world_.to_steps(extent_.of(intent.aoi)), step.jumped,
+                               step.jumped_far ? std::optional(before) : std::nullopt});
   overlay_.begin_tick(now, own);
-  if (!tracking_) caster_.begin_tick(now);
   judge_presence(now, elapsed, step.jumped_far);
   return step;
 }
@@ -119,21 +112,20 @@ Layers::Step Layers::advance(Time now, const Intent& intent) {
 void Layers::follow_doors(Time now) {
   if (!world_.settings().map || world_.open_doors() == doors_.open()) return;
   world_.set_open_doors(doors_.open());
-  for (cast::Known& known : caster_.roster().all()) known.motion.confine(world_, now);
-  if (tracking_) tracking_->note_doors(now);
+  spreading_->note_doors(now);
 }
 
 void Layers::judge_presence(Time now, Duration stall, bool has_jumped_far) {
-  const bool was_buried =
-      tracking_ && tracking_->take_burial() && now - entered_world_ > kLateBurial;
-  const Duration silence = tracking_ ? tracking_->silence() : caster_.roster().timeout();
+  const bool was_buried = spreading_->take_burial() && now - entered_world_ > kLateBurial;
+
   // We may go on hearing those who have long stopped hearing us.
   if (overlay_.is_placed() || has_jumped_far)
     placed_ = std::max(placed_, has_jumped_far ? now + kLongestJump : now);
-  const bool is_disowned = now - placed_ > world_.tick() * kDisownedTicks + transport_.usual_rtt() +
+  const bool is_disowned = now - placed_ > world_.tick() * kDisownedTicks +
+                                               transport_.links().usual_rtt() +
                                                transport_.pacer().rest() * 3;
   if (is_in_world_ &&
-      (!overlay_.has_neighbours() || was_buried || is_disowned || stall > silence)) {
+      (!overlay_.has_neighbours() || was_buried || is_disowned || stall > spreading_->silence())) {
     is_in_world_ = false;
     outage_began_ = now - stall - kUnnoticedOutage;
     doors_.note_outage();
@@ -147,25 +139,21 @@ void Layers::tick(Time now, const Intent& intent, std::vector<Event>* events) {
   const Step step = advance(now, intent);
   const std::int32_t aoi = world_.to_steps(extent_.of(intent.aoi));
   lookout_.look(now, own_.last, intent.aoi, aoi, doors_.open());
-  if (tracking_) {
-    audience_ = &tracking_->audience();
-  } else {
-    send_records(now, aoi);
-  }
+  spreading_->cast(lookout_.wanted());
   if (outage_began_) talk_.hearer().note_outage(*outage_began_, now);
-  talk_.tick(now, {own_.last.position, intent.aoi, aoi, step.jumped}, step.jumped_far, *audience_,
+  talk_.tick(now, {own_.last.position, intent.aoi, aoi, step.jumped}, step.jumped_far,
              undelivered_);
   report_doors(events);
   // Last words come before their speaker leaves the view, and first words after it enters.
   deliver(now, events);
   overlay_.end_tick();
-  if (!tracking_) interest_.end_tick();
+
   doors_.tick(now);
   if (is_in_world_) namesakes_.tick(now);
   const Area area{intent.position, extent_.of(intent.aoi), world_.settings().aoi_shape};
   if (objects_) objects_->tick(now, area, step.jumped_far);
-  caster_.parcels().tick(now);
-  if (tracking_) tracking_->end_tick();
+  spreading_->end_tick();
+  parcels_.tick(now);
   transport_.flush();
 
   if (objects_) {
@@ -181,21 +169,15 @@ void Layers::tick(Time now, const Intent& intent, std::vector<Event>* events) {
 
 // A full uplink carries more when all waits for the tick, and shares its datagrams.
 std::optional<Time> Layers::next_deadline() const {
-  if (transport_.backoff() > 0 || !overlay_.has_urgent()) return std::nullopt;
-  return last_tick_;
+  if (transport_.pacer().backoff() > 0 || !last_tick_) return std::nullopt;
+  return overlay_.has_urgent() ? last_tick_ : spreading_->next_deadline();
 }
 
 void Layers::send_urgent(Time now) {
   transport_.resume(now);
   overlay_.send_urgent(now);
+  spreading_->send_urgent(now);
   transport_.flush();
-}
-
-void Layers::send_records(Time now, std::int32_t aoi) {
-  audience_ = &interest_.choose_audience(now, own_.last, aoi);
-  caster_.cast(own_.last, *audience_);
-  caster_.want(lookout_.wanted());
-  caster_.end_tick();
 }
 
 void Layers::report_doors(std::vector<Event>* events) {
@@ -217,7 +199,7 @@ void Layers::deliver(Time now, std::vector<Event>* events) {
   talk_.hearer().deliver(deliveries_);
   for (messages::Delivery& delivery : deliveries_) {
     if (events == nullptr) break;
-    sight_.report(delivery.from, now, *events);
+    sight_.report(avatar_of(delivery.from), now, *events);
     events->push_back({.kind = delivery.is_missed ? Event::Kind::kMissed : Event::Kind::kMessage,
                        .message = std::move(delivery.message)});
   }
@@ -228,13 +210,11 @@ void Layers::leave(Time now) {
   if (!last_tick_) return;
   const Point position = own_.last.position;
   advance(now, {world_.to_units(overlay::to_vector(position)), world_.settings().max_aoi});
-  if (!tracking_) caster_.end_tick();
-  talk_.tick(now, {position, world_.settings().max_aoi, world_.max_aoi()}, false, *audience_,
-             undelivered_);
+
+  talk_.tick(now, {position, world_.settings().max_aoi, world_.max_aoi()}, false, undelivered_);
   overlay_.router().tick(now);
-  if (!tracking_) caster_.announce_departure(position, std::nullopt);
-  caster_.parcels().tick(now);
-  if (tracking_) tracking_->leave();
+  spreading_->leave();
+  parcels_.tick(now);
   overlay_.leave();
   transport_.flush();
 }
@@ -242,23 +222,23 @@ void Layers::leave(Time now) {
 std::vector<SeenLink> Layers::links() const {
   std::vector<SeenLink> links;
   for (const overlay::Contact& contact : overlay_.contacts().all()) {
-    const cast::Known* known = caster_.roster().all().find(contact.tag);
-    const net::LinkQuality* quality = transport_.quality(contact.tag);
+    const roster::Known* known = spreading_->roster().find_avatar(contact.tag);
+    const net::LinkQuality* quality = transport_.links().quality(contact.tag);
     if (!contact.is_neighbour || known == nullptr || !known->card) continue;
-    // With tracks, neighbours need not have talked.
+    // Neighbours need not have talked.
     const net::LinkQuality measured = quality != nullptr ? *quality : net::LinkQuality{};
-    if (quality != nullptr || tracking_) {
-      links.push_back({known->card->id, contact.address, measured.rtt().value_or(Duration{}),
-                       measured.loss(), transport_.is_relayed(contact.tag)});
-    }
+
+    links.push_back({known->card->id, contact.path.address(), measured.rtt().value_or(Duration{}),
+                     measured.loss(), transport_.links().is_relayed(contact.tag)});
   }
   return links;
 }
 
 std::size_t Layers::table_entries() const {
-  return transport_.link_count() + overlay_.table_entries() + caster_.table_entries() +
-         interest_.table_entries() + talk_.table_entries() + lookout_.table_entries() +
-         (tracking_ ? tracking_->table_entries() : 0) +
+  return transport_.links().all().size() + transport_.nat().size() + overlay_.table_entries() +
+         parcels_.table_entries() + spreading_->table_entries() + talk_.table_entries() +
+         lookout_.table_entries() +
+
          (objects_ ? objects_->replica().table_entries() : 0);
 }
 

@@ -86,11 +86,12 @@ bool Namesakes::pass_on(Held& held, Time now) {
         {is_notice ? *world_.checked_point(claim.x(), claim.y()) : home, claim.to()}, {});
   held.next_move = now + kMovePeriod;
   if (next == nullptr) return is_notice;
-  wire::Packet& part = transport_.draft();
+  wire::Packet& part = transport_.packer().draft();
   wire::Claim& sent = *part.add_claims() = claim;
   sent.set_hops(claim.hops() + 1);
   sent.set_age_ms(static_cast<std::uint32_t>((now - held.made) / 1ms));
-  return transport_.send(next->endpoint(), net::Purpose::kOverlay, part, net::Priority::kFar) > 0;
+  return transport_.packer().send(next->endpoint(), net::Purpose::kOverlay, part,
+                                  net::Priority::kFar) > 0;
 }
 
 }  // namespace earshot

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "peer/cast/record.h"
 #include "peer/overlay/contacts.h"
+#include "peer/roster/card.h"
 
 namespace earshot {
 
@@ -15,7 +15,7 @@ class Namesakes {
   static constexpr std::size_t kMaxHeld = 1024;
 
   Namesakes(const overlay::World& world, net::Transport& transport,
-            const overlay::Contacts& contacts, const cast::Card& own)
+            const overlay::Contacts& contacts, const roster::Card& own)
       : world_(world), transport_(transport), contacts_(contacts), own_(own) {}
 
   void handle(const net::Inbound& in);
@@ -39,7 +39,7 @@ class Namesakes {
   const overlay::World& world_;
   net::Transport& transport_;
   const overlay::Contacts& contacts_;
-  const cast::Card& own_;
+  const roster::Card& own_;
   std::vector<Held> held_;
   Time claimed_ = kLongAgo;
   bool has_later_one_ = false;

@@ -7,9 +7,10 @@
 #include <utility>
 
 #include "common/base/errors.h"
+#include "peer/node/bootstrap.h"
 #include "peer/node/checks.h"
-#include "peer/node/doorway.h"
 #include "peer/node/layers.h"
+#include "peer/spread/modes/factory.h"
 
 namespace earshot {
 namespace {
@@ -26,6 +27,7 @@ net::Tag draw_tag(const NodeConfig& config, Random& random) {
 struct Node::Parts {
   explicit Parts(NodeConfig config)
       : settings(std::move(config.settings)),
+        choose_mode(std::move(config.choose_mode)),
         random(config.entropy),
         transport({.self = draw_tag(config, random),
                    .compress = settings.compress == Compression::kZlib,
@@ -34,7 +36,7 @@ struct Node::Parts {
                    .keys = config.keys,
                    .uplink = settings.uplink}),
         avatar(config.id, config.life),
-        doorway(transport, Random(random.next())) {}
+        bootstrap(transport, Random(random.next())) {}
 
   void enter_world(Settings agreed, bool starts_world) {
     if (position) check_inside(*position, agreed.world);
@@ -42,7 +44,9 @@ struct Node::Parts {
     if (!position)
       position = {random.between(0, settings.world.x), random.between(0, settings.world.y)};
     transport.enter_world(world_digest(settings), settings.tick());
-    layers.emplace(settings, transport, avatar, Random(random.next()), starts_world);
+    layers.emplace(settings, transport, avatar,
+                   choose_mode ? choose_mode(settings) : spread::mode_for(settings),
+                   Random(random.next()), starts_world);
     layers->overlay().set_entry_points(entry_points);
     if (world_server) layers->set_world_server(*world_server, random);
     if (starts_world) status = Status::kJoined;
@@ -63,7 +67,7 @@ struct Node::Parts {
   }
 
   bool handle(const net::Inbound& in) {
-    if (const auto world = Doorway::read_welcome(in)) {
+    if (const auto world = Bootstrap::read_welcome(in)) {
       try {
         if (layers) return true;
         enter_world(adopt_world(settings, *world), false);
@@ -77,13 +81,13 @@ struct Node::Parts {
     }
     if (in.open && in.packet.has_knock() && in.packet.knock().world() == 0) {
       if (layers) send_welcome(transport, in, settings);
-      if (!layers) doorway.note_knock(in);
+      if (!layers) bootstrap.note_knock(in);
       return true;
     }
     return layers && layers->handle(in);
   }
 
-  void note(const net::Stranger& stranger) {
+  void note(const net::VersionMismatch& stranger) {
     other_version = stranger;
     if (layers || !stranger.was_asked) return;
     status = Status::kRefused;
@@ -118,13 +122,14 @@ struct Node::Parts {
   }
 
   Settings settings;
+  ChooseMode choose_mode;
   Random random;
   net::Transport transport;
-  cast::Avatar avatar;
-  Doorway doorway;
+  roster::Avatar avatar;
+  Bootstrap bootstrap;
   std::optional<Layers> layers;
-  std::vector<net::Address> entry_points;
-  std::optional<std::vector<net::Address>> world_server;
+  std::vector<net::Path> entry_points;
+  std::optional<std::vector<net::Path>> world_server;
   std::optional<Vec2> position;
   bool teleport = false;
   Status status = Status::kJoining;
@@ -136,7 +141,7 @@ struct Node::Parts {
   std::uint64_t ticks = 0;
   std::uint64_t late_ticks = 0;
   std::string refusal;
-  std::optional<net::Stranger> other_version;
+  std::optional<net::VersionMismatch> other_version;
   bool keeps_events = false;
   std::vector<Event> events;
 };
@@ -152,15 +157,15 @@ Node::Node(NodeConfig config, Time first_tick) {
 
 Node::~Node() = default;
 
-void Node::set_entry_points(std::vector<net::Address> addresses) {
-  parts_->doorway.set_entry_points(addresses);
-  if (parts_->layers) parts_->layers->overlay().set_entry_points(addresses);
-  parts_->entry_points = std::move(addresses);
+void Node::set_entry_points(const std::vector<net::Address>& addresses) {
+  parts_->entry_points = parts_->transport.paths().to_each(addresses);
+  parts_->bootstrap.set_entry_points(parts_->entry_points);
+  if (parts_->layers) parts_->layers->overlay().set_entry_points(parts_->entry_points);
 }
 
-void Node::set_world_server(std::vector<net::Address> addresses) {
-  if (parts_->layers) parts_->layers->set_world_server(addresses, parts_->random);
-  parts_->world_server = std::move(addresses);
+void Node::set_world_server(const std::vector<net::Address>& addresses) {
+  parts_->world_server = parts_->transport.paths().to_each(addresses);
+  if (parts_->layers) parts_->layers->set_world_server(*parts_->world_server, parts_->random);
 }
 
 void Node::set_keys(const keys::Keys& keys) { parts_->transport.set_keys(keys); }
@@ -176,7 +181,8 @@ void Node::receive(Time arrived, const net::Address& from, std::string_view payl
   if (parts_->is_over()) return;
   const auto in = parts_->transport.receive(arrived, from, payload, local);
   if (in && !parts_->handle(*in)) parts_->transport.count_dropped();
-  if (const auto stranger = parts_->transport.take_stranger()) parts_->note(*stranger);
+  if (const auto stranger = parts_->transport.open_packets().take_mismatch())
+    parts_->note(*stranger);
 }
 
 Time Node::next_tick() const { return parts_->next_tick; }
@@ -211,8 +217,8 @@ void Node::tick(Time now) {
   parts.welcomed.reset();
   if (parts.is_over()) return;
   if (!parts.layers) {
-    parts.doorway.tick(now);
-    if (parts.doorway.is_time_to_start_world(now)) parts.start_world();
+    parts.bootstrap.tick(now);
+    if (parts.bootstrap.is_time_to_start_world(now)) parts.start_world();
     return;
   }
   if (parts.settings.state_bytes > 0) parts.emulate_state();
@@ -260,9 +266,9 @@ void Node::set_pose(std::optional<double> height, std::optional<double> heading)
 }
 
 void Node::set_state(std::string state) {
-  if (state.size() > cast::kMaxStateBytes) {
+  if (state.size() > roster::kMaxStateBytes) {
     throw InputError(fmt::format("a state may have {} bytes, and this one has {}",
-                                 cast::kMaxStateBytes, state.size()));
+                                 roster::kMaxStateBytes, state.size()));
   }
   parts_->avatar.set_state(std::move(state));
 }
@@ -323,7 +329,7 @@ std::vector<objects::Outcome> Node::take_outcomes() {
 
 Reach Node::reach() const {
   const net::Transport& transport = parts_->transport;
-  Reach reach{.backoff = transport.backoff(),
+  Reach reach{.backoff = transport.pacer().backoff(),
               .has_started_world = parts_->has_started_world,
               .has_namesake = knows_world() && parts_->layers->has_namesake()};
   if (const auto& own = transport.nat().own()) reach.outside = own->outside;
@@ -364,12 +370,10 @@ View Node::view(Time now) const {
 AudienceSample Node::audience() const {
   AudienceSample sample{.own_tag = number_of(parts_->transport.self())};
   if (!knows_world()) return sample;
-  const cast::Caster& caster = parts_->layers->caster();
-  sample.is_whole = !caster.route().relays();
-  for (const cast::Caster::Served& served : caster.served()) {
-    if (served.bytes > 0)
-      sample.members.push_back({number_of(served.tag), static_cast<std::uint32_t>(served.bytes)});
-  }
+  const spread::Spreading& spreading = parts_->layers->spreading();
+  sample.is_whole = !spreading.audience().is_relayed;
+  for (const spread::Served& served : spreading.served())
+    sample.members.push_back({number_of(served.tag), static_cast<std::uint32_t>(served.bytes)});
   return sample;
 }
 
@@ -388,8 +392,8 @@ NodeCounters Node::counters() const {
                         .late_ticks = parts_->late_ticks};
   if (parts_->objects() != nullptr) counters.objects = parts_->objects()->counters();
   if (knows_world()) {
-    const cast::CastCounters cast = parts_->layers->cast_counters();
-    counters.interest = parts_->layers->interest().counters();
+    const spread::Counters cast = parts_->layers->spreading().counters();
+    counters.interest = cast.interest;
     counters.records_received = cast.received;
     counters.records_duplicate = cast.duplicates;
     counters.record_hops = cast.hops;
@@ -397,8 +401,8 @@ NodeCounters Node::counters() const {
     counters.updates_delivered = parts_->layers->sight().updates();
     for (const overlay::Contact& contact : parts_->layers->overlay().contacts().all()) {
       if (!contact.is_neighbour) continue;
-      ++(parts_->transport.is_relayed(contact.tag) ? counters.relayed_links
-                                                   : counters.direct_links);
+      ++(parts_->transport.links().is_relayed(contact.tag) ? counters.relayed_links
+                                                           : counters.direct_links);
     }
     counters.table_entries = parts_->layers->table_entries();
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -11,14 +12,21 @@
 #include "common/base/time.h"
 #include "common/keys/keys.h"
 #include "common/settings/settings.h"
-#include "peer/interest/counters.h"
+#include "peer/features/view/event.h"
+#include "peer/features/view/view.h"
 #include "peer/net/counters.h"
 #include "peer/net/datagram.h"
-#include "peer/node/event.h"
-#include "peer/node/view.h"
+#include "peer/spread/counters.h"
 
 namespace earshot {
 
+namespace spread {
+struct Mode;
+}
+
+using ChooseMode = std::function<spread::Mode(const Settings&)>;
+
+/// What a peer is started with.
 struct NodeConfig {
   Settings settings;  // As the user gave them, not yet complete.
   PeerId id{};
@@ -34,6 +42,8 @@ struct NodeConfig {
   /// As `entropy`, but independent of it, since what is sent gives that away.
   std::uint64_t secret = 0;
   keys::Keys keys;
+  /// In place of spread::mode_for(), to try another mode or another tuning.
+  ChooseMode choose_mode;
 };
 
 /// How this peer stands on the network.
@@ -51,7 +61,7 @@ struct Reach {
 
 struct NodeCounters {
   net::Counters link;
-  interest::Counters interest;
+  spread::InterestCounters interest;
   objects::Counters objects;
   std::uint64_t records_received = 0;
   std::uint64_t records_duplicate = 0;  // Of those received, the ones already seen.
@@ -85,11 +95,11 @@ class Node {
   Node& operator=(const Node&) = delete;
 
   /// Live peers to join through. May be called again whenever names resolve anew.
-  void set_entry_points(std::vector<net::Address> addresses);
+  void set_entry_points(const std::vector<net::Address>& addresses);
 
   /// Gives the world objects. May be called again whenever the server's name resolves anew, and
   /// with no address while it does not.
-  void set_world_server(std::vector<net::Address> addresses);
+  void set_world_server(const std::vector<net::Address>& addresses);
 
   void set_keys(const keys::Keys& keys);
 

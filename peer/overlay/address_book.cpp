@@ -26,58 +26,57 @@ constexpr double kSlowdownAtFullBackoff = 6;
 
 }  // namespace
 
-void AddressBook::set_entry_points(std::vector<net::Address> addresses) {
-  if (addresses != entry_points_) next_entry_ = kLongAgo;
-  entry_points_ = std::move(addresses);
+void AddressBook::set_entry_points(std::vector<net::Path> paths) {
+  if (paths != entry_points_) next_entry_ = kLongAgo;
+  entry_points_ = std::move(paths);
 }
 
-void AddressBook::add(std::vector<net::Address>& list, const net::Address& address) {
-  if (std::ranges::find(list, address) != list.end()) return;
-  // The link layer forgets a proof in a minute, and an outage may be longer.
-  if (transport_.is_proven(address)) {
-    unproven_knocks_.erase(address);
-  } else if (!lists(address)) {
-    unproven_knocks_.emplace(address, 0);
+void AddressBook::add(std::vector<net::Path>& list, const net::Path& path) {
+  if (std::ranges::find(list, path) != list.end()) return;
+
+  if (transport_.paths().is_proven(path)) {
+    unproven_knocks_.erase(path);
+  } else if (!lists(path)) {
+    unproven_knocks_.emplace(path, 0);
   }
   if (list.size() < kMaxPerList) {
-    list.push_back(address);
+    list.push_back(path);
   } else {
-    list[random_.below(list.size())] = address;
+    list[random_.below(list.size())] = path;
   }
 }
 
-void AddressBook::note_acquaintance(const net::Address& address) { add(acquaintances_, address); }
+void AddressBook::note_acquaintance(const net::Path& path) { add(acquaintances_, path); }
 
-void AddressBook::note_lost(const net::Address& address, std::span<const net::Address> spares,
-                            Time now) {
-  add(lost_, address);
-  std::erase(acquaintances_, address);
+void AddressBook::note_lost(const net::Path& path, std::span<const net::Path> spares, Time now) {
+  add(lost_, path);
+  std::erase(acquaintances_, path);
   // It may be back at once, as a new process on the same port.
-  add(urgent_, address);
-  for (const net::Address& spare : spares) add(urgent_, spare);
-  for (const net::Address& former : std::exchange(formers_, {})) add(lost_, former);
+  add(urgent_, path);
+  for (const net::Path& spare : spares) add(urgent_, spare);
+  for (const net::Path& former : std::exchange(formers_, {})) add(lost_, former);
   last_loss_ = now;
   checks_owed_ = std::min(checks_owed_ + kChecksPerLoss, kMaxPerList);
   next_acquaintance_ = std::min(next_acquaintance_, later(now, kAfterLossPeriod));
 }
 
-void AddressBook::note_former_neighbour(const net::Address& address) {
-  std::erase(formers_, address);
+void AddressBook::note_former_neighbour(const net::Path& path) {
+  std::erase(formers_, path);
   if (formers_.size() == kMaxFormers) formers_.erase(formers_.begin());
-  formers_.push_back(address);
+  formers_.push_back(path);
 }
 
-void AddressBook::note_answer(const net::Address& address) {
-  if (std::erase(lost_, address) > 0) note_acquaintance(address);
+void AddressBook::note_answer(const net::Path& path) {
+  if (std::erase(lost_, path) > 0) note_acquaintance(path);
 }
 
-void AddressBook::forget(const net::Address& address) {
-  std::erase(acquaintances_, address);
-  std::erase(formers_, address);
+void AddressBook::forget(const net::Path& path) {
+  std::erase(acquaintances_, path);
+  std::erase(formers_, path);
 }
 
-void AddressBook::take_next(const std::vector<net::Address>& list, std::size_t& turn,
-                            std::vector<net::Address>& out) const {
+void AddressBook::take_next(const std::vector<net::Path>& list, std::size_t& turn,
+                            std::vector<net::Path>& out) const {
   if (!list.empty()) out.push_back(list[turn++ % list.size()]);
 }
 
@@ -85,12 +84,12 @@ void AddressBook::take_next(const std::vector<net::Address>& list, std::size_t& 
 // A knock costs others a lookup, and their uplinks are likely as full as ours.
 Time AddressBook::later(Time now, Duration period) {
   const double slowdown =
-      period < kCheckPeriod ? 1 + kSlowdownAtFullBackoff * transport_.backoff() : 1;
+      period < kCheckPeriod ? 1 + kSlowdownAtFullBackoff * transport_.pacer().backoff() : 1;
   return now + from_seconds(to_seconds(period) * slowdown * random_.between(0.5, 1.5));
 }
 
-std::vector<net::Address> AddressBook::due(Time now, Need need) {
-  std::vector<net::Address> knocks = std::exchange(urgent_, {});
+std::vector<net::Path> AddressBook::due(Time now, Need need) {
+  std::vector<net::Path> knocks = std::exchange(urgent_, {});
   if (need == Need::kAlone) {
     const Time latest = now + kAlonePeriod * 2;
     next_entry_ = std::min(next_entry_, now + kAloneEntryPeriod);
@@ -121,21 +120,21 @@ std::vector<net::Address> AddressBook::due(Time now, Need need) {
   return knocks;
 }
 
-bool AddressBook::lists(const net::Address& address) const {
-  return std::ranges::count(lost_, address) + std::ranges::count(acquaintances_, address) > 0;
+bool AddressBook::lists(const net::Path& path) const {
+  return std::ranges::count(lost_, path) + std::ranges::count(acquaintances_, path) > 0;
 }
 
-void AddressBook::withhold_from_unproven(std::vector<net::Address>& knocks) {
-  std::erase_if(knocks, [&](const net::Address& address) {
-    const auto count = unproven_knocks_.find(address);
-    if (count == unproven_knocks_.end() || std::ranges::count(entry_points_, address) > 0)
+void AddressBook::withhold_from_unproven(std::vector<net::Path>& knocks) {
+  std::erase_if(knocks, [&](const net::Path& path) {
+    const auto count = unproven_knocks_.find(path);
+    if (count == unproven_knocks_.end() || std::ranges::count(entry_points_, path) > 0)
       return false;
     count->second = std::min(count->second + 1, kMaxUnprovenKnocks + 1);
     return count->second > kMaxUnprovenKnocks;
   });
   if (knocks.empty() && unproven_knocks_.size() <= 4 * kMaxPerList) return;
   std::erase_if(unproven_knocks_, [&](const auto& entry) {
-    return !lists(entry.first) || transport_.is_proven(entry.first);
+    return !lists(entry.first) || transport_.paths().is_proven(entry.first);
   });
 }
 

@@ -30,48 +30,48 @@ class AddressBook {
   AddressBook(const net::Transport& transport, Random random)
       : transport_(transport), random_(random) {}
 
-  void set_entry_points(std::vector<net::Address> addresses);
+  void set_entry_points(std::vector<net::Path> paths);
 
   /// From now on each check goes to all entry points, and not to one in turn.
   void check_all_entry_points() { checks_all_entry_points_ = true; }
 
   /// A peer that was alive just now, anywhere in the world.
-  void note_acquaintance(const net::Address& address);
+  void note_acquaintance(const net::Path& path);
 
   /// A neighbour that fell silent, and the others that it had told us of.
-  void note_lost(const net::Address& address, std::span<const net::Address> spares, Time now);
+  void note_lost(const net::Path& path, std::span<const net::Path> spares, Time now);
 
   /// A neighbour that another has come in front of. It is the way back if that one dies.
-  void note_former_neighbour(const net::Address& address);
+  void note_former_neighbour(const net::Path& path);
 
   /// The peer there is one of ours again.
-  void note_answer(const net::Address& address);
+  void note_answer(const net::Path& path);
 
   /// The peer there has left for good.
-  void forget(const net::Address& address);
+  void forget(const net::Path& path);
 
   /// Where to knock in this tick.
-  [[nodiscard]] std::vector<net::Address> due(Time now, Need need);
+  [[nodiscard]] std::vector<net::Path> due(Time now, Need need);
 
   [[nodiscard]] std::size_t size() const { return lost_.size() + acquaintances_.size(); }
 
  private:
-  void add(std::vector<net::Address>& list, const net::Address& address);
-  void take_next(const std::vector<net::Address>& list, std::size_t& turn,
-                 std::vector<net::Address>& out) const;
+  void add(std::vector<net::Path>& list, const net::Path& path);
+  void take_next(const std::vector<net::Path>& list, std::size_t& turn,
+                 std::vector<net::Path>& out) const;
   [[nodiscard]] Time later(Time now, Duration period);
 
-  [[nodiscard]] bool lists(const net::Address& address) const;
-  void withhold_from_unproven(std::vector<net::Address>& knocks);
+  [[nodiscard]] bool lists(const net::Path& path) const;
+  void withhold_from_unproven(std::vector<net::Path>& knocks);
 
   const net::Transport& transport_;
   Random random_;
-  std::map<net::Address, int> unproven_knocks_;  // For those of the lists that are unproven.
-  std::vector<net::Address> entry_points_;
-  std::vector<net::Address> acquaintances_;
-  std::vector<net::Address> lost_;
-  std::vector<net::Address> urgent_;
-  std::vector<net::Address> formers_;
+  std::map<net::Path, int> unproven_knocks_;  // For those of the lists that are unproven.
+  std::vector<net::Path> entry_points_;
+  std::vector<net::Path> acquaintances_;
+  std::vector<net::Path> lost_;
+  std::vector<net::Path> urgent_;
+  std::vector<net::Path> formers_;
   std::size_t checks_owed_ = 0;
   std::size_t entry_turn_ = 0;
   std::size_t acquaintance_turn_ = 0;

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "common/geometry/site.h"
-#include "peer/net/tag.h"
+#include "peer/net/path.h"
 #include "peer/overlay/motion.h"
 #include "peer/overlay/ring.h"
 
@@ -13,7 +13,7 @@ namespace earshot::overlay {
 /// A peer that is, was just, or may soon be a Voronoi neighbour.
 struct Contact {
   net::Tag tag{};
-  net::Address address;
+  net::Path path;
   Motion motion;
   Point expected;  // Where this tick's geometry takes it to be.
 
@@ -34,14 +34,14 @@ struct Contact {
   Time ring_sent = kLongAgo;
   std::uint32_t ring_digest = 0;                   // Of what mattered to it in that ring.
   std::vector<std::pair<net::Tag, Time>> told_of;  // Introductions that may still be on their way.
-  std::vector<net::Address> spares;                // Its other neighbours, in case it dies.
+  std::vector<net::Path> spares;                   // Its other neighbours, in case it dies.
 
   [[nodiscard]] bool takes_us_as_parent(const Site& root) const {
     return ring.receiver_is_parent(root);
   }
 
   [[nodiscard]] Site site() const { return {expected, number_of(tag)}; }
-  [[nodiscard]] net::Endpoint endpoint() const { return {tag, address}; }
+  [[nodiscard]] net::Endpoint endpoint() const { return {tag, path}; }
 };
 
 }  // namespace earshot::overlay

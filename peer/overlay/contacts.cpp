@@ -5,24 +5,16 @@
 namespace earshot::overlay {
 namespace {
 
-using namespace std::chrono_literals;
-
-// Long enough that loss alone seldom ends a link, and short enough that views outlast the repair.
-constexpr Duration kLeastSilence = 800ms;
-// With tracks, a peer on a full uplink sends rings seldom.
-constexpr Duration kLatelyWithTracks = 600ms;
-constexpr Duration kSilenceWithTracks = 2s;
 constexpr int kLeastSilentTicks = 4;
 constexpr int kGraveSilences = 3;
 
 }  // namespace
 
-Contacts::Contacts(const World& world, net::Tag self)
+Contacts::Contacts(const World& world, net::Tag self, const UpkeepPolicy& policy)
     : world_(world),
-      lately_(
-          std::max<Duration>(world.tick() * 5 / 2, world.has_tracks() ? kLatelyWithTracks : 100ms)),
-      silence_(std::max(world.has_tracks() ? kSilenceWithTracks : kLeastSilence,
-                        world.tick() * kLeastSilentTicks)),
+      finds_corners_(policy.is_on_demand),
+      lately_(std::max<Duration>(world.tick() * 5 / 2, policy.lately)),
+      silence_(std::max(policy.silence, world.tick() * kLeastSilentTicks)),
       self_{{}, number_of(self)} {}
 
 Contact* Contacts::hear(const net::Inbound& in, Beacon beacon) {
@@ -38,7 +30,7 @@ Contact* Contacts::hear(const net::Inbound& in, Beacon beacon) {
              ticks > 0) {
     contact->motion.advance(world_, beacon, ticks, in.sent);
   }
-  contact->address = in.sender.address;
+  contact->path = in.sender.path;
   contact->heard = std::max(contact->heard, in.arrived);
   return contact;
 }
@@ -48,7 +40,7 @@ void Contacts::learn(const net::Endpoint& peer, Point position, Time sent, Time 
   if (graves_.find(peer.tag) != nullptr) return;
   Contact* contact = contacts_.find_or_add(peer.tag);
   if (contact == nullptr || arrived - contact->heard <= lately_) return;
-  contact->address = peer.address;
+  contact->path = peer.path;
   contact->motion.last.position = position;
   contact->motion.made = sent;
   if (contact->tracked == kLongAgo) contact->expected = position;
@@ -63,7 +55,7 @@ void Contacts::note_goodbye(net::Tag tag, Time now) {
 void Contacts::nominate(const net::Endpoint& peer, Time now) {
   Contact* contact = contacts_.find_or_add(peer.tag);
   if (contact == nullptr) return;
-  if (!contact->address.is_known()) contact->address = peer.address;
+  if (!contact->path) contact->path = peer.path;
   contact->introduced = now;
 }
 
@@ -118,7 +110,7 @@ void Contacts::find_cell() {
     contact->is_neighbour = true;
     if (!contact->was_neighbour) contact->linked = now_;
   }
-  corners_.resize(world_.has_tracks() ? around_.size() : 0);
+  corners_.resize(finds_corners_ ? around_.size() : 0);
   for (std::size_t i = 0; i < corners_.size(); ++i) corners_[i] = cell_.corner_after(i);
 }
 

@@ -8,16 +8,17 @@
 #include "peer/net/tag_map.h"
 #include "peer/net/transport.h"
 #include "peer/overlay/contact.h"
+#include "peer/overlay/upkeep_policy.h"
 
 namespace earshot::overlay {
 
-/// The peers nearby that we know by address, and which of them border our Voronoi cell. Decides who
+/// The peers nearby that we have a path to, and which of them border our Voronoi cell. Decides who
 /// is alive. Sends nothing.
 class Contacts {
  public:
   static constexpr std::size_t kMaxContacts = 2048;
 
-  Contacts(const World& world, net::Tag self);
+  Contacts(const World& world, net::Tag self, const UpkeepPolicy& policy);
 
   /// Notes a datagram from the peer itself. Null if the table is full or the peer has left.
   Contact* hear(const net::Inbound& in, Beacon beacon);
@@ -53,7 +54,7 @@ class Contacts {
     return now_ - contact.heard <= lately_ + patience_ || is_tracked(contact);
   }
   [[nodiscard]] bool is_tracked(const Contact& contact) const { return contact.tracked == now_; }
-  /// In a world with tracks: where each edge of around() meets the next, as an offset from us.
+  /// With upkeep on demand: where each edge of around() meets the next, as an offset from us.
   [[nodiscard]] std::span<const Vec2> corners() const { return corners_; }
 
   /// A neighbour is given up after so long.
@@ -73,6 +74,7 @@ class Contacts {
   void find_cell();
 
   const World& world_;
+  bool finds_corners_;
   Duration lately_;
   Duration silence_;
   Duration patience_{};

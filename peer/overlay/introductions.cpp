@@ -19,18 +19,18 @@ void send_introductions(net::Transport& transport, Point own_position, const net
     const auto block = peers.first(std::min(peers.size(), kMaxPerBlock));
     peers = peers.subspan(block.size());
 
-    wire::Packet& part = transport.draft();
+    wire::Packet& part = transport.packer().draft();
     net::BitWriter writer(*part.add_introductions());
     writer.put(static_cast<std::uint32_t>(block.size() - 1), kCountBits);
     writer.put_column(block, [&](auto* c) { return net::zigzag(c->expected.x - own_position.x); });
     writer.put_column(block, [&](auto* c) { return net::zigzag(c->expected.y - own_position.y); });
     for (const Contact* contact : block) {
       writer.put(number_of(contact->tag), 32);
-      net::put_address(writer, contact->address);
+      net::put_address(writer, contact->path.address());
     }
     writer.finish();
-    if (transport.send(to, net::Purpose::kOverlay, part) == 0) return;
-    for (const Contact* contact : block) transport.give_directions(to, contact->tag);
+    if (transport.packer().send(to, net::Purpose::kOverlay, part) == 0) return;
+    for (const Contact* contact : block) transport.packer().give_directions(to, contact->tag);
   }
 }
 
@@ -48,11 +48,9 @@ bool read_introductions(const World& world, net::Transport& transport, const net
           world.checked_point(std::int64_t{sender.x} + offset.x, std::int64_t{sender.y} + offset.y);
       if (!address || !position) return false;
       const bool is_new = contacts.all().find(tag) == nullptr;
-      if ((is_new && !transport.allows(in, net::Quota::kContacts)) ||
-          !transport.hear_of(in, *address)) {
-        continue;
-      }
-      contacts.learn({tag, *address}, *position, in.sent, in.arrived);
+      if (is_new && !transport.allows(in, net::Quota::kContacts)) continue;
+      if (const net::Path path = transport.paths().hear_of(in, *address, tag))
+        contacts.learn({tag, path}, *position, in.sent, in.arrived);
     }
   }
   return true;

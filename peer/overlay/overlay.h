@@ -14,21 +14,22 @@
 
 namespace earshot::overlay {
 
-/// Keeps a link to each Voronoi neighbour. Every tick a peer sends its ring to its neighbours, and
+/// Keeps a link to each Voronoi neighbour. A peer sends its ring to its neighbours, and
 /// introduces those who should know each other and do not. The same rule serves joins, movement and
 /// repair. In each tick call begin_tick(), let the layers above send, then end_tick().
 class Overlay {
  public:
-  Overlay(const World& world, net::Transport& transport, Random random, bool starts_world);
+  Overlay(const World& world, net::Transport& transport, const UpkeepPolicy& policy, Random random,
+          bool starts_world);
 
-  void set_entry_points(std::vector<net::Address> addresses);
+  void set_entry_points(std::vector<net::Path> paths);
 
   /// We have started the world, and each of our entry points may have done so too.
   void note_rivals() { book_.check_all_entry_points(); }
 
-  /// Tells the addresses of those that a layer above knows to be in our overlay. No knock is spent
+  /// Tells the paths of those that a layer above knows to be in our overlay. No knock is spent
   /// on them.
-  using IsCompany = std::function<bool(const net::Address&)>;
+  using IsCompany = std::function<bool(const net::Path&)>;
   void set_company(IsCompany is_company) { is_company_ = std::move(is_company); }
 
   /// A datagram addressed to us, with its beacon. False if it is malformed.
@@ -72,7 +73,7 @@ class Overlay {
     std::uint32_t bounces = 0;
   };
 
-  void note_spare(Contact& contact, const net::Address& spare);
+  void note_spare(Contact& contact, const net::Path& spare);
   bool send_ring(Contact& to, std::size_t index);
   void introduce_adjacent();
   void introduce(Contact& to, std::span<const Contact* const> peers);
@@ -83,6 +84,7 @@ class Overlay {
 
   const World& world_;
   net::Transport& transport_;
+  UpkeepPolicy policy_;
   Random random_;
   Contacts contacts_;
   Upkeep upkeep_;
@@ -99,7 +101,7 @@ class Overlay {
   std::vector<Site> ring_;
   std::vector<const Contact*> dependants_;
   std::vector<const Contact*> found_;
-  std::vector<const Contact*> news_;
+  std::vector<const Contact*> to_introduce_;
   std::vector<net::Endpoint> knockers_;
   std::vector<Greeting> greetings_;
 };

@@ -18,42 +18,41 @@ constexpr Duration kLongestHold = std::chrono::seconds(1);
 Router::Router(const World& world, net::Transport& transport, Contacts& contacts, AddressBook& book)
     : world_(world), transport_(transport), contacts_(contacts), book_(book) {}
 
-bool Router::takes_errand(const net::Inbound& in, const net::Address& origin) {
-  return transport_.allows(in, net::Quota::kErrands) && transport_.hear_of(in, origin);
+net::Path Router::take_errand(const net::Inbound& in, std::uint32_t origin,
+                              const std::string& address) {
+  const auto told = address.empty() ? in.sender.path.address() : net::Address::unpack(address);
+  if (!told || !transport_.allows(in, net::Quota::kErrands)) return {};
+  return transport_.paths().hear_of(in, *told, net::Tag{origin});
 }
 
 void Router::handle(const net::Inbound& in) {
   for (const wire::Lookup& lookup : in.packet.lookups()) {
-    const auto address =
-        lookup.address().empty() ? in.sender.address : net::Address::unpack(lookup.address());
     const auto position = world_.checked_point(lookup.x(), lookup.y());
-    if (!address || !position || lookup.hops() >= kMaxHops || lookups_.size() >= kMaxQueued ||
-        !takes_errand(in, *address)) {
-      continue;
-    }
+    if (!position || lookup.hops() >= kMaxHops || lookups_.size() >= kMaxQueued) continue;
+    const net::Path origin = take_errand(in, lookup.seeker(), lookup.address());
+    if (!origin) continue;
     if (in.is_proven && net::Tag{lookup.seeker()} != transport_.self())
-      book_.note_acquaintance(*address);
+      book_.note_acquaintance(origin);
     const std::size_t before = lookups_.size();
-    look_up({net::Tag{lookup.seeker()}, *address}, *position, lookup.bounces(), lookup.urgent());
+    look_up({net::Tag{lookup.seeker()}, origin}, *position, lookup.bounces(), lookup.urgent());
     if (lookups_.size() > before) lookups_.back().message.set_hops(lookup.hops() + 1);
   }
   for (const wire::Routed& routed : in.packet.routed()) {
-    const auto address =
-        routed.address().empty() ? in.sender.address : net::Address::unpack(routed.address());
     const auto position = world_.checked_point(routed.x(), routed.y());
-    if (!address || !position || routed.hops() >= kMaxRoutedHops ||
-        routed.payload().size() > kMaxPayloadBytes || routed_.size() >= kMaxQueued ||
-        !takes_errand(in, *address)) {
+    if (!position || routed.hops() >= kMaxRoutedHops ||
+        routed.payload().size() > kMaxPayloadBytes || routed_.size() >= kMaxQueued)
       continue;
-    }
+    const net::Path origin = take_errand(in, routed.from(), routed.address());
+    if (!origin) continue;
     if (net::Tag{routed.to()} != transport_.self()) {
       send(net::Tag{routed.to()}, *position, routed.payload());
       routed_.back().message.set_from(routed.from());
-      routed_.back().message.set_address(address->pack());
+      routed_.back().message.set_address(origin.address().pack());
       routed_.back().message.set_hops(routed.hops() + 1);
+      routed_.back().origin = origin;
       routed_.back().since = in.arrived;
     } else if (deliveries_.size() < kMaxQueued) {
-      deliveries_.push_back({{net::Tag{routed.from()}, *address}, routed.payload(), in.arrived});
+      deliveries_.push_back({{net::Tag{routed.from()}, origin}, routed.payload(), in.arrived});
     }
   }
 }
@@ -62,8 +61,9 @@ void Router::look_up(const net::Endpoint& seeker, Point position, std::uint32_t 
                      bool is_urgent) {
   if (bounces > kMaxBounces || lookups_.size() >= kMaxQueued) return;
   wire::Lookup& lookup = lookups_.emplace_back().message;
+  lookups_.back().origin = seeker.path;
   lookup.set_seeker(number_of(seeker.tag));
-  if (seeker.tag != transport_.self()) lookup.set_address(seeker.address.pack());
+  if (seeker.tag != transport_.self()) lookup.set_address(seeker.path.address().pack());
   lookup.set_x(static_cast<std::uint32_t>(position.x));
   lookup.set_y(static_cast<std::uint32_t>(position.y));
   lookup.set_bounces(bounces);
@@ -87,7 +87,8 @@ void Router::tick(Time now) {
   const auto is_done = [&](auto& errand) {
     if (!errand.since) errand.since = now;
     errand.was_tried = true;
-    return now - *errand.since > kLongestHold + world_.tick() || pass_on(errand.message);
+    return now - *errand.since > kLongestHold + world_.tick() ||
+           pass_on(errand.message, errand.origin);
   };
   std::erase_if(lookups_, is_done);
   std::erase_if(routed_, is_done);
@@ -95,7 +96,7 @@ void Router::tick(Time now) {
   if (routed_.empty()) routed_.shrink_to_fit();
 }
 
-bool Router::pass_on(const wire::Lookup& lookup) {
+bool Router::pass_on(const wire::Lookup& lookup, const net::Path& origin) {
   const net::Tag tag{lookup.seeker()};
   const Site seeker{*world_.checked_point(lookup.x(), lookup.y()), lookup.seeker()};
   const Contact* next = nullptr;
@@ -108,21 +109,19 @@ bool Router::pass_on(const wire::Lookup& lookup) {
     if (known != nullptr && known->is_neighbour && known->ring.lists_receiver()) return true;
     next = contacts_.next_hop(seeker, tag);
   }
-  if (next == nullptr) return greet(lookup, seeker);
-  wire::Packet& part = transport_.draft();
+  if (next == nullptr) return greet(lookup, seeker, origin);
+  wire::Packet& part = transport_.packer().draft();
   *part.add_lookups() = lookup;
-  if (transport_.send(next->endpoint(), net::Purpose::kOverlay, part) == 0) return false;
-  transport_.give_directions(next->endpoint(), tag);
+  if (transport_.packer().send(next->endpoint(), net::Purpose::kOverlay, part) == 0) return false;
+  transport_.packer().give_directions(next->endpoint(), tag);
   return true;
 }
 
-bool Router::greet(const wire::Lookup& lookup, const Site& seeker) {
-  const auto address = net::Address::unpack(lookup.address());
-  if (!address) return true;
-  const net::Endpoint to{net::Tag{seeker.key}, *address};
-  wire::Packet& part = transport_.draft();
+bool Router::greet(const wire::Lookup& lookup, const Site& seeker, const net::Path& origin) {
+  const net::Endpoint to{net::Tag{seeker.key}, origin};
+  wire::Packet& part = transport_.packer().draft();
   part.set_greeting(lookup.bounces());
-  if (transport_.send(to, net::Purpose::kOverlay, part) == 0) return false;
+  if (transport_.packer().send(to, net::Purpose::kOverlay, part) == 0) return false;
 
   std::vector<const Contact*> neighbours;
   contacts_.neighbours_of(seeker, neighbours);
@@ -130,19 +129,20 @@ bool Router::greet(const wire::Lookup& lookup, const Site& seeker) {
   return true;
 }
 
-bool Router::pass_on(const wire::Routed& routed) {
+bool Router::pass_on(const wire::Routed& routed, const net::Path& /*origin*/) {
   const Contact* next = contacts_.all().find(net::Tag{routed.to()});
   if (next == nullptr) {
     next = contacts_.next_hop({*world_.checked_point(routed.x(), routed.y()), routed.to()}, {});
   }
   if (next == nullptr) return true;
   const bool own = net::Tag{routed.from()} == transport_.self();
-  wire::Packet& part = transport_.draft();
+  wire::Packet& part = transport_.packer().draft();
   *part.add_routed() = routed;
-  if (transport_.send(next->endpoint(),
-                      own ? net::Purpose::kOwnRecords : net::Purpose::kForwardedRecords, part) == 0)
+  if (transport_.packer().send(next->endpoint(),
+                               own ? net::Purpose::kOwnRecords : net::Purpose::kForwardedRecords,
+                               part) == 0)
     return false;
-  transport_.give_directions(next->endpoint(), net::Tag{routed.from()});
+  transport_.packer().give_directions(next->endpoint(), net::Tag{routed.from()});
   return true;
 }
 

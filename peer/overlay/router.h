@@ -49,15 +49,18 @@ class Router {
   template <typename Message>
   struct Errand {
     Message message;
+    net::Path origin;
     std::optional<Time> since;  // When it came, or when one of ours was first tried.
     bool was_tried = false;
   };
 
-  [[nodiscard]] bool takes_errand(const net::Inbound& in, const net::Address& origin);
+  /// The way to its origin, which is the sender if the address is empty. None if it is refused.
+  [[nodiscard]] net::Path take_errand(const net::Inbound& in, std::uint32_t origin,
+                                      const std::string& address);
   // Each is false if it must be tried again.
-  [[nodiscard]] bool pass_on(const wire::Lookup& lookup);
-  [[nodiscard]] bool pass_on(const wire::Routed& routed);
-  [[nodiscard]] bool greet(const wire::Lookup& lookup, const Site& seeker);
+  [[nodiscard]] bool pass_on(const wire::Lookup& lookup, const net::Path& origin);
+  [[nodiscard]] bool pass_on(const wire::Routed& routed, const net::Path& origin);
+  [[nodiscard]] bool greet(const wire::Lookup& lookup, const Site& seeker, const net::Path& origin);
 
   const World& world_;
   net::Transport& transport_;

@@ -10,16 +10,17 @@ constexpr double kGapAtFullBackoff = 0.8;  // In periods.
 
 }  // namespace
 
-Upkeep::Upkeep(const World& world, Contacts& contacts)
+Upkeep::Upkeep(const World& world, Contacts& contacts, const UpkeepPolicy& policy)
     : world_(world),
       contacts_(contacts),
+      is_on_demand_(policy.is_on_demand),
       period_(std::max<Duration>(std::chrono::seconds(1), world.tick())) {}
 
 void Upkeep::update(Time now, bool settling, double backoff) {
   least_gap_ = from_seconds(to_seconds(period_) * backoff * kGapAtFullBackoff);
   now_ = now;
   settling_ = settling;
-  if (!world_.has_tracks()) return;
+  if (!is_on_demand_) return;
   for (Contact& contact : contacts_.all()) {
     if (contact.ring_arrived != kLongAgo &&
         now - contact.ring_arrived > period_ * 3 / 2 + world_.tick()) {
@@ -55,7 +56,7 @@ std::uint32_t Upkeep::digest_for(std::size_t index) const {
 }
 
 bool Upkeep::is_due(std::size_t index) const {
-  if (!world_.has_tracks()) return true;
+  if (!is_on_demand_) return true;
   const Contact& contact = *contacts_.around()[index];
   return tends(contact) && now_ - contact.ring_sent + world_.tick() / 2 >= least_gap_ &&
          (contact.ring_digest != digest_for(index) || settling_ || !contacts_.is_tracked(contact) ||
@@ -65,7 +66,7 @@ bool Upkeep::is_due(std::size_t index) const {
 void Upkeep::note_ring_sent(std::size_t index) {
   Contact& contact = *contacts_.around()[index];
   contact.ring_sent = now_;
-  if (world_.has_tracks()) contact.ring_digest = digest_for(index);
+  if (is_on_demand_) contact.ring_digest = digest_for(index);
 }
 
 // Where no track vouches for us, the ring does.
@@ -74,11 +75,11 @@ net::Priority Upkeep::priority_of_ring(const Contact& to) const {
   if (!contacts_.is_tracked(to) &&
       now_ - to.ring_sent + world_.tick() / 2 > contacts_.silence() / 3)
     return kKeepAlive;
-  return world_.has_tracks() ? kRepair : kNear;
+  return is_on_demand_ ? kRepair : kNear;
 }
 
 bool Upkeep::should_introduce(const Contact& to, const Contact& peer) const {
-  if (!world_.has_tracks()) return now_ - to.ring_arrived <= world_.tick() * 2;
+  if (!is_on_demand_) return now_ - to.ring_arrived <= world_.tick() * 2;
   // If the two are near, it is likelier that its next ring is on the way.
   const auto apart = static_cast<double>(squared_distance(to.expected, peer.expected));
   return to.ring_is_new || (to.ring_arrived != kLongAgo && apart > 4 * horizon_ * horizon_);

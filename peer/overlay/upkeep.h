@@ -4,13 +4,13 @@
 
 namespace earshot::overlay {
 
-/// Which Voronoi edges need rings, and when. Without tracks, all do in every tick. With them, a
+/// Which Voronoi edges need rings, and when. By default all do, in every tick. On demand, a
 /// peer knows its near neighbours for free, and *tends* only the edges that end in a far corner,
 /// since a stranger can come in only there, and those of newcomers. Their rings go when they
 /// change.
 class Upkeep {
  public:
-  Upkeep(const World& world, Contacts& contacts);
+  Upkeep(const World& world, Contacts& contacts, const UpkeepPolicy& policy);
 
   /// A corner beyond so many steps is far.
   void set_horizon(double steps) { horizon_ = steps; }
@@ -32,8 +32,9 @@ class Upkeep {
 
   const World& world_;
   Contacts& contacts_;
+  bool is_on_demand_;
   Duration period_;
-  Duration least_gap_{};  // Between two rings, with tracks.
+  Duration least_gap_{};  // Between two rings, on demand.
   double horizon_ = 0;
   Time now_ = kLongAgo;
   bool settling_ = false;

@@ -31,8 +31,6 @@ class World {
 
   [[nodiscard]] const Settings& settings() const { return settings_; }
   [[nodiscard]] Point corner() const { return corner_; }
-  /// Whether avatars publish tracks, in place of a record in each tick.
-  [[nodiscard]] bool has_tracks() const { return settings_.cast == CastMode::kPredictive; }
   [[nodiscard]] unsigned sequence_bits() const { return sequence_bits_; }
   [[nodiscard]] Duration tick() const { return tick_; }
   /// In steps per second.

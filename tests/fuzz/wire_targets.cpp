@@ -1,7 +1,7 @@
 #include <stdexcept>
 
 #include "common/settings/setting_table.h"
-#include "peer/node/doorway.h"
+#include "peer/node/bootstrap.h"
 #include "tests/fuzz/targets.h"
 #include "tools/lab/sim/world_service.h"
 

@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "peer/node/doorway.h"
+#include "peer/node/bootstrap.h"
 #include "tests/protocol/playground.h"
 
 namespace earshot::test {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "earshot.h"
-#include "peer/node/event.h"
+#include "peer/features/view/event.h"
 
 namespace earshot::c_api {
 

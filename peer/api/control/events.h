@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "peer/node/event.h"
+#include "peer/features/view/event.h"
 
 namespace earshot::control {
 

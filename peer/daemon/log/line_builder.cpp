@@ -39,7 +39,7 @@ void set_counters(Line& line, const PeerState& now, const PeerState& before) {
   line.set_record_hops(now.node.record_hops - before.node.record_hops);
   line.set_enters(now.node.enters - before.node.enters);
   line.set_updates_delivered(now.node.updates_delivered - before.node.updates_delivered);
-  const interest::Counters& interest = now.node.interest;
+  const spread::InterestCounters& interest = now.node.interest;
   line.set_cell_notices(interest.notices - before.node.interest.notices);
   line.set_notice_replies(interest.replies - before.node.interest.replies);
   line.set_aoi_updates(interest.updates - before.node.interest.updates);

@@ -5,8 +5,8 @@
 
 #include "common/base/peer_id.h"
 #include "common/base/time.h"
+#include "peer/features/view/view.h"
 #include "peer/node/node.h"
-#include "peer/node/view.h"
 #include "proto/log.pb.h"
 
 namespace earshot::log {

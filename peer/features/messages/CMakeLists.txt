@@ -1,1 +1,1 @@
-earshot_library(messages earshot_cast earshot_visibility)
+earshot_library(messages earshot_spread earshot_visibility)

@@ -3,14 +3,14 @@
 #include <cstddef>
 #include <optional>
 
-#include "peer/cast/caster.h"
+#include "peer/spread/spreading.h"
 
 namespace earshot::messages {
 
 /// Where to find a peer, as far as its own talk has shown.
 struct Whereabouts {
   net::Tag tag{};
-  std::optional<net::Address> address;
+  net::Path path;
   Point position;
 };
 
@@ -18,25 +18,27 @@ struct Whereabouts {
 class Courier {
  public:
   Courier(const overlay::World& world, net::Transport& transport, overlay::Overlay& overlay,
-          cast::Caster& caster)
-      : world_(world), transport_(transport), overlay_(overlay), caster_(caster) {}
+          spread::Parcels& parcels, const spread::Spreading& spreading)
+      : world_(world),
+        transport_(transport),
+        overlay_(overlay),
+        parcels_(parcels),
+        spreading_(spreading) {}
 
-  void begin_tick(Time now, const cast::Audience& audience, bool has_jumped_far);
+  void begin_tick(Time now, bool has_jumped_far);
 
   /// Straight if we can, and else through the overlay. Returns the bytes spent, or
   /// zero if the uplink has no room.
   std::size_t send(const Whereabouts& to, const wire::Talk& talk);
 
   /// False while a fragment of that kind still waits for the uplink.
-  [[nodiscard]] bool can_cast(bool reliable) const {
-    return !caster_.parcels().holds_own(reliable);
-  }
+  [[nodiscard]] bool can_cast(bool reliable) const { return !parcels_.holds_own(reliable); }
   /// To all who could see that place then. Returns the number of copies that leave this peer.
   std::size_t cast(const wire::Fragment& fragment, Point place, Time said);
 
   /// Long enough for an answer to come back.
   [[nodiscard]] Duration patience() const {
-    return transport_.usual_rtt() + world_.tick() * 5 / 2 + pacer().rest() * 2;
+    return transport_.links().usual_rtt() + world_.tick() * 5 / 2 + pacer().rest() * 2;
   }
   [[nodiscard]] const net::Pacer& pacer() const { return transport_.pacer(); }
 
@@ -44,8 +46,8 @@ class Courier {
   const overlay::World& world_;
   net::Transport& transport_;
   overlay::Overlay& overlay_;
-  cast::Caster& caster_;
-  const cast::Audience* audience_ = nullptr;
+  spread::Parcels& parcels_;
+  const spread::Spreading& spreading_;
   Time now_ = kLongAgo;
   Time jumped_ = kLongAgo;
 };

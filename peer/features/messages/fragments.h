@@ -9,8 +9,8 @@
 
 #include "common/base/time.h"
 #include "common/geometry/point.h"
-#include "peer/cast/record_codec.h"
 #include "peer/features/messages/message.h"
+#include "peer/spread/published/record_codec.h"
 #include "proto/wire.pb.h"
 
 namespace earshot::messages {
@@ -18,7 +18,7 @@ namespace earshot::messages {
 /// Leaves room for a fragment's own fields inside a parcel or a routed message.
 inline constexpr std::size_t kFragmentBytes = 1000;
 inline constexpr std::size_t kMaxFragments =
-    (kMaxMessageBytes + cast::kMaxStateBytes + kFragmentBytes - 1) / kFragmentBytes;
+    (kMaxMessageBytes + roster::kMaxStateBytes + kFragmentBytes - 1) / kFragmentBytes;
 
 /// A peer may learn this late that an avatar is in range, and still gets what it has said since.
 inline constexpr Duration kGrace = std::chrono::seconds(8);

@@ -22,8 +22,6 @@ constexpr Duration kGivenUp = 120s;
 // For so long after an outage, an avatar that enters the view may have been in range all along.
 constexpr Duration kCatchingUp = 20s;
 
-// In AOI radii. The view keeps an avatar up to here.
-constexpr double kAudibleIfSeen = 1.12;
 // A message waits so long for its speaker to enter the view, or for the state that it had.
 constexpr Duration kReliableWaitForSight = 3s;
 constexpr Duration kUnreliableWaitForSight = 300ms;
@@ -60,7 +58,7 @@ bool Hearer::note_fragment(const Whereabouts& from, const wire::Fragment& fragme
   }
   Sender* sender = sender_for(from.tag);
   if (sender == nullptr) return true;
-  if (from.address || !sender->whereabouts.address) sender->whereabouts = from;
+  if (from.path || !sender->whereabouts.path) sender->whereabouts = from;
   if (fragment.speaker() != 0) sender->id = PeerId{fragment.speaker()};
   sender->active = std::max(sender->active, arrived);
   if (fragment.whispered() && !fragment.unreliable()) {
@@ -95,7 +93,7 @@ bool Hearer::is_audible(net::Tag speaker, Point place, Time said) {
       std::ranges::any_of(partings_, [&](const Parting& parting) {
         return parting.tag == speaker && parting.entered <= said && said <= parting.left;
       });
-  return trail_.had_in_sight(place, said, was_seen ? kAudibleIfSeen : 1);
+  return trail_.had_in_sight(place, said, was_seen ? roster::kInViewUpTo : 1);
 }
 
 void Hearer::keep_audible(Sender& sender, std::size_t first, Time arrived) {
@@ -127,20 +125,20 @@ void Hearer::note_outage(Time since, Time now) {
   outage_noted_ = now;
 }
 
-void Hearer::read_announcement(const cast::Known& known) {
+void Hearer::read_announcement(const roster::Known& known) {
   has_heard_talk_ = true;
-  Bookmark* mark = bookmarks_.find(known.tag);
+  Bookmark* mark = bookmarks_.find(owner_of(known.entity));
   if (mark != nullptr) {
     mark->left.reset();
     mark->has_vanished = false;
   }
-  if (senders_.find(known.tag) == nullptr) {
+  if (senders_.find(owner_of(known.entity)) == nullptr) {
     if (mark != nullptr && known.said.end <= std::max(mark->next, mark->announced)) return;
     if (mark == nullptr && !known.said.is_recent && earliest_horizon() == now_ - kGrace)
       return bookmarks_.put(
-          {.tag = known.tag, .announced = known.said.end, .horizon = now_ - kGrace});
+          {.tag = owner_of(known.entity), .announced = known.said.end, .horizon = now_ - kGrace});
   }
-  Sender* sender = sender_for(known.tag);
+  Sender* sender = sender_for(owner_of(known.entity));
   if (sender == nullptr) return;
   if (known.card) sender->id = known.card->id;
   sender->whereabouts.position = known.motion.last.position;
@@ -156,9 +154,11 @@ void Hearer::begin_tick(Time now, const Outlook& outlook) {
 }
 
 void Hearer::end_tick() {
-  for (cast::Known& known : roster_.all()) {
-    if (!known.has_said || !known.is_shown) continue;
-    known.has_said = false;
+  for (const roster::Known& known : roster_.all()) {
+    if (!known.has_spoken || announcements_read_[known] == known.announcements ||
+        !seen_since_(owner_of(known.entity)))
+      continue;
+    announcements_read_[known] = known.announcements;
     if (known.said.end < kLargestNumber) read_announcement(known);
   }
   held_ = 0;
@@ -216,7 +216,7 @@ void Hearer::request(Sender& sender) {
   wire::Receipt& receipt = *talk.mutable_receipt();
   sender.stream.describe(receipt);
   receipt.set_watched_ms(milliseconds_of(now_ - sender.stream.horizon()));
-  const Box area = trail_.seen_since(sender.stream.horizon(), kAudibleIfSeen);
+  const Box area = trail_.seen_since(sender.stream.horizon(), roster::kInViewUpTo);
   receipt.set_left(static_cast<std::uint32_t>(area.low.x));
   receipt.set_top(static_cast<std::uint32_t>(area.low.y));
   receipt.set_right(static_cast<std::uint32_t>(area.high.x));
@@ -236,7 +236,7 @@ void Hearer::deliver(std::vector<Delivery>& out) {
 }
 
 void Hearer::deliver(Sender& sender, std::vector<Delivery>& out) {
-  cast::Known* known = roster_.all().find(sender.tag);
+  const roster::Known* known = roster_.find_avatar(sender.tag);
   const bool is_seen = seen_since_(sender.tag).has_value();
   const bool may_enter =
       !is_seen && std::ranges::count(partings_, sender.tag, &Parting::tag) == 0 &&
@@ -248,10 +248,7 @@ void Hearer::deliver(Sender& sender, std::vector<Delivery>& out) {
     const Duration waited = now_ - heard.completed;
     if (!is_ordered && waited > kLongestUnreliableHold + world_.tick()) return true;
     if (is_ordered && is_blocked) return false;
-    if (known != nullptr) {
-      known->expect_state(heard.state_version);
-      if (heard.state) known->note_state(heard.state_version, *heard.state);
-    }
+    spreading_.note_state(avatar_of(sender.tag), heard.state_version, heard.state);
     const bool awaits_state =
         is_seen && (known != nullptr ? known->held_version : 0) < heard.state_version;
     const bool awaits_sight =

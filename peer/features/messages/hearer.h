@@ -38,10 +38,12 @@ class Hearer {
   /// Over all senders. Beyond it, a fragment that cannot be used at once is dropped.
   static constexpr std::size_t kMaxHeldFragments = 16384;
 
-  Hearer(const overlay::World& world, Courier& courier, cast::Roster& roster, SeenSince seen_since)
+  Hearer(const overlay::World& world, Courier& courier, spread::Spreading& spreading,
+         SeenSince seen_since)
       : world_(world),
         courier_(courier),
-        roster_(roster),
+        spreading_(spreading),
+        roster_(spreading.roster()),
         seen_since_(std::move(seen_since)),
         trail_(world) {}
 
@@ -84,7 +86,7 @@ class Hearer {
 
   [[nodiscard]] Sender* sender_for(net::Tag tag);
   [[nodiscard]] Time earliest_horizon() const;
-  void read_announcement(const cast::Known& known);
+  void read_announcement(const roster::Known& known);
   void follow(Sender& sender);
   void request(Sender& sender);
   [[nodiscard]] bool is_audible(net::Tag speaker, Point place, Time said);
@@ -93,7 +95,9 @@ class Hearer {
 
   const overlay::World& world_;
   Courier& courier_;
-  cast::Roster& roster_;
+  spread::Spreading& spreading_;
+  const roster::Roster& roster_;
+  roster::SideTable<std::uint32_t> announcements_read_;
   SeenSince seen_since_;
   Trail trail_;
   Time now_ = kLongAgo;

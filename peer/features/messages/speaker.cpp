@@ -52,7 +52,7 @@ void Speaker::say(const Speech& speech, Point place, const Whereabouts& to) {
       throw SlowDown("slow down: the uplink is behind with reliable messages");
     outbox_.add(speech, signature, to.tag, now_);
     if (listener != nullptr && !std::exchange(listener->is_owed, true)) {
-      if (!listener->whereabouts.address) listener->whereabouts = to;
+      if (!listener->whereabouts.path) listener->whereabouts = to;
       listener->progressed = now_;
     }
   }
@@ -92,7 +92,7 @@ void Speaker::note_receipt(const net::Endpoint& from, const wire::Receipt& recei
   Listener* listener = listeners_.find_or_add(from.tag);
   const std::uint64_t before = listener != nullptr ? listener->needs.next : 0;
   if (listener == nullptr || receipt.next() < before) return;
-  listener->whereabouts = {from.tag, from.address};
+  listener->whereabouts = {from.tag, from.path};
   listener->heard = arrived;
   const auto coordinate = [](std::uint32_t value) { return static_cast<std::int32_t>(value); };
   listener->needs = {from.tag,
@@ -199,7 +199,7 @@ void Speaker::drop_stale_unreliable() {
 void Speaker::chase_whispers(Listener& listener, std::vector<Message>& undelivered) {
   const auto last = outbox_.last_unsettled(listener.tag);
   if (!last) listener.progressed = now_;
-  const cast::Known* known = roster_.all().find(listener.tag);
+  const roster::Known* known = roster_.find_avatar(listener.tag);
   if (now_ - listener.progressed > kGiveUpAfter || (known != nullptr && known->departed)) {
     outbox_.give_up(listener.tag, undelivered);
     listener.is_owed = false;

@@ -22,8 +22,8 @@ class Speaker {
   /// A peer that takes nothing of a direct message for this long has not got it.
   static constexpr Duration kGiveUpAfter = std::chrono::seconds(10);
 
-  Speaker(const overlay::World& world, Courier& courier, const cast::Roster& roster,
-          cast::Avatar& avatar)
+  Speaker(const overlay::World& world, Courier& courier, const roster::Roster& roster,
+          roster::Avatar& avatar)
       : world_(world), courier_(courier), roster_(roster), avatar_(avatar) {}
 
   /// `to` is nobody for the AOI. Throws SlowDown.
@@ -75,8 +75,8 @@ class Speaker {
 
   const overlay::World& world_;
   Courier& courier_;
-  const cast::Roster& roster_;
-  cast::Avatar& avatar_;
+  const roster::Roster& roster_;
+  roster::Avatar& avatar_;
   Time now_ = kLongAgo;
   Outbox outbox_;
   Budget budget_;

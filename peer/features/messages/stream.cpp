@@ -12,7 +12,7 @@ constexpr int kMaxRuns = 63;
 // Parts the state from the message. False if either is too large.
 bool finish(Heard& heard, std::size_t state_bytes) {
   std::string& data = heard.message.data;
-  if (state_bytes > std::min(data.size(), cast::kMaxStateBytes)) return false;
+  if (state_bytes > std::min(data.size(), roster::kMaxStateBytes)) return false;
   if (heard.state) *heard.state = data.substr(0, state_bytes);
   data.erase(0, state_bytes);
   return data.size() <= kMaxMessageBytes;

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "common/geometry/point.h"
-#include "peer/cast/seen_window.h"
 #include "peer/features/messages/fragments.h"
+#include "peer/spread/seen_window.h"
 
 namespace earshot::messages {
 
@@ -80,7 +80,7 @@ class Stream {
 
   std::map<std::uint64_t, Held> loose_;
   std::uint64_t newest_loose_ = 0;
-  cast::WideSeenWindow seen_loose_;
+  spread::WideSeenWindow seen_loose_;
 };
 
 }  // namespace earshot::messages

@@ -7,25 +7,28 @@
 namespace earshot::messages {
 
 Talk::Talk(const overlay::World& world, net::Transport& transport, overlay::Overlay& overlay,
-           cast::Caster& caster, cast::Avatar& avatar, SeenSince seen_since)
+           spread::Parcels& parcels, spread::Spreading& spreading, roster::Avatar& avatar,
+           SeenSince seen_since)
     : world_(world),
       transport_(transport),
       overlay_(overlay),
-      caster_(caster),
-      courier_(world, transport, overlay, caster),
-      speaker_(world, courier_, caster.roster(), avatar),
-      hearer_(world, courier_, caster.roster(), std::move(seen_since)) {}
+      parcels_(parcels),
+      spreading_(spreading),
+      courier_(world, transport, overlay, parcels, spreading),
+      speaker_(world, courier_, spreading.roster(), avatar),
+      hearer_(world, courier_, spreading, std::move(seen_since)) {}
 
 Whereabouts Talk::find(PeerId id) const {
-  const cast::Known* latest = nullptr;
+  const roster::Known* latest = nullptr;
   bool has_left = false;
-  for (const cast::Known& known : caster_.roster().all()) {
+  for (const roster::Known& known : spreading_.roster().all()) {
     if (!known.card || known.card->id != id) continue;
     has_left = has_left || known.departed;
     if (!known.departed && (latest == nullptr || known.card->life > latest->card->life))
       latest = &known;
   }
-  if (latest != nullptr) return {latest->tag, latest->address, latest->motion.last.position};
+  if (latest != nullptr)
+    return {owner_of(latest->entity), latest->path, latest->motion.last.position};
   if (const auto found = hearer_.find(id); found && !has_left) return *found;
   throw InputError(fmt::format(
       "cannot deliver to peer {}: it is not in view, and has not spoken to this one lately",
@@ -46,18 +49,18 @@ bool Talk::take(const wire::Talk& talk, const net::Endpoint& from, Point positio
                 Time arrived) {
   if (talk.has_receipt()) speaker_.note_receipt(from, talk.receipt(), arrived);
   return !talk.has_fragment() ||
-         hearer_.note_fragment({from.tag, from.address, position}, talk.fragment(), sent, arrived);
+         hearer_.note_fragment({from.tag, from.path, position}, talk.fragment(), sent, arrived);
 }
 
 void Talk::tick(Time now, const Outlook& outlook, bool has_jumped_far,
-                const cast::Audience& audience, std::vector<Message>& undelivered) {
-  courier_.begin_tick(now, audience, has_jumped_far);
+                std::vector<Message>& undelivered) {
+  courier_.begin_tick(now, has_jumped_far);
   hearer_.begin_tick(now, outlook);
-  const Duration half_rtt = transport_.usual_rtt() / 2;
-  for (const auto& [parcel, giver, sent, arrived] : caster_.parcels().arrivals()) {
+  const Duration half_rtt = transport_.links().usual_rtt() / 2;
+  for (const auto& [parcel, giver, origin, sent, arrived] : parcels_.arrivals()) {
     if (!parcel.has_fragment()) continue;
     Whereabouts from{net::Tag{parcel.origin()}, {}, *world_.checked_point(parcel.x(), parcel.y())};
-    if (giver.tag == from.tag) from.address = giver.address;
+    if (giver.tag == from.tag) from.path = giver.path;
     if (!hearer_.note_fragment(from, parcel.fragment(), sent, arrived)) transport_.count_dropped();
   }
   wire::Talk talk;
@@ -68,7 +71,7 @@ void Talk::tick(Time now, const Outlook& outlook, bool has_jumped_far,
   }
   hearer_.end_tick();
   // What is on its way goes before what is new.
-  caster_.parcels().relay(now);
+  parcels_.relay(now);
   speaker_.tick(now, undelivered);
 }
 

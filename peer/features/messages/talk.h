@@ -13,7 +13,8 @@ namespace earshot::messages {
 class Talk {
  public:
   Talk(const overlay::World& world, net::Transport& transport, overlay::Overlay& overlay,
-       cast::Caster& caster, cast::Avatar& avatar, SeenSince seen_since);
+       spread::Parcels& parcels, spread::Spreading& spreading, roster::Avatar& avatar,
+       SeenSince seen_since);
 
   /// It is for those who can see that place now, wherever the avatar goes next. Throws InputError
   /// for a peer that we cannot find, and SlowDown.
@@ -24,7 +25,7 @@ class Talk {
 
   /// Call after the cast, and before the router's and the parcels' ticks. Appends the direct
   /// messages that were given up.
-  void tick(Time now, const Outlook& outlook, bool has_jumped_far, const cast::Audience& audience,
+  void tick(Time now, const Outlook& outlook, bool has_jumped_far,
             std::vector<Message>& undelivered);
 
   [[nodiscard]] Hearer& hearer() { return hearer_; }
@@ -38,7 +39,8 @@ class Talk {
   const overlay::World& world_;
   net::Transport& transport_;
   overlay::Overlay& overlay_;
-  cast::Caster& caster_;
+  spread::Parcels& parcels_;
+  const spread::Spreading& spreading_;
   Courier courier_;
   Speaker speaker_;
   Hearer hearer_;

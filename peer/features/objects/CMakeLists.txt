@@ -1,1 +1,1 @@
-earshot_library(objects earshot_cast earshot_coverage)
+earshot_library(objects earshot_coverage earshot_roster)

@@ -39,7 +39,7 @@ void Backlog::take(const wire::Fetched& fetched) {
   if (next_fetch_ > now_) next_fetch_ = fetched.is_last() ? now_ : now_ + kLongestPause;
 }
 
-void Backlog::tick(Time now, const net::Address& server, Random& random) {
+void Backlog::tick(Time now, const net::Path& server, Random& random) {
   now_ = now;
   if (now < next_fetch_) return;
   std::erase_if(wanted_, [&](const auto& entry) {
@@ -59,7 +59,7 @@ void Backlog::tick(Time now, const net::Address& server, Random& random) {
   wire::Fetch& out = *packet.mutable_service()->mutable_fetch();
   out.set_number(*number_);
   for (const auto& [distance, id] : nearest) out.add_ids(id);
-  transport_.ask(server, packet, net::Purpose::kObjects);
+  transport_.open_packets().ask(server, packet, net::Purpose::kObjects);
 }
 
 }  // namespace earshot::objects

@@ -26,7 +26,7 @@ class Backlog {
   /// For an awaited answer from the replica's epoch.
   void take(const wire::Fetched& fetched);
 
-  void tick(Time now, const net::Address& server, Random& random);
+  void tick(Time now, const net::Path& server, Random& random);
 
   [[nodiscard]] bool empty() const { return wanted_.empty(); }
 

@@ -42,8 +42,10 @@ bool CoverageOverlay::take(const wire::Gossip_Exchange& exchange, const net::Inb
     const auto address = net::Address::unpack(entry.address());
     const auto centre = world_.checked_point(entry.x(), entry.y());
     if (!address || !centre || tag == net::Tag{}) return false;
-    if (tag == transport_.self() || !transport_.hear_of(in, *address)) continue;
-    merge(view, {{tag, *address}, area_of(*centre, entry.aoi()), in.sent - entry.age_ms() * 1ms});
+    if (tag == transport_.self()) continue;
+    const net::Path path = transport_.paths().hear_of(in, *address, tag);
+    if (!path) continue;
+    merge(view, {{tag, path}, area_of(*centre, entry.aoi()), in.sent - entry.age_ms() * 1ms});
   }
   if (!exchange.is_reply() && callers_.size() < kMaxCallers) {
     callers_.push_back({sender, exchange.for_coverage()});
@@ -101,7 +103,7 @@ void CoverageOverlay::send(const Helper& to, bool for_coverage, bool is_reply) {
     }
   }
 
-  wire::Packet& packet = transport_.draft();
+  wire::Packet& packet = transport_.packer().draft();
   wire::Gossip::Exchange& out = *packet.add_gossip()->mutable_exchange();
   out.set_for_coverage(for_coverage);
   out.set_is_reply(is_reply);
@@ -110,14 +112,14 @@ void CoverageOverlay::send(const Helper& to, bool for_coverage, bool is_reply) {
     const Point centre = world_.to_point(helper.aoi.centre);
     wire::Gossip::Exchange::Entry& entry = *out.add_entries();
     entry.set_tag(number_of(helper.peer.tag));
-    entry.set_address(helper.peer.address.pack());
+    entry.set_address(helper.peer.path.address().pack());
     entry.set_x(static_cast<std::uint32_t>(centre.x));
     entry.set_y(static_cast<std::uint32_t>(centre.y));
     entry.set_aoi(static_cast<std::uint32_t>(world_.to_steps(helper.aoi.radius)));
     entry.set_age_ms(static_cast<std::uint32_t>(
         std::clamp<Duration>(now_ - helper.seen, {}, 2 * kLongestMemory) / 1ms));
   }
-  transport_.send(to.peer, net::Purpose::kObjects, packet, net::Priority::kFar);
+  transport_.packer().send(to.peer, net::Purpose::kObjects, packet, net::Priority::kFar);
 }
 
 }  // namespace earshot::objects

@@ -5,7 +5,7 @@
 #include "common/base/time.h"
 #include "common/geometry/area.h"
 #include "common/settings/settings.h"
-#include "peer/net/tag.h"
+#include "peer/net/path.h"
 
 namespace earshot::objects {
 

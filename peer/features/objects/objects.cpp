@@ -17,7 +17,7 @@ constexpr double kLeadSeconds = 1;
 }  // namespace
 
 Objects::Objects(const overlay::World& world, net::Transport& transport,
-                 const overlay::Contacts& contacts, const cast::Roster& roster, Random random)
+                 const overlay::Contacts& contacts, const roster::Roster& roster, Random random)
     : world_(world),
       contacts_(contacts),
       roster_(roster),
@@ -45,7 +45,7 @@ bool Objects::handle(const net::Inbound& in, overlay::Beacon beacon) {
   });
 }
 
-std::optional<net::Address> Objects::server() {
+std::optional<net::Path> Objects::server() {
   if (servers_.empty()) return std::nullopt;
   const std::int64_t turns = server_silence() / kTurnOfAnAddress;
   if (std::exchange(silent_turns_, turns) < turns) ++server_in_use_;
@@ -56,9 +56,9 @@ void Objects::tick(Time now, const Area& aoi, bool jumped) {
   const Settings& settings = world_.settings();
   replica_.forget_outside({aoi.centre, aoi.radius * settings.object_memory, aoi.shape});
   if (jumped || (last_aoi_ && aoi.radius > last_aoi_->radius)) subscription_.hurry();
-  const std::optional<net::Address> address = server();
-  if (address) subscription_.tick(now, *address, aoi);
-  requests_.tick(now, address);
+  const std::optional<net::Path> path = server();
+  if (path) subscription_.tick(now, *path, aoi);
+  requests_.tick(now, path);
 
   queries_.answer();
   coverage_.tick(now, aoi);
@@ -74,7 +74,7 @@ std::vector<Helper> Objects::neighbours(Time now, const Area& aoi) const {
   for (const overlay::Contact& contact : contacts_.all()) {
     if (!contact.is_neighbour) continue;
     // One too far away to send us its records is taken to have an AOI like ours.
-    const cast::Known* known = roster_.all().find(contact.tag);
+    const roster::Known* known = roster_.find_avatar(contact.tag);
     const double radius =
         known != nullptr && known->aoi > 0 ? known->aoi * world_.settings().precision : aoi.radius;
     all.push_back({contact.endpoint(),

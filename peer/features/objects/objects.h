@@ -1,11 +1,11 @@
 #pragma once
 
-#include "peer/cast/roster.h"
 #include "peer/features/objects/coverage_overlay.h"
 #include "peer/features/objects/queries.h"
 #include "peer/features/objects/requests.h"
 #include "peer/features/objects/subscription.h"
 #include "peer/overlay/contacts.h"
+#include "peer/roster/roster.h"
 
 namespace earshot::objects {
 
@@ -14,10 +14,10 @@ namespace earshot::objects {
 class Objects {
  public:
   Objects(const overlay::World& world, net::Transport& transport, const overlay::Contacts& contacts,
-          const cast::Roster& roster, Random random);
+          const roster::Roster& roster, Random random);
 
   /// While the server is silent, its addresses are tried in turn.
-  void set_server(std::vector<net::Address> addresses) { servers_ = std::move(addresses); }
+  void set_server(std::vector<net::Path> paths) { servers_ = std::move(paths); }
 
   /// For an open datagram with a Service.
   void handle_server(const net::Inbound& in);
@@ -34,14 +34,14 @@ class Objects {
   [[nodiscard]] Duration server_silence() const { return subscription_.silence(); }
 
  private:
-  [[nodiscard]] std::optional<net::Address> server();
+  [[nodiscard]] std::optional<net::Path> server();
   [[nodiscard]] std::vector<Helper> neighbours(Time now, const Area& aoi) const;
   void play_round(Time now, const Area& aoi);
 
   const overlay::World& world_;
   const overlay::Contacts& contacts_;
-  const cast::Roster& roster_;
-  std::vector<net::Address> servers_;
+  const roster::Roster& roster_;
+  std::vector<net::Path> servers_;
   std::size_t server_in_use_ = 0;
   std::int64_t silent_turns_ = 0;
 

@@ -31,7 +31,7 @@ void Queries::ask(std::span<const net::Endpoint> helpers, const Area& wanted,
                   const std::optional<Area>& known) {
   if (helpers.empty()) return;
   Query query{.wanted = wanted, .salt = static_cast<std::uint32_t>(random_.below(kSalts))};
-  wire::Packet& packet = transport_.draft();
+  wire::Packet& packet = transport_.packer().draft();
   wire::Gossip::Query& out = *packet.add_gossip()->mutable_query();
   out.set_radius(static_cast<std::uint32_t>(world_.to_steps(wanted.radius)));
   if (known && known->overlaps(wanted)) {
@@ -60,7 +60,7 @@ void Queries::ask(std::span<const net::Endpoint> helpers, const Area& wanted,
   if (held > 0) out.set_salt(query.salt);
   out.set_shards(query.shards);
   for (const net::Endpoint& helper : helpers) {
-    transport_.send(helper, net::Purpose::kObjects, packet, net::Priority::kFar);
+    transport_.packer().send(helper, net::Purpose::kObjects, packet, net::Priority::kFar);
   }
 }
 
@@ -113,7 +113,7 @@ void Queries::answer(const Query& query) {
     return query.wanted.distance_to(copy->object.position);
   });
 
-  wire::Packet& packet = transport_.draft();
+  wire::Packet& packet = transport_.packer().draft();
   wire::Gossip::Answer& out = *packet.add_gossip()->mutable_answer();
   out.set_epoch(replica_.epoch());
   std::size_t bytes = 0;
@@ -124,7 +124,7 @@ void Queries::answer(const Query& query) {
     encode(copy->object, listed);
     listed.set_as_of(copy->as_of);
   }
-  transport_.send(query.from, net::Purpose::kObjects, packet, net::Priority::kFar);
+  transport_.packer().send(query.from, net::Purpose::kObjects, packet, net::Priority::kFar);
 }
 
 }  // namespace earshot::objects

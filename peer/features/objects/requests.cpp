@@ -38,7 +38,7 @@ Ticket Requests::add(Change change) {
   return last_ticket_;
 }
 
-void Requests::tick(Time now, const std::optional<net::Address>& server) {
+void Requests::tick(Time now, const std::optional<net::Path>& server) {
   for (Pending& request : pending_) {
     if (!request.first_tried) request.first_tried = now;
   }
@@ -57,7 +57,7 @@ void Requests::tick(Time now, const std::optional<net::Address>& server) {
   }
 }
 
-void Requests::send(const net::Address& server, const Pending& request) {
+void Requests::send(const net::Path& server, const Pending& request) {
   const Change& change = request.change;
   wire::Packet packet;
   wire::Change& out = *packet.mutable_service()->mutable_change();
@@ -70,7 +70,7 @@ void Requests::send(const net::Address& server, const Pending& request) {
     out.set_y(change.position->y);
   }
   if (change.data) out.set_data(*change.data);
-  transport_.ask(server, packet, net::Purpose::kObjects);
+  transport_.open_packets().ask(server, packet, net::Purpose::kObjects);
 }
 
 void Requests::take(const wire::Outcome& answer, net::Tag server) {

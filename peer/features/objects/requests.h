@@ -27,7 +27,7 @@ class Requests {
   void take(const wire::Outcome& answer, net::Tag server);
 
   /// The server has no address while its name is being looked up.
-  void tick(Time now, const std::optional<net::Address>& server);
+  void tick(Time now, const std::optional<net::Path>& server);
 
   [[nodiscard]] std::vector<Outcome> take_outcomes() { return std::exchange(outcomes_, {}); }
 
@@ -40,7 +40,7 @@ class Requests {
     Time next_try = kLongAgo;
   };
 
-  void send(const net::Address& server, const Pending& request);
+  void send(const net::Path& server, const Pending& request);
 
   net::Transport& transport_;
   Replica& replica_;

@@ -36,7 +36,7 @@ void describe(std::uint32_t number, const Area& area, wire::Watch& out) {
 
 }  // namespace
 
-void Subscription::tick(Time now, const net::Address& server, const Area& aoi) {
+void Subscription::tick(Time now, const net::Path& server, const Area& aoi) {
   now_ = now;
   aoi_ = aoi;
   while (!watches_.empty() && now - watches_.front().sent > kAnswerPatience) watches_.pop_front();
@@ -65,7 +65,7 @@ bool Subscription::needs_renewal() const {
   return now_ - last_sent_ >= (has_moved ? kLeastRenewalGap : kRenewalPeriod);
 }
 
-void Subscription::refresh(const net::Address& server) {
+void Subscription::refresh(const net::Path& server) {
   const Duration period = period_.value_or(kSubscriptionRetryPeriod);
   if (now_ >= next_) next_ = now_ - next_ < period ? next_ + period : now_ + period;
   hurries_ = false;
@@ -80,16 +80,16 @@ void Subscription::refresh(const net::Address& server) {
   send(server, watch);
 }
 
-void Subscription::renew(const net::Address& server) {
+void Subscription::renew(const net::Path& server) {
   renewal_number_ = static_cast<std::uint32_t>(random_.next());
   wire::Packet packet;
   wire::Watch& out = *packet.mutable_service()->mutable_watch();
   describe(*renewal_number_, aoi_, out);
   out.set_only_renews(true);
-  transport_.ask(server, packet, net::Purpose::kObjects);
+  transport_.open_packets().ask(server, packet, net::Purpose::kObjects);
 }
 
-void Subscription::send(const net::Address& server, const Watch& watch) {
+void Subscription::send(const net::Path& server, const Watch& watch) {
   std::size_t next = 0;
   for (IdRange ids{0, 0}; ids.end != kIdLimit;) {
     wire::Packet packet;
@@ -105,7 +105,7 @@ void Subscription::send(const net::Address& server, const Watch& watch) {
     }
     ids = {ids.end, stop == watch.held.size() ? kIdLimit : watch.held[stop].first};
     ids.write(out);
-    transport_.ask(server, packet, net::Purpose::kObjects);
+    transport_.open_packets().ask(server, packet, net::Purpose::kObjects);
   }
 }
 

@@ -30,7 +30,7 @@ class Subscription {
   void take(const wire::Fetched& fetched, net::Tag server);
   void take(const wire::Update& update, net::Tag server);
 
-  void tick(Time now, const net::Address& server, const Area& aoi);
+  void tick(Time now, const net::Path& server, const Area& aoi);
   /// After a jump, the next refresh does not wait for its turn.
   void hurry() { hurries_ = true; }
 
@@ -53,9 +53,9 @@ class Subscription {
 
   [[nodiscard]] bool needs_refresh() const;
   [[nodiscard]] bool needs_renewal() const;
-  void refresh(const net::Address& server);
-  void renew(const net::Address& server);
-  void send(const net::Address& server, const Watch& watch);
+  void refresh(const net::Path& server);
+  void renew(const net::Path& server);
+  void send(const net::Path& server, const Watch& watch);
 
   net::Transport& transport_;
   Replica& replica_;

@@ -1,1 +1,1 @@
-earshot_library(predictive earshot_cast)
+earshot_library(predictive earshot_spread)

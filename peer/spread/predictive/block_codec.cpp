@@ -4,15 +4,14 @@
 #include <bit>
 #include <cmath>
 
-#include "peer/cast/record_codec.h"
-#include "peer/net/transport.h"
+#include "peer/net/port.h"
 
 namespace earshot::predictive {
 namespace {
 
 // A version may trail by 32 publications, or by 32 times what a sequence number spans.
 constexpr unsigned kVersionBitsAboveSequence = 6;
-constexpr unsigned kMateCountBits = 5;
+constexpr unsigned kPeerCountBits = 5;
 constexpr unsigned kHopBits = 4;
 constexpr unsigned kDoublingBits = 4;
 constexpr unsigned kBaseBits = 8;
@@ -22,8 +21,8 @@ constexpr std::size_t kMaxBlockBytes = net::kMaxPartBytes - 3;
 // A track without its extra, with the longest card, address and numbers.
 constexpr std::size_t kMostTrackBytes = 71;
 constexpr std::size_t kMostNameBytes = 9;
-static_assert(kMaxMates <= 1U << kMateCountBits);
-static_assert(3 + kMostTrackBytes + cast::kMaxExtraBytes <= kMaxBlockBytes);
+static_assert(kMaxMeshPeers <= 1U << kPeerCountBits);
+static_assert(3 + kMostTrackBytes + roster::kMaxExtraBytes <= kMaxBlockBytes);
 
 unsigned width_of(double value) {
   return static_cast<unsigned>(
@@ -45,7 +44,7 @@ void put_card(net::BitWriter& writer, const Track& track) {
 }
 
 bool get_card(net::BitReader& reader, Track& track) {
-  cast::Card& card = track.card.emplace();
+  roster::Card& card = track.card.emplace();
   if (reader.get_flag()) {
     card.id = PeerId{std::uint64_t{number_of(track.origin)} << 32U | reader.get(32)};
   } else {
@@ -115,8 +114,8 @@ void BlockCodec::put_header(net::BitWriter& writer, const Block& block) const {
   if (block.standing) {
     put_radius(writer, block.standing->range);
     writer.put_flag(block.standing->is_new);
-    writer.put(static_cast<std::uint32_t>(block.standing->mates.size()), kMateCountBits);
-    for (const net::Tag mate : block.standing->mates) writer.put(number_of(mate), 32);
+    writer.put(static_cast<std::uint32_t>(block.standing->peers.size()), kPeerCountBits);
+    for (const net::Tag peer : block.standing->peers) writer.put(number_of(peer), 32);
   }
   if (block.missed) {
     writer.put(block.missed->first, 8);
@@ -138,8 +137,8 @@ bool BlockCodec::get_header(net::BitReader& reader, Block& block) const {
     Standing& standing = block.standing.emplace();
     standing.range = get_radius(reader);
     standing.is_new = reader.get_flag();
-    standing.mates.resize(reader.get(kMateCountBits));
-    for (net::Tag& mate : standing.mates) mate = net::Tag{reader.get(32)};
+    standing.peers.resize(reader.get(kPeerCountBits));
+    for (net::Tag& peer : standing.peers) peer = net::Tag{reader.get(32)};
   }
   if (has_missed) {
     const auto first = static_cast<std::uint8_t>(reader.get(8));
@@ -195,7 +194,7 @@ void BlockCodec::put_track(net::BitWriter& writer, const Track& track, Point sen
 }
 
 bool BlockCodec::get_track(net::BitReader& reader, Point sender, Time sent, Track& track) const {
-  track.origin = net::Tag{reader.get(32)};
+  track.origin = EntityId{reader.get(32)};
   track.version = reader.get(version_bits_);
   track.base = static_cast<std::uint8_t>(track.version);
   if (reader.get_flag()) track.hops = static_cast<std::uint8_t>(reader.get(kHopBits));
@@ -225,8 +224,8 @@ bool BlockCodec::get_track(net::BitReader& reader, Point sender, Time sent, Trac
     track.motion.velocity.x = net::unzigzag(reader.get(velocity_bits_)) * unit;
     track.motion.velocity.y = net::unzigzag(reader.get(velocity_bits_)) * unit;
   }
-  return (!reader.get_flag() || get_card(reader, track)) && track.origin != net::Tag{} &&
-         track.extra.size() <= cast::kMaxExtraBytes;
+  return (!reader.get_flag() || get_card(reader, track)) && track.origin != EntityId{} &&
+         track.extra.size() <= roster::kMaxExtraBytes;
 }
 
 bool BlockCodec::encode(const Block& block, Point sender, Time now, Progress& progress,
@@ -248,15 +247,15 @@ bool BlockCodec::encode(const Block& block, Point sender, Time now, Progress& pr
       block.tracks, progress.tracks,
       [](const Track& track) { return kMostTrackBytes + track.extra.size(); },
       [&](const Track& track) { put_track(writer, track, sender, now); });
-  const bool all_mentions =
-      put_list(block.mentions, progress.mentions, name_size, [&](const Mention& mention) {
-        writer.put(number_of(mention.origin), 32);
-        writer.put(mention.version, version_bits_);
+  const bool all_ihaves =
+      put_list(block.ihaves, progress.ihaves, name_size, [&](const IHave& ihave) {
+        writer.put(number_of(ihave.origin), 32);
+        writer.put(ihave.version, version_bits_);
       });
-  const bool all_wanted = put_list(block.wanted, progress.wanted, name_size,
-                                   [&](net::Tag tag) { writer.put(number_of(tag), 32); });
+  const bool all_wanted = put_list(block.iwants, progress.iwants, name_size,
+                                   [&](EntityId entity) { writer.put(number_of(entity), 32); });
   writer.finish();
-  return all_tracks && all_mentions && all_wanted;
+  return all_tracks && all_ihaves && all_wanted;
 }
 
 bool BlockCodec::decode(std::string_view bytes, Point sender, Time sent, Block& out) const {
@@ -267,10 +266,10 @@ bool BlockCodec::decode(std::string_view bytes, Point sender, Time sent, Block& 
     if (!get_track(reader, sender, sent, out.tracks.emplace_back())) return false;
   }
   while (reader.get_flag()) {
-    const net::Tag origin{reader.get(32)};
-    out.mentions.push_back({origin, reader.get(version_bits_)});
+    const EntityId origin{reader.get(32)};
+    out.ihaves.push_back({origin, reader.get(version_bits_)});
   }
-  while (reader.get_flag()) out.wanted.push_back(net::Tag{reader.get(32)});
+  while (reader.get_flag()) out.iwants.push_back(EntityId{reader.get(32)});
   return reader.ok();
 }
 

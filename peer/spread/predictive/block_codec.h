@@ -8,7 +8,7 @@
 
 namespace earshot::predictive {
 
-inline constexpr std::size_t kMaxMates = 32;
+inline constexpr std::size_t kMaxMeshPeers = 32;
 inline constexpr std::uint8_t kMaxHops = 15;
 inline constexpr std::uint8_t kMaxMissed = 8;
 
@@ -17,7 +17,7 @@ inline constexpr std::size_t kTrackBytes = 14;
 inline constexpr std::size_t kCardBytes = 11;
 inline constexpr std::size_t kExtraBytes =
     7;  // Beside a state, and for each of height and heading.
-inline constexpr std::size_t kMentionBytes = 6;
+inline constexpr std::size_t kIHaveBytes = 6;
 
 /// Blocks to and from the wire. A track travels as where it is when it is sent, relative to the
 /// sender, so peers need no common clock.
@@ -26,8 +26,8 @@ class BlockCodec {
   /// How far encode() has come.
   struct Progress {
     std::size_t tracks = 0;
-    std::size_t mentions = 0;
-    std::size_t wanted = 0;
+    std::size_t ihaves = 0;
+    std::size_t iwants = 0;
   };
 
   /// Most tracks lie within `usual_reach` of their sender.

@@ -2,57 +2,47 @@
 
 #include <algorithm>
 
-#include "peer/cast/record_codec.h"
-
 namespace earshot::predictive {
 namespace {
 
 using namespace std::chrono_literals;
 
-constexpr Duration kTraceLife = 8s;
-// Longer than it takes the audits to come round to each track.
-constexpr Duration kTombstoneLife = 20s;
 constexpr Duration kSweepPeriod = 1s;
-// The giver of a track this old may be a former mate, whose address is about to be forgotten.
-// Without that sponsor a call to the avatar would be withheld, and the silence taken for death.
-constexpr Duration kGiverKeptAfter = 45s;
 
 }  // namespace
 
-Holdings::Holdings(const overlay::World& world, const BlockCodec& codec, net::Transport& transport,
-                   cast::Roster& roster)
-    : world_(world), codec_(codec), transport_(transport), roster_(roster) {
-  transport.set_sponsors([&roster](net::Tag tag) {
-    const cast::Known* known = roster.all().find(tag);
-    return known == nullptr ? std::nullopt : std::optional(known->giver);
-  });
-}
+Holdings::Holdings(const overlay::World& world, const Tuning& tuning, const BlockCodec& codec,
+                   net::Transport& transport)
+    : world_(world),
+      tuning_(tuning),
+      codec_(codec),
+      transport_(transport),
+      roster_(world.tick(), tuning.tombstone_held) {}
 
-Holdings::Verdict Holdings::judge(net::Tag tag, std::uint32_t version, bool is_gone,
-                                  const cast::Known* known) const {
-  const Trace* trace = known == nullptr ? traces_.find(tag) : nullptr;
+Holdings::Verdict Holdings::judge(EntityId entity, std::uint32_t version, bool is_gone,
+                                  const roster::Known* known) const {
+  const Trace* trace = known == nullptr ? traces_.find(entity) : nullptr;
   if (known == nullptr && trace == nullptr) return Verdict::kTaken;
   const int ahead =
-      codec_.compare(known != nullptr ? known->following.version : trace->version, version);
+      codec_.compare(known != nullptr ? states_[*known].version : trace->version, version);
   const bool was_gone = known != nullptr ? known->departed : trace->is_gone;
   if (ahead != 0) return ahead > 0 ? Verdict::kTaken : Verdict::kStale;
   if (is_gone != was_gone) return is_gone ? Verdict::kTaken : Verdict::kStale;
   return known != nullptr || is_gone ? Verdict::kSame : Verdict::kTaken;
 }
 
-Holdings::Verdict Holdings::judge(const Mention& mention) const {
-  return judge(mention.origin, mention.version, false, roster_.all().find(mention.origin));
+Holdings::Verdict Holdings::judge(const IHave& ihave) const {
+  return judge(ihave.origin, ihave.version, false, roster_.find(ihave.origin));
 }
 
 Holdings::Verdict Holdings::admit(const Track& track, const net::Inbound& in, std::uint32_t link) {
-  cast::Known* known = find(track.origin);
+  roster::Known* known = roster_.find(track.origin);
   const Verdict verdict = judge(track.origin, track.version, track.is_gone, known);
   const bool is_stranger = known == nullptr;
   if (is_stranger && verdict == Verdict::kTaken) {
-    if (transport_.allows(in, net::Quota::kAvatars))
-      known = roster_.all().find_or_add(track.origin);
+    if (transport_.allows(in, net::Quota::kAvatars)) known = roster_.find_or_add(track.origin);
     if (known == nullptr) return Verdict::kRefused;
-    known->since = known->asked = in.arrived;
+    known->since = states_[*known].asked = in.arrived;
   }
   if (known == nullptr) return verdict;
   if (verdict == Verdict::kStale) {
@@ -63,119 +53,135 @@ Holdings::Verdict Holdings::admit(const Track& track, const net::Inbound& in, st
 
   const bool is_newer = verdict == Verdict::kTaken;
   const bool replaces = is_newer && !is_stranger;
-  if (News* news = is_newer ? news_.find_or_add(track.origin) : news_.find(track.origin)) {
-    if (replaces && !news->was) news->was = course_of(known->motion, in.arrived);
-    news->is_urgent =
-        news->is_urgent ||
-        (replaces && (track.is_gone || is_urgent(known->motion.velocity, track.motion.velocity,
-                                                 to_seconds(world_.tick()), track.aoi)));
-    news->is_for_all =
-        news->is_for_all ||
-        (is_newer && (!track.is_near || (replaces && track.base != known->following.base)));
-    news->had_by = (is_newer ? 0 : news->had_by) | link;
-    // What replaces a track is news, however it came.
-    if (is_newer || news->hops == 0)
-      news->hops = std::max<std::uint8_t>(track.hops, replaces ? 1 : 0);
+  if (TrackChange* change =
+          is_newer ? changes_.find_or_add(track.origin) : changes_.find(track.origin)) {
+    if (replaces && !change->was) change->was = course_of(known->motion, in.arrived);
+    change->is_urgent =
+        change->is_urgent ||
+        (replaces &&
+         (track.is_gone || is_urgent(tuning_, known->motion.velocity, track.motion.velocity,
+                                     to_seconds(world_.tick()), track.aoi)));
+    change->is_for_all =
+        change->is_for_all ||
+        (is_newer && (!track.is_near || (replaces && track.base != states_[*known].base)));
+    change->had_by = (is_newer ? 0 : change->had_by) | link;
+    // What replaces a track is a change, however it came.
+    if (is_newer || change->hops == 0)
+      change->hops = std::max<std::uint8_t>(track.hops, replaces ? 1 : 0);
   }
-  cast::Following& following = known->following;
-  following.held_by |= link;
-  following.owed_to &= ~link;
-  following.vouched = in.arrived;
+  TrackState& held = states_[*known];
+  held.held_by |= link;
+  held.owed_to &= ~link;
+  held.vouched = in.arrived;
   if (is_newer) {
     known->motion = track.motion;
     known->motion.confine(world_, track.motion.made);
     known->aoi = track.aoi;
     known->departed = track.is_gone;
-    // Latency is for news. A hand-over comes when it is needed, however old it is.
+    // Latency is for changes. A hand-over comes when it is needed, however old it is.
     known->arrived = track.is_gone || (track.hops > 0 && !is_stranger) ? in.arrived : kLongAgo;
-    ++known->fresh_records;
-    following.version = track.version;
-    following.is_near = track.is_near;
-    following.base = track.base;
-    following.is_weak = track.is_weak;
+    ++known->updates;
+    held.version = track.version;
+    held.is_near = track.is_near;
+    held.base = track.base;
+    held.is_weak = track.is_weak;
   }
   if (!known->departed) read_details(*known, track, in, is_newer);
   return verdict;
 }
 
-void Holdings::read_details(cast::Known& known, const Track& track, const net::Inbound& in,
+void Holdings::read_details(roster::Known& known, const Track& track, const net::Inbound& in,
                             bool is_newer) {
   if (track.card && !known.card) known.card = track.card;
-  if (track.origin == in.sender.tag) {
-    known.address = in.sender.address;
-  } else if (track.address && !known.address &&
-             net::Sources::may_tell_of(in.carrier.address, *track.address)) {
-    known.address = track.address;
+  if (track.origin == avatar_of(in.sender.tag)) {
+    known.path = in.sender.path;
+  } else if (track.address && !known.path) {
+    known.path = transport_.paths().overhear(in, *track.address, owner_of(track.origin));
   }
-  if (is_newer || track.card) known.giver = in.carrier;
+  if (is_newer || track.card) {
+    states_[known].giver = in.carrier.tag;
+    net::Paths::prefer_sponsor(known.path, in);
+  }
 
-  cast::Following& following = known.following;
+  TrackState& held = states_[known];
   const bool has_extra = !track.extra.empty() && extra_.ParseFromString(track.extra);
   if (is_newer) {
     known.note_pose(has_extra ? extra_ : wire::Extra::default_instance());
-    known.said = cast::Said::from_wire(has_extra ? extra_.said() : 0);
-    known.has_said = known.said.end != 0;
-    following.state_is_news = has_extra && extra_.has_state() &&
-                              (!track.card || track.hops > 0 || known.held_version != 0);
+    known.note_said(roster::Said::from_wire(has_extra ? extra_.said() : 0));
+    held.state_has_changed = has_extra && extra_.has_state() &&
+                             (!track.card || track.hops > 0 || known.held_version != 0);
   }
   if (has_extra) {
-    following.state_version = std::max(following.state_version, extra_.state_version());
+    held.state_version = std::max(held.state_version, extra_.state_version());
     if (extra_.has_state()) known.note_state(extra_.state_version(), extra_.state());
   }
-  if (known.card) known.card->state_version = following.state_version;
-  following.lacks_details = !known.is_complete() || !known.address;
+  if (known.card) known.card->state_version = held.state_version;
+  held.lacks_details = !known.is_complete() || !known.path;
 }
 
-void Holdings::bury(net::Tag tag, Time now) {
-  cast::Known* known = find(tag);
+void Holdings::note_state(EntityId entity, std::uint32_t version,
+                          const std::optional<std::string>& state) {
+  roster::Known* known = roster_.find(entity);
+  if (known == nullptr) return;
+  known->expect_state(version);
+  if (state) known->note_state(version, *state);
+  TrackState& held = states_[*known];
+  held.state_version = std::max(held.state_version, version);
+  held.lacks_details = !known->is_complete() || !known->path;
+}
+
+void Holdings::prefetch() const {
+  roster_.all().prefetch(kCacheLineBytes);
+  states_.prefetch();
+  changes_.prefetch();
+}
+
+void Holdings::bury(EntityId entity, Time now) {
+  roster::Known* known = roster_.find(entity);
   if (known == nullptr || known->departed) return;
   known->departed = true;
   known->arrived = now;
-  known->following.is_near = false;
-  if (News* news = news_.find_or_add(tag))
-    *news = {.tag = tag, .was = news->was, .hops = 1, .is_urgent = true, .is_for_all = true};
+  states_[*known].is_near = false;
+  if (TrackChange* change = changes_.find_or_add(entity))
+    *change = {
+        .entity = entity, .was = change->was, .hops = 1, .is_urgent = true, .is_for_all = true};
 }
 
-void Holdings::drop(net::Tag tag, Time now) {
-  const cast::Known& known = *find(tag);
-  if (Trace* trace = traces_.find_or_add(tag))
-    *trace = {tag, known.following.version, known.departed, now, known.motion};
-  roster_.all().erase(tag);
+void Holdings::drop(EntityId entity, Time now) {
+  const roster::Known& known = *find(entity);
+  if (Trace* trace = traces_.find_or_add(entity))
+    *trace = {entity, states_[known].version, known.departed, now, known.motion};
+  roster_.erase(entity);
 }
 
 void Holdings::sweep(Time now) {
   if (now - swept_ < kSweepPeriod) return;
   swept_ = now;
-  const Duration life = std::max(kTraceLife, world_.tick() * 10);
+  const Duration life = std::max(tuning_.trace_life, world_.tick() * 10);
   traces_.erase_if([&](const Trace& trace) {
-    return now - trace.dropped > (trace.is_gone ? kTombstoneLife : life);
+    return now - trace.dropped > (trace.is_gone ? tuning_.tombstone_life : life);
   });
-  for (const cast::Known& known : roster_.all()) {
-    if (now - known.motion.made > kGiverKeptAfter) transport_.keep(known.giver.address);
-    if (transport_.nat().size() > 0) transport_.keep_directions(known.tag);
-  }
 }
 
-void Holdings::describe(const cast::Known& known, bool with_card, Track& out) const {
-  const cast::Following& following = known.following;
-  out = {.origin = known.tag,
-         .version = following.version,
+void Holdings::describe(const roster::Known& known, bool with_card, Track& out) const {
+  const TrackState& held = states_[known];
+  out = {.origin = known.entity,
+         .version = held.version,
          .motion = known.motion,
          .aoi = known.aoi,
-         .is_near = following.is_near,
-         .base = following.base,
+         .is_near = held.is_near,
+         .base = held.base,
          .is_gone = known.departed,
-         .is_weak = following.is_weak};
+         .is_weak = held.is_weak};
   if (known.departed) return;
   if (with_card) {
     out.card = known.card;
-    out.address = known.address;
+    if (known.path) out.address = known.path.address();
   }
-  if (following.state_version == 0 && !known.height && !known.heading && known.said.end == 0)
-    return;
+  if (held.state_version == 0 && !known.height && !known.heading && known.said.end == 0) return;
   wire::Extra extra;
-  extra.set_state_version(following.state_version);
-  if ((with_card || following.state_is_news) && known.held_version == following.state_version &&
+  extra.set_state_version(held.state_version);
+  if ((with_card || held.state_has_changed) && known.held_version == held.state_version &&
       known.held_version != 0) {
     extra.set_state(known.state);
   }
@@ -185,23 +191,23 @@ void Holdings::describe(const cast::Known& known, bool with_card, Track& out) co
   extra.SerializeToString(&out.extra);
 }
 
-std::size_t Holdings::size_of(const cast::Known& known, bool with_card) {
+std::size_t Holdings::size_of(const roster::Known& known, bool with_card) const {
   if (known.departed) return kTrackBytes;
-  const cast::Following& following = known.following;
+  const TrackState& held = states_[known];
   return kTrackBytes + (with_card ? kCardBytes : 0) +
-         kExtraBytes * ((following.state_version != 0 || known.said.end != 0) +
+         kExtraBytes * ((held.state_version != 0 || known.said.end != 0) +
                         known.height.has_value() + known.heading.has_value()) +
-         (with_card || following.state_is_news ? known.state.size() : 0);
+         (with_card || held.state_has_changed ? known.state.size() : 0);
 }
 
-bool Holdings::describe(net::Tag tag, Track& out) const {
-  if (const cast::Known* known = roster_.all().find(tag)) {
+bool Holdings::describe(EntityId entity, Track& out) const {
+  if (const roster::Known* known = roster_.find(entity)) {
     describe(*known, true, out);
     return true;
   }
-  const Trace* trace = traces_.find(tag);
+  const Trace* trace = traces_.find(entity);
   if (trace == nullptr) return false;
-  out = {.origin = tag,
+  out = {.origin = entity,
          .version = trace->version,
          .motion = trace->motion,
          .aoi = world_.max_aoi(),

@@ -2,16 +2,17 @@
 
 #include <vector>
 
-#include "peer/cast/roster.h"
 #include "peer/net/transport.h"
+#include "peer/roster/roster.h"
 #include "peer/spread/predictive/block_codec.h"
 #include "peer/spread/predictive/range.h"
+#include "peer/spread/predictive/track_state.h"
 
 namespace earshot::predictive {
 
 /// A track that has changed since the last tick, and that others may lack.
-struct News {
-  net::Tag tag{};
+struct TrackChange {
+  EntityId entity{};
   std::optional<Course> was;  // By the track that it replaced.
   std::uint32_t had_by = 0;   // One bit for each link that it came by.
   std::uint8_t hops = 0;      // Zero for a hand-over of an avatar that is new to us.
@@ -19,57 +20,75 @@ struct News {
   bool is_for_all = false;    // Or it has overtaken one that was.
 };
 
-/// The tracks that we hold, in the roster, and traces of those that we have dropped. The traces
+/// Writes the roster from tracks, and holds traces of those that we have dropped. The traces
 /// keep a stale track from being handed round for good.
 class Holdings {
  public:
   enum class Verdict : std::uint8_t { kRefused, kStale, kSame, kTaken };
 
-  Holdings(const overlay::World& world, const BlockCodec& codec, net::Transport& transport,
-           cast::Roster& roster);
+  Holdings(const overlay::World& world, const Tuning& tuning, const BlockCodec& codec,
+           net::Transport& transport);
 
   /// `link` is the bit of the link that it came by, if any.
   Verdict admit(const Track& track, const net::Inbound& in, std::uint32_t link);
-  /// The mentioned track against ours: kTaken if it would be.
-  [[nodiscard]] Verdict judge(const Mention& mention) const;
-  /// Turns a track into its tombstone, and makes that news.
-  void bury(net::Tag tag, Time now);
-  void drop(net::Tag tag, Time now);
+  /// The announced track against ours: kTaken if it would be.
+  [[nodiscard]] Verdict judge(const IHave& ihave) const;
+  /// Turns a track into its tombstone, and makes that a change.
+  void bury(EntityId entity, Time now);
+  void drop(EntityId entity, Time now);
+  /// Without a trace, for when the silence is likelier our own fault.
+  void forget(EntityId entity) { roster_.erase(entity); }
+  void forget_all() {
+    roster_.erase_if([](const roster::Known&) { return true; });
+  }
+  void note_state(EntityId entity, std::uint32_t version, const std::optional<std::string>& state);
+  void note_doors(Time now) { roster_.confine(world_, now); }
   void sweep(Time now);
+  void prefetch() const;
 
-  /// As news, a track has the state only if that has changed. With its card it has all that we
+  /// As a change, a track has the state only if that has changed. With its card it has all that we
   /// know.
-  void describe(const cast::Known& known, bool with_card, Track& out) const;
+  void describe(const roster::Known& known, bool with_card, Track& out) const;
   /// About as many bytes as that takes.
-  [[nodiscard]] static std::size_t size_of(const cast::Known& known, bool with_card);
-  [[nodiscard]] bool has_trace(net::Tag tag) const { return traces_.find(tag) != nullptr; }
+  [[nodiscard]] std::size_t size_of(const roster::Known& known, bool with_card) const;
+  [[nodiscard]] bool has_trace(EntityId entity) const { return traces_.find(entity) != nullptr; }
   /// From the roster or from a trace. False if we have neither.
-  [[nodiscard]] bool describe(net::Tag tag, Track& out) const;
+  [[nodiscard]] bool describe(EntityId entity, Track& out) const;
 
-  [[nodiscard]] cast::Known* find(net::Tag tag) { return roster_.all().find(tag); }
-  [[nodiscard]] net::TagMap<cast::Known>& all() { return roster_.all(); }
-  [[nodiscard]] net::TagMap<News>& news() { return news_; }
+  [[nodiscard]] const roster::Roster& roster() const { return roster_; }
+  [[nodiscard]] const roster::Known* find(EntityId entity) const { return roster_.find(entity); }
+  [[nodiscard]] const roster::Known* find_avatar(net::Tag owner) const {
+    return roster_.find_avatar(owner);
+  }
+  [[nodiscard]] TrackState& state_of(const roster::Known& known) { return states_[known]; }
+  [[nodiscard]] const TrackState& state_of(const roster::Known& known) const {
+    return states_[known];
+  }
+  [[nodiscard]] EntityMap<TrackChange>& changes() { return changes_; }
   [[nodiscard]] std::size_t trace_count() const { return traces_.size(); }
 
  private:
   struct Trace {
-    net::Tag tag{};
+    EntityId entity{};
     std::uint32_t version = 0;
     bool is_gone = false;
     Time dropped;
     overlay::Motion motion;
   };
 
-  [[nodiscard]] Verdict judge(net::Tag tag, std::uint32_t version, bool is_gone,
-                              const cast::Known* known) const;
-  void read_details(cast::Known& known, const Track& track, const net::Inbound& in, bool is_newer);
+  [[nodiscard]] Verdict judge(EntityId entity, std::uint32_t version, bool is_gone,
+                              const roster::Known* known) const;
+  void read_details(roster::Known& known, const Track& track, const net::Inbound& in,
+                    bool is_newer);
 
   const overlay::World& world_;
+  const Tuning& tuning_;
   const BlockCodec& codec_;
   net::Transport& transport_;
-  cast::Roster& roster_;
-  net::TagMap<News> news_{cast::Roster::kMaxKnown};
-  net::TagMap<Trace> traces_{cast::Roster::kMaxKnown};
+  roster::Roster roster_;
+  roster::SideTable<TrackState> states_;
+  EntityMap<TrackChange> changes_{roster::Roster::kMaxKnown};
+  EntityMap<Trace> traces_{roster::Roster::kMaxKnown};
   Time swept_ = kLongAgo;
   wire::Extra extra_;
 };

@@ -5,43 +5,42 @@
 #include "peer/net/tag_map.h"
 #include "peer/net/transport.h"
 #include "peer/spread/predictive/block_codec.h"
-#include "peer/spread/predictive/mate.h"
+#include "peer/spread/predictive/mesh_peer.h"
 
 namespace earshot::predictive {
 
-/// The links to our mates: opens and closes them, notices lost blocks, and finds out who has died.
-/// A link lives while either end needs it, and a quiet one carries one datagram a second each way.
+/// The links to our mesh peers: opens and closes them, notices lost blocks, and finds out who has
+/// died. A link lives while either end needs it, and a quiet one carries one datagram a second each
+/// way.
 class Mesh {
  public:
-  /// With so many links, only vital ones are accepted.
-  static constexpr std::size_t kFullAt = 12;
-
-  Mesh(const overlay::World& world, const BlockCodec& codec, net::Transport& transport);
+  Mesh(const overlay::World& world, const Tuning& tuning, const BlockCodec& codec,
+       net::Transport& transport);
 
   /// Notes any datagram.
   void hear(const net::Inbound& in);
   /// Takes a block's header. Null if there is no link to its sender afterwards.
-  Mate* handle(const Block& block, const net::Inbound& in);
+  MeshPeer* handle(const Block& block, const net::Inbound& in);
   /// Null if there is no room.
-  Mate* open(const net::Endpoint& peer, Time now);
+  MeshPeer* open(const net::Endpoint& endpoint, Time now);
   /// Without a word.
   void remove(net::Tag tag);
 
-  /// Removes the mates that have been silent too long, and returns them.
+  /// Removes the mesh peers that have been silent too long, and returns them.
   [[nodiscard]] std::vector<net::Tag> begin_tick(Time now, Point position);
   /// Closes the links that neither end needs. Call before the tick's first send().
   void settle(std::int32_t range, bool is_new);
   /// Whether the link has something of its own to say in this tick.
-  [[nodiscard]] bool is_due(const Mate& mate) const;
+  [[nodiscard]] bool is_due(const MeshPeer& peer) const;
   /// How much that matters.
-  [[nodiscard]] net::Priority priority_of(const Mate& mate) const;
+  [[nodiscard]] net::Priority priority_of(const MeshPeer& peer) const;
   /// Fills in the header, and sends the block in as many parts as it takes. The caller has had its
   /// bytes admitted.
-  void send(Mate& mate, Block& block);
+  void send(MeshPeer& peer, Block& block);
 
   /// It should have spoken by now, and has been asked to several times.
-  [[nodiscard]] bool is_doubtful(const Mate& mate) const {
-    return now_ - std::max(mate.heard, mate.opened) > (pause_ + silence_) / 2;
+  [[nodiscard]] bool is_doubtful(const MeshPeer& peer) const {
+    return now_ - std::max(peer.heard, peer.opened) > (pause_ + silence_) / 2;
   }
   /// If we hear nobody, the fault is likelier ours than theirs.
   [[nodiscard]] bool hears_anyone() const { return now_ - heard_ <= pause_; }
@@ -50,25 +49,26 @@ class Mesh {
   }
   [[nodiscard]] Duration silence() const { return silence_; }
   [[nodiscard]] Time last_opened() const { return last_opened_; }
-  [[nodiscard]] net::TagMap<Mate>& mates() { return mates_; }
+  [[nodiscard]] net::TagMap<MeshPeer>& peers() { return peers_; }
 
  private:
-  void follow_numbers(Mate& mate, const Block& block, Time arrived);
+  void follow_numbers(MeshPeer& peer, const Block& block, Time arrived);
   void transmit(const net::Endpoint& to, const Block& block, BlockCodec::Progress& progress,
                 bool& is_whole);
-  [[nodiscard]] Duration quiet_on(const Mate& mate) const;
-  [[nodiscard]] bool is_dead(const Mate& mate) const;
-  [[nodiscard]] bool is_overdue(const Mate& mate) const {
-    return now_ - std::max(mate.heard_on_link, mate.opened) > pause_;
+  [[nodiscard]] Duration quiet_on(const MeshPeer& peer) const;
+  [[nodiscard]] bool is_dead(const MeshPeer& peer) const;
+  [[nodiscard]] bool is_overdue(const MeshPeer& peer) const {
+    return now_ - std::max(peer.heard_on_link, peer.opened) > pause_;
   }
 
   const overlay::World& world_;
+  const Tuning& tuning_;
   const BlockCodec& codec_;
   net::Transport& transport_;
   Duration keep_alive_;
-  Duration pause_;    // A mate that is silent for longer is poked,
+  Duration pause_;    // A mesh peer that is silent for longer is poked,
   Duration silence_;  // and after this it is dead.
-  net::TagMap<Mate> mates_{kMaxMates};
+  net::TagMap<MeshPeer> peers_{kMaxMeshPeers};
   std::vector<net::Endpoint> to_close_;
   std::uint32_t bits_in_use_ = 0;
   bool has_been_away_ = false;  // In this tick.

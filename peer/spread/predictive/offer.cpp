@@ -20,14 +20,15 @@ void ration(std::vector<Offer>& offers, net::Transport& transport) {
       ranked, {}, [](Offer* offer) { return std::tuple(offer->priority, offer->farness, offer); });
   std::uint32_t paid_for = 0;
   for (Offer* offer : ranked) {
-    const Mate& mate = *offer->mate;
-    const std::size_t datagram = (paid_for & mate.bit) != 0
+    const MeshPeer& peer = *offer->peer;
+    const std::size_t datagram = (paid_for & peer.bit) != 0
                                      ? 0
-                                     : transport.datagram_cost(mate.endpoint()) + kHeaderBytes +
-                                           (mate.is_owed_standing ? kStandingBytes : 0);
+                                     : transport.packer().datagram_cost(peer.endpoint()) +
+                                           kHeaderBytes +
+                                           (peer.is_owed_standing ? kStandingBytes : 0);
     const std::size_t bytes = datagram + offer->bytes;
-    offer->is_admitted = bytes == 0 || transport.admit(offer->priority, bytes);
-    if (offer->is_admitted) paid_for |= mate.bit;
+    offer->is_admitted = bytes == 0 || transport.packer().admit(offer->priority, bytes);
+    if (offer->is_admitted) paid_for |= peer.bit;
   }
 }
 

@@ -1,26 +1,20 @@
 #pragma once
 
-#include "peer/cast/avatar.h"
 #include "peer/spread/predictive/block_codec.h"
-#include "peer/spread/predictive/stride.h"
+#include "peer/spread/predictive/velocity_estimator.h"
+#include "peer/spread/spreading.h"
 
 namespace earshot::predictive {
 
-/// Our avatar at one tick, in steps.
-struct Own {
-  overlay::Beacon beacon;
-  Vec2 exact;  // Not rounded.
-  std::int32_t aoi = 0;
-  bool jumped = false;
-};
+using spread::Own;
 
 /// Decides when our own track has become wrong enough to replace, and for whom. Those nearby are
 /// told of smaller errors than the rest. Both bounds widen as tracks get dearer: in a large crowd
 /// that has had many of ours lately, and on a full uplink.
 class Publisher {
  public:
-  Publisher(const overlay::World& world, const BlockCodec& codec, const cast::Avatar& avatar,
-            net::Tag self);
+  Publisher(const overlay::World& world, const Tuning& tuning, const BlockCodec& codec,
+            const roster::Avatar& avatar, EntityId self);
 
   /// True if there is a new track. The crowd is how many tracks we hold.
   bool tick(Time now, const Own& own, std::size_t crowd, double backoff);
@@ -53,17 +47,18 @@ class Publisher {
   [[nodiscard]] Look look() const;
 
   const overlay::World& world_;
+  const Tuning& tuning_;
   const BlockCodec& codec_;
-  const cast::Avatar& avatar_;
-  Stride stride_;
+  const roster::Avatar& avatar_;
+  VelocityEstimator estimator_;
   Track latest_;
   Look latest_look_;
   overlay::Motion for_all_;  // The last track that went to everybody.
   Look look_for_all_;
-  bool state_is_news_ = false;
+  bool state_has_changed_ = false;
   bool must_speak_ = true;
   int wrong_ticks_ = 0;
-  double debt_ = 0;             // The error of for_all_, summed over time.
+  double error_integral_ = 0;   // The error of for_all_, summed over time.
   double activity_ = 0;         // Tracks for all per second, of late.
   Time near_since_ = kLongAgo;  // The first near track after for_all_.
   Time weak_until_ = kLongAgo;

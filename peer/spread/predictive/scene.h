@@ -2,19 +2,22 @@
 
 #include <vector>
 
-#include "peer/cast/roster.h"
+#include "peer/roster/roster.h"
 #include "peer/spread/predictive/range.h"
+#include "peer/spread/predictive/track_state.h"
 
 namespace earshot::predictive {
 
 /// A live track that we hold, at this tick.
 struct Sighting {
   Course course;
-  cast::Known* known = nullptr;
+  const roster::Known* known = nullptr;
+  TrackState* state = nullptr;
 };
 
 /// Ourselves and those around us, at this tick. Valid until the roster next changes.
 struct Scene {
+  const Tuning& tuning;
   Time now;
   Course own;
   std::int32_t range =
@@ -28,7 +31,7 @@ struct Scene {
 
   /// In reaches. A link costs most when it is opened, so on a full uplink it is kept for longer.
   [[nodiscard]] double longest_link() const {
-    return kLinkedWithin + (1 - kLinkedWithin) * backoff;
+    return tuning.longest_link + (1 - tuning.longest_link) * backoff;
   }
 };
 

@@ -5,32 +5,33 @@
 #include <string>
 #include <vector>
 
-#include "peer/cast/record.h"
 #include "peer/overlay/motion.h"
+#include "peer/roster/card.h"
+#include "peer/roster/entity.h"
 
 namespace earshot::predictive {
 
 /// Where an avatar is and how it moves, until its owner says otherwise. In steps.
 struct Track {
-  net::Tag origin{};
+  EntityId origin{};
   std::uint32_t version = 0;  // Its low bits are the sequence number of the tick that made it.
   overlay::Motion motion;
   std::int32_t aoi = 0;
-  std::uint8_t hops = 0;  // Zero for a hand-over. Otherwise it is news, and has come so far.
+  std::uint8_t hops = 0;  // Zero for a hand-over. Otherwise it is a change, and has come so far.
   bool is_near = false;   // For those close by. One for everybody follows within a second.
   /// The low bits of the version of the last track for everybody. A near track that has overtaken
   /// that one goes to everybody in its place.
   std::uint8_t base = 0;
   bool is_gone = false;  // A tombstone. It outranks the live track of its version.
   bool is_weak = false;  // Its owner has no upload to spare.
-  std::optional<cast::Card> card;
+  std::optional<roster::Card> card;
   std::optional<net::Address> address;
   std::string extra;  // A wire::Extra.
 };
 
 /// Names a track that the receiver should hold, in fewer bytes than the track.
-struct Mention {
-  net::Tag origin{};
+struct IHave {
+  EntityId origin{};
   std::uint32_t version = 0;
 };
 
@@ -42,9 +43,9 @@ enum class Need : std::uint8_t {
 
 /// What the ends of a link must know of each other.
 struct Standing {
-  std::int32_t range = 0;       // It holds the tracks that an AOI of this size needs.
-  bool is_new = false;          // It has just joined, jumped or lost a mate, and may hold nothing.
-  std::vector<net::Tag> mates;  // But for the receiver.
+  std::int32_t range = 0;  // It holds the tracks that an AOI of this size needs.
+  bool is_new = false;     // It has just joined, jumped or lost a mesh peer, and may hold nothing.
+  std::vector<net::Tag> peers;  // But for the receiver.
 };
 
 struct Missed {
@@ -52,7 +53,7 @@ struct Missed {
   std::uint8_t count = 0;
 };
 
-/// What one peer tells one mate at a time.
+/// What one peer tells one mesh peer at a time.
 struct Block {
   std::uint8_t number = 0;
   Need need = Need::kNone;
@@ -62,11 +63,11 @@ struct Block {
   std::optional<Standing> standing;
   std::optional<Missed> missed;  // Numbers of blocks that did not arrive.
   std::vector<Track> tracks;
-  std::vector<Mention> mentions;
-  std::vector<net::Tag> wanted;
+  std::vector<IHave> ihaves;
+  std::vector<EntityId> iwants;
 
   [[nodiscard]] bool has_content() const {
-    return !tracks.empty() || !mentions.empty() || !wanted.empty();
+    return !tracks.empty() || !ihaves.empty() || !iwants.empty();
   }
   void clear_header() {
     need = Need::kNone;
@@ -77,8 +78,8 @@ struct Block {
   void clear() {
     clear_header();
     tracks.clear();
-    mentions.clear();
-    wanted.clear();
+    ihaves.clear();
+    iwants.clear();
   }
 };
 

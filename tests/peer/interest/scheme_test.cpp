@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "peer/interest/floor.h"
+#include "peer/interest/least_aoi.h"
 
 namespace earshot::interest {
 namespace {
@@ -59,8 +59,8 @@ TEST(Scheme, HybridTellsPeripheralCellsAndThoseInOneSetOnly) {
   EXPECT_TRUE(scheme.concerns(last, next, {5, 3}, 0)) << "peripheral in the last";
 }
 
-TEST(Floor, APeerCallsAtOnceButLowersItsReachOnlyAfterNotice) {
-  Floor floor;
+TEST(LeastAoi, APeerCallsAtOnceButLowersItsReachOnlyAfterNotice) {
+  LeastAoi floor;
   Time now{100s};
   const auto run_for = [&](Duration span, std::int32_t neighbour) {
     for (const Time end = now + span; now < end; now += 100ms) {

@@ -2,10 +2,10 @@
 
 #include <deque>
 
-#include "peer/cast/record_codec.h"
 #include "peer/net/port.h"
 #include "peer/spread/predictive/publisher.h"
 #include "peer/spread/predictive/range.h"
+#include "peer/spread/published/record_codec.h"
 
 namespace earshot::bench {
 namespace {
@@ -26,7 +26,7 @@ struct Client {
 
   net::Tag tag;
   std::unique_ptr<movement::Walk> walk;
-  cast::Avatar avatar;
+  roster::Avatar avatar;
   predictive::Publisher publisher;
   bool has_news = false;
   predictive::Course course;
@@ -39,7 +39,7 @@ class Star {
  public:
   explicit Star(const scenario::Scenario& scenario)
       : world_(scenario.settings()),
-        reach_(cast::RecordCodec(world_).reach_for(world_.max_aoi())),
+        reach_(published::RecordCodec(world_).reach_for(world_.max_aoi())),
         codec_(world_, reach_),
         port_(scenario.settings().compress == Compression::kZlib, 1) {
     port_.set_keys(scenario.options.keys);

@@ -12,13 +12,13 @@ using namespace std::chrono_literals;
 void Channels::subscribe(const net::Endpoint& peer, const Area& area, Time now) {
   Subscriber* subscriber = subscribers_.find_or_add(peer.tag);
   if (subscriber == nullptr) return;
-  *subscriber = {peer.tag, peer.address, area, now};
+  *subscriber = {peer.tag, peer.path, area, now};
   is_outdated_ = true;
 }
 
 bool Channels::reaches(const net::Endpoint& peer) const {
   const Subscriber* subscriber = subscribers_.find(peer.tag);
-  return subscriber != nullptr && subscriber->address == peer.address;
+  return subscriber != nullptr && subscriber->path == peer.path;
 }
 
 Duration Channels::watch_period() const {
@@ -55,7 +55,7 @@ void Channels::assign() {
   members_.assign(groups_.count, {});
   for (std::size_t channel = 0; channel < groups_.count; ++channel) {
     for (const std::uint32_t member : channels[channel]) {
-      members_[channel].push_back(subscribers_.begin()[member].address);
+      members_[channel].push_back(subscribers_.begin()[member].path);
     }
   }
 }
@@ -80,7 +80,7 @@ void Channels::publish(std::span<const Changed> changes, std::uint64_t revision,
         if (bytes > objects::kMaxListBytes) break;
         objects::encode(**next, *update.add_objects());
       }
-      transport.broadcast(members_[channel], packet, net::Purpose::kObjects);
+      transport.open_packets().broadcast(members_[channel], packet, net::Purpose::kObjects);
     }
   }
 }

@@ -38,7 +38,7 @@ class Channels {
  private:
   struct Subscriber {
     net::Tag tag{};
-    net::Address address;
+    net::Path path;
     Area area;
     Time heard;
   };
@@ -55,7 +55,7 @@ class Channels {
   net::TagMap<Subscriber> subscribers_{kMaxSubscribers};
   bool is_outdated_ = true;
   Groups groups_;
-  std::vector<std::vector<net::Address>> members_;  // By channel.
+  std::vector<std::vector<net::Path>> members_;  // By channel.
 };
 
 }  // namespace earshot::world

@@ -57,7 +57,7 @@ std::optional<Area> area_of(const wire::Watch& watch) {
 }
 
 void send_refresh(const Catalogue& catalogue, const wire::Watch& watch, Area area,
-                  const wire::Refresh& blank, net::Transport& transport, const net::Address& to) {
+                  const wire::Refresh& blank, net::Transport& transport, const net::Path& to) {
   const objects::IdRange ids = objects::IdRange::of(watch);
   News news;
   for (const Object* object : nearest_within(catalogue, area)) {
@@ -105,12 +105,12 @@ void send_refresh(const Catalogue& catalogue, const wire::Watch& watch, Area are
     }
     page = {page.end, next == news.end() ? ids.end : next->first};
     page.write(out);
-    transport.broadcast({&to, 1}, packet, net::Purpose::kObjects);
+    transport.open_packets().broadcast({&to, 1}, packet, net::Purpose::kObjects);
   }
 }
 
 void send_fetched(const Catalogue& catalogue, const wire::Fetch& fetch, std::uint64_t revision,
-                  net::Transport& transport, const net::Address& to) {
+                  net::Transport& transport, const net::Path& to) {
   auto next = fetch.ids().begin();
   for (int pages = 1; pages <= kMaxPages && next != fetch.ids().end(); ++pages) {
     wire::Packet packet;
@@ -124,7 +124,7 @@ void send_fetched(const Catalogue& catalogue, const wire::Fetch& fetch, std::uin
       objects::encode(object, *out.add_objects());
     }
     out.set_is_last(pages == kMaxPages || next == fetch.ids().end());
-    transport.broadcast({&to, 1}, packet, net::Purpose::kObjects);
+    transport.open_packets().broadcast({&to, 1}, packet, net::Purpose::kObjects);
   }
 }
 

@@ -17,10 +17,10 @@ namespace earshot::world {
 /// Tells a peer how its area differs from what it holds. `blank` has the fields that all pages
 /// share. If the objects are too much for one burst, it only names them.
 void send_refresh(const Catalogue& catalogue, const wire::Watch& watch, Area area,
-                  const wire::Refresh& blank, net::Transport& transport, const net::Address& to);
+                  const wire::Refresh& blank, net::Transport& transport, const net::Path& to);
 
 /// Sends one burst of the objects that a peer asks for, in its order.
 void send_fetched(const Catalogue& catalogue, const wire::Fetch& fetch, std::uint64_t revision,
-                  net::Transport& transport, const net::Address& to);
+                  net::Transport& transport, const net::Path& to);
 
 }  // namespace earshot::world

@@ -42,11 +42,12 @@ void Server::receive(Time arrived, const net::Address& from, std::string_view pa
   const auto in = transport_.receive(arrived, from, payload, local);
   if (!in) return;
   if (!in->packet.has_service()) return transport_.count_dropped();
-  if (!transport_.insist_on_proof(*in)) return;
+  if (!transport_.open_packets().insist_on_proof(*in)) return;
   const wire::Service& service = in->packet.service();
-  if (service.has_change() && take(service.change(), from)) return;
+  if (service.has_change() && take(service.change(), in->sender.path)) return;
   if (service.has_fetch()) {
-    return send_fetched(ledger_.catalogue(), service.fetch(), ledger_.revision(), transport_, from);
+    return send_fetched(ledger_.catalogue(), service.fetch(), ledger_.revision(), transport_,
+                        in->sender.path);
   }
   const auto area = service.has_watch() ? area_of(service.watch()) : std::nullopt;
   if (!area) return transport_.count_dropped();
@@ -54,16 +55,16 @@ void Server::receive(Time arrived, const net::Address& from, std::string_view pa
   is_world_too_small_ =
       is_world_too_small_ || area->centre.x > config_.world.x || area->centre.y > config_.world.y;
   if (service.watch().only_renews()) {
-    return renew({in->sender.tag, from}, service.watch().number(), *area, arrived);
+    return renew(in->sender, service.watch().number(), *area, arrived);
   }
   if (channels_.has(in->sender.tag) || transport_.allows(*in, net::Quota::kTags)) {
-    channels_.subscribe({in->sender.tag, from}, *area, arrived);
+    channels_.subscribe(in->sender, *area, arrived);
   }
   wire::Refresh blank;
   blank.set_number(service.watch().number());
   blank.set_revision(ledger_.revision());
   blank.set_period_ms(static_cast<std::uint32_t>(std::lround(config_.options.refresh * 1000)));
-  send_refresh(ledger_.catalogue(), service.watch(), *area, blank, transport_, from);
+  send_refresh(ledger_.catalogue(), service.watch(), *area, blank, transport_, in->sender.path);
 }
 
 void Server::renew(const net::Endpoint& peer, std::uint32_t number, const Area& area, Time now) {
@@ -74,10 +75,10 @@ void Server::renew(const net::Endpoint& peer, std::uint32_t number, const Area& 
   wire::Renewal& out = *packet.mutable_service()->mutable_renewal();
   out.set_number(number);
   out.set_has_lapsed(has_lapsed);
-  transport_.broadcast({&peer.address, 1}, packet, net::Purpose::kObjects);
+  transport_.open_packets().broadcast({&peer.path, 1}, packet, net::Purpose::kObjects);
 }
 
-bool Server::take(const wire::Change& asked, const net::Address& from) {
+bool Server::take(const wire::Change& asked, const net::Path& from) {
   using enum objects::Change::Kind;
   objects::Change change{asked.id() == 0 ? kCreate : kChange, asked.id(), asked.version()};
   if (asked.deletes()) change.kind = kDelete;
@@ -111,7 +112,7 @@ std::vector<Changed> Server::tick(Time now) {
   return changes;
 }
 
-void Server::send_outcome(std::uint64_t token, const net::Address& to) {
+void Server::send_outcome(std::uint64_t token, const net::Path& to) {
   const Ledger::Verdict* verdict = ledger_.verdict_on(token);
   if (verdict == nullptr) return;
   wire::Packet packet;
@@ -127,7 +128,7 @@ void Server::send_outcome(std::uint64_t token, const net::Address& to) {
   } else if (verdict->id < ledger_.next_id()) {
     objects::encode({.id = verdict->id, .deleted = true}, *out.mutable_object());
   }
-  transport_.broadcast({&to, 1}, packet, net::Purpose::kObjects);
+  transport_.open_packets().broadcast({&to, 1}, packet, net::Purpose::kObjects);
 }
 
 }  // namespace earshot::world

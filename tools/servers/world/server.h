@@ -44,8 +44,8 @@ class Server {
 
  private:
   void renew(const net::Endpoint& peer, std::uint32_t number, const Area& area, Time now);
-  [[nodiscard]] bool take(const wire::Change& asked, const net::Address& from);
-  void send_outcome(std::uint64_t token, const net::Address& to);
+  [[nodiscard]] bool take(const wire::Change& asked, const net::Path& from);
+  void send_outcome(std::uint64_t token, const net::Path& to);
 
   ServerConfig config_;
   CellGrid grid_;
@@ -54,7 +54,7 @@ class Server {
   Channels channels_;
   EmulatedGame game_;
   std::vector<Ledger::Request> requests_;
-  std::vector<net::Address> askers_;  // Of those requests.
+  std::vector<net::Path> askers_;  // Of those requests.
   Time settled_ = kLongAgo;
   bool is_world_too_small_ = false;
 };

@@ -12,8 +12,8 @@ constexpr Point kSender{4000, 4000};
 
 class Blocks : public testing::Test {
  protected:
-  static Track walker(std::uint32_t tag, Point at) {
-    return {.origin = net::Tag{tag},
+  static Track walker(std::uint32_t entity, Point at) {
+    return {.origin = net::Tag{entity},
             .version = 300,
             .motion = {{at, 0}, true, kNow - 1s, {80, -40}},
             .aoi = 1600,
@@ -57,8 +57,8 @@ TEST_F(Blocks, KeepEveryRareFieldAndRefuseToBeCutShort) {
                                    .standing = Standing{500, true, {net::Tag{4}}},
                                    .missed = Missed{255, 8},
                                    .tracks = {rare},
-                                   .mentions = {{net::Tag{5}, 6}},
-                                   .wanted = {net::Tag{8}}});
+                                   .ihaves = {{net::Tag{5}, 6}},
+                                   .iwants = {net::Tag{8}}});
   ASSERT_TRUE(codec.decode(bytes, kSender, kNow, read));
   EXPECT_EQ(whole(read), bytes);
   const Track& got = read.tracks.at(0);
@@ -71,14 +71,15 @@ TEST_F(Blocks, KeepEveryRareFieldAndRefuseToBeCutShort) {
   EXPECT_EQ(got.extra, "extra");
   EXPECT_EQ(read.standing.value().range, 500);
   EXPECT_EQ(read.missed.value().count, 8);
-  EXPECT_EQ(read.mentions.at(0).version, 6);
+  EXPECT_EQ(read.ihaves.at(0).version, 6);
   for (std::size_t size = 0; size < bytes.size(); ++size)
     EXPECT_FALSE(codec.decode(bytes.substr(0, size), kSender, kNow, read)) << size;
 }
 
 TEST_F(Blocks, SplitWhatNoDatagramHolds) {
   Block block;
-  for (std::uint32_t tag = 1; tag <= 500; ++tag) block.tracks.push_back(walker(tag, kSender));
+  for (std::uint32_t entity = 1; entity <= 500; ++entity)
+    block.tracks.push_back(walker(entity, kSender));
   BlockCodec::Progress progress;
   std::uint32_t expected = 1;
   for (bool is_whole = false; !is_whole;) {

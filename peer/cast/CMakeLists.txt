@@ -1,1 +1,0 @@
-earshot_library(cast earshot_overlay)

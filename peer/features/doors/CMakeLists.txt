@@ -1,0 +1,1 @@
+earshot_library(doors earshot_overlay)

@@ -1,0 +1,1 @@
+earshot_library(view earshot_interest earshot_messages earshot_objects)

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdint>
+
+#include "peer/features/messages/message.h"
+#include "peer/features/view/view.h"
+
+namespace earshot {
+
+/// Something that the game may want to know. For one avatar, kEnter and kLeave strictly alternate,
+/// and kUpdate comes only between them. The same holds for an object.
+struct Event {
+  enum class Kind : std::uint8_t {
+    kEnter,
+    kUpdate,
+    kLeave,
+    kJoined,
+    kIsolated,
+    kMessage,
+    kUndelivered,
+    kMissed,
+    kDoor,
+    kObjectEnter,
+    kObjectUpdate,
+    kObjectLeave
+  };
+
+  Kind kind = Kind::kJoined;
+  SeenPeer peer;              // For kLeave, only its id.
+  messages::Message message;  // For kMissed, only its peer.
+  SeenDoor door;
+  objects::Object object;
+};
+
+}  // namespace earshot

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <unordered_map>
+#include <vector>
+
+#include "peer/features/messages/hearer.h"
+#include "peer/features/view/event.h"
+#include "peer/interest/lookout.h"
+#include "peer/roster/roster.h"
+
+namespace earshot {
+
+/// Which avatars of the roster the game sees. One enters a little outside the AOI and leaves
+/// further out still, so that it does not flicker at the edge. Of two lives of one peer, only the
+/// later shows.
+class Sight {
+ public:
+  Sight(const overlay::World& world, const roster::Roster& roster, const interest::Lookout& lookout,
+        PeerId self);
+
+  /// Appends what changed to `events`, unless that is null.
+  void update(Time now, Point position, std::int32_t aoi, std::vector<Event>* events);
+
+  /// Appends an update of that avatar, if it is in view and has changed.
+  void report(EntityId entity, Time now, std::vector<Event>& events);
+
+  /// Those that the last update() took out of the view.
+  [[nodiscard]] const std::vector<messages::Parting>& partings() const { return partings_; }
+  [[nodiscard]] std::optional<Time> seen_since(EntityId entity) const;
+  [[nodiscard]] std::vector<SeenPeer> peers(Time now) const;
+  [[nodiscard]] bool sees(EntityId entity) const { return shown_.find(entity) != nullptr; }
+  [[nodiscard]] std::uint64_t enters() const { return enters_; }
+  /// Records that were news about an avatar in view.
+  [[nodiscard]] std::uint64_t updates() const { return updates_; }
+
+ private:
+  struct Mark {
+    bool is_shown = false;
+    std::uint16_t updates = 0;  // Of those that the roster counts, how many we have.
+  };
+  struct Shown {
+    EntityId entity{};
+    PeerId id{};
+    std::uint64_t life = 0;
+    Time entered;
+    // As last reported.
+    Point position;
+    bool moving = false;
+    std::uint32_t state_version = 0;
+    std::optional<float> height;
+    std::optional<float> heading;
+
+    friend bool operator==(const Shown&, const Shown&) = default;
+  };
+
+  [[nodiscard]] bool stays(const roster::Known& known, Time now, Vec2 position, double aoi) const;
+  void enter(const roster::Known& known, Time now, std::vector<Event>* events);
+  void leave(EntityId entity, Time now, Vec2 position, double aoi, std::vector<Event>* events);
+  void report(Shown& shown, const roster::Known& known, Time now, std::vector<Event>& events);
+  void review(Time now, Vec2 position, double aoi, std::vector<Event>* events);
+  [[nodiscard]] Shown snapshot(const roster::Known& known, Shown shown, Time now) const;
+  [[nodiscard]] SeenPeer describe(const roster::Known& known, PeerId id, Time now) const;
+
+  const overlay::World& world_;
+  const roster::Roster& roster_;
+  const interest::Lookout& lookout_;
+  std::uint64_t enters_ = 0;
+  std::uint64_t updates_ = 0;
+  PeerId self_;
+  Duration overdue_;
+  roster::SideTable<Mark> marks_;
+  EntityMap<Shown> shown_{2 * roster::Roster::kMaxKnown};
+  std::unordered_map<PeerId, EntityId> entity_of_;
+  std::vector<EntityId> leaving_;
+  std::vector<messages::Parting> partings_;
+};
+
+}  // namespace earshot

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstddef>
+
+#include "common/base/time.h"
+#include "peer/net/path.h"
+#include "proto/wire.pb.h"
+
+namespace earshot::net {
+
+/// A packet that passed every check of this layer.
+struct Inbound {
+  Endpoint sender;  // By the address that others should use.
+  Time arrived;
+  Time sent;  // An estimate: half a round trip earlier.
+  bool open = false;
+  const wire::Packet& packet;
+
+  Remote carrier;          // Where the datagram came from: the sender, or a relay.
+  bool is_proven = false;  // The carrier has shown that it receives there.
+  Address local;           // Where it arrived, if that is known.
+  std::size_t bytes = 0;   // On the wire.
+};
+
+}  // namespace earshot::net

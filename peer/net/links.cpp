@@ -1,0 +1,92 @@
+#include "peer/net/links.h"
+
+#include <algorithm>
+
+namespace earshot::net {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr int kAdvertiseRepeats = 3;
+constexpr double kTellingBackoff = 0.05;
+
+}  // namespace
+
+void Links::set_tick(Duration tick) { pause_ = quiet_ = std::max<Duration>(250ms, tick * 5 / 2); }
+
+void Links::begin_tick() {
+  congestion_.tick(local_.now, port_.counters().sent_bytes, two_way_links_,
+                   port_.pacer().is_short() || port_.pacer().backoff() > kTellingBackoff);
+  if (congestion_.take_change_of_way()) {
+    for (Link& link : links_) link.quality.forget_quickest();
+  }
+  port_.pacer().set_capacity(congestion_.capacity());
+  port_.pacer().begin_tick(local_.now);
+}
+
+Link* Links::link_to(const Remote& to) {
+  Link* link = to.tag == local_.self ? nullptr : links_.find_or_add(to.tag);
+  if (link == nullptr) return nullptr;
+  // Where its datagrams come from is better evidence than what others say.
+  if (to.address.is_known() && local_.now - link->heard_directly > kIdleLife) {
+    link->address = to.address;
+  }
+  link->used = local_.now;
+  return link;
+}
+
+void Links::measure(Tag peer) {
+  if (Link* link = links_.find(peer))
+    link->ping_due = link->quality.wants_ping(local_.now, congestion_.is_wary());
+}
+
+const LinkQuality* Links::quality(Tag peer) const {
+  const Link* link = links_.find(peer);
+  return link == nullptr ? nullptr : &link->quality;
+}
+
+bool Links::is_relayed(Tag peer) const {
+  const Link* link = links_.find(peer);
+  return link != nullptr && link->relayed_since;
+}
+
+void Links::add_link_fields(Link& link, Body& body, std::size_t room) {
+  const bool tells = (local_.advertise || nat_.own()) &&
+                     (link.ping_due || link.times_advertised < kAdvertiseRepeats);
+  if (!tells && !link.ping_due && !link.quality.owes_pong()) return;
+  fields_.Clear();
+  if (tells && local_.advertise) fields_.set_advertised(local_.advertise->pack());
+  if (tells && nat_.own()) nat_.own()->write(*fields_.add_directions());
+  fields_.set_ping(link.ping_due);
+  if (link.quality.owes_pong()) link.quality.write_pong(local_.now, *fields_.mutable_pong());
+  if (body.bytes.size() + fields_.ByteSizeLong() > room) return;
+  fields_.AppendToString(&body.bytes);
+  if (tells && link.times_advertised < kAdvertiseRepeats) ++link.times_advertised;
+  if (std::exchange(link.ping_due, false)) {
+    link.quality.note_ping(
+        local_.now, port_.counters().sent_bytes + port_.overhead(link.address) + body.bytes.size());
+  }
+  link.quality.note_pong_sent();
+}
+
+void Links::note_pong(Link& link, const wire::Pong& pong, Time arrived, bool came_directly) {
+  const auto echo = link.quality.note_pong(pong, arrived, congestion_.queue());
+  if (!echo) return;
+  usual_rtt_ = usual_rtt_ ? (*usual_rtt_ * 7 + echo->rtt) / 8 : echo->rtt;
+  // A relay's own wait would look like a queue.
+  if (link.relayed_since || !came_directly) return link.quality.forget_quickest();
+  congestion_.note_echo(link.tag, *echo, arrived);
+}
+
+void Links::sweep() {
+  if (local_.now - swept_ < kIdleLife / 4) return;
+  swept_ = local_.now;
+  links_.erase_if([&](const Link& link) {
+    return local_.now - std::max({link.heard, link.heard_directly, link.used}) > kIdleLife;
+  });
+  two_way_links_ = static_cast<std::size_t>(std::ranges::count_if(links_, [&](const Link& link) {
+    return link.quality.rtt() && !link.relayed_since && local_.now - link.heard < kIdleLife / 2;
+  }));
+}
+
+}  // namespace earshot::net

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <vector>
+
+#include "peer/net/dispatcher.h"
+#include "peer/net/priority.h"
+
+namespace earshot::net {
+
+/// Packs the parts that the layers above send to each peer into as few datagrams as they fit, as
+/// far as the uplink has room. Each datagram can be read alone.
+class Packer {
+ public:
+  /// Datagrams that may wait for one flush. Parts beyond it are dropped, as the network might.
+  static constexpr std::size_t kMaxQueued = 16384;
+
+  Packer(const LocalPeer& local, Port& port, const Sources& sources, const Nat& nat, Links& links)
+      : local_(local), port_(port), sources_(sources), nat_(nat), links_(links) {}
+
+  /// An empty packet to fill and send. Valid until the next call.
+  [[nodiscard]] wire::Packet& draft();
+
+  /// Queues a part for the next flush, and returns the bytes it adds on the wire, headers included.
+  /// Zero if the uplink has no room for it now. Parts that share a datagram are merged as Protobuf
+  /// merges them.
+  std::size_t send(const Endpoint& to, Purpose purpose, const wire::Packet& part,
+                   Priority priority = Priority::kRepair);
+  /// For a sender that chooses what fits before it encodes: sets so many bytes of the uplink aside.
+  [[nodiscard]] bool admit(Priority priority, std::size_t bytes) {
+    return port_.pacer().admit(priority, bytes);
+  }
+  /// As send(), for bytes that admit() has set aside.
+  std::size_t send_admitted(const Endpoint& to, Purpose purpose, const wire::Packet& part);
+  /// Call after telling a peer of another: if that is behind a NAT, says how to reach it.
+  void give_directions(const Endpoint& to, Tag about);
+
+  /// What a part for that peer costs beside itself: nothing if it can share a queued datagram.
+  [[nodiscard]] std::size_t datagram_cost(const Endpoint& to) const {
+    return is_sending_to(to.tag) ? 0 : port_.overhead(to.path.address()) + local_.beacon.size();
+  }
+  /// Whether a datagram is queued for it, which a small part could share.
+  [[nodiscard]] bool is_sending_to(Tag peer) const {
+    const Link* link = links_.all().find(peer);
+    return link != nullptr && link->filling != 0;
+  }
+  /// Whether nothing can be sent to it for now, since its address has never answered.
+  [[nodiscard]] bool is_barred(const Endpoint& peer) const {
+    const Link* link = links_.all().find(peer.tag);
+    return link != nullptr && link->is_withheld && !sources_.is_proven(peer.path.address());
+  }
+
+  void flush(Dispatcher& dispatcher);
+
+ private:
+  struct Queued {
+    Tag to{};
+    Body body;
+  };
+
+  const LocalPeer& local_;
+  Port& port_;
+  const Sources& sources_;
+  const Nat& nat_;
+  Links& links_;
+  std::vector<Queued> queue_;  // Only the first queued_ are in use; the rest keep their memory.
+  std::size_t queued_ = 0;
+  wire::Packet draft_;
+};
+
+}  // namespace earshot::net

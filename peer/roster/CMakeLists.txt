@@ -1,0 +1,1 @@
+earshot_library(roster earshot_overlay)

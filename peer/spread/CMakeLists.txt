@@ -1,0 +1,1 @@
+earshot_library(spread earshot_roster)

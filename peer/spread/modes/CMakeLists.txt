@@ -1,0 +1,1 @@
+earshot_library(modes earshot_predictive earshot_published)

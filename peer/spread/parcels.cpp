@@ -1,0 +1,181 @@
+#include "peer/spread/parcels.h"
+
+#include <algorithm>
+
+namespace earshot::spread {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr std::uint32_t kMaxParcelHops = 250;
+constexpr Duration kOriginLife = 10s;
+// For room on the uplink. A hearer soon asks the speaker for a reliable fragment instead.
+constexpr Duration kLongestRelayWait = 400ms;
+constexpr Duration kLongestOwnWait = 2s;
+// A second copy of so much costs more than a repair now and then.
+constexpr std::size_t kMostBytesSentTwice = 256;
+constexpr std::size_t kMaxParcelBytes = net::kMaxPartBytes - 32;  // Relays add to it.
+
+net::Purpose purpose_of(const wire::Parcel& parcel) {
+  if (parcel.has_departure()) return net::Purpose::kOverlay;
+  if (parcel.has_interest()) return net::Purpose::kInterest;
+  return parcel.hops() == 0 ? net::Purpose::kOwnRecords : net::Purpose::kForwardedRecords;
+}
+
+bool is_reliable(const wire::Parcel& parcel) {
+  return parcel.has_fragment() && !parcel.fragment().unreliable();
+}
+
+net::Priority priority_of(const wire::Parcel& parcel, const Way& way) {
+  if (way.is_spare || parcel.fragment().unreliable()) return net::Priority::kSpare;
+  return parcel.has_fragment() ? net::Priority::kReliable : net::Priority::kRepair;
+}
+
+}  // namespace
+
+void Parcels::address(wire::Parcel& parcel, Point centre, std::int32_t reach,
+                      wire::Parcel::Spread spread) {
+  parcel.set_origin(number_of(transport_.self()));
+  parcel.set_number(next_number_++);
+  parcel.set_x(static_cast<std::uint32_t>(centre.x));
+  parcel.set_y(static_cast<std::uint32_t>(centre.y));
+  parcel.set_reach(static_cast<std::uint32_t>(reach));
+  parcel.set_spread(spread);
+}
+
+wire::Parcel& Parcels::post(Point centre, std::int32_t reach, wire::Parcel::Spread spread) {
+  address(posted_.emplace_back(), centre, reach, spread);
+  return posted_.back();
+}
+
+std::size_t Parcels::send(wire::Parcel content, Point centre, std::int32_t reach,
+                          wire::Parcel::Spread spread, std::span<const net::Endpoint> watchers,
+                          Time now) {
+  address(content, centre, reach, spread);
+  std::vector<Way> ways = find_ways(content, transport_.self());
+  const std::size_t by_links = ways.size();
+  for (const net::Endpoint& watcher : watchers) {
+    if (std::ranges::none_of(std::span(ways).first(by_links),
+                             [&](const Way& way) { return way.to.tag == watcher.tag; }))
+      ways.push_back({watcher});
+  }
+  const std::size_t copies = ways.size();
+  start({std::move(content), now, now, std::move(ways)}, now);
+  return copies;
+}
+
+bool Parcels::holds_own(bool reliable) const {
+  return std::ranges::any_of(waiting_, [&](const Outgoing& outgoing) {
+    const wire::Parcel& parcel = outgoing.parcel;
+    return parcel.hops() == 0 && parcel.has_fragment() && is_reliable(parcel) == reliable;
+  });
+}
+
+void Parcels::handle(const net::Inbound& in) {
+  for (const wire::Parcel& parcel : in.packet.parcels()) {
+    const net::Tag tag{parcel.origin()};
+    if (tag == transport_.self() || arrivals_.size() >= kMaxQueued ||
+        parcel.hops() >= kMaxParcelHops || !world_.checked_point(parcel.x(), parcel.y()) ||
+        parcel.ByteSizeLong() > kMaxParcelBytes) {
+      continue;
+    }
+    const auto address = net::Address::unpack(parcel.interest().address());
+    if (!transport_.allows(in, net::Quota::kErrands)) continue;
+    net::Path path = address ? transport_.paths().hear_of(in, *address, tag) : net::Path{};
+    if ((address && !path) ||
+        (origins_.find(tag) == nullptr && !transport_.allows(in, net::Quota::kAvatars))) {
+      continue;
+    }
+    Origin* origin = origins_.find_or_add(tag);
+    if (origin == nullptr) continue;
+    const std::int64_t ahead =
+        origin->heard == kLongAgo ? 1 : static_cast<std::int32_t>(parcel.number() - origin->newest);
+    if (ahead > 0) origin->newest = parcel.number();
+    if (!origin->seen.admit(ahead)) continue;
+    origin->heard = in.arrived;
+    const bool is_first_hop = parcel.hops() == 0 && parcel.has_interest();
+    if (is_first_hop) path = in.sender.path;
+    wire::Parcel& kept =
+        arrivals_.emplace_back(Arrival{parcel, in.sender, path, in.sent, in.arrived}).parcel;
+    kept.set_hops(parcel.hops() + 1);
+    if (is_first_hop) kept.mutable_interest()->set_address(path.address().pack());
+  }
+}
+
+void Parcels::relay(Time now) {
+  std::erase_if(waiting_, [&](Outgoing& outgoing) { return pass_on(outgoing, now); });
+  for (Arrival& arrival : arrivals_) {
+    if (now - arrival.arrived >= kLongestRelayWait + world_.tick()) continue;
+    std::vector<Way> ways = find_ways(arrival.parcel, arrival.giver.tag);
+    start({std::move(arrival.parcel), arrival.sent, now, std::move(ways)}, now);
+  }
+  arrivals_.clear();
+  origins_.erase_if([&](const Origin& origin) { return now - origin.heard > kOriginLife; });
+}
+
+void Parcels::tick(Time now) {
+  for (wire::Parcel& parcel : posted_) {
+    std::vector<Way> ways = find_ways(parcel, transport_.self());
+    start({std::move(parcel), now, now, std::move(ways)}, now);
+  }
+  posted_.clear();
+}
+
+void Parcels::start(Outgoing outgoing, Time now) {
+  if (!pass_on(outgoing, now) && waiting_.size() < kMaxQueued)
+    waiting_.push_back(std::move(outgoing));
+}
+
+bool Parcels::pass_on(Outgoing& outgoing, Time now) {
+  wire::Parcel& parcel = outgoing.parcel;
+  const bool waits_long =
+      parcel.hops() == 0 && !(parcel.fragment().unreliable() && parcel.fragment().index() == 0);
+  if (outgoing.ways.empty() ||
+      now - outgoing.taken > (waits_long ? kLongestOwnWait : kLongestRelayWait))
+    return true;
+  if (parcel.has_fragment() && parcel.fragment().index() == 0) {
+    const auto older = static_cast<std::uint32_t>(
+        std::max(now - std::exchange(outgoing.aged, now), Duration{}) / 1ms);
+    parcel.mutable_fragment()->set_age_ms(parcel.fragment().age_ms() + older);
+  }
+  wire::Packet part;
+  part.add_parcels()->Swap(&parcel);
+  const wire::Parcel& sent = part.parcels(0);
+  std::erase_if(outgoing.ways, [&](const Way& way) {
+    const std::size_t bytes =
+        transport_.packer().send(way.to, purpose_of(sent), part, priority_of(sent, way));
+    if (bytes > 0 && sent.has_interest()) {
+      transport_.packer().give_directions(way.to, net::Tag{sent.origin()});
+      interest_bytes_ += bytes;
+    }
+    return bytes > 0 || way.is_spare;
+  });
+  part.mutable_parcels(0)->Swap(&parcel);
+  return outgoing.ways.empty();
+}
+
+std::vector<Way> Parcels::find_ways(const wire::Parcel& parcel, net::Tag giver) const {
+  std::vector<Way> ways;
+  if (parcel.reach() == 0) return ways;
+  const Point root = *world_.checked_point(parcel.x(), parcel.y());
+  const bool is_own = giver == transport_.self();
+  const bool floods = parcel.spread() == wire::Parcel::FLOOD;
+  find_ways_(parcel, root, is_own, ways);
+  const bool is_sent_once =
+      is_reliable(parcel) && parcel.fragment().data().size() > kMostBytesSentTwice;
+  std::erase_if(ways, [&](const Way& way) {
+    return way.to.tag == giver || number_of(way.to.tag) == parcel.origin() ||
+           (is_sent_once && way.is_spare);
+  });
+  if (!floods || !parcel.has_fragment() || !ways.empty()) return ways;
+
+  // Its speaker has jumped, so it must first find its way to where it was said.
+  const overlay::Contacts& contacts = overlay_.contacts();
+  const Site target{root, parcel.origin()};
+  if (const overlay::Contact* next = is_own ? contacts.closest_to(target)
+                                            : contacts.next_hop(target, net::Tag{parcel.origin()}))
+    ways.push_back({next->endpoint()});
+  return ways;
+}
+
+}  // namespace earshot::spread

@@ -1,0 +1,288 @@
+#include "peer/spread/predictive/predictive_mode.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace earshot::predictive {
+
+spread::Mode mode(std::shared_ptr<const Tuning> tuning) {
+  using namespace std::chrono_literals;
+  static const auto usual = std::make_shared<const Tuning>();
+  // A peer on a full uplink sends rings seldom, so its neighbours are given longer.
+  return {.upkeep = {.is_on_demand = true, .lately = 600ms, .silence = 2s, .rings_per_spare = 3},
+          .make = [chosen = tuning ? std::move(tuning) : usual](const spread::Context& context) {
+            return std::make_unique<PredictiveMode>(context, chosen);
+          }};
+}
+
+PredictiveMode::PredictiveMode(const spread::Context& context, std::shared_ptr<const Tuning> tuning)
+    : world_(context.world),
+      transport_(context.transport),
+      overlay_(context.overlay),
+      owned_tuning_(std::move(tuning)),
+      tuning_(*owned_tuning_),
+      codec_(world_, spread::reach_for(world_, world_.max_aoi())),
+      holdings_(world_, tuning_, codec_, transport_),
+      publisher_(world_, tuning_, codec_, context.avatar, avatar_of(transport_.self())),
+      mesh_(world_, tuning_, codec_, transport_),
+      choice_(world_, tuning_, mesh_, context.random, context.is_in_view),
+      spreader_(world_, tuning_, transport_, holdings_, mesh_, publisher_) {
+  overlay_.set_company([this](const net::Path& path) {
+    return std::ranges::any_of(roster().all(), [&](const roster::Known& known) {
+      return known.path == path && !known.departed;
+    });
+  });
+}
+
+bool PredictiveMode::handle(const net::Inbound& in, overlay::Beacon beacon) {
+  thread_local Block block;
+  mesh_.hear(in);
+  for (const std::string& bytes : in.packet.records()) {
+    if (!codec_.decode(bytes, beacon.position, in.sent, block)) return false;
+    take(block, in);
+  }
+  if (in.packet.goodbye()) {
+    mesh_.remove(in.sender.tag);
+    holdings_.bury(avatar_of(in.sender.tag), in.arrived);
+  }
+  return true;
+}
+
+void PredictiveMode::take(const Block& block, const net::Inbound& in) {
+  if (const MeshPeer* closing = block.closes ? mesh_.peers().find(in.sender.tag) : nullptr;
+      closing != nullptr && !closing->is_up()) {
+    if (const roster::Known* known = holdings_.find_avatar(in.sender.tag))
+      holdings_.state_of(*known).shunned_until = in.arrived + tuning_.shunned_for;
+  }
+  MeshPeer* peer = mesh_.handle(block, in);
+  for (const Track& track : block.tracks) {
+    if (track.origin == avatar_of(transport_.self())) {
+      if (publisher_.note_rumour(track.version, track.is_gone)) was_buried_ = true;
+      continue;
+    }
+    const Holdings::Verdict verdict = holdings_.admit(track, in, peer != nullptr ? peer->bit : 0);
+    ++counters_.received;
+    if (verdict == Holdings::Verdict::kTaken) {
+      counters_.hops += std::max<int>(track.hops, 1);
+    } else {
+      ++counters_.duplicates;
+    }
+    // A change that a newer track has overtaken needs no answer, since that is on its way too.
+    if (verdict == Holdings::Verdict::kStale && peer != nullptr &&
+        (track.hops == 0 || track.origin == avatar_of(peer->tag))) {
+      take({track.origin, track.version}, *peer, in.arrived);
+    }
+  }
+  if (peer == nullptr) return;
+  for (const IHave& ihave : block.ihaves) take(ihave, *peer, in.arrived);
+  for (const EntityId entity : block.iwants) enqueue(peer->to_send, entity);
+}
+
+void PredictiveMode::take(const IHave& ihave, MeshPeer& peer, Time arrived) {
+  if (ihave.origin == avatar_of(transport_.self())) return;
+  const Holdings::Verdict verdict = holdings_.judge(ihave);
+  const roster::Known* known = holdings_.find(ihave.origin);
+  if (known != nullptr) {
+    holdings_.state_of(*known).held_by |= peer.bit;
+    holdings_.state_of(*known).vouched = arrived;
+  }
+  if (verdict == Holdings::Verdict::kTaken && peer.iwants_to_send.size() < kMaxQueuedPerLink) {
+    // It may be a tick behind the IHAVE.
+    peer.iwants_to_send.emplace_back(ihave, arrived + world_.tick() * (known != nullptr ? 2 : 1));
+  } else if (verdict == Holdings::Verdict::kStale) {
+    const bool is_spreading =
+        known != nullptr && !known->departed &&
+        (holdings_.state_of(*known).is_near ||
+         arrived - known->arrived < world_.tick() * 3 + transport_.links().usual_rtt());
+    if (!is_spreading) enqueue(peer.to_send, ihave.origin);
+  }
+}
+
+void PredictiveMode::prefetch() {
+  earshot::prefetch(this, sizeof(*this));
+  mesh_.peers().prefetch();
+  holdings_.prefetch();
+  for (const MeshPeer& peer : mesh_.peers()) {
+    earshot::prefetch(peer.sent.data(), peer.sent.size() * sizeof(MeshPeer::Sent));
+    if (peer.is_up()) earshot::prefetch(peer.standing->peers.data(), 1);
+  }
+}
+
+void PredictiveMode::begin_tick(Time now, const Own& own) {
+  // One for all peers of a thread, since it is valid only during a tick.
+  thread_local std::vector<Sighting> sightings;
+  own_ = own;
+  scene_.now = now;
+  scene_.sightings = &sightings;
+  scene_.own = {overlay::to_vector(own.beacon.position),
+                own.jumped ? Vec2{} : publisher_.track().motion.velocity};
+  scene_.lead = to_seconds(std::max(tuning_.least_lead, world_.tick() * 2) +
+                           transport_.links().usual_rtt() / 2 + transport_.pacer().rest());
+  scene_.backoff = transport_.pacer().backoff();
+  scene_.is_weak = publisher_.track().is_weak;
+  bury_silent_peers();
+  survey();
+  inform_overlay();
+  audience_.aoi = own.aoi;
+  audience_.reach = static_cast<std::int32_t>(scene_.reach);
+}
+
+void PredictiveMode::bury_silent_peers() {
+  for (const net::Tag tag : mesh_.begin_tick(scene_.now, own_.beacon.position)) {
+    const roster::Known* known = holdings_.find_avatar(tag);
+    if (known == nullptr) continue;
+    lost_mesh_peer_ = scene_.now;
+    if (mesh_.hears_anyone()) {
+      if (!known->departed)
+        pending_probes_ =
+            std::min(pending_probes_ + tuning_.probes_per_death, tuning_.most_pending_probes);
+      holdings_.bury(avatar_of(tag), scene_.now);
+    } else {
+      holdings_.forget(avatar_of(tag));
+    }
+    overlay_.contacts().note_death(tag);
+  }
+  if (mesh_.is_cut_off()) holdings_.forget_all();
+}
+
+// Finds where everybody is, who has gone out of range, and whose AOI we stand in.
+void PredictiveMode::survey() {
+  const std::int32_t kept_range = std::max(scene_.range, own_.aoi);
+  const double kept_reach = spread::reach_for(world_, kept_range);
+  scene_.range = own_.aoi;
+  scene_.sightings->clear();
+  to_drop_.clear();
+  for (const roster::Known& known : roster().all()) {
+    if (known.departed) {
+      overlay_.contacts().note_death(owner_of(known.entity));
+      if (scene_.now - known.arrived > tuning_.tombstone_held) to_drop_.push_back(known.entity);
+      continue;
+    }
+    const Course course = course_of(known.motion, scene_.now);
+    const double close = least_squared_distance(course, scene_.own, scene_.lead);
+    const double reach = known.aoi > kept_range ? spread::reach_for(world_, known.aoi) : kept_reach;
+    if (close > reach * reach * tuning_.kept_within * tuning_.kept_within &&
+        mesh_.peers().find(owner_of(known.entity)) == nullptr) {
+      to_drop_.push_back(known.entity);
+      continue;
+    }
+    if (known.aoi > scene_.range) {
+      const double theirs = spread::reach_for(world_, known.aoi);
+      if (close <= theirs * theirs) scene_.range = known.aoi;
+    }
+    TrackState& state = holdings_.state_of(known);
+    scene_.sightings->push_back({course, &known, &state});
+    if (state.lacks_details) ask_for_details(known);
+  }
+  scene_.reach = spread::reach_for(world_, scene_.range);
+  for (MeshPeer& peer : mesh_.peers()) {
+    const roster::Known* known = holdings_.find_avatar(peer.tag);
+    peer.course.reset();
+    if (known == nullptr) {
+      if (peer.is_up() && peer.iwants_to_send.empty())
+        peer.iwants_to_send.emplace_back(
+            IHave{avatar_of(peer.tag)},
+            scene_.now + transport_.links().usual_rtt() + world_.tick());
+      continue;
+    }
+    peer.course = course_of(known->motion, scene_.now);
+    peer.is_weak = holdings_.state_of(*known).is_weak;
+  }
+}
+
+// First of the mesh peer that told of the avatar, and then of the one closest to it. At last of any
+// too, since two who both lack them may each be the other's closest.
+void PredictiveMode::ask_for_details(const roster::Known& known) {
+  TrackState& state = holdings_.state_of(known);
+  if (scene_.now < state.asked + world_.tick() / 2) return;
+  MeshPeer* best =
+      scene_.now - known.since < tuning_.catching_up ? mesh_.peers().find(state.giver) : nullptr;
+  if (scene_.now - known.since > tuning_.asked_of_the_closest && mesh_.peers().size() > 0) {
+    const std::uint64_t drawn =
+        mix_bits(static_cast<std::uint64_t>(scene_.now.time_since_epoch().count()));
+    MeshPeer& any =
+        mesh_.peers().begin()[static_cast<std::ptrdiff_t>(drawn % mesh_.peers().size())];
+    if (any.is_up() && drawn >> 63U == 0) best = &any;
+  }
+  if (best == nullptr) {
+    const Vec2 there = known.motion.predict(scene_.now);
+    for (MeshPeer& peer : mesh_.peers()) {
+      if (peer.is_up() && peer.course &&
+          (best == nullptr || squared(peer.course->at - there) < squared(best->course->at - there)))
+        best = &peer;
+    }
+  }
+  if (best == nullptr || best->iwants_to_send.size() >= kMaxQueuedPerLink) return;
+  best->iwants_to_send.emplace_back(IHave{known.entity, holdings_.state_of(known).version},
+                                    scene_.now);
+  state.asked = scene_.now + transport_.links().usual_rtt() + world_.tick() * 2;
+}
+
+// An avatar can become a neighbour only by coming closer to a corner of our cell than we are.
+void PredictiveMode::inform_overlay() {
+  overlay::Contacts& contacts = overlay_.contacts();
+  overlay_.upkeep().set_horizon(scene_.reach * scene_.longest_link() / 2);
+  const double slack = world_.max_step();
+  double farthest = 0;
+  for (const Vec2 corner : contacts.corners()) farthest = std::max(farthest, squared(corner));
+  const double limit = 2 * std::sqrt(farthest) + slack;
+  for (const auto& [course, known, state] : *scene_.sightings) {
+    const Vec2 offset = course.at - scene_.own.at;
+    if (squared(offset) > limit * limit || !known->path) continue;
+    const double margin = 2 * slack * length(offset);
+    const auto cuts = [&](Vec2 corner) {
+      return squared(offset) - 2 * dot(offset, corner) <= margin;
+    };
+    if (std::ranges::any_of(contacts.corners(), cuts))
+      contacts.nominate(known->owner(), scene_.now);
+  }
+  // Mesh peers make long hops for the router, and hear our goodbye.
+  for (const MeshPeer& peer : mesh_.peers()) {
+    if (peer.is_up() && peer.course && !holdings_.find_avatar(peer.tag)->departed)
+      contacts.nominate(peer.endpoint(), scene_.now);
+  }
+  for (overlay::Contact& contact : contacts.all()) {
+    const roster::Known* known = holdings_.find_avatar(contact.tag);
+    if (known == nullptr || known->departed) continue;
+    contact.tracked = scene_.now;
+    contact.expected = known->motion.shown(world_, scene_.now);
+  }
+}
+
+void PredictiveMode::tend_links() {
+  for (MeshPeer& peer : mesh_.peers()) {
+    if (peer.our_need == Need::kVital) peer.our_need = Need::kUseful;
+  }
+  for (const overlay::Contact* contact : overlay_.contacts().around()) {
+    if (contact == nullptr || !overlay_.upkeep().tends(*contact)) continue;
+    const roster::Known* known = holdings_.find_avatar(contact->tag);
+    if (known != nullptr && scene_.now < holdings_.state_of(*known).shunned_until &&
+        mesh_.peers().size() >= 3 && !scene_.is_new)
+      continue;
+    if (MeshPeer* peer = mesh_.open(contact->endpoint(), scene_.now)) peer->our_need = Need::kVital;
+  }
+  if (scene_.now - chosen_ + world_.tick() / 2 < tuning_.choice_period) return;
+  chosen_ = scene_.now;
+  choice_.choose(scene_);
+  choice_.probe_the_unvouched(scene_);
+  if (pending_probes_ > 0 ||
+      scene_.now - std::max(mesh_.last_opened(), probed_) > tuning_.probe_period) {
+    probed_ = scene_.now;
+    const int probes = std::clamp(pending_probes_, 1, tuning_.probes_per_death);
+    for (int probe = 0; probe < probes; ++probe) choice_.probe_anyone(scene_);
+    pending_probes_ = std::max(pending_probes_ - probes, 0);
+  }
+}
+
+void PredictiveMode::end_tick() {
+  scene_.is_new = overlay_.settling();
+  const bool has_own_change =
+      publisher_.tick(scene_.now, own_, scene_.sightings->size(), transport_.pacer().backoff());
+  tend_links();
+  mesh_.settle(scene_.range, scene_.is_new || scene_.now - lost_mesh_peer_ < tuning_.catching_up);
+  spreader_.tick(scene_, has_own_change);
+  for (const EntityId entity : to_drop_) holdings_.drop(entity, scene_.now);
+  holdings_.sweep(scene_.now);
+}
+
+}  // namespace earshot::predictive

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <memory>
+#include <utility>
+
+#include "peer/spread/predictive/mesh_choice.h"
+#include "peer/spread/predictive/spreader.h"
+
+namespace earshot::predictive {
+
+/// With the usual tuning if none is given.
+[[nodiscard]] spread::Mode mode(std::shared_ptr<const Tuning> tuning);
+
+/// The default mode. An avatar publishes a track only when its last one has become wrong, and
+/// tracks travel over a mesh of long-lived links. The overlay is informed from them, and so needs
+/// few rings.
+class PredictiveMode final : public spread::Spreading {
+ public:
+  PredictiveMode(const spread::Context& context, std::shared_ptr<const Tuning> tuning);
+
+  [[nodiscard]] bool handle(const net::Inbound& in, overlay::Beacon beacon) override;
+  void prefetch() override;
+  void begin_tick(Time now, const Own& own) override;
+  void end_tick() override;
+  void leave() override { spreader_.tick(scene_, false, true); }
+
+  void find_ways(const wire::Parcel& parcel, Point centre, bool is_own,
+                 std::vector<spread::Way>& out) override {
+    spreader_.find_ways(scene_, centre, parcel.reach(),
+                        is_own || parcel.spread() == wire::Parcel::FLOOD, out);
+  }
+  void note_state(EntityId avatar, std::uint32_t version,
+                  const std::optional<std::string>& state) override {
+    holdings_.note_state(avatar, version, state);
+  }
+  void note_doors(Time now) override {
+    holdings_.note_doors(now);
+    publisher_.note_doors(now);
+  }
+
+  [[nodiscard]] const roster::Roster& roster() const override { return holdings_.roster(); }
+  [[nodiscard]] const spread::Audience& audience() const override { return audience_; }
+  [[nodiscard]] Duration silence() const override { return mesh_.silence(); }
+  [[nodiscard]] bool take_burial() override { return std::exchange(was_buried_, false); }
+  [[nodiscard]] spread::Counters counters() const override { return counters_; }
+  [[nodiscard]] std::size_t table_entries() const override {
+    return roster().all().size() + holdings_.trace_count();
+  }
+
+ private:
+  void take(const Block& block, const net::Inbound& in);
+  void take(const IHave& ihave, MeshPeer& peer, Time arrived);
+  void bury_silent_peers();
+  void survey();
+  void inform_overlay();
+  void tend_links();
+  void ask_for_details(const roster::Known& known);
+
+  const overlay::World& world_;
+  net::Transport& transport_;
+  overlay::Overlay& overlay_;
+  std::shared_ptr<const Tuning> owned_tuning_;
+  const Tuning& tuning_;
+  BlockCodec codec_;
+  Holdings holdings_;
+  Publisher publisher_;
+  Mesh mesh_;
+  MeshChoice choice_;
+  Spreader spreader_;
+  Own own_;
+  Scene scene_{tuning_};
+  spread::Audience audience_;
+  spread::Counters counters_;
+  std::vector<EntityId> to_drop_;
+  bool was_buried_ = false;
+  int pending_probes_ = 0;
+  Time lost_mesh_peer_ = kLongAgo;
+  Time probed_ = kLongAgo;
+  Time chosen_ = kLongAgo;
+};
+
+}  // namespace earshot::predictive

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstdint>
+
+#include "common/base/time.h"
+#include "peer/net/tag.h"
+
+namespace earshot::predictive {
+
+/// What this mode knows of one avatar beside its entry in the roster.
+struct TrackState {
+  std::uint32_t held_by = 0;  // One bit for each link whose other end is taken to hold the avatar.
+  std::uint32_t owed_to = 0;  // Likewise, for those that the uplink has kept from its latest track.
+  bool lacks_details = true;  // Its card, its path or its state.
+  bool is_near = false;
+  bool is_weak = false;
+  bool state_has_changed = false;
+  std::uint32_t version = 0;
+  std::uint32_t state_version = 0;
+  std::uint8_t base = 0;  // See Track.
+  net::Tag giver{};       // Of its latest track or card.
+  Time owed_since = kLongAgo;
+  Time vouched = kLongAgo;        // When a mesh peer last showed that it holds the avatar too.
+  Time shunned_until = kLongAgo;  // It has refused a link.
+  Time asked = kLongAgo;          // For its details.
+};
+
+}  // namespace earshot::predictive

@@ -1,0 +1,80 @@
+#include "peer/spread/predictive/tuning.h"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <cmath>
+#include <string>
+#include <variant>
+
+#include "common/base/errors.h"
+
+namespace earshot::predictive {
+namespace {
+
+constexpr double kLargestValue = 1e6;
+
+struct Knob {
+  std::string_view name;
+  std::variant<double Tuning::*, Duration Tuning::*, std::size_t Tuning::*, int Tuning::*> field;
+};
+
+// clang-format off
+#define EARSHOT_KNOB(name) Knob{#name, &Tuning::name}
+constexpr std::array kKnobs{
+    EARSHOT_KNOB(near_bound), EARSHOT_KNOB(far_bound), EARSHOT_KNOB(swaying_bound),
+    EARSHOT_KNOB(calm_bound), EARSHOT_KNOB(soon_ticks), EARSHOT_KNOB(costly_tracks_per_second),
+    EARSHOT_KNOB(calm_activity), EARSHOT_KNOB(activity_seconds), EARSHOT_KNOB(cheap_looseness),
+    EARSHOT_KNOB(crowd_per_looseness), EARSHOT_KNOB(most_looseness),
+    EARSHOT_KNOB(looseness_at_full_backoff), EARSHOT_KNOB(lasting_error_seconds),
+    EARSHOT_KNOB(longest_near), EARSHOT_KNOB(crowd_per_near_tick),
+    EARSHOT_KNOB(crowd_per_far_tick), EARSHOT_KNOB(weak_at_backoff), EARSHOT_KNOB(weak_for),
+    EARSHOT_KNOB(tolerated_jitters), EARSHOT_KNOB(least_smooth_lead),
+    EARSHOT_KNOB(samples_remembered), EARSHOT_KNOB(least_crowd), EARSHOT_KNOB(dense_crowd),
+    EARSHOT_KNOB(kept_within), EARSHOT_KNOB(announced_within), EARSHOT_KNOB(near_within),
+    EARSHOT_KNOB(first_served_within), EARSHOT_KNOB(flooded_within),
+    EARSHOT_KNOB(flooded_within_dense), EARSHOT_KNOB(far_jump), EARSHOT_KNOB(long_missed_within),
+    EARSHOT_KNOB(nearer_per_second_waited), EARSHOT_KNOB(copies), EARSHOT_KNOB(urgent_error),
+    EARSHOT_KNOB(longest_wait), EARSHOT_KNOB(longest_scan_gap), EARSHOT_KNOB(least_lead),
+    EARSHOT_KNOB(least_anti_entropy_gap), EARSHOT_KNOB(anti_entropy_per_second),
+    EARSHOT_KNOB(choice_period), EARSHOT_KNOB(widest_gap), EARSHOT_KNOB(widest_gap_dense),
+    EARSHOT_KNOB(wider_at_full_backoff), EARSHOT_KNOB(pruning_slack),
+    EARSHOT_KNOB(least_from_gap_ends), EARSHOT_KNOB(open_side), EARSHOT_KNOB(shortest_link),
+    EARSHOT_KNOB(best_link), EARSHOT_KNOB(longest_link), EARSHOT_KNOB(cost_of_angle),
+    EARSHOT_KNOB(cost_of_length), EARSHOT_KNOB(judged_seconds_ahead),
+    EARSHOT_KNOB(least_mesh_peers), EARSHOT_KNOB(most_mesh_peers),
+    EARSHOT_KNOB(most_rivals_per_candidate), EARSHOT_KNOB(shunned_for),
+    EARSHOT_KNOB(keep_alive_period), EARSHOT_KNOB(longest_rest), EARSHOT_KNOB(least_lateness),
+    EARSHOT_KNOB(least_poking), EARSHOT_KNOB(least_pokes), EARSHOT_KNOB(poke_gap),
+    EARSHOT_KNOB(congested_patience), EARSHOT_KNOB(follow_up_ticks), EARSHOT_KNOB(loss_remembered),
+    EARSHOT_KNOB(catching_up), EARSHOT_KNOB(asked_of_the_closest), EARSHOT_KNOB(probe_period),
+    EARSHOT_KNOB(probes_per_death), EARSHOT_KNOB(most_pending_probes), EARSHOT_KNOB(doubt_period),
+    EARSHOT_KNOB(rounds_before_doubt), EARSHOT_KNOB(tombstone_held), EARSHOT_KNOB(tombstone_life),
+    EARSHOT_KNOB(trace_life),
+};
+#undef EARSHOT_KNOB
+// clang-format on
+
+void assign(Duration& field, double value) { field = from_seconds(value); }
+
+template <typename Number>
+void assign(Number& field, double value) {
+  field = static_cast<Number>(value);
+}
+
+}  // namespace
+
+void Tuning::set(std::string_view name, double value) {
+  const auto* const knob = std::ranges::find(kKnobs, name, &Knob::name);
+  if (knob == kKnobs.end()) {
+    std::string names;
+    for (const Knob& other : kKnobs) names.append(names.empty() ? "" : ", ").append(other.name);
+    throw InputError(fmt::format("--tune: nothing is called {}; the names are {}", name, names));
+  }
+  if (std::isnan(value) || value < 0 || value > kLargestValue)
+    throw InputError(
+        fmt::format("--tune: {} must be from 0 to {}, not {}", name, kLargestValue, value));
+  std::visit([&](auto field) { assign(this->*field, value); }, knob->field);
+}
+
+}  // namespace earshot::predictive

@@ -1,0 +1,121 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <string_view>
+
+#include "common/base/time.h"
+
+namespace earshot::predictive {
+
+/// Every figure of the predictive mode that is a matter of choice. Limits of the wire and of tables
+/// stand beside what they limit. `earshot sim --tune NAME=VALUE` tries others.
+struct Tuning {
+  // When our own track is replaced (Publisher).
+  double near_bound = 0.015;   // In AOI radii: the error that those nearby are told of.
+  double far_bound = 2.5;      // In near bounds: the error that everybody is told of.
+  double swaying_bound = 2.4;  // In near bounds, so that each step does not pass it.
+  double calm_bound = 0.6;     // Likewise, for the longer routes of a dense crowd.
+  double soon_ticks = 2;       // A near track is skipped if one for all is due so soon.
+  /// Received, if all were as busy as we are. Doubles the bounds.
+  double costly_tracks_per_second = 80;
+  double calm_activity = 0.6;  // Tracks per second that widen no bound.
+  double activity_seconds = 5;
+  double cheap_looseness = 2;        // Beyond it drift grows faster than upload falls,
+  double crowd_per_looseness = 100;  // so only large crowds go there.
+  double most_looseness = 12;
+  double looseness_at_full_backoff = 3;
+  double lasting_error_seconds = 2;  // A small error counts once it sums to the bound for so long.
+  /// A track for all follows a near one within this.
+  Duration longest_near = std::chrono::seconds(1);
+  double crowd_per_near_tick = 60;  // A changing state waits a tick for each so many avatars.
+  double crowd_per_far_tick = 20;
+  double weak_at_backoff = 0.3;
+  Duration weak_for = std::chrono::seconds(60);
+
+  // Our velocity (VelocityEstimator).
+  double tolerated_jitters = 2;     // Off a line that still counts as straight.
+  double least_smooth_lead = 0.01;  // In a tie the smooth estimate would be slow at the next turn.
+  double samples_remembered = 30;
+
+  // The size of the crowd.
+  double least_crowd = 30;  // With fewer avatars around, each track goes to all, and at once.
+  /// With more, tracks outweigh headers, and more copies buy fewer hops.
+  std::size_t dense_crowd = 400;
+
+  // Distances, in reaches. A track is handed over at 1.
+  double kept_within = 1.06;
+  /// By here it should have come, and a second link sends an IHAVE.
+  double announced_within = 0.96;
+  double near_within = 0.55;         // How far a near track goes.
+  double first_served_within = 0.6;  // On a full uplink.
+  double flooded_within = 0.4;       // So near its origin, a change goes to every mesh peer.
+  double flooded_within_dense = 0.65;
+  double far_jump = 0.4;
+  double long_missed_within = 0.7;
+  double nearer_per_second_waited = 0.1;  // How a change that found no room moves up the queue.
+
+  // Forwarding (Planner, Spreader).
+  int copies = 2;              // A peer gets each change from so many of its mesh peers.
+  double urgent_error = 0.02;  // In AOI radii. A change that adds more in a tick does not wait.
+  Duration longest_wait = std::chrono::milliseconds(300);  // For any other, to share a datagram.
+  Duration longest_scan_gap = std::chrono::milliseconds(300);  // Likewise for hand-overs.
+  Duration least_lead = std::chrono::milliseconds(200);        // By which a hand-over comes early.
+  Duration least_anti_entropy_gap = std::chrono::milliseconds(500);
+  double anti_entropy_per_second = 40;  // Tracks that get an IHAVE.
+
+  // Which links we want (MeshChoice). Angles are in degrees, and lengths in reaches.
+  Duration choice_period = std::chrono::milliseconds(300);
+  double widest_gap = 137;
+  double widest_gap_dense = 125;
+  double wider_at_full_backoff = 35;
+  double pruning_slack = 15;
+  double least_from_gap_ends = 25;
+  double open_side = 240;
+  double shortest_link = 0.15;
+  double best_link = 0.45;
+  double longest_link = 0.7;   // The overlay must tend longer edges.
+  double cost_of_angle = 0.5;  // Beside that of going apart at full speed, which is 1.
+  double cost_of_length = 2;
+  double judged_seconds_ahead = 0.3;
+  std::size_t least_mesh_peers = 3;  // Where no direction can be told, as on one point.
+  std::size_t most_mesh_peers = 12;  // Beyond it, only vital links are accepted.
+  /// A crowd must not turn to the few who stand outside it.
+  std::size_t most_rivals_per_candidate = 30;
+  Duration shunned_for = std::chrono::seconds(5);  // A peer that has refused a link.
+
+  // Losses and deaths (Mesh, Holdings, PredictiveMode).
+  Duration keep_alive_period = std::chrono::seconds(1);
+  Duration longest_rest = std::chrono::milliseconds(550);    // See net::Pacer::allow_rests().
+  Duration least_lateness = std::chrono::milliseconds(250);  // Before a mesh peer is poked.
+  Duration least_poking = std::chrono::seconds(1);
+  int least_pokes = 4;
+  Duration poke_gap = std::chrono::milliseconds(250);  // On a full uplink.
+  Duration congested_patience = std::chrono::milliseconds(1500);
+  int follow_up_ticks = 3;  // After a block whose loss must show soon.
+  Duration loss_remembered = std::chrono::seconds(30);
+  /// After a death, we ask for all tracks as if we were new.
+  Duration catching_up = std::chrono::seconds(1);
+  /// A missing card, before any mesh peer may be asked.
+  Duration asked_of_the_closest = std::chrono::seconds(3);
+  Duration probe_period = std::chrono::seconds(6);
+  int probes_per_death = 3;  // Where most have died, each death must lead to more.
+  int most_pending_probes = 32;
+  Duration doubt_period = std::chrono::seconds(3);
+  double rounds_before_doubt = 3;  // Of anti-entropy, with no IHAVE of an avatar.
+  /// In the roster, to tell "gone" from "out of range".
+  Duration tombstone_held = std::chrono::seconds(2);
+  Duration tombstone_life = std::chrono::seconds(20);  // Longer than a round of anti-entropy.
+  Duration trace_life = std::chrono::seconds(8);
+
+  /// Sets the field of that name; a duration is in seconds. Throws InputError for an unknown name
+  /// or a value that is not from 0 to a million.
+  void set(std::string_view name, double value);
+
+  /// How long anti-entropy takes to come round to each of so many tracks.
+  [[nodiscard]] double anti_entropy_seconds(std::size_t tracks) const {
+    return std::clamp(static_cast<double>(tracks) / anti_entropy_per_second, 1.0, 10.0);
+  }
+};
+
+}  // namespace earshot::predictive

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "common/base/time.h"
+#include "common/geometry/vec2.h"
+#include "peer/spread/predictive/tuning.h"
+
+namespace earshot::predictive {
+
+/// Estimates our own velocity from the positions that the game sets, in two ways, and uses the one
+/// that has foretold them better. One averages over as many positions as lie on a line, within the
+/// jitter that they usually have, since a game's frames are not in step with ticks. The other
+/// averages over them all, which suits an avatar that sways or shuffles.
+class VelocityEstimator {
+ public:
+  explicit VelocityEstimator(const Tuning& tuning) : tuning_(tuning) {}
+
+  void note(Time now, Vec2 position, bool jumped);
+
+  [[nodiscard]] Vec2 velocity() const;
+  /// Whether the velocity is the smooth one.
+  [[nodiscard]] bool sways() const;
+  /// How long the avatar has stood where it is, as far as the last few positions tell.
+  [[nodiscard]] Duration rest() const;
+
+ private:
+  struct Sample {
+    Time when;
+    Vec2 position;
+    Vec2 straight;  // The two estimates at that time.
+    Vec2 smooth;
+  };
+
+  [[nodiscard]] Vec2 velocity_since(std::size_t first) const;
+  [[nodiscard]] std::size_t start_of_line() const;
+  /// How far a sample is from where even motion between two others would have it.
+  [[nodiscard]] double deviation(std::size_t first, std::size_t middle, std::size_t last) const;
+
+  const Tuning& tuning_;
+  std::vector<Sample> samples_;
+  double smooth_lead_ = 0;  // From -1 to 1: how often, of late, the smooth estimate was the better.
+};
+
+}  // namespace earshot::predictive

@@ -1,0 +1,1 @@
+earshot_library(published earshot_interest)
