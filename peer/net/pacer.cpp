@@ -1,6 +1,7 @@
 #include "peer/net/pacer.h"
 
 #include <algorithm>
+#include <cassert>
 #include <span>
 #include <utility>
 
@@ -137,6 +138,7 @@ bool Pacer::spend(std::size_t bytes) {
   const auto size = static_cast<double>(bytes);
   if (level_ < size) return false;
   level_ -= size;
+  assert(level_ >= 0 && reserved_ >= 0);
   used_ += size;
   reserved_ = std::max(reserved_ - size, 0.0);
   return true;

@@ -1,6 +1,7 @@
 #include "peer/net/port.h"
 
 #include <algorithm>
+#include <cassert>
 
 namespace earshot::net {
 
@@ -27,6 +28,7 @@ Port::Encoded Port::encode(Header header, std::string_view body, std::uint32_t r
 }
 
 void Port::emit(const Address& to, const Address& from, Encoded encoded, const Body& body) {
+  assert(encoded.payload.size() <= kMaxPayloadBytes);
   if (outbox_.size() == kMaxQueued) return;
   std::size_t rest = encoded.on_the_wire(to);
   if (!pacer_.spend(rest)) {

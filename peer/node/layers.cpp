@@ -1,6 +1,7 @@
 #include "peer/node/layers.h"
 
 #include <algorithm>
+#include <cassert>
 
 namespace earshot {
 namespace {
@@ -86,6 +87,7 @@ Layers::Step Layers::advance(Time now, const Intent& intent) {
   const Point before = own_.last.position;
   // Numbers count time, not calls, so that others can tell speed from them across missed ticks.
   const Duration elapsed = now - last_tick_.value_or(now);
+  assert(elapsed >= Duration{} && "time never goes back");
   const auto ticks = std::clamp<std::int64_t>((elapsed + world_.tick() / 4) / world_.tick(), 1, 64);
   const overlay::Beacon own{world_.to_point(intent.position),
                             world_.wrap(own_.last.sequence + static_cast<std::uint64_t>(ticks))};

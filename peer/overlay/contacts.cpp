@@ -1,6 +1,7 @@
 #include "peer/overlay/contacts.h"
 
 #include <algorithm>
+#include <cassert>
 
 namespace earshot::overlay {
 namespace {
@@ -107,6 +108,7 @@ void Contacts::find_cell() {
         edge.label == VoronoiCell::kBorder ? nullptr : &contacts_.begin()[edge.label];
     around_.push_back(contact);
     if (contact == nullptr) continue;
+    assert(!contact->is_neighbour && "a cell has one edge with each neighbour");
     contact->is_neighbour = true;
     if (!contact->was_neighbour) contact->linked = now_;
   }

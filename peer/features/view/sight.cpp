@@ -1,5 +1,7 @@
 #include "peer/features/view/sight.h"
 
+#include <cassert>
+
 namespace earshot {
 namespace {
 
@@ -44,6 +46,7 @@ void Sight::update(Time now, Point position, std::int32_t aoi, std::vector<Event
                                                  std::exchange(mark.updates, known.updates));
   }
   if (events != nullptr || marked != shown_.size()) review(now, here, aoi, events);
+  assert(shown_.size() == entity_of_.size() && "a player is shown once");
 }
 
 // Reports changes, and finds those whom the roster has dropped, or dropped and met again.

@@ -1,6 +1,8 @@
 #include "peer/spread/predictive/mesh.h"
 
 #include <algorithm>
+#include <bit>
+#include <cassert>
 #include <utility>
 
 namespace earshot::predictive {
@@ -124,6 +126,7 @@ std::vector<net::Tag> Mesh::begin_tick(Time now, Point position) {
     for (MeshPeer& peer : peers_) peer.heard = std::max(peer.heard, now - pause_);
   }
   position_ = position;
+  assert(std::cmp_equal(std::popcount(bits_in_use_), peers_.size()) && "each link has one bit");
   std::vector<net::Tag> silent;
   for (const MeshPeer& peer : peers_) {
     if (is_dead(peer)) silent.push_back(peer.tag);

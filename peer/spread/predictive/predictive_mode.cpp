@@ -1,6 +1,7 @@
 #include "peer/spread/predictive/predictive_mode.h"
 
 #include <algorithm>
+#include <cassert>
 #include <utility>
 
 namespace earshot::predictive {
@@ -275,6 +276,12 @@ void PredictiveMode::tend_links() {
 }
 
 void PredictiveMode::end_tick() {
+  assert(std::ranges::all_of(*scene_.sightings,
+                             [&](const Sighting& sighting) {
+                               return holdings_.find(sighting.known->entity) == sighting.known &&
+                                      &holdings_.state_of(*sighting.known) == sighting.state;
+                             }) &&
+         "no entry has moved since the survey");
   scene_.is_new = overlay_.settling();
   const bool has_own_change =
       publisher_.tick(scene_.now, own_, scene_.sightings->size(), transport_.pacer().backoff());

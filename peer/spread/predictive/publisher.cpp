@@ -1,6 +1,7 @@
 #include "peer/spread/predictive/publisher.h"
 
 #include <algorithm>
+#include <cassert>
 #include <utility>
 
 #include "peer/spread/predictive/range.h"
@@ -112,6 +113,7 @@ bool Publisher::tick(Time now, const Own& own, std::size_t crowd, double backoff
   if (!latest_.is_near) near_since_ = now;
   const bool rests = estimator_.rest() > Duration{};
   latest_.version = codec_.next_version(latest_.version, own.beacon.sequence);
+  assert(world_.wrap(latest_.version) == own.beacon.sequence);
   latest_.motion = {own.beacon, true, now, rests ? Vec2{} : codec_.as_sent(estimator_.velocity())};
   latest_.motion.confine(world_, now);
   latest_.aoi = own.aoi;

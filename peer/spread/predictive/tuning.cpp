@@ -12,8 +12,6 @@
 namespace earshot::predictive {
 namespace {
 
-constexpr double kLargestValue = 1e6;
-
 struct Knob {
   std::string_view name;
   std::variant<double Tuning::*, Duration Tuning::*, std::size_t Tuning::*, int Tuning::*> field;

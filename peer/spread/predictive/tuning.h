@@ -11,6 +11,7 @@ namespace earshot::predictive {
 /// Every figure of the predictive mode that is a matter of choice. Limits of the wire and of tables
 /// stand beside what they limit. `earshot sim --tune NAME=VALUE` tries others.
 struct Tuning {
+  static constexpr double kLargestValue = 1e6;
   // When our own track is replaced (Publisher).
   double near_bound = 0.015;   // In AOI radii: the error that those nearby are told of.
   double far_bound = 2.5;      // In near bounds: the error that everybody is told of.
@@ -109,7 +110,7 @@ struct Tuning {
   Duration trace_life = std::chrono::seconds(8);
 
   /// Sets the field of that name; a duration is in seconds. Throws InputError for an unknown name
-  /// or a value that is not from 0 to a million.
+  /// or a value that is not from 0 to kLargestValue.
   void set(std::string_view name, double value);
 
   /// How long anti-entropy takes to come round to each of so many tracks.

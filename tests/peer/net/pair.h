@@ -26,11 +26,11 @@ struct Pair {
   void prove() {
     wire::Packet knock;
     knock.mutable_knock();
-    sender.ask(kAddress, knock);
+    sender.open_packets().ask(sender.paths().to(kAddress), knock);
     for (int round = 0; round < 2; ++round) {
       for (const Datagram& datagram : flushed(sender)) {
         if (const auto in = receiver.receive(kNow, kSenderAddress, datagram.payload)) {
-          (void)receiver.insist_on_proof(*in);
+          (void)receiver.open_packets().insist_on_proof(*in);
         }
       }
       for (const Datagram& datagram : flushed(receiver)) {
@@ -41,9 +41,9 @@ struct Pair {
 
   std::vector<Datagram> send(const std::vector<std::string>& blocks, Tag to = Tag{2}) {
     for (const std::string& block : blocks) {
-      wire::Packet& part = sender.draft();
+      wire::Packet& part = sender.packer().draft();
       part.add_records(block);
-      sender.send({to, kAddress}, Purpose::kForwardedRecords, part);
+      sender.packer().send({to, sender.paths().to(kAddress)}, Purpose::kForwardedRecords, part);
     }
     return flushed(sender);
   }

@@ -10,13 +10,14 @@ using namespace std::chrono_literals;
 class Addresses : public testing::Test, protected Pair {
  protected:
   /// What the receiver sends there in 20 seconds, if it wants to send all the time.
-  std::size_t bytes_to(const Endpoint& victim) {
+  std::size_t bytes_to(const Remote& victim) {
     std::size_t bytes = 0;
     for (int tick = 0; tick < 200; ++tick) {
       receiver.begin_tick(kNow + tick * 100ms, 1);
-      wire::Packet& part = receiver.draft();
+      wire::Packet& part = receiver.packer().draft();
       part.set_ring("0123456789");
-      receiver.send(victim, Purpose::kOverlay, part);
+      receiver.packer().send({victim.tag, receiver.paths().to(victim.address)}, Purpose::kOverlay,
+                             part);
       for (const Datagram& datagram : flushed(receiver)) {
         if (datagram.to == victim.address) bytes += datagram.payload.size() + kIpUdpHeaderBytes;
       }
@@ -48,7 +49,7 @@ TEST_F(Addresses, AProvenOneHasNoLimit) {
 TEST_F(Addresses, AnIntroductionAllowsAFewKilobytesHoweverOftenItIsRepeated) {
   prove();
   for (int repeat = 0; repeat < 10; ++repeat)
-    ASSERT_TRUE(receiver.hear_of(hear_from(kSenderAddress), kVictim));
+    ASSERT_TRUE(receiver.paths().hear_of(hear_from(kSenderAddress), kVictim));
   const std::size_t bytes = bytes_to({Tag{9}, kVictim});
   EXPECT_GT(bytes, 500);
   EXPECT_LE(bytes, Sources::kGrant);
@@ -56,7 +57,7 @@ TEST_F(Addresses, AnIntroductionAllowsAFewKilobytesHoweverOftenItIsRepeated) {
 
 TEST_F(Addresses, AnIntroductionByAnUnprovenSenderAllowsNothing) {
   prove();
-  ASSERT_TRUE(receiver.hear_of(hear_from(Address::ipv4(0x0a000008, 1)), kVictim));
+  ASSERT_TRUE(receiver.paths().hear_of(hear_from(Address::ipv4(0x0a000008, 1)), kVictim));
   EXPECT_EQ(bytes_to({Tag{9}, kVictim}), 0);
 }
 
@@ -65,9 +66,11 @@ TEST_F(Addresses, OneNeighboursIntroductionsAreLimited) {
   const Inbound in = hear_from(kSenderAddress);
   int taken = 0;
   for (std::uint32_t number = 10; number < 5000; ++number) {
-    const Endpoint peer{Tag{number}, Address::ipv4(0x0b000000 + number, 1)};
-    taken += receiver.hear_of(in, peer.address) ? 1 : 0;
-    receiver.send(peer, Purpose::kOverlay, receiver.draft());
+    const Endpoint peer{Tag{number},
+                        receiver.paths().hear_of(in, Address::ipv4(0x0b000000 + number, 1))};
+    if (!peer.path) continue;
+    ++taken;
+    receiver.packer().send(peer, Purpose::kOverlay, receiver.packer().draft());
   }
   EXPECT_EQ(taken, 1024);
   EXPECT_LE(flushed(receiver).size(), 256 + 1);
@@ -80,7 +83,7 @@ TEST_F(Addresses, ThoseThatLeadToNoSinglePeerAreRefused) {
   loopback6.host.back() = 1;
   for (const Address& address :
        {Address::ipv4(0x7f000001, 1), Address::ipv4(0xa9fe0101, 1), loopback6}) {
-    EXPECT_FALSE(receiver.hear_of(in, address)) << address.text();
+    EXPECT_FALSE(receiver.paths().hear_of(in, address)) << address.text();
   }
   for (const std::uint32_t host : {0U, 0xe0000001U, 0xffffffffU}) {
     EXPECT_FALSE(Address::unpack(Address::ipv4(host, 1).pack()));
@@ -120,11 +123,11 @@ TEST_F(Addresses, OneSourceCannotFillTheTablesOrTakeAllTheTime) {
 TEST_F(Addresses, AnOpenAnswerIsAtMostThreeTimesTheQuestion) {
   wire::Packet knock;
   knock.mutable_knock();
-  sender.ask(kAddress, knock);
+  sender.open_packets().ask(sender.paths().to(kAddress), knock);
   const Inbound in = receiver.receive(kNow, kVictim, flushed(sender).at(0).payload).value();
   wire::Packet large;
   for (int number = 0; number < 200; ++number) large.add_profiles_wanted(number * 2654435761U);
-  receiver.reply(in, large);
+  receiver.open_packets().reply(in, large);
   const std::vector<Datagram> answers = flushed(receiver);
   ASSERT_EQ(answers.size(), 1);
   EXPECT_LE(answers[0].payload.size() + kIpUdpHeaderBytes, 3 * in.bytes);
@@ -148,22 +151,50 @@ TEST_F(Addresses, OneThatIsKeptCanStillBeCalledWhenItsSponsorHasLongBeenSilent) 
   EXPECT_TRUE(sources.pay_for(*sources.find(kVictim), 100, kNow + 3min));
 }
 
-TEST_F(Addresses, TheAnchorInKeptDirectionsCanStillBeCalledMinutesLater) {
+TEST_F(Addresses, TheAnchorOfAHeldPathCanStillBeCalledMinutesLater) {
   prove();
-  const Endpoint hidden{Tag{8}, Address::ipv4(0x0a000008, 1)};
-  wire::Packet& part = sender.draft();
-  Directions{.tag = hidden.tag, .outside = hidden.address, .anchor = {Tag{9}, kVictim}}.write(
-      *part.add_directions());
-  sender.send({Tag{2}, kAddress}, Purpose::kOverlay, part);
+  const Endpoint hidden{Tag{8}, receiver.paths().to(Address::ipv4(0x0a000008, 1), Tag{8})};
+  wire::Packet& part = sender.packer().draft();
+  Directions{.tag = hidden.tag, .outside = hidden.path.address(), .anchor = {Tag{9}, kVictim}}
+      .write(*part.add_directions());
+  sender.packer().send({Tag{2}, sender.paths().to(kAddress)}, Purpose::kOverlay, part);
   ASSERT_TRUE(receiver.receive(kNow, kSenderAddress, flushed(sender).at(0).payload));
   for (Time now = kNow; now < kNow + 3min; now += 1s) {
     receiver.begin_tick(now, 1);
-    receiver.keep_directions(hidden.tag);
+
     flushed(receiver);
   }
-  wire::Packet& call = receiver.draft();
+  wire::Packet& call = receiver.packer().draft();
   call.set_ring("0123456789");
-  receiver.send(hidden, Purpose::kOverlay, call);
+  receiver.packer().send(hidden, Purpose::kOverlay, call);
+  EXPECT_EQ(std::ranges::count(flushed(receiver), kVictim, &Datagram::to), 1);
+}
+
+TEST_F(Addresses, AHeldPathStaysProvenAndAReleasedOneIsForgotten) {
+  prove();
+  Path held = hear_from(kSenderAddress).sender.path;
+  const auto idle = [&](Time from) {
+    for (Time now = from; now < from + 3min; now += 1s) {
+      receiver.begin_tick(now, 1);
+      flushed(receiver);
+    }
+  };
+  idle(kNow);
+  EXPECT_TRUE(receiver.paths().is_proven(held));
+  held = {};
+  idle(kNow + 3min);
+  EXPECT_FALSE(receiver.paths().is_proven(receiver.paths().to(kSenderAddress)));
+}
+
+TEST_F(Addresses, AnOverheardOneCanBeCalledLongAfterItsTellerFellSilent) {
+  prove();
+  const Endpoint peer{Tag{9},
+                      receiver.paths().overhear(hear_from(kSenderAddress), kVictim, Tag{9})};
+  for (Time now = kNow; now < kNow + 3min; now += 1s) {
+    receiver.begin_tick(now, 1);
+    flushed(receiver);
+  }
+  receiver.packer().send(peer, Purpose::kOverlay, receiver.packer().draft());
   EXPECT_EQ(std::ranges::count(flushed(receiver), kVictim, &Datagram::to), 1);
 }
 

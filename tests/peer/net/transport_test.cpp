@@ -58,7 +58,8 @@ TEST(Headers, OfIpv6Take48BytesInCountsAndBudgets) {
   sender.begin_tick(Pair::kNow, std::nullopt);
   wire::Packet knock;
   knock.mutable_knock();
-  for (int count = 0; count < 100; ++count) sender.ask(far_away, knock);
+  for (int count = 0; count < 100; ++count)
+    sender.open_packets().ask(sender.paths().to(far_away), knock);
   std::size_t bytes = 0;
   for (const Datagram& datagram : flushed(sender)) {
     bytes += datagram.payload.size() + 48;

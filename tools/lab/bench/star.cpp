@@ -5,7 +5,7 @@
 #include "peer/net/port.h"
 #include "peer/spread/predictive/publisher.h"
 #include "peer/spread/predictive/range.h"
-#include "peer/spread/published/record_codec.h"
+#include "peer/spread/radii.h"
 
 namespace earshot::bench {
 namespace {
@@ -13,6 +13,7 @@ namespace {
 // Everybody's first view is not part of the steady cost.
 constexpr Duration kWarmUp = std::chrono::seconds(2);
 constexpr Duration kKeepAlive = std::chrono::seconds(1);
+constexpr predictive::Tuning kTuning;
 constexpr net::Tag kServerTag{~std::uint32_t{0}};
 
 struct Client {
@@ -21,7 +22,7 @@ struct Client {
       : tag{static_cast<std::uint32_t>(planned.index + 1)},
         walk(scenario.make_walk(planned)),
         avatar(PeerId{std::uint64_t{number_of(tag)} << 32U}, 0),
-        publisher(world, codec, avatar, tag),
+        publisher(world, kTuning, codec, avatar, avatar_of(tag)),
         holds(scenario.peers.size()) {}
 
   net::Tag tag;
@@ -39,7 +40,7 @@ class Star {
  public:
   explicit Star(const scenario::Scenario& scenario)
       : world_(scenario.settings()),
-        reach_(published::RecordCodec(world_).reach_for(world_.max_aoi())),
+        reach_(spread::reach_for(world_, world_.max_aoi())),
         codec_(world_, reach_),
         port_(scenario.settings().compress == Compression::kZlib, 1) {
     port_.set_keys(scenario.options.keys);
@@ -74,11 +75,11 @@ class Star {
       const Client& other = clients_[index];
       const bool held = client.holds[index];
       const double away = length(other.course.at - client.course.at) / reach_;
-      client.holds[index] = &other != &client && away <= (held ? predictive::kKeptWithin : 1);
+      client.holds[index] = &other != &client && away <= (held ? kTuning.kept_within : 1);
       if (!client.holds[index]) continue;
       ++client.crowd;
-      if (!held || (other.has_news &&
-                    (!other.publisher.track().is_near || away <= predictive::kNearWithin))) {
+      if (!held ||
+          (other.has_news && (!other.publisher.track().is_near || away <= kTuning.near_within))) {
         other.publisher.describe(!held, block_.tracks.emplace_back());
       }
     }

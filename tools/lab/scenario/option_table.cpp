@@ -7,6 +7,7 @@
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
+#include "tools/lab/scenario/tuned_modes.h"
 #include "tools/readers/encoding/encoding.h"
 #include "tools/servers/world/cell_grid.h"
 
@@ -182,6 +183,14 @@ Table run_options() {
       simulator_only(choice("aoi-route", FIELD(settings.aoi_route), {"overlay", "all"},
                             "Who gets cell notices and AOI updates; \"all\" is the paper's form, "
                             "in which every peer knows every other")),
+      simulator_only(repeatable(
+          "tune", "NAME=VALUE", FIELD(tuning),
+          [](Text, Text text) {
+            (void)tuned_modes({std::string(text)});
+            return std::string(text);
+          },
+          [](const std::string& text) { return text; },
+          "Change one figure of the predictive mode; a wrong name lists them all")),
   };
 }
 

@@ -41,6 +41,7 @@ struct ScenarioOptions {
   Layout layout = Layout::kRandom;
   std::optional<Vec2> position;  // Everyone starts here.
   TickPhase tick_phase = TickPhase::kAligned;
+  std::vector<std::string> tuning;  // See tuned_modes().
 
   table::Dialect dialect;  // Of the trace and the latency matrix. The encoding is the map's too.
 

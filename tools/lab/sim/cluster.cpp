@@ -38,7 +38,8 @@ Node& Cluster::start(std::size_t host, const Launch& launch) {
                                                  .entropy = random_.next(),
                                                  .starts_world = launch.join.empty(),
                                                  .secret = mix_bits(config_.seed + life) + host,
-                                                 .keys = config_.keys},
+                                                 .keys = config_.keys,
+                                                 .choose_mode = config_.choose_mode},
                                       now_);
   place.node->move(launch.position);
   std::vector<net::Address> entry_points(launch.join.size());

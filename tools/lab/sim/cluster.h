@@ -26,6 +26,7 @@ class Cluster {
     /// Datagrams that a socket holds between two ticks.
     std::size_t socket_capacity = 4096;
     keys::Keys keys;
+    ChooseMode choose_mode;
   };
 
   struct Launch {

@@ -8,6 +8,7 @@
 #include "peer/daemon/log/from_node.h"
 #include "tools/analysis/run/run_folder.h"
 #include "tools/analysis/score/scorer.h"
+#include "tools/lab/scenario/tuned_modes.h"
 #include "tools/lab/sim/world_service.h"
 
 namespace earshot::sim {
@@ -45,7 +46,8 @@ class Simulation {
         cluster_({.seed = scenario.seed(),
                   .faults = scenario.faults(),
                   .aligned_ticks = scenario.options.tick_phase == scenario::TickPhase::kAligned,
-                  .keys = scenario.options.keys}),
+                  .keys = scenario.options.keys,
+                  .choose_mode = scenario::tuned_modes(scenario.options.tuning)}),
         scorer_(scenario.settings().aoi_shape, scenario.settings().map.get()),
         peers_(scenario.peers.size()) {
     scorer_.on_snapshot(observer.on_snapshot);

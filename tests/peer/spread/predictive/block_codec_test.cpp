@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include "common/base/random.h"
+
 namespace earshot::predictive {
 namespace {
 
@@ -13,7 +15,7 @@ constexpr Point kSender{4000, 4000};
 class Blocks : public testing::Test {
  protected:
   static Track walker(std::uint32_t entity, Point at) {
-    return {.origin = net::Tag{entity},
+    return {.origin = EntityId{entity},
             .version = 300,
             .motion = {{at, 0}, true, kNow - 1s, {80, -40}},
             .aoi = 1600,
@@ -57,8 +59,8 @@ TEST_F(Blocks, KeepEveryRareFieldAndRefuseToBeCutShort) {
                                    .standing = Standing{500, true, {net::Tag{4}}},
                                    .missed = Missed{255, 8},
                                    .tracks = {rare},
-                                   .ihaves = {{net::Tag{5}, 6}},
-                                   .iwants = {net::Tag{8}}});
+                                   .ihaves = {{EntityId{5}, 6}},
+                                   .iwants = {EntityId{8}}});
   ASSERT_TRUE(codec.decode(bytes, kSender, kNow, read));
   EXPECT_EQ(whole(read), bytes);
   const Track& got = read.tracks.at(0);
@@ -90,6 +92,26 @@ TEST_F(Blocks, SplitWhatNoDatagramHolds) {
     for (const Track& track : read.tracks) ASSERT_EQ(number_of(track.origin), expected++);
   }
   EXPECT_EQ(expected, 501);
+}
+
+TEST_F(Blocks, CarryAnyTrackToWithinAStepAndAreStableOverAHop) {
+  Random random(1);
+  for (int round = 0; round < 2000; ++round) {
+    const auto coordinate = [&] { return static_cast<std::int32_t>(random.below(8000)); };
+    Track track =
+        walker(static_cast<std::uint32_t>(1 + random.below(~0U)), {coordinate(), coordinate()});
+    const double speed = random.chance(0.2) ? 20'000 : 200;
+    track.motion.velocity =
+        codec.as_sent({random.between(-speed, speed), random.between(-speed, speed)});
+    track.is_weak = random.chance(0.2);
+    track.extra.assign(random.chance(0.2) ? random.below(roster::kMaxExtraBytes) : 0, 'x');
+    const std::string bytes = whole({.tracks = {track}});
+    ASSERT_TRUE(codec.decode(bytes, kSender, kNow, read)) << round;
+    ASSERT_LT(
+        distance(read.tracks.at(0).motion.predict(kNow + 1s), track.motion.predict(kNow + 1s)), 1)
+        << round;
+    ASSERT_EQ(whole(read), bytes) << round;
+  }
 }
 
 TEST_F(Blocks, OrderVersionsAcrossTheirWrap) {

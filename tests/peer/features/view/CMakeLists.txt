@@ -1,0 +1,1 @@
+earshot_tests(view earshot_view)

@@ -1,0 +1,1 @@
+earshot_tests(node earshot_node)

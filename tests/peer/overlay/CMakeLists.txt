@@ -1,0 +1,1 @@
+earshot_tests(overlay earshot_overlay)

@@ -1,0 +1,1 @@
+earshot_tests(roster earshot_roster)

@@ -1,0 +1,1 @@
+earshot_tests(spread earshot_spread)

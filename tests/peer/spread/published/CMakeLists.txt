@@ -1,0 +1,1 @@
+earshot_tests(published earshot_published)
