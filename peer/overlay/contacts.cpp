@@ -53,10 +53,10 @@ void Contacts::note_goodbye(net::Tag tag, Time now) {
   bury(tag, now, true);
 }
 
-void Contacts::nominate(const net::Endpoint& peer, Time now) {
-  Contact* contact = contacts_.find_or_add(peer.tag);
+void Contacts::nominate(net::Tag tag, const net::Path& path, Time now) {
+  Contact* contact = contacts_.find_or_add(tag);
   if (contact == nullptr) return;
-  if (!contact->path) contact->path = peer.path;
+  if (!contact->path) contact->path = path;
   contact->introduced = now;
 }
 

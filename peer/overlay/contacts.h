@@ -28,7 +28,7 @@ class Contacts {
 
   void note_goodbye(net::Tag tag, Time now);
   /// Takes a tracked avatar as a candidate for a neighbour.
-  void nominate(const net::Endpoint& peer, Time now);
+  void nominate(net::Tag tag, const net::Path& path, Time now);
   /// Gives a peer up at the next update, without waiting for its silence.
   void note_death(net::Tag tag);
 

@@ -98,10 +98,9 @@ void Holdings::read_details(roster::Known& known, const Track& track, const net:
   } else if (track.address && !known.path) {
     known.path = transport_.paths().overhear(in, *track.address, owner_of(track.origin));
   }
-  if (is_newer || track.card) {
-    states_[known].giver = in.carrier.tag;
+  if ((is_newer || track.card) &&
+      std::exchange(states_[known].giver, in.carrier.tag) != in.carrier.tag)
     net::Paths::prefer_sponsor(known.path, in);
-  }
 
   TrackState& held = states_[known];
   const bool has_extra = !track.extra.empty() && extra_.ParseFromString(track.extra);

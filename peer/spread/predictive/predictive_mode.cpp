@@ -229,18 +229,18 @@ void PredictiveMode::inform_overlay() {
   const double limit = 2 * std::sqrt(farthest) + slack;
   for (const auto& [course, known, state] : *scene_.sightings) {
     const Vec2 offset = course.at - scene_.own.at;
-    if (squared(offset) > limit * limit || !known->path) continue;
+    if (squared(offset) > limit * limit) continue;
     const double margin = 2 * slack * length(offset);
     const auto cuts = [&](Vec2 corner) {
       return squared(offset) - 2 * dot(offset, corner) <= margin;
     };
-    if (std::ranges::any_of(contacts.corners(), cuts))
-      contacts.nominate(known->owner(), scene_.now);
+    if (std::ranges::any_of(contacts.corners(), cuts) && known->path)
+      contacts.nominate(owner_of(known->entity), known->path, scene_.now);
   }
   // Mesh peers make long hops for the router, and hear our goodbye.
   for (const MeshPeer& peer : mesh_.peers()) {
     if (peer.is_up() && peer.course && !holdings_.find_avatar(peer.tag)->departed)
-      contacts.nominate(peer.endpoint(), scene_.now);
+      contacts.nominate(peer.tag, peer.path, scene_.now);
   }
   for (overlay::Contact& contact : contacts.all()) {
     const roster::Known* known = holdings_.find_avatar(contact.tag);
