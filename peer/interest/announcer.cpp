@@ -225,7 +225,7 @@ void Announcer::notify_watchers() {
 }
 
 void Announcer::describe(wire::Interest& interest, bool with_zone, bool with_least_aoi) const {
-  if (with_least_aoi) interest.set_floor(static_cast<std::uint32_t>(least_aoi_));
+  if (with_least_aoi) interest.set_least_aoi(static_cast<std::uint32_t>(least_aoi_));
   if (!with_zone) return;
   interest.set_aoi(static_cast<std::uint32_t>(zone_->aoi));
   interest.set_dx(zone_->centre.x - own_.position.x);

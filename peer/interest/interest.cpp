@@ -43,9 +43,9 @@ bool Interest::take(const wire::Interest& interest, Announcement announcement) {
   const auto centre =
       world_.checked_point(std::int64_t{announcement.beacon.position.x} + interest.dx(),
                            std::int64_t{announcement.beacon.position.y} + interest.dy());
-  if (!centre || interest.aoi() > largest || interest.floor() > largest) return false;
-  if (interest.floor() != 0)
-    least_aoi_.note_other_least_aoi(static_cast<std::int32_t>(interest.floor()));
+  if (!centre || interest.aoi() > largest || interest.least_aoi() > largest) return false;
+  if (interest.least_aoi() != 0)
+    least_aoi_.note_other_least_aoi(static_cast<std::int32_t>(interest.least_aoi()));
   announcement.arrived = interest.arrived();
   if (interest.aoi() != 0) {
     announcement.zone = {*centre, static_cast<std::int32_t>(interest.aoi())};

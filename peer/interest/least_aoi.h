@@ -69,7 +69,7 @@ class LeastAoi {
  private:
   RecentLeast own_;
   RecentLeast any_;
-  std::int32_t highest_ = 0;  // Of the floors announced since turned_.
+  std::int32_t highest_ = 0;  // Of those announced since turned_.
   std::int32_t highest_before_ = 0;
   Time turned_ = kLongAgo;
   bool calls_ = false;

@@ -16,11 +16,11 @@ constexpr double kBurstSeconds = 0.6;
 constexpr double kLeastDepth = 1500;  // The largest datagram, and a few small ones.
 
 // By priority: the share of the bucket that it must leave to those before it.
-constexpr std::array<double, kPriorityCount> kFloors{0, 0.05, 0.08, 0.11, 0.14, 0.3};
+constexpr std::array<double, kPriorityCount> kReserves{0, 0.05, 0.08, 0.11, 0.14, 0.3};
 // It also leaves what they usually ask for, in case they come later in the tick.
 constexpr double kDemandWeight = 0.25;
-constexpr double kHighestFloor = 0.7;
-// A larger part may reach below its floor, or small ones of the next priority would keep it out.
+constexpr double kLargestReserve = 0.7;
+// A larger part may reach into the reserve, or small ones of the next priority would keep it out.
 constexpr double kLargePart = 200;
 
 constexpr double kLeastShare = 0.1;
@@ -52,7 +52,7 @@ void Pacer::choose_rate() {
   if (!rate_) return;
   depth_ = depth_for(*rate_);
   // A line that has just proved too slow has a queue, to which no burst must be added.
-  if (!was_limited) level_ = limit_ ? depth_ : depth_ * kFloors.back();
+  if (!was_limited) level_ = limit_ ? depth_ : depth_ * kReserves.back();
 }
 
 Duration Pacer::rest() const {
@@ -101,14 +101,14 @@ void Pacer::choose_turn(double seconds) {
   turn_began_ = now_;
 }
 
-double Pacer::floor_of(Priority priority) const {
+double Pacer::reserve_above(Priority priority) const {
   const auto index = static_cast<std::size_t>(priority);
-  double usual = depth_ * kFloors[index];
+  double usual = depth_ * kReserves[index];
   for (const Claim& before : std::span(claims_).first(index))
     usual += std::max(before.usual - before.asked, 0.0);
-  usual = std::min(usual, depth_ * kHighestFloor);
+  usual = std::min(usual, depth_ * kLargestReserve);
   if (!turn_ || priority == Priority::kKeepAlive) return usual;
-  const double lowest = depth_ * kFloors[1];
+  const double lowest = depth_ * kReserves[1];
   const Claim& claim = claims_[static_cast<std::size_t>(*turn_)];
   if (priority == *turn_) return lowest;
   // The others leave in the bucket what it waits for.
@@ -120,7 +120,7 @@ bool Pacer::admit(Priority priority, std::size_t bytes) {
   const auto size = static_cast<double>(bytes);
   Claim& claim = claim_of(priority);
   claim.asked += size;
-  if (level_ - reserved_ < std::max(size, floor_of(priority) + std::min(size, kLargePart))) {
+  if (level_ - reserved_ < std::max(size, reserve_above(priority) + std::min(size, kLargePart))) {
     if (claim.refused != now_) claim.bytes = size;
     claim.refused = refused_ = now_;
     lacked_room_ = lacked_room_ || priority != Priority::kSpare;

@@ -55,7 +55,7 @@ class Pacer {
 
   void choose_rate();
   void choose_turn(double seconds);
-  [[nodiscard]] double floor_of(Priority priority) const;
+  [[nodiscard]] double reserve_above(Priority priority) const;
   [[nodiscard]] Claim& claim_of(Priority priority) {
     return claims_[static_cast<std::size_t>(priority)];
   }

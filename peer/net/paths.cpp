@@ -45,7 +45,7 @@ void Paths::note_directions(const Inbound& in) {
     std::optional<Directions> directions = Directions::read(told);
     if (!directions || !note_hearsay(in, directions->outside)) continue;
     if (nat_.find(directions->tag) == nullptr &&
-        !sources_.allows(in.carrier.address, Quota::kMentions, in.arrived))
+        !sources_.allows(in.carrier.address, Quota::kHearsay, in.arrived))
       continue;
     if (directions->anchor.tag != Tag{} && !note_hearsay(in, directions->anchor.address)) {
       directions->anchor = {};

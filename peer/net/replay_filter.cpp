@@ -12,11 +12,12 @@ bool ReplayFilter::admit(Tag tag, std::uint64_t number, Time now) {
   if (senders_.size() == limit_ && senders_.find(tag) == nullptr) forget_half();
   Sender& sender = *senders_.find_or_add(tag);
   const auto place = std::ranges::lower_bound(sender.above, number);
-  if (number <= sender.floor || (place != sender.above.end() && *place == number)) return false;
+  if (number <= sender.window_start || (place != sender.above.end() && *place == number))
+    return false;
   sender.above.insert(place, number);
   sender.heard = now;
   if (sender.above.size() > kMostOvertaking) {
-    sender.floor = sender.above.front();
+    sender.window_start = sender.above.front();
     sender.above.erase(sender.above.begin());
   }
   return true;
@@ -25,8 +26,10 @@ bool ReplayFilter::admit(Tag tag, std::uint64_t number, Time now) {
 void ReplayFilter::sweep() {
   for (Sender& sender : senders_) {
     if (sender.above.empty()) continue;
-    sender.floor = std::max(sender.floor, std::exchange(sender.next_floor, sender.above.back()));
-    sender.above.erase(sender.above.begin(), std::ranges::upper_bound(sender.above, sender.floor));
+    sender.window_start =
+        std::max(sender.window_start, std::exchange(sender.next_window_start, sender.above.back()));
+    sender.above.erase(sender.above.begin(),
+                       std::ranges::upper_bound(sender.above, sender.window_start));
     if (sender.above.empty()) sender.above.shrink_to_fit();
   }
 }

@@ -27,9 +27,9 @@ class ReplayFilter {
   struct Sender {
     Tag tag{};
     Time heard;
-    std::uint64_t floor = 0;           // Nothing up to here passes.
-    std::uint64_t next_floor = 0;      // The highest at the last sweep.
-    std::vector<std::uint64_t> above;  // Rising.
+    std::uint64_t window_start = 0;       // Nothing up to here passes.
+    std::uint64_t next_window_start = 0;  // The highest at the last sweep.
+    std::vector<std::uint64_t> above;     // Rising.
   };
 
   void sweep();

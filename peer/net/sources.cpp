@@ -98,7 +98,7 @@ bool Sources::hear_of(const Address& address, const Remote& sponsor, Time now) {
     Source* teller = find(sponsor.address);
     if (teller == nullptr) return false;
     if (source == nullptr) {
-      if (size() >= limit_ * 3 / 4 || !charge(*teller, Quota::kMentions, now)) return false;
+      if (size() >= limit_ * 3 / 4 || !charge(*teller, Quota::kHearsay, now)) return false;
       source = &sources_[address];
     }
     if (!teller->is_proven() && is_proven(source->sponsor.address)) return true;

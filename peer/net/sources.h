@@ -12,7 +12,7 @@ namespace earshot::net {
 enum class Quota : std::uint8_t {
   kDatagrams,
   kTags,           // New links from it.
-  kMentions,       // New addresses that it tells of.
+  kHearsay,        // New addresses that it tells of.
   kIntroductions,  // Those of them that are then sent to.
   kContacts,       // New candidates for neighbours.
   kAvatars,        // New origins of records.

@@ -17,14 +17,14 @@ void Replica::enter_epoch(std::uint32_t epoch) {
   graves_.clear();
   oldest_graves_.clear();
   surveys_.clear();
-  floor_ = 0;
+  oldest_trusted_ = 0;
 }
 
 void Replica::take(Object object, std::uint64_t as_of) {
   if (object.deleted) {
     copies_.erase(object.id);
     bury(object.id, {kNever, as_of});
-  } else if (as_of >= floor_) {
+  } else if (as_of >= oldest_trusted_) {
     store(std::move(object), as_of);
   }
 }
@@ -34,7 +34,8 @@ bool Replica::take_hearsay(Object object, std::uint64_t as_of) {
     return survey.revision > as_of && survey.settles(object.id) &&
            survey.area.contains(object.position);
   };
-  if (object.deleted || as_of == 0 || as_of < floor_ || std::ranges::any_of(surveys_, disproves)) {
+  if (object.deleted || as_of == 0 || as_of < oldest_trusted_ ||
+      std::ranges::any_of(surveys_, disproves)) {
     return false;
   }
   return store(std::move(object), as_of);
@@ -99,7 +100,8 @@ void Replica::bury(Id id, Grave grave) {
                    std::max(place->second.as_of, grave.as_of)};
   if (is_new) oldest_graves_.push_back(id);
   if (graves_.size() <= kMaxGraves) return;
-  floor_ = std::max(floor_, graves_.extract(oldest_graves_.front()).mapped().as_of);
+  oldest_trusted_ =
+      std::max(oldest_trusted_, graves_.extract(oldest_graves_.front()).mapped().as_of);
   oldest_graves_.pop_front();
 }
 

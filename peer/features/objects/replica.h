@@ -68,7 +68,7 @@ class Replica {
   std::map<Id, Copy> copies_;
   std::map<Id, Grave> graves_;
   std::deque<Id> oldest_graves_;
-  std::uint64_t floor_ = 0;  // An older copy might be one whose grave is forgotten.
+  std::uint64_t oldest_trusted_ = 0;  // An older copy might be one whose grave is forgotten.
   std::deque<Survey> surveys_;
 };
 

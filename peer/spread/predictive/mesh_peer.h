@@ -31,7 +31,7 @@ struct MeshPeer {
   Need its_need = Need::kNone;
   std::optional<Standing> standing;  // Nothing until it has answered.
   /// Each end has answered the other, so both addresses are proven. Until then the link carries no
-  /// changes, and our other mesh peers must not count on it.
+  /// tracks, and our other mesh peers must not count on it.
   bool is_working = false;
   bool is_owed_standing = true;
   bool is_owed_answer = false;

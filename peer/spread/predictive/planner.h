@@ -18,7 +18,7 @@ class Planner {
   /// Guesses what a new mesh peer holds.
   void prime();
   void offer_changes(std::vector<Offer>& out);
-  /// The changes that found no room earlier, as it stands now.
+  /// The changes that found no room earlier, as they stand now.
   void offer_backlog(std::vector<Offer>& out);
   void offer_hand_overs(std::vector<Offer>& out);
   /// Sends an IHAVE of the tracks whose turn has come since the last round, as far as there is
