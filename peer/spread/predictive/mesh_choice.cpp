@@ -192,7 +192,7 @@ void MeshChoice::choose(const Scene& scene) {
   }
   std::ranges::sort(spokes_, {}, &Spoke::angle);
   const double widest_gap =
-      scene.sightings->size() < tuning_.dense_crowd ? tuning_.widest_gap : tuning_.widest_gap_dense;
+      tuning_.by_density(scene.crowd(), tuning_.widest_gap, tuning_.widest_gap_dense);
   prune(widest_gap);
 
   std::size_t needed = spokes_.size();

@@ -16,9 +16,8 @@ constexpr double square_of(double value) { return value * value; }
 }  // namespace
 
 bool is_flooded(const Scene& scene, Vec2 origin, double reach) {
-  const double within = scene.sightings->size() < scene.tuning.dense_crowd
-                            ? scene.tuning.flooded_within
-                            : scene.tuning.flooded_within_dense;
+  const double within = scene.tuning.by_density(scene.crowd(), scene.tuning.flooded_within,
+                                                scene.tuning.flooded_within_dense);
   return squared(origin - scene.own.at) <= square_of(within * reach);
 }
 

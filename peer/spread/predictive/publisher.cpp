@@ -52,9 +52,9 @@ Publisher::Audience Publisher::judge_motion(Time now, const Own& own, double cro
                            (1 + tuning_.looseness_at_full_backoff * backoff);
   const double bound =
       std::max(tuning_.near_bound * own.aoi, 2.0) * looseness *
-      (estimator_.sways()                                                  ? tuning_.swaying_bound
-       : activity_ < tuning_.calm_activity && crowd >= tuning_.dense_crowd ? tuning_.calm_bound
-                                                                           : 1);
+      (estimator_.sways()                  ? tuning_.swaying_bound
+       : activity_ < tuning_.calm_activity ? tuning_.by_density(crowd, 1, tuning_.calm_bound)
+                                           : 1);
   const double near_error = distance(latest_.motion.predict(now), own.exact);
   const double far_error = distance(for_all_.predict(now), own.exact);
   error_integral_ += std::max(far_error - bound / 2, 0.0) * tick;

@@ -29,6 +29,7 @@ struct Scene {
   bool is_new = false;  // We have just joined or jumped.
   std::vector<Sighting>* sightings = nullptr;
 
+  [[nodiscard]] double crowd() const { return static_cast<double>(sightings->size()); }
   /// In reaches. A link costs most when it is opened, so on a full uplink it is kept for longer.
   [[nodiscard]] double longest_link() const {
     return tuning.longest_link + (1 - tuning.longest_link) * backoff;

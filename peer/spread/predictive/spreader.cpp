@@ -28,7 +28,7 @@ void drop_repeats(std::vector<EntityId>& entities) {
 bool Spreader::may_wait(const Scene& scene) {
   const Track& own = publisher_.track();
   return scene.now - flushed_ + world_.tick() / 2 < tuning_.longest_wait && !scene.is_new &&
-         static_cast<double>(scene.sightings->size()) >= tuning_.least_crowd &&
+         scene.crowd() >= tuning_.least_crowd &&
          !is_urgent(tuning_, flushed_velocity_, own.motion.velocity, to_seconds(world_.tick()),
                     own.aoi) &&
          std::ranges::none_of(holdings_.changes(), &TrackChange::is_urgent) &&

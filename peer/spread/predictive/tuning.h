@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <string_view>
 
@@ -42,7 +43,7 @@ struct Tuning {
   // The size of the crowd.
   double least_crowd = 30;  // With fewer avatars around, each track goes to all, and at once.
   /// With more, tracks outweigh headers, and more copies buy fewer hops.
-  std::size_t dense_crowd = 400;
+  double dense_crowd = 400;
 
   // Distances, in reaches. A track is handed over at 1.
   double kept_within = 1.06;
@@ -113,6 +114,10 @@ struct Tuning {
   /// or a value that is not from 0 to kLargestValue.
   void set(std::string_view name, double value);
 
+  /// Goes from the usual value to that for a dense crowd by degrees, around `dense_crowd` avatars.
+  [[nodiscard]] double by_density(double crowd, double usual, double dense) const {
+    return std::lerp(usual, dense, std::clamp(2 * crowd / dense_crowd - 1.5, 0.0, 1.0));
+  }
   /// How long anti-entropy takes to come round to each of so many tracks.
   [[nodiscard]] double anti_entropy_seconds(std::size_t tracks) const {
     return std::clamp(static_cast<double>(tracks) / anti_entropy_per_second, 1.0, 10.0);
