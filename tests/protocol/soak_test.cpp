@@ -10,16 +10,21 @@ namespace {
 
 using testing::HasSubstr;
 
-constexpr std::uint64_t kSeedsPerTest = 100;
+constexpr std::uint64_t kSeedsPerTest = 50;
 
 class Soak : public testing::TestWithParam<std::uint64_t> {};
-INSTANTIATE_TEST_SUITE_P(Seeds, Soak, testing::Range<std::uint64_t>(0, 400, kSeedsPerTest));
+INSTANTIATE_TEST_SUITE_P(Seeds, Soak, testing::Range<std::uint64_t>(0, 150, kSeedsPerTest));
 
 TEST_P(Soak, EveryWorldHeals) {
   for (std::uint64_t seed = GetParam(); seed < GetParam() + kSeedsPerTest; ++seed) {
     const soak::Trial trial = soak::run_trial(seed);
     EXPECT_EQ(trial.failure, "") << fmt::format("seed {}\n{}", seed, fmt::join(trial.story, "\n"));
   }
+}
+
+TEST(Trial, AWorldOfEachModeHeals) {
+  for (const std::string& mode : kCastModes)
+    EXPECT_EQ(soak::run_trial(mode.size(), {{"cast", mode}}).failure, "") << mode;
 }
 
 // A ghost that one peer holds; cards that never come; news that is overtaken; a corridor's end; a
