@@ -35,6 +35,11 @@ Time Hearer::earliest_horizon() const {
   return std::min(now_ - kGrace, now_ - outage_noted_ < kCatchingUp ? outage_began_ : now_);
 }
 
+// On a full uplink, word that an avatar has begun to speak may come later than any grace.
+Time Hearer::first_horizon(net::Tag speaker) const {
+  return std::min(earliest_horizon(), seen_since_(speaker).value_or(now_));
+}
+
 Hearer::Sender* Hearer::sender_for(net::Tag tag) {
   if (Sender* sender = senders_.find(tag)) return sender;
   Sender* sender = senders_.find_or_add(tag);
@@ -42,7 +47,7 @@ Hearer::Sender* Hearer::sender_for(net::Tag tag) {
   const Bookmark* mark = bookmarks_.find(tag);
   sender->whereabouts.tag = tag;
   sender->stream =
-      mark != nullptr ? Stream(mark->next, mark->horizon) : Stream(0, earliest_horizon());
+      mark != nullptr ? Stream(mark->next, mark->horizon) : Stream(0, first_horizon(tag));
   sender->has_vanished = mark != nullptr && mark->has_vanished;
   if (mark != nullptr) sender->in_earshot = mark->left.value_or(now_);
   return sender;
@@ -114,7 +119,9 @@ void Hearer::note_parting(const Parting& parting) {
   // Its track may only seem to have left. Where nobody talks, that is not worth the memory.
   if (old == nullptr && !parting.has_vanished && !has_heard_talk_) return;
   Bookmark mark =
-      old != nullptr ? *old : Bookmark{.tag = parting.tag, .horizon = earliest_horizon()};
+      old != nullptr
+          ? *old
+          : Bookmark{.tag = parting.tag, .horizon = std::min(earliest_horizon(), parting.entered)};
   mark.left = parting.left;
   mark.has_vanished = parting.has_vanished;
   bookmarks_.put(mark);
@@ -134,7 +141,8 @@ void Hearer::read_announcement(const roster::Known& known) {
   }
   if (senders_.find(owner_of(known.entity)) == nullptr) {
     if (mark != nullptr && known.said.end <= std::max(mark->next, mark->announced)) return;
-    if (mark == nullptr && !known.said.is_recent && earliest_horizon() == now_ - kGrace)
+    if (mark == nullptr && !known.said.is_recent &&
+        first_horizon(owner_of(known.entity)) == now_ - kGrace)
       return bookmarks_.put(
           {.tag = owner_of(known.entity), .announced = known.said.end, .horizon = now_ - kGrace});
   }

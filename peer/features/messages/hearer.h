@@ -86,6 +86,8 @@ class Hearer {
 
   [[nodiscard]] Sender* sender_for(net::Tag tag);
   [[nodiscard]] Time earliest_horizon() const;
+  /// Since when a speaker that we have never followed owes us its messages.
+  [[nodiscard]] Time first_horizon(net::Tag speaker) const;
   void read_announcement(const roster::Known& known);
   void follow(Sender& sender);
   void request(Sender& sender);

@@ -158,12 +158,12 @@ void Outbox::forget_first() {
   if (piece.to == net::Tag{}) {
     if (forgotten_.size() == kMaxForgottenRuns) {
       // The two runs that are closest in time for their age become one.
-      const auto closeness = [&](std::size_t index) {
+      const auto gap_after = [&](std::size_t index) {
         return to_seconds(forgotten_[index + 1].last_said - forgotten_[index].last_said) /
                (1 + to_seconds(piece.said - forgotten_[index].last_said));
       };
       const std::size_t merged =
-          std::ranges::min(std::views::iota(std::size_t{0}, kMaxForgottenRuns - 1), {}, closeness);
+          std::ranges::min(std::views::iota(std::size_t{0}, kMaxForgottenRuns - 1), {}, gap_after);
       forgotten_[merged + 1].area.add(forgotten_[merged].area);
       forgotten_.erase(forgotten_.begin() + static_cast<std::ptrdiff_t>(merged));
     }
