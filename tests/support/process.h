@@ -39,6 +39,7 @@ class Process {
   std::optional<int> status_;
 };
 
+/// How a program ended, and what it wrote.
 struct Outcome {
   int status = 0;
   std::string out;

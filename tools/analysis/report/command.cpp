@@ -20,6 +20,7 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t kMaxRuns = 10'000;
 
+// What the command line asks for.
 struct Request {
   std::vector<fs::path> places;
   std::string out;

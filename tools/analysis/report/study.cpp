@@ -16,16 +16,19 @@ using run::Json;
 
 constexpr std::size_t kMostWarningsKept = 20;
 
+// The traffic of all peers that logged one second.
 struct LoggedSecond {
   score::SecondTraffic traffic;
   int peers = 0;
 };
 
+// A peer, and the file that holds its lines.
 struct LoggedPeer {
   PeerId id{};
   std::string file;
 };
 
+// What bare logs tell without a run around them.
 struct Logged {
   score::Traffic traffic;
   std::map<int, LoggedSecond> seconds;

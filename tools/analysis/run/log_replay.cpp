@@ -22,6 +22,7 @@ void take_in(LogReplay::Log& log, const log::Line& line) {
   log.has_views = log.has_views || line.has_view();
 }
 
+// One log, and how far the replay has read it.
 struct OpenLog {
   const LogReplay::Log* log;
   LogReader reader;

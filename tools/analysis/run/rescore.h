@@ -7,6 +7,7 @@
 
 namespace earshot::run {
 
+/// A run's figures, as made again from its logs.
 struct Rescored {
   Result result;  // Without the settings and the hosts.
   std::vector<score::Second> seconds;

@@ -30,6 +30,7 @@ constexpr std::string_view kObjectWal = "processes/objects.db-wal";
 constexpr std::string_view kObjectWalIndex = "processes/objects.db-shm";
 constexpr std::string_view kComposeFile = "processes/compose.yaml";
 
+// A kind of file of which each peer has one, named by its index.
 struct PeerFile {
   std::string_view folder;
   std::string_view extension;

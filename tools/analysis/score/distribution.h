@@ -12,6 +12,7 @@ namespace earshot::score {
   return whole > 0 ? std::optional(part / whole) : std::nullopt;
 }
 
+/// The running mean of some values.
 struct Mean {
   double sum = 0;
   std::uint64_t count = 0;

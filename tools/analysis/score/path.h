@@ -10,6 +10,7 @@
 
 namespace earshot::score {
 
+/// The bounding box of some points.
 struct Box {
   Vec2 low;
   Vec2 high;

@@ -29,17 +29,20 @@ constexpr double kRounding = 1e-3;
 Time time_of(double seconds) { return Time{from_seconds(seconds)}; }
 Time before(Time time, std::uint64_t microseconds) { return time - Duration(microseconds); }
 
+// A line that waits to be judged.
 struct HeldLine {
   Avatar avatar;
   log::Line line;
 };
 
+// One view to judge, and whose it is.
 struct Sample {
   Watcher watcher;
   const log::Line* line;
   const log::JoinSample* join_sample;  // Null for the line's own view.
 };
 
+// What has been counted of a second that is still open.
 struct SecondTally {
   ViewTally views;
   SecondTraffic traffic;
@@ -47,6 +50,7 @@ struct SecondTally {
 
 }  // namespace
 
+// The scorer's state, kept out of its header.
 struct Scorer::Parts {
   Parts(AoiShape shape, const map::Map* map)
       : judge(truth, shape, map), objects(truth, judge, shape), overhead(truth, shape) {}

@@ -60,6 +60,7 @@ int second_in(std::string_view text) {
 
 }  // namespace
 
+// The HTTP server and its routes, which keeps httplib out of the header.
 struct Server::Parts {
   void route(const std::string& pattern, std::function<void(const Request&, Response&)> handle) {
     http.Get(pattern,

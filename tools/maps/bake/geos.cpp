@@ -13,6 +13,7 @@
 namespace earshot::bake {
 namespace {
 
+// Owns a GEOS context, and converts shapes to and from its geometries.
 class Geos {
  public:
   using Geometry = std::unique_ptr<GEOSGeometry, std::function<void(GEOSGeometry*)>>;

@@ -25,6 +25,7 @@ constexpr std::size_t kMostEntries = 300'000'000;
 // search.
 constexpr double kGraze = 1e-13;
 
+// Finds the tiles that can be seen from a tile, by following lines of sight from edge to edge.
 class Search {
  public:
   Search(std::span<const Tile> tiles, double reach)

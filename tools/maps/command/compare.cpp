@@ -26,6 +26,7 @@ using Text = std::string_view;
 
 constexpr const char* kNoTiles = "-";
 
+// What the command line asks for.
 struct Request {
   std::string map;
   // The three that are swept, and the rest.

@@ -14,6 +14,7 @@ constexpr double kDoorway = 0.75;
 constexpr double kBuiltShare = 0.84;
 constexpr double kTwoRoomShare = 0.8;
 
+// Adds seeded random buildings to a town.
 class Builder {
  public:
   Builder(map_source::Source& town, std::uint64_t seed) : town_(town), random_(seed) {}

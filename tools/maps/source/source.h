@@ -19,6 +19,7 @@ struct Shape {
   bool is_solid = true;
 };
 
+/// An obstacle that can open and close.
 struct Door {
   std::string name;  // Those of one name open together.
   bool starts_open = false;

@@ -79,6 +79,7 @@ struct Bounds {
   }
 };
 
+// Turns the chosen layers of a Tiled map into obstacles and doors.
 class Reader {
  public:
   Reader(const Json& map, const std::filesystem::path& folder, const ReadOptions& options)

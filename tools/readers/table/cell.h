@@ -19,6 +19,7 @@ namespace earshot::table {
 /// The seconds in a unit of time, such as "ms", "µs" or "Minutes".
 [[nodiscard]] std::optional<double> seconds_in(std::string_view unit);
 
+/// A number as it is written, and its unit of time if it has one.
 struct Quantity {
   std::string_view number;
   std::optional<double> unit;  // In seconds.

@@ -11,6 +11,7 @@ namespace earshot::table {
 
 using Cells = std::vector<std::string_view>;
 
+/// One row of a table, with its place in the file.
 struct Row {
   enum class Kind : std::uint8_t {
     kCells,

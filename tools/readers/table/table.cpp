@@ -12,6 +12,7 @@ namespace {
 
 using Text = std::string_view;
 
+// How many cells of a row are numbers, and how many are words.
 struct Mix {
   std::size_t numbers = 0;
   std::size_t words = 0;
