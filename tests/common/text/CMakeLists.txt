@@ -1,1 +1,1 @@
-earshot_tests(text earshot_encoding earshot_test_support)
+earshot_tests(text earshot_text earshot_test_support)

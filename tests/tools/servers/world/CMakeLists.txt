@@ -1,1 +1,1 @@
-earshot_tests(world earshot_world earshot_test_support)
+earshot_tests(world earshot_world)

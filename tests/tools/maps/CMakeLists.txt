@@ -1,2 +1,0 @@
-find_package(rapidcheck REQUIRED)
-earshot_tests(map earshot_map_command earshot_test_support rapidcheck)

@@ -1,0 +1,2 @@
+find_package(rapidcheck REQUIRED)
+earshot_tests(bake earshot_map_command earshot_test_support rapidcheck)

@@ -1,0 +1,1 @@
+earshot_tests(map_source earshot_bake earshot_test_support earshot_visibility)

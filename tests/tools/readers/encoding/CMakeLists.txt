@@ -1,0 +1,1 @@
+earshot_tests(encoding earshot_encoding)

@@ -1,0 +1,1 @@
+earshot_tests(store earshot_store)
