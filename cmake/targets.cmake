@@ -15,60 +15,48 @@ function(earshot_add_folders)
   endforeach()
 endfunction()
 
-function(earshot_configure_target target)
+# These folders read flags, write reports or start others. Their speed does not matter, and they
+# compile sooner at -O1.
+set(EARSHOT_COLD_FOLDERS
+    common/flags
+    tools/analysis/report
+    tools/analysis/score_command
+    tools/analysis/watch
+    tools/cli
+    tools/cli/ctl
+    tools/cli/keygen
+    tools/lab/reproduce
+    tools/lab/sim_command
+    tools/launch/swarm_command
+    tools/maps/source
+    tests/support)
+
+# Gives a target its folder's sources, and the precompiled headers "library" or "test".
+function(earshot_configure_target target headers)
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)
   target_sources(${target} PRIVATE ${sources})
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_compile_options(${target} PRIVATE ${EARSHOT_WARNINGS})
+  earshot_use_precompiled(${target} ${headers})
+  file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
+  if(folder IN_LIST EARSHOT_COLD_FOLDERS)
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  endif()
 endfunction()
 
 # earshot_library(NAME DEPENDENCY...) makes the static library earshot_NAME.
 function(earshot_library name)
   add_library(earshot_${name} STATIC)
-  earshot_configure_target(earshot_${name})
+  earshot_configure_target(earshot_${name} library)
   target_link_libraries(earshot_${name} PUBLIC ${ARGN})
 endfunction()
 
 # earshot_program(NAME DEPENDENCY...) makes bin/NAME.
 function(earshot_program name)
   add_executable(${name})
-  earshot_configure_target(${name})
+  earshot_configure_target(${name} library)
   target_link_libraries(${name} PRIVATE ${ARGN})
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
-endfunction()
-
-# earshot_tests(NAME DEPENDENCY...) makes the GoogleTest program NAME_tests, labelled NAME in CTest.
-# One that neither runs the programs nor plays whole worlds is labelled NAME-unit.
-function(earshot_tests name)
-  add_executable(${name}_tests)
-  earshot_configure_target(${name}_tests)
-  # Test bodies take three times as long to compile optimised, and do little work themselves.
-  target_compile_options(${name}_tests PRIVATE -O0)
-  target_link_libraries(${name}_tests PRIVATE ${ARGN} GTest::gmock_main)
-  set_target_properties(${name}_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY
-                                                 ${PROJECT_BINARY_DIR}/test-bin)
-  set(label ${name})
-  if(NOT CMAKE_CURRENT_SOURCE_DIR MATCHES "/tests/(end_to_end/[^/]+|protocol|peer/api/c)$")
-    add_dependencies(unit_tests ${name}_tests)
-    set(label ${name}-unit)
-  endif()
-  gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-                       PROPERTIES LABELS ${label} TIMEOUT 900)
-endfunction()
-
-# earshot_pytests(FILE [heavy]) makes one CTest test of a pytest file, labelled python.
-function(earshot_pytests file)
-  # Before any pyenv or conda, which would lack the system's pytest.
-  find_program(EARSHOT_PYTHON python3 HINTS /usr/bin REQUIRED)
-  cmake_path(GET file STEM name)
-  add_test(NAME Python.${name} COMMAND ${EARSHOT_PYTHON} -B -m pytest -p no:cacheprovider -q -rs
-                                       --confcutdir ${PROJECT_SOURCE_DIR}/tests
-                                       ${CMAKE_CURRENT_SOURCE_DIR}/${file})
-  set(environment EARSHOT_BUILD=${PROJECT_BINARY_DIR} PYTHONPATH=${PROJECT_SOURCE_DIR}/tools/python
-                  PYTHONDONTWRITEBYTECODE=1)
-  set_tests_properties(Python.${name} PROPERTIES LABELS "python;${ARGN}" TIMEOUT 1500
-                                                 SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in "
-                                                 ENVIRONMENT "${environment}")
 endfunction()
 
 # earshot_embed(TARGET FILE...) compiles the files into the target, for "tools/analysis/web/assets.h".
@@ -103,4 +91,5 @@ function(earshot_schema name runtime)
   add_dependencies(earshot_${name}_proto ${name}_schema)
   target_include_directories(earshot_${name}_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${generated}>)
   target_link_libraries(earshot_${name}_proto PUBLIC ${runtime} ${ARGN})
+  earshot_use_precompiled(earshot_${name}_proto library)
 endfunction()

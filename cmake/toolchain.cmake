@@ -20,9 +20,11 @@ endif()
 
 find_program(EARSHOT_CCACHE ccache)
 if(EARSHOT_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
-  # Relative paths let checkouts in different folders share the cache.
+  # Relative paths let checkouts in different folders share the cache. Without the sloppiness,
+  # ccache refuses precompiled headers.
   set(CMAKE_CXX_COMPILER_LAUNCHER
-      ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${EARSHOT_CCACHE})
+      ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR}
+      CCACHE_SLOPPINESS=pch_defines,time_macros ${EARSHOT_CCACHE})
 endif()
 
 # Fused multiply-adds would make a seed replay differently on another processor.
@@ -30,26 +32,27 @@ add_compile_options(-ffp-contract=off)
 
 set(EARSHOT_WARNINGS -Wall -Wextra -Wshadow -Wno-missing-field-initializers)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
-  # GCC 12 reports overlaps that cannot happen inside std::string's operator+.
-  list(APPEND EARSHOT_WARNINGS -Wno-restrict)
+  # GCC 12 reports overlaps and overflows that cannot happen inside std::string's operator+.
+  list(APPEND EARSHOT_WARNINGS -Wno-restrict -Wno-stringop-overflow)
 endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_UNITY_BUILD)
   # It takes each included source file for a header.
   list(APPEND EARSHOT_WARNINGS $<$<COMPILE_LANGUAGE:CXX>:-Wno-subobject-linkage>)
 endif()
 if(EARSHOT_WARNINGS_AS_ERRORS)
-  list(APPEND EARSHOT_WARNINGS -Werror)
+  # A precompiled header that does not fit only costs time.
+  list(APPEND EARSHOT_WARNINGS -Werror -Wno-error=invalid-pch)
 endif()
 
 if(EARSHOT_SANITIZE)
   add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
                       -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
-  if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
-    # So that one build serves the tests and libFuzzer.
-    add_compile_options(-fsanitize=fuzzer-no-link)
-  else()
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     # Instrumented code trips this warning inside the standard library.
     list(APPEND EARSHOT_WARNINGS -Wno-maybe-uninitialized)
   endif()
+endif()
+if(EARSHOT_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
 endif()

@@ -7,7 +7,7 @@ usage() {
 Usage: tools/fuzz.sh [--seconds N] [TARGET...]
 
 Runs each target for 300 seconds, as many at once as there are cores. The targets are datagram, core,
-control, trace, map and log. Their corpora and output stay in build-sanitizers/fuzz. An input that
+control, trace, map and log. Their corpora and output stay in build-fuzz/corpora. An input that
 fails is written to tests/fuzz/found, where the tests replay it: fix the fault, and commit both.
 
 Examples:
@@ -34,9 +34,9 @@ done
 ((${#targets[@]} > 0)) || targets=(datagram core control trace map log)
 
 fuzz_one() {
-  local folder=build-sanitizers/fuzz/$1
+  local folder=build-fuzz/corpora/$1
   mkdir -p "$folder" tests/fuzz/found
-  if EARSHOT_FUZZ_TARGET=$1 EARSHOT_FUZZ_SEEDS=$folder build-sanitizers/bin/earshot-fuzz "$folder" \
+  if EARSHOT_FUZZ_TARGET=$1 EARSHOT_FUZZ_SEEDS=$folder build-fuzz/bin/earshot-fuzz "$folder" \
     -max_total_time="$seconds" -timeout=30 -max_len=8192 -artifact_prefix="tests/fuzz/found/$1-" \
     &>"$folder.txt"; then
     echo "fuzz: $1: $(tail -n 1 "$folder.txt")" >&2
@@ -48,8 +48,8 @@ fuzz_one() {
 
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 tools/setup.sh --sanitizers
-cmake --preset sanitizers --log-level=WARNING >/dev/null
-cmake --build build-sanitizers --target earshot-fuzz --parallel "$(nproc)" >&2
+cmake --preset fuzz --log-level=WARNING >/dev/null
+cmake --build build-fuzz --target earshot-fuzz --parallel "$(nproc)" >&2
 export seconds
 export -f fuzz_one
 # shellcheck disable=SC2016 # The inner shell expands it.

@@ -35,10 +35,11 @@ units_of() {
   done | sort -u
 }
 
-# Prints a unit's compiler and flags, less the precompiled header, which only GCC can read.
+# Prints a unit's compiler and flags, less the precompiled header, which only GCC can read, and the
+# optimisation, which would need a precompiled header of its own.
 command_of() {
   jq -r --arg file "$root/$1" 'first(.[] | select(.file == $file)).command' \
-    build/compile_commands.json | sed -E 's/ -o .*//; s/ -include ("[^"]*"|[^ ]*)//'
+    build/compile_commands.json | sed -E 's/ -o .*//; s/ -include ("[^"]*"|[^ ]*)//; s/ -O[0-9]//g'
 }
 
 # Prints a hash of all that clang-tidy's verdict on a unit depends on, but not of where it lies.
@@ -55,12 +56,25 @@ fingerprint() {
   } | sha256sum | cut -d' ' -f1
 }
 
+# Precompiles the libraries' headers for clang-tidy, unless another unit has done so.
+precompile() {
+  local command=()
+  [[ ! -e $scratch/headers.pch ]] || return 0
+  eval "command=($(command_of build/generated/empty.cpp))"
+  clang++-22 "${command[@]:1}" -w -fpch-instantiate-templates -x c++-header cmake/test_headers.h \
+    -o "$scratch/headers.pch"
+}
+
 tidy_one() {
   local hash findings folder=${1%/CMakeFiles/*} command=()
   hash=$(fingerprint "$1") || return 1
   if [[ ! -e $cache/tidy/$hash ]]; then
     echo "lint: clang-tidy ${folder#build/}" >&2
     eval "command=($(command_of "$1"))"
+    if $shares_headers && [[ $1 == *.cxx && $1 != build/tools/examples/* ]]; then
+      { flock 9 && precompile; } 9>"$scratch/lock" || return 1
+      command+=(-include-pch "$scratch/headers.pch")
+    fi
     # The compiler's own warnings are left to the build.
     findings=$(clang-tidy-22 --quiet "$1" -- "${command[@]:1}" -w 2>&1) ||
       { echo "$findings" && return 1; }
@@ -78,8 +92,13 @@ tidy() {
   mkdir -p "$cache/tidy"
   find "$cache/tidy" -type f -mtime +30 -delete
   tidy_version=$(clang-tidy-22 --version | grep -i version)
-  export root cache tidy_version
-  export -f command_of fingerprint tidy_one
+  scratch=$(mktemp -d)
+  trap 'rm -r "$scratch"' EXIT
+  # Precompiling costs as much as it saves in four units.
+  shares_headers=false
+  (($(wc -l <<<"$units") <= 4)) || shares_headers=true
+  export root cache scratch shares_headers tidy_version
+  export -f command_of fingerprint precompile tidy_one
   # shellcheck disable=SC2016 # The inner shell expands it.
   printf %s "$units" | xargs -r -d '\n' -n 1 -P "$(nproc)" bash -o pipefail -c 'tidy_one "$1"' bash
 }

@@ -41,7 +41,7 @@ heavy_packages=(
 command -v docker >/dev/null || heavy_packages+=(docker.io)
 command -v docker-compose >/dev/null || heavy_packages+=(docker-compose)
 # Before version 22, clang-tidy spends two thirds of its time in system headers.
-lint_packages=(clang-format-16 clang-tidy-22 jq python3-venv shellcheck)
+lint_packages=(clang-22 clang-format-16 clang-tidy-22 jq python3-venv shellcheck)
 
 dry_run=false
 heavy=false

@@ -1,5 +1,5 @@
 # Without libFuzzer it is only compiled, so that it does not rot.
-if(EARSHOT_SANITIZE AND CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+if(EARSHOT_FUZZ)
   earshot_program(earshot-fuzz earshot_fuzz_targets)
   target_link_options(earshot-fuzz PRIVATE -fsanitize=fuzzer)
 else()

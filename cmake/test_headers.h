@@ -1,0 +1,4 @@
+// What is precompiled for the tests.
+#include <gmock/gmock.h>
+
+#include "library_headers.h"
