@@ -6,8 +6,8 @@ usage() {
   cat <<'END'
 Usage: tools/demo.sh [FLAGS OF earshot swarm]
 
-Installs what is missing (see tools/setup.sh), builds the programs, and runs 50 real peers on this
-machine for 20 seconds. The logs and the summary go to a new folder under runs/.
+Installs what is missing (see tools/setup.sh), builds earshot and earshotd, and runs 50 real peers on
+this machine for 20 seconds. The logs and the summary go to a new folder under runs/.
 
 Examples:
   tools/demo.sh
@@ -25,10 +25,13 @@ for argument in "$@"; do
   esac
 done
 
-"$root/tools/setup.sh"
+"$root/tools/setup.sh" --no-tests
 (
   cd "$root"
-  cmake --preset release --log-level=WARNING >/dev/null
+  # A build that has its tests keeps them.
+  tests=OFF
+  ! grep -qsx 'EARSHOT_BUILD_TESTS:.*=ON' build/CMakeCache.txt || tests=ON
+  cmake --preset release -DEARSHOT_BUILD_TESTS=$tests --log-level=WARNING >/dev/null
   cmake --build --preset release --parallel "$(nproc)" --target earshot earshotd >&2
 )
 
