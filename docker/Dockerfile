@@ -2,16 +2,18 @@
 ARG BASE=debian:12-slim
 
 FROM ${BASE} AS build
-ARG OPTIMIZE=-O2
 COPY tools/setup.sh /
 RUN /setup.sh --no-tests && apt-get install --yes --no-install-recommends dpkg-dev file
 COPY . /src
+# A copy of ccache's folder in .ccache spares what it holds from being compiled again.
+ARG CCACHE_DIR=/src/.ccache
+ARG CMAKE_FLAGS=
 # The manual is left out, so that an edit to it compiles nothing.
 RUN cd /src && mkdir docs && touch README.md CHANGELOG.md CONTRIBUTING.md \
- && cmake -B build -G Ninja -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_FLAGS_RELEASE="$OPTIMIZE -DNDEBUG" \
-          -DEARSHOT_BUILD_TESTS=OFF -DEARSHOT_BUILD_EXAMPLES=OFF \
- && CCACHE_DISABLE=1 cmake --build build --parallel "$(nproc)" \
- && cd build && cpack && mv earshot_*.deb /earshot.deb && rm -rf /src/build
+ && cmake -B build -G Ninja -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_FLAGS_RELEASE="-O2 -DNDEBUG" \
+          -DEARSHOT_BUILD_TESTS=OFF -DEARSHOT_BUILD_EXAMPLES=OFF $CMAKE_FLAGS \
+ && cmake --build build --parallel "$(nproc)" \
+ && cd build && cpack && mv earshot_*.deb /earshot.deb && rm -rf /src/build "$CCACHE_DIR"
 
 FROM ${BASE}
 COPY --from=build /earshot.deb /tmp/

@@ -8,6 +8,7 @@ import socket
 import subprocess
 import time
 import urllib.request
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -34,6 +35,20 @@ def next_event(client, kind, wanted=lambda event: True):
 
 def seen(watcher, other):
     return next((a for a in watcher.view().peers if a.peer == other.daemon.peer), None)
+
+
+def start_crowd(start, flags_of_each):
+    """Starts the first daemon, and then ten at a time, since each mostly waits to be let in."""
+    first, *others = flags_of_each
+    peers = [start(**first)]
+    with ThreadPoolExecutor(10) as pool:
+        return peers + list(pool.map(lambda flags: start(**flags), others))
+
+
+def copy_checkout(folder):
+    """The files as they are now, committed or not."""
+    made = shutil.ignore_patterns(".git", ".ccache", "build", "build-*", "runs")
+    return shutil.copytree(ROOT, folder, ignore=made)
 
 
 def free_port(kind=socket.SOCK_DGRAM):

@@ -84,7 +84,7 @@ OPENERS = {
 
 
 @pytest.mark.skipif(not SAMPLES, reason="the released samples are absent; set EARSHOT_DATA")
-@pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: f"{path.parent.name}/{path.name}")
+@pytest.mark.parametrize("sample", SAMPLES, ids=[f"{p.parent.name}/{p.name}" for p in SAMPLES])
 def test_a_released_sample_opens(sample, start, serve):
     assert sample.name in OPENERS, "a new kind of sample needs a way to open it"
     copy = Path(sample.name).absolute()

@@ -2,7 +2,7 @@ import math
 import time
 from collections import defaultdict
 
-from support import PATIENCE
+from support import PATIENCE, start_crowd
 
 import earshot
 
@@ -16,12 +16,9 @@ STAY_SECONDS = 2
 
 def test_a_hundred_walkers_with_ten_percent_loss_hear_each_message_once_and_in_order(start):
     # Each daemon discards a tenth of what comes from the swarm's addresses.
-    peers = [
-        start(
-            listen=f"127.16.0.{n + 1}:0", swarm_index=n + 1, swarm_loss=0.1, seed=1, walk="waypoint"
-        )
-        for n in range(PEERS)
-    ]
+    flags = {"swarm_loss": 0.1, "seed": 1, "walk": "waypoint"}
+    places = [{"listen": f"127.16.0.{n}:0", "swarm_index": n} for n in range(1, PEERS + 1)]
+    peers = start_crowd(start, [place | flags for place in places])
     index_of = {peer.daemon.peer: n for n, peer in enumerate(peers)}
     heard = defaultdict(list)
     owed = []

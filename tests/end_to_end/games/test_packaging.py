@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import BUILD, PATIENCE, ROOT, next_event, run
+from support import BUILD, PATIENCE, ROOT, copy_checkout, next_event, run
 
 import earshot
 
@@ -17,8 +17,7 @@ BARE = {"PATH": "/usr/bin:/bin"}
 @pytest.fixture(scope="module")
 def repository(tmp_path_factory):
     """A git URL of the files as they are now, committed or not."""
-    folder = tmp_path_factory.mktemp("repository") / "earshot"
-    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".git", "build", "build-*", "runs"))
+    folder = copy_checkout(tmp_path_factory.mktemp("repository") / "earshot")
     run("git", "init", "-q", "-b", "main", cwd=folder)
     run("git", "add", ".", cwd=folder)
     run(
@@ -102,7 +101,7 @@ def test_a_swarm_runs_from_the_deb(tmp_path):
     assert (tmp_path / "root/usr/lib/systemd/system/earshotd@.service").exists()
 
 
-def test_fetch_content_builds_the_library_and_the_programs(repository, start, spawn):
+def test_fetch_content_builds_the_library_and_the_programs(repository, start, spawn, monkeypatch):
     shutil.copy(ROOT / "tools/examples/embed/hello.c", ".")
     Path("CMakeLists.txt").write_text(f"""
         cmake_minimum_required(VERSION 3.22)
@@ -114,9 +113,14 @@ def test_fetch_content_builds_the_library_and_the_programs(repository, start, sp
         target_link_libraries(hello PRIVATE Earshot::earshot)
     """)
     run("cmake", "-S", ".", "-B", "out", "-G", "Ninja")
-    run("cmake", "--build", "out", "--parallel", os.cpu_count())
+    # The tools would double the time. Of them, only the embedded pages depend on where they lie.
+    targets = ["hello", "earshotd", "earshot_web"]
+    run("cmake", "--build", "out", "--parallel", os.cpu_count(), "--target", *targets)
+    programs = "_deps/earshot-build/bin"
+    monkeypatch.setenv("EARSHOTD", str(Path("out", programs, "earshotd").resolve()))
     expect_a_greeting("out/hello", start, spawn)
-    expect_a_swarm(Path("out/_deps/earshot-build/bin/earshot").resolve())
+    by_default = run("ninja", "-C", "out", "-t", "inputs", "all").split()
+    assert {f"{programs}/earshot", f"{programs}/earshotd"} <= set(by_default)
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])

@@ -3,5 +3,5 @@ earshot_pytests(test_containers.py heavy)
 earshot_pytests(test_image.py heavy)
 earshot_pytests(test_slurm.py heavy)
 earshot_pytests(test_systemd.py heavy)
-# It compiles the project once more, so it starts first.
+# It takes longest, so it starts first.
 set_tests_properties(Python.test_image PROPERTIES COST 1000)

@@ -11,6 +11,7 @@ from docker_support import containers, find_compose, leftovers, need_docker
 from support import (
     ROOT,
     attempt,
+    copy_checkout,
     fetch,
     free_port,
     json_lines,
@@ -25,6 +26,7 @@ from support import (
 )
 
 IMAGE = "earshot-test"
+MOST_CACHE_BYTES = 500e6
 
 
 def base_image(scratch):
@@ -45,15 +47,36 @@ def base_image(scratch):
     return own
 
 
+def copy_compiler_cache(folder):
+    """With ccache's newest entries, the image's build finds what this build has compiled."""
+    if not shutil.which("ccache"):
+        return
+    cache = Path(run("ccache", "--get-config", "cache_dir").strip())
+    room = MOST_CACHE_BYTES
+    for entry in sorted(cache.glob("?/?/**/*[MR]"), key=os.path.getmtime, reverse=True):
+        if (room := room - entry.stat().st_size) < 0:
+            break
+        copy = folder / entry.relative_to(cache)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(entry, copy)
+
+
 @pytest.fixture(scope="module")
 def base(tmp_path_factory):
     need_docker()
     name = base_image(tmp_path_factory.mktemp("base"))
-    dockerfile = ROOT / "docker/Dockerfile"
+    context = copy_checkout(tmp_path_factory.mktemp("context") / "earshot")
+    copy_compiler_cache(context / ".ccache")
     earlier = run("docker", "images", "--quiet", IMAGE).split()
-    # It compiles sooner without optimising, and leaves the cores to other tests.
-    arguments = [f"--build-arg=BASE={name}", "--build-arg=OPTIMIZE=-O0", "--cpu-shares=2"]
-    run("docker", "build", "--file", dockerfile, *arguments, "--tag", IMAGE, ROOT)
+    arguments = [
+        f"--file={context}/docker/Dockerfile",
+        f"--build-arg=BASE={name}",
+        # As in the release preset, since the cache fits only the same flags.
+        "--build-arg=CMAKE_FLAGS=-DEARSHOT_WARNINGS_AS_ERRORS=ON",
+        "--cpu-shares=2",
+    ]
+    run("docker", "build", *arguments, "--tag", IMAGE, context)
+    shutil.rmtree(context)
     if earlier and earlier != run("docker", "images", "--quiet", IMAGE).split():
         attempt("docker", "rmi", *earlier)
     return name

@@ -17,7 +17,8 @@ def resident_bytes(pid):
 
 
 @pytest.mark.parametrize("is_private", [False, True])
-def test_a_million_bad_datagrams_cost_no_neighbour_and_little_memory(background, start, is_private):
+@pytest.mark.parametrize("count", [30_000, pytest.param(1_000_000, marks=pytest.mark.heavy)])
+def test_bad_datagrams_cost_no_neighbour_and_little_memory(background, start, is_private, count):
     run("earshot", "keygen", "world.key")
     flags = {"key_file": "world.key"} if is_private else {}
     keyed = ["--key-file=world.key"] if is_private else []
@@ -44,7 +45,7 @@ def test_a_million_bad_datagrams_cost_no_neighbour_and_little_memory(background,
         dice.shuffle(bad)
         before = client.stats()["receivedDatagrams"]
         sent = 0
-        while client.stats()["receivedDatagrams"] < before + 1_000_000:
+        while client.stats()["receivedDatagrams"] < before + count:
             for payload in bad * 10:
                 sent += 28 + flooder.sendto(payload, endpoint(address))
 

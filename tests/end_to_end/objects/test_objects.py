@@ -18,6 +18,7 @@ from support import (
     next_event,
     run,
     seen,
+    start_crowd,
     stored_objects,
     summary,
     wait_until,
@@ -95,9 +96,8 @@ def test_walls_hide_objects(serve, start):
 def test_a_hundred_daemons_outlive_their_server_and_lose_no_change(serve, start):
     server = serve("--objects=300", "--object-changes=0", "--object-layout=uniform")
     flags = {"world_server": server.address, "aoi": 120, "rate": 5}
-    peers = [
-        start(position=(50 + 100 * (n % 10), 50 + 100 * (n // 10)), **flags) for n in range(100)
-    ]
+    places = [(50 + 100 * (n % 10), 50 + 100 * (n // 10)) for n in range(100)]
+    peers = start_crowd(start, [{"position": place, **flags} for place in places])
     writers, others = peers[:20], peers[20:]
     acknowledged = {}
     stop = threading.Event()
