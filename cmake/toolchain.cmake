@@ -32,8 +32,12 @@ add_compile_options(-ffp-contract=off)
 
 set(EARSHOT_WARNINGS -Wall -Wextra -Wshadow -Wno-missing-field-initializers)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
-  # GCC 12 reports overlaps and overflows that cannot happen inside std::string's operator+.
-  list(APPEND EARSHOT_WARNINGS -Wno-restrict -Wno-stringop-overflow)
+  # GCC 12 reports overlaps that cannot happen inside std::string's operator+.
+  list(APPEND EARSHOT_WARNINGS -Wno-restrict)
+endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT CMAKE_DISABLE_PRECOMPILE_HEADERS)
+  # std::string turns these off for itself with pragmas, which a precompiled header loses.
+  list(APPEND EARSHOT_WARNINGS -Wno-array-bounds -Wno-stringop-overflow -Wno-stringop-overread)
 endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_UNITY_BUILD)
   # It takes each included source file for a header.

@@ -18,7 +18,7 @@ set(heavy
     Overlay.ConsistencyIsBack*
     Predictive.BeatsVoroCastWithErraticWalkers
     Predictive.ShowsTheCrowdBetterThanVoroCastForAThirdOfTheUpload
-    Trial.WorldsThatAreHardForTracksHeal
+    Trial.WorldsThatAreHard*
     VoroCast.ShortcutsCutDriftInADenseCrowdAndCostNothingElsewhere)
 # Of these, the default mode always runs.
 foreach(mode direct flood vorocast fibocast)
