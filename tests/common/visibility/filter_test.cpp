@@ -66,8 +66,13 @@ map_source::Source random_lines(Random& random) {
   return source;
 }
 
-TEST(Ray, AgreesWithBruteForceOnGridsThroughCornersAndAlongWalls) {
-  expect_property(60, [](std::uint64_t seed) {
+// Takes the number of random maps to try.
+class RandomMaps : public testing::TestWithParam<int> {};
+INSTANTIATE_TEST_SUITE_P(Few, RandomMaps, testing::Values(8));
+INSTANTIATE_TEST_SUITE_P(Heavy, RandomMaps, testing::Values(60));
+
+TEST_P(RandomMaps, RaysAgreeWithBruteForceOnGridsThroughCornersAndAlongWalls) {
+  expect_property(GetParam(), [](std::uint64_t seed) {
     Random random(seed);
     const Rows rows = random_rows(10, random.between(0.05, 0.4), random);
     const auto map = bake::bake(grid_of(rows), {.reach = 5});
@@ -84,8 +89,8 @@ TEST(Ray, AgreesWithBruteForceOnGridsThroughCornersAndAlongWalls) {
   });
 }
 
-TEST(Ray, AgreesWithBruteForceOnSlantedWallsWithoutThickness) {
-  expect_property(60, [](std::uint64_t seed) {
+TEST_P(RandomMaps, RaysAgreeWithBruteForceOnSlantedWallsWithoutThickness) {
+  expect_property(GetParam(), [](std::uint64_t seed) {
     Random random(seed);
     const map_source::Source source = random_lines(random);
     const auto map = bake::bake(source, {.reach = 8});
@@ -100,8 +105,8 @@ TEST(Ray, AgreesWithBruteForceOnSlantedWallsWithoutThickness) {
   });
 }
 
-TEST(TileVisibility, NeverHidesWhatARayShows) {
-  expect_property(60, [](std::uint64_t seed) {
+TEST_P(RandomMaps, TileVisibilityNeverHidesWhatARayShows) {
+  expect_property(GetParam(), [](std::uint64_t seed) {
     Random random(seed);
     const std::uint64_t kind = random.below(3);
     const auto map = bake::bake(kind == 0   ? grid_of(random_rows(14, 0.2, random))

@@ -31,8 +31,13 @@ bool is_in_circle(const map::Tile& tile, Point point) {
   return sum > 0;
 }
 
-TEST(Bake, TilesAreDelaunayWithinTheAreaAndCoverTheFreeCells) {
-  expect_property(40, [](std::uint64_t seed) {
+// Takes the number of random grids to try.
+class RandomGrids : public testing::TestWithParam<int> {};
+INSTANTIATE_TEST_SUITE_P(Few, RandomGrids, testing::Values(8));
+INSTANTIATE_TEST_SUITE_P(Heavy, RandomGrids, testing::Values(40));
+
+TEST_P(RandomGrids, TilesAreDelaunayWithinTheAreaAndCoverTheFreeCells) {
+  expect_property(GetParam(), [](std::uint64_t seed) {
     Random random(seed);
     const Rows rows = random_rows(12, 0.25, random);
     const double largest = random.between(0.2, 8);
