@@ -1,14 +1,15 @@
 # The library headers that most folders include are parsed once. The debug preset does without, which
 # finds a missing #include.
 
-# earshot_precompile(NAME) makes the target earshot_NAME_headers of cmake/NAME_headers.h.
-function(earshot_precompile name)
+# earshot_precompile(NAME HEADER FLAG...) makes the target earshot_NAME_headers of cmake/HEADER.
+function(earshot_precompile name header)
   set(target earshot_${name}_headers)
   file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/generated/empty.cpp CONTENT "")
   add_library(${target} OBJECT EXCLUDE_FROM_ALL ${PROJECT_BINARY_DIR}/generated/empty.cpp)
-  target_precompile_headers(${target} PRIVATE ${PROJECT_SOURCE_DIR}/cmake/${name}_headers.h)
+  target_precompile_headers(${target} PRIVATE ${PROJECT_SOURCE_DIR}/cmake/${header})
+  target_compile_options(${target} PRIVATE ${ARGN})
   target_link_libraries(${target} PRIVATE fmt::fmt protobuf::libprotobuf-lite)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD OFF EXPORT_COMPILE_COMMANDS OFF)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD OFF)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
     # Clang's result names the checkout, so ccache must not hand it to another.
     set_target_properties(${target} PROPERTIES CXX_COMPILER_LAUNCHER "")
@@ -31,4 +32,5 @@ function(earshot_use_precompiled target name)
   endif()
 endfunction()
 
-earshot_precompile(library)
+earshot_precompile(library library_headers.h)
+earshot_precompile(unoptimized library_headers.h -O0)

@@ -31,17 +31,27 @@ set(EARSHOT_COLD_FOLDERS
     tools/maps/source
     tests/support)
 
+# Instrumented code is very slow to optimise. Under the sanitizers, the tools are optimised only if
+# they work in every tick of a simulation, or bake maps.
+set(EARSHOT_HOT_TOOLS tools/analysis/score tools/lab/sim tools/lab/soak tools/maps/bake
+                      tools/servers/world)
+
 # Gives a target its folder's sources, and the precompiled headers "library" or "test".
 function(earshot_configure_target target headers)
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)
   target_sources(${target} PRIVATE ${sources})
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_compile_options(${target} PRIVATE ${EARSHOT_WARNINGS})
-  earshot_use_precompiled(${target} ${headers})
   file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
   if(folder IN_LIST EARSHOT_COLD_FOLDERS)
     target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
   endif()
+  if(EARSHOT_SANITIZE AND NOT EARSHOT_FUZZ AND NOT folder IN_LIST EARSHOT_HOT_TOOLS
+     AND (folder MATCHES "^(tools|peer/api|peer/daemon)" OR folder IN_LIST EARSHOT_COLD_FOLDERS))
+    target_compile_options(${target} PRIVATE -O0)
+    set(headers unoptimized)
+  endif()
+  earshot_use_precompiled(${target} ${headers})
 endfunction()
 
 # earshot_library(NAME DEPENDENCY...) makes the static library earshot_NAME.
@@ -92,4 +102,8 @@ function(earshot_schema name runtime)
   target_include_directories(earshot_${name}_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${generated}>)
   target_link_libraries(earshot_${name}_proto PUBLIC ${runtime} ${ARGN})
   earshot_use_precompiled(earshot_${name}_proto library)
+  if(EARSHOT_SANITIZE)
+    # UBSan would make this generated code several times slower to compile.
+    target_compile_options(earshot_${name}_proto PRIVATE -fno-sanitize=undefined)
+  endif()
 endfunction()

@@ -2,8 +2,7 @@ enable_testing()
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-earshot_precompile(test)
-target_compile_options(earshot_test_headers PRIVATE -O0)
+earshot_precompile(test test_headers.h -O0)
 target_link_libraries(earshot_test_headers PRIVATE GTest::gmock)
 
 # tools/test.sh gives each core this many of CTest's slots. A test that mostly waits takes one.
