@@ -1,11 +1,12 @@
 #include "common/geometry/voronoi_cell.h"
 
 #include <array>
+#include "common/platform/compiler.h"
 
 namespace earshot {
 namespace {
 
-__extension__ using Wide = __int128;
+using Wide = platform::Int128;
 using Edge = VoronoiCell::Edge;
 
 // A polynomial in the infinitely small step of the tie-breakers, lowest power first.

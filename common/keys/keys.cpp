@@ -2,13 +2,10 @@
 
 #include <fmt/format.h>
 #include <sodium.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-#include <cstring>
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
+#include "common/platform/files.h"
 #include "common/text/text_file.h"
 
 namespace earshot::keys {
@@ -70,22 +67,11 @@ std::string to_text(const Keys& keys) {
 }
 
 void write_file(const std::filesystem::path& path, const Keys& keys) {
-  const std::string target = std::filesystem::weakly_canonical(path);
-  std::string draft = target + ".XXXXXX";
-  const int file = mkstemp(draft.data());
-  const std::string text = to_text(keys);
-  struct stat old {};
-  const bool is_written =
-      file >= 0 &&
-      (stat(target.c_str(), &old) != 0 ||
-       (fchown(file, old.st_uid, old.st_gid) == 0 && fchmod(file, old.st_mode & 0777U) == 0)) &&
-      write(file, text.data(), text.size()) == std::ssize(text) && fsync(file) == 0 &&
-      rename(draft.c_str(), target.c_str()) == 0;
-  const int error = errno;
-  if (file >= 0) close(file);
-  if (is_written) return;
-  if (file >= 0) unlink(draft.c_str());
-  throw std::runtime_error(fmt::format("cannot write {}: {}", path.string(), std::strerror(error)));
+  const std::error_code error =
+      platform::replace_secret_file(std::filesystem::weakly_canonical(path), to_text(keys));
+  if (error) {
+    throw std::runtime_error(fmt::format("cannot write {}: {}", path.string(), error.message()));
+  }
 }
 
 }  // namespace earshot::keys

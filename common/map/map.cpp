@@ -1,13 +1,8 @@
 #include "common/map/map.h"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/mman.h>
-#include <sys/stat.h>
-#include <unistd.h>
 #include <zlib.h>
 
-#include <cerrno>
 #include <cstring>
 #include <fstream>
 
@@ -15,6 +10,7 @@
 #include "common/map/checks.h"
 #include "common/map/grid.h"
 #include "common/map/segment.h"
+#include "common/platform/files.h"
 #include "common/text/output_file.h"
 
 namespace earshot::map {
@@ -69,21 +65,17 @@ Map::Map(std::shared_ptr<const void> storage, std::string_view bytes, const std:
 }
 
 std::shared_ptr<const Map> Map::open(const std::filesystem::path& path) {
-  const int file = ::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-  if (file < 0)
-    throw InputError(fmt::format("cannot read {}: {}", path.string(), std::strerror(errno)));
-  struct stat status {};
-  const auto size = static_cast<std::size_t>(fstat(file, &status) == 0 ? status.st_size : 0);
-  void* memory =
-      size <= kMaxBytes ? mmap(nullptr, size, PROT_READ, MAP_SHARED, file, 0) : MAP_FAILED;
-  close(file);
-  if (memory == MAP_FAILED) {
+  std::optional<platform::MappedFile> file;
+  try {
+    file = platform::map_file(path, kMaxBytes);
+  } catch (const std::system_error& error) {
+    throw InputError(fmt::format("cannot read {}: {}", path.string(), error.code().message()));
+  }
+  if (!file) {
     throw InputError(fmt::format("{} is not a baked map, which is a file of up to {} GiB",
                                  path.string(), kMaxBytes >> 30U));
   }
-  const std::shared_ptr<const void> storage(memory, [size](void* mapped) { munmap(mapped, size); });
-  return std::make_shared<Map>(storage, std::string_view(static_cast<const char*>(memory), size),
-                               path.string());
+  return std::make_shared<Map>(file->storage, file->bytes, path.string());
 }
 
 std::shared_ptr<const Map> Map::from_bytes(std::string bytes) {

@@ -286,6 +286,9 @@ std::vector<SettingSpec> build_table() {
              "Whether VoroCast skips hops in a dense crowd, which the paper's does not"),
       uplink_budget(),
       choice("compress", kPeer, &Settings::compress, {"zlib", "none"}, "Compression of datagrams"),
+      choice("wake", kPeer, &Settings::wake, {"arrival", "tick"},
+             "Whether a peer works as soon as a datagram, a command or a deadline comes, or only "
+             "once a tick, which takes less CPU time"),
       choice("walk", kPeer, &Settings::walk, {"still", "waypoint", "direction", "hotspots"},
              "How the avatar moves by itself"),
       number("speed", "V", kPeer, &Settings::speed, 0, kLongest, "Walking speed, units per second"),

@@ -34,6 +34,7 @@ enum class Visibility : std::uint8_t {
 };
 enum class ObjectGossip : std::uint8_t { kVoronoi, kCoverage, kOff };
 enum class ObjectRanking : std::uint8_t { kGreedy, kScore };
+enum class Wake : std::uint8_t { kArrival, kTick };
 enum class WalkKind : std::uint8_t { kStill, kWaypoint, kDirection, kHotspots };
 
 /// One "--uplink BYTES@FRACTION".
@@ -72,6 +73,7 @@ struct Settings {
   double uplink = 0;                       // Bytes per second, or 0 for no limit.
   std::vector<UplinkShare> uplink_shares;  // Disjoint groups of a scenario, with other limits.
   Compression compress = Compression::kZlib;
+  Wake wake = Wake::kArrival;
   WalkKind walk = WalkKind::kStill;
   double speed = 50;
   double turn = 10;

@@ -1,13 +1,14 @@
 #include "common/text/output_file.h"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <cerrno>
 #include <cstdio>
 #include <system_error>
 
 #include "common/base/errors.h"
+#include "common/platform/files.h"
+#include "common/platform/process.h"
 
 namespace earshot::text {
 namespace {
@@ -26,7 +27,7 @@ std::error_code write_whole(const fs::path& path, std::string_view bytes, bool i
   std::FILE* file = std::fopen(path.c_str(), is_durable ? "wb" : "ab");
   if (file == nullptr) return {errno, std::generic_category()};
   const bool is_written = std::fwrite(bytes.data(), 1, bytes.size(), file) == bytes.size() &&
-                          std::fflush(file) == 0 && (!is_durable || fsync(fileno(file)) == 0);
+                          std::fflush(file) == 0 && (!is_durable || platform::sync_to_disk(file));
   const int error = is_written ? 0 : errno;
   return {std::fclose(file) == 0 ? error : errno, std::generic_category()};
 }
@@ -36,7 +37,7 @@ std::error_code replace(const fs::path& path, std::string_view bytes) {
   std::error_code ignored;
   const fs::path target = fs::weakly_canonical(path, error);
   if (error) return error;
-  const fs::path draft = fmt::format("{}.part-{}", target.string(), getpid());
+  const fs::path draft = fmt::format("{}.part-{}", target.string(), platform::process_id());
   error = write_whole(draft, bytes, /*is_durable=*/true);
   if (const fs::file_status old = fs::status(target, ignored); fs::is_regular_file(old)) {
     fs::permissions(draft, old.permissions(), ignored);

@@ -1,7 +1,5 @@
-find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
-earshot_program(earshotd earshot_control earshot_io earshot_flags earshot_log earshot_member
+earshot_program(earshotd earshot_control earshot_flags earshot_live earshot_log earshot_member
                 earshot_metrics spdlog::spdlog)
-target_include_directories(earshotd SYSTEM PRIVATE ${ASIO_INCLUDE_DIR})
 
 # With thousands of daemons on a machine, each tick starts with cold caches, and every shared library
 # adds page tables and relocated pages to miss. Linking these three in saves CPU time and memory.

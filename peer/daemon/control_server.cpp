@@ -1,48 +1,25 @@
 #include "peer/daemon/control_server.h"
 
 #include <fmt/core.h>
-#include <poll.h>
 
 #include <algorithm>
 #include <array>
 #include <asio/io_context.hpp>
-#include <asio/posix/stream_descriptor.hpp>
+#include <asio/local/stream_protocol.hpp>
 #include <asio/post.hpp>
-#include <asio/steady_timer.hpp>
-#include <cerrno>
-#include <vector>
+#include <span>
 
+#include "common/platform/streams.h"
 #include "peer/api/control/conversation.h"
+#include "peer/daemon/control_listener.h"
 #include "peer/daemon/diagnostics.h"
-#include "peer/io/clock.h"
-#include "peer/io/socket_owner.h"
 
 namespace earshot::daemon {
-namespace {
 
-constexpr Duration kWarningPeriod = std::chrono::minutes(1);
-
-void turn_away(const driver::Descriptor& socket, const std::string& reason) {
-  const std::string line = control::error_reply(reason) + '\n';
-  send(socket.get(), line.data(), line.size(), MSG_DONTWAIT);
-}
-
-// Over TCP, a client that has died looks like one that has only closed its sending side.
-bool is_orphaned_tcp(int socket) {
-  try {
-    return driver::is_tcp(socket) && !driver::owner_of_other_end(socket);
-  } catch (const std::system_error&) {
-    return false;  // The next write tells.
-  }
-}
-
-}  // namespace
-
-// A pending read, write or turn holds a reference to it.
+/// One connection, with its buffers. A pending read, write or turn holds a reference to it.
 class ControlServer::Client : public std::enable_shared_from_this<Client> {
  public:
-  Client(asio::io_context& io, driver::Descriptor socket, control::Peer& peer)
-      : descriptor_(socket.get()), socket_(io, socket.release()), conversation_(peer) {}
+  Client(Stream socket, api::Peer& peer) : socket_(std::move(socket)), conversation_(peer) {}
 
   void read() {
     socket_.async_read_some(asio::buffer(buffer_), [self = shared_from_this()](
@@ -73,18 +50,14 @@ class ControlServer::Client : public std::enable_shared_from_this<Client> {
 
   /// One that expects events or a reply may close its sending side and go on listening, as netcat
   /// does.
-  [[nodiscard]] bool listens() const {
-    return expects_more() && socket_.is_open() && !has_hung_up();
+  [[nodiscard]] bool listens() {
+    return expects_more() && socket_.is_open() &&
+           !(ended_ && platform::has_hung_up(socket_.native_handle()));
   }
 
  private:
   [[nodiscard]] bool expects_more() const { return subscribed() || conversation_.owes_replies(); }
   [[nodiscard]] std::size_t backlog() const { return queued_.size() + writing_.size(); }
-
-  [[nodiscard]] bool has_hung_up() const {
-    pollfd watched{.fd = descriptor_};
-    return ended_ && (::poll(&watched, 1, 0) > 0 || is_orphaned_tcp(descriptor_));
-  }
 
   void close() {
     std::error_code ignored;
@@ -132,8 +105,7 @@ class ControlServer::Client : public std::enable_shared_from_this<Client> {
                              });
   }
 
-  int descriptor_;
-  asio::posix::stream_descriptor socket_;
+  Stream socket_;
   control::Conversation conversation_;
   std::array<char, 16384> buffer_{};
   std::string_view input_;  // What is left of the last read.
@@ -144,68 +116,31 @@ class ControlServer::Client : public std::enable_shared_from_this<Client> {
   bool deaf_ = false;
 };
 
-class ControlServer::Acceptor {
- public:
-  Acceptor(asio::io_context& io, const ControlListener& listener, ControlServer& server)
-      : listener_(listener), server_(server), watch_(io, listener.descriptor()), pause_(io) {
-    wait();
-  }
-  ~Acceptor() { watch_.release(); }
-  Acceptor(const Acceptor&) = delete;
-  Acceptor& operator=(const Acceptor&) = delete;
-
- private:
-  void wait() {
-    watch_.async_wait(asio::posix::descriptor_base::wait_read, [this](std::error_code error) {
-      if (!error) accept();
-    });
-  }
-
-  void accept() {
-    if (driver::Descriptor socket = listener_.accept_client()) {
-      admit(std::move(socket));
-    } else if (errno != EAGAIN) {
-      // Out of descriptors, most likely. The client stays in the queue, so asking at once would
-      // spin.
-      pause_.expires_after(std::chrono::milliseconds(200));
-      pause_.async_wait([this](std::error_code error) {
-        if (!error) wait();
-      });
-      return;
-    }
-    wait();
-  }
-
-  void admit(driver::Descriptor socket) {
-    const std::string objection = listener_.objection_to(socket);
-    if (objection.empty()) return server_.admit(std::move(socket));
-    turn_away(socket, objection);
-    if (const Time now = driver::monotonic_now(); now - warned_ >= kWarningPeriod) {
-      warned_ = now;
-      warn(objection);
-    }
-  }
-
-  const ControlListener& listener_;
-  ControlServer& server_;
-  asio::posix::stream_descriptor watch_;
-  asio::steady_timer pause_;
-  Time warned_ = kLongAgo;
-};
-
-ControlServer::ControlServer(asio::io_context& io, control::Peer& peer) : io_(io), peer_(peer) {}
+ControlServer::ControlServer(io::Loop& loop, api::Peer& peer) : loop_(loop), peer_(peer) {}
 
 ControlServer::~ControlServer() = default;
 
-void ControlServer::listen(const ControlListener& listener) {
-  acceptor_ = std::make_unique<Acceptor>(io_, listener, *this);
+void ControlServer::listen(const control::Endpoint& endpoint, bool serves_any_user) {
+  listener_ =
+      std::make_unique<ControlListener>(loop_, endpoint, serves_any_user, [this](Stream socket) {
+        if (clients().size() == kMaxClients) {
+          return turn_away(socket, fmt::format("at most {} clients at a time", kMaxClients));
+        }
+        admit(std::make_shared<Client>(std::move(socket), peer_));
+      });
 }
 
-void ControlServer::admit(driver::Descriptor socket) {
-  if (clients().size() == kMaxClients) {
-    return turn_away(socket, fmt::format("at most {} clients at a time", kMaxClients));
-  }
-  clients_.emplace_back(std::make_shared<Client>(io_, std::move(socket), peer_))->read();
+void ControlServer::adopt(int socket) {
+  // Asio wants a protocol, and makes no use of it for a socket that is already connected.
+  Stream stream(loop_.context());
+  stream.assign(asio::local::stream_protocol(), socket);
+  admit(std::make_shared<Client>(std::move(stream), peer_));
+}
+
+std::string ControlServer::where() const { return listener_ ? listener_->where() : ""; }
+
+void ControlServer::admit(std::shared_ptr<Client> client) {
+  clients_.emplace_back(std::move(client))->read();
   has_had_clients_ = true;
 }
 
@@ -219,11 +154,10 @@ bool ControlServer::has_subscribers() {
   return std::ranges::any_of(clients(), &Client::subscribed);
 }
 
-void ControlServer::report(std::span<const Event> events,
-                           std::span<const objects::Outcome> outcomes) {
+void ControlServer::report(const api::Events& events) {
   for (const auto& client : clients()) {
-    client->report(events);
-    client->report(outcomes);
+    client->report(events.changes);
+    client->report(events.outcomes);
   }
 }
 

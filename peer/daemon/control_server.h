@@ -2,17 +2,17 @@
 
 #include <cstddef>
 #include <memory>
-#include <span>
+#include <string>
 #include <vector>
 
-#include "peer/api/control/commands.h"
-#include "peer/daemon/control_listener.h"
-
-namespace asio {
-class io_context;  // NOLINT(readability-identifier-naming)
-}
+#include "peer/api/control/endpoint.h"
+#include "peer/api/events.h"
+#include "peer/api/peer.h"
+#include "peer/io/loop.h"
 
 namespace earshot::daemon {
+
+class ControlListener;
 
 /// Serves the control socket. Clients take turns with each other and with the tick, a request at a
 /// time, and nothing waits for one that does not read.
@@ -27,34 +27,38 @@ class ControlServer {
   /// With this many bytes of replies and events unread, a client is cut off.
   static constexpr std::size_t kMaxEventBacklogBytes = std::size_t{16} << 20U;
 
-  ControlServer(asio::io_context& io, control::Peer& peer);
+  ControlServer(io::Loop& loop, api::Peer& peer);
   ~ControlServer();
   ControlServer(const ControlServer&) = delete;
   ControlServer& operator=(const ControlServer&) = delete;
 
-  /// The listener must outlive this.
-  void listen(const ControlListener& listener);
-  /// Serves a connected socket.
-  void admit(driver::Descriptor socket);
+  /// Throws InputError or std::runtime_error, naming the cause.
+  void listen(const control::Endpoint& endpoint, bool serves_any_user);
+  /// Serves a connected socket that this process has inherited.
+  void adopt(int socket);
+
+  /// The path, or the address with the port that was picked. Empty if it does not listen.
+  [[nodiscard]] std::string where() const;
 
   [[nodiscard]] bool has_clients() { return !clients().empty(); }
   [[nodiscard]] bool has_had_clients() const { return has_had_clients_; }
   [[nodiscard]] bool has_subscribers();
-  /// Call after each tick.
-  void report(std::span<const Event> events, std::span<const objects::Outcome> outcomes);
+  /// Call after each poll of the peer.
+  void report(const api::Events& events);
 
  private:
-  class Acceptor;
   class Client;
+
+  void admit(std::shared_ptr<Client> client);
 
   /// Those that have not gone.
   [[nodiscard]] const std::vector<std::shared_ptr<Client>>& clients();
 
-  asio::io_context& io_;
-  control::Peer& peer_;
+  io::Loop& loop_;
+  api::Peer& peer_;
   std::vector<std::shared_ptr<Client>> clients_;
   bool has_had_clients_ = false;
-  std::unique_ptr<Acceptor> acceptor_;
+  std::unique_ptr<ControlListener> listener_;
 };
 
 }  // namespace earshot::daemon

@@ -2,30 +2,26 @@
 
 #include <fmt/format.h>
 
-#include <ctime>
 #include <filesystem>
 
 #include "peer/daemon/diagnostics.h"
-#include "peer/daemon/hangups.h"
 #include "peer/daemon/log/from_node.h"
 #include "peer/daemon/log/line_json.h"
+#include "peer/daemon/metrics_page.h"
 #include "peer/io/clock.h"
 
 namespace earshot::daemon {
 namespace {
 
-Duration cpu_time() {
-  timespec used{};
-  clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &used);
-  return std::chrono::seconds(used.tv_sec) + Duration(used.tv_nsec / 1000);
-}
+// A game may die between starting us and connecting.
+constexpr Duration kFirstClientPatience = std::chrono::seconds(30);
 
-log::PeerState state_of(const driver::Driver& driver) {
-  const driver::Counters counters = driver.counters();
-  return {driver.node().status(),
-          driver.node().settings().aoi,
-          counters.node,
-          {counters.send_errors, counters.socket_drops, counters.late_ticks, cpu_time()}};
+log::PeerState state_of(const api::LivePeer& peer) {
+  const api::Totals totals = peer.totals();
+  return {totals.status,
+          peer.node().settings().aoi,
+          totals.node,
+          {totals.send_errors, totals.socket_drops, totals.cpu}};
 }
 
 // Replicas of one container all get the same flags.
@@ -37,64 +33,86 @@ std::string log_path(const std::filesystem::path& given, PeerId id) {
 }  // namespace
 
 Daemon::Daemon(const Options& options)
-    : driver_(options.driver),
-      member_(options.membership, options.driver.walk_seed, driver_),
-      started_(driver_.last_tick()),
-      lines_({.peer = driver_.node().id(),
-              .started = started_,
+    : peer_(loop_, options.driver, options.itinerary),
+      member_(options.membership, options.itinerary.seed, peer_.driver().socket(), peer_.walker()),
+      control_(loop_, peer_),
+      exits_with_client_(options.control.exit_with_client),
+      lines_({.peer = peer_.node().id(),
+              .started = peer_.started(),
               .clock_offset = member_.clock_offset(),
               .for_scoring = options.membership.index.has_value()}),
-      watchdog_(driver_, options.join_timeout) {
+      watchdog_(peer_.driver(), options.join_timeout) {
+  const PeerId id = peer_.node().id();
   if (options.control.endpoint)
-    listener_.emplace(*options.control.endpoint, options.control.any_user);
-  if (options.metrics) metrics_.emplace("--metrics", *options.metrics);
-  if (!options.log_file.empty()) log_.emplace(log_path(options.log_file, driver_.node().id()));
+    control_.listen(*options.control.endpoint, options.control.any_user);
+  if (options.control.first_client) control_.adopt(*options.control.first_client);
+  if (options.metrics) {
+    metrics_.emplace(loop_, *options.metrics, [this, id] { return metrics_page(peer_, id); });
+  }
+  if (!options.log_file.empty()) log_.emplace(log_path(options.log_file, id));
+  signals_.emplace(loop_);
 }
+
+void Daemon::run() {
+  try {
+    loop_.run(*this);
+  } catch (const std::exception&) {
+    leave();
+    throw;
+  }
+  leave();
+  if (log_) log_->check_complete();
+}
+
+Time Daemon::next_wake() const { return peer_.driver().next_wake(member_.inbox()); }
 
 void Daemon::poll() {
-  if (take_hangup()) reload();
+  if (signals_->take_hangup()) reload();
   member_.follow_launcher();
-  if (!driver_.poll()) return;
-  if (log_) log_tick(driver_.last_tick());
-  watchdog_.check(driver_.last_tick());
-}
+  peer_.keep_events(control_.has_subscribers());
+  const bool has_ticked = peer_.poll(member_.inbox());
+  control_.report(peer_.take_events());
 
-void Daemon::leave() {
-  driver_.leave();
-  if (!log_) return;
-  log_->append(log::to_json(lines_.take_line(driver::monotonic_now(), state_of(driver_))));
+  io::Driver& driver = peer_.driver();
+  driver.socket().wake_on_arrival(driver.wakes_on_arrival());
+  if (!has_ticked) return;
+  if (log_) log_tick(driver.last_tick());
+  watchdog_.check(driver.last_tick());
+  if (exits_with_client_) stop_if_deserted(driver.last_tick());
 }
 
 void Daemon::reload() {
   if (log_) log_->reopen();
-  if (driver_.key_file().empty()) return;
+  const std::string& key_file = peer_.driver().config().key_file;
+  if (key_file.empty()) return;
   try {
-    inform(fmt::format("keys in use, from {}: {}", driver_.key_file(), driver_.reload_keys()));
+    inform(fmt::format("keys in use, from {}: {}", key_file, peer_.driver().reload_keys()));
   } catch (const std::runtime_error& error) {
     warn(fmt::format("{}; the keys stay as they were", error.what()));
   }
 }
 
-void Daemon::check_log() const {
-  if (log_) log_->check_complete();
-}
-
-control::Totals Daemon::totals() const {
-  return {driver_.node().status(), driver::monotonic_now() - started_, cpu_time(),
-          driver_.counters(), driver_.node().reach()};
-}
-
 void Daemon::log_tick(Time now) {
-  log::note_tick(lines_, driver_.node(), now, driver_.position());
+  const Node& node = peer_.node();
+  log::note_tick(lines_, node, now, peer_.position());
   if (!lines_.line_due(now)) return;
-  std::optional<View> view;
-  if (lines_.for_scoring()) view = driver_.node().view(now);
-  log::Line line = lines_.take_line(now, state_of(driver_), view ? &*view : nullptr);
-  if (view) {
-    log::add_audience(line, driver_.node().audience());
-    log::add_objects(line, *view, driver_.node().helpers());
+  log_->append(log::to_json(log::take_line(lines_, node, now, state_of(peer_))));
+}
+
+void Daemon::stop_if_deserted(Time now) {
+  if (control_.has_clients()) return;
+  if (control_.has_had_clients()) {
+    inform("the last control client has gone");
+    loop_.stop();
+  } else if (now - peer_.started() > kFirstClientPatience) {
+    throw std::runtime_error(fmt::format("--exit-with-client: no client came within {} s",
+                                         to_seconds(kFirstClientPatience)));
   }
-  log_->append(log::to_json(line));
+}
+
+void Daemon::leave() {
+  peer_.driver().leave();
+  if (log_) log_->append(log::to_json(lines_.take_line(io::monotonic_now(), state_of(peer_))));
 }
 
 }  // namespace earshot::daemon

@@ -2,67 +2,51 @@
 
 #include <optional>
 
-#include "peer/api/control/commands.h"
-#include "peer/daemon/control_listener.h"
+#include "peer/api/live/live_peer.h"
+#include "peer/daemon/control_server.h"
 #include "peer/daemon/log/line_builder.h"
 #include "peer/daemon/log_file.h"
 #include "peer/daemon/member/member.h"
+#include "peer/daemon/metrics_server.h"
 #include "peer/daemon/options.h"
 #include "peer/daemon/watchdog.h"
-#include "peer/io/driver.h"
-#include "peer/io/tcp_listener.h"
+#include "peer/io/signals.h"
 
 namespace earshot::daemon {
 
-/// The peer with its files and sockets: all of earshotd but the waiting, which the loops do.
-class Daemon final : public control::Peer {
+/// earshotd: a live peer with its control socket, metrics, log and diagnostics, on one loop.
+class Daemon final : private io::Loop::Task {
  public:
-  /// Throws if a socket or a file cannot be opened.
+  /// Throws if a socket or a file cannot be opened. From its end on, SIGINT and SIGTERM are caught.
   explicit Daemon(const Options& options);
 
-  /// Follows a SIGHUP, lets the driver work, and logs. Throws if the peer cannot go on.
-  void poll();
+  /// Until a signal, or with --exit-with-client until the clients have gone. Says goodbye however
+  /// it ends. Throws if the peer cannot go on, or if the log has lost lines.
+  void run();
 
-  /// Says goodbye and logs the last part of a second.
-  void leave();
-
-  /// Throws if the log lost lines.
-  void check_log() const;
-
-  /// Those since the last call, while they are kept.
-  [[nodiscard]] std::vector<Event> take_events() { return driver_.take_events(); }
-  [[nodiscard]] std::vector<objects::Outcome> take_outcomes() { return driver_.take_outcomes(); }
-  void keep_events(bool wanted) { driver_.keep_events(wanted); }
-
-  void move(Vec2 position, bool teleport, driver::Pose pose) override {
-    driver_.move(position, teleport, pose);
-  }
-  void set_aoi(double radius) override { driver_.set_aoi(radius); }
-  void set_door(std::string_view name, bool open) override { driver_.set_door(name, open); }
-  void set_state(std::string state) override { driver_.set_state(std::move(state)); }
-  void say(const messages::Speech& speech) override { driver_.say(speech); }
-  [[nodiscard]] objects::Ticket change_object(objects::Change change) override {
-    return driver_.change_object(std::move(change));
-  }
-  [[nodiscard]] View view() const override { return driver_.view(); }
-  [[nodiscard]] control::Totals totals() const override;
-
-  [[nodiscard]] const driver::Driver& driver() const { return driver_; }
-  [[nodiscard]] const std::optional<ControlListener>& listener() const { return listener_; }
-  [[nodiscard]] const std::optional<driver::TcpListener>& metrics() const { return metrics_; }
+  [[nodiscard]] const api::LivePeer& peer() const { return peer_; }
+  [[nodiscard]] const ControlServer& control() const { return control_; }
+  [[nodiscard]] const std::optional<MetricsServer>& metrics() const { return metrics_; }
 
  private:
+  [[nodiscard]] Time next_wake() const override;
+  void poll() override;
+
   void reload();
   void log_tick(Time now);
+  void stop_if_deserted(Time now);
+  void leave();
 
-  driver::Driver driver_;
+  io::Loop loop_;
+  api::LivePeer peer_;
   member::Member member_;
-  Time started_;
-  std::optional<ControlListener> listener_;
-  std::optional<driver::TcpListener> metrics_;
+  ControlServer control_;
+  bool exits_with_client_;
+  std::optional<MetricsServer> metrics_;
   std::optional<LogFile> log_;
   log::LineBuilder lines_;
   Watchdog watchdog_;
+  std::optional<io::Signals> signals_;
 };
 
 }  // namespace earshot::daemon

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "peer/io/descriptor.h"
+#include "common/platform/files.h"
 
 namespace earshot::daemon {
 
@@ -24,10 +24,10 @@ class LogFile {
 
  private:
   std::string path_;
-  driver::Descriptor file_;
+  platform::AppendOnlyFile file_;
   bool torn_ = false;
   int lost_lines_ = 0;
-  int last_error_ = 0;
+  std::error_code last_error_;
 };
 
 }  // namespace earshot::daemon

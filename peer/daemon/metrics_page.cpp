@@ -6,12 +6,11 @@
 
 namespace earshot::daemon {
 
-std::string metrics_page(const control::Peer& peer, PeerId id) {
+std::string metrics_page(const api::Peer& peer, PeerId id) {
   constexpr std::array<const char*, net::kPurposeCount> kPurposes = {
       "own_records", "forwarded_records", "overlay", "interest", "headers", "objects"};
-  const control::Totals totals = peer.totals();
-  const driver::Counters& counters = totals.counters;
-  const net::Counters& link = counters.node.link;
+  const api::Totals totals = peer.totals();
+  const net::Counters& link = totals.node.link;
   const View view = peer.view();
 
   metrics::Exposition page;
@@ -22,7 +21,7 @@ std::string metrics_page(const control::Peer& peer, PeerId id) {
   page.gauge("earshot_objects_in_view", "World objects that the peer shows.", view.objects.size());
   page.gauge("earshot_links", "Voronoi neighbours.", view.links.size());
   page.gauge("earshot_relayed_links", "Those of them that are reached through a relay.",
-             counters.node.relayed_links);
+             totals.node.relayed_links);
   page.gauge("earshot_backoff_ratio", "From 0 to 1, as the uplink is overloaded.",
              totals.reach.backoff);
   page.gauge("earshot_uptime_seconds", "Time since the start.", to_seconds(totals.uptime));
@@ -36,12 +35,12 @@ std::string metrics_page(const control::Peer& peer, PeerId id) {
   page.counter("earshot_received_datagrams_total", "Datagrams received.", link.received_datagrams);
   page.counter("earshot_dropped_datagrams_total", "Stray, truncated or damaged datagrams.",
                link.dropped_datagrams);
-  page.counter("earshot_ticks_total", "Ticks run.", counters.ticks);
+  page.counter("earshot_ticks_total", "Ticks run.", totals.node.ticks);
   page.counter("earshot_late_ticks_total", "Ticks over half a period late, or skipped.",
-               counters.late_ticks);
+               totals.node.late_ticks);
   page.counter("earshot_socket_drops_total", "Datagrams that the kernel had no room for.",
-               counters.socket_drops);
-  page.counter("earshot_send_errors_total", "Failed sends.", counters.send_errors);
+               totals.socket_drops);
+  page.counter("earshot_send_errors_total", "Failed sends.", totals.send_errors);
   page.counter("earshot_cpu_seconds_total", "CPU time used.", to_seconds(totals.cpu));
   return page.text();
 }

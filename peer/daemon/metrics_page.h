@@ -2,11 +2,11 @@
 
 #include <string>
 
-#include "peer/api/control/commands.h"
+#include "peer/api/peer.h"
 
 namespace earshot::daemon {
 
 /// One peer's counters, for Prometheus.
-[[nodiscard]] std::string metrics_page(const control::Peer& peer, PeerId id);
+[[nodiscard]] std::string metrics_page(const api::Peer& peer, PeerId id);
 
 }  // namespace earshot::daemon

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include <asio/io_context.hpp>
-#include <asio/posix/stream_descriptor.hpp>
+#include <asio/ip/tcp.hpp>
 #include <asio/read_until.hpp>
 #include <asio/steady_timer.hpp>
 #include <asio/write.hpp>
@@ -11,10 +11,12 @@
 
 #include "common/base/numbers.h"
 #include "common/metrics/exposition.h"
+#include "peer/io/asio_address.h"
 
 namespace earshot::daemon {
 namespace {
 
+using asio::ip::tcp;
 using Page = std::function<std::string()>;
 
 std::string respond(std::string_view request, const Page& page) {
@@ -28,11 +30,11 @@ std::string respond(std::string_view request, const Page& page) {
       words[0] == "HEAD" ? "" : body);
 }
 
-// A pending read or write holds a reference to it.
+/// One request and its answer. A pending read or write holds a reference to it.
 class Scrape : public std::enable_shared_from_this<Scrape> {
  public:
-  Scrape(asio::io_context& io, driver::Descriptor socket)
-      : socket_(io, socket.release()), deadline_(io, MetricsServer::kPatience) {}
+  explicit Scrape(tcp::socket socket)
+      : socket_(std::move(socket)), deadline_(socket_.get_executor(), MetricsServer::kPatience) {}
 
   void serve(const Page& page) {
     deadline_.async_wait([weak = weak_from_this()](std::error_code) {
@@ -54,64 +56,70 @@ class Scrape : public std::enable_shared_from_this<Scrape> {
   }
 
  private:
-  asio::posix::stream_descriptor socket_;
+  tcp::socket socket_;
   asio::steady_timer deadline_;
   std::string text_;
 };
 
 }  // namespace
 
+/// Takes connections, and keeps their number and rate bounded.
 class MetricsServer::Acceptor {
  public:
-  Acceptor(asio::io_context& io, const driver::TcpListener& listener, Page page)
-      : io_(io),
-        listener_(listener),
+  Acceptor(asio::io_context& context, const net::Address& address, Page page)
+      : acceptor_(context, {io::asio_host(address), address.port}),
         page_(std::move(page)),
-        watch_(io, listener.descriptor()),
-        pause_(io) {
-    wait();
+        pause_(context) {
+    accept();
   }
-  ~Acceptor() { watch_.release(); }
-  Acceptor(const Acceptor&) = delete;
-  Acceptor& operator=(const Acceptor&) = delete;
+
+  [[nodiscard]] net::Address local() const {
+    const tcp::endpoint bound = acceptor_.local_endpoint();
+    return io::address_of(bound.address(), bound.port());
+  }
 
  private:
-  void wait() {
-    watch_.async_wait(asio::posix::descriptor_base::wait_read, [this](std::error_code error) {
-      if (error) return;
-      accept();
+  void accept() {
+    acceptor_.async_accept([this](std::error_code error, tcp::socket socket) {
+      if (error == asio::error::operation_aborted) return;
+      if (!error) serve(std::move(socket));
       // Bounds the rate of scrapes, and keeps a lack of descriptors from making us spin.
       pause_.expires_after(std::chrono::milliseconds(10));
       pause_.async_wait([this](std::error_code cancelled) {
-        if (!cancelled) wait();
+        if (!cancelled) accept();
       });
     });
   }
 
-  void accept() {
-    driver::Descriptor socket = listener_.accept_client();
-    if (!socket) return;
+  void serve(tcp::socket socket) {
     std::erase_if(scrapes_, [](const auto& scrape) { return scrape.expired(); });
     if (scrapes_.size() == kMaxClients) {
       scrapes_.front().lock()->close();
       scrapes_.pop_front();
     }
-    const auto scrape = std::make_shared<Scrape>(io_, std::move(socket));
+    const auto scrape = std::make_shared<Scrape>(std::move(socket));
     scrapes_.push_back(scrape);
     scrape->serve(page_);
   }
 
-  asio::io_context& io_;
-  const driver::TcpListener& listener_;
+  tcp::acceptor acceptor_;
   Page page_;
-  asio::posix::stream_descriptor watch_;
   asio::steady_timer pause_;
   std::deque<std::weak_ptr<Scrape>> scrapes_;
 };
 
-MetricsServer::MetricsServer(asio::io_context& io, const driver::TcpListener& listener,
-                             std::function<std::string()> page)
-    : acceptor_(std::make_unique<Acceptor>(io, listener, std::move(page))) {}
+MetricsServer::MetricsServer(io::Loop& loop, const io::HostPort& where,
+                             std::function<std::string()> page) {
+  const net::Address address = io::resolve("--metrics", where);
+  try {
+    acceptor_ = std::make_unique<Acceptor>(loop.context(), address, std::move(page));
+  } catch (const std::system_error& error) {
+    throw std::runtime_error(
+        fmt::format("--metrics: cannot listen on {}: {}", where.text(), error.code().message()));
+  }
+}
+
+net::Address MetricsServer::local() const { return acceptor_->local(); }
 
 MetricsServer::~MetricsServer() = default;
 

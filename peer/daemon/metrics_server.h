@@ -6,11 +6,8 @@
 #include <memory>
 #include <string>
 
-#include "peer/io/tcp_listener.h"
-
-namespace asio {
-class io_context;  // NOLINT(readability-identifier-naming)
-}
+#include "peer/io/host_port.h"
+#include "peer/io/loop.h"
 
 namespace earshot::daemon {
 
@@ -23,11 +20,14 @@ class MetricsServer {
   static constexpr std::size_t kMaxRequestBytes = 8192;
   static constexpr std::chrono::seconds kPatience{10};
 
-  MetricsServer(asio::io_context& io, const driver::TcpListener& listener,
-                std::function<std::string()> page);
+  /// Throws std::runtime_error if it cannot listen there.
+  MetricsServer(io::Loop& loop, const io::HostPort& where, std::function<std::string()> page);
   ~MetricsServer();
   MetricsServer(const MetricsServer&) = delete;
   MetricsServer& operator=(const MetricsServer&) = delete;
+
+  /// With the port that was picked.
+  [[nodiscard]] net::Address local() const;
 
  private:
   class Acceptor;

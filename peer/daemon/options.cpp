@@ -7,6 +7,8 @@
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
 #include "common/flags/values.h"
+#include "common/platform/process.h"
+#include "common/platform/streams.h"
 #include "peer/daemon/source_map.h"
 
 namespace earshot::daemon {
@@ -15,45 +17,46 @@ namespace {
 using Text = std::string_view;
 
 void declare_network(flags::Command& command, Options& options) {
-  driver::DriverConfig& config = options.driver;
+  io::DriverConfig& config = options.driver;
   command.heading("Network");
   command.flag(
       "listen", "HOST:PORT",
       "UDP address: IPv4, [IPv6] or a name. Port 0 picks a free one. 0.0.0.0 is every IPv4 "
       "address of this host, and [::] every address",
       config.listen.text(),
-      [&](Text text) { config.listen = driver::parse_host_port("--listen", text); });
+      [&](Text text) { config.listen = io::parse_host_port("--listen", text); });
   command.repeatable(
       "join", "HOST:PORT",
       "A live peer. Repeatable (up to 32). Looked up and tried again until one answers. Without "
       "it, this peer starts a world",
-      [&](Text text) { config.join.push_back(driver::parse_host_port("--join", text)); });
+      [&](Text text) { config.join.push_back(io::parse_host_port("--join", text)); });
   command.flag("join-timeout", "SECONDS", "Exit with status 1 if not joined by then", "never",
                [&](Text text) {
                  options.join_timeout =
                      from_seconds(parse_number_flag("--join-timeout", text, 0.1, 1e6));
                });
   command.flag("advertise", "HOST:PORT", "The address that others should use", "learned from peers",
-               [&](Text text) { config.advertise = driver::parse_host_port("--advertise", text); });
+               [&](Text text) { config.advertise = io::parse_host_port("--advertise", text); });
   command.flag("key-file", "FILE", "The world's key, from earshot keygen. SIGHUP reads it again",
                "", flags::store(config.key_file));
   command.flag(
       "world-server", "HOST:PORT", "Where objects come from: an earshot world", "",
-      [&](Text text) { config.world_server = driver::parse_host_port("--world-server", text); });
+      [&](Text text) { config.world_server = io::parse_host_port("--world-server", text); });
 }
 
 void declare_avatar(flags::Command& command, Options& options) {
-  driver::DriverConfig& config = options.driver;
+  io::DriverConfig& config = options.driver;
   command.heading("Avatar");
   command.flag("identity", "FILE", "Keeps the same peer id across restarts; created if absent", "",
                flags::store(config.identity_file));
-  command.flag("position", "X,Y", "Where the avatar starts", "random",
-               [&](Text text) { config.position = flags::parse_position("--position", text); });
+  command.flag("position", "X,Y", "Where the avatar starts", "random", [&](Text text) {
+    options.itinerary.position = flags::parse_position("--position", text);
+  });
   command.flag("track", "FILE", "Recorded movement, in place of --walk and --position", "",
-               [&](Text text) { config.track = movement::read_track(text); });
+               [&](Text text) { options.itinerary.track = movement::read_track(text); });
   command.flag("seed", "N", "Fixes the random start and the walk, and nothing else",
                "random, printed", [&](Text text) {
-                 config.walk_seed =
+                 options.itinerary.seed =
                      static_cast<std::uint64_t>(parse_integer_flag("--seed", text, 0, INT64_MAX));
                  options.seed_given = true;
                });
@@ -61,10 +64,10 @@ void declare_avatar(flags::Command& command, Options& options) {
 
 int inherited_socket(Text text) {
   const auto number = static_cast<int>(parse_integer_flag("--control-fd", text, 0, INT_MAX));
-  int type = 0;
-  socklen_t size = sizeof(type);
-  if (number == STDOUT_FILENO || number == STDERR_FILENO ||
-      getsockopt(number, SOL_SOCKET, SO_TYPE, &type, &size) != 0 || type != SOCK_STREAM) {
+  constexpr int kStandardOutput = 1;
+  constexpr int kStandardError = 2;
+  if (number == kStandardOutput || number == kStandardError ||
+      !platform::is_stream_socket(number)) {
     throw InputError(fmt::format(
         "--control-fd {}: expected an inherited stream socket, other than stdout and stderr",
         number));
@@ -95,7 +98,7 @@ void declare_output(flags::Command& command, Options& options) {
                "SIGHUP opens it again",
                "", flags::store(options.log_file));
   command.flag("metrics", "HOST:PORT", "Serves /metrics over HTTP, for Prometheus", "",
-               [&](Text text) { options.metrics = driver::parse_host_port("--metrics", text); });
+               [&](Text text) { options.metrics = io::parse_host_port("--metrics", text); });
   command.toggle("quiet", "Print only warnings and errors on stderr", options.quiet);
   command.config_file();
 }
@@ -107,9 +110,9 @@ void check(const ControlOptions& options) {
   }
 }
 
-void check(const driver::DriverConfig& config) {
-  require_one_value_each(config.settings);
-  if (config.track && (config.position || config.settings.walk != WalkKind::kStill)) {
+void check(const Settings& settings, const bot::Itinerary& itinerary) {
+  require_one_value_each(settings);
+  if (itinerary.track && (itinerary.position || settings.walk != WalkKind::kStill)) {
     throw InputError("--track says where the avatar is, so leave out --position and --walk");
   }
 }
@@ -142,11 +145,11 @@ std::optional<Options> parse_options(const flags::Args& args) {
   if (!command.parse(args)) return std::nullopt;
 
   check(options.control);
-  check(options.driver);
+  check(options.driver.settings, options.itinerary);
   bake_source_map(options.driver.settings, encoding);
-  options.driver.walk_index = options.membership.index.value_or(0);
+  options.itinerary.index = options.membership.index.value_or(0);
   constexpr std::uint64_t kEasyToType = 1'000'000'000;
-  if (!options.seed_given) options.driver.walk_seed = driver::system_entropy() % kEasyToType;
+  if (!options.seed_given) options.itinerary.seed = platform::system_entropy() % kEasyToType;
   return options;
 }
 

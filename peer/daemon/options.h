@@ -5,11 +5,13 @@
 
 #include "common/flags/command.h"
 #include "peer/api/control/endpoint.h"
+#include "peer/bot/itinerary.h"
 #include "peer/daemon/member/membership.h"
 #include "peer/io/driver.h"
 
 namespace earshot::daemon {
 
+/// Who may control the peer, and through what.
 struct ControlOptions {
   std::optional<control::Endpoint> endpoint;
   std::optional<int> first_client;  // A connected socket that we inherited.
@@ -17,11 +19,13 @@ struct ControlOptions {
   bool exit_with_client = false;
 };
 
+/// What earshotd's flags say.
 struct Options {
-  driver::DriverConfig driver;
+  io::DriverConfig driver;
+  bot::Itinerary itinerary;
   member::Membership membership;
   ControlOptions control;
-  std::optional<driver::HostPort> metrics;
+  std::optional<io::HostPort> metrics;
   std::string log_file;
   std::optional<Duration> join_timeout;
   bool seed_given = false;

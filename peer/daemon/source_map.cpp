@@ -1,17 +1,15 @@
 #include "peer/daemon/source_map.h"
 
 #include <fmt/format.h>
-#include <spawn.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
-#include <csignal>
-#include <cstdlib>
-#include <cstring>
 #include <filesystem>
+#include <memory>
+#include <system_error>
 
 #include "common/base/errors.h"
 #include "common/map/map.h"
+#include "common/platform/files.h"
+#include "common/platform/process.h"
 #include "common/settings/setting_table.h"
 
 namespace earshot::daemon {
@@ -22,7 +20,7 @@ namespace fs = std::filesystem;
 std::vector<std::string> bake_command(const Settings& settings, const std::string& encoding,
                                       const std::string& out) {
   std::error_code ignored;
-  const fs::path beside = fs::read_symlink("/proc/self/exe", ignored).parent_path() / "earshot";
+  const fs::path beside = platform::own_program().parent_path() / "earshot";
   std::vector<std::string> words{fs::exists(beside, ignored) ? beside : "earshot", "map", "bake",
                                  "--quiet", "--out=" + out};
   for (const SettingSpec& spec : setting_table()) {
@@ -37,50 +35,44 @@ std::vector<std::string> bake_command(const Settings& settings, const std::strin
   return words;
 }
 
+fs::path make_scratch_folder() {
+  const fs::path parent = fs::temp_directory_path();
+  try {
+    return platform::make_private_folder(parent / "earshotd-");
+  } catch (const std::system_error& error) {
+    throw std::runtime_error(fmt::format("--map: cannot make a folder in {}: {}", parent.string(),
+                                         error.code().message()));
+  }
+}
+
+std::optional<int> run_baker(const std::vector<std::string>& command) {
+  try {
+    return platform::run_to_end(command);
+  } catch (const std::system_error& error) {
+    if (error.code() == std::errc::no_such_file_or_directory) {
+      throw InputError(
+          fmt::format("--map {0} has to be baked, and earshot is not here; elsewhere, run: earshot "
+                      "map bake {0}",
+                      command.back()));
+    }
+    throw std::runtime_error(
+        fmt::format("--map: cannot run {}: {}", command.front(), error.code().message()));
+  }
+}
+
 }  // namespace
 
 void bake_source_map(Settings& settings, const std::string& encoding) {
   std::error_code ignored;
   if (!fs::is_regular_file(settings.map_file, ignored) || map::Map::is_baked(settings.map_file))
     return;
-  std::string folder = fs::temp_directory_path() / "earshotd-XXXXXX";
-  if (mkdtemp(folder.data()) == nullptr) {
-    throw std::runtime_error(
-        fmt::format("--map: cannot make {}: {}", folder, std::strerror(errno)));
-  }
+  const fs::path folder = make_scratch_folder();
   const std::shared_ptr<void> cleaner(nullptr, [&](void*) { fs::remove_all(folder, ignored); });
-  const std::string out = folder + "/map.emap";
-  std::vector<std::string> words = bake_command(settings, encoding, out);
-  std::vector<char*> argv;
-  argv.reserve(words.size() + 1);
-  for (std::string& word : words) argv.push_back(word.data());
-  argv.push_back(nullptr);
-
-  // A SIGHUP to our process group must not end the baker.
-  sigset_t held;
-  sigemptyset(&held);
-  sigaddset(&held, SIGHUP);
-  posix_spawnattr_t how;
-  posix_spawnattr_init(&how);
-  posix_spawnattr_setsigmask(&how, &held);
-  posix_spawnattr_setflags(&how, POSIX_SPAWN_SETSIGMASK);
-  pid_t baker = 0;
-  const int error = posix_spawnp(&baker, argv[0], nullptr, &how, argv.data(), environ);
-  posix_spawnattr_destroy(&how);
-  if (error == ENOENT) {
-    throw InputError(fmt::format(
-        "--map {0} has to be baked, and earshot is not here; elsewhere, run: earshot map bake {0}",
-        settings.map_file));
-  }
-  if (error != 0) {
-    throw std::runtime_error(
-        fmt::format("--map: cannot run {}: {}", argv[0], std::strerror(error)));
-  }
-  int status = 0;
-  waitpid(baker, &status, 0);
+  const std::string out = folder / "map.emap";
+  const std::optional<int> status = run_baker(bake_command(settings, encoding, out));
   if (!fs::exists(out)) {
     const std::string problem = fmt::format("--map {} could not be baked", settings.map_file);
-    if (WIFEXITED(status) && WEXITSTATUS(status) == 2) throw InputError(problem);
+    if (status == 2) throw InputError(problem);
     throw std::runtime_error(problem);  // A full disk, or too little memory, may pass.
   }
   map::use_map(settings, map::Map::open(out));

@@ -3,12 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cstring>
 #include <stdexcept>
 #include <utility>
 
 #include "peer/daemon/diagnostics.h"
-#include "peer/io/socket_address.h"
 #include "peer/net/header.h"
 
 namespace earshot::daemon {
@@ -19,15 +17,14 @@ constexpr double kTellingBackoff = 0.3;
 constexpr Duration kServerPatience = std::chrono::seconds(3);
 constexpr Duration kLongestSilence = std::chrono::minutes(10);
 
-std::string likely_cause(const driver::EntryPoints::Entry& entry, const net::Address& local,
+std::string likely_cause(const io::EntryPoints::Entry& entry, const net::Address& local,
                          std::string_view listener) {
   const auto& [addresses, error] = entry.found;
   if (addresses.empty()) {
     return "cannot look up the name: " + (error.empty() ? "the name server is silent" : error);
   }
-  const auto usable = std::ranges::find_if(addresses, [&](const net::Address& address) {
-    return driver::same_ip_version(local, address);
-  });
+  const auto usable = std::ranges::find_if(
+      addresses, [&](const net::Address& address) { return io::same_ip_version(local, address); });
   if (usable == addresses.end()) {
     return fmt::format("{} has another IP version than --listen {}; --listen [::]:0 speaks both",
                        addresses.front().text(), local.text());
@@ -41,13 +38,13 @@ std::string likely_cause(const driver::EntryPoints::Entry& entry, const net::Add
 }
 
 // A peer of a private world answers nothing that it cannot open.
-const char* key_advice(const driver::Driver& driver) {
-  return driver.key_file().empty()
+const char* key_advice(const io::Driver& driver) {
+  return driver.config().key_file.empty()
              ? "; a private world also needs its --key-file"
              : "; a wrong --key-file is a likely cause too, since it gets no reply";
 }
 
-std::string describe_failed_join(const driver::Driver& driver, Duration waited) {
+std::string describe_failed_join(const io::Driver& driver, Duration waited) {
   if (driver.node().knows_world()) {
     return fmt::format(
         "not joined after {:.0f} s: --join answered, but no peer near the avatar did; check that "
@@ -73,7 +70,7 @@ bool Watchdog::Backoff::due(Time now) {
   return true;
 }
 
-Watchdog::Watchdog(const driver::Driver& driver, std::optional<Duration> join_timeout)
+Watchdog::Watchdog(const io::Driver& driver, std::optional<Duration> join_timeout)
     : driver_(driver),
       started_(driver.last_tick()),
       join_timeout_(join_timeout),
@@ -87,7 +84,7 @@ void Watchdog::check(Time now) {
   check_sending(now);
   check_world_server(now);
   check_reach(now);
-  if (driver_.joining()) check_join(now);
+  if (status_ == Node::Status::kJoining) check_join(now);
 }
 
 void Watchdog::report_status() {
@@ -126,7 +123,7 @@ void Watchdog::check_reach(Time now) {
     warn(
         fmt::format("another live peer has this one's id, {}, and others see only that one where "
                     "both are in range: the identity file {} has a copy; each peer needs its own",
-                    to_hex(driver_.node().id()), driver_.identity_file()));
+                    to_hex(driver_.node().id()), driver_.config().identity_file));
   }
   if (reach.backoff >= kTellingBackoff && uplink_warnings_.due(now)) {
     warn("the uplink seems overloaded, so far avatars get fewer updates");
@@ -158,9 +155,9 @@ void Watchdog::check_sending(Time now) {
   const auto& [to, error] = driver_.socket().last_failure();
   const net::Address& local = driver_.socket().local();
   const bool reachable =
-      driver::same_ip_version(local, to) && (!local.is_loopback() || to.is_loopback());
+      io::same_ip_version(local, to) && (!local.is_loopback() || to.is_loopback());
   warn(fmt::format("cannot send to {} from --listen {}: {}{}; failed sends so far: {}", to.text(),
-                   local.text(), std::strerror(error),
+                   local.text(), error.message(),
                    reachable ? "" : " (--listen [::]:PORT reaches every address)", errors));
 }
 

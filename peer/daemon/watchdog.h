@@ -12,12 +12,13 @@ namespace earshot::daemon {
 /// repeated ever more rarely.
 class Watchdog {
  public:
-  Watchdog(const driver::Driver& driver, std::optional<Duration> join_timeout);
+  Watchdog(const io::Driver& driver, std::optional<Duration> join_timeout);
 
   /// Call after each tick. Throws std::runtime_error once the join has timed out.
   void check(Time now);
 
  private:
+  /// Spaces out the warnings of one kind.
   class Backoff {
    public:
     explicit Backoff(Time first) : next_(first) {}
@@ -34,7 +35,7 @@ class Watchdog {
   void check_world_server(Time now);
   void check_reach(Time now);
 
-  const driver::Driver& driver_;
+  const io::Driver& driver_;
   Time started_;
   std::optional<Duration> join_timeout_;
   Node::Status status_;

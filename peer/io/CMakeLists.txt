@@ -1,1 +1,4 @@
-earshot_library(io earshot_node earshot_movement Threads::Threads)
+# Asio is slow to compile, so no header of this layer includes it.
+find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
+earshot_library(io earshot_node earshot_platform)
+target_include_directories(earshot_io SYSTEM PUBLIC ${ASIO_INCLUDE_DIR})

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace earshot::driver {
+namespace earshot::io {
 
 Time ArrivalClock::arrival(std::optional<Duration> stamp, ClockReading now) const {
   // The two clocks cannot be read at the very same moment.
@@ -20,4 +20,4 @@ Time ArrivalClock::arrival(std::optional<Duration> stamp, ClockReading now) cons
   return std::clamp(earliest.value_or(empty_.monotonic), empty_.monotonic, now.monotonic);
 }
 
-}  // namespace earshot::driver
+}  // namespace earshot::io

@@ -4,7 +4,7 @@
 
 #include "common/base/time.h"
 
-namespace earshot::driver {
+namespace earshot::io {
 
 /// Both clocks, read at one moment.
 struct ClockReading {
@@ -27,4 +27,4 @@ class ArrivalClock {
   ClockReading empty_;
 };
 
-}  // namespace earshot::driver
+}  // namespace earshot::io

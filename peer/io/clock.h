@@ -4,7 +4,7 @@
 
 #include "common/base/time.h"
 
-namespace earshot::driver {
+namespace earshot::io {
 
 [[nodiscard]] inline Time monotonic_now() {
   return std::chrono::time_point_cast<Duration>(std::chrono::steady_clock::now());
@@ -15,4 +15,4 @@ namespace earshot::driver {
   return std::chrono::duration_cast<Duration>(std::chrono::system_clock::now().time_since_epoch());
 }
 
-}  // namespace earshot::driver
+}  // namespace earshot::io

@@ -3,13 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "common/base/errors.h"
 #include "common/map/map.h"
+#include "common/platform/process.h"
 #include "peer/io/clock.h"
-#include "peer/io/socket_address.h"
 
-namespace earshot::driver {
+namespace earshot::io {
 namespace {
 
 // Linux's usual buffer holds a few hundred.
@@ -63,9 +64,9 @@ NodeConfig node_config(const DriverConfig& config, const Identity& identity) {
   NodeConfig node{.settings = config.settings,
                   .id = identity.id,
                   .life = identity.life,
-                  .entropy = system_entropy(),
+                  .entropy = platform::system_entropy(),
                   .starts_world = config.join.empty(),
-                  .secret = system_entropy()};
+                  .secret = platform::system_entropy()};
   if (!config.key_file.empty()) node.keys = keys::read_file(config.key_file);
   if (config.advertise) {
     node.advertise = destination("--advertise", resolve("--advertise", *config.advertise));
@@ -73,69 +74,54 @@ NodeConfig node_config(const DriverConfig& config, const Identity& identity) {
   return node;
 }
 
-Vec2 nearest_inside(Vec2 position, Vec2 world) {
-  return {std::clamp(position.x, 0.0, world.x), std::clamp(position.y, 0.0, world.y)};
-}
-
-void require_inside(std::string_view flag, Vec2 position, Vec2 world) {
-  if (nearest_inside(position, world) == position) return;
-  throw InputError(fmt::format("{}: {},{} is outside the world, which is {}x{}", flag, position.x,
-                               position.y, world.x, world.y));
-}
-
 }  // namespace
 
-Driver::Driver(DriverConfig config)
+Driver::Driver(Loop& loop, DriverConfig config)
     : config_(with_map(std::move(config))),
       entry_points_(config_.join),
       world_server_(world_server_of(config_)),
-      socket_(listen_address(config_)),
+      socket_(loop, listen_address(config_)),
       identity_(config_.identity_file.empty() ? new_identity()
                                               : resume_identity(config_.identity_file)),
-      node_(node_config(config_, identity_), monotonic_now()),
-      walk_start_(monotonic_now()),
-      last_tick_(walk_start_),
-      next_tick_(walk_start_) {
+      last_tick_(monotonic_now()),
+      node_(node_config(config_, identity_), last_tick_) {
   node_.set_entry_points(entry_points_.addresses(socket_.local()));
   if (config_.world_server) node_.set_world_server(world_server_.addresses(socket_.local()));
-  if (node_.knows_world()) enter_world();
 }
 
-bool Driver::poll() {
-  if (monotonic_now() >= next_tick_) node_.prefetch();
-  socket_.drain([this](const Arrival& arrival) {
-    ++arrivals_;
-    gate_->arrive(arrival, node_);
+Time Driver::receive(Inbox& inbox) {
+  if (node_.is_tick_due(monotonic_now())) node_.prefetch();
+  inbox.drain([this](const Arrival& arrival) {
+    ++arrivals_since_tick_;
+    node_.receive(arrival.time, arrival.from, arrival.payload, arrival.to);
   });
-  const Time now = monotonic_now();
-  gate_->release(now, node_);
+  return monotonic_now();
+}
 
-  // The tick that follows the world's settings asks for a place in it, so it does not wait.
-  const bool entering = !in_world_ && node_.knows_world();
-  if (entering) enter_world();
-  const bool due = now >= next_tick_;
-  if (due || entering) tick(now);
-  if (due) schedule_after(now);
+bool Driver::advance(Time now) {
+  const bool is_tick_due = node_.is_tick_due(now);
+  if (is_tick_due) refresh_names(now);
+  const bool has_ticked = (is_tick_due || works_between_ticks()) && node_.advance(now);
+  if (has_ticked) {
+    last_tick_ = now;
+    if (std::exchange(arrivals_since_tick_, 0) > kFloodPerTick) flooded_until_ = now + kFloodMemory;
+  }
   send();
   if (node_.status() == Node::Status::kRefused) throw InputError(node_.refusal());
-  return due || entering;
+  return has_ticked;
 }
 
-void Driver::move(Vec2 position, bool teleport, Pose pose) {
-  if (!std::isfinite(position.x) || !std::isfinite(position.y)) {
-    throw InputError("a position must be two finite numbers");
-  }
-  Node::check_pose(pose.height, pose.heading);
-  if (in_world_) {
-    node_.move(position, teleport);
-    walk_.reset();
-  } else if (position.x >= 0 && position.y >= 0) {
-    early_move_ = position;
-  } else {
-    throw InputError(
-        fmt::format("{},{} is outside the world, whose corner is at 0,0", position.x, position.y));
-  }
-  node_.set_pose(pose.height, pose.heading);
+Time Driver::next_wake(const Inbox& inbox) const {
+  return works_between_ticks() ? std::min(node_.next_deadline(), inbox.next_release())
+                               : node_.next_tick();
+}
+
+bool Driver::wakes_on_arrival() const {
+  return works_between_ticks() || last_tick_ < flooded_until_;
+}
+
+bool Driver::works_between_ticks() const {
+  return config_.settings.wake == Wake::kArrival || node_.status() == Node::Status::kJoining;
 }
 
 std::size_t Driver::reload_keys() {
@@ -149,48 +135,7 @@ void Driver::leave() {
   send();
 }
 
-Vec2 Driver::position() const {
-  if (in_world_) return node_.position();
-  const Vec2 start = config_.track ? config_.track->at(0) : config_.position.value_or(Vec2{});
-  return early_move_.value_or(start);
-}
-
-View Driver::view() const {
-  View view = node_.view(monotonic_now());
-  view.position = position();
-  return view;
-}
-
-Counters Driver::counters() const {
-  const SocketCounters socket = socket_.counters();
-  Counters all{node_.counters(), socket.send_errors, socket.socket_drops, ticks_, late_ticks_};
-  net::Counters& link = all.node.link;
-  link.received_datagrams += socket.oversized_datagrams;
-  link.received_bytes += socket.oversized_bytes;
-  link.dropped_datagrams += socket.oversized_datagrams;
-  return all;
-}
-
-void Driver::enter_world() {
-  const Settings& settings = node_.settings();
-  in_world_ = true;
-  if (early_move_) {
-    node_.move(nearest_inside(*early_move_, settings.world));
-    return;
-  }
-  if (config_.track) {
-    for (const movement::TrackPoint& point : config_.track->points()) {
-      require_inside("--track", point.position, settings.world);
-    }
-    walk_ = std::make_unique<movement::Track>(std::move(*config_.track));
-  } else {
-    if (config_.position) require_inside("--position", *config_.position, settings.world);
-    walk_ = movement::make_walk(settings, config_.walk_seed, config_.walk_index, config_.position);
-  }
-  node_.move(walk_->position_at(0));
-}
-
-void Driver::tick(Time now) {
+void Driver::refresh_names(Time now) {
   if (node_.status() != Node::Status::kJoined && entry_points_.refresh(now)) {
     node_.set_entry_points(entry_points_.addresses(socket_.local()));
   }
@@ -201,23 +146,6 @@ void Driver::tick(Time now) {
       world_server_.refresh(now)) {
     node_.set_world_server(world_server_.addresses(socket_.local()));
   }
-  if (walk_ && now > walk_start_) {
-    // Rounding between two points on the border may fall just outside.
-    node_.move(
-        nearest_inside(walk_->position_at(to_seconds(now - walk_start_)), node_.settings().world));
-  }
-  if (std::exchange(arrivals_, 0) > kFloodPerTick) flooded_until_ = now + kFloodMemory;
-  node_.tick(now);
-  last_tick_ = now;
-  ++ticks_;
-}
-
-// Missed ticks are skipped, and the phase is kept, so that peers held up together stay apart.
-void Driver::schedule_after(Time now) {
-  const Duration period = node_.settings().tick();
-  const Duration lateness = now - next_tick_;
-  late_ticks_ += static_cast<std::uint64_t>((lateness + period / 2) / period);
-  next_tick_ += period * (lateness / period + 1);
 }
 
 void Driver::send() {
@@ -226,4 +154,4 @@ void Driver::send() {
   socket_.send(outgoing_);
 }
 
-}  // namespace earshot::driver
+}  // namespace earshot::io

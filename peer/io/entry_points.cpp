@@ -3,13 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <memory>
 #include <system_error>
-#include <thread>
 
 #include "common/base/errors.h"
-#include "peer/io/socket_address.h"
+#include "common/platform/signals.h"
 
-namespace earshot::driver {
+namespace earshot::io {
 
 EntryPoints::EntryPoints(const std::vector<HostPort>& names, Resolver resolver)
     : resolver_(std::move(resolver)) {
@@ -55,15 +55,15 @@ std::vector<net::Address> EntryPoints::addresses(const net::Address& local) cons
 }
 
 void EntryPoints::start_lookup(Entry& entry) const {
-  std::packaged_task<Lookup()> task(
+  const auto task = std::make_shared<std::packaged_task<Lookup()>>(
       [resolver = resolver_, name = entry.name] { return resolver(name); });
-  std::future<Lookup> answer = task.get_future();
+  std::future<Lookup> answer = task->get_future();
   try {
-    std::thread(std::move(task)).detach();
+    platform::run_in_background([task] { (*task)(); });
     entry.pending = std::move(answer);
   } catch (const std::system_error& error) {
     entry.found.error = fmt::format("no thread for the look-up: {}", error.what());
   }
 }
 
-}  // namespace earshot::driver
+}  // namespace earshot::io

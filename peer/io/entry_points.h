@@ -8,10 +8,11 @@
 #include "common/base/time.h"
 #include "peer/io/host_port.h"
 
-namespace earshot::driver {
+namespace earshot::io {
 
 /// The addresses behind the peers to join. Each look-up of a name runs on a thread of its own that
-/// nobody waits for, so a slow name server holds up neither a tick nor the exit.
+/// nobody waits for, so a slow name server holds up neither a tick nor the exit. Asio's
+/// async_resolve would ask for one name after another, on a thread that the exit waits for.
 class EntryPoints {
  public:
   static constexpr std::size_t kMaxEntries = 32;
@@ -44,4 +45,4 @@ class EntryPoints {
   std::vector<Entry> entries_;
 };
 
-}  // namespace earshot::driver
+}  // namespace earshot::io

@@ -1,19 +1,18 @@
 #include "peer/io/host_port.h"
 
-#include <arpa/inet.h>
 #include <fmt/core.h>
-#include <netdb.h>
 
 #include <algorithm>
+#include <asio/io_context.hpp>
+#include <asio/ip/udp.hpp>
 #include <cctype>
-#include <memory>
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
 #include "common/text/text_file.h"
-#include "peer/io/socket_address.h"
+#include "peer/io/asio_address.h"
 
-namespace earshot::driver {
+namespace earshot::io {
 namespace {
 
 constexpr std::size_t kMaxNameBytes = 253;
@@ -36,12 +35,11 @@ std::string HostPort::text() const {
 }
 
 std::optional<net::Address> HostPort::numeric() const {
-  if (in_addr ipv4{}; inet_pton(AF_INET, host.c_str(), &ipv4) == 1) {
-    return net::Address::ipv4(ntohl(ipv4.s_addr), port);
-  }
-  net::Address ipv6{.port = port};
-  if (inet_pton(AF_INET6, host.c_str(), ipv6.host.data()) == 1) return ipv6;
-  return std::nullopt;
+  // An Address has no room for an IPv6 zone, which Asio would take and we would then lose.
+  if (host.find('%') != std::string::npos) return std::nullopt;
+  std::error_code error;
+  const asio::ip::address address = asio::ip::make_address(host, error);
+  return error ? std::nullopt : std::optional(address_of(address, port));
 }
 
 HostPort parse_host_port(std::string_view flag, std::string_view text) {
@@ -69,17 +67,14 @@ HostPort parse_host_port(std::string_view flag, std::string_view text) {
 Lookup look_up(const HostPort& name) {
   if (const auto address = name.numeric()) return {.addresses = {*address}};
 
-  addrinfo hints{};
-  hints.ai_socktype = SOCK_DGRAM;
-  addrinfo* first = nullptr;
-  if (const int error = getaddrinfo(name.host.c_str(), nullptr, &hints, &first); error != 0) {
-    return {.error = gai_strerror(error)};
-  }
-  const std::unique_ptr<addrinfo, decltype(&freeaddrinfo)> owner(first, freeaddrinfo);
+  asio::io_context context;
+  std::error_code error;
+  const auto answers = asio::ip::udp::resolver(context).resolve(
+      name.host, "0", asio::ip::resolver_base::numeric_service, error);
+  if (error) return {.error = error.message()};
   Lookup found;
-  for (const addrinfo* each = first; each != nullptr; each = each->ai_next) {
-    net::Address address = from_socket_address(*each->ai_addr);
-    address.port = name.port;
+  for (const auto& answer : answers) {
+    const net::Address address = address_of(answer.endpoint().address(), name.port);
     if (std::ranges::count(found.addresses, address) == 0) found.addresses.push_back(address);
   }
   std::ranges::stable_partition(found.addresses, &net::Address::is_ipv4);
@@ -96,4 +91,12 @@ net::Address resolve(std::string_view flag, const HostPort& name) {
   return found.addresses.front();
 }
 
-}  // namespace earshot::driver
+bool is_wildcard(const net::Address& address) {
+  return address.host == net::Address{}.host || address.host == net::Address::ipv4(0, 0).host;
+}
+
+bool same_ip_version(const net::Address& local, const net::Address& remote) {
+  return local.is_ipv4() == remote.is_ipv4() || (!local.is_ipv4() && is_wildcard(local));
+}
+
+}  // namespace earshot::io

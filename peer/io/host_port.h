@@ -8,7 +8,7 @@
 
 #include "peer/net/address.h"
 
-namespace earshot::driver {
+namespace earshot::io {
 
 /// An address as a user gives it.
 struct HostPort {
@@ -24,6 +24,7 @@ struct HostPort {
 /// Reads "HOST:PORT" or "[IPv6]:PORT". Throws InputError, naming the flag.
 [[nodiscard]] HostPort parse_host_port(std::string_view flag, std::string_view text);
 
+/// The name server's answer.
 struct Lookup {
   std::vector<net::Address> addresses;  // IPv4 first.
   std::string error;                    // Why there are none.
@@ -36,4 +37,10 @@ struct Lookup {
 /// name may be right, and resolve later.
 [[nodiscard]] net::Address resolve(std::string_view flag, const HostPort& name);
 
-}  // namespace earshot::driver
+/// Whether it is 0.0.0.0 or [::], which stand for all of this host's addresses.
+[[nodiscard]] bool is_wildcard(const net::Address& address);
+
+/// Whether a socket bound to `local` speaks the IP version of `remote`. [::] speaks both.
+[[nodiscard]] bool same_ip_version(const net::Address& local, const net::Address& remote);
+
+}  // namespace earshot::io

@@ -1,21 +1,17 @@
 #include "peer/io/identity.h"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/file.h>
-#include <sys/random.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <cstring>
 #include <stdexcept>
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
+#include "common/platform/process.h"
 #include "common/text/text_file.h"
 #include "peer/io/clock.h"
 
-namespace earshot::driver {
+namespace earshot::io {
 namespace {
 
 constexpr std::string_view kHeading = "earshot-identity 1";
@@ -28,9 +24,13 @@ std::uint64_t life_by_the_clock() {
   return static_cast<std::uint64_t>(std::max<std::int64_t>(now.count(), 1));
 }
 
-[[noreturn]] void fail(const std::string& path, std::string_view action, int error) {
-  throw std::runtime_error(
-      fmt::format("cannot {} the identity file {}: {}", action, path, std::strerror(error)));
+auto attempt(std::string_view action, const std::string& path, auto work) {
+  try {
+    return work();
+  } catch (const std::system_error& error) {
+    throw std::runtime_error(
+        fmt::format("cannot {} the identity file {}: {}", action, path, error.code().message()));
+  }
 }
 
 void parse(const std::string& path, const std::string& contents, Identity& identity) {
@@ -55,45 +55,27 @@ void parse(const std::string& path, const std::string& contents, Identity& ident
 
 }  // namespace
 
-std::uint64_t system_entropy() {
-  std::uint64_t bits = 0;
-  if (getentropy(&bits, sizeof(bits)) != 0) {
-    throw std::runtime_error(fmt::format("no random numbers: {}", std::strerror(errno)));
-  }
-  return bits;
-}
-
-Identity new_identity() { return {PeerId{system_entropy()}, 0, Descriptor()}; }
+Identity new_identity() { return {PeerId{platform::system_entropy()}}; }
 
 Identity resume_identity(const std::string& path) {
   Identity identity = new_identity();
   identity.life = life_by_the_clock();
-  identity.lock = Descriptor(open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600));
-  const bool writable = static_cast<bool>(identity.lock);
-  const int refusal = errno;
-  if (!writable) identity.lock = Descriptor(open(path.c_str(), O_RDONLY | O_CLOEXEC));
-  if (!identity.lock) fail(path, "open", refusal);
-  const int file = identity.lock.get();
-  if (flock(file, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+  attempt("open", path, [&] { identity.file.emplace(path); });
+  platform::LockableFile& file = *identity.file;
+  if (!file.try_lock()) {
     throw std::runtime_error(fmt::format(
         "the identity file {} is in use by a running peer; each peer needs its own", path));
   }
 
-  std::string bytes(kMaxFileBytes, '\0');
-  const ssize_t size = pread(file, bytes.data(), bytes.size(), 0);
-  if (size < 0) fail(path, "read", errno);
-  bytes.resize(static_cast<std::size_t>(size));
-  if (size > 0 || !writable) parse(path, text::decode_text(std::move(bytes), path), identity);
-  if (!writable) return identity;
+  std::string bytes = attempt("read", path, [&] { return file.read(kMaxFileBytes); });
+  const bool is_new = bytes.empty() && file.is_writable();
+  if (!is_new) parse(path, text::decode_text(std::move(bytes), path), identity);
+  if (!file.is_writable()) return identity;
 
-  // In place, since the lock belongs to this file. One write within a sector is not torn.
   const std::string saved =
       fmt::format("{}\nid {}\nlife {}\n", kHeading, to_hex(identity.id), identity.life);
-  if (pwrite(file, saved.data(), saved.size(), 0) != std::ssize(saved) ||
-      ftruncate(file, std::ssize(saved)) != 0 || (size == 0 && fsync(file) != 0)) {
-    fail(path, "write", errno);
-  }
+  attempt("write", path, [&] { file.overwrite(saved, /*is_durable=*/is_new); });
   return identity;
 }
 
-}  // namespace earshot::driver
+}  // namespace earshot::io

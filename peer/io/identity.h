@@ -1,20 +1,19 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 
 #include "common/base/peer_id.h"
-#include "peer/io/descriptor.h"
+#include "common/platform/files.h"
 
-namespace earshot::driver {
+namespace earshot::io {
 
-/// From the operating system, never from a seed.
-[[nodiscard]] std::uint64_t system_entropy();
-
+/// Who a peer is, and which of its start-ups this is.
 struct Identity {
   PeerId id{};
-  std::uint64_t life = 0;  // See NodeConfig.
-  Descriptor lock;         // Keeps other processes from the file while this one runs.
+  std::uint64_t life = 0;                      // See NodeConfig.
+  std::optional<platform::LockableFile> file;  // Locked against other processes.
 };
 
 [[nodiscard]] Identity new_identity();
@@ -23,4 +22,4 @@ struct Identity {
 /// InputError if the file is something else, and std::runtime_error if it is in use or unwritable.
 [[nodiscard]] Identity resume_identity(const std::string& path);
 
-}  // namespace earshot::driver
+}  // namespace earshot::io

@@ -1,34 +1,28 @@
 #include "peer/api/control/conversation.h"
+#include "peer/api/executor.h"
 #include "tests/fuzz/targets.h"
 
 namespace earshot::fuzz {
 namespace {
 
-class LonePeer final : public control::Peer {
+class LonePeer final : public api::Peer {
  public:
   LonePeer() : node_({.id = PeerId{1}, .starts_world = true}, now_) {
     node_.set_world_server({});
     tick();
   }
-  void tick() { node_.tick(now_ += std::chrono::milliseconds(100)); }
+  void tick() { node_.advance(now_ += std::chrono::milliseconds(100)); }
 
-  void move(Vec2 position, bool teleport, driver::Pose pose) override {
-    node_.move(position, teleport);
-    node_.set_pose(pose.height, pose.heading);
-  }
-  void set_aoi(double radius) override { node_.set_aoi(radius); }
-  void set_door(std::string_view name, bool open) override { node_.set_door(name, open); }
-  void set_state(std::string state) override { node_.set_state(std::move(state)); }
-  void say(const messages::Speech& speech) override { node_.say(speech); }
-  objects::Ticket change_object(objects::Change change) override {
-    return node_.change_object(std::move(change));
+  api::Receipt execute(api::Command command) override {
+    return executor_.execute(std::move(command));
   }
   [[nodiscard]] View view() const override { return node_.view(now_); }
-  [[nodiscard]] control::Totals totals() const override { return {node_.status()}; }
+  [[nodiscard]] api::Totals totals() const override { return {node_.status()}; }
 
  private:
   Time now_{std::chrono::hours(1)};
   Node node_;
+  api::Executor executor_{node_};
 };
 
 bool run(std::string_view input) {

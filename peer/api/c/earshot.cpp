@@ -10,21 +10,24 @@
 #include "common/settings/setting_table.h"
 #include "peer/api/c/event_queue.h"
 #include "peer/api/c/options.h"
+#include "peer/api/live/live_peer.h"
 #include "peer/io/clock.h"
 
 using namespace earshot;
 
+/// A peer inside a game, whose frames take the place of a running loop.
 // NOLINTNEXTLINE(readability-identifier-naming): the name is the C header's.
 struct earshot_peer {
-  explicit earshot_peer(driver::DriverConfig config)
-      : driver(std::move(config)), address(driver.socket().local().text()) {
-    driver.keep_events(true);
-    if (!driver.joining()) events.add(std::vector<Event>{{Event::Kind::kJoined}});
+  explicit earshot_peer(c_api::Options options)
+      : live(loop, std::move(options.driver), std::move(options.itinerary)),
+        address(live.driver().socket().local().text()) {
+    live.keep_events(true);
+    events.add(api::catch_up(live.node().status(), live.view()));
   }
 
-  driver::Driver driver;
+  io::Loop loop;
+  api::LivePeer live;
   std::string address;
-  driver::Pose pose;
   c_api::EventQueue events;
   // What the pointers that were handed out point to.
   std::vector<SeenPeer> seen;
@@ -72,9 +75,9 @@ std::string copy_of(const void* data, std::size_t size, std::size_t limit) {
   return size == 0 ? std::string() : std::string(static_cast<const char*>(data), size);
 }
 
-void change_object(earshot_peer* peer, objects::Change change, uint64_t* ticket) {
-  const objects::Ticket given = peer->driver.change_object(std::move(change));
-  if (ticket != nullptr) *ticket = given;
+void change_object(earshot_peer* peer, api::ChangeObject change, uint64_t* ticket) {
+  const api::Receipt given = peer->live.execute(std::move(change));
+  if (ticket != nullptr) *ticket = *given;
 }
 
 std::optional<double> unless_nan(double value) {
@@ -94,68 +97,73 @@ earshot_result earshot_create(const char* const* options, earshot_peer** peer) {
 }
 
 void earshot_destroy(earshot_peer* peer) {
-  if (peer != nullptr) guarded(peer, [&] { peer->driver.leave(); });
+  if (peer != nullptr) guarded(peer, [&] { peer->live.driver().leave(); });
   delete peer;
 }
 
 earshot_result earshot_poll(earshot_peer* peer) {
   return guarded(peer, [&] {
-    if (!peer->driver.poll()) return;
-    peer->events.add(peer->driver.take_events());
-    peer->events.add(peer->driver.take_outcomes());
+    peer->live.poll();
+    api::Events events = peer->live.take_events();
+    peer->events.add(std::move(events.changes));
+    peer->events.add(std::move(events.outcomes));
   });
 }
 
 earshot_result earshot_reload_keys(earshot_peer* peer) {
   return guarded(peer, [&] {
-    if (peer->driver.key_file().empty()) throw InputError("this peer has no key-file");
-    peer->driver.reload_keys();
+    if (peer->live.driver().config().key_file.empty())
+      throw InputError("this peer has no key-file");
+    peer->live.driver().reload_keys();
   });
 }
 
 double earshot_seconds_to_tick(const earshot_peer* peer) {
   if (peer == nullptr) return 0;
-  return std::max(to_seconds(peer->driver.next_tick() - driver::monotonic_now()), 0.0);
+  const io::Driver& driver = peer->live.driver();
+  const Time now = io::monotonic_now();
+  return to_seconds(std::max(driver.next_wake(driver.socket()), now) - now);
 }
 
 earshot_result earshot_move(earshot_peer* peer, double x, double y, int teleport) {
-  return guarded(peer, [&] { peer->driver.move({x, y}, teleport != 0, peer->pose); });
+  return guarded(peer, [&] { peer->live.execute(api::Move{{x, y}, teleport != 0}); });
 }
 
 earshot_result earshot_set_pose(earshot_peer* peer, double height, double heading) {
   return guarded(peer, [&] {
-    const driver::Pose pose{unless_nan(height), unless_nan(heading)};
-    peer->driver.set_pose(pose);
-    peer->pose = pose;
+    peer->live.execute(api::SetPose{unless_nan(height), unless_nan(heading)});
   });
 }
 
 earshot_result earshot_set_aoi(earshot_peer* peer, double radius) {
-  return guarded(peer, [&] { peer->driver.set_aoi(radius); });
+  return guarded(peer, [&] { peer->live.execute(api::SetAoi{radius}); });
 }
 
 earshot_result earshot_set_door(earshot_peer* peer, const char* name, int open) {
-  return guarded(peer, [&] { peer->driver.set_door(name != nullptr ? name : "", open != 0); });
+  return guarded(peer, [&] {
+    peer->live.execute(api::SetDoor{name != nullptr ? name : "", open != 0});
+  });
 }
 
 earshot_result earshot_door(earshot_peer* peer, const char* name, int* open) {
   return guarded(peer, [&] {
-    const bool is_open = peer->driver.node().is_door_open(name != nullptr ? name : "");
+    const bool is_open = peer->live.node().is_door_open(name != nullptr ? name : "");
     if (open != nullptr) *open = is_open ? 1 : 0;
   });
 }
 
 earshot_result earshot_set_state(earshot_peer* peer, const void* data, size_t size) {
-  return guarded(peer,
-                 [&] { peer->driver.set_state(copy_of(data, size, EARSHOT_MAX_STATE_BYTES)); });
+  return guarded(peer, [&] {
+    peer->live.execute(api::SetState{copy_of(data, size, EARSHOT_MAX_STATE_BYTES)});
+  });
 }
 
 earshot_result earshot_say(earshot_peer* peer, uint64_t to, const void* data, size_t size,
                            unsigned flags) {
   return guarded(peer, [&] {
-    peer->driver.say({copy_of(data, size, EARSHOT_MAX_MESSAGE_BYTES),
-                      (flags & EARSHOT_RELIABLE) != 0,
-                      to == EARSHOT_EVERYONE ? std::nullopt : std::optional(PeerId{to})});
+    peer->live.execute(api::Say{copy_of(data, size, EARSHOT_MAX_MESSAGE_BYTES),
+                                (flags & EARSHOT_RELIABLE) != 0,
+                                to == EARSHOT_EVERYONE ? std::nullopt : std::optional(PeerId{to})});
   });
 }
 
@@ -172,7 +180,7 @@ earshot_result earshot_change_object(earshot_peer* peer, uint32_t id, uint32_t v
                                      double y, const void* data, size_t size, uint64_t* ticket) {
   return guarded(peer, [&] {
     change_object(peer,
-                  {objects::Change::Kind::kChange, id, version, Vec2{x, y},
+                  {api::ChangeObject::Kind::kChange, id, version, Vec2{x, y},
                    copy_of(data, size, EARSHOT_MAX_OBJECT_BYTES)},
                   ticket);
   });
@@ -181,14 +189,14 @@ earshot_result earshot_change_object(earshot_peer* peer, uint32_t id, uint32_t v
 earshot_result earshot_delete_object(earshot_peer* peer, uint32_t id, uint32_t version,
                                      uint64_t* ticket) {
   return guarded(peer, [&] {
-    change_object(peer, {objects::Change::Kind::kDelete, id, version}, ticket);
+    change_object(peer, {api::ChangeObject::Kind::kDelete, id, version}, ticket);
   });
 }
 
 const earshot_object* const* earshot_objects(earshot_peer* peer) {
   static const earshot_object* const nothing = nullptr;
   const earshot_result result = guarded(peer, [&] {
-    peer->seen_objects = peer->driver.view().objects;
+    peer->seen_objects = peer->live.view().objects;
     peer->objects.clear();
     peer->object_view.clear();
     for (const auto& seen : peer->seen_objects) peer->objects.push_back(c_api::object_of(seen));
@@ -205,7 +213,7 @@ const earshot_event* earshot_next_event(earshot_peer* peer) {
 const earshot_avatar* const* earshot_view(earshot_peer* peer) {
   static const earshot_avatar* const nobody = nullptr;
   const earshot_result result = guarded(peer, [&] {
-    peer->seen = peer->driver.view().peers;
+    peer->seen = peer->live.view().peers;
     peer->avatars.clear();
     peer->view.clear();
     for (const SeenPeer& seen : peer->seen) peer->avatars.push_back(c_api::avatar_of(seen));
@@ -216,7 +224,7 @@ const earshot_avatar* const* earshot_view(earshot_peer* peer) {
 }
 
 uint64_t earshot_id(const earshot_peer* peer) {
-  return peer == nullptr ? 0 : static_cast<std::uint64_t>(peer->driver.node().id());
+  return peer == nullptr ? 0 : static_cast<std::uint64_t>(peer->live.node().id());
 }
 
 const char* earshot_address(const earshot_peer* peer) {
@@ -226,8 +234,8 @@ const char* earshot_address(const earshot_peer* peer) {
 earshot_result earshot_position(const earshot_peer* peer, double* x, double* y) {
   return guarded(peer, [&] {
     if (x == nullptr || y == nullptr) throw InputError("x or y is NULL");
-    *x = peer->driver.position().x;
-    *y = peer->driver.position().y;
+    *x = peer->live.position().x;
+    *y = peer->live.position().y;
   });
 }
 
@@ -237,7 +245,7 @@ const char* earshot_setting(earshot_peer* peer, const char* name) {
     const auto table = setting_table();
     const auto spec = std::ranges::find(table, wanted, &SettingSpec::name);
     if (spec == table.end()) throw InputError(fmt::format("--{}: no such setting", wanted));
-    peer->setting = spec->format(peer->driver.node().settings());
+    peer->setting = spec->format(peer->live.node().settings());
   });
   return result == EARSHOT_OK ? peer->setting.c_str() : nullptr;
 }

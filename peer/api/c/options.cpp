@@ -4,12 +4,14 @@
 
 #include "common/base/errors.h"
 #include "common/flags/values.h"
+#include "common/platform/process.h"
 #include "common/settings/setting_table.h"
 
 namespace earshot::c_api {
 
-driver::DriverConfig parse_options(const char* const* options) {
-  driver::DriverConfig config{.walk_seed = driver::system_entropy()};
+Options parse_options(const char* const* options) {
+  Options parsed{.itinerary = {.seed = platform::system_entropy()}};
+  io::DriverConfig& config = parsed.driver;
   for (; options != nullptr && *options != nullptr; ++options) {
     std::string_view option = *options;
     if (option.starts_with("--")) option.remove_prefix(2);
@@ -20,26 +22,26 @@ driver::DriverConfig parse_options(const char* const* options) {
     const std::string_view name = option.substr(0, equals);
     const std::string_view text = option.substr(equals + 1);
     if (name == "listen") {
-      config.listen = driver::parse_host_port("--listen", text);
+      config.listen = io::parse_host_port("--listen", text);
     } else if (name == "join") {
-      config.join.push_back(driver::parse_host_port("--join", text));
+      config.join.push_back(io::parse_host_port("--join", text));
     } else if (name == "advertise") {
-      config.advertise = driver::parse_host_port("--advertise", text);
+      config.advertise = io::parse_host_port("--advertise", text);
     } else if (name == "world-server") {
-      config.world_server = driver::parse_host_port("--world-server", text);
+      config.world_server = io::parse_host_port("--world-server", text);
     } else if (name == "key-file") {
       config.key_file = text;
       if (text.empty()) throw InputError("--key-file: the value is empty");
     } else if (name == "identity") {
       config.identity_file = text;
     } else if (name == "position") {
-      config.position = flags::parse_position("--position", text);
+      parsed.itinerary.position = flags::parse_position("--position", text);
     } else {
       set_setting(config.settings, name, text);
     }
   }
   require_one_value_each(config.settings);
-  return config;
+  return parsed;
 }
 
 }  // namespace earshot::c_api

@@ -1,10 +1,17 @@
 #pragma once
 
+#include "peer/bot/itinerary.h"
 #include "peer/io/driver.h"
 
 namespace earshot::c_api {
 
-/// From earshot_create's options. Throws InputError.
-[[nodiscard]] driver::DriverConfig parse_options(const char* const* options);
+/// What earshot_create was given.
+struct Options {
+  io::DriverConfig driver;
+  bot::Itinerary itinerary;
+};
+
+/// Throws InputError.
+[[nodiscard]] Options parse_options(const char* const* options);
 
 }  // namespace earshot::c_api

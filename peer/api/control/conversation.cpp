@@ -6,7 +6,8 @@
 #include <utility>
 
 #include "common/base/numbers.h"
-#include "peer/api/control/events.h"
+#include "peer/api/control/event_line.h"
+#include "peer/api/events.h"
 
 namespace earshot::control {
 namespace {
@@ -57,15 +58,8 @@ void Conversation::finish_line(std::string& replies) {
     }
     if (given.subscribes && !std::exchange(subscribed_, true)) {
       // So that a client can build its picture from events alone, whenever it subscribes.
-      for (SeenDoor& door : peer_.view().doors) {
-        replies += event_line({.kind = Event::Kind::kDoor, .door = std::move(door)});
-      }
-      const Node::Status status = peer_.totals().status;
-      if (status == Node::Status::kJoined) replies += event_line({Event::Kind::kJoined});
-      if (status == Node::Status::kIsolated) replies += event_line({Event::Kind::kIsolated});
-      report_view(Event::Kind::kEnter, replies);
-      for (objects::Object& object : peer_.view().objects) {
-        replies += event_line({.kind = Event::Kind::kObjectEnter, .object = std::move(object)});
+      for (const Event& event : api::catch_up(peer_.totals().status, peer_.view())) {
+        replies += event_line(event);
       }
     }
   }
@@ -78,10 +72,6 @@ void Conversation::report(std::span<const objects::Outcome> outcomes, std::strin
       replies += outcome_reply(owed.mapped(), outcome) + '\n';
     }
   }
-}
-
-void Conversation::report_view(Event::Kind kind, std::string& replies) {
-  for (SeenPeer& seen : peer_.view().peers) replies += event_line({kind, std::move(seen)});
 }
 
 void Conversation::report(std::span<const Event> events, bool is_behind, std::string& replies) {
@@ -98,7 +88,9 @@ void Conversation::report(std::span<const Event> events, bool is_behind, std::st
   }
   if (is_behind || held_updates_.empty()) return;
   held_updates_.clear();
-  report_view(Event::Kind::kUpdate, replies);
+  for (SeenPeer& seen : peer_.view().peers) {
+    replies += event_line({Event::Kind::kUpdate, std::move(seen)});
+  }
 }
 
 }  // namespace earshot::control

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "peer/api/control/commands.h"
+#include "peer/api/control/answer.h"
 
 namespace earshot::control {
 
@@ -16,7 +16,7 @@ class Conversation {
   /// A longer line gets its error at once, and the rest of it is thrown away as it comes.
   static constexpr std::size_t kMaxLineBytes = std::size_t{128} << 10U;
 
-  explicit Conversation(Peer& peer) : peer_(peer) {}
+  explicit Conversation(api::Peer& peer) : peer_(peer) {}
 
   /// Takes bytes up to the end of at most one line, so that the caller can do other work between
   /// requests, and appends any reply. Returns how many bytes it took.
@@ -26,7 +26,7 @@ class Conversation {
   /// Nothing more is answered, and the connection should be closed.
   [[nodiscard]] bool refused() const { return refused_; }
 
-  /// Appends the lines of a tick's events if the client has subscribed. A client that has fallen
+  /// Appends the lines of these events if the client has subscribed. A client that has fallen
   /// behind gets an avatar's last update only before its message or its leaving. When it has caught
   /// up, it gets one for each avatar.
   void report(std::span<const Event> events, bool is_behind, std::string& replies);
@@ -39,9 +39,8 @@ class Conversation {
 
  private:
   void finish_line(std::string& replies);
-  void report_view(Event::Kind kind, std::string& replies);
 
-  Peer& peer_;
+  api::Peer& peer_;
   std::map<objects::Ticket, std::string> owed_;  // With the ids of their requests.
   std::string line_;
   bool skipping_ = false;

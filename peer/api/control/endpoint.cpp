@@ -1,39 +1,27 @@
 #include "peer/api/control/endpoint.h"
 
 #include <fmt/core.h>
-#include <sys/un.h>
-
-#include <cstring>
 
 #include "common/base/errors.h"
 #include "peer/io/host_port.h"
-#include "peer/io/socket_address.h"
 
 namespace earshot::control {
 namespace {
 
-Endpoint make_endpoint(std::string_view text, const void* address, socklen_t size) {
-  Endpoint endpoint{.text = std::string(text), .size = size};
-  std::memcpy(&endpoint.storage, address, size);
-  return endpoint;
-}
+constexpr std::size_t kMaxPathBytes = 107;  // What a socket address has room for.
 
 Endpoint unix_endpoint(std::string_view flag, std::string_view path) {
-  sockaddr_un address{};
-  constexpr std::size_t kMaxPathBytes = sizeof(address.sun_path) - 1;
   if (path.empty() || path.size() > kMaxPathBytes) {
     throw InputError(fmt::format(
         "{}: the path of a Unix socket may have 1 to {} bytes, and this one has {}; use a shorter "
         "or a relative path, or 127.0.0.1:PORT",
         flag, kMaxPathBytes, path.size()));
   }
-  address.sun_family = AF_UNIX;
-  path.copy(address.sun_path, path.size());
-  return make_endpoint(path, &address, sizeof(address));
+  return {std::string(path)};
 }
 
 Endpoint tcp_endpoint(std::string_view flag, std::string_view text) {
-  driver::HostPort name = driver::parse_host_port(flag, text);
+  io::HostPort name = io::parse_host_port(flag, text);
   if (name.host == "localhost") name.host = "127.0.0.1";
   const auto host = name.numeric();
   if (!host || !host->is_loopback()) {
@@ -42,8 +30,7 @@ Endpoint tcp_endpoint(std::string_view flag, std::string_view text) {
         "127.0.0.1:PORT, [::1]:PORT or a path",
         flag, name.host));
   }
-  const driver::SocketAddress address = driver::to_socket_address(*host, false);
-  return make_endpoint(text, &address, address.size());
+  return {std::string(text), host};
 }
 
 }  // namespace

@@ -1,22 +1,17 @@
 #pragma once
 
-#include <sys/socket.h>
-
+#include <optional>
 #include <string>
 #include <string_view>
+
+#include "peer/net/address.h"
 
 namespace earshot::control {
 
 /// Where a control socket is: the path of a Unix socket, or a TCP port on loopback.
 struct Endpoint {
-  std::string text;  // As given.
-  sockaddr_storage storage{};
-  socklen_t size = 0;
-
-  [[nodiscard]] bool is_path() const { return storage.ss_family == AF_UNIX; }
-  [[nodiscard]] const sockaddr* address() const {
-    return reinterpret_cast<const sockaddr*>(&storage);
-  }
+  std::string text;                 // As given.
+  std::optional<net::Address> tcp;  // Without one, the text is a path.
 };
 
 /// Text with a colon and no slash is HOST:PORT; any other is a path. Throws InputError, naming the

@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "peer/api/control/events.h"
+#include "peer/api/control/event_line.h"
 
 namespace earshot::control {
 namespace {
@@ -60,10 +60,9 @@ void fill(ViewReply& out, const View& view) {
   for (const SeenLink& seen : view.links) fill_link(*out.add_links(), seen);
 }
 
-void fill(Stats& out, const Totals& totals, std::span<const SeenLink> links) {
+void fill(Stats& out, const api::Totals& totals, std::span<const SeenLink> links) {
   constexpr std::array kStatusNames{"joining", "joined", "isolated", "refused", "left"};
-  const driver::Counters& all = totals.counters;
-  const net::Counters& link = all.node.link;
+  const net::Counters& link = totals.node.link;
   const auto number = [](std::uint64_t count) { return static_cast<double>(count); };
   const auto sent_for = [&](net::Purpose purpose) {
     return number(link.sent_by_purpose.at(static_cast<std::size_t>(purpose)));
@@ -82,32 +81,32 @@ void fill(Stats& out, const Totals& totals, std::span<const SeenLink> links) {
   out.set_bytes_before_zlib(number(link.bytes_before_zlib));
   out.set_bytes_after_zlib(number(link.bytes_after_zlib));
   out.set_dropped_datagrams(number(link.dropped_datagrams));
-  out.set_records_received(number(all.node.records_received));
-  out.set_records_duplicate(number(all.node.records_duplicate));
-  out.set_record_hops(number(all.node.record_hops));
-  out.set_cell_notices(number(all.node.interest.notices));
-  out.set_notice_replies(number(all.node.interest.replies));
-  out.set_aoi_updates(number(all.node.interest.updates));
-  out.set_cell_notice_bytes(number(all.node.interest.notice_bytes));
-  out.set_aoi_update_bytes(number(all.node.interest.update_bytes));
-  out.set_enters(number(all.node.enters));
-  out.set_updates_delivered(number(all.node.updates_delivered));
+  out.set_records_received(number(totals.node.records_received));
+  out.set_records_duplicate(number(totals.node.records_duplicate));
+  out.set_record_hops(number(totals.node.record_hops));
+  out.set_cell_notices(number(totals.node.interest.notices));
+  out.set_notice_replies(number(totals.node.interest.replies));
+  out.set_aoi_updates(number(totals.node.interest.updates));
+  out.set_cell_notice_bytes(number(totals.node.interest.notice_bytes));
+  out.set_aoi_update_bytes(number(totals.node.interest.update_bytes));
+  out.set_enters(number(totals.node.enters));
+  out.set_updates_delivered(number(totals.node.updates_delivered));
   out.set_object_bytes(sent_for(net::Purpose::kObjects));
-  out.set_object_refreshes(number(all.node.objects.refreshes));
-  out.set_object_updates(number(all.node.objects.updates));
-  out.set_object_updates_superfluous(number(all.node.objects.superfluous));
-  out.set_objects_gossiped(number(all.node.objects.gossiped));
+  out.set_object_refreshes(number(totals.node.objects.refreshes));
+  out.set_object_updates(number(totals.node.objects.updates));
+  out.set_object_updates_superfluous(number(totals.node.objects.superfluous));
+  out.set_objects_gossiped(number(totals.node.objects.gossiped));
   out.set_withheld_datagrams(number(link.withheld_datagrams));
   out.set_relayed_datagrams(number(link.relayed_datagrams));
-  out.set_direct_links(number(all.node.direct_links));
-  out.set_relayed_links(number(all.node.relayed_links));
+  out.set_direct_links(number(totals.node.direct_links));
+  out.set_relayed_links(number(totals.node.relayed_links));
   for (const SeenLink& seen : links) fill_link(*out.add_links(), seen);
   if (totals.reach.outside) out.set_outside_address(totals.reach.outside->text());
   out.set_backoff(totals.reach.backoff);
-  out.set_ticks(number(all.ticks));
-  out.set_late_ticks(number(all.late_ticks));
-  out.set_send_errors(number(all.send_errors));
-  out.set_socket_drops(number(all.socket_drops));
+  out.set_ticks(number(totals.node.ticks));
+  out.set_late_ticks(number(totals.node.late_ticks));
+  out.set_send_errors(number(totals.send_errors));
+  out.set_socket_drops(number(totals.socket_drops));
   out.set_cpu_seconds(to_seconds(totals.cpu));
 }
 

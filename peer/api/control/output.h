@@ -3,7 +3,7 @@
 #include <span>
 #include <string>
 
-#include "peer/api/control/commands.h"
+#include "peer/api/peer.h"
 #include "proto/control.pb.h"
 
 // From the peer's own types to the control protocol's.
@@ -12,7 +12,7 @@ namespace earshot::control {
 
 void fill(ViewReply& out, const View& view);
 void fill(Object& out, const objects::Object& object);
-void fill(Stats& out, const Totals& totals, std::span<const SeenLink> links);
+void fill(Stats& out, const api::Totals& totals, std::span<const SeenLink> links);
 
 /// As JSON with zero values, without a line end.
 [[nodiscard]] std::string print(const google::protobuf::Message& message);

@@ -5,14 +5,10 @@
 #include "peer/daemon/log/line_builder.h"
 #include "peer/node/node.h"
 
-// How a driver logs a Node:
+// How a driver logs a Node, after each tick:
 //
-//   node.tick(now);
 //   log::note_tick(builder, node, now);
-//   if (builder.line_due(now)) write(log::take_line(builder, node, now, driver_counters));
-//   ...
-//   node.leave(now);
-//   write(log::take_last_line(builder, node, now, driver_counters));
+//   if (builder.line_due(now)) write(log::take_line(builder, node, now, log::state_of(node, {})));
 
 namespace earshot::log {
 
@@ -27,18 +23,12 @@ inline void note_tick(LineBuilder& builder, const Node& node, Time now,
   if (builder.wants_join_sample(now)) builder.note_join_sample(now, node.status(), node.view(now));
 }
 
-/// A line without a view, for a moment between ticks: a goodbye, or the end of a simulation.
-[[nodiscard]] inline Line take_last_line(LineBuilder& builder, const Node& node, Time now,
-                                         const DriverCounters& driver = {}) {
-  return builder.take_line(now, state_of(node, driver));
-}
-
 /// Call right after a tick.
 [[nodiscard]] inline Line take_line(LineBuilder& builder, const Node& node, Time now,
-                                    const DriverCounters& driver = {}) {
-  if (!builder.for_scoring()) return builder.take_line(now, state_of(node, driver));
+                                    const PeerState& state) {
+  if (!builder.for_scoring()) return builder.take_line(now, state);
   const View view = node.view(now);
-  Line line = builder.take_line(now, state_of(node, driver), &view);
+  Line line = builder.take_line(now, state, &view);
   add_audience(line, node.audience());
   add_objects(line, view, node.helpers());
   return line;

@@ -52,7 +52,7 @@ void set_counters(Line& line, const PeerState& now, const PeerState& before) {
   line.set_objects_gossiped(objects.gossiped - before.node.objects.gossiped);
   line.set_direct_links(now.node.direct_links);
   line.set_relayed_links(now.node.relayed_links);
-  line.set_late_ticks(now.driver.late_ticks - before.driver.late_ticks);
+  line.set_late_ticks(now.node.late_ticks - before.node.late_ticks);
   line.set_send_errors(now.driver.send_errors - before.driver.send_errors);
   line.set_socket_drops(now.driver.socket_drops - before.driver.socket_drops);
   line.set_cpu_seconds(to_seconds(now.driver.cpu - before.driver.cpu));

@@ -15,7 +15,6 @@ namespace earshot::log {
 struct DriverCounters {
   std::uint64_t send_errors = 0;
   std::uint64_t socket_drops = 0;
-  std::uint64_t late_ticks = 0;
   Duration cpu{};
 };
 

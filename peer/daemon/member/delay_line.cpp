@@ -1,17 +1,27 @@
 #include "peer/daemon/member/delay_line.h"
 
 #include "peer/daemon/member/member_address.h"
+#include "peer/io/clock.h"
+#include "peer/net/datagram.h"
 
 namespace earshot::member {
 
-DelayLine::DelayLine(const Membership& membership, std::uint64_t seed)
-    : index_(membership.index.value_or(0)),
+DelayLine::DelayLine(const Membership& membership, std::uint64_t seed, io::Inbox& socket)
+    : socket_(socket),
+      index_(membership.index.value_or(0)),
       port_modulus_(membership.port_modulus),
       faults_(membership.faults),
       delays_ms_(membership.delays_ms),
       network_(faults_, mix_bits(seed) + index_) {}
 
-void DelayLine::put(const driver::Arrival& arrival) {
+void DelayLine::drain(const std::function<void(const io::Arrival&)>& take) {
+  socket_.drain([this](const io::Arrival& arrival) { put(arrival); });
+  take_due(io::monotonic_now(), take);
+}
+
+Time DelayLine::next_release() const { return held_.empty() ? Time::max() : held_.begin()->first; }
+
+void DelayLine::put(const io::Arrival& arrival) {
   network::Arrivals times(arrival.time);
   const auto sender =
       port_modulus_ > 0 ? arrival.from.port % port_modulus_ : index_at(arrival.from);
@@ -29,7 +39,7 @@ void DelayLine::put(const driver::Arrival& arrival) {
   }
 }
 
-void DelayLine::take_due(Time now, const std::function<void(const driver::Arrival&)>& take) {
+void DelayLine::take_due(Time now, const std::function<void(const io::Arrival&)>& take) {
   while (!held_.empty() && held_.begin()->first <= now) {
     const auto due = held_.extract(held_.begin());
     take({due.key(), due.mapped().from, due.mapped().payload, due.mapped().to});

@@ -1,33 +1,39 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
+#include <filesystem>
+#include <optional>
 
+#include "peer/bot/walker.h"
+#include "peer/daemon/member/delay_line.h"
 #include "peer/daemon/member/membership.h"
-#include "peer/io/driver.h"
 
 namespace earshot::member {
 
-class DelayLine;
-
-/// Makes a driver play its part in a swarm: it walks from the scenario's second 0, and suffers the
+/// Makes a daemon play its part in a swarm: it walks from the scenario's second 0, and suffers the
 /// scenario's network faults. With a default membership it does nothing.
 class Member {
  public:
-  Member(Membership membership, std::uint64_t seed, driver::Driver& driver);
+  Member(const Membership& membership, std::uint64_t seed, io::Inbox& socket, bot::Walker& walker);
+  Member(const Member&) = delete;
+  Member& operator=(const Member&) = delete;
 
-  /// Call before each poll of the driver.
+  /// Call before each poll of the peer.
   void follow_launcher();
+
+  /// What the peer should read from: the socket, or a faulty line behind it.
+  [[nodiscard]] io::Inbox& inbox() const { return *inbox_; }
 
   /// The run's clock less the monotonic one.
   [[nodiscard]] Duration clock_offset() const { return clock_offset_; }
 
  private:
-  Membership membership_;
-  driver::Driver& driver_;
+  bot::Walker& walker_;
+  Duration walk_delay_;
   Duration clock_offset_;
-  bool awaits_second_zero_;
-  std::shared_ptr<DelayLine> delay_line_;
+  std::filesystem::path second_zero_file_;  // Empty once it has been read.
+  std::optional<DelayLine> delay_line_;
+  io::Inbox* inbox_;
 };
 
 }  // namespace earshot::member

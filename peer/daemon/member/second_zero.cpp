@@ -1,7 +1,5 @@
 #include "peer/daemon/member/second_zero.h"
 
-#include <unistd.h>
-
 #include <cerrno>
 #include <cstdint>
 #include <fstream>
@@ -29,7 +27,7 @@ void write_second_zero(const std::filesystem::path& path, Time second_zero) {
 
 std::optional<Time> read_second_zero(const std::filesystem::path& path) {
   // Thousands of daemons ask every tick, and a stream is slow to make.
-  if (access(path.c_str(), F_OK) != 0) return std::nullopt;
+  if (std::error_code ignored; !std::filesystem::exists(path, ignored)) return std::nullopt;
   std::ifstream file(path);
   if (!file) return std::nullopt;
   std::string first_line;

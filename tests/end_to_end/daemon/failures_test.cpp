@@ -77,7 +77,8 @@ TEST(DaemonLog, NeverContinuesATornLine) {
 }
 
 TEST(DaemonJoin, ThatGetsNoAnswerIsReportedAndSucceedsLater) {
-  std::optional<driver::UdpSocket> silent(std::in_place, net::Address::ipv4(0x7f000001, 0));
+  io::Loop loop;
+  std::optional<io::UdpSocket> silent(std::in_place, loop, net::Address::ipv4(0x7f000001, 0));
   const std::string address = silent->local().text();
   RunningDaemon patient({"--join", address, "--position", "150,100"});
   expect_failure({"--join", address, "--join-timeout", "0.3"}, 1,

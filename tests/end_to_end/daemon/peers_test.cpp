@@ -16,7 +16,7 @@ using testing::Not;
 constexpr std::uint32_t kLoopback = 0x7f000001;
 
 net::Address address_of(const RunningDaemon& daemon) {
-  return *driver::parse_host_port("", daemon.address()).numeric();
+  return *io::parse_host_port("", daemon.address()).numeric();
 }
 
 TEST(Daemons, SeeEachOtherMoveAndOutliveTheFirst) {
@@ -96,12 +96,13 @@ TEST(Daemons, CarryOnPastANeighbourThatTheyCannotSendTo) {
 }
 
 TEST(Daemons, CountAndDropStrayTruncatedAndOversizedDatagrams) {
-  driver::UdpSocket socket(net::Address::ipv4(kLoopback, 0));
+  io::Loop loop;
+  io::UdpSocket socket(loop, net::Address::ipv4(kLoopback, 0));
   std::string genuine;
   {
     const RunningDaemon joiner({"--join", socket.local().text()});
     ASSERT_TRUE(wait_until([&] {
-      socket.drain([&](const driver::Arrival& arrival) { genuine = arrival.payload; });
+      socket.drain([&](const io::Arrival& arrival) { genuine = arrival.payload; });
       return !genuine.empty();
     }));
   }

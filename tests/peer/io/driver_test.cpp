@@ -5,11 +5,10 @@
 #include <atomic>
 
 #include "common/base/errors.h"
-#include "peer/io/clock.h"
 #include "tests/support/temp_folder.h"
 #include "tests/support/wait.h"
 
-namespace earshot::driver {
+namespace earshot::io {
 namespace {
 
 using namespace std::chrono_literals;
@@ -95,56 +94,57 @@ TEST(Identity, ServesOneProcessAndNeverOverwritesAnotherFile) {
   }
 }
 
-DriverConfig joining(const Driver& entry) {
-  return {.join = {{"127.0.0.1", entry.socket().local().port}}};
+bool take_turn(Driver& driver) { return driver.advance(driver.receive(driver.socket())); }
+
+TEST(Driver, WithWakeTickListensBetweenTicksOnlyUntilItHasJoined) {
+  Loop loop;
+  Driver first(loop, {.settings = {.rate = 50}});
+  Driver second(loop, {.settings = {.wake = Wake::kTick},
+                       .join = {{"127.0.0.1", first.socket().local().port}}});
+  EXPECT_TRUE(second.wakes_on_arrival());
+  ASSERT_TRUE(test::wait_until([&] {
+    take_turn(first);
+    take_turn(second);
+    return second.node().status() == Node::Status::kJoined;
+  }));
+  EXPECT_FALSE(second.wakes_on_arrival());
+  EXPECT_TRUE(first.wakes_on_arrival());
 }
 
-bool run_until(const std::vector<Driver*>& drivers, const std::function<bool()>& condition) {
-  return test::wait_until([&] {
-    for (Driver* driver : drivers) driver->poll();
-    return condition();
-  });
-}
-
-TEST(Driver, RunsTwoPeersFromOneLoop) {
-  Driver first({.position = Vec2{100, 100}});
-  DriverConfig config = joining(first);
-  config.track = movement::Track({{0, {110, 100}}, {0.5, {150, 120}}});
-  Driver second(config);
-  EXPECT_TRUE(run_until({&first, &second}, [&] {
-    const View view = first.view();
-    return view.peers.size() == 1 && distance(view.peers[0].position, {150, 120}) < 0.01;
+TEST(Driver, WithWakeTickListensBetweenTicksDuringAFlood) {
+  Loop loop;
+  Driver driver(loop, {.settings = {.rate = 50, .wake = Wake::kTick}});
+  EXPECT_FALSE(driver.wakes_on_arrival());
+  UdpSocket sender(loop, Address::ipv4(kLoopback, 0));
+  EXPECT_TRUE(test::wait_until([&] {
+    sender.send(std::vector<net::Datagram>(200, {driver.socket().local(), "noise"}));
+    take_turn(driver);
+    return driver.wakes_on_arrival();
   }));
 }
 
-TEST(Driver, LetsAMoveTakeOverFromTheWalk) {
-  Driver driver({.settings = {.walk = WalkKind::kWaypoint}, .position = Vec2{100, 100}});
-  ASSERT_TRUE(run_until({&driver}, [&] { return driver.view().position != Vec2{100, 100}; }));
-  driver.move({12.5, 40}, false);
-  const std::uint64_t ticks = driver.counters().ticks;
-  ASSERT_TRUE(run_until({&driver}, [&] { return driver.counters().ticks > ticks + 2; }));
-  EXPECT_EQ(driver.view().position, (Vec2{12.5, 40}));
-}
-
-TEST(Driver, BringsAMoveMadeBeforeTheJoinIntoTheWorld) {
-  Driver first({.settings = {.world = {300, 300}}});
-  Driver second(joining(first));
-  EXPECT_THROW(second.move({-1, 0}, false), InputError);
-  second.move({500, 20}, false);
-  ASSERT_TRUE(run_until({&first, &second}, [&] { return !second.joining(); }));
-  EXPECT_EQ(second.view().position, (Vec2{300, 20}));
+TEST(Driver, WakesForAHeldDatagramOnlyWithWakeArrival) {
+  struct HoldingLine final : Inbox {
+    void drain(const std::function<void(const Arrival&)>& /*take*/) override {}
+    [[nodiscard]] Time next_release() const override { return Time(1us); }
+  };
+  Loop loop;
+  EXPECT_EQ(Driver(loop, {}).next_wake(HoldingLine()), Time(1us));
+  const Driver by_tick(loop, {.settings = {.wake = Wake::kTick}});
+  EXPECT_EQ(by_tick.next_wake(HoldingLine()), by_tick.node().next_tick());
 }
 
 TEST(Driver, CountsMissedTicksAndDoesNotMakeThemUp) {
-  Driver driver({.settings = {.rate = 100}});
-  const Time first_tick = driver.next_tick();
-  ASSERT_TRUE(test::wait_until([&] { return monotonic_now() > first_tick + 100ms; }));
-  ASSERT_TRUE(driver.poll());
-  EXPECT_GT(driver.next_tick(), driver.last_tick());
-  EXPECT_EQ((driver.next_tick() - first_tick) % 10ms, 0ms);
-  EXPECT_EQ(driver.counters().ticks, 1);
-  EXPECT_GE(driver.counters().late_ticks, 10);
+  Loop loop;
+  Driver driver(loop, {.settings = {.rate = 100}});
+  const Node& node = driver.node();
+  const Time first_tick = node.next_tick();
+  ASSERT_TRUE(driver.advance(first_tick + 103ms));
+  EXPECT_EQ(driver.last_tick(), first_tick + 103ms);
+  EXPECT_EQ(driver.next_wake(driver.socket()), first_tick + 110ms);
+  EXPECT_EQ(node.counters().ticks, 1);
+  EXPECT_EQ(node.counters().late_ticks, 10);
 }
 
 }  // namespace
-}  // namespace earshot::driver
+}  // namespace earshot::io

@@ -5,11 +5,12 @@
 #include "peer/io/udp_socket.h"
 #include "tests/support/wait.h"
 
-namespace earshot::driver {
+namespace earshot::io {
 namespace {
 
 using namespace std::chrono_literals;
 using net::Address;
+using BackEnd = UdpSocket::BackEnd;
 using testing::ElementsAre;
 
 Address at(const char* host, std::uint16_t port = 0) { return *HostPort{host, port}.numeric(); }
@@ -23,15 +24,16 @@ std::vector<std::string> receive(UdpSocket& socket, std::size_t count) {
   return payloads;
 }
 
-class Socket : public testing::TestWithParam<Calls> {
+class Socket : public testing::TestWithParam<BackEnd> {
  protected:
-  UdpSocket sender{at("127.0.0.1"), GetParam()};
-  UdpSocket receiver{at("127.0.0.1"), GetParam()};
+  Loop loop;
+  UdpSocket sender{loop, at("127.0.0.1"), GetParam()};
+  UdpSocket receiver{loop, at("127.0.0.1"), GetParam()};
 };
 
-INSTANTIATE_TEST_SUITE_P(, Socket, testing::Values(Calls::kBatched, Calls::kPortable),
+INSTANTIATE_TEST_SUITE_P(, Socket, testing::Values(BackEnd::kBatched, BackEnd::kPortable),
                          [](const auto& test) {
-                           return test.param == Calls::kBatched ? "Batched" : "Portable";
+                           return test.param == BackEnd::kBatched ? "Batched" : "Portable";
                          });
 
 TEST_P(Socket, CarriesSeveralBatchesInOrder) {
@@ -46,7 +48,7 @@ TEST_P(Socket, CarriesSeveralBatchesInOrder) {
 }
 
 TEST_P(Socket, SendsTheRestOfABatchPastABadDestination) {
-  const Address closed = UdpSocket(at("127.0.0.1")).local();
+  const Address closed = UdpSocket(loop, at("127.0.0.1")).local();
   const Address other_version = at("::1", closed.port);
   const Address good = receiver.local();
   sender.send(std::vector<net::Datagram>{
@@ -69,7 +71,10 @@ TEST_P(Socket, CountsADatagramOverTheLimitAndHandsOverNoPartOfIt) {
   EXPECT_EQ(receiver.counters().oversized_bytes, 1201 + 28);
 }
 
-TEST_P(Socket, CountsWhatABurstLosesInTheKernel) {
+TEST(BatchedSocket, CountsWhatABurstLosesInTheKernel) {
+  Loop loop;
+  UdpSocket sender(loop, at("127.0.0.1"));
+  UdpSocket receiver(loop, at("127.0.0.1"));
   constexpr std::size_t kBurst = 5000;
   sender.send(std::vector<net::Datagram>(kBurst, {receiver.local(), std::string(1200, 'a')}));
   std::size_t read = 0;
@@ -80,7 +85,10 @@ TEST_P(Socket, CountsWhatABurstLosesInTheKernel) {
   EXPECT_GT(receiver.counters().socket_drops, 0);
 }
 
-TEST_P(Socket, TellsWhenADatagramArrivedAndNotWhenItWasRead) {
+TEST(BatchedSocket, TellsWhenADatagramArrivedAndNotWhenItWasRead) {
+  Loop loop;
+  UdpSocket sender(loop, at("127.0.0.1"));
+  UdpSocket receiver(loop, at("127.0.0.1"));
   // The kernel begins to stamp a moment after the first socket asks for it.
   EXPECT_TRUE(test::wait_until([&] {
     const Time long_before = monotonic_now();
@@ -95,7 +103,7 @@ TEST_P(Socket, TellsWhenADatagramArrivedAndNotWhenItWasRead) {
 }
 
 TEST_P(Socket, OnBothStacksSeesAnIpv4PeerByItsPlainAddress) {
-  UdpSocket both(at("::"), GetParam());
+  UdpSocket both(loop, at("::"), GetParam());
   sender.send(std::vector<net::Datagram>{{at("127.0.0.1", both.local().port), "a"}});
   Address from;
   ASSERT_TRUE(test::wait_until([&] {
@@ -105,6 +113,25 @@ TEST_P(Socket, OnBothStacksSeesAnIpv4PeerByItsPlainAddress) {
   EXPECT_EQ(from, sender.local());
   both.send(std::vector<net::Datagram>{{from, "b"}});
   EXPECT_THAT(receive(sender, 1), ElementsAre("b"));
+}
+
+TEST(BatchedSocket, OnAWildcardAnswersFromTheAddressThatWasCalled) {
+  for (const char* wildcard : {"0.0.0.0", "::"}) {
+    Loop loop;
+    UdpSocket caller(loop, at("127.0.0.1"));
+    UdpSocket callee(loop, at(wildcard));
+    const Address called = at("127.0.0.9", callee.local().port);
+    caller.send(std::vector<net::Datagram>{{called, "a"}});
+    Address answerer;
+    ASSERT_TRUE(test::wait_until([&] {
+      callee.drain([&](const Arrival& arrival) {
+        callee.send(std::vector<net::Datagram>{{arrival.from, "b", arrival.to}});
+      });
+      caller.drain([&](const Arrival& arrival) { answerer = arrival.from; });
+      return answerer.is_known();
+    }));
+    EXPECT_EQ(answerer, called) << wildcard;
+  }
 }
 
 constexpr Duration kWall = 1'000'000s;
@@ -133,4 +160,4 @@ TEST(ArrivalClock, InDoubtTakesTheEarliestPossibleTime) {
 }
 
 }  // namespace
-}  // namespace earshot::driver
+}  // namespace earshot::io

@@ -44,7 +44,7 @@ void check_folder(const fs::path& folder, swarm::RunClock& clock) {
 
 int run_watch(const flags::Args& args) {
   std::string folder;
-  std::optional<driver::HostPort> where;
+  std::optional<io::HostPort> where;
   flags::Command command(
       "earshot watch",
       "Serves a web page that shows a run: live while it goes on, and as a replay afterwards. "
@@ -52,7 +52,7 @@ int run_watch(const flags::Args& args) {
   command.positional("DIR", "The folder of a swarm or a simulation", flags::store(folder));
   command.flag("listen", "HOST:PORT", "Where to serve. The page has no password",
                "127.0.0.1:8080, or a free port",
-               [&](std::string_view text) { where = driver::parse_host_port("--listen", text); });
+               [&](std::string_view text) { where = io::parse_host_port("--listen", text); });
   command.example("earshot swarm --peers 300 --out runs/first & earshot watch runs/first",
                   "A live swarm");
   command.example(
@@ -71,10 +71,10 @@ int run_watch(const flags::Args& args) {
 
   std::optional<Server> server;
   try {
-    server.emplace("--listen", where.value_or(driver::HostPort{"127.0.0.1", 8080}), Pages::kAll);
+    server.emplace("--listen", where.value_or(io::HostPort{"127.0.0.1", 8080}), Pages::kAll);
   } catch (const std::runtime_error&) {
     if (where) throw;
-    server.emplace("--listen", driver::HostPort{"127.0.0.1", 0}, Pages::kAll);
+    server.emplace("--listen", io::HostPort{"127.0.0.1", 0}, Pages::kAll);
   }
   server->serve(rescored ? rescored->path() : fs::path(folder), folder);
   fmt::print("{}\n", server->url());

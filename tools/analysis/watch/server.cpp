@@ -11,7 +11,6 @@
 
 #include "common/base/numbers.h"
 #include "common/metrics/exposition.h"
-#include "peer/io/socket_address.h"
 #include "tools/analysis/watch/feed.h"
 #include "tools/analysis/web/assets.h"
 
@@ -50,8 +49,7 @@ const char* type_of(std::string_view name) {
 bool names_this_machine(std::string_view header, std::string_view own_name) {
   if (header.starts_with('[')) return true;
   const std::string host(header.substr(0, header.find(':')));
-  return host.empty() || host == "localhost" || host == own_name ||
-         driver::HostPort{host}.numeric();
+  return host.empty() || host == "localhost" || host == own_name || io::HostPort{host}.numeric();
 }
 
 int second_in(std::string_view text) {
@@ -104,7 +102,7 @@ struct Server::Parts {
   std::thread thread;
 };
 
-Server::Server(std::string_view flag, const driver::HostPort& where, Pages pages)
+Server::Server(std::string_view flag, const io::HostPort& where, Pages pages)
     : parts_(std::make_unique<Parts>()) {
   httplib::Server& http = parts_->http;
   http.new_task_queue = [] { return new httplib::ThreadPool(kThreads); };
@@ -120,8 +118,8 @@ Server::Server(std::string_view flag, const driver::HostPort& where, Pages pages
     setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &on, sizeof(on));
   });
 
-  net::Address address = driver::resolve(flag, where);
-  const std::string numeric = driver::parse_host_port(flag, address.text()).host;
+  net::Address address = io::resolve(flag, where);
+  const std::string numeric = io::parse_host_port(flag, address.text()).host;
   const int port = where.port == 0 ? http.bind_to_any_port(numeric)
                                    : (http.bind_to_port(numeric, where.port) ? where.port : -1);
   if (port < 0) {

@@ -16,7 +16,7 @@ enum class Pages : std::uint8_t { kAll, kMetrics };
 class Server {
  public:
   /// Takes the port. Throws InputError or std::runtime_error, naming the flag.
-  Server(std::string_view flag, const driver::HostPort& where, Pages pages);
+  Server(std::string_view flag, const io::HostPort& where, Pages pages);
   ~Server();
   Server(const Server&) = delete;
   Server& operator=(const Server&) = delete;

@@ -2,28 +2,46 @@
 
 #include <fmt/core.h>
 #include <sys/time.h>
+#include <sys/un.h>
 
 #include <array>
 #include <cerrno>
 #include <cstring>
 #include <stdexcept>
 
+#include "common/platform/posix_address.h"
+
 namespace earshot::ctl {
 namespace {
 
 constexpr std::size_t kMaxReplyBytes = std::size_t{64} << 20U;
+
+int family_of(const control::Endpoint& endpoint) {
+  if (!endpoint.tcp) return AF_UNIX;
+  return endpoint.tcp->is_ipv4() ? AF_INET : AF_INET6;
+}
+
+int connect_to(const control::Endpoint& endpoint, int socket) {
+  if (endpoint.tcp) {
+    const auto address = platform::to_socket_address({endpoint.tcp->host, endpoint.tcp->port});
+    return connect(socket, &address.any, address.size());
+  }
+  sockaddr_un address{.sun_family = AF_UNIX};
+  endpoint.text.copy(address.sun_path, sizeof(address.sun_path) - 1);
+  return connect(socket, reinterpret_cast<const sockaddr*>(&address), sizeof(address));
+}
 
 }  // namespace
 
 Client::Client(const control::Endpoint& endpoint, Duration timeout)
     : name_(endpoint.text),
       timeout_(timeout),
-      socket_(socket(endpoint.storage.ss_family, SOCK_STREAM | SOCK_CLOEXEC, 0)) {
+      socket_(socket(family_of(endpoint), SOCK_STREAM | SOCK_CLOEXEC, 0)) {
   const timeval limit{timeout / std::chrono::seconds(1),
                       (timeout % std::chrono::seconds(1)).count()};
   if (!socket_ || setsockopt(socket_.get(), SOL_SOCKET, SO_RCVTIMEO, &limit, sizeof(limit)) != 0 ||
       setsockopt(socket_.get(), SOL_SOCKET, SO_SNDTIMEO, &limit, sizeof(limit)) != 0 ||
-      connect(socket_.get(), endpoint.address(), endpoint.size) != 0) {
+      connect_to(endpoint, socket_.get()) != 0) {
     fail(errno);
   }
 }

@@ -5,8 +5,8 @@
 #include <string_view>
 
 #include "common/base/time.h"
+#include "common/platform/descriptor.h"
 #include "peer/api/control/endpoint.h"
-#include "peer/io/descriptor.h"
 
 namespace earshot::ctl {
 
@@ -32,7 +32,7 @@ class Client {
 
   std::string name_;
   Duration timeout_;
-  driver::Descriptor socket_;
+  platform::Descriptor socket_;
   std::string received_;
 };
 

@@ -8,16 +8,15 @@
 
 #include <array>
 #include <csignal>
-#include <ctime>
 #include <span>
 #include <system_error>
 #include <thread>
 #include <vector>
 
-#include "peer/io/batch_calls.h"
+#include "common/platform/descriptor.h"
+#include "common/platform/posix_address.h"
+#include "common/platform/process.h"
 #include "peer/io/clock.h"
-#include "peer/io/descriptor.h"
-#include "peer/io/socket_address.h"
 #include "peer/net/datagram.h"
 #include "tools/launch/swarm/process.h"
 
@@ -36,17 +35,17 @@ constexpr Duration kWarmUpPerProcess = 2ms;
 }
 
 struct Station {
-  driver::Descriptor socket;
-  driver::SocketAddress address;
+  platform::Descriptor socket;
+  platform::SocketAddress address;
 };
 
 // On an address of its own, as a local swarm's daemon is.
 Station open_station(std::size_t index) {
   constexpr std::uint32_t kFirstHost = 0x7f010001;
   Station station{
-      driver::Descriptor(socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0)),
-      driver::to_socket_address(
-          net::Address::ipv4(kFirstHost + static_cast<std::uint32_t>(index), 0), false)};
+      platform::Descriptor(socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0)),
+      platform::to_socket_address(
+          {net::Address::ipv4(kFirstHost + static_cast<std::uint32_t>(index), 0).host})};
   socklen_t size = station.address.size();
   if (!station.socket || bind(station.socket.get(), &station.address.any, size) != 0 ||
       getsockname(station.socket.get(), &station.address.any, &size) != 0) {
@@ -55,11 +54,7 @@ Station open_station(std::size_t index) {
   return station;
 }
 
-double cpu_seconds() {
-  timespec used{};
-  clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &used);
-  return static_cast<double>(used.tv_sec) + static_cast<double>(used.tv_nsec) / 1e9;
-}
+double cpu_seconds() { return to_seconds(platform::cpu_time()); }
 
 /// One process's work.
 class Talker {
@@ -70,7 +65,7 @@ class Talker {
   /// Returns its totals from `begin` on.
   Floor run(Time begin) {
     const auto phase = load_.tick * static_cast<int>(index_ * 37 % 101) / 101;
-    const auto early_ticks = (begin - driver::monotonic_now()) / load_.tick;
+    const auto early_ticks = (begin - io::monotonic_now()) / load_.tick;
     Time due = begin + phase - load_.tick * std::max<std::int64_t>(early_ticks, 0);
     for (; due < begin; due += load_.tick) tick(due);
     totals_ = {.cpu = -cpu_seconds()};
@@ -81,13 +76,13 @@ class Talker {
 
  private:
   void tick(Time due) {
-    std::this_thread::sleep_for(due - driver::monotonic_now());
+    std::this_thread::sleep_for(due - io::monotonic_now());
     const int socket = stations_[index_].socket.get();
     for (std::size_t count = kBatch; count == kBatch;
          totals_.received += static_cast<double>(count)) {
       for (std::size_t i = 0; i < kBatch; ++i) aim(i, sender_, buffer_.size());
       count = static_cast<std::size_t>(
-          std::max(receive_messages(driver::Calls::kBatched, socket, messages_), 0));
+          std::max(recvmmsg(socket, messages_.data(), kBatch, 0, nullptr), 0));
     }
     for (owed_ += load_.datagrams_per_second * to_seconds(load_.tick); owed_ >= 1;) {
       const std::size_t count = std::min(static_cast<std::size_t>(owed_), kBatch);
@@ -95,15 +90,14 @@ class Talker {
         aim(i, stations_[(index_ + 1 + turn_++ % kPartners) % stations_.size()].address,
             load_.payload_bytes);
       }
-      totals_.sent += std::max(
-          send_messages(driver::Calls::kBatched, socket, std::span(messages_).first(count)), 0);
+      totals_.sent += std::max(sendmmsg(socket, messages_.data(), count, 0), 0);
       owed_ -= static_cast<double>(count);
     }
   }
 
-  void aim(std::size_t slot, driver::SocketAddress& address, std::size_t bytes) {
+  void aim(std::size_t slot, platform::SocketAddress& address, std::size_t bytes) {
     vectors_[slot] = {buffer_.data(), bytes};
-    msghdr& header = messages_[slot].header;
+    msghdr& header = messages_[slot].msg_hdr;
     header.msg_name = &address;
     header.msg_namelen = sizeof(address.ipv4);
     header.msg_iov = &vectors_[slot];
@@ -116,10 +110,10 @@ class Talker {
   Floor totals_;
   double owed_ = 0;
   std::size_t turn_ = 0;
-  driver::SocketAddress sender_{};
+  platform::SocketAddress sender_{};
   std::array<char, net::kMaxPayloadBytes> buffer_{};
   std::array<iovec, kBatch> vectors_{};
-  std::array<driver::Message, kBatch> messages_{};
+  std::array<mmsghdr, kBatch> messages_{};
 };
 
 /// The forked processes, and the memory in which each leaves its totals.
@@ -176,7 +170,7 @@ std::optional<Floor> measure_floor(const Load& load, swarm::RunClock& clock) {
   for (std::size_t index = 0; index < load.processes; ++index)
     stations.push_back(open_station(index));
   const Time begin =
-      driver::monotonic_now() + kLeastWarmUp + kWarmUpPerProcess * static_cast<int>(load.processes);
+      io::monotonic_now() + kLeastWarmUp + kWarmUpPerProcess * static_cast<int>(load.processes);
   Children children(load.processes);
   for (std::size_t index = 0; index < load.processes; ++index)
     children.start(load, stations, begin);

@@ -32,7 +32,10 @@ struct Kill {
 /// What the user asked `swarm` or `sim` to run. Names, ranges and help stand in option_table.cpp.
 /// What is marked "derived" is filled in by plan().
 struct ScenarioOptions {
-  ScenarioOptions() { settings.walk = WalkKind::kWaypoint; }
+  ScenarioOptions() {
+    settings.walk = WalkKind::kWaypoint;
+    settings.wake = Wake::kTick;
+  }
 
   Settings settings;
   std::size_t peers = 0;              // Derived.

@@ -1,2 +1,2 @@
-earshot_library(sim earshot_node earshot_network earshot_scenario earshot_score earshot_run
+earshot_library(sim earshot_bot earshot_network earshot_scenario earshot_score earshot_run
                 earshot_world)

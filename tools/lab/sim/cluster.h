@@ -10,20 +10,22 @@
 #include <vector>
 
 #include "common/network/network.h"
+#include "peer/api/executor.h"
+#include "peer/bot/state_emulator.h"
 #include "peer/node/node.h"
 
 namespace earshot::sim {
 
 /// Many cores in one thread, on virtual time, passing encoded datagrams over a modelled network.
-/// Each is driven as the daemon drives it. A host is a numbered address, and may run one peer after
-/// another.
+/// Each wakes as its --wake says, and gets the state that its --state-bytes asks for. A host is a
+/// numbered address, and may run one peer after another.
 class Cluster {
  public:
   struct Config {
     std::uint64_t seed = 1;
     network::Faults faults;
     bool aligned_ticks = true;
-    /// Datagrams that a socket holds between two ticks.
+    /// Datagrams that a socket holds between two wakes.
     std::size_t socket_capacity = 4096;
     keys::Keys keys;
     ChooseMode choose_mode;
@@ -62,7 +64,7 @@ class Cluster {
   /// As SIGSTOP and SIGCONT would: datagrams wait in the socket, and missed ticks are not made up.
   void set_paused(std::size_t host, bool paused);
 
-  /// Runs every tick up to and including that time.
+  /// Runs all that is due up to and including that time.
   void run_until(Time end);
   void run_for(Duration span) { run_until(now_ + span); }
 
@@ -77,38 +79,58 @@ class Cluster {
   [[nodiscard]] network::Network& network() { return network_; }
   /// Null if no peer runs there.
   [[nodiscard]] Node* node(std::size_t host) const {
-    return host < hosts_.size() ? hosts_[host].node.get() : nullptr;
+    return host < hosts_.size() && hosts_[host].peer ? &hosts_[host].peer->node : nullptr;
   }
+  /// For a bot on a host where a peer runs. Valid until that peer is killed or replaced.
+  [[nodiscard]] api::Executor& commands(std::size_t host) { return hosts_[host].peer->commands; }
   [[nodiscard]] std::vector<std::size_t> live_hosts() const;
   [[nodiscard]] std::uint64_t socket_drops(std::size_t host) const { return hosts_[host].drops; }
 
  private:
   struct InFlight {
     Time arrives;
+    std::uint64_t order = 0;  // Of sending.
     std::uint32_t from = 0;
-    std::uint32_t order = 0;
     std::string payload;
+
+    friend bool operator>(const InFlight& a, const InFlight& b) {
+      return a.arrives != b.arrives ? a.arrives > b.arrives : a.order > b.order;
+    }
+  };
+
+  struct Peer {
+    Peer(const NodeConfig& config, Time first_tick);
+
+    Node node;
+    api::Executor commands;
+    bot::StateEmulator state_emulator;
   };
 
   struct Host {
-    std::unique_ptr<Node> node;
+    std::unique_ptr<Peer> peer;
     Service* service = nullptr;
-    std::vector<InFlight> inbox;
-    std::uint64_t life = 0;
+    Time next_service_tick;
+    std::vector<InFlight> inbox;  // A heap, with the first to arrive on top.
+    Time wakes_at = Time::max();
     std::uint64_t drops = 0;
+    bool wakes_on_arrival = false;
     bool paused = false;
   };
 
-  struct Wake {
+  /// Void unless it is still the host's `wakes_at`.
+  struct Alarm {
     Time when;
     std::size_t host = 0;
-    std::uint64_t life = 0;
 
-    friend auto operator<=>(const Wake&, const Wake&) = default;
+    friend auto operator<=>(const Alarm&, const Alarm&) = default;
   };
 
-  void drain_socket(Host& host);
-  void tick(std::size_t index);
+  [[nodiscard]] Host& clear_host(std::size_t index);
+  void set_alarm(std::size_t index);
+  void wake_by(std::size_t index, Time when);
+  void run_peer(std::size_t index);
+  void run_service(std::size_t index);
+  void drain_socket(std::size_t index);
   void transmit(std::size_t from);
 
   Config config_;
@@ -116,7 +138,8 @@ class Cluster {
   network::Network network_;
   Time now_{};
   std::vector<Host> hosts_;
-  std::priority_queue<Wake, std::vector<Wake>, std::greater<>> wakes_;
+  std::priority_queue<Alarm, std::vector<Alarm>, std::greater<>> alarms_;
+  std::uint64_t datagrams_sent_ = 0;
   std::vector<net::Datagram> outgoing_;
 };
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "peer/bot/walker.h"
 #include "peer/daemon/log/from_node.h"
 #include "tools/analysis/run/run_folder.h"
 #include "tools/analysis/score/scorer.h"
@@ -37,6 +38,7 @@ std::string likely_causes(const scenario::Scenario& scenario) {
              : fmt::format(": the network is too bad for this world ({})", fmt::join(flags, ", "));
 }
 
+/// One run of a scenario: starts and ends its peers, and scores their log lines.
 class Simulation {
  public:
   Simulation(const scenario::Scenario& scenario, const Observer& observer)
@@ -51,7 +53,9 @@ class Simulation {
         scorer_(scenario.settings().aoi_shape, scenario.settings().map.get()),
         peers_(scenario.peers.size()) {
     scorer_.on_snapshot(observer.on_snapshot);
-    cluster_.before_tick = [this](std::size_t host, Node& node) { walk(host, node); };
+    cluster_.before_tick = [this](std::size_t host, Node&) {
+      peers_[host]->walker.act(cluster_.now());
+    };
     cluster_.after_tick = [this](std::size_t host, Node& node) { log_tick(host, node); };
     if (scenario.options.server.objects > 0) start_server();
   }
@@ -72,8 +76,7 @@ class Simulation {
 
  private:
   struct Running {
-    std::unique_ptr<movement::Walk> walk;
-    std::optional<Time> walks_from;
+    bot::Walker walker;
     log::LineBuilder log;
     Time logged = kLongAgo;
   };
@@ -97,29 +100,21 @@ class Simulation {
     cluster_.serve(peers_.size(), *server_);
   }
 
-  void walk(std::size_t host, Node& node) {
-    Running& peer = *peers_[host];
-    if (const auto from = peer.walks_from ? peer.walks_from : second_zero_) {
-      node.move(peer.walk->position_at(to_seconds(cluster_.now() - *from)));
-    }
-  }
-
   void log_tick(std::size_t host, const Node& node) {
     log::LineBuilder& builder = peers_[host]->log;
     log::note_tick(builder, node, cluster_.now());
     if (!builder.line_due(cluster_.now())) return;
-    add_line(host, log::take_line(builder, node, cluster_.now(), driver_counters(host)));
+    add_line(host, log::take_line(builder, node, cluster_.now(), state_of(host)));
   }
 
   void log_last_line(std::size_t host) {
     const Node& node = *cluster_.node(host);
     if (peers_[host]->logged == cluster_.now() && node.status() != Node::Status::kLeft) return;
-    add_line(host,
-             log::take_last_line(peers_[host]->log, node, cluster_.now(), driver_counters(host)));
+    add_line(host, peers_[host]->log.take_line(cluster_.now(), state_of(host)));
   }
 
-  [[nodiscard]] log::DriverCounters driver_counters(std::size_t host) const {
-    return {.socket_drops = cluster_.socket_drops(host)};
+  [[nodiscard]] log::PeerState state_of(std::size_t host) const {
+    return log::state_of(*cluster_.node(host), {.socket_drops = cluster_.socket_drops(host)});
   }
 
   void add_line(std::size_t host, log::Line line) {
@@ -145,9 +140,11 @@ class Simulation {
       launch.join.push_back(joined[random_.below(joined.size())]);
     }
     const Node& node = cluster_.start(planned.index, launch);
+    bot::Itinerary itinerary{planned.start, {}, scenario_.seed(), planned.index};
+    if (planned.track) itinerary.track = *planned.track;
     peers_[planned.index] = std::make_unique<Running>(Running{
-        scenario_.make_walk(planned),
-        planned.initial() ? std::nullopt : std::optional(cluster_.now()),
+        bot::Walker(cluster_.commands(planned.index), std::move(itinerary),
+                    planned.initial() ? Time::max() : cluster_.now()),
         log::LineBuilder({.peer = node.id(), .started = cluster_.now(), .for_scoring = true})});
   }
 
@@ -216,7 +213,7 @@ class Simulation {
   bool play() {
     const Time zero = cluster_.now();
     const Time end_of_run = zero + from_seconds(scenario_.seconds());
-    second_zero_ = zero;
+    for (const std::size_t host : cluster_.live_hosts()) peers_[host]->walker.start_at(zero);
     cluster_.network().start_clock(zero);
     scorer_.set_window(zero, end_of_run);
 
@@ -258,7 +255,6 @@ class Simulation {
   std::vector<std::unique_ptr<Running>> peers_;
   std::optional<store::Store> store_;
   std::optional<WorldService> server_;
-  std::optional<Time> second_zero_;
   std::size_t reported_ = 0;
 };
 

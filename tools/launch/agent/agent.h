@@ -11,7 +11,7 @@ namespace earshot::agent {
 
 struct AgentOptions {
   bool has_launcher = false;
-  std::optional<driver::HostPort> launcher;  // Else it is on standard input and output.
+  std::optional<io::HostPort> launcher;  // Else it is on standard input and output.
   std::string token;
   std::string out;  // Keeps the logs here too.
   bool has_key_file = false;

@@ -23,15 +23,15 @@ using Text = std::string_view;
 
 constexpr std::int64_t kMaxPeers = 20'000;
 
-std::optional<driver::HostPort> parse_launcher(Text text) {
+std::optional<io::HostPort> parse_launcher(Text text) {
   if (text == "-") return std::nullopt;
   // The address of srun's machine, as this node saw it. Its name may stand for loopback.
   const char* srun = std::getenv("SLURM_LAUNCH_NODE_IPADDR");
   if (text.starts_with(':') && srun != nullptr) {
-    return driver::HostPort{srun, static_cast<std::uint16_t>(parse_integer_flag(
-                                      "--launcher", text.substr(1), 1, UINT16_MAX))};
+    return io::HostPort{srun, static_cast<std::uint16_t>(
+                                  parse_integer_flag("--launcher", text.substr(1), 1, UINT16_MAX))};
   }
-  return driver::parse_host_port("--launcher", text);
+  return io::parse_host_port("--launcher", text);
 }
 
 void declare_crew(flags::Command& command, AgentOptions& options) {
@@ -41,12 +41,12 @@ void declare_crew(flags::Command& command, AgentOptions& options) {
                [&](Text text) { crew.peers = parse_integer_flag("--peers", text, 1, kMaxPeers); });
   command.repeatable(
       "join", "HOST:PORT", "A live peer, for the first daemon. Without it, that starts a world",
-      [&](Text text) { crew.join.push_back(driver::parse_host_port("--join", text).text()); });
-  command.flag(
-      "world-server", "HOST:PORT", "Where the peers' objects come from", "", [&](Text text) {
-        crew.daemon_flags.push_back("--world-server=" +
-                                    driver::parse_host_port("--world-server", text).text());
-      });
+      [&](Text text) { crew.join.push_back(io::parse_host_port("--join", text).text()); });
+  command.flag("world-server", "HOST:PORT", "Where the peers' objects come from", "",
+               [&](Text text) {
+                 crew.daemon_flags.push_back("--world-server=" +
+                                             io::parse_host_port("--world-server", text).text());
+               });
   command.flag("key-file", "FILE", "The world's key. SIGHUP is passed on to the peers", "",
                [&](Text text) {
                  options.has_key_file = !keys::read_file(text).empty();

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "common/platform/process.h"
 #include "peer/daemon/member/member_address.h"
-#include "peer/io/identity.h"
 #include "proto/log.pb.h"
 #include "tools/launch/swarm/entry_choice.h"
 #include "tools/launch/swarm/tell.h"
@@ -11,7 +11,7 @@
 namespace earshot::agent {
 
 Crew::Crew(CrewOptions options, const run::RunFolder& folder)
-    : options_(std::move(options)), folder_(folder), random_(driver::system_entropy()) {}
+    : options_(std::move(options)), folder_(folder), random_(platform::system_entropy()) {}
 
 void Crew::note(const swarm::Host::News& news) {
   for (const auto& ready : news.ready) joining_.at(ready.index).address = ready.address;

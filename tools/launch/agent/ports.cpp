@@ -4,8 +4,9 @@
 
 #include <stdexcept>
 
-#include "peer/io/descriptor.h"
-#include "peer/io/socket_address.h"
+#include "common/platform/descriptor.h"
+#include "common/platform/posix_address.h"
+#include "peer/net/address.h"
 
 namespace earshot::agent {
 namespace {
@@ -13,8 +14,8 @@ namespace {
 constexpr std::size_t kLowestPort = 10'000;
 
 bool is_free(hosts::Ipv4 host, std::uint16_t port) {
-  const driver::Descriptor probe(socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0));
-  const auto address = driver::to_socket_address(net::Address::ipv4(host, port), false);
+  const platform::Descriptor probe(socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0));
+  const auto address = platform::to_socket_address({net::Address::ipv4(host, port).host, port});
   return bind(probe.get(), &address.any, address.size()) == 0;
 }
 

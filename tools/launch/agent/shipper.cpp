@@ -88,7 +88,7 @@ bool Shipper::ship_one(std::size_t index, Peer& peer, Time now, hosts::Channel* 
 // Whole lines, so that a launcher who takes over finds no fragment.
 std::string Shipper::take(const std::filesystem::path& path, std::uint64_t& sent,
                           bool to_the_end) const {
-  const driver::Descriptor file(open(path.c_str(), O_RDWR | O_CLOEXEC));
+  const platform::Descriptor file(open(path.c_str(), O_RDWR | O_CLOEXEC));
   struct stat status {};
   if (fstat(file.get(), &status) != 0) return {};
   if (static_cast<std::uint64_t>(status.st_size) < sent) sent = 0;  // It has been rotated.

@@ -7,8 +7,8 @@
 #include <cstring>
 #include <thread>
 
+#include "common/platform/posix_address.h"
 #include "peer/io/clock.h"
-#include "peer/io/socket_address.h"
 #include "tools/launch/swarm/tell.h"
 
 namespace earshot::agent {
@@ -19,12 +19,12 @@ using namespace std::chrono_literals;
 constexpr Duration kTimeForMistakes = 10s;
 
 // Blocks.
-driver::Descriptor dial(const driver::HostPort& launcher) {
-  const driver::Lookup found = driver::look_up(launcher);
+platform::Descriptor dial(const io::HostPort& launcher) {
+  const io::Lookup found = io::look_up(launcher);
   std::string problem = found.error;
   for (const net::Address& address : found.addresses) {
-    const driver::SocketAddress to = driver::to_socket_address(address, false);
-    driver::Descriptor stream(socket(to.any.sa_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    const platform::SocketAddress to = platform::to_socket_address({address.host, address.port});
+    platform::Descriptor stream(socket(to.any.sa_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
     const timeval patience{.tv_sec = 5};
     setsockopt(stream.get(), SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof(patience));
     if (connect(stream.get(), &to.any, to.size()) == 0) return stream;
@@ -35,7 +35,7 @@ driver::Descriptor dial(const driver::HostPort& launcher) {
 }
 
 std::uint32_t local_ipv4(int stream) {
-  driver::SocketAddress address{};
+  platform::SocketAddress address{};
   socklen_t size = sizeof(address);
   const bool known =
       getsockname(stream, &address.any, &size) == 0 && address.any.sa_family == AF_INET;
@@ -44,11 +44,11 @@ std::uint32_t local_ipv4(int stream) {
 
 }  // namespace
 
-Uplink::Uplink(std::optional<driver::HostPort> launcher, std::string token, host::Hello hello)
+Uplink::Uplink(std::optional<io::HostPort> launcher, std::string token, host::Hello hello)
     : launcher_(std::move(launcher)),
       token_(std::move(token)),
       hello_(std::move(hello)),
-      started_(driver::monotonic_now()),
+      started_(io::monotonic_now()),
       last_heard_(started_) {}
 
 bool Uplink::connect(Time now) {
@@ -61,11 +61,11 @@ void Uplink::open_stream(Time now) {
   opened_ = now;
   if (!launcher_) {
     if (std::exchange(was_connected_, true)) return;
-    channel_.emplace(hosts::Side::kHost, token_, driver::Descriptor(STDIN_FILENO),
-                     driver::Descriptor(STDOUT_FILENO));
+    channel_.emplace(hosts::Side::kHost, token_, platform::Descriptor(STDIN_FILENO),
+                     platform::Descriptor(STDOUT_FILENO));
   } else if (!dialling_.valid() && now >= next_attempt_) {
     // Nobody waits for the thread, so a slow name server does not hold up the goodbye.
-    std::packaged_task<driver::Descriptor()> task(
+    std::packaged_task<platform::Descriptor()> task(
         [launcher = *launcher_] { return dial(launcher); });
     dialling_ = task.get_future();
     std::thread(std::move(task)).detach();
@@ -115,7 +115,7 @@ void Uplink::serve(Duration wait, const std::function<void(const host::ToHost&)>
   if (!channel()) return;
 
   for (host::ToHost order; channel_->receive(order);) {
-    last_heard_ = driver::monotonic_now();
+    last_heard_ = io::monotonic_now();
     if (order.has_refusal()) {
       throw std::runtime_error("the launcher refuses this host: " +
                                swarm::printable(order.refusal()));
@@ -130,7 +130,7 @@ void Uplink::serve(Duration wait, const std::function<void(const host::ToHost&)>
     channel_->send(answer);
     channel_->flush();
   }
-  if (channel_->is_open() && driver::monotonic_now() - last_heard_ < kPatience) return;
+  if (channel_->is_open() && io::monotonic_now() - last_heard_ < kPatience) return;
   trouble_ = "the launcher is gone";
   channel_.reset();
 }

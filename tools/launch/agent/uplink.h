@@ -19,7 +19,7 @@ class Uplink {
   static constexpr Duration kPatience = std::chrono::seconds(60);
 
   /// Without an address, the stream is standard input and output.
-  Uplink(std::optional<driver::HostPort> launcher, std::string token, host::Hello hello);
+  Uplink(std::optional<io::HostPort> launcher, std::string token, host::Hello hello);
 
   /// Connects, if that is due. True when the handshake has just succeeded. Throws
   /// std::runtime_error if one fails in the first seconds, which shows a mistake in the flags.
@@ -44,10 +44,10 @@ class Uplink {
   void open_stream(Time now);
   [[nodiscard]] bool shake_hands(Time now);
 
-  std::optional<driver::HostPort> launcher_;
+  std::optional<io::HostPort> launcher_;
   std::string token_;
   host::Hello hello_;
-  std::future<driver::Descriptor> dialling_;
+  std::future<platform::Descriptor> dialling_;
   Time next_attempt_ = kLongAgo;
   std::optional<hosts::Channel> channel_;
   bool was_connected_ = false;

@@ -10,14 +10,14 @@
 #include <cstring>
 #include <stdexcept>
 
-#include "peer/io/socket_owner.h"
+#include "common/platform/streams.h"
 
 namespace earshot::hosts {
 namespace {
 
 using Length = std::uint32_t;
 
-void prepare(const driver::Descriptor& stream) {
+void prepare(const platform::Descriptor& stream) {
   fcntl(stream.get(), F_SETFL, fcntl(stream.get(), F_GETFL) | O_NONBLOCK);
   // A ping that waited would spoil the measurement of clocks. Other kinds of stream refuse this.
   const int on = 1;
@@ -25,17 +25,17 @@ void prepare(const driver::Descriptor& stream) {
 }
 
 void require_own_user(int connection) {
-  if (driver::owner_of_other_end(connection) == geteuid()) return;
+  if (platform::owner_of_other_end(connection) == geteuid()) return;
   throw std::runtime_error(
       "it is no process of this user on this machine; give both the same --token-file");
 }
 
 }  // namespace
 
-Channel::Channel(Side side, std::string_view token, driver::Descriptor input,
-                 driver::Descriptor output)
+Channel::Channel(Side side, std::string_view token, platform::Descriptor input,
+                 platform::Descriptor output)
     : cipher_(side, token),
-      needs_own_user_(token.empty() && driver::is_tcp(input.get())),
+      needs_own_user_(token.empty() && platform::is_tcp(input.get())),
       input_(std::move(input)),
       output_(std::move(output)) {
   prepare(input_);

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "peer/io/descriptor.h"
+#include "common/platform/descriptor.h"
 #include "tools/launch/hosts/stream_cipher.h"
 
 namespace google::protobuf {
@@ -26,8 +26,8 @@ class Channel {
   static constexpr std::size_t kMaxMessageBytes = std::size_t{64} << 20U;
 
   /// Without an `output`, the `input` is a socket for both directions.
-  Channel(Side side, std::string_view token, driver::Descriptor input,
-          driver::Descriptor output = driver::Descriptor());
+  Channel(Side side, std::string_view token, platform::Descriptor input,
+          platform::Descriptor output = platform::Descriptor());
 
   /// Goes on with the handshake, as receive() does too. True once both ends are authenticated.
   [[nodiscard]] bool shake_hands();
@@ -58,8 +58,8 @@ class Channel {
   StreamCipher cipher_;
   bool needs_own_user_;
   std::string refusal_;
-  driver::Descriptor input_;
-  driver::Descriptor output_;
+  platform::Descriptor input_;
+  platform::Descriptor output_;
   std::string incoming_;
   std::size_t consumed_ = 0;
   std::string outgoing_;

@@ -33,11 +33,11 @@ Child::~Child() {
 }
 
 std::optional<int> Child::wait(Duration longest) {
-  const Time deadline = driver::monotonic_now() + longest;
+  const Time deadline = io::monotonic_now() + longest;
   while (!status_) {
     int status = 0;
     if (waitpid(pid_, &status, WNOHANG) == pid_) status_ = status;
-    if (status_ || driver::monotonic_now() >= deadline) break;
+    if (status_ || io::monotonic_now() >= deadline) break;
     std::this_thread::sleep_for(10ms);
   }
   return status_;
@@ -48,7 +48,7 @@ void Child::signal(int number) {
 }
 
 Outcome attempt(const Words& command) {
-  const driver::Descriptor output(memfd_create("output", MFD_CLOEXEC));
+  const platform::Descriptor output(memfd_create("output", MFD_CLOEXEC));
   Outcome outcome;
   try {
     outcome.ok = Child(command, {.errors = output.get()}).wait(10min) == 0;

@@ -11,7 +11,7 @@
 #include <thread>
 
 #include "common/base/numbers.h"
-#include "peer/io/identity.h"
+#include "common/platform/process.h"
 #include "tools/launch/hosts/child.h"
 #include "tools/launch/hosts/kernel_tables.h"
 #include "tools/launch/hosts/own_image.h"
@@ -82,7 +82,7 @@ class Compose final : public Scheduler {
  public:
   Compose(const scenario::Scenario& scenario, const HostOptions& options)
       : count_(options.count),
-        project_(fmt::format("earshot-{:08x}", driver::system_entropy() >> 32U)) {
+        project_(fmt::format("earshot-{:08x}", platform::system_entropy() >> 32U)) {
     check_neighbour_table(count_);
     if (const auto warning = check_conntrack(scenario, count_)) {
       swarm::tell("warning: " + warnings_.emplace_back(*warning));
@@ -121,7 +121,7 @@ class Compose final : public Scheduler {
     if (clock.interrupts() > 0) return;
 
     output_ = folder.scheduler_output();
-    const driver::Descriptor errors = swarm::open_output(output_);
+    const platform::Descriptor errors = swarm::open_output(output_);
     for (const std::string& id : ids_in(project_, "container"))
       hosts.admit(attach(id, errors), token);
     if (attachments_.size() != count_) {
@@ -148,13 +148,13 @@ class Compose final : public Scheduler {
     return words;
   }
 
-  driver::Descriptor attach(const std::string& id, const driver::Descriptor& errors) {
+  platform::Descriptor attach(const std::string& id, const platform::Descriptor& errors) {
     std::array<int, 2> ends{};
     if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
       throw std::system_error(errno, std::generic_category(), "cannot talk to a container");
     }
-    driver::Descriptor ours(ends[0]);
-    const driver::Descriptor theirs(ends[1]);
+    platform::Descriptor ours(ends[0]);
+    const platform::Descriptor theirs(ends[1]);
     attachments_.emplace_back(Words{"docker", "start", "--attach", "--interactive", id},
                               swarm::Spawning{.errors = errors.get(), .talk = theirs.get()});
     return ours;

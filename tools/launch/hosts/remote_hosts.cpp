@@ -31,12 +31,12 @@ RemoteHosts::RemoteHosts(const run::RunFolder& folder, const swarm::RunClock& cl
   std::filesystem::create_directories(folder_.processes());
 }
 
-void RemoteHosts::listen(driver::TcpListener listener, std::string token) {
+void RemoteHosts::listen(TcpListener listener, std::string token) {
   listener_ = std::move(listener);
   token_ = std::move(token);
 }
 
-void RemoteHosts::admit(driver::Descriptor socket, std::string_view token) {
+void RemoteHosts::admit(platform::Descriptor socket, std::string_view token) {
   remotes_.push_back({{Channel(Side::kLauncher, token, std::move(socket)), clock_, orders_}});
   remotes_.back().link.await_patiently();
 }
@@ -121,7 +121,7 @@ void RemoteHosts::announce_second_zero(Time second_zero) {
 
 void RemoteHosts::accept_callers() {
   for (int taken = 0; listener_ && taken < kMostCallersInATurn; ++taken) {
-    driver::Descriptor client = listener_->accept_client();
+    platform::Descriptor client = listener_->accept_client();
     if (!client) break;
     if (remotes_.size() >= kMaxHosts) {
       // Callers that say nothing must not keep a host out.

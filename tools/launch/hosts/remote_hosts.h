@@ -7,9 +7,9 @@
 #include <string>
 #include <vector>
 
-#include "peer/io/tcp_listener.h"
 #include "tools/analysis/run/run_folder.h"
 #include "tools/launch/hosts/host_link.h"
+#include "tools/launch/hosts/tcp_listener.h"
 #include "tools/launch/swarm/host.h"
 
 namespace earshot::hosts {
@@ -25,9 +25,9 @@ class RemoteHosts final : public swarm::Host {
   RemoteHosts(const run::RunFolder& folder, const swarm::RunClock& clock, bool orders);
 
   /// Admits those who connect. See Channel for the token.
-  void listen(driver::TcpListener listener, std::string token);
+  void listen(TcpListener listener, std::string token);
   /// A stream that we made to a host, which may take any time to start.
-  void admit(driver::Descriptor socket, std::string_view token);
+  void admit(platform::Descriptor socket, std::string_view token);
 
   /// Sleeps until a host has something to say, or for that long.
   void wait(Duration longest) const;
@@ -84,7 +84,7 @@ class RemoteHosts final : public swarm::Host {
   const run::RunFolder& folder_;
   const swarm::RunClock& clock_;
   bool orders_;
-  std::optional<driver::TcpListener> listener_;
+  std::optional<TcpListener> listener_;
   std::string token_;
   std::map<std::string, Time> refusals_told_;
 

@@ -32,7 +32,7 @@ class Slurm final : public Scheduler {
   Slurm(const scenario::Scenario& scenario, const HostOptions& options)
       : options_(options),
         listener_(std::in_place, "--launcher-port",
-                  driver::HostPort{"0.0.0.0", options.launcher_port}) {
+                  io::HostPort{"0.0.0.0", options.launcher_port}) {
     if (const auto nodes = nodes_of_allocation(); nodes && *nodes < options.count) {
       throw InputError(
           fmt::format("--hosts {}: this allocation has only {}", options.count, *nodes));
@@ -79,7 +79,7 @@ class Slurm final : public Scheduler {
     hosts.listen(std::move(*listener_), export_fresh_token());
     hosts_ = &hosts;
 
-    const driver::Descriptor errors = swarm::open_output(folder.scheduler_output());
+    const platform::Descriptor errors = swarm::open_output(folder.scheduler_output());
     output_.emplace(folder.scheduler_output(), kLongestLine, swarm::tell);
     swarm::tell(fmt::format("asking Slurm for {} nodes", options_.count));
     srun_.emplace(command_, swarm::Spawning{.errors = errors.get()});
@@ -106,7 +106,7 @@ class Slurm final : public Scheduler {
   static constexpr std::size_t kLongestLine = 10'000;
 
   HostOptions options_;
-  std::optional<driver::TcpListener> listener_;
+  std::optional<TcpListener> listener_;
   Words command_;
   const RemoteHosts* hosts_ = nullptr;
   bool has_hosts_ = false;

@@ -32,8 +32,7 @@ void declare_token(flags::Command& command, std::string& token) {
                });
 }
 
-void require_token_for(std::string_view flag, const driver::HostPort& address,
-                       std::string_view token) {
+void require_token_for(std::string_view flag, const io::HostPort& address, std::string_view token) {
   if (!token.empty()) return;
   const auto numeric = address.numeric();
   if (numeric ? numeric->is_loopback() : address.host == "localhost") return;

@@ -17,8 +17,7 @@ inline constexpr const char* kTokenVariable = "EARSHOT_HOST_TOKEN";
 void declare_token(flags::Command& command, std::string& token);
 
 /// Throws InputError if there is no token, and the address is beyond loopback.
-void require_token_for(std::string_view flag, const driver::HostPort& address,
-                       std::string_view token);
+void require_token_for(std::string_view flag, const io::HostPort& address, std::string_view token);
 
 /// Makes a token for one run, and puts it into the environment of the programs that we start.
 [[nodiscard]] std::string export_fresh_token();

@@ -48,7 +48,7 @@ void LocalHost::start(std::size_t index, std::vector<std::string> args) {
   } else {
     args.insert(args.begin(), daemon_.string());
   }
-  const driver::Descriptor output = open_output(folder_.peer_output(index));
+  const platform::Descriptor output = open_output(folder_.peer_output(index));
   how_.errors = output.get();
   children_.emplace(index, spawn(std::move(args), how_));
   unready_.insert(index);

@@ -98,8 +98,8 @@ Spawning as_one_of(std::size_t daemons, Duration tick) {
           .timer_slack = std::min<Duration>(tick / 50, std::chrono::milliseconds(4))};
 }
 
-driver::Descriptor open_output(const fs::path& path) {
-  driver::Descriptor file(
+platform::Descriptor open_output(const fs::path& path) {
+  platform::Descriptor file(
       open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_APPEND | O_CLOEXEC, 0666));
   if (!file) {
     throw std::runtime_error(

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "common/base/time.h"
-#include "peer/io/descriptor.h"
+#include "common/platform/descriptor.h"
 
 // What the launcher needs of the operating system's processes.
 
@@ -40,7 +40,7 @@ struct Spawning {
 
 /// These throw std::runtime_error. The command starts with a path.
 [[nodiscard]] pid_t spawn(std::vector<std::string> command, const Spawning& how);
-[[nodiscard]] driver::Descriptor open_output(const std::filesystem::path& path);
+[[nodiscard]] platform::Descriptor open_output(const std::filesystem::path& path);
 
 /// The end of what a child printed into this file.
 [[nodiscard]] std::string read_last_lines(const std::filesystem::path& output);

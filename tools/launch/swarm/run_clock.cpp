@@ -26,7 +26,7 @@ void hold_hangups() {
   holds_hangups = true;
 }
 
-RunClock::RunClock() : offset_(driver::wall_now() - driver::monotonic_now().time_since_epoch()) {
+RunClock::RunClock() : offset_(io::wall_now() - io::monotonic_now().time_since_epoch()) {
   sigemptyset(&signals_);
   sigaddset(&signals_, SIGINT);
   sigaddset(&signals_, SIGTERM);
@@ -40,7 +40,7 @@ RunClock::~RunClock() {
   sigprocmask(SIG_SETMASK, &previous_mask_, nullptr);
 }
 
-Time RunClock::now() const { return driver::monotonic_now() + offset_; }
+Time RunClock::now() const { return io::monotonic_now() + offset_; }
 
 void RunClock::sleep_until(Time time) {
   const std::int64_t wait_us = std::max(time - now(), Duration::zero()).count();

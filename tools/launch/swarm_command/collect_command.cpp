@@ -95,7 +95,7 @@ std::optional<run::Result> collect(const run::RunFolder& folder, RunClock& clock
 
 int run_collect(const flags::Args& args) {
   Outlets outlets;
-  driver::HostPort where{"127.0.0.1", 7100};
+  io::HostPort where{"127.0.0.1", 7100};
   std::optional<Duration> length;
   flags::Command command(
       "earshot collect",
@@ -104,7 +104,7 @@ int run_collect(const flags::Args& args) {
       "with a "
       "summary, and the peers go on.");
   command.flag("listen", "HOST:PORT", "The TCP address for the hosts' --launcher", where.text(),
-               [&](std::string_view text) { where = driver::parse_host_port("--listen", text); });
+               [&](std::string_view text) { where = io::parse_host_port("--listen", text); });
   command.flag("seconds", "S", "End this long after the first host came", "1,000,000",
                [&](std::string_view text) {
                  length =
@@ -127,7 +127,7 @@ int run_collect(const flags::Args& args) {
   for (const std::string& note : bake::load_map(settings, encoding)) tell(note);
   make_room_for(0, /*are_children=*/false);
   hosts::require_token_for("--listen", where, token);
-  driver::TcpListener listener("--listen", where);
+  hosts::TcpListener listener("--listen", where);
   RunClock clock;
   const run::RunFolder& folder = outlets.open("collect");
   tell(fmt::format("waiting for hosts at {}, logs in {}", listener.local().text(),

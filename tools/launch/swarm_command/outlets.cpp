@@ -12,12 +12,12 @@ void Outlets::declare_flags(flags::Command& command) {
   command.flag("out", "DIR", "The folder for the logs and summary.json", "a new one under runs/",
                flags::store(out_));
   command.toggle("force", "Replace the run that --out already holds", force_);
-  command.flag(
-      "watch", "HOST:PORT", "Serves the live viewer and /metrics there, as earshot watch does", "",
-      [this](std::string_view text) { watch_ = driver::parse_host_port("--watch", text); });
+  command.flag("watch", "HOST:PORT",
+               "Serves the live viewer and /metrics there, as earshot watch does", "",
+               [this](std::string_view text) { watch_ = io::parse_host_port("--watch", text); });
   command.flag(
       "metrics", "HOST:PORT", "Serves only /metrics there, for Prometheus", "",
-      [this](std::string_view text) { metrics_ = driver::parse_host_port("--metrics", text); });
+      [this](std::string_view text) { metrics_ = io::parse_host_port("--metrics", text); });
 }
 
 const run::RunFolder& Outlets::open(std::string_view command) {

@@ -26,8 +26,8 @@ class Outlets {
  private:
   std::string out_;
   bool force_ = false;
-  std::optional<driver::HostPort> watch_;
-  std::optional<driver::HostPort> metrics_;
+  std::optional<io::HostPort> watch_;
+  std::optional<io::HostPort> metrics_;
   std::optional<run::RunFolder> folder_;
   std::list<watch::Server> servers_;
 };

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "peer/io/descriptor.h"
+#include "common/platform/descriptor.h"
 
 namespace earshot::store {
 
@@ -18,7 +18,7 @@ class WriterLock {
   WriterLock(const std::filesystem::path& path, bool writes);
 
  private:
-  driver::Descriptor file_;
+  platform::Descriptor file_;
 };
 
 }  // namespace earshot::store

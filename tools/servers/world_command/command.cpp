@@ -6,12 +6,12 @@
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
+#include "common/platform/process.h"
 #include "common/text/output_file.h"
 #include "common/text/text_file.h"
 #include "peer/io/host_port.h"
-#include "peer/io/identity.h"
+#include "peer/io/signals.h"
 #include "tools/lab/scenario/option_table.h"
-#include "tools/launch/swarm/run_clock.h"
 #include "tools/readers/encoding/encoding.h"
 #include "tools/servers/store/object_files.h"
 #include "tools/servers/world_command/serve.h"
@@ -28,7 +28,7 @@ struct Orders {
   std::string import_file;
   std::string export_file;
   bool force = false;
-  std::optional<driver::HostPort> listen;
+  std::optional<io::HostPort> listen;
   Serving serving;
   scenario::ScenarioOptions scenario;
 };
@@ -37,7 +37,7 @@ void declare_flags(flags::Command& command, Orders& orders) {
   command.flag("store", "FILE", "The SQLite file with the objects; created if absent", "",
                flags::store(orders.store));
   command.flag("listen", "HOST:PORT", "Serve on this UDP address. Port 0 picks a free one", "",
-               [&](Text text) { orders.listen = driver::parse_host_port("--listen", text); });
+               [&](Text text) { orders.listen = io::parse_host_port("--listen", text); });
   command.flag("import", "FILE", "First add the objects of a CSV or JSON file", "",
                flags::store(orders.import_file), Repeats::kRefused);
   command.flag("export", "FILE",
@@ -144,13 +144,13 @@ int run_world(const flags::Args& args) {
   command.example("earshot world --store world.db --export backup.jsonl");
   if (!command.parse(args)) return 0;
   check(orders);
-  if (orders.listen) swarm::hold_hangups();
+  if (orders.listen) io::hold_hangups();
   std::signal(SIGXFSZ, SIG_IGN);  // A quota must fail a write, not end the server.
 
   // What can be refused comes first, so that a mistake leaves no new store behind.
   ServerConfig config{orders.scenario.server, orders.scenario.settings.world,
-                      orders.scenario.seed.value_or(1), driver::system_entropy(),
-                      driver::system_entropy()};
+                      orders.scenario.seed.value_or(1), platform::system_entropy(),
+                      platform::system_entropy()};
   if (!orders.serving.key_file.empty()) config.keys = keys::read_file(orders.serving.key_file);
   const CellGrid fits(config.world, config.options.channel_cell);
   const bool imports = !orders.import_file.empty();
@@ -160,8 +160,9 @@ int run_world(const flags::Args& args) {
     imported = store::parse_objects(encoding::read_file(orders.import_file, dialect.encoding),
                                     orders.import_file, dialect);
   }
-  std::optional<driver::UdpSocket> socket;
-  if (orders.listen) socket.emplace(driver::resolve("--listen", *orders.listen));
+  io::Loop loop;
+  std::optional<io::UdpSocket> socket;
+  if (orders.listen) socket.emplace(loop, io::resolve("--listen", *orders.listen));
 
   Store store(orders.store, imports || socket ? Store::Access::kWrite : Store::Access::kRead);
   if (imports) import_objects(store, std::move(imported));
@@ -172,7 +173,7 @@ int run_world(const flags::Args& args) {
     if (!socket && !stored.damaged.empty())
       throw std::runtime_error(describe_damage(stored.damaged));
   }
-  if (socket) serve(config, store, *socket, orders.serving);
+  if (socket) serve(loop, config, store, *socket, orders.serving);
   return 0;
 }
 

@@ -1,13 +1,12 @@
 #include "tools/servers/world_command/serve.h"
 
 #include <fmt/format.h>
-#include <poll.h>
 
 #include "common/base/peer_id.h"
 #include "peer/daemon/log/line_json.h"
 #include "peer/io/clock.h"
+#include "peer/io/signals.h"
 #include "tools/analysis/run/run_folder.h"
-#include "tools/launch/swarm/run_clock.h"
 #include "tools/servers/world/server_log.h"
 
 namespace earshot::world {
@@ -41,6 +40,83 @@ void reload_keys(Server& server, const std::string& file) {
   }
 }
 
+/// Gives a server a turn for each datagram and each tick, and tells of its troubles.
+class ServerTask final : public io::Loop::Task {
+ public:
+  ServerTask(io::Loop& loop, const ServerConfig& config, store::Store& store, io::UdpSocket& socket,
+             const Serving& serving)
+      : signals_(loop),
+        world_(config.world),
+        socket_(socket),
+        serving_(serving),
+        server_(config, store),
+        lines_(
+            server_, io::monotonic_now(),
+            serving.swarm_clock.value_or(io::wall_now() - io::monotonic_now().time_since_epoch()),
+            serving.swarm_clock.has_value()) {}
+
+  [[nodiscard]] const Server& server() const { return server_; }
+  [[nodiscard]] Time next_wake() const override { return last_turn_ + Server::kTick; }
+  void poll() override { take_turn(/*is_last=*/false); }
+
+  void take_turn(bool is_last) {
+    if (signals_.take_hangup() && !serving_.key_file.empty()) {
+      reload_keys(server_, serving_.key_file);
+    }
+    socket_.drain([&](const io::Arrival& arrival) {
+      server_.receive(arrival.time, arrival.from, arrival.payload, arrival.to);
+    });
+    send();  // Refreshes need not wait for the disk.
+    last_turn_ = io::monotonic_now();
+    const std::vector<Changed> changes = server_.tick(last_turn_);
+    send();
+    socket_.wake_on_arrival(true);
+    tell_of_troubles();
+    if (!serving_.log_file.empty()) write_log(changes, is_last);
+  }
+
+ private:
+  void send() {
+    outgoing_.clear();
+    server_.take_datagrams(outgoing_);
+    socket_.send(outgoing_);
+  }
+
+  void tell_of_troubles() {
+    if (const std::string& trouble = server_.ledger().trouble(); !trouble.empty()) {
+      about_store_.make(last_turn_, trouble + "; changes are refused until that is over");
+    }
+    if (server_.is_world_too_small() && !std::exchange(told_of_world_, true)) {
+      tell(
+          fmt::format("warning: a peer is outside --world {}x{}; with the true size, fewer "
+                      "changes go to peers who cannot see them",
+                      world_.x, world_.y));
+    }
+  }
+
+  void write_log(const std::vector<Changed>& changes, bool is_last) {
+    try {
+      for (const log::Line& line : lines_.note_tick(last_turn_, changes, is_last)) {
+        run::write_file(serving_.log_file, log::to_json(line) + '\n', run::Writing::kAppend);
+      }
+    } catch (const std::runtime_error& error) {
+      about_log_.make(last_turn_, error.what());
+    }
+  }
+
+  io::Signals signals_;
+  Vec2 world_;
+  io::UdpSocket& socket_;
+  const Serving& serving_;
+  Server server_;
+  ServerLog lines_;
+  Time last_turn_ = kLongAgo;
+  Complaint about_store_;
+  Complaint about_log_;
+  bool told_of_world_ = false;
+  std::vector<net::Datagram> outgoing_;
+};
+
 }  // namespace
 
 std::string describe_damage(std::span<const std::int64_t> ids) {
@@ -52,12 +128,10 @@ std::string describe_damage(std::span<const std::int64_t> ids) {
       ids.size() > kMostNamed ? fmt::format(" and {} more", ids.size() - kMostNamed) : "");
 }
 
-void serve(const ServerConfig& config, store::Store& store, driver::UdpSocket& socket,
+void serve(io::Loop& loop, const ServerConfig& config, store::Store& store, io::UdpSocket& socket,
            const Serving& serving) {
-  swarm::RunClock clock;
-  Server server(config, store);
-  ServerLog lines(server, driver::monotonic_now(), serving.swarm_clock.value_or(clock.offset()),
-                  serving.swarm_clock.has_value());
+  ServerTask task(loop, config, store, socket, serving);
+  const Server& server = task.server();
   if (!serving.log_file.empty()) run::write_file(serving.log_file, "", run::Writing::kAppend);
   fmt::print("ready {} {}\n", to_hex(PeerId{number_of(server.transport().self())}),
              socket.local().text());
@@ -71,48 +145,8 @@ void serve(const ServerConfig& config, store::Store& store, driver::UdpSocket& s
     tell("warning: without --key-file, whoever reaches this port can read and change every object");
   }
 
-  Complaint about_store;
-  Complaint about_log;
-  bool told_of_world = false;
-  std::vector<net::Datagram> outgoing;
-  for (bool is_last = false; !is_last;) {
-    pollfd watched{.fd = socket.descriptor(), .events = POLLIN};
-    poll(&watched, 1, Server::kTick / 1ms);
-    clock.sleep_until(clock.now());  // Counts signals.
-    is_last = clock.interrupts() > 0;
-    if (clock.take_hangup() && !serving.key_file.empty()) reload_keys(server, serving.key_file);
-
-    const auto send = [&] {
-      outgoing.clear();
-      server.take_datagrams(outgoing);
-      socket.send(outgoing);
-    };
-    socket.drain([&](const driver::Arrival& arrival) {
-      server.receive(arrival.time, arrival.from, arrival.payload, arrival.to);
-    });
-    send();  // Refreshes need not wait for the disk.
-    const Time now = driver::monotonic_now();
-    const std::vector<Changed> changes = server.tick(now);
-    send();
-
-    if (!server.ledger().trouble().empty()) {
-      about_store.make(now, server.ledger().trouble() + "; changes are refused until that is over");
-    }
-    if (server.is_world_too_small() && !std::exchange(told_of_world, true)) {
-      tell(
-          fmt::format("warning: a peer is outside --world {}x{}; with the true size, fewer "
-                      "changes go to peers who cannot see them",
-                      config.world.x, config.world.y));
-    }
-    if (serving.log_file.empty()) continue;
-    try {
-      for (const log::Line& line : lines.note_tick(now, changes, is_last)) {
-        run::write_file(serving.log_file, log::to_json(line) + '\n', run::Writing::kAppend);
-      }
-    } catch (const std::runtime_error& error) {
-      about_log.make(now, error.what());
-    }
-  }
+  loop.run(task);
+  task.take_turn(/*is_last=*/true);
 }
 
 }  // namespace earshot::world

@@ -5,6 +5,7 @@
 
 namespace earshot::world {
 
+/// How a server runs, apart from its world.
 struct Serving {
   // Each is empty for none.
   std::string key_file;
@@ -13,7 +14,7 @@ struct Serving {
 };
 
 /// Runs a server on a real socket and clock, until SIGINT or SIGTERM.
-void serve(const ServerConfig& config, store::Store& store, driver::UdpSocket& socket,
+void serve(io::Loop& loop, const ServerConfig& config, store::Store& store, io::UdpSocket& socket,
            const Serving& serving);
 
 [[nodiscard]] std::string describe_damage(std::span<const std::int64_t> ids);

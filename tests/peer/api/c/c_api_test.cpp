@@ -148,5 +148,11 @@ TEST_F(CApi, AJoinerThatDoesNotFitTheWorldFailsItsPoll) {
   EXPECT_THAT(earshot_error(), HasSubstr("--rate 60"));
 }
 
+TEST(CLibrary, NeedsOnlyTheLiteRuntimeOfProtobuf) {
+  const std::string needs = test::run({"ldd", EARSHOT_LIBRARY}).out;
+  EXPECT_THAT(needs, HasSubstr("libprotobuf-lite.so"));
+  EXPECT_THAT(needs, testing::Not(HasSubstr("libprotobuf.so")));
+}
+
 }  // namespace
 }  // namespace earshot

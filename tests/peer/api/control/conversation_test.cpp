@@ -6,7 +6,7 @@
 
 #include "common/base/errors.h"
 #include "common/base/random.h"
-#include "peer/api/control/events.h"
+#include "peer/api/control/event_line.h"
 #include "proto/log.pb.h"
 
 namespace earshot::control {
@@ -16,33 +16,35 @@ using namespace std::chrono_literals;
 using nlohmann::json;
 using testing::HasSubstr;
 
-struct FakePeer : Peer {
-  void move(Vec2 position, bool teleport, driver::Pose new_pose) override {
-    if (position.x > 1000) throw InputError("outside the world");
-    seen.position = position;
-    teleported = teleport;
-    pose = new_pose;
-  }
-  void set_aoi(double radius) override { seen.aoi = radius; }
-  void set_door(std::string_view name, bool open) override {
-    seen.doors.push_back({std::string(name), open});
-  }
-  void set_state(std::string bytes) override { state = std::move(bytes); }
-  void say(const messages::Speech& speech) override {
-    if (speech.data == "full") throw messages::SlowDown("slow down");
-    said.push_back(speech);
-  }
-  objects::Ticket change_object(objects::Change change) override {
-    changes.push_back(std::move(change));
-    return changes.size();
+struct FakePeer : api::Peer {
+  api::Receipt execute(api::Command command) override {
+    if (const auto* move = std::get_if<api::Move>(&command)) {
+      if (move->position.x > 1000) throw InputError("outside the world");
+      seen.position = move->position;
+      teleported = move->teleport;
+      pose = move->pose.value();
+    } else if (const auto* aoi = std::get_if<api::SetAoi>(&command)) {
+      seen.aoi = aoi->radius;
+    } else if (const auto* door = std::get_if<api::SetDoor>(&command)) {
+      seen.doors.push_back({door->name, door->open});
+    } else if (const auto* new_state = std::get_if<api::SetState>(&command)) {
+      state = new_state->data;
+    } else if (const auto* speech = std::get_if<api::Say>(&command)) {
+      if (speech->data == "full") throw messages::SlowDown("slow down");
+      said.push_back(*speech);
+    } else {
+      changes.push_back(std::get<api::ChangeObject>(command));
+      return changes.size();
+    }
+    return std::nullopt;
   }
   [[nodiscard]] View view() const override { return seen; }
-  [[nodiscard]] Totals totals() const override { return counted; }
+  [[nodiscard]] api::Totals totals() const override { return counted; }
 
   View seen;
-  Totals counted;
+  api::Totals counted;
   bool teleported = false;
-  driver::Pose pose;
+  api::SetPose pose;
   std::string state;
   std::vector<messages::Speech> said;
   std::vector<objects::Change> changes;
@@ -201,7 +203,7 @@ TEST_F(Control, PrintsAViewWithItsZeros) {
 }
 
 TEST_F(Control, GivesEveryCounterOfTheLogAsANumber) {
-  peer.counted.counters.node.link.sent_bytes = 123'456'789'012'345;
+  peer.counted.node.link.sent_bytes = 123'456'789'012'345;
   const json stats = ask(R"({"stats":{}})")["stats"];
   EXPECT_EQ(stats["sentBytes"].dump(), "123456789012345");
 

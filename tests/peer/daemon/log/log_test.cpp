@@ -41,7 +41,8 @@ TEST(LineBuilder, CountsOnlyWhatHappenedSinceTheLastLine) {
   EXPECT_EQ(builder.take_line(kStart + 1s, state).sent_bytes(), 100);
 
   state.node = {{350, 4, 900, 9, {11, 22, 33, 9, 275}, 110, 75, 6}, {5, 6, 7, 8, 9}, {}, 12, 3, 20};
-  state.driver = {.send_errors = 2, .socket_drops = 3, .late_ticks = 4, .cpu = 5ms};
+  state.node.late_ticks = 4;
+  state.driver = {.send_errors = 2, .socket_drops = 3, .cpu = 5ms};
   EXPECT_EQ(
       to_json(builder.take_line(kStart + 2500ms, state)),
       R"({"format":1,"time":52.5,"span":1.5,"peer":"0000000000000000","started":50,)"

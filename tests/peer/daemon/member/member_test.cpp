@@ -4,6 +4,7 @@
 #include "peer/daemon/member/delay_line.h"
 #include "peer/daemon/member/member_address.h"
 #include "peer/daemon/member/second_zero.h"
+#include "peer/io/clock.h"
 #include "tests/support/temp_folder.h"
 
 namespace earshot::member {
@@ -14,10 +15,17 @@ using testing::ElementsAre;
 using testing::IsEmpty;
 using testing::Pair;
 
+struct QueuedInbox final : io::Inbox {
+  void drain(const std::function<void(const io::Arrival&)>& take) override {
+    for (const io::Arrival& arrival : std::exchange(waiting, {})) take(arrival);
+  }
+
+  std::vector<io::Arrival> waiting;
+};
+
 std::vector<std::pair<Time, std::string>> due(DelayLine& line, Time now) {
   std::vector<std::pair<Time, std::string>> taken;
-  line.take_due(now,
-                [&](const driver::Arrival& one) { taken.emplace_back(one.time, one.payload); });
+  line.take_due(now, [&](const io::Arrival& one) { taken.emplace_back(one.time, one.payload); });
   return taken;
 }
 
@@ -45,7 +53,8 @@ TEST(Membership, ComesBackFromItsFlags) {
 }
 
 TEST(DelayLine, HoldsEachDatagramForItsSendersDelay) {
-  DelayLine line({.index = 0, .delays_ms = {10, 300}}, 1);
+  QueuedInbox socket;
+  DelayLine line({.index = 0, .delays_ms = {10, 300}}, 1, socket);
   line.put({Time{1000ms}, address_of(3), "slow"});
   line.put({Time{1001ms}, address_of(2), "quick"});
   line.put({Time{1002ms}, net::Address::ipv4(0x7f000001, 7000), "outsider"});
@@ -54,8 +63,21 @@ TEST(DelayLine, HoldsEachDatagramForItsSendersDelay) {
   EXPECT_THAT(due(line, Time{1400ms}), ElementsAre(Pair(Time{1300ms}, "slow")));
 }
 
+TEST(DelayLine, TellsWhenItWillReleaseWhatItTookFromTheSocket) {
+  QueuedInbox socket;
+  DelayLine line({.index = 0, .delays_ms = {10, 3'600'000}}, 1, socket);
+  EXPECT_EQ(line.next_release(), Time::max());
+  const Time sent = io::monotonic_now() - 1s;
+  socket.waiting = {{sent, address_of(1), "held"}, {sent, address_of(2), "due"}};
+  std::vector<std::string> taken;
+  line.drain([&](const io::Arrival& arrival) { taken.emplace_back(arrival.payload); });
+  EXPECT_THAT(taken, ElementsAre("due"));
+  EXPECT_EQ(line.next_release(), sent + 1h);
+}
+
 TEST(DelayLine, CutsOffTheOtherSideDuringAPartition) {
-  DelayLine line({.index = 0, .faults = {.partitions = {{1, 2}}}}, 1);
+  QueuedInbox socket;
+  DelayLine line({.index = 0, .faults = {.partitions = {{1, 2}}}}, 1, socket);
   line.start_clock(Time{10s});
   line.put({Time{10'500ms}, address_of(1), "before"});
   line.put({Time{11'500ms}, address_of(1), "other side"});
@@ -65,7 +87,8 @@ TEST(DelayLine, CutsOffTheOtherSideDuringAPartition) {
 }
 
 TEST(DelayLine, KnowsSendersOnOtherHostsByTheirPorts) {
-  DelayLine line({.index = 0, .delays_ms = {10, 20, 30}, .port_modulus = 6}, 1);
+  QueuedInbox socket;
+  DelayLine line({.index = 0, .delays_ms = {10, 20, 30}, .port_modulus = 6}, 1, socket);
   line.put({Time{}, net::Address::ipv4(0x0a000001, 6 * 2000 + 5), "peer 5"});
   line.put({Time{}, net::Address::ipv4(0x0a000002, 6 * 3000 + 1), "peer 7"});
   EXPECT_THAT(due(line, Time{1s}),

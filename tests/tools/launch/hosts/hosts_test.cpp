@@ -105,8 +105,8 @@ TEST(KernelTables, ShortLinksInACrowdOverfillASmallConnectionTracker) {
 std::pair<Channel, Channel> connected() {
   std::array<int, 2> ends{};
   EXPECT_EQ(socketpair(AF_UNIX, SOCK_STREAM, 0, ends.data()), 0);
-  Channel near(Side::kHost, "token", driver::Descriptor(ends[0]));
-  Channel far(Side::kLauncher, "token", driver::Descriptor(ends[1]));
+  Channel near(Side::kHost, "token", platform::Descriptor(ends[0]));
+  Channel far(Side::kLauncher, "token", platform::Descriptor(ends[1]));
   for (Channel* turn : {&far, &near, &far, &near}) std::ignore = turn->shake_hands();
   return {std::move(near), std::move(far)};
 }

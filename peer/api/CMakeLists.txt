@@ -1,0 +1,1 @@
+earshot_library(api earshot_node)

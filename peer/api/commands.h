@@ -1,0 +1,53 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <variant>
+
+#include "common/geometry/vec2.h"
+#include "peer/features/messages/message.h"
+#include "peer/features/objects/object.h"
+
+// All that a game or a bot can ask of a peer. The control socket and the C API only translate to
+// these, and Executor carries them out.
+namespace earshot::api {
+
+/// What a game may add to a position. Others are only shown it.
+struct SetPose {
+  std::optional<double> height;
+  std::optional<double> heading;
+};
+
+/// Puts the avatar there until the next move. One that comes before the world is known is taken to
+/// the nearest point inside.
+struct Move {
+  Vec2 position;
+  bool teleport = false;        // It did not pass the points in between.
+  std::optional<SetPose> pose;  // Without one, the pose stays.
+};
+
+/// Changes how far the avatar sees.
+struct SetAoi {
+  double radius = 0;
+};
+
+/// Changes what everyone who sees the avatar, now or later, is told about it.
+struct SetState {
+  std::string data;
+};
+
+/// Opens or closes one of the map's doors, for the whole world.
+struct SetDoor {
+  std::string name;
+  bool open = false;
+};
+
+using Say = messages::Speech;
+using ChangeObject = objects::Change;
+
+using Command = std::variant<Move, SetPose, SetAoi, SetState, SetDoor, Say, ChangeObject>;
+
+/// For a command whose outcome comes later, among the events. The others are done at once.
+using Receipt = std::optional<objects::Ticket>;
+
+}  // namespace earshot::api

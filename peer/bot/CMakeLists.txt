@@ -1,0 +1,1 @@
+earshot_library(bot earshot_api earshot_movement)

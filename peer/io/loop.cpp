@@ -1,0 +1,29 @@
+#include "peer/io/loop.h"
+
+#include <asio/executor_work_guard.hpp>
+#include <asio/io_context.hpp>
+#include <utility>
+
+#include "peer/io/clock.h"
+
+namespace earshot::io {
+
+Loop::Loop() : context_(std::make_unique<asio::io_context>(ASIO_CONCURRENCY_HINT_UNSAFE_IO)) {}
+
+Loop::~Loop() = default;
+
+void Loop::run(Task& task) {
+  const auto keeps_waiting = asio::make_work_guard(*context_);
+  while (!context_->stopped()) {
+    // A steady_timer would cost two more system calls per tick, and could not share its interrupt
+    // with those of other daemons.
+    const Time due = task.next_wake();
+    monotonic_now() < due ? context_->run_one_until(due) : context_->poll_one();
+    if (context_->stopped()) return;
+    if (std::exchange(is_woken_, false) || monotonic_now() >= due) task.poll();
+  }
+}
+
+void Loop::stop() { context_->stop(); }
+
+}  // namespace earshot::io

@@ -1,0 +1,1 @@
+earshot_tests(platform earshot_platform earshot_test_support)

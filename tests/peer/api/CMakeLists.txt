@@ -1,0 +1,1 @@
+earshot_tests(api earshot_api)

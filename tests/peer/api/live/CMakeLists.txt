@@ -1,0 +1,1 @@
+earshot_tests(live earshot_live earshot_test_support)

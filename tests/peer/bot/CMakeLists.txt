@@ -1,0 +1,1 @@
+earshot_tests(bot earshot_bot)

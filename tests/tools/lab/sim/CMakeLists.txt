@@ -1,0 +1,1 @@
+earshot_tests(sim earshot_sim)
