@@ -37,16 +37,17 @@ class Section:
     title: str
     write: Callable[[Runner], str]
     needs_the_machine: bool = False
+    # Long sections start first, so that no core waits for one at the end.
+    is_long: bool = False
 
     @property
     def anchor(self) -> str:
         return self.title.lower().replace(",", "").replace(" ", "-")
 
 
-# The first takes by far the longest, so it starts first and the others share the other cores.
 SECTIONS = (
-    Section("Predictive casting", default_mode.predictive_casting),
-    Section("The crowd", default_mode.the_crowd),
+    Section("Predictive casting", default_mode.predictive_casting, is_long=True),
+    Section("The crowd", default_mode.the_crowd, is_long=True),
     Section("Other crowds", default_mode.other_crowds),
     Section("Real latencies", default_mode.real_latencies),
     Section("Recorded pedestrians", default_mode.recorded_pedestrians),
@@ -56,12 +57,12 @@ SECTIONS = (
     Section("Beside bare UDP", processes.beside_bare_udp, needs_the_machine=True),
     Section("Real swarms", processes.real_swarms, needs_the_machine=True),
     Section("A plan for 100,000 peers", processes.a_plan, needs_the_machine=True),
-    Section("The VoroCast paper", papers.the_vorocast_paper),
+    Section("The VoroCast paper", papers.the_vorocast_paper, is_long=True),
     Section("The hybrid interest paper", papers.the_hybrid_interest_paper),
     Section("Unequal AOIs", papers.unequal_aois),
     Section("Maps", papers.maps),
     Section("The obstacle paper", papers.the_obstacle_paper),
-    Section("The coverage gossip paper", papers.the_coverage_gossip_paper),
+    Section("The coverage gossip paper", papers.the_coverage_gossip_paper, is_long=True),
     Section("The cell grouping paper", papers.the_cell_grouping_paper),
 )
 
@@ -150,7 +151,7 @@ def measure(sections: list[Section], runner: Runner, jobs: int) -> list[str]:
             try:
                 pending = {
                     pool.submit(write_section, section, runner): section
-                    for section in sections
+                    for section in sorted(sections, key=lambda section: not section.is_long)
                     if section.needs_the_machine == alone
                 }
                 for future in as_completed(pending):
