@@ -23,7 +23,7 @@ def beside_bare_udp(runner: Runner) -> str:
     ]
     return f"""\
 What does the protocol cost, beyond sending its datagrams? This is
-`earshot {command}`.
+`earshot {command}`. Its daemons have `--wake tick`.
 
 {columns(read_tables(outcome.stdout)[0])}{"".join(warnings)}
 
@@ -44,6 +44,7 @@ def swarm_flags(runner: Runner) -> dict[str, str]:
 def real_swarms(runner: Runner) -> str:
     flags = swarm_flags(runner)
     runs = {name: runner.swarm(given) for name, given in flags.items()}
+    runs["Crowd, `--wake arrival`"] = runner.swarm(f"{flags['Crowd']} --wake arrival")
     runs["Crowd, simulated"] = runner.sim(f"{flags['Crowd']} --tick-phase random")
     labels = {
         "neighbours_mean": "Avatars in an AOI",
@@ -71,7 +72,8 @@ def real_swarms(runner: Runner) -> str:
 *Sparse* is `earshot swarm {flags["Sparse"]}`.
 *Crowd* is `earshot swarm {flags["Crowd"]}`.
 Both run over loopback. The last column is the same crowd in `earshot sim`, with
-`--tick-phase random`. CPU time includes logging and the kernel's work.
+`--tick-phase random`. CPU time includes logging and the kernel's work. A swarm's daemons
+wake once a tick, while a game's peer has [`--wake arrival`](daemon.md#time-and-load) by default.
 
 {table(["For one peer", *runs], rows)}"""
 
@@ -102,7 +104,7 @@ def a_plan(runner: Runner) -> str:
     ]
     rows = zip(names, *map(cells, runs.values()), strict=True)
     return f"""\
-This is not measured. It multiplies out the two swarms above, at their densities, for
+This is not measured. It multiplies out the first two swarms above, at their densities, for
 {PLANNED_NODES} nodes with {on_a_node:,} peers each. [Capacity](capacity.md) says how to run that.
 
 {table(["For one node", *runs], rows)}"""
