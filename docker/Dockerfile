@@ -5,9 +5,11 @@ FROM ${BASE} AS build
 COPY tools/setup.sh /
 RUN /setup.sh --no-tests && apt-get install --yes --no-install-recommends dpkg-dev file
 COPY . /src
-# A copy of ccache's folder in .ccache spares what it holds from being compiled again.
+# A copy of ccache's folder in .ccache spares what it holds from being compiled again. It
+# fits only the same flags, system headers and LANG.
 ARG CCACHE_DIR=/src/.ccache
 ARG CMAKE_FLAGS=
+ARG LANG
 # The manual is left out, so that an edit to it compiles nothing.
 RUN cd /src && mkdir docs && touch README.md CHANGELOG.md CONTRIBUTING.md \
  && cmake -B build -G Ninja -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_FLAGS_RELEASE="-O2 -DNDEBUG" \

@@ -40,6 +40,12 @@ def base_image(scratch):
         pytest.skip("debootstrap needs root; or run: docker pull debian:12-slim")
     root = scratch / "root"
     run("debootstrap", "--variant=minbase", "bookworm", root)
+    # As debian:12-slim has them. The cache fits only system headers as new as this machine's.
+    sources = root / "etc/apt/sources.list"
+    mirror = sources.read_text().split()[1]
+    with sources.open("a") as file:
+        file.write(f"deb {mirror} bookworm-updates main\n")
+        file.write(f"deb {mirror}-security bookworm-security main\n")
     for folder in ("var/cache/apt", "var/lib/apt/lists", "usr/share/locale", "usr/share/doc"):
         shutil.rmtree(root / folder)
     run("tar", "--create", "--file", scratch / "root.tar", "--directory", root, ".")
@@ -71,7 +77,8 @@ def base(tmp_path_factory):
     arguments = [
         f"--file={context}/docker/Dockerfile",
         f"--build-arg=BASE={name}",
-        # As in the release preset, since the cache fits only the same flags.
+        # The cache fits only the release preset's flags, and this machine's LANG.
+        "--build-arg=LANG",
         "--build-arg=CMAKE_FLAGS=-DEARSHOT_WARNINGS_AS_ERRORS=ON",
         "--cpu-shares=2",
     ]
