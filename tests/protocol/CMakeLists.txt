@@ -29,6 +29,23 @@ foreach(mode direct flood vorocast fibocast)
        */OnAMap.EveryFilterKeepsViewsCompleteAndARaySavesUpdates/${mode}
        */Talking.TheSameHoldsWithUnequalAoisReorderingAndDuplicates/${mode})
 endforeach()
+# Of these, the default mode and VoroCast always run.
+foreach(mode direct flood fibocast)
+  list(APPEND heavy
+       */Audience.ThirtyTalkersOnSlowUplinksLoseNothingThatWasAccepted/${mode}
+       */Casting.AnAvatarThatSwingsAboutTheEdgeEntersOnce/${mode}
+       */Casting.EnterAndLeaveAlternate/${mode}
+       */Casting.TheLatestStateReachesAllDespiteLossAndThenCostsNothing/${mode}
+       */EachCast.AWatcherSoonSeesWhoJoinsOrJumpsFarInsideItsAoi/${mode}
+       */InEveryMode.AJumperIsNeverDrawnOnTheWayAndItsHoleCloses/${mode}
+       */InEveryMode.AKilledPeerLeavesEveryViewOnceAndHearsayNeverBringsItBack/${mode}
+       */Namesakes.FindOutAcrossTheWorldButARestartIsNone/${mode}
+       */OnAMap.AnAvatarAppearsAsItStepsRoundACornerAndLeavesAsItStepsBack/${mode}
+       */Shown.AJoinerKnowsTheDoorsAndItsChangeHolds/${mode}
+       */Talking.AMessageAfterALongSilenceOrAsLastWordsComesWithoutDelay/${mode}
+       */Talking.DirectMessagesKeepTheirPlaceAmongTheOthersAndReachNobodyElse/${mode}
+       */Talking.OnlyThoseWhoSawTheSpeakerAtTheTimeHearIt/${mode})
+endforeach()
 
 # These tests look at every peer in every tick.
 earshot_tests(protocol earshot_soak earshot_test_support rapidcheck OPTIMIZED HEAVY ${heavy})
