@@ -9,6 +9,7 @@ namespace {
 
 using std::ranges::all_of;
 
+/// Tells whether each part of a baked map is safe to use, whatever its file held.
 class Checker {
  public:
   Checker(const Header& header, const Content<Viewed>& content)

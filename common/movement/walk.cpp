@@ -11,6 +11,7 @@ namespace {
 // Keeps walkers apart from the other users of a seed, which number their streams from 0.
 constexpr std::uint64_t kFirstStream = std::uint64_t{0x77616c6b} << 32U;
 
+/// Stands at one place.
 class Still final : public Walk {
  public:
   explicit Still(Vec2 position) : position_(position) {}
@@ -20,6 +21,7 @@ class Still final : public Walk {
   Vec2 position_;
 };
 
+/// Walks straight to one random point after another.
 class WaypointWalk final : public LegWalk {
  public:
   WaypointWalk(const Settings& settings, Random random, Vec2 start)
@@ -31,6 +33,7 @@ class WaypointWalk final : public LegWalk {
   Random random_;
 };
 
+/// Keeps a random heading for a random time, and then draws another.
 class DirectionWalk final : public LegWalk {
  public:
   DirectionWalk(const Settings& settings, Random random, Vec2 start)

@@ -36,6 +36,7 @@ struct Client {
   Time served = kLongAgo;
 };
 
+/// Counts what a central server would send in the same scenario, as a baseline.
 class Star {
  public:
   explicit Star(const scenario::Scenario& scenario)

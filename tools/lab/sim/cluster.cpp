@@ -59,7 +59,7 @@ Node& Cluster::start(std::size_t host, const Launch& launch) {
   node.move(launch.position);
   std::vector<net::Address> entry_points(launch.join.size());
   std::ranges::transform(launch.join, entry_points.begin(), address_of);
-  node.set_entry_points(std::move(entry_points));
+  node.set_entry_points(entry_points);
   if (launch.world_server) node.set_world_server({address_of(*launch.world_server)});
 
   Host& place = clear_host(host);

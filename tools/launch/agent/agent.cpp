@@ -63,6 +63,7 @@ host::Hello make_hello(AgentOptions& options, Duration wall_clock) {
   return hello;
 }
 
+/// Runs one host's daemons, on a launcher's orders or by itself, and ships their logs.
 class Agent {
  public:
   explicit Agent(AgentOptions options)

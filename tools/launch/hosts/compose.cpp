@@ -78,6 +78,7 @@ void remove_all(const std::string& project, const std::string& kind) {
   }
 }
 
+/// Gets a swarm's hosts as containers of Docker Compose.
 class Compose final : public Scheduler {
  public:
   Compose(const scenario::Scenario& scenario, const HostOptions& options)

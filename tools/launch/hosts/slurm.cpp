@@ -27,6 +27,7 @@ bool chooses_cores(const std::string& option) {
       [&](const char* name) { return option.starts_with(name); });
 }
 
+/// Gets a swarm's hosts as nodes of a Slurm cluster, through srun.
 class Slurm final : public Scheduler {
  public:
   Slurm(const scenario::Scenario& scenario, const HostOptions& options)

@@ -51,6 +51,7 @@ std::vector<Event> timetable(const scenario::Scenario& scenario, Random& random)
   return events;
 }
 
+/// Plays a scenario on real daemons: starts and ends them on time, and scores their logs.
 class Launcher {
  public:
   Launcher(const scenario::Scenario& scenario, const run::RunFolder& folder, RunClock& clock,
