@@ -1,9 +1,10 @@
 #include "peer/net/address.h"
 
-#include <arpa/inet.h>
 #include <fmt/core.h>
 
 #include <algorithm>
+
+#include "common/platform/ip_text.h"
 
 namespace earshot::net {
 namespace {
@@ -61,9 +62,8 @@ std::string Address::text() const {
   if (is_ipv4()) {
     return fmt::format("{}.{}.{}.{}:{}", host[12], host[13], host[14], host[15], port);
   }
-  std::array<char, INET6_ADDRSTRLEN> name{};
-  inet_ntop(AF_INET6, host.data(), name.data(), name.size());
-  return fmt::format("[{}]:{}", name.data(), port);
+
+  return fmt::format("[{}]:{}", platform::ipv6_text(host), port);
 }
 
 }  // namespace earshot::net

@@ -96,12 +96,6 @@ struct Node::Parts {
         stranger.address.text(), stranger.version, net::kWireVersion);
   }
 
-  void emulate_state() {
-    std::string state(static_cast<std::size_t>(settings.state_bytes), '\0');
-    for (char& byte : state) byte = static_cast<char>(random.next());
-    avatar.set_state(std::move(state));
-  }
-
   void update_status(std::ptrdiff_t first_event) {
     const bool linked = layers->is_in_world();
     if (std::exchange(was_linked, linked) == linked) return;
@@ -221,7 +215,7 @@ void Node::tick(Time now) {
     if (parts.bootstrap.is_time_to_start_world(now)) parts.start_world();
     return;
   }
-  if (parts.settings.state_bytes > 0) parts.emulate_state();
+
   const auto first_event = std::ssize(parts.events);
   parts.layers->tick(now,
                      {*parts.position, parts.settings.aoi, std::exchange(parts.teleport, false)},

@@ -120,9 +120,6 @@ class Node {
   /// ticks are skipped and the phase is kept, so that peers that were held up together stay apart.
   bool advance(Time now);
 
-  /// Call once per settings().tick(). Ticks that a driver missed are not made up.
-  void tick(Time now);
-
   /// Queues the goodbyes. The node does nothing more.
   void leave(Time now);
 
@@ -184,6 +181,9 @@ class Node {
 
  private:
   struct Parts;
+
+  void tick(Time now);
+
   std::unique_ptr<Parts> parts_;
 };
 

@@ -93,7 +93,7 @@ class Victims {
   void tick() {
     now_ += 100ms;
     std::vector<net::Datagram> sent;
-    node_.tick(now_);
+    node_.advance(now_);
     (void)node_.view(now_);
     (void)node_.take_events();
     node_.take_datagrams(sent);

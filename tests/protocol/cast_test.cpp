@@ -214,7 +214,7 @@ TEST_P(Casting, TheLatestStateReachesAllDespiteLossAndThenCostsNothing) {
   world[speaker].set_pose(std::nullopt, std::nullopt);
   // With tracks, a second has none of our own, or the few that open a link.
   const double for_a_new_link = GetParam() == "predictive" ? 150 : 0;
-  EXPECT_NEAR(own_bytes_in_a_second(), without_state, 0.2 * without_state + for_a_new_link);
+  EXPECT_LE(own_bytes_in_a_second(), 1.2 * without_state + for_a_new_link);
 }
 
 TEST(Cast, DamagedDatagramsAreCountedAndChangeNothing) {

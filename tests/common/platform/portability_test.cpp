@@ -53,8 +53,7 @@ TEST(Portability, TellsUnportableLinesFromOthers) {
 
 TEST(Portability, HoldsOutsideThePlatformFolder) {
   // The public header is C, and has to tell each compiler what the library exports.
-  constexpr std::array<Text, 3> kExempt{"common/platform/", "peer/api/c/include/earshot.h",
-                                        "peer/net/address.cpp"};
+  constexpr std::array<Text, 2> kExempt{"common/platform/", "peer/api/c/include/earshot.h"};
   const fs::path root = test::source_folder();
   std::vector<std::string> offences;
   int files = 0;
