@@ -108,7 +108,7 @@ EARSHOT_API earshot_result earshot_create(const char* const* options, earshot_pe
 /* Says goodbye and frees the peer. NULL is allowed. */
 EARSHOT_API void earshot_destroy(earshot_peer* peer);
 
-/* Receives, and sends what is due. Call it every frame: a peer that is not polled for 0.8 s
+/* Receives, and sends what is due. Call it every frame: a peer that is not polled for about 2 s
  * drops out of the world until it is again. EARSHOT_BAD_INPUT if the options do not fit the world.
  */
 EARSHOT_API earshot_result earshot_poll(earshot_peer* peer);
