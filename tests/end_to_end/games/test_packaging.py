@@ -119,7 +119,7 @@ def test_fetch_content_builds_the_library_and_the_programs(repository, start, sp
     programs = "_deps/earshot-build/bin"
     monkeypatch.setenv("EARSHOTD", str(Path("out", programs, "earshotd").resolve()))
     expect_a_greeting("out/hello", start, spawn)
-    by_default = run("ninja", "-C", "out", "-t", "inputs", "all").split()
+    by_default = run("ninja", "-C", "out", "-t", "commands", "all").split()
     assert {f"{programs}/earshot", f"{programs}/earshotd"} <= set(by_default)
 
 
