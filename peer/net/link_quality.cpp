@@ -70,6 +70,8 @@ std::optional<Echo> LinkQuality::note_pong(const wire::Pong& pong, Time arrived,
   });
   if (ping == pings_.end()) return std::nullopt;
   answered_ = ping->time;
+  // It may have been held for any time longer, which would pass for the way.
+  if (pong.held() * kHeldUnit >= kLongestHold) return std::nullopt;
   Echo echo{
       ping->time, ping->sent_bytes,
       std::clamp<Duration>(arrived - ping->time - pong.held() * kHeldUnit, 1us, kLongestHold)};

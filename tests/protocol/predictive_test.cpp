@@ -132,12 +132,15 @@ TEST_P(Budgets, HoldOverAnyFiveSecondsFromTheStart) {
 
   double near = 0;
   double shown = 0;
-  for (std::size_t watcher = 0; watcher < world.size(); ++watcher) {
-    for (std::size_t weak = 4; weak < world.size(); weak += 5) {
-      if (weak == watcher || distance(world[weak].position(), world[watcher].position()) > 150)
-        continue;
-      ++near;
-      shown += world.seen(watcher, weak) ? 1 : 0;
+  for (int sample = 0; sample < 6; ++sample, world.run_for(700ms)) {
+    for (std::size_t watcher = 0; watcher < world.size(); ++watcher) {
+      const std::vector<SeenPeer> seen = world[watcher].view(world.cluster.now()).peers;
+      for (std::size_t weak = 4; weak < world.size(); weak += 5) {
+        if (weak == watcher || distance(world[weak].position(), world[watcher].position()) > 150)
+          continue;
+        ++near;
+        shown += static_cast<double>(std::ranges::count(seen, world[weak].id(), &SeenPeer::id));
+      }
     }
   }
   EXPECT_GT(shown / near, 0.95);

@@ -226,7 +226,7 @@ TEST_P(Talking, ASenderThatOutrunsItsLinkIsToldToSlowDownAndLosesNothing) {
     world.run_for(100ms);
   }
   EXPECT_GT(refused, 200);
-  EXPECT_GT(accepted.size(), 20);
+  EXPECT_GT(accepted.size(), 15) << "the line has room for 22, each in two copies";
   ASSERT_TRUE(comes_to_hear(accepted.size(), 120s)) << world.heard(kNear, kSpeaker).size();
   EXPECT_TRUE(world.heard(kNear, kSpeaker) == accepted);
 }

@@ -39,7 +39,8 @@ class DirectRoute final : public Route {
  private:
   static constexpr std::int64_t kLeadSteps = 5;
   static constexpr unsigned kUrgentEveryTicks = 2;
-  static constexpr unsigned kRepairEveryTicks = 16;
+  // A prime, or a full uplink that sends every second or third record could skip each such turn.
+  static constexpr unsigned kRepairEveryTicks = 17;
 
   AoiShape shape_;
   std::int64_t step_;  // The longest move in a tick.
