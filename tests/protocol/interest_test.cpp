@@ -50,7 +50,7 @@ INSTANTIATE_TEST_SUITE_P(Interest, EachScheme, testing::ValuesIn(kSchemes),
 TEST_P(EachScheme, NoRelevantUpdateIsFilteredOutWithoutLossAndWithinTheSpeedLimit) {
   int relevant = 0;
   expect_property(
-      16,
+      40,
       [&] {
         const SettingTexts flags{{"cast", "direct"},
                                  {"world", "600x600"},
@@ -74,7 +74,7 @@ TEST_P(EachScheme, NoRelevantUpdateIsFilteredOutWithoutLossAndWithinTheSpeedLimi
         RC_ASSERT(find_filtered_update(world, 200, relevant) == "");
       },
       /*shrink=*/false);
-  EXPECT_GT(relevant, 150'000);
+  EXPECT_GT(relevant, 500'000);
 }
 
 TEST_P(EachScheme, CrossingACellBorderLeavesNoGapInUpdates) {

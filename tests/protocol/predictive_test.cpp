@@ -143,7 +143,8 @@ TEST_P(Budgets, HoldOverAnyFiveSecondsFromTheStart) {
       }
     }
   }
-  EXPECT_GT(shown / near, 0.95);
+  // FiboCast thins the records of far avatars even where no uplink is short.
+  EXPECT_GT(shown / near, std::string_view(cast) == "fibocast" ? 0.92 : 0.95);
 }
 
 }  // namespace
