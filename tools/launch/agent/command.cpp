@@ -94,9 +94,10 @@ void check(const AgentOptions& options) {
 
 int run_host(const flags::Args& args) {
   swarm::hold_hangups();
-  AgentOptions options{.crew = {.daemon_flags = {"--walk=waypoint", "--seed=1"}},
+  AgentOptions options{.crew = {.daemon_flags = {"--walk=waypoint", "--wake=tick", "--seed=1"}},
                        .interface = "lo"};
   options.settings.walk = WalkKind::kWaypoint;
+  options.settings.wake = Wake::kTick;
   flags::Command command(
       "earshot host",
       "Runs many daemons in one container or on one node, and streams their logs to a launcher. "
