@@ -10,10 +10,10 @@
 
 namespace earshot::spread {
 
-Mode mode_for(const Settings& settings, std::shared_ptr<const predictive::Tuning> tuning) {
+Mode mode_for(const Settings& settings, const std::shared_ptr<const predictive::Tuning>& tuning) {
   switch (settings.cast) {
     case CastMode::kPredictive:
-      return predictive::mode(std::move(tuning));
+      return predictive::mode(tuning);
     case CastMode::kDirect:
       return published::mode<published::DirectRoute>();
     case CastMode::kFlood:

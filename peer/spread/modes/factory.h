@@ -9,6 +9,6 @@ namespace earshot::spread {
 
 /// The mode of the world's --cast. Nothing else in a peer asks which that is.
 [[nodiscard]] Mode mode_for(const Settings& settings,
-                            std::shared_ptr<const predictive::Tuning> tuning = nullptr);
+                            const std::shared_ptr<const predictive::Tuning>& tuning = nullptr);
 
 }  // namespace earshot::spread

@@ -6,12 +6,12 @@
 
 namespace earshot::predictive {
 
-spread::Mode mode(std::shared_ptr<const Tuning> tuning) {
+spread::Mode mode(const std::shared_ptr<const Tuning>& tuning) {
   using namespace std::chrono_literals;
   static const auto usual = std::make_shared<const Tuning>();
   // A peer on a full uplink sends rings seldom, so its neighbours are given longer.
   return {.upkeep = {.is_on_demand = true, .lately = 600ms, .silence = 2s, .rings_per_spare = 3},
-          .make = [chosen = tuning ? std::move(tuning) : usual](const spread::Context& context) {
+          .make = [chosen = tuning ? tuning : usual](const spread::Context& context) {
             return std::make_unique<PredictiveMode>(context, chosen);
           }};
 }

@@ -9,7 +9,7 @@
 namespace earshot::predictive {
 
 /// With the usual tuning if none is given.
-[[nodiscard]] spread::Mode mode(std::shared_ptr<const Tuning> tuning);
+[[nodiscard]] spread::Mode mode(const std::shared_ptr<const Tuning>& tuning);
 
 /// The default mode. An avatar publishes a track only when its last one has become wrong, and
 /// tracks travel over a mesh of long-lived links. The overlay is informed from them, and so needs

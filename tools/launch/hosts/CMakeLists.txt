@@ -1,2 +1,2 @@
 find_package(nlohmann_json REQUIRED)
-earshot_library(hosts earshot_host_proto earshot_swarm nlohmann_json::nlohmann_json)
+earshot_library(hosts earshot_host_proto earshot_io earshot_swarm nlohmann_json::nlohmann_json)
