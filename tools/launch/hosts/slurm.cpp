@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <cstdlib>
 
@@ -89,28 +90,34 @@ class Slurm final : public Scheduler {
   void check() override {
     const std::optional<int> status = srun_->wait();
     has_hosts_ = hosts_->machines() == options_.count;
-    bool task_failed = false;
+
     output_->poll([&](std::string_view line, std::uint64_t) {
       swarm::tell(swarm::printable(line));
-      task_failed = task_failed || (line.starts_with("srun: error:") &&
-                                    line.find(": task") != std::string_view::npos);
+      if (!task_failed_ && line.starts_with("srun: error:") &&
+          line.find(": task") != std::string_view::npos)
+        task_failed_ = Clock::now();
     });
+    if (task_failed_ && (status || Clock::now() - *task_failed_ > kWaitForLastWords))
+      throw std::runtime_error("earshot host failed on a node");
     if (status)
       throw std::runtime_error("srun " + swarm::describe_status(*status) +
                                " before all hosts were there");
-    if (task_failed) throw std::runtime_error("earshot host failed on a node");
   }
 
   [[nodiscard]] bool is_one_machine() const override { return false; }
 
  private:
+  using Clock = std::chrono::steady_clock;
   static constexpr std::size_t kLongestLine = 10'000;
+  // srun may report a failed task before it passes on what the task said of the cause.
+  static constexpr std::chrono::seconds kWaitForLastWords{2};
 
   HostOptions options_;
   std::optional<TcpListener> listener_;
   Words command_;
   const RemoteHosts* hosts_ = nullptr;
   bool has_hosts_ = false;
+  std::optional<Clock::time_point> task_failed_;
   std::optional<run::LineReader> output_;
   std::optional<Child> srun_;
 };
