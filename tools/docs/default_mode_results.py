@@ -128,8 +128,7 @@ def ten_times_the_peers(runner: Runner) -> str:
         for more in (f"--peers {peers}", f"--peers {10 * peers} --world 3162x3162")
     ]
     return f"""\
-Both runs are `earshot sim {flags}`, at the same density. In the
-larger world fewer AOIs reach over the border, so they hold more avatars.
+Both runs are `earshot sim {flags}`, at the same density.
 
 {table(["Flags", "Avatars in an AOI", *QUALITY_HEADER], rows)}"""
 
