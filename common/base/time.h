@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <cmath>
+#include <optional>
 
 namespace earshot {
 
@@ -19,6 +20,11 @@ inline constexpr Time kLongAgo{Duration::min() / 4};
 
 [[nodiscard]] inline Duration from_seconds(double seconds) {
   return Duration{std::llround(seconds * 1e6)};
+}
+
+/// Of two deadlines, either of which may be absent.
+[[nodiscard]] constexpr std::optional<Time> earlier(std::optional<Time> a, std::optional<Time> b) {
+  return a && (!b || *a < *b) ? a : b;
 }
 
 }  // namespace earshot

@@ -10,6 +10,7 @@ namespace earshot::movement {
 struct TrackPoint {
   double seconds = 0;
   Vec2 position;
+  Pose pose;
 
   friend bool operator==(const TrackPoint&, const TrackPoint&) = default;
 };
@@ -24,6 +25,9 @@ class Track final : public Walk {
   /// Times may come in any order.
   [[nodiscard]] Vec2 at(double seconds) const;
   [[nodiscard]] Vec2 position_at(double seconds) override { return at(seconds); }
+  /// A heading turns the short way.
+  [[nodiscard]] Pose pose_at(double seconds) const override;
+  [[nodiscard]] bool has_heading() const;
 
   [[nodiscard]] const std::vector<TrackPoint>& points() const { return points_; }
   [[nodiscard]] double start_seconds() const { return points_.front().seconds; }
@@ -36,8 +40,9 @@ class Track final : public Walk {
   std::vector<TrackPoint> points_;
 };
 
-/// The file that `earshotd --track` takes: the line "earshot-track 1", then a line "SECONDS X Y"
-/// for each point. Reading throws InputError, naming the file and line.
+/// The file that `earshotd --track` takes: the line "earshot-track 2", then a line "SECONDS X Y
+/// HEADING HEIGHT" for each point. The last two may be "-", or left out, as version 1 does. Reading
+/// throws InputError, naming the file and line.
 void write_track(const std::filesystem::path& path, const Track& track);
 [[nodiscard]] Track read_track(const std::filesystem::path& path);
 

@@ -4,6 +4,7 @@
 #include "common/movement/hotspots.h"
 #include "common/movement/leg_walk.h"
 #include "common/movement/map_walk.h"
+#include "common/movement/player_walk.h"
 
 namespace earshot::movement {
 namespace {
@@ -61,6 +62,8 @@ std::unique_ptr<Walk> make_walk(const Settings& settings, std::uint64_t seed, st
     const Vec2 free = map::Floor(*settings.map).any_point(random);
     if (settings.speed == 0 || settings.walk == WalkKind::kStill)
       return std::make_unique<Still>(start.value_or(free));
+    if (settings.walk == WalkKind::kPlayers)
+      return std::make_unique<PlayerWalk>(settings, index, random, start.value_or(free));
     return std::make_unique<MapWalk>(settings, seed, random, start.value_or(free));
   }
   const Vec2 from = start.value_or(drawn);
@@ -71,6 +74,8 @@ std::unique_ptr<Walk> make_walk(const Settings& settings, std::uint64_t seed, st
       return std::make_unique<DirectionWalk>(settings, random, from);
     case WalkKind::kHotspots:
       return std::make_unique<HotspotWalk>(settings, Hotspots(settings.world, seed), random, from);
+    case WalkKind::kPlayers:
+      return std::make_unique<PlayerWalk>(settings, index, random, from);
     case WalkKind::kStill:
       break;
   }

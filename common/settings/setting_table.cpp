@@ -18,6 +18,9 @@ constexpr double kLongest = 1e9;
 constexpr std::size_t kMaxFiboTerms = 32;
 constexpr int kMaxFiboTerm = 60;
 constexpr int kMaxStateBytes = 1024;
+constexpr int kLeastChatBytes = 4;  // For its number.
+constexpr int kMostChatBytes = 65536;
+constexpr double kMostChatRate = 1000;
 constexpr double kLeastUplink = 1000;  // What it takes to stay linked.
 constexpr std::size_t kMaxUplinkShares = 100;
 constexpr const char* kUnlimited = "unlimited";
@@ -184,6 +187,29 @@ SettingSpec fibo_sequence() {
           }};
 }
 
+SettingSpec chat(Text name, Chat Settings::*field, Text kind) {
+  return {
+      name,
+      "BYTES@PER_SECOND",
+      Scope::kPeer,
+      fmt::format("Emulated chat: {} messages to the AOI, of {} to {} bytes and up to {} a second",
+                  kind, kLeastChatBytes, kMostChatBytes, kMostChatRate),
+      [=](Settings& settings, Text flag, Text text) {
+        const auto halves = split(text, "@");
+        if (halves.size() != 2) {
+          throw InputError(
+              fmt::format("{}: expected BYTES@PER_SECOND, as in 20@1, got \"{}\"", flag, text));
+        }
+        settings.*field = {
+            static_cast<int>(parse_integer_flag(flag, halves[0], kLeastChatBytes, kMostChatBytes)),
+            parse_number_flag(flag, halves[1], 0, kMostChatRate)};
+      },
+      [=](const Settings& settings) {
+        const auto [bytes, per_second] = settings.*field;
+        return per_second > 0 ? fmt::format("{}@{}", bytes, per_second) : std::string();
+      }};
+}
+
 SettingSpec map_file() {
   return {"map",
           "FILE",
@@ -247,7 +273,7 @@ std::vector<SettingSpec> build_table() {
              "The largest AOI any peer may set; by default the largest --aoi at the world's start"),
       number("max-speed", "V", kWorld, &Settings::max_speed, 1e-6, kLongest,
              "The speed that margins allow for. A sudden move that is faster is a teleport; by "
-             "default a walker's --speed, or a quarter of --max-aoi"),
+             "default a walker's --speed (twice that for players), or a quarter of --max-aoi"),
       number("precision", "STEP", kWorld, &Settings::precision, 1e-7, kLongest,
              "Positions travel as multiples of this; by default a power of two near AOI / 1500"),
       number("margin", "FRACTION", kWorld, &Settings::margin, 0, 1,
@@ -274,6 +300,10 @@ std::vector<SettingSpec> build_table() {
       number("tile-area", "AREA", kWorld, &Settings::tile_area, 1e-8, 1e18,
              "The area of a hexagon, and the largest of a map's triangles; by default (AOI / 5) "
              "squared"),
+      choice(
+          "heading-unit", kWorld, &Settings::heading_unit, {"raw", "radians", "degrees"},
+          "With a unit, a heading is an angle: it turns smoothly, and costs far less. A raw one is "
+          "passed on as it is"),
       map_file(),
       name_list(
           "map-layers", &Settings::map_layers,
@@ -289,11 +319,16 @@ std::vector<SettingSpec> build_table() {
       choice("wake", kPeer, &Settings::wake, {"arrival", "tick"},
              "Whether a peer works as soon as a datagram, a command or a deadline comes, or only "
              "once a tick, which takes less CPU time"),
-      choice("walk", kPeer, &Settings::walk, {"still", "waypoint", "direction", "hotspots"},
+      choice("walk", kPeer, &Settings::walk,
+             {"still", "waypoint", "direction", "hotspots", "players"},
              "How the avatar moves by itself"),
       number("speed", "V", kPeer, &Settings::speed, 0, kLongest, "Walking speed, units per second"),
       number("turn", "SECONDS", kPeer, &Settings::turn, 0.01, 1e6,
              "The direction walk keeps a heading for a random time up to this"),
+      number("move-rate", "HZ", kPeer, &Settings::move_rate, 1, 240,
+             "How often a bot moves, as a game's frames would; by default once a tick"),
+      chat("say", &Settings::say, "unreliable"),
+      chat("say-reliable", &Settings::say_reliable, "reliable"),
       whole("state-bytes", kPeer, &Settings::state_bytes, 0, kMaxStateBytes,
             "Emulated game state: N random bytes, changed every tick"),
       choice("object-gossip", kPeer, &Settings::object_gossip, {"voronoi", "coverage", "off"},

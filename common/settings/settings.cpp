@@ -64,10 +64,15 @@ Settings complete(Settings settings) {
     throw InputError(fmt::format("--aoi {} is larger than the world's --max-aoi {}", largest_aoi,
                                  settings.max_aoi));
   }
+  const bool plays = settings.walk == WalkKind::kPlayers;
+  // Only a peer that starts a world lacks the usual AOI.
+  if (settings.usual_aoi == 0 && plays && !settings.given.contains("heading-unit"))
+    settings.heading_unit = HeadingUnit::kRadians;
   if (settings.usual_aoi == 0) settings.usual_aoi = settings.aoi;
   if (settings.max_speed == 0) {
     const bool walks = settings.walk != WalkKind::kStill || settings.given.contains("speed");
-    settings.max_speed = walks && settings.speed > 0 ? settings.speed : settings.max_aoi / 4;
+    settings.max_speed =
+        walks && settings.speed > 0 ? settings.speed * (plays ? 2 : 1) : settings.max_aoi / 4;
   }
   if (settings.precision == 0) settings.precision = default_precision(settings);
   if (std::max(settings.world.x, settings.world.y) / settings.precision > kMaxCoordinate) {

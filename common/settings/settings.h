@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "common/base/time.h"
+#include "common/geometry/angle.h"
 #include "common/geometry/aoi_shape.h"
 #include "common/geometry/vec2.h"
 
@@ -35,7 +36,14 @@ enum class Visibility : std::uint8_t {
 enum class ObjectGossip : std::uint8_t { kVoronoi, kCoverage, kOff };
 enum class ObjectRanking : std::uint8_t { kGreedy, kScore };
 enum class Wake : std::uint8_t { kArrival, kTick };
-enum class WalkKind : std::uint8_t { kStill, kWaypoint, kDirection, kHotspots };
+enum class WalkKind : std::uint8_t { kStill, kWaypoint, kDirection, kHotspots, kPlayers };
+enum class HeadingUnit : std::uint8_t { kRaw, kRadians, kDegrees };
+
+/// One "--say BYTES@PER_SECOND".
+struct Chat {
+  int bytes = 0;
+  double per_second = 0;  // Zero for silence.
+};
 
 /// One "--uplink BYTES@FRACTION".
 struct UplinkShare {
@@ -65,6 +73,7 @@ struct Settings {
   AoiRoute aoi_route = AoiRoute::kOverlay;  // Only the simulator has a flag for it.
   Visibility visibility = Visibility::kEuclidean;
   double tile_area = 0;  // Derived.
+  HeadingUnit heading_unit = HeadingUnit::kRaw;
 
   // Each peer has its own.
   double aoi = 200;
@@ -77,7 +86,10 @@ struct Settings {
   WalkKind walk = WalkKind::kStill;
   double speed = 50;
   double turn = 10;
+  double move_rate = 0;  // Frames per second, or 0 for one at each tick.
   int state_bytes = 0;
+  Chat say;
+  Chat say_reliable;
   ObjectGossip object_gossip = ObjectGossip::kVoronoi;
   ObjectRanking object_ranking = ObjectRanking::kGreedy;
   int object_tiles = 32;
@@ -98,6 +110,12 @@ struct Settings {
   std::set<std::string, std::less<>> given;
 
   [[nodiscard]] Duration tick() const { return from_seconds(1 / rate); }
+  /// In the unit of headings. Zero if they are raw, and so no angles.
+  [[nodiscard]] double full_turn() const {
+    return heading_unit == HeadingUnit::kRaw       ? 0
+           : heading_unit == HeadingUnit::kDegrees ? 360
+                                                   : kFullTurn;
+  }
   [[nodiscard]] bool uses_tiles() const { return visibility >= Visibility::kTileDistance; }
 };
 

@@ -22,8 +22,9 @@ struct SetPose {
 /// the nearest point inside.
 struct Move {
   Vec2 position;
-  bool teleport = false;        // It did not pass the points in between.
-  std::optional<SetPose> pose;  // Without one, the pose stays.
+  bool teleport = false;         // It did not pass the points in between.
+  std::optional<SetPose> pose;   // Without one, the pose stays.
+  std::optional<Vec2> velocity;  // Without one, it is estimated from the moves.
 };
 
 /// Changes how far the avatar sees.

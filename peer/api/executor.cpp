@@ -41,7 +41,7 @@ void Executor::move(const Move& move) {
   }
   if (move.pose) Node::check_pose(move.pose->height, move.pose->heading);
   if (node_.knows_world()) {
-    node_.move(move.position, move.teleport);
+    node_.move(move.position, move.teleport, move.velocity);
     early_move_.reset();
   } else if (x >= 0 && y >= 0) {
     early_move_ = move.position;
@@ -58,8 +58,8 @@ void Executor::make_early_move() {
   early_move_.reset();
 }
 
-View Executor::view(Time now) const {
-  View view = node_.view(now);
+View Executor::view(Time now, Smoothing smoothing) const {
+  View view = node_.view(now, smoothing);
   view.position = position();
   return view;
 }

@@ -24,7 +24,7 @@ class Executor {
 
   /// Before the world is known, these two show where the avatar is to enter it.
   [[nodiscard]] Vec2 position() const { return early_move_.value_or(node_.position()); }
-  [[nodiscard]] View view(Time now) const;
+  [[nodiscard]] View view(Time now, Smoothing smoothing = Smoothing::kOn) const;
 
   /// Counts them all, so that a client can tell that another has moved the avatar.
   [[nodiscard]] std::uint64_t moves() const { return moves_; }

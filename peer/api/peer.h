@@ -25,7 +25,9 @@ class Peer {
 
   /// Throws as Executor::execute() does.
   virtual Receipt execute(Command command) = 0;
-  [[nodiscard]] virtual View view() const = 0;
+  [[nodiscard]] virtual View view(Smoothing smoothing) const = 0;
+  /// Throws InputError before the world is known.
+  [[nodiscard]] virtual net::WorldClock::Reading clock() const = 0;
   [[nodiscard]] virtual Totals totals() const = 0;
 };
 

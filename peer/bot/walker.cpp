@@ -14,23 +14,30 @@ Walker::Walker(api::Executor& peer, Itinerary itinerary, Time start)
   }
 }
 
-void Walker::act(Time now) {
+void Walker::act(Time now, bool is_frame) {
   const Node& node = peer_.node();
   if (peer_.moves() != moves_seen_ || !node.knows_world()) return;
   if (!walk_) enter_world();
-  if (now <= start_ || !node.is_tick_due(now)) return;
+  if (now <= start_ || !is_frame) return;
+  const double seconds = to_seconds(now - start_);
   // Rounding between two points on the border may fall just outside.
-  move_to(api::nearest_inside(walk_->position_at(to_seconds(now - start_)), node.settings().world));
+  const Vec2 position = api::nearest_inside(walk_->position_at(seconds), node.settings().world);
+  move_to(position, walk_->pose_at(seconds));
 }
 
 void Walker::enter_world() {
   walk_ = itinerary_->walk_in(peer_.node().settings());
   itinerary_.reset();
-  move_to(walk_->position_at(0));
+  const Vec2 start = walk_->position_at(0);
+  move_to(start, walk_->pose_at(0));
 }
 
-void Walker::move_to(Vec2 position) {
-  peer_.execute(api::Move{position});
+void Walker::move_to(Vec2 position, movement::Pose pose) {
+  api::Move move{position};
+  if (pose.heading && peer_.node().settings().heading_unit == HeadingUnit::kDegrees)
+    *pose.heading /= kDegree;
+  if (pose != movement::Pose{}) move.pose = {pose.height, pose.heading};
+  peer_.execute(move);
   moves_seen_ = peer_.moves();
 }
 

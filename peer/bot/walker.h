@@ -19,13 +19,13 @@ class Walker {
   /// Until then the avatar stands at its start. Must not change once the walk has begun.
   void start_at(Time start) { start_ = start; }
 
-  /// Places the avatar as soon as the world is known, and moves it ahead of each tick. Call it
+  /// Places the avatar as soon as the world is known, and moves it in each frame. Call it
   /// before the node advances. Throws InputError if the itinerary leaves the world.
-  void act(Time now);
+  void act(Time now, bool is_frame);
 
  private:
   void enter_world();
-  void move_to(Vec2 position);
+  void move_to(Vec2 position, movement::Pose pose = {});
 
   api::Executor& peer_;
   std::optional<Itinerary> itinerary_;  // Until it becomes the walk.

@@ -34,7 +34,7 @@ std::string log_path(const std::filesystem::path& given, PeerId id) {
 
 Daemon::Daemon(const Options& options)
     : peer_(loop_, options.driver, options.itinerary),
-      member_(options.membership, options.itinerary.seed, peer_.driver().socket(), peer_.walker()),
+      member_(options.membership, options.itinerary.seed, peer_.driver().inbox(), peer_.bot()),
       control_(loop_, peer_),
       exits_with_client_(options.control.exit_with_client),
       lines_({.peer = peer_.node().id(),
@@ -50,6 +50,8 @@ Daemon::Daemon(const Options& options)
     metrics_.emplace(loop_, *options.metrics, [this, id] { return metrics_page(peer_, id); });
   }
   if (!options.log_file.empty()) log_.emplace(log_path(options.log_file, id));
+  peer_.driver().node().keep_messages(lines_.for_scoring() &&
+                                      log::is_talker(peer_.node().settings()));
   signals_.emplace(loop_);
 }
 
@@ -64,14 +66,19 @@ void Daemon::run() {
   if (log_) log_->check_complete();
 }
 
-Time Daemon::next_wake() const { return peer_.driver().next_wake(member_.inbox()); }
+Time Daemon::next_wake() const { return peer_.next_wake(member_.inbox()); }
 
 void Daemon::poll() {
   if (signals_->take_hangup()) reload();
   member_.follow_launcher();
   peer_.keep_events(control_.has_subscribers());
   const bool has_ticked = peer_.poll(member_.inbox());
-  control_.report(peer_.take_events());
+  const api::Events events = peer_.take_events();
+  control_.report(events);
+  if (log_) {
+    log::note_turn(lines_, peer_.node(), peer_.polled(), peer_.last_turn(), events.changes,
+                   peer_.position());
+  }
 
   io::Driver& driver = peer_.driver();
   driver.socket().wake_on_arrival(driver.wakes_on_arrival());
@@ -94,7 +101,7 @@ void Daemon::reload() {
 
 void Daemon::log_tick(Time now) {
   const Node& node = peer_.node();
-  log::note_tick(lines_, node, now, peer_.position());
+  log::note_tick(lines_, node, now);
   if (!lines_.line_due(now)) return;
   log_->append(log::to_json(log::take_line(lines_, node, now, state_of(peer_))));
 }

@@ -8,10 +8,10 @@ namespace earshot::daemon {
 
 std::string metrics_page(const api::Peer& peer, PeerId id) {
   constexpr std::array<const char*, net::kPurposeCount> kPurposes = {
-      "own_records", "forwarded_records", "overlay", "interest", "headers", "objects"};
+      "own_records", "forwarded_records", "overlay", "interest", "headers", "objects", "messages"};
   const api::Totals totals = peer.totals();
   const net::Counters& link = totals.node.link;
-  const View view = peer.view();
+  const View view = peer.view(Smoothing::kOff);
 
   metrics::Exposition page;
   page.gauge("earshot_peer_info", "The peer's id.", 1, {{"peer", to_hex(id)}});

@@ -7,6 +7,7 @@
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
 #include "common/flags/values.h"
+#include "common/network/line_flags.h"
 #include "common/platform/process.h"
 #include "common/platform/streams.h"
 #include "peer/daemon/source_map.h"
@@ -42,6 +43,13 @@ void declare_network(flags::Command& command, Options& options) {
   command.flag(
       "world-server", "HOST:PORT", "Where objects come from: an earshot world", "",
       [&](Text text) { config.world_server = io::parse_host_port("--world-server", text); });
+}
+
+void declare_line(flags::Command& command, network::Faults& line) {
+  command.heading("A bad line, to try a game on: delay and loss hit what arrives");
+  for (const network::LineFlag& flag : network::line_flags())
+    command.flag(flag.name, flag.value_name, flag.help(), "",
+                 [&](Text text) { flag.set(line, text); });
 }
 
 void declare_avatar(flags::Command& command, Options& options) {
@@ -130,6 +138,7 @@ std::optional<Options> parse_options(const flags::Args& args) {
   declare_avatar(command, options);
   declare_control(command, options.control);
   declare_output(command, options);
+  declare_line(command, options.driver.line);
   command.settings(options.driver.settings);
   std::string encoding;
   command.heading("Settings of a peer");
@@ -146,6 +155,10 @@ std::optional<Options> parse_options(const flags::Args& args) {
 
   check(options.control);
   check(options.driver.settings, options.itinerary);
+  if (Settings& settings = options.driver.settings; options.itinerary.track &&
+                                                    options.itinerary.track->has_heading() &&
+                                                    !settings.given.contains("heading-unit"))
+    settings.heading_unit = HeadingUnit::kRadians;
   bake_source_map(options.driver.settings, encoding);
   options.itinerary.index = options.membership.index.value_or(0);
   constexpr std::uint64_t kEasyToType = 1'000'000'000;

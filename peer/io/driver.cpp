@@ -85,6 +85,9 @@ Driver::Driver(Loop& loop, DriverConfig config)
                                               : resume_identity(config_.identity_file)),
       last_tick_(monotonic_now()),
       node_(node_config(config_, identity_), last_tick_) {
+  if (BadDownlink::is_needed(config_.line))
+    downlink_.emplace(config_.line, platform::system_entropy(), socket_);
+  if (config_.line.link_rate > 0) uplink_.emplace(config_.line.link_rate);
   node_.set_entry_points(entry_points_.addresses(socket_.local()));
   if (config_.world_server) node_.set_world_server(world_server_.addresses(socket_.local()));
 }
@@ -99,9 +102,8 @@ Time Driver::receive(Inbox& inbox) {
 }
 
 bool Driver::advance(Time now) {
-  const bool is_tick_due = node_.is_tick_due(now);
-  if (is_tick_due) refresh_names(now);
-  const bool has_ticked = (is_tick_due || works_between_ticks()) && node_.advance(now);
+  if (node_.is_tick_due(now)) refresh_names(now);
+  const bool has_ticked = node_.advance(now);
   if (has_ticked) {
     last_tick_ = now;
     if (std::exchange(arrivals_since_tick_, 0) > kFloodPerTick) flooded_until_ = now + kFloodMemory;
@@ -111,9 +113,15 @@ bool Driver::advance(Time now) {
   return has_ticked;
 }
 
+void Driver::hurry() {
+  node_.hurry(monotonic_now());
+  send();
+}
+
 Time Driver::next_wake(const Inbox& inbox) const {
-  return works_between_ticks() ? std::min(node_.next_deadline(), inbox.next_release())
-                               : node_.next_tick();
+  return std::min({node_.next_deadline(),
+                   works_between_ticks() ? inbox.next_release() : Time::max(),
+                   uplink_ ? uplink_->next_release() : Time::max()});
 }
 
 bool Driver::wakes_on_arrival() const {
@@ -132,6 +140,7 @@ std::size_t Driver::reload_keys() {
 
 void Driver::leave() {
   node_.leave(monotonic_now());
+  uplink_.reset();  // Nobody will be there to send what it holds.
   send();
 }
 
@@ -151,6 +160,7 @@ void Driver::refresh_names(Time now) {
 void Driver::send() {
   outgoing_.clear();
   node_.take_datagrams(outgoing_);
+  if (uplink_) uplink_->pass(monotonic_now(), outgoing_);
   socket_.send(outgoing_);
 }
 

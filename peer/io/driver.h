@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "peer/io/bad_line.h"
 #include "peer/io/entry_points.h"
 #include "peer/io/identity.h"
 #include "peer/io/udp_socket.h"
@@ -21,6 +22,7 @@ struct DriverConfig {
   std::optional<HostPort> world_server;
   std::string key_file;       // Without one, the world is public.
   std::string identity_file;  // Without one, the id is new.
+  network::Faults line;       // To try a game on a bad one.
 };
 
 /// Gives a Node a real socket, clock and name server. A turn is receive(), any commands, and then
@@ -31,12 +33,15 @@ class Driver {
   /// cannot be had.
   Driver(Loop& loop, DriverConfig config);
 
-  /// Reads what has arrived, from socket() or a line behind it. Gives the time for this turn.
+  /// Reads what has arrived, from inbox() or a line behind it. Gives the time for this turn.
   Time receive(Inbox& inbox);
 
   /// Does what is due, and sends. True if the node ticked. Throws InputError if the peer does not
   /// fit the world that it joins.
   bool advance(Time now);
+
+  /// Sends what need not wait for a tick, outside a turn.
+  void hurry();
 
   /// Sends what the node has queued, as advance() does.
   void send();
@@ -59,6 +64,11 @@ class Driver {
   [[nodiscard]] const Node& node() const { return node_; }
   [[nodiscard]] UdpSocket& socket() { return socket_; }
   [[nodiscard]] const UdpSocket& socket() const { return socket_; }
+  /// The socket, or the bad line behind it.
+  [[nodiscard]] Inbox& inbox() { return downlink_ ? static_cast<Inbox&>(*downlink_) : socket_; }
+  [[nodiscard]] const Inbox& inbox() const {
+    return downlink_ ? static_cast<const Inbox&>(*downlink_) : socket_;
+  }
   [[nodiscard]] const EntryPoints& entry_points() const { return entry_points_; }
   /// Has one entry, or none.
   [[nodiscard]] const EntryPoints& world_server() const { return world_server_; }
@@ -74,6 +84,8 @@ class Driver {
   EntryPoints entry_points_;
   EntryPoints world_server_;
   UdpSocket socket_;
+  std::optional<BadDownlink> downlink_;
+  std::optional<SlowUplink> uplink_;
   Identity identity_;
   Time last_tick_;
   Node node_;

@@ -13,9 +13,10 @@ enum class Purpose : std::uint8_t {
   kOverlay,
   kInterest,
   kHeaders,
-  kObjects
+  kObjects,
+  kMessages
 };
-inline constexpr std::size_t kPurposeCount = 6;
+inline constexpr std::size_t kPurposeCount = 7;
 
 /// Totals since the peer started. Sent and received bytes include the IP and UDP headers.
 struct Counters {

@@ -8,7 +8,7 @@
 
 namespace earshot::net {
 
-inline constexpr unsigned kWireVersion = 2;
+inline constexpr unsigned kWireVersion = 3;
 inline constexpr std::size_t kHeaderFieldBytes = 6;
 inline constexpr unsigned kOpenBit = 0b10;  // Of the first byte.
 

@@ -76,6 +76,7 @@ std::optional<Echo> LinkQuality::note_pong(const wire::Pong& pong, Time arrived,
       ping->time, ping->sent_bytes,
       std::clamp<Duration>(arrived - ping->time - pong.held() * kHeldUnit, 1us, kLongestHold)};
   rtt_ = rtt_ ? (*rtt_ * 3 + echo.rtt) / 4 : echo.rtt;
+  quickest_rtt_ = std::min(quickest_rtt_, echo.rtt);
   echo.queued = judge_way(static_cast<int>(pong.arrived_ms() % kWrap) - stamp_of(ping->time),
                           usual_queue, echo.rtt);
   if (const auto before = std::exchange(tally_, Tally{ping->datagrams, pong.received()})) {

@@ -27,6 +27,8 @@ class LinkQuality {
   void note_arrival(std::uint8_t link_sequence);
   void note_ping_arrival(std::uint8_t link_sequence, Time arrived);
   [[nodiscard]] bool owes_pong() const { return owed_.has_value(); }
+  /// When the ping arrived that a pong is owed for.
+  [[nodiscard]] Time pinged() const { return owed_->arrived; }
   void write_pong(Time now, wire::Pong& pong) const;
   void note_pong_sent() { owed_.reset(); }
 
@@ -44,6 +46,7 @@ class LinkQuality {
   void forget_quickest() { quickest_ms_.reset(); }
 
   [[nodiscard]] std::optional<Duration> rtt() const { return rtt_; }
+  [[nodiscard]] Duration quickest_rtt() const { return quickest_rtt_; }
   /// Of the incoming datagrams.
   [[nodiscard]] double loss() const { return loss_; }
 
@@ -76,6 +79,7 @@ class LinkQuality {
   std::optional<Tally> tally_;      // As of that one.
   std::optional<int> quickest_ms_;  // A difference of the two clocks.
   std::optional<Duration> rtt_;
+  Duration quickest_rtt_ = Duration::max();
 };
 
 }  // namespace earshot::net

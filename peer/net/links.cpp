@@ -15,6 +15,7 @@ constexpr double kTellingBackoff = 0.05;
 void Links::set_tick(Duration tick) { pause_ = quiet_ = std::max<Duration>(250ms, tick * 5 / 2); }
 
 void Links::begin_tick() {
+  clock_.settle(local_.now);
   congestion_.tick(local_.now, port_.counters().sent_bytes, two_way_links_,
                    port_.pacer().is_short() || port_.pacer().backoff() > kTellingBackoff);
   if (congestion_.take_change_of_way()) {
@@ -58,7 +59,13 @@ void Links::add_link_fields(Link& link, Body& body, std::size_t room) {
   if (tells && local_.advertise) fields_.set_advertised(local_.advertise->pack());
   if (tells && nat_.own()) nat_.own()->write(*fields_.add_directions());
   fields_.set_ping(link.ping_due);
-  if (link.quality.owes_pong()) link.quality.write_pong(local_.now, *fields_.mutable_pong());
+  if (link.quality.owes_pong()) {
+    wire::Pong& pong = *fields_.mutable_pong();
+    link.quality.write_pong(local_.now, pong);
+    const auto [time, error] = clock_.at(link.quality.pinged());
+    pong.set_world_time(WorldClock::to_wire(time));
+    pong.set_world_error(static_cast<std::uint32_t>(WorldClock::to_wire(error)));
+  }
   if (body.bytes.size() + fields_.ByteSizeLong() > room) return;
   fields_.AppendToString(&body.bytes);
   if (tells && link.times_advertised < kAdvertiseRepeats) ++link.times_advertised;
@@ -73,6 +80,11 @@ void Links::note_pong(Link& link, const wire::Pong& pong, Time arrived, bool cam
   const auto echo = link.quality.note_pong(pong, arrived, congestion_.queue());
   if (!echo) return;
   usual_rtt_ = usual_rtt_ ? (*usual_rtt_ * 7 + echo->rtt) / 8 : echo->rtt;
+  if (const auto time = WorldClock::from_wire(pong.world_time())) {
+    clock_.note_sample(echo->sent + echo->rtt / 2,
+                       {*time, *WorldClock::from_wire(pong.world_error())}, echo->rtt,
+                       link.quality.quickest_rtt());
+  }
   // A relay's own wait would look like a queue.
   if (link.relayed_since || !came_directly) return link.quality.forget_quickest();
   congestion_.note_echo(link.tag, *echo, arrived);

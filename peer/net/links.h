@@ -6,6 +6,7 @@
 #include "peer/net/nat.h"
 #include "peer/net/port.h"
 #include "peer/net/tag_map.h"
+#include "peer/net/world_clock.h"
 
 namespace earshot::net {
 
@@ -31,6 +32,10 @@ class Links {
   /// Whether our own uplink has just lost or delayed datagrams, so that silence proves little.
   [[nodiscard]] bool is_overloaded() const { return congestion_.is_overloaded(); }
 
+  /// Pongs keep it in step with the others'.
+  [[nodiscard]] WorldClock& clock() { return clock_; }
+  [[nodiscard]] const WorldClock& clock() const { return clock_; }
+
   // For this layer.
   void set_tick(Duration tick);
   /// Sets the pacer to what the uplink seems to carry.
@@ -55,6 +60,7 @@ class Links {
   const Nat& nat_;
   TagMap<Link> links_{kMaxLinks};
   Congestion congestion_;
+  WorldClock clock_;
   Duration quiet_{};
   Duration pause_{};
   std::optional<Duration> usual_rtt_;

@@ -16,7 +16,7 @@ constexpr double kBurstSeconds = 0.6;
 constexpr double kLeastDepth = 1500;  // The largest datagram, and a few small ones.
 
 // By priority: the share of the bucket that it must leave to those before it.
-constexpr std::array<double, kPriorityCount> kReserves{0, 0.05, 0.08, 0.11, 0.14, 0.3};
+constexpr std::array<double, kPriorityCount> kReserves{0, 0.05, 0.08, 0.11, 0.14, 0.2, 0.3};
 // It also leaves what they usually ask for, in case they come later in the tick.
 constexpr double kDemandWeight = 0.25;
 constexpr double kLargestReserve = 0.7;
@@ -123,13 +123,13 @@ bool Pacer::admit(Priority priority, std::size_t bytes) {
   if (level_ - reserved_ < std::max(size, reserve_above(priority) + std::min(size, kLargePart))) {
     if (claim.refused != now_) claim.bytes = size;
     claim.refused = refused_ = now_;
-    lacked_room_ = lacked_room_ || priority != Priority::kSpare;
+    lacked_room_ = lacked_room_ || !is_expendable(priority);
     return false;
   }
   reserved_ += size;
   claim.owed = std::max(claim.owed - size, 0.0);
   if (turn_ == priority && claim.owed == 0) turn_.reset();
-  if (priority == Priority::kSpare) used_ -= size;
+  if (is_expendable(priority)) used_ -= size;
   return true;
 }
 

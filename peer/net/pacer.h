@@ -39,10 +39,13 @@ class Pacer {
   [[nodiscard]] std::optional<double> rate() const { return rate_; }
   /// Whether something was refused within about a second.
   [[nodiscard]] bool is_short() const { return now_ - refused_ < kShortFor; }
+  /// A full uplink carries more when all waits for the tick, and shares its datagrams.
+  [[nodiscard]] bool is_full() const { return backoff_ > kFullFromBackoff; }
   /// From 0, which asks for nothing, to 1, which asks the layers above to spare all that they can.
   [[nodiscard]] double backoff() const { return backoff_; }
 
  private:
+  static constexpr double kFullFromBackoff = 0.05;
   static constexpr Duration kShortFor = std::chrono::seconds(1);
 
   struct Claim {

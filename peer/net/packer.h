@@ -49,6 +49,8 @@ class Packer {
     return link != nullptr && link->is_withheld && !sources_.is_proven(peer.path.address());
   }
 
+  /// The datagrams that wait for the next flush.
+  [[nodiscard]] std::size_t queued() const { return queued_; }
   void flush(Dispatcher& dispatcher);
 
  private:

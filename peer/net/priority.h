@@ -12,8 +12,14 @@ enum class Priority : std::uint8_t {
   kReliable,   // Reliable messages.
   kRepair,     // Joins and repairs.
   kFar,        // The other avatars.
-  kSpare,      // Unreliable messages, and second copies.
+  kSpoken,     // Unreliable messages to the nearest.
+  kSpare,      // Other unreliable messages, and second copies.
 };
-inline constexpr std::size_t kPriorityCount = 6;
+inline constexpr std::size_t kPriorityCount = 7;
+
+/// What may be lost, and so is no reason to back off.
+[[nodiscard]] constexpr bool is_expendable(Priority priority) {
+  return priority >= Priority::kSpoken;
+}
 
 }  // namespace earshot::net

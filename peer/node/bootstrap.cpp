@@ -32,6 +32,8 @@ void send_welcome(net::Transport& transport, const net::Inbound& knock, const Se
     setting.set_name(name);
     setting.set_value(value);
   }
+  packet.mutable_welcome()->set_world_time(
+      net::WorldClock::to_wire(transport.links().clock().at(knock.arrived).time));
   transport.open_packets().reply(knock, packet);
 }
 

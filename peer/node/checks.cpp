@@ -8,6 +8,7 @@
 #include "common/map/map.h"
 #include "common/text/text_file.h"
 #include "peer/features/objects/codec.h"
+#include "peer/roster/pose.h"
 
 namespace earshot {
 
@@ -19,10 +20,32 @@ void check_inside(Vec2 position, Vec2 world) {
 }
 
 void check_float(std::string_view name, std::optional<double> value) {
-  constexpr double kLargest = 1e9;
-  if (value && !(std::abs(*value) <= kLargest)) {
-    throw InputError(fmt::format("{0} must be a number from -{1} to {1}", name, kLargest));
+  if (value && !(std::abs(*value) <= roster::kLargestPose)) {
+    throw InputError(
+        fmt::format("{0} must be a number from -{1} to {1}", name, roster::kLargestPose));
   }
+}
+
+void check_velocity(std::optional<Vec2> velocity) {
+  if (!velocity) return;
+  check_float("a velocity's x", velocity->x);
+  check_float("a velocity's y", velocity->y);
+}
+
+void check_speech(const messages::Speech& speech) {
+  constexpr double kLargestRadius = 1e9;
+  constexpr double kLongestTtl = 3600;
+  if (speech.data.size() > messages::kMaxMessageBytes) {
+    throw InputError(fmt::format("a message may have {} bytes, and this one has {}",
+                                 messages::kMaxMessageBytes, speech.data.size()));
+  }
+  if (speech.radius && !(*speech.radius >= 0 && *speech.radius <= kLargestRadius))
+    throw InputError(fmt::format("a radius must be a number from 0 to {}", kLargestRadius));
+  if (speech.radius && speech.to) throw InputError("a message to one peer takes no radius");
+  if (speech.ttl && !(*speech.ttl > 0 && *speech.ttl <= kLongestTtl))
+    throw InputError(fmt::format("a ttl must be above 0 and at most {} seconds", kLongestTtl));
+  if (speech.ttl && speech.reliable)
+    throw InputError("a reliable message is never dropped, so it takes no ttl");
 }
 
 void check_change(const objects::Change& change, Vec2 world) {

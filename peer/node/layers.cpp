@@ -43,7 +43,7 @@ Layers::Layers(const Settings& settings, net::Transport& transport, roster::Avat
       doors_(settings.map.get(), transport, overlay_, starts_world),
       doors_reported_(doors_.open()),
       lookout_(world_, spreading_->roster()),
-      sight_(world_, spreading_->roster(), lookout_, avatar.card().id),
+      sight_(world_, spreading_->roster(), lookout_, transport.links().clock(), avatar.card().id),
       talk_(world_, transport, overlay_, parcels_, *spreading_, avatar,
             [this](net::Tag tag) { return sight_.seen_since(avatar_of(tag)); }),
       namesakes_(world_, transport, overlay_.contacts(), avatar.card()),
@@ -137,7 +137,7 @@ void Layers::judge_presence(Time now, Duration stall, bool has_jumped_far) {
   }
 }
 
-void Layers::tick(Time now, const Intent& intent, std::vector<Event>* events) {
+void Layers::tick(Time now, const Intent& intent, EventSink events) {
   const Step step = advance(now, intent);
   const std::int32_t aoi = world_.to_steps(extent_.of(intent.aoi));
   lookout_.look(now, own_.last, intent.aoi, aoi, doors_.open());
@@ -145,7 +145,7 @@ void Layers::tick(Time now, const Intent& intent, std::vector<Event>* events) {
   if (outage_began_) talk_.hearer().note_outage(*outage_began_, now);
   talk_.tick(now, {own_.last.position, intent.aoi, aoi, step.jumped}, step.jumped_far,
              undelivered_);
-  report_doors(events);
+  report_doors(events.all);
   // Last words come before their speaker leaves the view, and first words after it enters.
   deliver(now, events);
   overlay_.end_tick();
@@ -161,25 +161,45 @@ void Layers::tick(Time now, const Intent& intent, std::vector<Event>* events) {
   if (objects_) {
     object_sight_.update(
         objects_->replica(), [&](Vec2 at) { return area.contains(at) && lookout_.passes(at); },
-        events);
+        events.all);
   }
   if (!was_in_world_) return;
-  sight_.update(now, own_.last.position, aoi, events);
+  sight_.update(now, own_.last.position, aoi, events.all);
   for (const messages::Parting& parting : sight_.partings()) talk_.hearer().note_parting(parting);
   deliver(now, events);
 }
 
-// A full uplink carries more when all waits for the tick, and shares its datagrams.
-std::optional<Time> Layers::next_deadline() const {
-  if (transport_.pacer().backoff() > 0 || !last_tick_) return std::nullopt;
-  return overlay_.has_urgent() ? last_tick_ : spreading_->next_deadline();
+void Layers::note_commands(Time now, std::optional<spread::Stride> move) {
+  if (move) {
+    const double steps_per_unit = 1 / world_.settings().precision;
+    move->position = move->position * steps_per_unit;
+    if (move->velocity) move->velocity = *move->velocity * steps_per_unit;
+  }
+  talk_.stamp(now);
+  spreading_->note_commands(now, move);
 }
 
-void Layers::send_urgent(Time now) {
+std::optional<Time> Layers::next_deadline(bool keeps_events) const {
+  if (!last_tick_) return std::nullopt;
+  if (keeps_events && spreading_->has_news()) return last_tick_;
+  if (transport_.pacer().is_full()) return talk_.next_deadline();
+  if (overlay_.has_urgent()) return last_tick_;
+  return earlier(talk_.next_deadline(), spreading_->next_deadline());
+}
+
+void Layers::hurry(Time now, EventSink events) {
   transport_.resume(now);
-  overlay_.send_urgent(now);
-  spreading_->send_urgent(now);
+  spreading_->resume(now);
+  talk_.hurry(now);
+  if (!transport_.pacer().is_full()) {
+    if (overlay_.has_urgent()) overlay_.send_urgent(now);
+    spreading_->send_urgent(now);
+  }
   transport_.flush();
+  if (events.all != nullptr) {
+    for (const EntityId entity : spreading_->take_news()) sight_.report(entity, now, *events.all);
+  }
+  if (was_in_world_ && spreading_->audience().is_prompt) deliver(now, events);
 }
 
 void Layers::report_doors(std::vector<Event>* events) {
@@ -193,17 +213,18 @@ void Layers::report_doors(std::vector<Event>* events) {
   doors_reported_ = doors_.open();
 }
 
-void Layers::deliver(Time now, std::vector<Event>* events) {
+void Layers::deliver(Time now, EventSink events) {
   for (messages::Message& message : std::exchange(undelivered_, {})) {
-    if (events != nullptr)
-      events->push_back({.kind = Event::Kind::kUndelivered, .message = std::move(message)});
+    if (events.all != nullptr)
+      events.all->push_back({.kind = Event::Kind::kUndelivered, .message = std::move(message)});
   }
   talk_.hearer().deliver(deliveries_);
-  for (messages::Delivery& delivery : deliveries_) {
-    if (events == nullptr) break;
-    sight_.report(avatar_of(delivery.from), now, *events);
-    events->push_back({.kind = delivery.is_missed ? Event::Kind::kMissed : Event::Kind::kMessage,
-                       .message = std::move(delivery.message)});
+  for (auto& [from, message, said, is_missed] : deliveries_) {
+    if (events.messages == nullptr) break;
+    if (events.all != nullptr) sight_.report_state(avatar_of(from), now, *events.all);
+    message.sent_at = std::max(transport_.links().clock().at(said).time, Duration{});
+    events.messages->push_back({.kind = is_missed ? Event::Kind::kMissed : Event::Kind::kMessage,
+                                .message = std::move(message)});
   }
   deliveries_.clear();
 }
@@ -239,9 +260,7 @@ std::vector<SeenLink> Layers::links() const {
 std::size_t Layers::table_entries() const {
   return transport_.links().all().size() + transport_.nat().size() + overlay_.table_entries() +
          parcels_.table_entries() + spreading_->table_entries() + talk_.table_entries() +
-         lookout_.table_entries() +
-
-         (objects_ ? objects_->replica().table_entries() : 0);
+         lookout_.table_entries() + (objects_ ? objects_->replica().table_entries() : 0);
 }
 
 }  // namespace earshot

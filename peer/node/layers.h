@@ -33,12 +33,14 @@ class Layers {
   [[nodiscard]] bool handle(const net::Inbound& in);
 
   void prefetch();
-  void tick(Time now, const Intent& intent, std::vector<Event>* events);
+  void tick(Time now, const Intent& intent, EventSink events);
   void leave(Time now);
 
-  /// When something should be sent ahead of the next tick, if at all.
-  [[nodiscard]] std::optional<Time> next_deadline() const;
-  void send_urgent(Time now);
+  /// The game has given commands just now. A move is in the game's units.
+  void note_commands(Time now, std::optional<spread::Stride> move);
+  /// When something should be sent or reported ahead of the next tick, if at all.
+  [[nodiscard]] std::optional<Time> next_deadline(bool keeps_events) const;
+  void hurry(Time now, EventSink events);
 
   /// From now on the peer takes part in the world's objects.
   void set_world_server(std::vector<net::Path> paths, Random& random);
@@ -58,7 +60,9 @@ class Layers {
   [[nodiscard]] const spread::Spreading& spreading() const { return *spreading_; }
   [[nodiscard]] const Sight& sight() const { return sight_; }
   [[nodiscard]] std::vector<SeenLink> links() const;
-  [[nodiscard]] std::uint16_t sequence() const { return own_.last.sequence; }
+  [[nodiscard]] std::uint16_t sequence() const {
+    return spreading_->sequence().value_or(own_.last.sequence);
+  }
   [[nodiscard]] std::size_t table_entries() const;
 
  private:
@@ -70,8 +74,7 @@ class Layers {
   Step advance(Time now, const Intent& intent);
   void follow_doors(Time now);
   void judge_presence(Time now, Duration stall, bool has_jumped_far);
-  void deliver(Time now, std::vector<Event>* events);
-
+  void deliver(Time now, EventSink events);
   void report_doors(std::vector<Event>* events);
 
   overlay::World world_;

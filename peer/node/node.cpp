@@ -50,10 +50,12 @@ struct Node::Parts {
     layers->overlay().set_entry_points(entry_points);
     if (world_server) layers->set_world_server(*world_server, random);
     if (starts_world) status = Status::kJoined;
+    stride = {*position};
+    has_commands = true;
   }
 
   // For a peer whose entry points all wait for a world, as it does.
-  void start_world() {
+  void start_world(Time now) {
     try {
       enter_world(complete(settings), true);
     } catch (const InputError& error) {
@@ -61,6 +63,7 @@ struct Node::Parts {
       refusal = error.what();
       return;
     }
+    transport.links().clock().start(now);
     layers->overlay().note_rivals();
     has_started_world = true;
     if (keeps_events) events.push_back({Event::Kind::kJoined});
@@ -72,6 +75,9 @@ struct Node::Parts {
         if (layers) return true;
         enter_world(adopt_world(settings, *world), false);
         welcomed = in.arrived;
+        transport.links().clock().join(
+            in.arrived,
+            net::WorldClock::from_wire(in.packet.welcome().world_time()).value_or(Duration{}));
       } catch (const InputError& error) {
         status = Status::kRefused;
         refusal =
@@ -109,6 +115,21 @@ struct Node::Parts {
     if (!linked) events.push_back({Event::Kind::kIsolated});
   }
 
+  void note_commands(Time now) {
+    if (layers && std::exchange(has_commands, false))
+      layers->note_commands(now, std::exchange(stride, std::nullopt));
+  }
+
+  [[nodiscard]] EventSink sink() {
+    return {keeps_events ? &events : nullptr, keeps_events || keeps_messages ? &events : nullptr};
+  }
+
+  [[nodiscard]] std::optional<Time> urgent() const {
+    const bool waits_for_ticks = settings.wake == Wake::kTick && status != Status::kJoining;
+    if (!layers || is_over() || waits_for_ticks) return std::nullopt;
+    return layers->next_deadline(keeps_events);
+  }
+
   [[nodiscard]] objects::Objects* objects() const { return layers ? layers->objects() : nullptr; }
 
   [[nodiscard]] bool is_over() const {
@@ -125,7 +146,9 @@ struct Node::Parts {
   std::vector<net::Path> entry_points;
   std::optional<std::vector<net::Path>> world_server;
   std::optional<Vec2> position;
-  bool teleport = false;
+  bool teleport = false;                 // Since the last tick.
+  std::optional<spread::Stride> stride;  // The last move, until it has been given its time.
+  bool has_commands = false;             // Likewise.
   Status status = Status::kJoining;
   bool was_linked = false;
   bool has_started_world = false;  // Although it has entry points.
@@ -137,6 +160,7 @@ struct Node::Parts {
   std::string refusal;
   std::optional<net::VersionMismatch> other_version;
   bool keeps_events = false;
+  bool keeps_messages = false;
   std::vector<Event> events;
 };
 
@@ -146,7 +170,9 @@ Node::Node(NodeConfig config, Time first_tick) {
   Settings own = complete(config.settings);
   parts_ = std::make_unique<Parts>(std::move(config));
   parts_->next_tick = first_tick;
-  if (starts_world) parts_->enter_world(std::move(own), true);
+  if (!starts_world) return;
+  parts_->enter_world(std::move(own), true);
+  parts_->transport.links().clock().start(first_tick);
 }
 
 Node::~Node() = default;
@@ -186,14 +212,20 @@ bool Node::is_tick_due(Time now) const { return now >= parts_->next_tick || part
 Time Node::next_deadline() const {
   const Parts& parts = *parts_;
   if (!parts.layers || parts.is_over()) return parts.next_tick;
-  const auto urgent = parts.welcomed ? parts.welcomed : parts.layers->next_deadline();
+  if (parts.has_commands) return kLongAgo;
+  const auto urgent = parts.welcomed ? parts.welcomed : parts.urgent();
   return std::min(urgent.value_or(parts.next_tick), parts.next_tick);
+}
+
+void Node::hurry(Time now) {
+  parts_->note_commands(now);
+  if (now >= parts_->urgent().value_or(Time::max())) parts_->layers->hurry(now, parts_->sink());
 }
 
 bool Node::advance(Time now) {
   Parts& parts = *parts_;
   if (!is_tick_due(now)) {
-    if (now >= next_deadline()) parts.layers->send_urgent(now);
+    hurry(now);
     return false;
   }
   tick(now);
@@ -212,14 +244,15 @@ void Node::tick(Time now) {
   if (parts.is_over()) return;
   if (!parts.layers) {
     parts.bootstrap.tick(now);
-    if (parts.bootstrap.is_time_to_start_world(now)) parts.start_world();
+    if (parts.bootstrap.is_time_to_start_world(now)) parts.start_world(now);
     return;
   }
 
+  parts.note_commands(now);
   const auto first_event = std::ssize(parts.events);
   parts.layers->tick(now,
                      {*parts.position, parts.settings.aoi, std::exchange(parts.teleport, false)},
-                     parts.keeps_events ? &parts.events : nullptr);
+                     parts.sink());
   parts.update_status(first_event);
 }
 
@@ -235,17 +268,22 @@ void Node::take_datagrams(std::vector<net::Datagram>& out) {
 
 void Node::keep_events(bool keep) {
   parts_->keeps_events = keep;
-  if (!keep) parts_->events.clear();
+  if (!keep && !parts_->keeps_messages) parts_->events.clear();
 }
+
+void Node::keep_messages(bool keep) { parts_->keeps_messages = keep; }
 
 std::vector<Event> Node::take_events() { return std::exchange(parts_->events, {}); }
 
-void Node::move(Vec2 position, bool teleport) {
+void Node::move(Vec2 position, bool teleport, std::optional<Vec2> velocity) {
   if (!std::isfinite(position.x) || !std::isfinite(position.y)) {
     throw InputError("a position must be two finite numbers");
   }
   if (knows_world()) check_inside(position, parts_->settings.world);
+  check_velocity(velocity);
   parts_->position = position;
+  parts_->stride = {position, velocity, teleport || (parts_->stride && parts_->stride->teleport)};
+  parts_->has_commands = true;
   parts_->teleport = parts_->teleport || teleport;
 }
 
@@ -256,7 +294,8 @@ void Node::check_pose(std::optional<double> height, std::optional<double> headin
 
 void Node::set_pose(std::optional<double> height, std::optional<double> heading) {
   check_pose(height, heading);
-  parts_->avatar.set_pose(height, heading);
+  parts_->avatar.set_pose({height, heading});
+  parts_->has_commands = true;
 }
 
 void Node::set_state(std::string state) {
@@ -265,6 +304,7 @@ void Node::set_state(std::string state) {
                                  roster::kMaxStateBytes, state.size()));
   }
   parts_->avatar.set_state(std::move(state));
+  parts_->has_commands = true;
 }
 
 void Node::set_aoi(double radius) {
@@ -292,14 +332,12 @@ bool Node::is_door_open(std::string_view name) const {
 }
 
 void Node::say(const messages::Speech& speech) {
-  if (speech.data.size() > messages::kMaxMessageBytes) {
-    throw InputError(fmt::format("a message may have {} bytes, and this one has {}",
-                                 messages::kMaxMessageBytes, speech.data.size()));
-  }
+  check_speech(speech);
   if (parts_->status == Status::kJoining || parts_->is_over()) {
     throw InputError("nobody can hear this peer: it has not joined a world yet");
   }
   parts_->layers->say(speech, position());
+  parts_->has_commands = true;
 }
 
 objects::Ticket Node::change_object(objects::Change change) {
@@ -344,12 +382,24 @@ bool Node::knows_world() const { return parts_->layers.has_value(); }
 const Settings& Node::settings() const { return parts_->settings; }
 PeerId Node::id() const { return parts_->avatar.card().id; }
 Vec2 Node::position() const { return parts_->position.value_or(Vec2{}); }
+std::optional<double> Node::heading() const { return parts_->avatar.pose().heading; }
 std::uint16_t Node::sequence() const { return knows_world() ? parts_->layers->sequence() : 0; }
 
-View Node::view(Time now) const {
+net::WorldClock::Reading Node::clock(Time now) const {
+  if (!knows_world())
+    throw InputError("this peer has no world time: it has not joined a world yet");
+  return parts_->transport.links().clock().read(now);
+}
+
+std::vector<SeenPeer> Node::nearest(Time now, std::size_t count) const {
+  if (!knows_world()) return {};
+  return parts_->layers->sight().nearest(now, position() * (1 / settings().precision), count);
+}
+
+View Node::view(Time now, Smoothing smoothing) const {
   View view{.self = id(), .position = position(), .aoi = parts_->settings.aoi};
   if (knows_world()) {
-    view.peers = parts_->layers->sight().peers(now);
+    view.peers = parts_->layers->sight().peers(now, smoothing);
     view.links = parts_->layers->links();
     view.objects = parts_->layers->object_sight().objects();
   }

@@ -16,6 +16,7 @@
 #include "peer/features/view/view.h"
 #include "peer/net/counters.h"
 #include "peer/net/datagram.h"
+#include "peer/net/world_clock.h"
 #include "peer/spread/counters.h"
 
 namespace earshot {
@@ -77,7 +78,8 @@ struct NodeCounters {
 
 /// One avatar's whole protocol, with no socket, clock, thread or file. A driver calls receive()
 /// for what has arrived, and the game's commands. At next_deadline() it calls advance(). After any
-/// of them it sends take_datagrams(). The time passed to advance() never goes back.
+/// of them it sends take_datagrams(). A command counts as given at the next advance() or hurry(),
+/// whose time never goes back.
 class Node {
  public:
   enum class Status : std::uint8_t {
@@ -112,13 +114,16 @@ class Node {
                const net::Address& local = {});
 
   /// When advance() has work: at or before next_tick(), and at once if that is past. Each datagram
-  /// and command can bring it forward. A driver that wakes only for ticks loses nothing but time.
+  /// and command can bring it forward. With --wake tick, a peer that has joined sends only at
+  /// ticks.
   [[nodiscard]] Time next_deadline() const;
   [[nodiscard]] Time next_tick() const;
   [[nodiscard]] bool is_tick_due(Time now) const;
   /// Ticks if that is due, and else sends what need not wait for a tick. True if it ticked. Missed
   /// ticks are skipped and the phase is kept, so that peers that were held up together stay apart.
   bool advance(Time now);
+  /// The same, but it never ticks.
+  void hurry(Time now);
 
   /// Queues the goodbyes. The node does nothing more.
   void leave(Time now);
@@ -126,10 +131,11 @@ class Node {
   /// Appends the datagrams to send. They are already counted.
   void take_datagrams(std::vector<net::Datagram>& out);
 
-  /// Puts the avatar there from the next tick on. One that is never moved stands at a random place.
+  /// Puts the avatar there. One that is never moved stands at a random place.
   /// Throws InputError for a position outside the world. Before the world is known any finite
   /// position is taken, and one that proves to lie outside it makes the node kRefused.
-  void move(Vec2 position, bool teleport = false);
+  /// Without a velocity, that is estimated from the moves.
+  void move(Vec2 position, bool teleport = false, std::optional<Vec2> velocity = std::nullopt);
 
   /// The setters below throw InputError for a value beyond their limit, and then change nothing.
   void set_pose(std::optional<double> height, std::optional<double> heading);
@@ -157,6 +163,8 @@ class Node {
 
   /// Off at first. While it is on, the driver must take the events after each tick.
   void keep_events(bool keep);
+  /// The same for messages alone, which costs far less.
+  void keep_messages(bool keep);
   [[nodiscard]] std::vector<Event> take_events();
 
   [[nodiscard]] Status status() const;
@@ -168,14 +176,19 @@ class Node {
 
   [[nodiscard]] PeerId id() const;
   [[nodiscard]] Vec2 position() const;
-  [[nodiscard]] View view(Time now) const;
+  [[nodiscard]] std::optional<double> heading() const;
+  [[nodiscard]] View view(Time now, Smoothing smoothing = Smoothing::kOn) const;
+  /// Up to so many of the view's avatars, the nearest first.
+  [[nodiscard]] std::vector<SeenPeer> nearest(Time now, std::size_t count) const;
+  /// Never goes back. Throws InputError before the world is known.
+  [[nodiscard]] net::WorldClock::Reading clock(Time now) const;
   [[nodiscard]] NodeCounters counters() const;
   [[nodiscard]] Reach reach() const;
   [[nodiscard]] AudienceSample audience() const;
   /// Nothing without a world server.
   [[nodiscard]] std::optional<HelperSample> helpers() const;
 
-  /// The number of the record made by the last tick, as SeenPeer::sequence shows it to others.
+  /// The number of our newest record or track, as SeenPeer::sequence shows it to others.
   /// It wraps after 25 seconds or more.
   [[nodiscard]] std::uint16_t sequence() const;
 

@@ -10,9 +10,4 @@ void Avatar::set_state(std::string state) {
   ++card_.state_version;
 }
 
-void Avatar::set_pose(std::optional<float> height, std::optional<float> heading) {
-  height_ = height;
-  heading_ = heading;
-}
-
 }  // namespace earshot::roster

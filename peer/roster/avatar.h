@@ -1,10 +1,10 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <string>
 
 #include "peer/roster/card.h"
+#include "peer/roster/pose.h"
 
 namespace earshot::roster {
 
@@ -15,11 +15,10 @@ class Avatar {
 
   /// At most kMaxStateBytes. Setting the same state again sends nothing.
   void set_state(std::string state);
-  void set_pose(std::optional<float> height, std::optional<float> heading);
+  void set_pose(Pose pose) { pose_ = pose; }
   void set_said(Said said) { said_ = said; }
 
-  [[nodiscard]] std::optional<float> height() const { return height_; }
-  [[nodiscard]] std::optional<float> heading() const { return heading_; }
+  [[nodiscard]] const Pose& pose() const { return pose_; }
   [[nodiscard]] Said said() const { return said_; }
   [[nodiscard]] const Card& card() const { return card_; }
   [[nodiscard]] const std::string& state() const { return state_; }
@@ -27,8 +26,7 @@ class Avatar {
  private:
   Card card_;
   std::string state_;
-  std::optional<float> height_;
-  std::optional<float> heading_;
+  Pose pose_;
   Said said_;
 };
 

@@ -2,18 +2,8 @@
 
 #include <algorithm>
 #include <cassert>
-#include <cmath>
-
-#include "proto/wire.pb.h"
 
 namespace earshot::roster {
-namespace {
-
-std::optional<float> finite(bool present, float value) {
-  return present && std::isfinite(value) ? std::optional(value) : std::nullopt;
-}
-
-}  // namespace
 
 void Known::note_state(std::uint32_t version, const std::string& bytes) {
   if (version <= held_version || bytes.size() > kMaxStateBytes) return;
@@ -23,11 +13,6 @@ void Known::note_state(std::uint32_t version, const std::string& bytes) {
 
 void Known::expect_state(std::uint32_t version) {
   if (card) card->state_version = std::max(card->state_version, version);
-}
-
-void Known::note_pose(const wire::Extra& extra) {
-  height = finite(extra.has_height(), extra.height());
-  heading = finite(extra.has_heading(), extra.heading());
 }
 
 void Known::note_said(Said newest) {
@@ -49,13 +34,22 @@ Known* Roster::find_or_add(EntityId entity) {
   return known;
 }
 
-bool Roster::release(const Known& known) {
+void Roster::release(const Known& known) {
   free_slots_.push_back({known.slot, static_cast<std::uint16_t>(known.generation + 1)});
-  return true;
 }
 
 void Roster::erase(EntityId entity) {
-  if (const Known* known = find(entity); known != nullptr && release(*known)) known_.erase(entity);
+  if (const Known* known = find(entity)) release(*known);
+  known_.erase(entity);
+}
+
+Known* Roster::note_state(EntityId entity, std::uint32_t version,
+                          const std::optional<std::string>& state) {
+  Known* known = find(entity);
+  if (known == nullptr) return nullptr;
+  known->expect_state(version);
+  if (state) known->note_state(version, *state);
+  return known;
 }
 
 void Roster::confine(const overlay::World& world, Time now) {

@@ -8,12 +8,10 @@
 
 #include "peer/net/path.h"
 #include "peer/overlay/motion.h"
+#include "peer/roster/blend.h"
 #include "peer/roster/card.h"
 #include "peer/roster/entity.h"
-
-namespace earshot::wire {
-class Extra;
-}
+#include "peer/roster/pose.h"
 
 namespace earshot::roster {
 
@@ -40,8 +38,9 @@ struct alignas(kCacheLineBytes) Known {
   std::uint32_t held_version =
       0;  // Of `state`. While it trails the card's, the mode asks for more.
   std::string state;
-  std::optional<float> height;
-  std::optional<float> heading;
+  Pose pose;
+  Blend blend;
+  Time published = kLongAgo;  // When its owner made its newest track, on our clock.
   Said said;
   std::uint32_t announcements = 0;  // How often `said` has come.
 
@@ -52,8 +51,6 @@ struct alignas(kCacheLineBytes) Known {
   void note_state(std::uint32_t version, const std::string& bytes);
   /// It has a state of at least that version.
   void expect_state(std::uint32_t version);
-  /// Takes the height and heading, as far as they are there and finite.
-  void note_pose(const wire::Extra& extra);
   void note_said(Said newest);
 };
 
@@ -84,8 +81,15 @@ class Roster {
   [[nodiscard]] Known* find_or_add(EntityId entity);
   void erase(EntityId entity);
   void erase_if(auto should_go) {
-    known_.erase_if([&](const Known& known) { return should_go(known) && release(known); });
+    known_.erase_if([&](const Known& known) {
+      const bool goes = should_go(known);
+      if (goes) release(known);
+      return goes;
+    });
   }
+  /// A message has told of its speaker's state, and may have carried it. Null for a stranger.
+  Known* note_state(EntityId entity, std::uint32_t version,
+                    const std::optional<std::string>& state);
   /// Stops each avatar short of the walls, after a door has opened or closed.
   void confine(const overlay::World& world, Time now);
 
@@ -95,7 +99,7 @@ class Roster {
     std::uint16_t generation = 0;
   };
 
-  bool release(const Known& known);
+  void release(const Known& known);
 
   Duration longest_gap_;
   Duration timeout_;

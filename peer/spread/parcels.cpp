@@ -18,8 +18,7 @@ constexpr std::size_t kMaxParcelBytes = net::kMaxPartBytes - 32;  // Relays add 
 
 net::Purpose purpose_of(const wire::Parcel& parcel) {
   if (parcel.has_departure()) return net::Purpose::kOverlay;
-  if (parcel.has_interest()) return net::Purpose::kInterest;
-  return parcel.hops() == 0 ? net::Purpose::kOwnRecords : net::Purpose::kForwardedRecords;
+  return parcel.has_interest() ? net::Purpose::kInterest : net::Purpose::kMessages;
 }
 
 bool is_reliable(const wire::Parcel& parcel) {
@@ -27,8 +26,27 @@ bool is_reliable(const wire::Parcel& parcel) {
 }
 
 net::Priority priority_of(const wire::Parcel& parcel, const Way& way) {
+  if (way.is_near && parcel.fragment().unreliable()) return net::Priority::kSpoken;
   if (way.is_spare || parcel.fragment().unreliable()) return net::Priority::kSpare;
   return parcel.has_fragment() ? net::Priority::kReliable : net::Priority::kRepair;
+}
+
+// Without what the receiver can fill in.
+void abridge(wire::Parcel& parcel) {
+  if (parcel.hops() == 0) parcel.clear_origin();
+  if (parcel.fragment().has_x() && parcel.fragment().x() == parcel.x() &&
+      parcel.fragment().y() == parcel.y()) {
+    parcel.mutable_fragment()->clear_x();
+    parcel.mutable_fragment()->clear_y();
+  }
+}
+
+void fill_in(wire::Parcel& parcel, net::Tag origin) {
+  parcel.set_origin(number_of(origin));
+  if (parcel.has_fragment() && !parcel.fragment().has_x()) {
+    parcel.mutable_fragment()->set_x(parcel.x());
+    parcel.mutable_fragment()->set_y(parcel.y());
+  }
 }
 
 }  // namespace
@@ -49,31 +67,33 @@ wire::Parcel& Parcels::post(Point centre, std::int32_t reach, wire::Parcel::Spre
 }
 
 std::size_t Parcels::send(wire::Parcel content, Point centre, std::int32_t reach,
-                          wire::Parcel::Spread spread, std::span<const net::Endpoint> watchers,
-                          Time now) {
+                          wire::Parcel::Spread spread, std::vector<Way> ways, Time now) {
   address(content, centre, reach, spread);
-  std::vector<Way> ways = find_ways(content, transport_.self());
-  const std::size_t by_links = ways.size();
-  for (const net::Endpoint& watcher : watchers) {
-    if (std::ranges::none_of(std::span(ways).first(by_links),
-                             [&](const Way& way) { return way.to.tag == watcher.tag; }))
-      ways.push_back({watcher});
+  const auto given = std::ssize(ways);
+  for (Way& way : find_ways(content, transport_.self())) {
+    if (std::none_of(ways.begin(), ways.begin() + given,
+                     [&](const Way& other) { return other.to.tag == way.to.tag; }))
+      ways.push_back(std::move(way));
   }
   const std::size_t copies = ways.size();
-  start({std::move(content), now, now, std::move(ways)}, now);
+  const bool has_near_ways = std::ranges::any_of(ways, &Way::is_near);
+  start({std::move(content), now, now, std::move(ways), has_near_ways}, now);
   return copies;
 }
 
 bool Parcels::holds_own(bool reliable) const {
   return std::ranges::any_of(waiting_, [&](const Outgoing& outgoing) {
     const wire::Parcel& parcel = outgoing.parcel;
-    return parcel.hops() == 0 && parcel.has_fragment() && is_reliable(parcel) == reliable;
+    // The nearest must not wait for an unreliable message until the farthest have had the last.
+    return parcel.hops() == 0 && parcel.has_fragment() && is_reliable(parcel) == reliable &&
+           (reliable || !outgoing.has_near_ways ||
+            std::ranges::any_of(outgoing.ways, &Way::is_near));
   });
 }
 
 void Parcels::handle(const net::Inbound& in) {
   for (const wire::Parcel& parcel : in.packet.parcels()) {
-    const net::Tag tag{parcel.origin()};
+    const net::Tag tag = parcel.hops() == 0 ? in.sender.tag : net::Tag{parcel.origin()};
     if (tag == transport_.self() || arrivals_.size() >= kMaxQueued ||
         parcel.hops() >= kMaxParcelHops || !world_.checked_point(parcel.x(), parcel.y()) ||
         parcel.ByteSizeLong() > kMaxParcelBytes) {
@@ -97,6 +117,7 @@ void Parcels::handle(const net::Inbound& in) {
     if (is_first_hop) path = in.sender.path;
     wire::Parcel& kept =
         arrivals_.emplace_back(Arrival{parcel, in.sender, path, in.sent, in.arrived}).parcel;
+    fill_in(kept, tag);
     kept.set_hops(parcel.hops() + 1);
     if (is_first_hop) kept.mutable_interest()->set_address(path.address().pack());
   }
@@ -110,6 +131,7 @@ void Parcels::relay(Time now) {
     start({std::move(arrival.parcel), arrival.sent, now, std::move(ways)}, now);
   }
   arrivals_.clear();
+  read_ = 0;
   origins_.erase_if([&](const Origin& origin) { return now - origin.heard > kOriginLife; });
 }
 
@@ -133,24 +155,31 @@ bool Parcels::pass_on(Outgoing& outgoing, Time now) {
   if (outgoing.ways.empty() ||
       now - outgoing.taken > (waits_long ? kLongestOwnWait : kLongestRelayWait))
     return true;
-  if (parcel.has_fragment() && parcel.fragment().index() == 0) {
-    const auto older = static_cast<std::uint32_t>(
-        std::max(now - std::exchange(outgoing.aged, now), Duration{}) / 1ms);
-    parcel.mutable_fragment()->set_age_ms(parcel.fragment().age_ms() + older);
+  const std::uint32_t ttl = parcel.fragment().ttl_ms();
+  if (parcel.has_fragment() && (parcel.fragment().index() == 0 || ttl > 0)) {
+    const auto older =
+        std::chrono::round<std::chrono::milliseconds>(std::max(now - outgoing.aged, Duration{}));
+    outgoing.aged += older;
+    parcel.mutable_fragment()->set_age_ms(parcel.fragment().age_ms() +
+                                          static_cast<std::uint32_t>(older.count()));
+    if (ttl > 0 && parcel.fragment().age_ms() > ttl) return true;
   }
   wire::Packet part;
+  const net::Tag origin{parcel.origin()};
+  abridge(parcel);
   part.add_parcels()->Swap(&parcel);
   const wire::Parcel& sent = part.parcels(0);
   std::erase_if(outgoing.ways, [&](const Way& way) {
     const std::size_t bytes =
         transport_.packer().send(way.to, purpose_of(sent), part, priority_of(sent, way));
     if (bytes > 0 && sent.has_interest()) {
-      transport_.packer().give_directions(way.to, net::Tag{sent.origin()});
+      transport_.packer().give_directions(way.to, origin);
       interest_bytes_ += bytes;
     }
     return bytes > 0 || way.is_spare;
   });
   part.mutable_parcels(0)->Swap(&parcel);
+  parcel.set_origin(number_of(origin));
   return outgoing.ways.empty();
 }
 

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "peer/net/tag_map.h"
@@ -26,6 +27,7 @@ struct Arrival {
 struct Way {
   net::Endpoint to;
   bool is_spare = false;  // It should get the parcel from another as well.
+  bool is_near = false;   // It is among the nearest to the origin, which we are.
 };
 
 /// Carries one-off messages over the overlay to every peer within a distance of a point, in any
@@ -45,9 +47,9 @@ class Parcels {
 
   /// Queues a parcel of ours, and returns it for its content to be filled in.
   [[nodiscard]] wire::Parcel& post(Point centre, std::int32_t reach, wire::Parcel::Spread spread);
-  /// Sends one now, and to `watchers` as well. Returns the number of copies.
+  /// Sends one now, by these ways and by the mode's. Returns the number of copies.
   std::size_t send(wire::Parcel content, Point centre, std::int32_t reach,
-                   wire::Parcel::Spread spread, std::span<const net::Endpoint> watchers, Time now);
+                   wire::Parcel::Spread spread, std::vector<Way> ways, Time now);
   /// Whether a fragment of ours, of that kind, waits for the uplink.
   [[nodiscard]] bool holds_own(bool reliable) const;
 
@@ -55,7 +57,12 @@ class Parcels {
 
   /// What has come since the last tick.
   [[nodiscard]] const std::vector<Arrival>& arrivals() const { return arrivals_; }
-  /// Passes those on, and what has waited. Call when all have read them, and before send().
+  /// Those of them that came after the last call.
+  [[nodiscard]] std::span<const Arrival> take_unread() {
+    return std::span(arrivals_).subspan(std::exchange(read_, arrivals_.size()));
+  }
+  [[nodiscard]] bool has_unread() const { return read_ < arrivals_.size(); }
+  /// Passes the arrivals on, and what has waited. Call when all have read them, and before send().
   void relay(Time now);
   /// Sends what was posted.
   void tick(Time now);
@@ -77,6 +84,7 @@ class Parcels {
     Time aged;   // As of when a fragment's age holds.
     Time taken;  // By us.
     std::vector<Way> ways;
+    bool has_near_ways = false;
   };
 
   void address(wire::Parcel& parcel, Point centre, std::int32_t reach, wire::Parcel::Spread spread);
@@ -94,6 +102,7 @@ class Parcels {
   std::uint64_t interest_bytes_ = 0;
   std::vector<wire::Parcel> posted_;
   std::vector<Arrival> arrivals_;
+  std::size_t read_ = 0;
   std::vector<Outgoing> waiting_;
   net::TagMap<Origin> origins_{kMaxOrigins};
 };

@@ -26,6 +26,13 @@ struct Own {
   std::optional<Point> left_behind;
 };
 
+/// One of the game's moves, in steps.
+struct Stride {
+  Vec2 position;
+  std::optional<Vec2> velocity;
+  bool teleport = false;
+};
+
 /// A peer that got word of our avatar in the last tick without a relay, and the bytes that it took.
 struct Served {
   net::Tag tag{};
@@ -49,9 +56,16 @@ class Spreading {
   /// In place of cast() and end_tick(): passes on what others still expect from us.
   virtual void leave() = 0;
 
-  /// When it has something to send ahead of the next tick, and the sending of that.
+  /// The game has given commands just now, and one of them may have been a move.
+  virtual void note_commands(Time /*now*/, const std::optional<Stride>& /*move*/) {}
+  /// When it has something to send ahead of the next tick. The features then send between resume()
+  /// and send_urgent().
   [[nodiscard]] virtual std::optional<Time> next_deadline() const { return std::nullopt; }
+  virtual void resume(Time /*now*/) {}
   virtual void send_urgent(Time /*now*/) {}
+  /// The avatars that have changed since the last tick or call, of which the game should hear now.
+  [[nodiscard]] virtual bool has_news() const { return false; }
+  [[nodiscard]] virtual std::vector<EntityId> take_news() { return {}; }
 
   /// Appends the peers that a parcel goes on to, by this mode's links.
   virtual void find_ways(const wire::Parcel& parcel, Point centre, bool is_own,
@@ -70,6 +84,8 @@ class Spreading {
   [[nodiscard]] virtual bool take_burial() { return false; }
 
   // For measuring.
+  /// The number of our newest record, if that is not the tick's.
+  [[nodiscard]] virtual std::optional<std::uint16_t> sequence() const { return std::nullopt; }
   [[nodiscard]] virtual Counters counters() const { return {}; }
   [[nodiscard]] virtual std::vector<Served> served() const { return {}; }
   [[nodiscard]] virtual std::size_t table_entries() const { return roster().all().size(); }

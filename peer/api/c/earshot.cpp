@@ -22,7 +22,7 @@ struct earshot_peer {
       : live(loop, std::move(options.driver), std::move(options.itinerary)),
         address(live.driver().socket().local().text()) {
     live.keep_events(true);
-    events.add(api::catch_up(live.node().status(), live.view()));
+    events.add(api::catch_up(live.node().status(), live.view(Smoothing::kOn)));
   }
 
   io::Loop loop;
@@ -84,6 +84,27 @@ std::optional<double> unless_nan(double value) {
   return std::isnan(value) ? std::nullopt : std::optional(value);
 }
 
+// A game may poll only a frame later, and what it does should leave now.
+earshot_result execute_at_once(earshot_peer* peer, auto make_command) noexcept {
+  return guarded(peer, [&] {
+    peer->live.execute(make_command());
+    peer->live.driver().hurry();
+  });
+}
+
+const earshot_avatar* const* view_of(earshot_peer* peer, Smoothing smoothing) noexcept {
+  static const earshot_avatar* const nobody = nullptr;
+  const earshot_result result = guarded(peer, [&] {
+    peer->seen = peer->live.view(smoothing).peers;
+    peer->avatars.clear();
+    peer->view.clear();
+    for (const SeenPeer& seen : peer->seen) peer->avatars.push_back(c_api::avatar_of(seen));
+    for (const earshot_avatar& avatar : peer->avatars) peer->view.push_back(&avatar);
+    peer->view.push_back(nullptr);
+  });
+  return result == EARSHOT_OK ? peer->view.data() : &nobody;
+}
+
 }  // namespace
 
 const char* earshot_version() { return EARSHOT_VERSION; }
@@ -120,18 +141,24 @@ earshot_result earshot_reload_keys(earshot_peer* peer) {
 
 double earshot_seconds_to_tick(const earshot_peer* peer) {
   if (peer == nullptr) return 0;
-  const io::Driver& driver = peer->live.driver();
   const Time now = io::monotonic_now();
-  return to_seconds(std::max(driver.next_wake(driver.socket()), now) - now);
+  return to_seconds(std::max(peer->live.next_wake(), now) - now);
 }
 
 earshot_result earshot_move(earshot_peer* peer, double x, double y, int teleport) {
-  return guarded(peer, [&] { peer->live.execute(api::Move{{x, y}, teleport != 0}); });
+  return execute_at_once(peer, [&] { return api::Move{{x, y}, teleport != 0}; });
+}
+
+earshot_result earshot_move_with_velocity(earshot_peer* peer, double x, double y, double velocity_x,
+                                          double velocity_y, int teleport) {
+  return execute_at_once(peer, [&] {
+    return api::Move{{x, y}, teleport != 0, std::nullopt, Vec2{velocity_x, velocity_y}};
+  });
 }
 
 earshot_result earshot_set_pose(earshot_peer* peer, double height, double heading) {
-  return guarded(peer, [&] {
-    peer->live.execute(api::SetPose{unless_nan(height), unless_nan(heading)});
+  return execute_at_once(peer, [&] {
+    return api::SetPose{unless_nan(height), unless_nan(heading)};
   });
 }
 
@@ -153,17 +180,29 @@ earshot_result earshot_door(earshot_peer* peer, const char* name, int* open) {
 }
 
 earshot_result earshot_set_state(earshot_peer* peer, const void* data, size_t size) {
-  return guarded(peer, [&] {
-    peer->live.execute(api::SetState{copy_of(data, size, EARSHOT_MAX_STATE_BYTES)});
-  });
+  return execute_at_once(
+      peer, [&] { return api::SetState{copy_of(data, size, EARSHOT_MAX_STATE_BYTES)}; });
 }
 
 earshot_result earshot_say(earshot_peer* peer, uint64_t to, const void* data, size_t size,
                            unsigned flags) {
+  return earshot_say_within(peer, to, data, size, flags, NAN, NAN);
+}
+
+earshot_result earshot_say_within(earshot_peer* peer, uint64_t to, const void* data, size_t size,
+                                  unsigned flags, double radius, double ttl) {
+  return execute_at_once(peer, [&] {
+    return api::Say{copy_of(data, size, EARSHOT_MAX_MESSAGE_BYTES), (flags & EARSHOT_RELIABLE) != 0,
+                    to == EARSHOT_EVERYONE ? std::nullopt : std::optional(PeerId{to}),
+                    unless_nan(radius), unless_nan(ttl)};
+  });
+}
+
+earshot_result earshot_clock(const earshot_peer* peer, double* world_time, double* error) {
   return guarded(peer, [&] {
-    peer->live.execute(api::Say{copy_of(data, size, EARSHOT_MAX_MESSAGE_BYTES),
-                                (flags & EARSHOT_RELIABLE) != 0,
-                                to == EARSHOT_EVERYONE ? std::nullopt : std::optional(PeerId{to})});
+    const auto reading = peer->live.clock();
+    if (world_time != nullptr) *world_time = to_seconds(reading.time);
+    if (error != nullptr) *error = to_seconds(reading.error);
   });
 }
 
@@ -196,7 +235,7 @@ earshot_result earshot_delete_object(earshot_peer* peer, uint32_t id, uint32_t v
 const earshot_object* const* earshot_objects(earshot_peer* peer) {
   static const earshot_object* const nothing = nullptr;
   const earshot_result result = guarded(peer, [&] {
-    peer->seen_objects = peer->live.view().objects;
+    peer->seen_objects = peer->live.view(Smoothing::kOff).objects;
     peer->objects.clear();
     peer->object_view.clear();
     for (const auto& seen : peer->seen_objects) peer->objects.push_back(c_api::object_of(seen));
@@ -211,16 +250,11 @@ const earshot_event* earshot_next_event(earshot_peer* peer) {
 }
 
 const earshot_avatar* const* earshot_view(earshot_peer* peer) {
-  static const earshot_avatar* const nobody = nullptr;
-  const earshot_result result = guarded(peer, [&] {
-    peer->seen = peer->live.view().peers;
-    peer->avatars.clear();
-    peer->view.clear();
-    for (const SeenPeer& seen : peer->seen) peer->avatars.push_back(c_api::avatar_of(seen));
-    for (const earshot_avatar& avatar : peer->avatars) peer->view.push_back(&avatar);
-    peer->view.push_back(nullptr);
-  });
-  return result == EARSHOT_OK ? peer->view.data() : &nobody;
+  return view_of(peer, Smoothing::kOn);
+}
+
+const earshot_avatar* const* earshot_view_unsmoothed(earshot_peer* peer) {
+  return view_of(peer, Smoothing::kOff);
 }
 
 uint64_t earshot_id(const earshot_peer* peer) {

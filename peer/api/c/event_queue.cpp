@@ -57,7 +57,8 @@ earshot_avatar avatar_of(const SeenPeer& seen) {
           .height = seen.height.value_or(NAN),
           .heading = seen.heading.value_or(NAN),
           .state = bytes_of(seen.state),
-          .state_size = seen.state.size()};
+          .state_size = seen.state.size(),
+          .sent_at = to_seconds(seen.sent_at)};
 }
 
 earshot_object object_of(const objects::Object& seen) {
@@ -118,6 +119,7 @@ const earshot_event* EventQueue::next() noexcept {
   event_ = {.kind = kind_of(held_.kind), .peer = static_cast<std::uint64_t>(held_.peer.id)};
   if (event_.kind == EARSHOT_ENTER || event_.kind == EARSHOT_UPDATE) {
     event_.avatar = &(avatar_ = avatar_of(held_.peer));
+    event_.sent_at = avatar_.sent_at;
   } else if (event_.kind == EARSHOT_MISSED) {
     event_.peer = static_cast<std::uint64_t>(held_.message.peer);
   } else if (held_.object.id != 0) {
@@ -128,6 +130,7 @@ const earshot_event* EventQueue::next() noexcept {
     event_.peer = static_cast<std::uint64_t>(message.peer);
     event_.data = bytes_of(message.data);
     event_.size = message.data.size();
+    event_.sent_at = to_seconds(message.sent_at);
     event_.flags =
         (message.reliable ? EARSHOT_RELIABLE : 0) | (message.direct ? EARSHOT_DIRECT : 0);
   }

@@ -4,6 +4,7 @@
 
 #include "common/base/errors.h"
 #include "common/flags/values.h"
+#include "common/network/line_flags.h"
 #include "common/platform/process.h"
 #include "common/settings/setting_table.h"
 
@@ -36,6 +37,8 @@ Options parse_options(const char* const* options) {
       config.identity_file = text;
     } else if (name == "position") {
       parsed.itinerary.position = flags::parse_position("--position", text);
+    } else if (const network::LineFlag* flag = network::find_line_flag(name)) {
+      flag->set(config.line, text);
     } else {
       set_setting(config.settings, name, text);
     }

@@ -26,11 +26,15 @@ api::Move move_of(const Move& move) {
   return {{move.position().x(), move.position().y()},
           move.teleport(),
           api::SetPose{move.has_height() ? std::optional(move.height()) : std::nullopt,
-                       move.has_heading() ? std::optional(move.heading()) : std::nullopt}};
+                       move.has_heading() ? std::optional(move.heading()) : std::nullopt},
+          move.has_velocity() ? std::optional(Vec2{move.velocity().x(), move.velocity().y()})
+                              : std::nullopt};
 }
 
 api::Say speech_of(const Say& say) {
   api::Say speech{say.data(), say.reliable(), parse_peer_id(say.to())};
+  if (say.has_radius()) speech.radius = say.radius();
+  if (say.has_ttl()) speech.ttl = say.ttl();
   if (!say.to().empty() && !speech.to) {
     throw InputError(fmt::format("say: to must be a peer's id of 16 hex digits, not {}",
                                  text::excerpt(say.to())));
@@ -72,6 +76,7 @@ api::Command command_of(const Request& request) {
     case Request::kDeleteObject:
       return change_of(kDelete, request.delete_object());
     case Request::kView:
+    case Request::kClock:
     case Request::kStats:
     case Request::kSubscribe:
     case Request::COMMAND_NOT_SET:
@@ -83,9 +88,14 @@ api::Command command_of(const Request& request) {
 void carry_out(const Request& request, api::Peer& peer, Reply& reply, Answer& answer) {
   reply.mutable_ok();
   if (request.has_view()) {
-    fill(*reply.mutable_view(), peer.view());
+    const bool is_smooth = !request.view().has_smooth() || request.view().smooth();
+    fill(*reply.mutable_view(), peer.view(is_smooth ? Smoothing::kOn : Smoothing::kOff));
+  } else if (request.has_clock()) {
+    const auto [time, error] = peer.clock();
+    reply.mutable_clock()->set_world_time(to_seconds(time));
+    reply.mutable_clock()->set_error(to_seconds(error));
   } else if (request.has_stats()) {
-    fill(*reply.mutable_stats(), peer.totals(), peer.view().links);
+    fill(*reply.mutable_stats(), peer.totals(), peer.view(Smoothing::kOff).links);
   } else if (request.has_subscribe()) {
     answer.subscribes = true;
   } else {

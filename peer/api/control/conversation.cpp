@@ -58,7 +58,7 @@ void Conversation::finish_line(std::string& replies) {
     }
     if (given.subscribes && !std::exchange(subscribed_, true)) {
       // So that a client can build its picture from events alone, whenever it subscribes.
-      for (const Event& event : api::catch_up(peer_.totals().status, peer_.view())) {
+      for (const Event& event : api::catch_up(peer_.totals().status, peer_.view(Smoothing::kOn))) {
         replies += event_line(event);
       }
     }
@@ -88,7 +88,7 @@ void Conversation::report(std::span<const Event> events, bool is_behind, std::st
   }
   if (is_behind || held_updates_.empty()) return;
   held_updates_.clear();
-  for (SeenPeer& seen : peer_.view().peers) {
+  for (SeenPeer& seen : peer_.view(Smoothing::kOn).peers) {
     replies += event_line({Event::Kind::kUpdate, std::move(seen)});
   }
 }

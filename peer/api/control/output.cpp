@@ -22,6 +22,7 @@ void fill_avatar(ViewReply::Avatar& avatar, const SeenPeer& seen) {
   avatar.set_state(seen.state);
   fill_vector(*avatar.mutable_velocity(), seen.velocity);
   avatar.set_age(to_seconds(seen.age));
+  avatar.set_sent_at(to_seconds(seen.sent_at));
   if (seen.height) avatar.set_height(*seen.height);
   if (seen.heading) avatar.set_heading(*seen.heading);
 }
@@ -91,6 +92,7 @@ void fill(Stats& out, const api::Totals& totals, std::span<const SeenLink> links
   out.set_aoi_update_bytes(number(totals.node.interest.update_bytes));
   out.set_enters(number(totals.node.enters));
   out.set_updates_delivered(number(totals.node.updates_delivered));
+  out.set_message_bytes(sent_for(net::Purpose::kMessages));
   out.set_object_bytes(sent_for(net::Purpose::kObjects));
   out.set_object_refreshes(number(totals.node.objects.refreshes));
   out.set_object_updates(number(totals.node.objects.updates));
@@ -142,6 +144,7 @@ std::string event_line(const Event& event) {
       out.mutable_message()->set_data(event.message.data);
       out.mutable_message()->set_reliable(event.message.reliable);
       out.mutable_message()->set_direct(event.message.direct);
+      out.mutable_message()->set_sent_at(to_seconds(event.message.sent_at));
       break;
     case kDoor:
       fill_door(*out.mutable_door(), event.door);

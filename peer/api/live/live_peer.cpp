@@ -9,13 +9,13 @@ LivePeer::LivePeer(io::Loop& loop, io::DriverConfig config, bot::Itinerary itine
     : driver_(loop, std::move(config)),
       started_(driver_.last_tick()),
       executor_(driver_.node()),
-      walker_(executor_, std::move(itinerary), started_),
+      bot_(executor_, std::move(itinerary), started_, started_),
       state_emulator_(executor_, platform::system_entropy()) {}
 
 bool LivePeer::poll(io::Inbox& inbox) {
-  const Time now = driver_.receive(inbox);
+  const Time now = polled_ = driver_.receive(inbox);
   executor_.make_early_move();
-  walker_.act(now);
+  turn_ = bot_.act(now);
   state_emulator_.act(now);
   return driver_.advance(now);
 }
@@ -26,7 +26,11 @@ Receipt LivePeer::execute(Command command) {
   return receipt;
 }
 
-View LivePeer::view() const { return executor_.view(io::monotonic_now()); }
+View LivePeer::view(Smoothing smoothing) const {
+  return executor_.view(io::monotonic_now(), smoothing);
+}
+
+net::WorldClock::Reading LivePeer::clock() const { return node().clock(io::monotonic_now()); }
 
 Totals LivePeer::totals() const {
   const io::SocketCounters socket = driver_.socket().counters();

@@ -1,12 +1,16 @@
 #pragma once
 
 #include <optional>
+#include <span>
 
+#include "peer/bot/bot.h"
 #include "peer/daemon/log/line_builder.h"
 #include "peer/node/node.h"
 
-// How a driver logs a Node, after each tick:
+// How a driver logs a Node, after each call of advance():
 //
+//   log::note_turn(builder, node, now, turn, events);
+//   if (!has_ticked) return;
 //   log::note_tick(builder, node, now);
 //   if (builder.line_due(now)) write(log::take_line(builder, node, now, log::state_of(node, {})));
 
@@ -16,10 +20,34 @@ namespace earshot::log {
   return {node.status(), node.settings().aoi, node.counters(), driver};
 }
 
+[[nodiscard]] inline bool is_talker(const Settings& settings) {
+  return settings.say.per_second > 0 || settings.say_reliable.per_second > 0;
+}
+
 /// A driver that tells the node its position only once the world is known passes it here.
-inline void note_tick(LineBuilder& builder, const Node& node, Time now,
-                      std::optional<Vec2> position = std::nullopt) {
-  builder.note_tick(now, position.value_or(node.position()), node.sequence());
+inline void note_turn(LineBuilder& builder, const Node& node, Time now, const bot::Turn& turn,
+                      std::span<const Event> events, std::optional<Vec2> position = std::nullopt) {
+  if (!builder.for_scoring()) return;
+  PlaySampler& play = builder.play();
+  const Settings& settings = node.settings();
+  if (turn.is_frame) {
+    play.note_place(now, position.value_or(node.position()),
+                    logged_heading(node.heading(), settings.full_turn()), node.sequence());
+    if (settings.move_rate > 0 && node.knows_world())
+      play.note_near(now, node.nearest(now, PlaySampler::kNearAvatars), settings);
+  } else {
+    play.note_record(now, node.sequence());
+  }
+  for (const std::uint32_t number : turn.said) play.note_said(now, number);
+  for (const Event& event : events) {
+    if (event.kind != Event::Kind::kMessage || !is_talker(settings)) continue;
+    if (const auto number = bot::Talker::number_in(event.message.data))
+      play.note_heard(now, event.message.peer, *number);
+  }
+}
+
+inline void note_tick(LineBuilder& builder, const Node& node, Time now) {
+  builder.count_tick();
   if (builder.wants_join_sample(now)) builder.note_join_sample(now, node.status(), node.view(now));
 }
 
@@ -28,7 +56,10 @@ inline void note_tick(LineBuilder& builder, const Node& node, Time now,
                                     const PeerState& state) {
   if (!builder.for_scoring()) return builder.take_line(now, state);
   const View view = node.view(now);
+  if (node.settings().move_rate == 0 && node.knows_world())
+    builder.play().note_near(now, node.nearest(now, PlaySampler::kNearAvatars), node.settings());
   Line line = builder.take_line(now, state, &view);
+  add_headings(line, view, node.settings().full_turn());
   add_audience(line, node.audience());
   add_objects(line, view, node.helpers());
   return line;

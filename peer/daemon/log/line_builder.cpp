@@ -93,6 +93,7 @@ void set_link_counters(Line& line, const net::Counters& now, const net::Counters
   line.set_interest_bytes(spent_on(net::Purpose::kInterest));
   line.set_header_bytes(spent_on(net::Purpose::kHeaders));
   line.set_object_bytes(spent_on(net::Purpose::kObjects));
+  line.set_message_bytes(spent_on(net::Purpose::kMessages));
   line.set_bytes_before_zlib(now.bytes_before_zlib - before.bytes_before_zlib);
   line.set_bytes_after_zlib(now.bytes_after_zlib - before.bytes_after_zlib);
   line.set_withheld_datagrams(now.withheld_datagrams - before.withheld_datagrams);
@@ -112,6 +113,13 @@ void add_objects(Line& line, const View& view, const std::optional<HelperSample>
   }
 }
 
+void add_headings(Line& line, const View& view, double full_turn) {
+  if (full_turn == 0) return;
+  auto& headings = *line.mutable_view()->mutable_heading();
+  for (const SeenPeer& peer : view.peers) headings.Add(logged_heading(peer.heading, full_turn));
+  drop_if_all_absent(headings);
+}
+
 void add_audience(Line& line, const earshot::AudienceSample& audience) {
   if (!audience.is_whole) return;
   AudienceSample& sample = *line.mutable_audience();
@@ -127,11 +135,6 @@ LineBuilder::LineBuilder(const Config& config)
       last_line_(config.started),
       next_line_(config.started + kLinePeriod),
       next_join_sample_(config.started) {}
-
-void LineBuilder::note_tick(Time now, Vec2 position, std::uint16_t sequence) {
-  ++tick_count_;
-  if (config_.for_scoring) ticks_.push_back({now, position, sequence});
-}
 
 bool LineBuilder::wants_join_sample(Time now) const {
   return config_.for_scoring && now >= next_join_sample_ && now < config_.started + kJoinSampling;
@@ -167,18 +170,11 @@ Line LineBuilder::take_line(Time now, const PeerState& state, const View* view) 
 }
 
 void LineBuilder::move_samples_into(Line& line, Time now) {
-  Trail& trail = *line.mutable_trail();
-  for (const Tick& tick : ticks_) {
-    trail.add_before_us(static_cast<std::uint64_t>((now - tick.time).count()));
-    trail.add_x(tick.position.x);
-    trail.add_y(tick.position.y);
-    trail.add_sequence(tick.sequence);
-  }
+  play_.move_into(line, now);
   for (EarlyView& early : early_views_) {
     early.sample.set_before_us(static_cast<std::uint64_t>((now - early.time).count()));
     *line.add_join_samples() = std::move(early.sample);
   }
-  ticks_.clear();
   early_views_ = std::vector<EarlyView>();
 }
 

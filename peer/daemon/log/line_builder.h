@@ -5,6 +5,7 @@
 
 #include "common/base/peer_id.h"
 #include "common/base/time.h"
+#include "peer/daemon/log/play_sampler.h"
 #include "peer/features/view/view.h"
 #include "peer/node/node.h"
 #include "proto/log.pb.h"
@@ -31,10 +32,11 @@ void set_link_counters(Line& line, const net::Counters& now, const net::Counters
 
 // For a line that was taken right after a tick.
 void add_objects(Line& line, const View& view, const std::optional<HelperSample>& helpers);
+void add_headings(Line& line, const View& view, double full_turn);
 void add_audience(Line& line, const earshot::AudienceSample& audience);
 
 /// Turns what a driver sees of one peer into its log lines, with no I/O. All times passed in are on
-/// the driver's clock. from_node.h has the two calls that a driver with a Node needs.
+/// the driver's clock. from_node.h has the calls that a driver with a Node needs.
 class LineBuilder {
  public:
   struct Config {
@@ -49,8 +51,9 @@ class LineBuilder {
 
   explicit LineBuilder(const Config& config);
 
-  /// Call after every tick.
-  void note_tick(Time now, Vec2 position, std::uint16_t sequence);
+  void count_tick() { ++tick_count_; }
+  /// Only for scoring.
+  [[nodiscard]] PlaySampler& play() { return play_; }
 
   /// True at about a dozen ticks of a scored peer's first seconds, ever further apart.
   [[nodiscard]] bool wants_join_sample(Time now) const;
@@ -66,11 +69,6 @@ class LineBuilder {
   [[nodiscard]] bool for_scoring() const { return config_.for_scoring; }
 
  private:
-  struct Tick {
-    Time time;
-    Vec2 position;
-    std::uint16_t sequence;
-  };
   struct EarlyView {
     Time time;
     JoinSample sample;
@@ -84,7 +82,7 @@ class LineBuilder {
   Time next_join_sample_;
   PeerState previous_;
   std::uint64_t tick_count_ = 0;
-  std::vector<Tick> ticks_;
+  PlaySampler play_;
   std::vector<EarlyView> early_views_;
 };
 

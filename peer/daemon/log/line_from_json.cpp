@@ -6,6 +6,7 @@
 #include <cctype>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 #include "common/base/errors.h"
 #include "common/base/peer_id.h"
@@ -127,10 +128,33 @@ void check_times(const Line& line) {
   if (!in_range(line.time()) || !in_range(line.span()) || !in_range(line.started()) ||
       !std::ranges::all_of(line.trail().before_us(), in_range_us) ||
       !std::ranges::all_of(line.server().before_us(), in_range_us) ||
+      !std::ranges::all_of(line.near().before_us(), in_range_us) ||
+      !std::ranges::all_of(line.chat().said_before_us(), in_range_us) ||
+      !std::ranges::all_of(line.chat().heard_before_us(), in_range_us) ||
       !std::all_of(line.join_samples().begin(), line.join_samples().end(),
                    [&](const JoinSample& sample) { return in_range_us(sample.before_us()); })) {
     throw InputError("a time is out of range");
   }
+}
+
+void check_play(const Line& line) {
+  const auto fits = [](int headings, int rows) { return headings == 0 || headings == rows; };
+  const NearSample& near = line.near();
+  if (!fits(line.trail().heading_size(), line.trail().x_size()) ||
+      !fits(line.view().heading_size(), line.view().x_size()) ||
+      !fits(near.heading_size(), near.who_size()))
+    throw InputError("a column of headings differs from the others in length");
+  if (near.count_size() != near.before_us_size() || near.x_size() != near.who_size() ||
+      near.y_size() != near.who_size() ||
+      std::accumulate(near.count().begin(), near.count().end(), std::int64_t{0}) !=
+          near.who_size() ||
+      std::ranges::any_of(near.who(), [&](std::int64_t who) { return who >= near.peer_size(); }))
+    throw InputError("the columns of the near views do not fit each other");
+  const ChatSample& chat = line.chat();
+  if (chat.said_size() != chat.said_before_us_size() ||
+      chat.heard_size() != chat.heard_before_us_size() ||
+      chat.heard_size() != chat.heard_from_size())
+    throw InputError("the chat's columns differ in length");
 }
 
 void check_columns(const Line& line) {
@@ -174,6 +198,7 @@ Line from_json(std::string_view text) {
   read_message(json, line);
   check_times(line);
   check_columns(line);
+  check_play(line);
   return line;
 }
 

@@ -79,6 +79,10 @@ void write_view(Buffer& out, const ViewSample& view) {
   write_numbers<write_integer>(out, view.sequence());
   out.append(R"(],"arrived_before_us":[)"sv);
   write_numbers<write_integer>(out, view.arrived_before_us());
+  if (view.heading_size() > 0) {
+    out.append(R"(],"heading":[)"sv);
+    write_numbers<write_real>(out, view.heading());
+  }
   out.append(R"(],"links":[)"sv);
   write_numbers<write_id>(out, view.links());
   out.append("]}"sv);

@@ -1,1 +1,1 @@
-earshot_library(member earshot_bot earshot_flags earshot_network)
+earshot_library(member earshot_bot earshot_flags earshot_io)

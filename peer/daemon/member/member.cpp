@@ -5,15 +5,14 @@
 
 namespace earshot::member {
 
-Member::Member(const Membership& membership, std::uint64_t seed, io::Inbox& socket,
-               bot::Walker& walker)
-    : walker_(walker),
+Member::Member(const Membership& membership, std::uint64_t seed, io::Inbox& socket, bot::Bot& bot)
+    : bot_(bot),
       walk_delay_(from_seconds(membership.walk_starts_at)),
       clock_offset_(membership.clock_offset.value_or(io::wall_now() -
                                                      io::monotonic_now().time_since_epoch())),
       second_zero_file_(membership.second_zero_file),
       inbox_(&socket) {
-  if (!second_zero_file_.empty()) walker_.start_at(Time::max());
+  if (!second_zero_file_.empty()) bot_.start_at(Time::max());
   if (membership.has_faults()) inbox_ = &delay_line_.emplace(membership, seed, socket);
 }
 
@@ -23,7 +22,7 @@ void Member::follow_launcher() {
   if (!announced) return;
   second_zero_file_.clear();
   const Time second_zero = *announced - clock_offset_;
-  walker_.start_at(second_zero + walk_delay_);
+  bot_.start_at(second_zero + walk_delay_);
   if (delay_line_) delay_line_->start_clock(second_zero);
 }
 

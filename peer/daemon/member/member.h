@@ -4,9 +4,9 @@
 #include <filesystem>
 #include <optional>
 
-#include "peer/bot/walker.h"
-#include "peer/daemon/member/delay_line.h"
+#include "peer/bot/bot.h"
 #include "peer/daemon/member/membership.h"
+#include "peer/daemon/member/swarm_line.h"
 
 namespace earshot::member {
 
@@ -14,7 +14,7 @@ namespace earshot::member {
 /// scenario's network faults. With a default membership it does nothing.
 class Member {
  public:
-  Member(const Membership& membership, std::uint64_t seed, io::Inbox& socket, bot::Walker& walker);
+  Member(const Membership& membership, std::uint64_t seed, io::Inbox& socket, bot::Bot& bot);
   Member(const Member&) = delete;
   Member& operator=(const Member&) = delete;
 
@@ -28,11 +28,11 @@ class Member {
   [[nodiscard]] Duration clock_offset() const { return clock_offset_; }
 
  private:
-  bot::Walker& walker_;
+  bot::Bot& bot_;
   Duration walk_delay_;
   Duration clock_offset_;
   std::filesystem::path second_zero_file_;  // Empty once it has been read.
-  std::optional<DelayLine> delay_line_;
+  std::optional<SwarmLine> delay_line_;
   io::Inbox* inbox_;
 };
 

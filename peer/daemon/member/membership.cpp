@@ -32,6 +32,9 @@ void declare_faults(flags::Command& command, Membership& membership) {
   });
   command.flag("swarm-loss", "FRACTION", "Loses this share of what arrives", "",
                [&](Text text) { faults.loss = parse_number_flag("--swarm-loss", text, 0, 1); });
+  command.flag("swarm-burst", "N", "So many in a row", "", [&](Text text) {
+    faults.loss_burst = parse_number_flag("--swarm-burst", text, 1, 1e6);
+  });
   command.repeatable("swarm-partition", "FROM,TO", "Seconds when odd and even peers are cut apart",
                      [&](Text text) {
                        const auto ends = split(text, ",");
@@ -80,6 +83,7 @@ flags::Args to_args(const Membership& membership) {
   if (membership.port_modulus > 0) add("ports", membership.port_modulus);
   if (faults.jitter_ms > 0) add("jitter", faults.jitter_ms);
   if (faults.loss > 0) add("loss", faults.loss);
+  if (faults.loss_burst > 1) add("burst", faults.loss_burst);
   for (const auto& [from, to] : faults.partitions) add("partition", fmt::format("{},{}", from, to));
   return args;
 }

@@ -1,12 +1,19 @@
 #include "peer/features/messages/courier.h"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 namespace earshot::messages {
 namespace {
 
 // Until then, the links at the new place cannot be counted on.
 constexpr Duration kSettledAfterJump = std::chrono::milliseconds(1500);
+// So many copies of anything longer would fill the speaker's uplink.
+constexpr std::size_t kMostBytesSentStraight = 256;
+constexpr std::size_t kMostSentStraight = 24;
+constexpr std::size_t kFirstServed = 9;  // The nearest 8, whose order changes between two ticks.
+constexpr double kUnsureShare = 0.1;     // Of the AOI: how wrong a track may be.
 
 }  // namespace
 
@@ -30,7 +37,7 @@ std::size_t Courier::send(const Whereabouts& to, const wire::Talk& talk) {
   wire::Packet& part = transport_.packer().draft();
   *part.add_talk() = talk;
   return transport_.packer().send(
-      {to.tag, path}, net::Purpose::kOwnRecords, part,
+      {to.tag, path}, net::Purpose::kMessages, part,
       talk.fragment().unreliable() ? net::Priority::kSpare : net::Priority::kReliable);
 }
 
@@ -48,8 +55,53 @@ std::size_t Courier::cast(const wire::Fragment& fragment, Point place, Time said
   const spread::Audience& audience = spreading_.audience();
   const auto reach =
       static_cast<std::int32_t>(audience.reach + std::min<double>(moved, audience.reach));
+  if (audience.is_prompt) return cast_promptly(std::move(parcel), place, reach);
+  std::vector<spread::Way> ways;
+  ways.reserve(audience.watchers.size());
+  for (const net::Endpoint& watcher : audience.watchers) ways.push_back({watcher});
   return parcels_.send(std::move(parcel), here, audience.is_relayed ? reach : 0, wire::Parcel::TREE,
-                       audience.watchers, now_);
+                       std::move(ways), now_);
+}
+
+// A short message goes straight to the nearest, and relays take it only to the others.
+std::size_t Courier::cast_promptly(wire::Parcel parcel, Point place, std::int32_t reach) {
+  const auto send = [&](std::int32_t relayed_within, std::vector<spread::Way> ways) {
+    return parcels_.send(std::move(parcel), place, relayed_within, wire::Parcel::TREE,
+                         std::move(ways), now_);
+  };
+  const wire::Fragment& fragment = parcel.fragment();
+  if (fragment.count() != 1 || fragment.data().size() > kMostBytesSentStraight)
+    return send(reach, {});
+  // Those who lack a reliable one would ask for it, which costs more than the whole cast.
+  if (fragment.has_radius() && fragment.unreliable()) {
+    if (auto ways = ways_within(place, fragment.radius())) return send(0, *std::move(ways));
+  }
+  const spread::Audience& audience = spreading_.audience();
+  double covered = audience.covered;
+  std::vector<spread::Way> ways;
+  for (const auto& [endpoint, distance] : audience.nearest) {
+    const bool is_near = ways.size() < kFirstServed;
+    if (!is_near && pacer().is_short()) {
+      covered = std::min(covered, distance);
+      break;
+    }
+    ways.push_back({.to = endpoint, .is_near = is_near});
+  }
+  if (std::isinf(covered)) return send(0, std::move(ways));
+  parcel.set_covered(static_cast<std::uint32_t>(covered));
+  return send(reach, std::move(ways));
+}
+
+std::optional<std::vector<spread::Way>> Courier::ways_within(Point place, double radius) const {
+  const double limit = radius + kUnsureShare * spreading_.audience().aoi;
+  std::vector<spread::Way> ways;
+  for (const roster::Known& known : spreading_.roster().all()) {
+    if (known.departed || distance(known.motion.predict(now_), overlay::to_vector(place)) > limit)
+      continue;
+    if (!known.path || ways.size() == kMostSentStraight) return std::nullopt;
+    ways.push_back({.to = known.owner(), .is_near = true});
+  }
+  return ways;
 }
 
 }  // namespace earshot::messages

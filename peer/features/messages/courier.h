@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <optional>
+#include <vector>
 
 #include "peer/spread/spreading.h"
 
@@ -26,6 +27,7 @@ class Courier {
         spreading_(spreading) {}
 
   void begin_tick(Time now, bool has_jumped_far);
+  void resume(Time now) { now_ = now; }
 
   /// Straight if we can, and else through the overlay. Returns the bytes spent, or
   /// zero if the uplink has no room.
@@ -43,6 +45,11 @@ class Courier {
   [[nodiscard]] const net::Pacer& pacer() const { return transport_.pacer(); }
 
  private:
+  [[nodiscard]] std::size_t cast_promptly(wire::Parcel parcel, Point place, std::int32_t reach);
+  /// Nothing if they are too many, or one cannot be reached.
+  [[nodiscard]] std::optional<std::vector<spread::Way>> ways_within(Point place,
+                                                                    double radius) const;
+
   const overlay::World& world_;
   net::Transport& transport_;
   overlay::Overlay& overlay_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 #include <cstddef>
 #include <optional>
 #include <string_view>
@@ -10,7 +11,7 @@
 #include "common/base/time.h"
 #include "common/geometry/point.h"
 #include "peer/features/messages/message.h"
-#include "peer/spread/published/record_codec.h"
+#include "peer/roster/card.h"
 #include "proto/wire.pb.h"
 
 namespace earshot::messages {
@@ -31,6 +32,7 @@ struct Signature {
   Point place;
   std::uint32_t state_version = 0;
   std::optional<std::string_view> state;  // If the hearers may not have it yet.
+  std::optional<std::int32_t> radius;
 };
 
 /// At least one fragment, numbered from `first`. A state goes before the message's own bytes.
@@ -48,12 +50,14 @@ struct Signature {
     fragment.set_whispered(speech.to.has_value());
     fragment.set_data(data.substr(index * kFragmentBytes, kFragmentBytes));
     fragment.set_index(index++);
+    if (speech.ttl) fragment.set_ttl_ms(static_cast<std::uint32_t>(std::ceil(*speech.ttl * 1000)));
   }
   wire::Fragment& head = fragments.front();
   head.set_speaker(static_cast<std::uint64_t>(signature.speaker));
   head.set_x(static_cast<std::uint32_t>(signature.place.x));
   head.set_y(static_cast<std::uint32_t>(signature.place.y));
   head.set_state_version(signature.state_version);
+  if (signature.radius) head.set_radius(static_cast<std::uint32_t>(*signature.radius));
   if (signature.state) head.set_state_bytes(static_cast<std::uint32_t>(signature.state->size()));
   return fragments;
 }

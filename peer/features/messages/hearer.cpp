@@ -107,7 +107,8 @@ void Hearer::keep_audible(Sender& sender, std::size_t first, Time arrived) {
   for (Heard& heard : fresh) heard.completed = arrived;
   const auto unheard = std::ranges::remove_if(fresh, [&](const Heard& heard) {
     return !heard.is_missed && !heard.message.direct &&
-           !is_audible(sender.tag, heard.place, heard.said);
+           (!is_audible(sender.tag, heard.place, heard.said) ||
+            (heard.radius && !trail_.was_within(heard.place, heard.said, *heard.radius)));
   });
   sender.ready.erase(unheard.begin(), unheard.end());
 }
@@ -245,6 +246,7 @@ void Hearer::deliver(std::vector<Delivery>& out) {
 
 void Hearer::deliver(Sender& sender, std::vector<Delivery>& out) {
   const roster::Known* known = roster_.find_avatar(sender.tag);
+  if (known != nullptr && known->card) sender.id = known->card->id;
   const bool is_seen = seen_since_(sender.tag).has_value();
   const bool may_enter =
       !is_seen && std::ranges::count(partings_, sender.tag, &Parting::tag) == 0 &&
@@ -254,7 +256,8 @@ void Hearer::deliver(Sender& sender, std::vector<Delivery>& out) {
   std::erase_if(sender.ready, [&](Heard& heard) {
     const bool is_ordered = heard.is_missed || heard.message.reliable;
     const Duration waited = now_ - heard.completed;
-    if (!is_ordered && waited > kLongestUnreliableHold + world_.tick()) return true;
+    if (now_ > heard.expires || (!is_ordered && waited > kLongestUnreliableHold + world_.tick()))
+      return true;
     if (is_ordered && is_blocked) return false;
     spreading_.note_state(avatar_of(sender.tag), heard.state_version, heard.state);
     const bool awaits_state =
@@ -265,8 +268,10 @@ void Hearer::deliver(Sender& sender, std::vector<Delivery>& out) {
       is_blocked = is_blocked || is_ordered;
       return false;
     }
-    if (heard.is_missed) heard.message.peer = sender.id;
-    out.push_back({sender.tag, std::move(heard.message), heard.is_missed});
+    if (heard.message.peer == PeerId{}) heard.message.peer = sender.id;
+    if (heard.message.peer == PeerId{} && !is_ordered) return false;
+    out.push_back(
+        {sender.tag, std::move(heard.message), std::min(heard.said, now_), heard.is_missed});
     return true;
   });
 }

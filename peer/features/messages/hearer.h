@@ -27,6 +27,7 @@ struct Parting {
 struct Delivery {
   net::Tag from{};
   Message message;
+  Time said;
   bool is_missed = false;  // In place of reliable messages that are lost for good.
 };
 
@@ -57,6 +58,8 @@ class Hearer {
   /// Call before the tick's fragments.
   void begin_tick(Time now, const Outlook& outlook);
   void end_tick();
+  /// Sets the time for what is done between two ticks.
+  void resume(Time now) { now_ = now; }
 
   /// Appends what the game should have now.
   void deliver(std::vector<Delivery>& out);

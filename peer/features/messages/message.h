@@ -6,6 +6,7 @@
 
 #include "common/base/errors.h"
 #include "common/base/peer_id.h"
+#include "common/base/time.h"
 
 namespace earshot::messages {
 
@@ -15,7 +16,9 @@ inline constexpr std::size_t kMaxMessageBytes = std::size_t{64} << 10U;
 struct Speech {
   std::string data;
   bool reliable = false;
-  std::optional<PeerId> to;  // Without it, everyone who can see the avatar.
+  std::optional<PeerId> to;      // Without it, everyone who can see the avatar.
+  std::optional<double> radius;  // Of those, only the ones so close.
+  std::optional<double> ttl;     // In seconds. An unreliable message that is older is dropped.
 };
 
 /// What has come from a peer, or could not be delivered to one.
@@ -24,6 +27,7 @@ struct Message {
   std::string data;
   bool reliable = false;
   bool direct = false;
+  Duration sent_at{};  // In world time.
 };
 
 /// The queue is full. The same message may be taken a moment later.

@@ -19,6 +19,7 @@ constexpr Duration kLongestReliableQueue = 3s;
 constexpr Duration kLongestUnreliableWait = 1s;
 // After so long, a state has reached all by itself.
 constexpr Duration kStateIsNewFor = 2s;
+constexpr Duration kNamedEvery = 500ms;
 
 // Calls visit(from, to) for each run that the receipt lacks.
 void for_each_gap(const wire::Receipt& receipt, std::uint64_t end, auto visit) {
@@ -35,6 +36,7 @@ void for_each_gap(const wire::Receipt& receipt, std::uint64_t end, auto visit) {
 
 void Speaker::say(const Speech& speech, Point place, const Whereabouts& to) {
   Signature signature{avatar_.card().id, place, avatar_.card().state_version};
+  if (speech.radius) signature.radius = world_.to_steps(*speech.radius);
   Carried& carried = carried_[(speech.reliable ? 1 : 0) + (speech.to ? 2 : 0)];
   if ((signature.state_version != state_version_ || now_ - state_changed_ < kStateIsNewFor) &&
       (carried.state_version != signature.state_version || carried.to != to.tag)) {
@@ -57,6 +59,7 @@ void Speaker::say(const Speech& speech, Point place, const Whereabouts& to) {
     }
   }
   carried = {signature.state_version, to.tag};
+  has_fresh_ = true;
 }
 
 void Speaker::say_unreliably(const Speech& speech, const Signature& signature,
@@ -130,14 +133,25 @@ void Speaker::judge_repairs(Listener& listener, const wire::Receipt& receipt, Ti
   });
 }
 
-void Speaker::tick(Time now, std::vector<Message>& undelivered) {
-  now_ = now;
-  if (std::exchange(state_version_, avatar_.card().state_version) != state_version_)
-    state_changed_ = now;
+void Speaker::stamp(Time now) {
   outbox_.stamp(now);
   for (auto loose = unreliable_.rbegin(); loose != unreliable_.rend() && loose->said == kLongAgo;
        ++loose)
     loose->said = now;
+}
+
+void Speaker::hurry(Time now) {
+  now_ = now;
+  stamp(now);
+  drop_stale_unreliable();
+  send_fragments();
+}
+
+void Speaker::tick(Time now, std::vector<Message>& undelivered) {
+  now_ = now;
+  if (std::exchange(state_version_, avatar_.card().state_version) != state_version_)
+    state_changed_ = now;
+  stamp(now);
   drop_stale_unreliable();
   budget_.begin_tick(now, world_.tick());
   for (Listener& listener : listeners_) {
@@ -155,7 +169,6 @@ void Speaker::tick(Time now, std::vector<Message>& undelivered) {
     if (!listener.wanted.empty()) listener.progressed = now;
   }
   outbox_.forget_old(now);
-  avatar_.set_said({cast_end_, now - cast_at_ <= kGrace});
 }
 
 // Repairs go before new reliable fragments, so a sender cannot run away from its receivers.
@@ -177,6 +190,8 @@ void Speaker::send_fragments() {
       sent = true;
     }
   }
+  has_fresh_ = false;
+  avatar_.set_said({cast_end_, now_ - cast_at_ <= kGrace});
 }
 
 void Speaker::pop_unreliable() {
@@ -232,6 +247,15 @@ bool Speaker::send_repair() {
   }
 }
 
+// In a stream of messages such as a voice, hearers know the speaker from an earlier one.
+void Speaker::leave_out_name(wire::Fragment& fragment, Point place) {
+  const double moved = distance(overlay::to_vector(place), overlay::to_vector(named_at_));
+  if (now_ - named_ < kNamedEvery && moved < world_.max_speed() * to_seconds(kNamedEvery))
+    return fragment.clear_speaker();
+  named_ = now_;
+  named_at_ = place;
+}
+
 void Speaker::cast(const wire::Fragment& fragment, Point place, Time said) {
   copies_ = courier_.cast(fragment, place, said);
   budget_.spend(copies_ * fragment.ByteSizeLong());
@@ -240,7 +264,13 @@ void Speaker::cast(const wire::Fragment& fragment, Point place, Time said) {
 bool Speaker::send_unreliable() {
   if (unreliable_.empty()) return false;
   Loose& loose = unreliable_.front();
-  if (loose.fragment.index() == 0) loose.fragment.set_age_ms(milliseconds_of(now_ - loose.said));
+  const std::uint32_t age = milliseconds_of(now_ - loose.said);
+  const std::uint32_t ttl = loose.fragment.ttl_ms();
+  if (loose.fragment.index() == 0 || ttl > 0) loose.fragment.set_age_ms(age);
+  if (ttl > 0 && age > ttl) {
+    pop_unreliable();
+    return true;
+  }
   if (loose.fragment.whispered()) {
     wire::Talk talk;
     *talk.mutable_fragment() = loose.fragment;
@@ -249,6 +279,7 @@ bool Speaker::send_unreliable() {
     budget_.spend(bytes);
   } else {
     if (!courier_.can_cast(false)) return false;
+    if (loose.fragment.count() == 1) leave_out_name(loose.fragment, loose.place);
     cast(loose.fragment, loose.place, loose.said);
   }
   pop_unreliable();

@@ -30,6 +30,12 @@ class Speaker {
   void say(const Speech& speech, Point place, const Whereabouts& to);
   void note_receipt(const net::Endpoint& from, const wire::Receipt& receipt, Time arrived);
 
+  /// What was said since the last call was said now.
+  void stamp(Time now);
+  /// Whether something was said since the last sending.
+  [[nodiscard]] bool has_fresh() const { return has_fresh_; }
+  /// Sends what it can, between two ticks.
+  void hurry(Time now);
   /// Appends the direct messages that were given up.
   void tick(Time now, std::vector<Message>& undelivered);
 
@@ -70,6 +76,7 @@ class Speaker {
   [[nodiscard]] bool send_repair();
   [[nodiscard]] bool send_unreliable();
   [[nodiscard]] bool send_reliable();
+  void leave_out_name(wire::Fragment& fragment, Point place);
   void cast(const wire::Fragment& fragment, Point place, Time said);
   [[nodiscard]] bool send_to(Listener& listener, std::uint64_t number);
 
@@ -91,6 +98,9 @@ class Speaker {
   std::uint32_t state_version_ = 0;  // At the last tick.
   Time state_changed_ = kLongAgo;
   std::array<Carried, 4> carried_{};
+  bool has_fresh_ = false;
+  Time named_ = kLongAgo;  // The last unreliable message to the AOI that had our id,
+  Point named_at_;         // and its place.
 };
 
 }  // namespace earshot::messages

@@ -19,6 +19,8 @@ struct Heard {
   Time said;
   std::uint32_t state_version = 0;  // The speaker's, which must be shown first.
   std::optional<std::string> state;
+  std::optional<double> radius;  // In steps.
+  Time expires = Time::max();
   bool is_missed = false;
   Time completed;
 };

@@ -5,6 +5,14 @@
 #include <utility>
 
 namespace earshot::messages {
+namespace {
+
+// What the headers of messages may take, per second.
+constexpr double kOwnHeaderBytes = 24'000;
+constexpr double kRelayedHeaderBytes = 2'000;
+constexpr double kHeaderShareOfUplink = 0.15;
+
+}  // namespace
 
 Talk::Talk(const overlay::World& world, net::Transport& transport, overlay::Overlay& overlay,
            spread::Parcels& parcels, spread::Spreading& spreading, roster::Avatar& avatar,
@@ -48,16 +56,14 @@ bool Talk::handle(const net::Inbound& in, overlay::Beacon beacon) {
 bool Talk::take(const wire::Talk& talk, const net::Endpoint& from, Point position, Time sent,
                 Time arrived) {
   if (talk.has_receipt()) speaker_.note_receipt(from, talk.receipt(), arrived);
+  has_heard_ = has_heard_ || talk.has_fragment();
   return !talk.has_fragment() ||
          hearer_.note_fragment({from.tag, from.path, position}, talk.fragment(), sent, arrived);
 }
 
-void Talk::tick(Time now, const Outlook& outlook, bool has_jumped_far,
-                std::vector<Message>& undelivered) {
-  courier_.begin_tick(now, has_jumped_far);
-  hearer_.begin_tick(now, outlook);
+void Talk::read_arrivals() {
   const Duration half_rtt = transport_.links().usual_rtt() / 2;
-  for (const auto& [parcel, giver, origin, sent, arrived] : parcels_.arrivals()) {
+  for (const auto& [parcel, giver, origin, sent, arrived] : parcels_.take_unread()) {
     if (!parcel.has_fragment()) continue;
     Whereabouts from{net::Tag{parcel.origin()}, {}, *world_.checked_point(parcel.x(), parcel.y())};
     if (giver.tag == from.tag) from.path = giver.path;
@@ -69,10 +75,53 @@ void Talk::tick(Time now, const Outlook& outlook, bool has_jumped_far,
       transport_.count_dropped();
     }
   }
+  has_heard_ = false;
+}
+
+void Talk::relay(Time now) {
+  const std::size_t before = transport_.packer().queued();
+  parcels_.relay(now);
+  relay_haste_.note_sent(now, transport_.packer().queued() - before, kRelayedHeaderBytes);
+}
+
+void Talk::speak_and_count(Time now, auto speak) {
+  const std::size_t before = transport_.packer().queued();
+  speak();
+  const std::optional<double> uplink = transport_.pacer().rate();
+  own_haste_.note_sent(
+      now, transport_.packer().queued() - before,
+      uplink ? std::min(*uplink * kHeaderShareOfUplink, kOwnHeaderBytes) : kOwnHeaderBytes);
+}
+
+void Talk::tick(Time now, const Outlook& outlook, bool has_jumped_far,
+                std::vector<Message>& undelivered) {
+  courier_.begin_tick(now, has_jumped_far);
+  hearer_.begin_tick(now, outlook);
+  read_arrivals();
   hearer_.end_tick();
   // What is on its way goes before what is new.
-  parcels_.relay(now);
-  speaker_.tick(now, undelivered);
+  relay(now);
+  speak_and_count(now, [&] { speaker_.tick(now, undelivered); });
+}
+
+std::optional<Time> Talk::next_deadline() const {
+  if (!spreading_.audience().is_prompt) return std::nullopt;
+  if (has_heard_ || parcels_.has_unread()) return kLongAgo;
+  if (transport_.pacer().is_full()) return std::nullopt;
+  return earlier(
+      speaker_.has_fresh() ? std::optional(own_haste_.allowed()) : std::nullopt,
+      parcels_.arrivals().empty() ? std::nullopt : std::optional(relay_haste_.allowed()));
+}
+
+void Talk::hurry(Time now) {
+  if (next_deadline().value_or(Time::max()) > now) return;
+  courier_.resume(now);
+  hearer_.resume(now);
+  read_arrivals();
+  if (transport_.pacer().is_full()) return;
+  if (!parcels_.arrivals().empty() && now >= relay_haste_.allowed()) relay(now);
+  if (speaker_.has_fresh() && now >= own_haste_.allowed())
+    speak_and_count(now, [&] { speaker_.hurry(now); });
 }
 
 }  // namespace earshot::messages

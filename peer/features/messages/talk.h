@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <vector>
 
+#include "peer/features/messages/haste.h"
 #include "peer/features/messages/hearer.h"
 #include "peer/features/messages/speaker.h"
 
@@ -28,6 +30,12 @@ class Talk {
   void tick(Time now, const Outlook& outlook, bool has_jumped_far,
             std::vector<Message>& undelivered);
 
+  /// What the game has said since the last call was said now.
+  void stamp(Time now) { speaker_.stamp(now); }
+  /// When there is something to send or to deliver ahead of the next tick, and the doing of that.
+  [[nodiscard]] std::optional<Time> next_deadline() const;
+  void hurry(Time now);
+
   [[nodiscard]] Hearer& hearer() { return hearer_; }
   [[nodiscard]] std::size_t table_entries() const { return speaker_.size() + hearer_.size(); }
 
@@ -35,6 +43,10 @@ class Talk {
   [[nodiscard]] bool take(const wire::Talk& talk, const net::Endpoint& from, Point position,
                           Time sent, Time arrived);
   [[nodiscard]] Whereabouts find(PeerId id) const;
+  void read_arrivals();
+  void relay(Time now);
+  /// Calls `speak`, and notes the datagrams that it takes.
+  void speak_and_count(Time now, auto speak);
 
   const overlay::World& world_;
   net::Transport& transport_;
@@ -44,6 +56,9 @@ class Talk {
   Courier courier_;
   Speaker speaker_;
   Hearer hearer_;
+  Haste own_haste_;
+  Haste relay_haste_;
+  bool has_heard_ = false;  // A fragment outside a parcel, since the last delivery.
 };
 
 }  // namespace earshot::messages

@@ -61,14 +61,18 @@ void Trail::thin() {
   marks_.erase(marks_.begin() + static_cast<std::ptrdiff_t>(least));
 }
 
-// The time is an estimate, of the first tick after the game spoke.
+// The time is an estimate, and the trail has only our ticks.
 bool Trail::had_in_sight(Point place, Time time, double widening) {
   if (marks_.empty() || time < marks_.front().time) return false;
   return shows(place, time, widening) || shows(place, time - world_.tick() * 2, widening) ||
          shows(place, time + world_.tick(), widening);
 }
 
-bool Trail::shows(Point place, Time time, double widening) {
+bool Trail::was_within(Point place, Time time, double radius) const {
+  return !marks_.empty() && distance(to_vector(place), locate(time).second) <= radius + kRounding;
+}
+
+std::pair<const Trail::Mark&, Vec2> Trail::locate(Time time) const {
   const auto after = std::ranges::upper_bound(marks_, time, {}, &Mark::time);
   const Mark& mark = after == marks_.begin() ? *after : after[-1];
   Vec2 eye = to_vector(mark.outlook.position);
@@ -76,6 +80,11 @@ bool Trail::shows(Point place, Time time, double widening) {
     eye = eye + (to_vector(after->outlook.position) - eye) *
                     (to_seconds(time - mark.time) / to_seconds(after->time - mark.time));
   }
+  return {mark, eye};
+}
+
+bool Trail::shows(Point place, Time time, double widening) {
+  auto [mark, eye] = locate(time);
   const Settings& settings = world_.settings();
   if (aoi_distance(settings.aoi_shape, to_vector(place) - eye) >
       mark.outlook.extent * widening + kRounding)

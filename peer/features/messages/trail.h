@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <utility>
 #include <vector>
 
 #include "common/visibility/filter.h"
@@ -28,6 +29,8 @@ class Trail {
 
   /// Whether that place was in sight at about that time, for an AOI so many times as wide.
   [[nodiscard]] bool had_in_sight(Point place, Time time, double widening);
+  /// Whether we were so close to that place then, in steps.
+  [[nodiscard]] bool was_within(Point place, Time time, double radius) const;
   /// Holds every place that has been in sight since then.
   [[nodiscard]] Box seen_since(Time time, double widening) const;
 
@@ -38,6 +41,8 @@ class Trail {
     std::shared_ptr<const map::OpenDoors> doors;
   };
 
+  /// The last mark up to that time, and where we were.
+  [[nodiscard]] std::pair<const Mark&, Vec2> locate(Time time) const;
   [[nodiscard]] bool shows(Point place, Time time, double widening);
   void thin();
 

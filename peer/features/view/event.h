@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <vector>
 
 #include "peer/features/messages/message.h"
 #include "peer/features/view/view.h"
@@ -30,6 +31,12 @@ struct Event {
   messages::Message message;  // For kMissed, only its peer.
   SeenDoor door;
   objects::Object object;
+};
+
+/// Where a peer puts its events. Each is null if the driver does not keep that kind.
+struct EventSink {
+  std::vector<Event>* all = nullptr;
+  std::vector<Event>* messages = nullptr;
 };
 
 }  // namespace earshot

@@ -1,6 +1,9 @@
 #include "peer/features/view/sight.h"
 
+#include <algorithm>
 #include <cassert>
+
+#include "common/geometry/angle.h"
 
 namespace earshot {
 namespace {
@@ -14,10 +17,11 @@ constexpr int kLostTicks = 6;
 }  // namespace
 
 Sight::Sight(const overlay::World& world, const roster::Roster& roster,
-             const interest::Lookout& lookout, PeerId self)
+             const interest::Lookout& lookout, const net::WorldClock& clock, PeerId self)
     : world_(world),
       roster_(roster),
       lookout_(lookout),
+      clock_(clock),
       self_(self),
       overdue_(roster.longest_gap() + world.tick() * kLostTicks) {}
 
@@ -73,6 +77,14 @@ void Sight::report(Shown& shown, const roster::Known& known, Time now, std::vect
 }
 
 void Sight::report(EntityId entity, Time now, std::vector<Event>& events) {
+  Shown* shown = shown_.find(entity);
+  const roster::Known* known = roster_.find(entity);
+  if (shown != nullptr && known != nullptr && !known->departed &&
+      known->held_version >= shown->state_version)
+    report(*shown, *known, now, events);
+}
+
+void Sight::report_state(EntityId entity, Time now, std::vector<Event>& events) {
   Shown* shown = shown_.find(entity);
   const roster::Known* known = roster_.find(entity);
   if (shown != nullptr && known != nullptr && known->held_version != shown->state_version)
@@ -135,16 +147,41 @@ void Sight::enter(const roster::Known& known, Time now, std::vector<Event>* even
   }
 }
 
+Vec2 Sight::drawn_position(const roster::Known& known, Time now) const {
+  const overlay::Motion& motion = known.motion;
+  if (!motion.is_track) return overlay::to_vector(motion.last.position);
+  const Vec2 predicted = motion.predict(now);
+  const Vec2 offset = known.blend.offset_at(now);
+  if (world_.settings().map) {
+    // The way from where it was drawn may lead through a wall.
+    const bool is_clear = offset == Vec2{} || world_.seconds_to_wall(predicted, offset, 1) > 1;
+    return overlay::to_vector(
+        world_.nearest_on_its_side(is_clear ? predicted + offset : predicted));
+  }
+  const Vec2 corner = overlay::to_vector(world_.corner());
+  const Vec2 drawn = predicted + offset;
+  return {std::clamp(drawn.x, 0.0, corner.x), std::clamp(drawn.y, 0.0, corner.y)};
+}
+
+roster::Pose Sight::drawn_pose(const roster::Known& known, Time now) const {
+  roster::Pose pose = known.pose;
+  if (pose.height) *pose.height += static_cast<float>(known.blend.height_at(now));
+  if (const double turn = known.blend.heading_at(now); pose.heading && turn != 0)
+    pose.heading =
+        static_cast<float>(within_turn(*pose.heading + turn, world_.settings().full_turn()));
+  return pose;
+}
+
 Sight::Shown Sight::snapshot(const roster::Known& known, Shown shown, Time now) const {
-  shown.position = known.motion.shown(world_, now);
+  shown.position = drawn_position(known, now);
   shown.moving = known.motion.velocity_at(now) != Vec2{};
   shown.state_version = known.held_version;
-  shown.height = known.height;
-  shown.heading = known.heading;
+  shown.pose = drawn_pose(known, now);
   return shown;
 }
 
-SeenPeer Sight::describe(const roster::Known& known, PeerId id, Time now) const {
+SeenPeer Sight::describe(const roster::Known& known, PeerId id, Time now,
+                         Smoothing smoothing) const {
   const overlay::Motion& motion = known.motion;
   const Duration age = motion.is_track ? Duration{} : std::max(now - motion.made, Duration{});
   // A game draws the position plus the velocity times the age, and may do so until the next tick.
@@ -152,26 +189,47 @@ SeenPeer Sight::describe(const roster::Known& known, PeerId id, Time now) const 
       motion.is_track
           ? motion.velocity_at(now)
           : motion.velocity * std::min(motion.free_seconds / to_seconds(age + world_.tick()), 1.0);
+  const bool is_smooth = smoothing == Smoothing::kOn;
+  const roster::Pose pose = is_smooth ? drawn_pose(known, now) : known.pose;
+  const Time sent = std::min(motion.is_track ? known.published : motion.made, now);
   return {.id = id,
-          .position = world_.to_units(overlay::to_vector(motion.shown(world_, now))),
+          .position = world_.to_units(is_smooth ? drawn_position(known, now)
+                                                : overlay::to_vector(motion.shown(world_, now))),
           .velocity = world_.to_units(velocity),
           .age = age,
-          .height = known.height,
-          .heading = known.heading,
+          .height = pose.height,
+          .heading = pose.heading,
           .state = known.state,
+          .sent_at = std::max(clock_.at(sent).time, Duration{}),
           .sequence = known.motion.last.sequence,
           .arrived = known.arrived};
 }
 
-std::vector<SeenPeer> Sight::peers(Time now) const {
+std::vector<SeenPeer> Sight::peers(Time now, Smoothing smoothing) const {
   roster_.all().prefetch();
   std::vector<SeenPeer> seen;
   seen.reserve(shown_.size());
   for (const Shown& shown : shown_) {
     if (const roster::Known* known = roster_.find(shown.entity)) {
-      seen.push_back(describe(*known, shown.id, now));
+      seen.push_back(describe(*known, shown.id, now, smoothing));
     }
   }
+  return seen;
+}
+
+std::vector<SeenPeer> Sight::nearest(Time now, Vec2 position, std::size_t count) const {
+  std::vector<std::pair<double, const roster::Known*>> ranked;
+  ranked.reserve(shown_.size());
+  for (const roster::Known& known : roster_.all()) {
+    if (marks_[known].is_shown)
+      ranked.emplace_back(distance(known.motion.predict(now), position), &known);
+  }
+  count = std::min(count, ranked.size());
+  std::ranges::partial_sort(ranked, ranked.begin() + static_cast<std::ptrdiff_t>(count));
+  std::vector<SeenPeer> seen;
+  seen.reserve(count);
+  for (const auto& [away, known] : std::span(ranked).first(count))
+    seen.push_back(describe(*known, known->card->id, now));
   return seen;
 }
 

@@ -8,6 +8,7 @@
 #include "peer/features/messages/hearer.h"
 #include "peer/features/view/event.h"
 #include "peer/interest/lookout.h"
+#include "peer/net/world_clock.h"
 #include "peer/roster/roster.h"
 
 namespace earshot {
@@ -18,18 +19,22 @@ namespace earshot {
 class Sight {
  public:
   Sight(const overlay::World& world, const roster::Roster& roster, const interest::Lookout& lookout,
-        PeerId self);
+        const net::WorldClock& clock, PeerId self);
 
   /// Appends what changed to `events`, unless that is null.
   void update(Time now, Point position, std::int32_t aoi, std::vector<Event>* events);
 
   /// Appends an update of that avatar, if it is in view and has changed.
   void report(EntityId entity, Time now, std::vector<Event>& events);
+  /// The same, but only for a change of its state.
+  void report_state(EntityId entity, Time now, std::vector<Event>& events);
 
   /// Those that the last update() took out of the view.
   [[nodiscard]] const std::vector<messages::Parting>& partings() const { return partings_; }
   [[nodiscard]] std::optional<Time> seen_since(EntityId entity) const;
-  [[nodiscard]] std::vector<SeenPeer> peers(Time now) const;
+  [[nodiscard]] std::vector<SeenPeer> peers(Time now, Smoothing smoothing) const;
+  /// Up to so many of those, as they are drawn. The position is in steps.
+  [[nodiscard]] std::vector<SeenPeer> nearest(Time now, Vec2 position, std::size_t count) const;
   [[nodiscard]] bool sees(EntityId entity) const { return shown_.find(entity) != nullptr; }
   [[nodiscard]] std::uint64_t enters() const { return enters_; }
   /// Records that were news about an avatar in view.
@@ -46,11 +51,10 @@ class Sight {
     std::uint64_t life = 0;
     Time entered;
     // As last reported.
-    Point position;
+    Vec2 position;
     bool moving = false;
     std::uint32_t state_version = 0;
-    std::optional<float> height;
-    std::optional<float> heading;
+    roster::Pose pose;
 
     friend bool operator==(const Shown&, const Shown&) = default;
   };
@@ -61,11 +65,16 @@ class Sight {
   void report(Shown& shown, const roster::Known& known, Time now, std::vector<Event>& events);
   void review(Time now, Vec2 position, double aoi, std::vector<Event>* events);
   [[nodiscard]] Shown snapshot(const roster::Known& known, Shown shown, Time now) const;
-  [[nodiscard]] SeenPeer describe(const roster::Known& known, PeerId id, Time now) const;
+  [[nodiscard]] SeenPeer describe(const roster::Known& known, PeerId id, Time now,
+                                  Smoothing smoothing = Smoothing::kOn) const;
+  /// In steps.
+  [[nodiscard]] Vec2 drawn_position(const roster::Known& known, Time now) const;
+  [[nodiscard]] roster::Pose drawn_pose(const roster::Known& known, Time now) const;
 
   const overlay::World& world_;
   const roster::Roster& roster_;
   const interest::Lookout& lookout_;
+  const net::WorldClock& clock_;
   std::uint64_t enters_ = 0;
   std::uint64_t updates_ = 0;
   PeerId self_;

@@ -22,6 +22,7 @@ struct SeenPeer {
   std::optional<double> height;
   std::optional<double> heading;
   std::string state;
+  Duration sent_at{};  // When its owner sent the newest word of it, in world time.
 
   // For measuring: which record this is, and when it first arrived.
   std::uint16_t sequence = 0;
@@ -60,6 +61,9 @@ struct HelperSample {
   std::uint32_t own_tag = 0;
   std::vector<std::uint32_t> helpers;
 };
+
+/// Whether corrections are blended in, or shown as soon as they come.
+enum class Smoothing : std::uint8_t { kOn, kOff };
 
 struct View {
   PeerId self{};

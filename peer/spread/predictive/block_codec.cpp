@@ -1,6 +1,7 @@
 #include "peer/spread/predictive/block_codec.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 
@@ -9,24 +10,57 @@
 namespace earshot::predictive {
 namespace {
 
-// A version may trail by 32 publications, or by 32 times what a sequence number spans.
-constexpr unsigned kVersionBitsAboveSequence = 6;
 constexpr unsigned kPeerCountBits = 5;
 constexpr unsigned kHopBits = 4;
 constexpr unsigned kDoublingBits = 4;
 constexpr unsigned kBaseBits = 8;
+constexpr unsigned kHeadingBits = 9;
+constexpr unsigned kHeightBits = 14;
+// Ages are on a scale of equal ratios, up to 25 s.
+constexpr unsigned kAgeBits = 5;
+constexpr double kLeastAge = 0.025;
+constexpr double kAgeRatio = 1.25;
 constexpr unsigned kMissedCountBits = 3;
 constexpr unsigned kExtraSizeBits = 11;
 constexpr std::size_t kMaxBlockBytes = net::kMaxPartBytes - 3;
-// A track without its extra, with the longest card, address and numbers.
-constexpr std::size_t kMostTrackBytes = 71;
+// A track without its extra, with the longest card, address, pose and numbers.
+constexpr std::size_t kMostTrackBytes = 81;
 constexpr std::size_t kMostNameBytes = 9;
 static_assert(kMaxMeshPeers <= 1U << kPeerCountBits);
-static_assert(3 + kMostTrackBytes + roster::kMaxExtraBytes <= kMaxBlockBytes);
+static_assert(3 + kMostTrackBytes + kMaxDetailBytes <= kMaxBlockBytes);
 
 unsigned width_of(double value) {
   return static_cast<unsigned>(
       std::bit_width(static_cast<std::uint32_t>(std::clamp(value, 1.0, 1e9))));
+}
+
+std::uint32_t heading_code(double heading, double full_turn) {
+  const double codes = 1U << kHeadingBits;
+  return static_cast<std::uint32_t>(
+             std::lround(within_turn(heading, full_turn) / full_turn * codes)) %
+         (1U << kHeadingBits);
+}
+
+float heading_from(std::uint32_t code, double full_turn) {
+  return static_cast<float>(code * full_turn / (1U << kHeadingBits));
+}
+
+const std::array<Duration, 1U << kAgeBits>& ages() {
+  static const auto table = [] {
+    std::array<Duration, 1U << kAgeBits> made{};
+    for (std::size_t code = 0; code < made.size(); ++code)
+      made[code] = from_seconds(kLeastAge * std::pow(kAgeRatio, code));
+    return made;
+  }();
+  return table;
+}
+
+void put_age(net::BitWriter& writer, Duration age) {
+  const bool is_old = 2 * age > ages().front();
+  writer.put_flag(is_old);
+  if (!is_old) return;
+  const auto* const nearest = std::lower_bound(ages().begin(), ages().end() - 1, age - age / 9);
+  writer.put(static_cast<std::uint32_t>(nearest - ages().begin()), kAgeBits);
 }
 
 void put_card(net::BitWriter& writer, const Track& track) {
@@ -60,7 +94,6 @@ bool get_card(net::BitReader& reader, Track& track) {
 
 BlockCodec::BlockCodec(const overlay::World& world, std::int32_t usual_reach)
     : world_(world),
-      version_bits_(world.sequence_bits() + kVersionBitsAboveSequence),
       offset_bits_(width_of(usual_reach) + 1),
       radius_bits_(width_of(world.max_aoi())),
       velocity_unit_(std::clamp(world.max_speed() / 256, 1e-9, 1.0)),
@@ -86,8 +119,50 @@ Vec2 BlockCodec::as_sent(Vec2 velocity) const {
   return {velocity_code(velocity.x, doublings) * unit, velocity_code(velocity.y, doublings) * unit};
 }
 
-std::uint32_t BlockCodec::next_version(std::uint32_t last, std::uint16_t sequence) const {
-  return (last + 1 + world_.wrap(sequence - last - 1)) & ((1U << version_bits_) - 1);
+roster::Pose BlockCodec::as_sent(roster::Pose pose) const {
+  const double full_turn = world_.settings().full_turn();
+  if (pose.heading && full_turn > 0)
+    pose.heading = heading_from(heading_code(*pose.heading, full_turn), full_turn);
+  return pose;
+}
+
+// A height that is a whole number of steps is short, and any other is exact.
+void BlockCodec::put_pose(net::BitWriter& writer, const roster::Pose& pose) const {
+  writer.put_flag(pose.heading || pose.height);
+  if (!pose.heading && !pose.height) return;
+  writer.put_flag(pose.heading.has_value());
+  writer.put_flag(pose.height.has_value());
+  if (const double full_turn = world_.settings().full_turn(); pose.heading && full_turn > 0) {
+    writer.put(heading_code(*pose.heading, full_turn), kHeadingBits);
+  } else if (pose.heading) {
+    writer.put(std::bit_cast<std::uint32_t>(*pose.heading), 32);
+  }
+  if (!pose.height) return;
+  const double step = world_.settings().precision;
+  const double steps = std::round(*pose.height / step);
+  const bool is_short =
+      std::abs(steps) < 1U << (kHeightBits - 1) && static_cast<float>(steps * step) == *pose.height;
+  writer.put_flag(is_short);
+  writer.put(is_short ? net::zigzag(static_cast<std::int32_t>(steps))
+                      : std::bit_cast<std::uint32_t>(*pose.height),
+             is_short ? kHeightBits : 32);
+}
+
+bool BlockCodec::get_pose(net::BitReader& reader, roster::Pose& pose) const {
+  if (!reader.get_flag()) return true;
+  const bool has_heading = reader.get_flag();
+  const bool has_height = reader.get_flag();
+  if (const double full_turn = world_.settings().full_turn(); has_heading) {
+    pose.heading = full_turn > 0 ? heading_from(reader.get(kHeadingBits), full_turn)
+                                 : std::bit_cast<float>(reader.get(32));
+  }
+  if (has_height) {
+    pose.height = reader.get_flag() ? static_cast<float>(net::unzigzag(reader.get(kHeightBits)) *
+                                                         world_.settings().precision)
+                                    : std::bit_cast<float>(reader.get(32));
+  }
+  return std::abs(pose.heading.value_or(0)) <= roster::kLargestPose &&
+         std::abs(pose.height.value_or(0)) <= roster::kLargestPose;
 }
 
 void BlockCodec::put_radius(net::BitWriter& writer, std::int32_t radius) const {
@@ -149,10 +224,10 @@ bool BlockCodec::get_header(net::BitReader& reader, Block& block) const {
 
 void BlockCodec::put_track(net::BitWriter& writer, const Track& track, Point sender,
                            Time now) const {
-  writer.put(number_of(track.origin), 32);
-  writer.put(track.version, version_bits_);
+  writer.put(track.version, kVersionBits);
   writer.put_flag(track.hops > 0);
   if (track.hops > 0) writer.put(track.hops, kHopBits);
+  put_age(writer, now - track.published);
 
   // Not held to the world, since a track that runs out of it must not slide along the border.
   const Vec2 at = world_.settings().map ? overlay::to_vector(track.motion.shown(world_, now))
@@ -168,11 +243,12 @@ void BlockCodec::put_track(net::BitWriter& writer, const Track& track, Point sen
   const std::uint32_t y = offset(at.y, sender.y);
   const bool is_usual = (x | y) >> offset_bits_ == 0;
   const bool is_plain = is_usual && !track.is_near && !track.is_gone && !track.is_weak &&
-                        track.aoi >= world_.max_aoi() && track.extra.empty() && doublings == 0;
+                        !track.is_direct && !track.has_jumped && track.aoi >= world_.max_aoi() &&
+                        track.extra.empty() && doublings == 0;
   writer.put_flag(is_plain);
   if (!is_plain) {
-    for (const bool flag : {is_usual, track.is_near, track.is_gone, track.is_weak,
-                            !track.extra.empty(), doublings > 0})
+    for (const bool flag : {is_usual, track.is_near, track.is_gone, track.is_weak, track.is_direct,
+                            track.has_jumped, !track.extra.empty(), doublings > 0})
       writer.put_flag(flag);
     if (track.is_near) writer.put(track.base, kBaseBits);
     if (doublings > 0) writer.put(doublings, kDoublingBits);
@@ -189,15 +265,16 @@ void BlockCodec::put_track(net::BitWriter& writer, const Track& track, Point sen
     writer.put(net::zigzag(velocity_code(velocity.x, doublings)), velocity_bits_);
     writer.put(net::zigzag(velocity_code(velocity.y, doublings)), velocity_bits_);
   }
+  put_pose(writer, track.pose);
   writer.put_flag(track.card.has_value());
   if (track.card) put_card(writer, track);
 }
 
 bool BlockCodec::get_track(net::BitReader& reader, Point sender, Time sent, Track& track) const {
-  track.origin = EntityId{reader.get(32)};
-  track.version = reader.get(version_bits_);
+  track.version = reader.get(kVersionBits);
   track.base = static_cast<std::uint8_t>(track.version);
   if (reader.get_flag()) track.hops = static_cast<std::uint8_t>(reader.get(kHopBits));
+  track.published = sent - (reader.get_flag() ? ages()[reader.get(kAgeBits)] : Duration{});
   bool is_usual = true;
   double unit = velocity_unit_;
   track.aoi = world_.max_aoi();
@@ -206,6 +283,8 @@ bool BlockCodec::get_track(net::BitReader& reader, Point sender, Time sent, Trac
     track.is_near = reader.get_flag();
     track.is_gone = reader.get_flag();
     track.is_weak = reader.get_flag();
+    track.is_direct = reader.get_flag();
+    track.has_jumped = reader.get_flag();
     const bool has_extra = reader.get_flag();
     const bool is_fast = reader.get_flag();
     if (track.is_near) track.base = static_cast<std::uint8_t>(reader.get(kBaseBits));
@@ -219,13 +298,27 @@ bool BlockCodec::get_track(net::BitReader& reader, Point sender, Time sent, Trac
       std::int64_t{sender.y} + net::unzigzag(reader.get(is_usual ? offset_bits_ : 32));
   if (std::max(std::abs(x), std::abs(y)) > std::int64_t{2} * kMaxCoordinate) return false;
   const Point at{static_cast<std::int32_t>(x), static_cast<std::int32_t>(y)};
-  track.motion = {.last = {at, world_.wrap(track.version)}, .is_track = true, .made = sent};
+  track.motion = {
+      .last = {at, static_cast<std::uint16_t>(track.version)}, .is_track = true, .made = sent};
   if (reader.get_flag()) {
     track.motion.velocity.x = net::unzigzag(reader.get(velocity_bits_)) * unit;
     track.motion.velocity.y = net::unzigzag(reader.get(velocity_bits_)) * unit;
   }
-  return (!reader.get_flag() || get_card(reader, track)) && track.origin != EntityId{} &&
-         track.extra.size() <= roster::kMaxExtraBytes;
+  return get_pose(reader, track.pose) && (!reader.get_flag() || get_card(reader, track)) &&
+         track.origin != EntityId{} && track.extra.size() <= kMaxDetailBytes;
+}
+
+void BlockCodec::encode_own(const Track& track, Point sender, Time now, std::string& out) const {
+  net::BitWriter writer(out);
+  put_track(writer, track, sender, now);
+  writer.finish();
+}
+
+bool BlockCodec::decode_own(std::string_view bytes, EntityId origin, Point sender, Time sent,
+                            Track& out) const {
+  out = {.origin = origin};
+  net::BitReader reader(bytes);
+  return get_track(reader, sender, sent, out) && reader.ok();
 }
 
 bool BlockCodec::encode(const Block& block, Point sender, Time now, Progress& progress,
@@ -246,11 +339,14 @@ bool BlockCodec::encode(const Block& block, Point sender, Time now, Progress& pr
   const bool all_tracks = put_list(
       block.tracks, progress.tracks,
       [](const Track& track) { return kMostTrackBytes + track.extra.size(); },
-      [&](const Track& track) { put_track(writer, track, sender, now); });
+      [&](const Track& track) {
+        writer.put(number_of(track.origin), 32);
+        put_track(writer, track, sender, now);
+      });
   const bool all_ihaves =
       put_list(block.ihaves, progress.ihaves, name_size, [&](const IHave& ihave) {
         writer.put(number_of(ihave.origin), 32);
-        writer.put(ihave.version, version_bits_);
+        writer.put(ihave.version, kVersionBits);
       });
   const bool all_wanted = put_list(block.iwants, progress.iwants, name_size,
                                    [&](EntityId entity) { writer.put(number_of(entity), 32); });
@@ -263,11 +359,13 @@ bool BlockCodec::decode(std::string_view bytes, Point sender, Time sent, Block& 
   net::BitReader reader(bytes);
   if (!get_header(reader, out)) return false;
   while (reader.get_flag()) {
-    if (!get_track(reader, sender, sent, out.tracks.emplace_back())) return false;
+    Track& track = out.tracks.emplace_back();
+    track.origin = EntityId{reader.get(32)};
+    if (!get_track(reader, sender, sent, track)) return false;
   }
   while (reader.get_flag()) {
     const EntityId origin{reader.get(32)};
-    out.ihaves.push_back({origin, reader.get(version_bits_)});
+    out.ihaves.push_back({origin, reader.get(kVersionBits)});
   }
   while (reader.get_flag()) out.iwants.push_back(EntityId{reader.get(32)});
   return reader.ok();

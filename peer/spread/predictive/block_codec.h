@@ -11,12 +11,10 @@ namespace earshot::predictive {
 inline constexpr std::size_t kMaxMeshPeers = 32;
 inline constexpr std::uint8_t kMaxHops = 15;
 inline constexpr std::uint8_t kMaxMissed = 8;
+inline constexpr std::size_t kMaxDetailBytes = roster::kMaxStateBytes + 20;
 
 // What each part usually takes, to plan with.
 inline constexpr std::size_t kTrackBytes = 14;
-inline constexpr std::size_t kCardBytes = 11;
-inline constexpr std::size_t kExtraBytes =
-    7;  // Beside a state, and for each of height and heading.
 inline constexpr std::size_t kIHaveBytes = 6;
 
 /// Blocks to and from the wire. A track travels as where it is when it is sent, relative to the
@@ -38,20 +36,32 @@ class BlockCodec {
               std::string& out) const;
   [[nodiscard]] bool decode(std::string_view bytes, Point sender, Time sent, Block& out) const;
 
+  /// The sender's own track, outside a block.
+  void encode_own(const Track& track, Point sender, Time now, std::string& out) const;
+  [[nodiscard]] bool decode_own(std::string_view bytes, EntityId origin, Point sender, Time sent,
+                                Track& out) const;
+
   /// As others will read it.
   [[nodiscard]] Vec2 as_sent(Vec2 velocity) const;
-  /// The least version after `last` that ends in this sequence number.
-  [[nodiscard]] std::uint32_t next_version(std::uint32_t last, std::uint16_t sequence) const;
+  [[nodiscard]] roster::Pose as_sent(roster::Pose pose) const;
+  [[nodiscard]] static std::uint32_t next_version(std::uint32_t last) {
+    return (last + 1) % (1U << kVersionBits);
+  }
   /// Above zero if `later` is so, and below if it is not.
-  [[nodiscard]] int compare(std::uint32_t earlier, std::uint32_t later) const {
-    return static_cast<std::int32_t>((later - earlier) << (32 - version_bits_));
+  [[nodiscard]] static int compare(std::uint32_t earlier, std::uint32_t later) {
+    return static_cast<std::int32_t>((later - earlier) << (32 - kVersionBits));
   }
 
  private:
+  // At the highest rate of tracks, half of this outlasts every trace and tombstone.
+  static constexpr unsigned kVersionBits = 13;
+
   void put_header(net::BitWriter& writer, const Block& block) const;
   void put_track(net::BitWriter& writer, const Track& track, Point sender, Time now) const;
   [[nodiscard]] bool get_header(net::BitReader& reader, Block& block) const;
   [[nodiscard]] bool get_track(net::BitReader& reader, Point sender, Time sent, Track& track) const;
+  void put_pose(net::BitWriter& writer, const roster::Pose& pose) const;
+  [[nodiscard]] bool get_pose(net::BitReader& reader, roster::Pose& pose) const;
   void put_radius(net::BitWriter& writer, std::int32_t radius) const;
   [[nodiscard]] std::int32_t get_radius(net::BitReader& reader) const;
   /// How often the unit of a velocity must be doubled for it to fit.
@@ -59,7 +69,6 @@ class BlockCodec {
   [[nodiscard]] std::int32_t velocity_code(double velocity, unsigned doublings) const;
 
   const overlay::World& world_;
-  unsigned version_bits_;
   unsigned offset_bits_;
   unsigned radius_bits_;
   double velocity_unit_;

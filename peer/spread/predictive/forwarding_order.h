@@ -30,13 +30,18 @@ class ForwardingOrder {
     }
   }
 
-  [[nodiscard]] Place place_for(Vec2 avatar) const {
+  /// With a head start, we count as so much closer than we are.
+  [[nodiscard]] Place place_for(Vec2 avatar, double head_start = 0) const {
     const double limit = squared(peer_ - avatar);
     const auto key = [&](const Rival& rival) {
       const double square = squared(rival.at - avatar);
       return std::tuple(square >= limit, rival.is_weak, square);
     };
-    const auto own = key(own_);
+    auto own = key(own_);
+    if (head_start > 0) {
+      const double away = std::max(std::sqrt(std::get<2>(own)) - head_start, 0.0);
+      std::get<2>(own) = away * away;
+    }
     Place place{.is_dead_end = std::get<0>(own)};
     for (std::size_t i = 0; i < count_; ++i) {
       const auto theirs = key(others_[i]);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "peer/spread/predictive/blending.h"
+
 namespace earshot::predictive {
 namespace {
 
@@ -11,20 +13,18 @@ constexpr Duration kSweepPeriod = 1s;
 
 }  // namespace
 
-Holdings::Holdings(const overlay::World& world, const Tuning& tuning, const BlockCodec& codec,
-                   net::Transport& transport)
+Holdings::Holdings(const overlay::World& world, const Tuning& tuning, net::Transport& transport)
     : world_(world),
       tuning_(tuning),
-      codec_(codec),
       transport_(transport),
-      roster_(world.tick(), tuning.tombstone_held) {}
+      roster_(world.tick(), Duration::max()) {}
 
 Holdings::Verdict Holdings::judge(EntityId entity, std::uint32_t version, bool is_gone,
                                   const roster::Known* known) const {
   const Trace* trace = known == nullptr ? traces_.find(entity) : nullptr;
   if (known == nullptr && trace == nullptr) return Verdict::kTaken;
   const int ahead =
-      codec_.compare(known != nullptr ? states_[*known].version : trace->version, version);
+      BlockCodec::compare(known != nullptr ? states_[*known].version : trace->version, version);
   const bool was_gone = known != nullptr ? known->departed : trace->is_gone;
   if (ahead != 0) return ahead > 0 ? Verdict::kTaken : Verdict::kStale;
   if (is_gone != was_gone) return is_gone ? Verdict::kTaken : Verdict::kStale;
@@ -52,42 +52,71 @@ Holdings::Verdict Holdings::admit(const Track& track, const net::Inbound& in, st
   }
 
   const bool is_newer = verdict == Verdict::kTaken;
-  const bool replaces = is_newer && !is_stranger;
-  if (TrackChange* change =
-          is_newer ? changes_.find_or_add(track.origin) : changes_.find(track.origin)) {
-    if (replaces && !change->was) change->was = course_of(known->motion, in.arrived);
-    change->is_urgent =
-        change->is_urgent ||
-        (replaces &&
-         (track.is_gone || is_urgent(tuning_, known->motion.velocity, track.motion.velocity,
-                                     to_seconds(world_.tick()), track.aoi)));
-    change->is_for_all =
-        change->is_for_all ||
-        (is_newer && (!track.is_near || (replaces && track.base != states_[*known].base)));
-    change->had_by = (is_newer ? 0 : change->had_by) | link;
-    // What replaces a track is a change, however it came.
-    if (is_newer || change->hops == 0)
-      change->hops = std::max<std::uint8_t>(track.hops, replaces ? 1 : 0);
+  if (is_newer) {
+    note_change(*known, track, in.arrived, is_stranger, link);
+    replace(*known, track, in, is_stranger);
+  } else if (TrackChange* change = changes_.find(track.origin)) {
+    change->had_by |= link;
+    if (change->hops == 0) change->hops = track.hops;
   }
   TrackState& held = states_[*known];
   held.held_by |= link;
   held.owed_to &= ~link;
   held.vouched = in.arrived;
-  if (is_newer) {
-    known->motion = track.motion;
-    known->motion.confine(world_, track.motion.made);
-    known->aoi = track.aoi;
-    known->departed = track.is_gone;
-    // Latency is for changes. A hand-over comes when it is needed, however old it is.
-    known->arrived = track.is_gone || (track.hops > 0 && !is_stranger) ? in.arrived : kLongAgo;
-    ++known->updates;
-    held.version = track.version;
-    held.is_near = track.is_near;
-    held.base = track.base;
-    held.is_weak = track.is_weak;
-  }
   if (!known->departed) read_details(*known, track, in, is_newer);
   return verdict;
+}
+
+void Holdings::note_change(const roster::Known& known, const Track& track, Time arrived,
+                           bool is_stranger, std::uint32_t link) {
+  TrackState& held = states_[known];
+  // A near track that has overtaken one for all goes on in its place.
+  const bool is_for_all =
+      !track.is_near || (is_stranger ? track.hops == 0 : track.base != held.base);
+  TrackChange* change =
+      is_for_all ? changes_.find_or_add(known.entity) : changes_.find(known.entity);
+  if (change == nullptr) return;
+  if (!is_stranger && !change->was) change->was = course_of(known.motion, arrived);
+  change->had_by = link;
+  if (!is_for_all) return;
+  // What replaces a track is a change, however it came.
+  change->hops = std::max<std::uint8_t>(track.hops, is_stranger ? 0 : 1);
+  const Vec2 before = std::exchange(held.far_velocity, track.motion.velocity);
+  has_urgent_change_ =
+      has_urgent_change_ ||
+      (!is_stranger &&
+       (track.is_gone || track.has_jumped ||
+        (!track.is_direct && is_urgent(tuning_, before, track.motion.velocity, track.aoi))));
+}
+
+void Holdings::replace(roster::Known& known, const Track& track, const net::Inbound& in,
+                       bool is_stranger) {
+  if (!is_stranger) {
+    known.blend = blend_for(world_, tuning_, known, track, track.origin == avatar_of(in.sender.tag),
+                            in.arrived);
+    if (news_.size() < roster::Roster::kMaxKnown) news_.push_back(known.entity);
+  }
+  known.motion = track.motion;
+  known.motion.confine(world_, track.motion.made);
+  known.pose = track.pose;
+  known.published = track.published;
+  known.aoi = track.aoi;
+  known.departed = track.is_gone;
+  // Latency is for changes. A hand-over comes when it is needed, however old it is.
+  known.arrived = track.is_gone || (track.hops > 0 && !is_stranger) ? in.arrived : kLongAgo;
+  ++known.updates;
+  TrackState& held = states_[known];
+  held.version = track.version;
+  held.is_near = track.is_near;
+  held.base = track.base;
+  held.is_direct = track.is_direct;
+  held.has_jumped = track.has_jumped;
+  held.is_weak = track.is_weak;
+}
+
+void Holdings::clear_changes() {
+  has_urgent_change_ = false;
+  if (changes_.size() > 0) changes_.erase_if([](const TrackChange&) { return true; });
 }
 
 void Holdings::read_details(roster::Known& known, const Track& track, const net::Inbound& in,
@@ -105,7 +134,6 @@ void Holdings::read_details(roster::Known& known, const Track& track, const net:
   TrackState& held = states_[known];
   const bool has_extra = !track.extra.empty() && extra_.ParseFromString(track.extra);
   if (is_newer) {
-    known.note_pose(has_extra ? extra_ : wire::Extra::default_instance());
     known.note_said(roster::Said::from_wire(has_extra ? extra_.said() : 0));
     held.state_has_changed = has_extra && extra_.has_state() &&
                              (!track.card || track.hops > 0 || known.held_version != 0);
@@ -120,10 +148,8 @@ void Holdings::read_details(roster::Known& known, const Track& track, const net:
 
 void Holdings::note_state(EntityId entity, std::uint32_t version,
                           const std::optional<std::string>& state) {
-  roster::Known* known = roster_.find(entity);
+  const roster::Known* known = roster_.note_state(entity, version, state);
   if (known == nullptr) return;
-  known->expect_state(version);
-  if (state) known->note_state(version, *state);
   TrackState& held = states_[*known];
   held.state_version = std::max(held.state_version, version);
   held.lacks_details = !known->is_complete() || !known->path;
@@ -140,10 +166,10 @@ void Holdings::bury(EntityId entity, Time now) {
   if (known == nullptr || known->departed) return;
   known->departed = true;
   known->arrived = now;
-  states_[*known].is_near = false;
+  states_[*known].is_near = states_[*known].is_direct = false;
+  has_urgent_change_ = true;
   if (TrackChange* change = changes_.find_or_add(entity))
-    *change = {
-        .entity = entity, .was = change->was, .hops = 1, .is_urgent = true, .is_for_all = true};
+    *change = {.entity = entity, .was = change->was, .hops = 1};
 }
 
 void Holdings::drop(EntityId entity, Time now) {
@@ -162,14 +188,24 @@ void Holdings::sweep(Time now) {
   });
 }
 
+Details Holdings::details_of(const roster::Known& known, bool with_card) const {
+  const TrackState& held = states_[known];
+  const bool has_state =
+      (with_card || held.state_has_changed) && known.held_version == held.state_version;
+  return {held.state_version, has_state ? &known.state : nullptr, known.said};
+}
+
 void Holdings::describe(const roster::Known& known, bool with_card, Track& out) const {
   const TrackState& held = states_[known];
   out = {.origin = known.entity,
          .version = held.version,
          .motion = known.motion,
+         .published = known.published,
          .aoi = known.aoi,
          .is_near = held.is_near,
          .base = held.base,
+         .is_direct = held.is_direct,
+         .has_jumped = held.has_jumped,
          .is_gone = known.departed,
          .is_weak = held.is_weak};
   if (known.departed) return;
@@ -177,26 +213,13 @@ void Holdings::describe(const roster::Known& known, bool with_card, Track& out) 
     out.card = known.card;
     if (known.path) out.address = known.path.address();
   }
-  if (held.state_version == 0 && !known.height && !known.heading && known.said.end == 0) return;
-  wire::Extra extra;
-  extra.set_state_version(held.state_version);
-  if ((with_card || held.state_has_changed) && known.held_version == held.state_version &&
-      known.held_version != 0) {
-    extra.set_state(known.state);
-  }
-  if (known.height) extra.set_height(*known.height);
-  if (known.heading) extra.set_heading(*known.heading);
-  extra.set_said(known.said.to_wire());
-  extra.SerializeToString(&out.extra);
+  out.pose = known.pose;
+  details_of(known, with_card).write(out.extra);
 }
 
 std::size_t Holdings::size_of(const roster::Known& known, bool with_card) const {
-  if (known.departed) return kTrackBytes;
-  const TrackState& held = states_[known];
-  return kTrackBytes + (with_card ? kCardBytes : 0) +
-         kExtraBytes * ((held.state_version != 0 || known.said.end != 0) +
-                        known.height.has_value() + known.heading.has_value()) +
-         (with_card || held.state_has_changed ? known.state.size() : 0);
+  return known.departed ? kTrackBytes
+                        : track_bytes(known.pose, details_of(known, with_card), with_card);
 }
 
 bool Holdings::describe(EntityId entity, Track& out) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "peer/net/transport.h"
@@ -10,14 +11,12 @@
 
 namespace earshot::predictive {
 
-/// A track that has changed since the last tick, and that others may lack.
+/// A track for all that has changed since our last blocks, and that others may lack.
 struct TrackChange {
   EntityId entity{};
   std::optional<Course> was;  // By the track that it replaced.
   std::uint32_t had_by = 0;   // One bit for each link that it came by.
   std::uint8_t hops = 0;      // Zero for a hand-over of an avatar that is new to us.
-  bool is_urgent = false;     // See is_urgent().
-  bool is_for_all = false;    // Or it has overtaken one that was.
 };
 
 /// Writes the roster from tracks, and holds traces of those that we have dropped. The traces
@@ -26,8 +25,7 @@ class Holdings {
  public:
   enum class Verdict : std::uint8_t { kRefused, kStale, kSame, kTaken };
 
-  Holdings(const overlay::World& world, const Tuning& tuning, const BlockCodec& codec,
-           net::Transport& transport);
+  Holdings(const overlay::World& world, const Tuning& tuning, net::Transport& transport);
 
   /// `link` is the bit of the link that it came by, if any.
   Verdict admit(const Track& track, const net::Inbound& in, std::uint32_t link);
@@ -64,7 +62,14 @@ class Holdings {
   [[nodiscard]] const TrackState& state_of(const roster::Known& known) const {
     return states_[known];
   }
-  [[nodiscard]] EntityMap<TrackChange>& changes() { return changes_; }
+  [[nodiscard]] const EntityMap<TrackChange>& changes() const { return changes_; }
+  /// Whether one of them should go on at once. See is_urgent().
+  [[nodiscard]] bool has_urgent_change() const { return has_urgent_change_; }
+  void clear_changes();
+  /// The avatars whose tracks were replaced since the last call.
+  [[nodiscard]] bool has_news() const { return !news_.empty(); }
+  [[nodiscard]] std::vector<EntityId> take_news() { return std::exchange(news_, {}); }
+  void clear_news() { news_.clear(); }
   [[nodiscard]] std::size_t trace_count() const { return traces_.size(); }
 
  private:
@@ -78,17 +83,22 @@ class Holdings {
 
   [[nodiscard]] Verdict judge(EntityId entity, std::uint32_t version, bool is_gone,
                               const roster::Known* known) const;
+  void note_change(const roster::Known& known, const Track& track, Time arrived, bool is_stranger,
+                   std::uint32_t link);
+  void replace(roster::Known& known, const Track& track, const net::Inbound& in, bool is_stranger);
+  [[nodiscard]] Details details_of(const roster::Known& known, bool with_card) const;
   void read_details(roster::Known& known, const Track& track, const net::Inbound& in,
                     bool is_newer);
 
   const overlay::World& world_;
   const Tuning& tuning_;
-  const BlockCodec& codec_;
   net::Transport& transport_;
   roster::Roster roster_;
   roster::SideTable<TrackState> states_;
   EntityMap<TrackChange> changes_{roster::Roster::kMaxKnown};
   EntityMap<Trace> traces_{roster::Roster::kMaxKnown};
+  bool has_urgent_change_ = false;
+  std::vector<EntityId> news_;
   Time swept_ = kLongAgo;
   wire::Extra extra_;
 };

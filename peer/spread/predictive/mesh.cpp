@@ -116,7 +116,8 @@ void Mesh::follow_numbers(MeshPeer& peer, const Block& block, Time arrived) {
 std::vector<net::Tag> Mesh::begin_tick(Time now, Point position) {
   // After a stall of our own, nobody has had a chance to answer a poke. After a long one, all
   // have given us up, and what we hold is stale.
-  const Duration stall = now - std::exchange(now_, now);
+  const Duration stall = now - std::exchange(ticked_, now);
+  now_ = now;
   has_been_away_ = stall >= silence_ * 2 && heard_ != kLongAgo;
   if (has_been_away_) {
     peers_.erase_if([](const MeshPeer&) { return true; });
@@ -253,7 +254,7 @@ void Mesh::send(MeshPeer& peer, Block& block) {
       // Where the mesh peer has other ways to hear of a track, and nothing gets lost, the next
       // block is soon enough.
       const bool is_own_change = track.origin == avatar_of(transport_.self()) && !track.card;
-      if (is_own_change || (now_ - last_loss_ < tuning_.loss_remembered && track.hops > 0)) {
+      if (is_own_change || (is_lossy() && track.hops > 0)) {
         peer.follow_up = now_ + world_.tick() * tuning_.follow_up_ticks - world_.tick() / 2;
       }
     }

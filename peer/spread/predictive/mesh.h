@@ -28,6 +28,8 @@ class Mesh {
 
   /// Removes the mesh peers that have been silent too long, and returns them.
   [[nodiscard]] std::vector<net::Tag> begin_tick(Time now, Point position);
+  /// Sets the time for what is sent between two ticks.
+  void resume(Time now) { now_ = now; }
   /// Closes the links that neither end needs. Call before the tick's first send().
   void settle(std::int32_t range, bool is_new);
   /// Whether the link has something of its own to say in this tick.
@@ -47,6 +49,7 @@ class Mesh {
   [[nodiscard]] bool is_cut_off() const {
     return has_been_away_ || now_ - heard_ > silence_ + pause_ / 2;
   }
+  [[nodiscard]] bool is_lossy() const { return now_ - last_loss_ < tuning_.loss_remembered; }
   [[nodiscard]] Duration silence() const { return silence_; }
   [[nodiscard]] Time last_opened() const { return last_opened_; }
   [[nodiscard]] net::TagMap<MeshPeer>& peers() { return peers_; }
@@ -77,6 +80,7 @@ class Mesh {
   bool is_new_ = false;
   Point position_;
   Time now_ = kLongAgo;
+  Time ticked_ = kLongAgo;
   Time heard_ = kLongAgo;
   Time last_opened_ = kLongAgo;
   Time last_loss_ = kLongAgo;

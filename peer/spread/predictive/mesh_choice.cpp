@@ -2,13 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
+
+#include "common/geometry/angle.h"
 
 namespace earshot::predictive {
 namespace {
-
-constexpr double kFullTurn = 2 * std::numbers::pi;
-constexpr double kDegree = kFullTurn / 360;
 
 // Where an avatar will soon be, as seen from us.
 Vec2 offset_of(const Course& course, const Scene& scene) {
@@ -192,7 +190,7 @@ void MeshChoice::choose(const Scene& scene) {
   }
   std::ranges::sort(spokes_, {}, &Spoke::angle);
   const double widest_gap =
-      tuning_.by_density(scene.crowd(), tuning_.widest_gap, tuning_.widest_gap_dense);
+      tuning_.by_density(scene.crowd, tuning_.widest_gap, tuning_.widest_gap_dense);
   prune(widest_gap);
 
   std::size_t needed = spokes_.size();

@@ -16,7 +16,7 @@ constexpr double square_of(double value) { return value * value; }
 }  // namespace
 
 bool is_flooded(const Scene& scene, Vec2 origin, double reach) {
-  const double within = scene.tuning.by_density(scene.crowd(), scene.tuning.flooded_within,
+  const double within = scene.tuning.by_density(scene.crowd, scene.tuning.flooded_within,
                                                 scene.tuning.flooded_within_dense);
   return squared(origin - scene.own.at) <= square_of(within * reach);
 }
@@ -86,13 +86,13 @@ void Planner::offer_changes(std::vector<Offer>& out) {
       }
       continue;
     }
+    // Its owner knows all who can see it, but not those who hold it for a larger AOI.
+    if (is_held && holdings_.state_of(*known).is_direct && peer_.standing->range <= known->aoi)
+      continue;
     const bool may_hold =
         is_held || (change.was && least_squared_distance(*change.was, there, scene_.lead) <=
                                       square_of(reach * tuning_.kept_within));
-    const bool is_wanted =
-        change.is_for_all ? may_hold || close <= square_of(reach)
-                          : squared(course.at - there.at) <= square_of(tuning_.near_within * reach);
-    if (!is_wanted) continue;
+    if (!may_hold && close > square_of(reach)) continue;
     // After a jump or long-missed change, nearness to the avatar says nothing of who has heard.
     const bool was_far_off =
         may_hold && change.was &&

@@ -20,14 +20,14 @@ PredictiveMode::PredictiveMode(const spread::Context& context, std::shared_ptr<c
     : world_(context.world),
       transport_(context.transport),
       overlay_(context.overlay),
-      owned_tuning_(std::move(tuning)),
-      tuning_(*owned_tuning_),
+      tuning_(std::move(tuning)),
       codec_(world_, spread::reach_for(world_, world_.max_aoi())),
-      holdings_(world_, tuning_, codec_, transport_),
-      publisher_(world_, tuning_, codec_, context.avatar, avatar_of(transport_.self())),
-      mesh_(world_, tuning_, codec_, transport_),
-      choice_(world_, tuning_, mesh_, context.random, context.is_in_view),
-      spreader_(world_, tuning_, transport_, holdings_, mesh_, publisher_) {
+      holdings_(world_, *tuning_, transport_),
+      publisher_(world_, *tuning_, codec_, context.avatar, avatar_of(transport_.self())),
+      mesh_(world_, *tuning_, codec_, transport_),
+      choice_(world_, *tuning_, mesh_, context.random, context.is_in_view),
+      spreader_(world_, *tuning_, transport_, holdings_, mesh_, publisher_),
+      near_links_(world_, *tuning_, codec_, transport_, mesh_, publisher_) {
   overlay_.set_company([this](const net::Path& path) {
     return std::ranges::any_of(roster().all(), [&](const roster::Known& known) {
       return known.path == path && !known.departed;
@@ -42,6 +42,12 @@ bool PredictiveMode::handle(const net::Inbound& in, overlay::Beacon beacon) {
     if (!codec_.decode(bytes, beacon.position, in.sent, block)) return false;
     take(block, in);
   }
+  if (const std::string& bytes = in.packet.first_hand(); !bytes.empty()) {
+    Track track;
+    if (!codec_.decode_own(bytes, avatar_of(in.sender.tag), beacon.position, in.sent, track))
+      return false;
+    admit(track, in, mesh_.peers().find(in.sender.tag));
+  }
   if (in.packet.goodbye()) {
     mesh_.remove(in.sender.tag);
     holdings_.bury(avatar_of(in.sender.tag), in.arrived);
@@ -49,11 +55,23 @@ bool PredictiveMode::handle(const net::Inbound& in, overlay::Beacon beacon) {
   return true;
 }
 
+Holdings::Verdict PredictiveMode::admit(const Track& track, const net::Inbound& in,
+                                        const MeshPeer* peer) {
+  const Holdings::Verdict verdict = holdings_.admit(track, in, peer != nullptr ? peer->bit : 0);
+  ++counters_.received;
+  if (verdict == Holdings::Verdict::kTaken) {
+    counters_.hops += std::max<int>(track.hops, 1);
+  } else {
+    ++counters_.duplicates;
+  }
+  return verdict;
+}
+
 void PredictiveMode::take(const Block& block, const net::Inbound& in) {
   if (const MeshPeer* closing = block.closes ? mesh_.peers().find(in.sender.tag) : nullptr;
       closing != nullptr && !closing->is_up()) {
     if (const roster::Known* known = holdings_.find_avatar(in.sender.tag))
-      holdings_.state_of(*known).shunned_until = in.arrived + tuning_.shunned_for;
+      holdings_.state_of(*known).shunned_until = in.arrived + tuning_->shunned_for;
   }
   MeshPeer* peer = mesh_.handle(block, in);
   for (const Track& track : block.tracks) {
@@ -61,13 +79,7 @@ void PredictiveMode::take(const Block& block, const net::Inbound& in) {
       if (publisher_.note_rumour(track.version, track.is_gone)) was_buried_ = true;
       continue;
     }
-    const Holdings::Verdict verdict = holdings_.admit(track, in, peer != nullptr ? peer->bit : 0);
-    ++counters_.received;
-    if (verdict == Holdings::Verdict::kTaken) {
-      counters_.hops += std::max<int>(track.hops, 1);
-    } else {
-      ++counters_.duplicates;
-    }
+    const Holdings::Verdict verdict = admit(track, in, peer);
     // A change that a newer track has overtaken needs no answer, since that is on its way too.
     if (verdict == Holdings::Verdict::kStale && peer != nullptr &&
         (track.hops == 0 || track.origin == avatar_of(peer->tag))) {
@@ -117,13 +129,15 @@ void PredictiveMode::begin_tick(Time now, const Own& own) {
   scene_.sightings = &sightings;
   scene_.own = {overlay::to_vector(own.beacon.position),
                 own.jumped ? Vec2{} : publisher_.track().motion.velocity};
-  scene_.lead = to_seconds(std::max(tuning_.least_lead, world_.tick() * 2) +
+  scene_.lead = to_seconds(std::max(tuning_->least_lead, world_.tick() * 2) +
                            transport_.links().usual_rtt() / 2 + transport_.pacer().rest());
   scene_.backoff = transport_.pacer().backoff();
   scene_.is_weak = publisher_.track().is_weak;
   bury_silent_peers();
   survey();
   inform_overlay();
+  near_links_.choose(scene_, audience_);
+  holdings_.clear_news();
   audience_.aoi = own.aoi;
   audience_.reach = static_cast<std::int32_t>(scene_.reach);
 }
@@ -136,7 +150,7 @@ void PredictiveMode::bury_silent_peers() {
     if (mesh_.hears_anyone()) {
       if (!known->departed)
         pending_probes_ =
-            std::min(pending_probes_ + tuning_.probes_per_death, tuning_.most_pending_probes);
+            std::min(pending_probes_ + tuning_->probes_per_death, tuning_->most_pending_probes);
       holdings_.bury(avatar_of(tag), scene_.now);
     } else {
       holdings_.forget(avatar_of(tag));
@@ -156,13 +170,13 @@ void PredictiveMode::survey() {
   for (const roster::Known& known : roster().all()) {
     if (known.departed) {
       overlay_.contacts().note_death(owner_of(known.entity));
-      if (scene_.now - known.arrived > tuning_.tombstone_held) to_drop_.push_back(known.entity);
+      if (scene_.now - known.arrived > tuning_->tombstone_held) to_drop_.push_back(known.entity);
       continue;
     }
     const Course course = course_of(known.motion, scene_.now);
     const double close = least_squared_distance(course, scene_.own, scene_.lead);
     const double reach = known.aoi > kept_range ? spread::reach_for(world_, known.aoi) : kept_reach;
-    if (close > reach * reach * tuning_.kept_within * tuning_.kept_within &&
+    if (close > reach * reach * tuning_->kept_within * tuning_->kept_within &&
         mesh_.peers().find(owner_of(known.entity)) == nullptr) {
       to_drop_.push_back(known.entity);
       continue;
@@ -176,16 +190,20 @@ void PredictiveMode::survey() {
     if (state.lacks_details) ask_for_details(known);
   }
   scene_.reach = spread::reach_for(world_, scene_.range);
+  scene_.crowd = static_cast<double>(scene_.sightings->size());
+  locate_mesh_peers();
+  for (MeshPeer& peer : mesh_.peers()) {
+    if (!peer.course && peer.is_up() && peer.iwants_to_send.empty())
+      peer.iwants_to_send.emplace_back(IHave{avatar_of(peer.tag)},
+                                       scene_.now + transport_.links().usual_rtt() + world_.tick());
+  }
+}
+
+void PredictiveMode::locate_mesh_peers() {
   for (MeshPeer& peer : mesh_.peers()) {
     const roster::Known* known = holdings_.find_avatar(peer.tag);
     peer.course.reset();
-    if (known == nullptr) {
-      if (peer.is_up() && peer.iwants_to_send.empty())
-        peer.iwants_to_send.emplace_back(
-            IHave{avatar_of(peer.tag)},
-            scene_.now + transport_.links().usual_rtt() + world_.tick());
-      continue;
-    }
+    if (known == nullptr) continue;
     peer.course = course_of(known->motion, scene_.now);
     peer.is_weak = holdings_.state_of(*known).is_weak;
   }
@@ -197,8 +215,8 @@ void PredictiveMode::ask_for_details(const roster::Known& known) {
   TrackState& state = holdings_.state_of(known);
   if (scene_.now < state.asked + world_.tick() / 2) return;
   MeshPeer* best =
-      scene_.now - known.since < tuning_.catching_up ? mesh_.peers().find(state.giver) : nullptr;
-  if (scene_.now - known.since > tuning_.asked_of_the_closest && mesh_.peers().size() > 0) {
+      scene_.now - known.since < tuning_->catching_up ? mesh_.peers().find(state.giver) : nullptr;
+  if (scene_.now - known.since > tuning_->asked_of_the_closest && mesh_.peers().size() > 0) {
     const std::uint64_t drawn =
         mix_bits(static_cast<std::uint64_t>(scene_.now.time_since_epoch().count()));
     MeshPeer& any =
@@ -262,14 +280,14 @@ void PredictiveMode::tend_links() {
       continue;
     if (MeshPeer* peer = mesh_.open(contact->endpoint(), scene_.now)) peer->our_need = Need::kVital;
   }
-  if (scene_.now - chosen_ + world_.tick() / 2 < tuning_.choice_period) return;
+  if (scene_.now - chosen_ + world_.tick() / 2 < tuning_->choice_period) return;
   chosen_ = scene_.now;
   choice_.choose(scene_);
   choice_.probe_the_unvouched(scene_);
   if (pending_probes_ > 0 ||
-      scene_.now - std::max(mesh_.last_opened(), probed_) > tuning_.probe_period) {
+      scene_.now - std::max(mesh_.last_opened(), probed_) > tuning_->probe_period) {
     probed_ = scene_.now;
-    const int probes = std::clamp(pending_probes_, 1, tuning_.probes_per_death);
+    const int probes = std::clamp(pending_probes_, 1, tuning_->probes_per_death);
     for (int probe = 0; probe < probes; ++probe) choice_.probe_anyone(scene_);
     pending_probes_ = std::max(pending_probes_ - probes, 0);
   }
@@ -283,13 +301,35 @@ void PredictiveMode::end_tick() {
                              }) &&
          "no entry has moved since the survey");
   scene_.is_new = overlay_.settling();
-  const bool has_own_change =
-      publisher_.tick(scene_.now, own_, scene_.sightings->size(), transport_.pacer().backoff());
+  announce(publisher_.tick(scene_.now, own_,
+                           {scene_.crowd, static_cast<double>(near_links_.near_count()),
+                            scene_.backoff, near_links_.reaches_all() && !scene_.is_new}));
+  if (!transport_.pacer().is_resting()) near_links_.send(scene_.now, own_.beacon.position);
   tend_links();
-  mesh_.settle(scene_.range, scene_.is_new || scene_.now - lost_mesh_peer_ < tuning_.catching_up);
-  spreader_.tick(scene_, has_own_change);
+  mesh_.settle(scene_.range, scene_.is_new || scene_.now - lost_mesh_peer_ < tuning_->catching_up);
+  spreader_.tick(scene_);
+  scene_.sightings = nullptr;
   for (const EntityId entity : to_drop_) holdings_.drop(entity, scene_.now);
   holdings_.sweep(scene_.now);
+}
+
+void PredictiveMode::announce(Publisher::Audience audience) {
+  if (audience != Publisher::Audience::kNobody) near_links_.note_track();
+  if (audience == Publisher::Audience::kAll) spreader_.note_own_change();
+}
+
+void PredictiveMode::resume(Time now) {
+  scene_.now = now;
+  scene_.own = course_of(publisher_.track().motion, now);
+  mesh_.resume(now);
+  locate_mesh_peers();
+}
+
+void PredictiveMode::send_urgent(Time now) {
+  const auto is_due = [&](std::optional<Time> deadline) { return deadline && *deadline <= now; };
+  if (is_due(publisher_.next_deadline())) announce(publisher_.review(now));
+  if (is_due(near_links_.next_deadline())) near_links_.send(now, own_.beacon.position);
+  if (is_due(spreader_.next_deadline())) spreader_.hurry(scene_);
 }
 
 }  // namespace earshot::predictive

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "peer/spread/predictive/mesh_choice.h"
+#include "peer/spread/predictive/near_links.h"
 #include "peer/spread/predictive/spreader.h"
 
 namespace earshot::predictive {
@@ -11,9 +12,9 @@ namespace earshot::predictive {
 /// With the usual tuning if none is given.
 [[nodiscard]] spread::Mode mode(const std::shared_ptr<const Tuning>& tuning);
 
-/// The default mode. An avatar publishes a track only when its last one has become wrong, and
-/// tracks travel over a mesh of long-lived links. The overlay is informed from them, and so needs
-/// few rings.
+/// The default mode. An avatar publishes a track as soon as its last one has become wrong. Near
+/// peers get it first-hand, and the others over a mesh of long-lived links. The overlay is informed
+/// from tracks, and so needs few rings.
 class PredictiveMode final : public spread::Spreading {
  public:
   PredictiveMode(const spread::Context& context, std::shared_ptr<const Tuning> tuning);
@@ -22,12 +23,23 @@ class PredictiveMode final : public spread::Spreading {
   void prefetch() override;
   void begin_tick(Time now, const Own& own) override;
   void end_tick() override;
-  void leave() override { spreader_.tick(scene_, false, true); }
+  void leave() override { spreader_.tick(scene_, true); }
+
+  void note_commands(Time now, const std::optional<spread::Stride>& move) override {
+    publisher_.note_commands(now, move);
+  }
+  [[nodiscard]] std::optional<Time> next_deadline() const override {
+    return earlier(publisher_.next_deadline(),
+                   earlier(near_links_.next_deadline(), spreader_.next_deadline()));
+  }
+  void resume(Time now) override;
+  void send_urgent(Time now) override;
+  [[nodiscard]] bool has_news() const override { return holdings_.has_news(); }
+  [[nodiscard]] std::vector<EntityId> take_news() override { return holdings_.take_news(); }
 
   void find_ways(const wire::Parcel& parcel, Point centre, bool is_own,
                  std::vector<spread::Way>& out) override {
-    spreader_.find_ways(scene_, centre, parcel.reach(),
-                        is_own || parcel.spread() == wire::Parcel::FLOOD, out);
+    spreader_.find_ways(scene_, parcel, centre, is_own, out);
   }
   void note_state(EntityId avatar, std::uint32_t version,
                   const std::optional<std::string>& state) override {
@@ -42,6 +54,9 @@ class PredictiveMode final : public spread::Spreading {
   [[nodiscard]] const spread::Audience& audience() const override { return audience_; }
   [[nodiscard]] Duration silence() const override { return mesh_.silence(); }
   [[nodiscard]] bool take_burial() override { return std::exchange(was_buried_, false); }
+  [[nodiscard]] std::optional<std::uint16_t> sequence() const override {
+    return static_cast<std::uint16_t>(publisher_.track().version);
+  }
   [[nodiscard]] spread::Counters counters() const override { return counters_; }
   [[nodiscard]] std::size_t table_entries() const override {
     return roster().all().size() + holdings_.trace_count();
@@ -50,6 +65,9 @@ class PredictiveMode final : public spread::Spreading {
  private:
   void take(const Block& block, const net::Inbound& in);
   void take(const IHave& ihave, MeshPeer& peer, Time arrived);
+  Holdings::Verdict admit(const Track& track, const net::Inbound& in, const MeshPeer* peer);
+  void announce(Publisher::Audience audience);
+  void locate_mesh_peers();
   void bury_silent_peers();
   void survey();
   void inform_overlay();
@@ -59,17 +77,17 @@ class PredictiveMode final : public spread::Spreading {
   const overlay::World& world_;
   net::Transport& transport_;
   overlay::Overlay& overlay_;
-  std::shared_ptr<const Tuning> owned_tuning_;
-  const Tuning& tuning_;
+  std::shared_ptr<const Tuning> tuning_;
   BlockCodec codec_;
   Holdings holdings_;
   Publisher publisher_;
   Mesh mesh_;
   MeshChoice choice_;
   Spreader spreader_;
+  NearLinks near_links_;
   Own own_;
-  Scene scene_{tuning_};
-  spread::Audience audience_;
+  Scene scene_{*tuning_};
+  spread::Audience audience_{.is_prompt = true};
   spread::Counters counters_;
   std::vector<EntityId> to_drop_;
   bool was_buried_ = false;

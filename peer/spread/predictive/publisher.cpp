@@ -1,13 +1,26 @@
 #include "peer/spread/predictive/publisher.h"
 
 #include <algorithm>
-#include <cassert>
 #include <utility>
 
-#include "peer/spread/predictive/range.h"
-#include "proto/wire.pb.h"
+#include "common/geometry/angle.h"
 
 namespace earshot::predictive {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr double kLeastBound = 2;  // In steps, for the rounding.
+// Long enough for the track of a jump to be overtaken, or lost and sent again.
+constexpr Duration kJumpShown = 200ms;
+
+double error_of(const overlay::Motion& told, const Course& course, Time now, Duration ahead = {}) {
+  const double seconds = to_seconds(ahead);
+  return distance(told.predict(now) + told.velocity_at(now) * seconds,
+                  course.at + course.velocity * seconds);
+}
+
+}  // namespace
 
 Publisher::Publisher(const overlay::World& world, const Tuning& tuning, const BlockCodec& codec,
                      const roster::Avatar& avatar, EntityId self)
@@ -15,11 +28,21 @@ Publisher::Publisher(const overlay::World& world, const Tuning& tuning, const Bl
       tuning_(tuning),
       codec_(codec),
       avatar_(avatar),
-      estimator_(tuning),
+      gait_(world, tuning),
       latest_{.origin = self, .hops = 1} {}
 
+void Publisher::note_commands(Time now, const std::optional<spread::Stride>& move) {
+  has_commands_ = true;
+  if (std::exchange(pose_, avatar_.pose()) != pose_)
+    is_posing_ = now - std::exchange(posed_, now) < tuning_.pose_settling;
+  if (!move) return;
+  gait_.note(now, *move);
+  const bool is_wrong = error_of(all_.motion, gait_.at(now), now) > far_bounds().position / 10;
+  wrong_moves_ = is_wrong ? std::min(wrong_moves_ + 1, 2) : 0;
+}
+
 bool Publisher::note_rumour(std::uint32_t version, bool is_gone) {
-  const int ahead = codec_.compare(latest_.version, version);
+  const int ahead = BlockCodec::compare(latest_.version, version);
   if (ahead < 0 || (ahead == 0 && !is_gone)) return false;
   latest_.version = version;
   must_speak_ = true;
@@ -28,7 +51,7 @@ bool Publisher::note_rumour(std::uint32_t version, bool is_gone) {
 
 // Others may have stopped our track at a door, or let it through, and we cannot tell which.
 void Publisher::note_doors(Time now) {
-  for (overlay::Motion* motion : {&latest_.motion, &for_all_}) {
+  for (overlay::Motion* motion : {&latest_.motion, &near_.motion, &all_.motion}) {
     const float before = motion->free_seconds;
     motion->confine(world_, now);
     must_speak_ =
@@ -36,123 +59,171 @@ void Publisher::note_doors(Time now) {
   }
 }
 
-Publisher::Look Publisher::look() const {
-  return {avatar_.card().state_version, avatar_.height(), avatar_.heading(),
-          avatar_.said().to_wire()};
+double Publisher::looseness() const {
+  const double cost = std::max(far_activity_ - tuning_.calm_activity, 0.0) * load_.crowd /
+                      tuning_.costly_tracks_per_second;
+  const double loosest = std::clamp(load_.crowd / tuning_.crowd_per_looseness,
+                                    tuning_.cheap_looseness, tuning_.most_looseness);
+  return std::min(1 + cost * cost, loosest) *
+         (1 + tuning_.looseness_at_full_backoff * load_.backoff);
 }
 
-Publisher::Audience Publisher::judge_motion(Time now, const Own& own, double crowd,
-                                            double backoff) {
-  const double tick = to_seconds(world_.tick());
-  const double track_load =
-      std::max(activity_ - tuning_.calm_activity, 0.0) * crowd / tuning_.costly_tracks_per_second;
-  const double loosest = std::clamp(crowd / tuning_.crowd_per_looseness, tuning_.cheap_looseness,
-                                    tuning_.most_looseness);
-  const double looseness = std::min(1 + track_load * track_load, loosest) *
-                           (1 + tuning_.looseness_at_full_backoff * backoff);
-  const double bound =
-      std::max(tuning_.near_bound * own.aoi, 2.0) * looseness *
-      (estimator_.sways()                  ? tuning_.swaying_bound
-       : activity_ < tuning_.calm_activity ? tuning_.by_density(crowd, 1, tuning_.calm_bound)
-                                           : 1);
-  const double near_error = distance(latest_.motion.predict(now), own.exact);
-  const double far_error = distance(for_all_.predict(now), own.exact);
-  error_integral_ += std::max(far_error - bound / 2, 0.0) * tick;
-  wrong_ticks_ = far_error > bound / 4 ? wrong_ticks_ + 1 : 0;
-
-  const bool has_settled =
-      estimator_.rest() >= world_.tick() * 5 / 2 &&
-      (for_all_.velocity != Vec2{} || for_all_.last.position != own.beacon.position);
-  if (has_settled || error_integral_ > bound * tuning_.lasting_error_seconds) return Audience::kAll;
-  if (crowd < tuning_.least_crowd && backoff == 0)
-    return far_error > bound / 2 ? Audience::kAll : Audience::kNobody;
-  // The tick of a turn has a mix of two velocities.
-  if (wrong_ticks_ < 2) return Audience::kNobody;
-  if (far_error > bound * tuning_.far_bound) return Audience::kAll;
-  if (near_error <= bound) return Audience::kNobody;
-  // A near track is wasted if one for all must soon follow it.
-  const double soon = tick * tuning_.soon_ticks;
-  const double far_error_soon = distance(for_all_.predict(now) + for_all_.velocity_at(now) * soon,
-                                         own.exact + estimator_.velocity() * soon);
-  return far_error_soon > bound * tuning_.far_bound ? Audience::kAll : Audience::kNear;
+Publisher::Bounds Publisher::near_bounds() const {
+  const double widening =
+      std::max(activity_ * load_.near / tuning_.near_datagrams_per_second, 1.0) *
+      (1 + tuning_.looseness_at_full_backoff * load_.backoff);
+  const double usual =
+      std::min(tuning_.near_bound * latest_.aoi, tuning_.near_bound_seconds * world_.max_speed());
+  return {std::max(usual, kLeastBound) * widening * (gait_.sways() ? tuning_.swaying_bound : 1),
+          tuning_.near_heading * widening * kDegree};
 }
 
-Publisher::Audience Publisher::judge_look(Time now, const Look& look, double crowd,
-                                          double backoff) const {
-  const auto is_due = [&](Time last, double crowd_per_tick) {
-    const double ticks = (1 + std::floor(crowd / crowd_per_tick)) *
-                         (1 + tuning_.looseness_at_full_backoff * backoff);
-    return to_seconds(now - last) >=
-           std::min((ticks - 0.5) * to_seconds(world_.tick()), to_seconds(tuning_.longest_near));
-  };
-  if (look != look_for_all_ && ((crowd < tuning_.least_crowd && backoff == 0) ||
-                                is_due(for_all_.made, tuning_.crowd_per_far_tick)))
-    return Audience::kAll;
-  return look != latest_look_ && is_due(latest_.motion.made, tuning_.crowd_per_near_tick)
-             ? Audience::kNear
-             : Audience::kNobody;
+Publisher::Bounds Publisher::far_bounds() const {
+  const double widening = looseness();
+  const double for_gait = gait_.sways() ? tuning_.swaying_bound
+                          : far_activity_ < tuning_.calm_activity
+                              ? tuning_.by_density(load_.crowd, 1, tuning_.calm_bound)
+                              : 1;
+  return {std::max(tuning_.far_bound * latest_.aoi, kLeastBound) * widening * for_gait,
+          std::min(tuning_.far_heading * widening, tuning_.widest_heading) * kDegree};
 }
 
-bool Publisher::tick(Time now, const Own& own, std::size_t crowd, double backoff) {
-  estimator_.note(now, own.exact, own.jumped);
-  activity_ *= 1 - std::min(to_seconds(world_.tick()) / tuning_.activity_seconds, 1.0);
-  if (backoff > tuning_.weak_at_backoff) weak_until_ = now + tuning_.weak_for;
+bool Publisher::is_pose_off(const roster::Pose& told, Bounds bounds) const {
+  if (told.height && pose_.height &&
+      std::abs(*told.height - *pose_.height) > bounds.position * world_.settings().precision)
+    return true;
+  const double full_turn = world_.settings().full_turn();
+  return told.heading && pose_.heading && full_turn > 0 &&
+         std::abs(turn_between(*told.heading, *pose_.heading, full_turn)) / full_turn >
+             bounds.heading / kFullTurn;
+}
+
+bool Publisher::is_outdated(const Told& told) const {
+  return told.state_version != avatar_.card().state_version || told.said != avatar_.said() ||
+         told.pose.height.has_value() != pose_.height.has_value() ||
+         (world_.settings().full_turn() > 0
+              ? told.pose.heading.has_value() != pose_.heading.has_value()
+              : told.pose.heading != pose_.heading);
+}
+
+bool Publisher::is_due_to_near(Time now, const Course& course) const {
+  const Bounds bounds = near_bounds();
+  return error_of(near_.motion, course, now, tuning_.foresight) > bounds.position ||
+         error_of(near_.motion, course, now) > bounds.position || is_pose_off(near_.pose, bounds) ||
+         is_outdated(near_);
+}
+
+// If near peers get a track anyway, one for all that would soon follow it costs less now.
+bool Publisher::is_due_to_all(Time now, const Course& course, bool is_sending) const {
+  const Bounds bounds = far_bounds();
+  const Duration longest_near =
+      from_seconds(to_seconds(tuning_.longest_near) * std::min(looseness(), 2.0));
+  if (gait_.jumped() > all_.motion.made || is_pose_off(all_.pose, bounds) ||
+      error_integral_ > bounds.position * tuning_.lasting_error_seconds ||
+      (latest_.is_near && now - near_since_ >= (is_sending ? longest_near * 3 / 4 : longest_near)))
+    return true;
+  const bool stands = course.velocity == Vec2{};
+  if (stands && gait_.rest(now) >= tuning_.settling && !gait_.next_change(now) &&
+      (all_.motion.velocity != Vec2{} ||
+       all_.motion.last.position != world_.nearest_on_its_side(course.at)))
+    return true;
+  if (now - posed_ >= tuning_.pose_settling && near_.pose != codec_.as_sent(pose_)) return true;
+  if (is_outdated(all_)) {
+    const double gaps = (1 + std::floor(load_.crowd / tuning_.crowd_per_state_gap)) *
+                        (1 + tuning_.looseness_at_full_backoff * load_.backoff);
+    if (to_seconds(now - all_.motion.made) >=
+        std::min((gaps - 0.5) * to_seconds(tuning_.state_gap), to_seconds(tuning_.longest_near)))
+      return true;
+  }
+  // The frame of a turn has a mix of two velocities.
+  return (wrong_moves_ >= 2 || stands) &&
+         error_of(all_.motion, course, now, is_sending ? tuning_.soon : Duration{}) >
+             bounds.position;
+}
+
+Publisher::Audience Publisher::tick(Time now, const Own& own, const Load& load) {
+  load_ = load;
+  const double kept = 1 - std::min(to_seconds(world_.tick()) / tuning_.activity_seconds, 1.0);
+  activity_ *= kept;
+  far_activity_ *= kept;
+  const Course course = gait_.at(now);
+  error_integral_ += std::max(error_of(all_.motion, course, now) - far_bounds().position / 5, 0.0) *
+                     to_seconds(world_.tick());
+  if (load.backoff > tuning_.weak_at_backoff) weak_until_ = now + tuning_.weak_for;
   const bool is_weak = now < weak_until_;
-  const Look new_look = look();
-  Audience audience = Audience::kAll;
-  if (!std::exchange(must_speak_, false) && !own.jumped && own.aoi == latest_.aoi &&
-      is_weak == latest_.is_weak &&
-      !(latest_.is_near && now - near_since_ >= tuning_.longest_near)) {
-    const auto size = static_cast<double>(crowd);
-    const Audience for_motion = judge_motion(now, own, size, backoff);
-    if (for_motion == Audience::kAll) activity_ += 1 / tuning_.activity_seconds;
-    audience = std::max(for_motion, judge_look(now, new_look, size, backoff));
+  if (!std::exchange(must_speak_, false) && !own.left_behind && own.aoi == latest_.aoi &&
+      is_weak == latest_.is_weak) {
+    has_commands_ = true;
+    return review(now);
   }
-  if (audience == Audience::kNobody) return false;
-
-  if (!latest_.is_near) near_since_ = now;
-  const bool rests = estimator_.rest() > Duration{};
-  latest_.version = codec_.next_version(latest_.version, own.beacon.sequence);
-  assert(world_.wrap(latest_.version) == own.beacon.sequence);
-  latest_.motion = {own.beacon, true, now, rests ? Vec2{} : codec_.as_sent(estimator_.velocity())};
-  latest_.motion.confine(world_, now);
   latest_.aoi = own.aoi;
-  latest_.is_near = audience == Audience::kNear;
   latest_.is_weak = is_weak;
-  latest_look_ = new_look;
-  state_has_changed_ = new_look.state_version != look_for_all_.state_version;
-  if (audience == Audience::kAll) {
-    latest_.base = static_cast<std::uint8_t>(latest_.version);
-    for_all_ = latest_.motion;
-    look_for_all_ = new_look;
-    error_integral_ = 0;
-    wrong_ticks_ = 0;
-  }
-  return true;
+  // Those who do not know of us yet, or any more, can hear of it only from relays.
+  load_.is_direct = false;
+  publish(now, course, Audience::kAll);
+  return Audience::kAll;
 }
 
-std::size_t Publisher::size_of(bool with_card) const {
-  const Look& look = latest_look_;
-  return kTrackBytes + (with_card ? kCardBytes : 0) +
-         kExtraBytes * ((look.state_version != 0 || look.said != 0) + look.height.has_value() +
-                        look.heading.has_value()) +
-         (with_card || state_has_changed_ ? avatar_.state().size() : 0);
+std::optional<Time> Publisher::next_deadline() const {
+  if (all_.motion.made == kLongAgo) return std::nullopt;
+  const std::optional<Time> due = has_commands_ ? reviewed_ : gait_.next_change(reviewed_);
+  return due ? std::optional(std::max(*due, latest_.published + tuning_.least_track_gap)) : due;
+}
+
+Publisher::Audience Publisher::review(Time now) {
+  if (now < latest_.published + tuning_.least_track_gap) return Audience::kNobody;
+  has_commands_ = false;
+  reviewed_ = now;
+  const Course course = gait_.at(now);
+  const bool is_sending = load_.near > 0 && is_due_to_near(now, course);
+  const Audience audience = is_due_to_all(now, course, is_sending) ? Audience::kAll
+                            : is_sending                           ? Audience::kNear
+                                                                   : Audience::kNobody;
+  if (audience == Audience::kNobody) return audience;
+  activity_ += 1 / tuning_.activity_seconds;
+  if (audience == Audience::kAll && !is_outdated(all_))
+    far_activity_ += 1 / tuning_.activity_seconds;
+  publish(now, course, audience);
+  return audience;
+}
+
+void Publisher::publish(Time now, const Course& course, Audience audience) {
+  if (!latest_.is_near) near_since_ = now;
+  latest_.version = BlockCodec::next_version(latest_.version);
+  latest_.motion = {
+      {world_.nearest_on_its_side(course.at)}, true, now, codec_.as_sent(course.velocity)};
+  latest_.motion.confine(world_, now);
+  latest_.pose = codec_.as_sent(pose_);
+  if (const double step = world_.settings().precision;
+      pose_.height && is_posing_ && now - posed_ < tuning_.pose_settling)
+    latest_.pose.height = static_cast<float>(std::round(*pose_.height / step) * step);
+  latest_.published = now;
+  latest_.is_near = audience == Audience::kNear;
+  latest_.has_jumped = now - gait_.jumped() <= kJumpShown;
+
+  const Told told{latest_.motion, latest_.pose, avatar_.card().state_version, avatar_.said()};
+  const Told& before = audience == Audience::kAll ? all_ : near_;
+  is_sharp_ = told.state_version != before.state_version ||
+              is_urgent(tuning_, before.motion.velocity, told.motion.velocity, latest_.aoi);
+  state_has_changed_ = told.state_version != all_.state_version;
+  near_ = told;
+  if (audience == Audience::kNear) return;
+  latest_.base = static_cast<std::uint8_t>(latest_.version);
+  latest_.is_direct = load_.is_direct && !latest_.has_jumped;
+  all_ = told;
+  error_integral_ = 0;
+  wrong_moves_ = 0;
+}
+
+Details Publisher::details(bool with_card) const {
+  if (!with_card && !state_has_changed_) return {near_.state_version, nullptr, near_.said};
+  return {avatar_.card().state_version, &avatar_.state(), near_.said};
 }
 
 void Publisher::describe(bool with_card, Track& out) const {
   out = latest_;
   if (with_card) out.card = avatar_.card();
-  if (latest_look_ == Look{} && avatar_.card().state_version == 0) return;
-  wire::Extra extra;
-  extra.set_state_version(latest_look_.state_version);
-  if ((with_card || state_has_changed_) && avatar_.card().state_version != 0) {
-    extra.set_state_version(avatar_.card().state_version);
-    extra.set_state(avatar_.state());
-  }
-  if (latest_look_.height) extra.set_height(*latest_look_.height);
-  if (latest_look_.heading) extra.set_heading(*latest_look_.heading);
-  extra.set_said(latest_look_.said);
-  extra.SerializeToString(&out.extra);
+  details(with_card).write(out.extra);
 }
 
 }  // namespace earshot::predictive

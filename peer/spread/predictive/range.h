@@ -28,11 +28,11 @@ struct Course {
   return std::min(squared(apart), squared(apart + (a.velocity - b.velocity) * lead));
 }
 
-/// Whether word of a change of course must go on at once. If a tick's delay adds little to the
-/// error, it can wait for more to share a datagram with.
+/// Whether word of a change of course must go on at once. If a delay adds little to the error, it
+/// can wait for more to share a datagram with.
 [[nodiscard]] inline bool is_urgent(const Tuning& tuning, Vec2 velocity_before, Vec2 velocity,
-                                    double tick_seconds, double aoi) {
-  return distance(velocity_before, velocity) * tick_seconds > tuning.urgent_error * aoi;
+                                    double aoi) {
+  return distance(velocity_before, velocity) > tuning.urgent_speed * aoi;
 }
 
 }  // namespace earshot::predictive

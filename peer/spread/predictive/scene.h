@@ -15,7 +15,7 @@ struct Sighting {
   TrackState* state = nullptr;
 };
 
-/// Ourselves and those around us, at this tick. Valid until the roster next changes.
+/// Ourselves and those around us.
 struct Scene {
   const Tuning& tuning;
   Time now;
@@ -26,10 +26,10 @@ struct Scene {
   double lead = 0;   // Seconds by which a hand-over comes early.
   double backoff = 0;
   bool is_weak = false;
-  bool is_new = false;  // We have just joined or jumped.
-  std::vector<Sighting>* sightings = nullptr;
+  bool is_new = false;                         // We have just joined or jumped.
+  std::vector<Sighting>* sightings = nullptr;  // Only during a tick.
+  double crowd = 0;                            // How many they were at the last one.
 
-  [[nodiscard]] double crowd() const { return static_cast<double>(sightings->size()); }
   /// In reaches. A link costs most when it is opened, so on a full uplink it is kept for longer.
   [[nodiscard]] double longest_link() const {
     return tuning.longest_link + (1 - tuning.longest_link) * backoff;

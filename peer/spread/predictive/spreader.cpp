@@ -26,27 +26,53 @@ void drop_repeats(std::vector<EntityId>& entities) {
 
 // Headers cost more than the tracks of one tick do, and in a crowd each tick has some.
 bool Spreader::may_wait(const Scene& scene) {
-  const Track& own = publisher_.track();
-  return scene.now - flushed_ + world_.tick() / 2 < tuning_.longest_wait && !scene.is_new &&
-         scene.crowd() >= tuning_.least_crowd &&
-         !is_urgent(tuning_, flushed_velocity_, own.motion.velocity, to_seconds(world_.tick()),
-                    own.aoi) &&
-         std::ranges::none_of(holdings_.changes(), &TrackChange::is_urgent) &&
+  return scene.now - tended_ + world_.tick() / 2 < tuning_.longest_wait && !scene.is_new &&
+         scene.crowd > tuning_.small_crowd &&
+         scene.now + tuning_.least_hurry_gap / 10 < next_deadline().value_or(Time::max()) &&
          std::ranges::none_of(mesh_.peers(), [](const MeshPeer& peer) {
            return !peer.is_up() || peer.is_owed_answer;
          });
 }
 
-void Spreader::tick(const Scene& scene, bool has_own_change, bool must_flush) {
+void Spreader::tick(const Scene& scene, bool must_flush) {
   // One for all peers of a thread, since it is empty between calls.
   thread_local std::vector<Offer> offers;
-  has_own_change_ = has_own_change_ || has_own_change;
   const net::Pacer& pacer = transport_.pacer();
   if (!must_flush &&
       (pacer.is_resting() || (pacer.rest() < world_.tick() * 3 / 2 && may_wait(scene))))
     return;
-  offers.clear();
   for (MeshPeer& peer : mesh_.peers()) offer_all(peer, scene, offers);
+  flush(offers, scene);
+  tended_ = scene.now;
+}
+
+std::optional<Time> Spreader::next_deadline() const {
+  if (has_own_change_) return flushed_;
+  if (holdings_.has_urgent_change()) return flushed_ + tuning_.least_hurry_gap;
+  return std::nullopt;
+}
+
+void Spreader::hurry(const Scene& scene) {
+  thread_local std::vector<Offer> offers;
+  for (MeshPeer& peer : mesh_.peers()) {
+    peer.is_owed_own = peer.is_owed_own || has_own_change_;
+    if (!peer.is_up()) continue;
+    offer_own(peer, offers);
+    if (!takes_tracks(peer)) continue;
+    if (peer.scanned != kLongAgo) {
+      Planner(world_, peer, scene, holdings_).offer_changes(offers);
+    } else {
+      // Only a tick can guess what it holds.
+      for (const TrackChange& change : holdings_.changes()) {
+        if (change.hops > 0 && change.entity != avatar_of(peer.tag))
+          enqueue(peer.ihaves_to_send, change.entity);
+      }
+    }
+  }
+  flush(offers, scene);
+}
+
+void Spreader::flush(std::vector<Offer>& offers, const Scene& scene) {
   ration(offers, transport_);
   for (auto first = offers.begin(); first != offers.end();) {
     const auto last = std::ranges::find_if(
@@ -54,11 +80,18 @@ void Spreader::tick(const Scene& scene, bool has_own_change, bool must_flush) {
     send(*first->peer, scene, {first, last});
     first = last;
   }
+  offers.clear();
   has_own_change_ = false;
   flushed_ = scene.now;
-  flushed_velocity_ = publisher_.track().motion.velocity;
-  if (holdings_.changes().size() > 0)
-    holdings_.changes().erase_if([](const TrackChange&) { return true; });
+  holdings_.clear_changes();
+}
+
+void Spreader::offer_own(MeshPeer& peer, std::vector<Offer>& out) const {
+  if (!peer.is_owed_own && !(peer.is_owed_card && peer.is_up())) return;
+  out.push_back({.peer = &peer,
+                 .kind = kOwn,
+                 .priority = peer.is_up() ? kNear : kRepair,
+                 .bytes = publisher_.size_of(peer.is_owed_card)});
 }
 
 void Spreader::offer_header(MeshPeer& peer, std::vector<Offer>& out) const {
@@ -74,12 +107,7 @@ void Spreader::offer_all(MeshPeer& peer, const Scene& scene, std::vector<Offer>&
   offer_requests(peer, scene, out);
   offer_header(peer, out);
   peer.is_owed_own = peer.is_owed_own || has_own_change_;
-  if (peer.is_owed_own || (peer.is_owed_card && peer.is_up())) {
-    out.push_back({.peer = &peer,
-                   .kind = kOwn,
-                   .priority = peer.is_up() ? kNear : kRepair,
-                   .bytes = publisher_.size_of(peer.is_owed_card)});
-  }
+  offer_own(peer, out);
   const Duration unscanned = scene.now - peer.scanned + world_.tick() / 2;
   if (!takes_tracks(peer) || (out.size() == before && unscanned <= tuning_.longest_scan_gap &&
                               holdings_.changes().size() == 0 && !peer.has_backlog)) {
@@ -158,7 +186,8 @@ void Spreader::send(MeshPeer& peer, const Scene& scene, std::span<const Offer> o
     publisher_.describe(std::exchange(peer.is_owed_card, false) || !peer.is_up(),
                         block.tracks.emplace_back());
   }
-  if (takes_tracks(peer) && scene.now - peer.last_anti_entropy >= tuning_.least_anti_entropy_gap)
+  if (scene.sightings != nullptr && takes_tracks(peer) &&
+      scene.now - peer.last_anti_entropy >= tuning_.least_anti_entropy_gap)
     Planner(world_, peer, scene, holdings_)
         .anti_entropy(publisher_.track(), transport_, block.ihaves);
   mesh_.send(peer, block);
@@ -206,16 +235,19 @@ void Spreader::put_off(const Offer& offer, Time now) {
   }
 }
 
-void Spreader::find_ways(const Scene& scene, Point centre, double reach, bool takes_all,
+// A parcel travels in one copy: each peer gets it from its mesh peer that is closest to the origin.
+void Spreader::find_ways(const Scene& scene, const wire::Parcel& parcel, Point centre, bool is_own,
                          std::vector<spread::Way>& out) {
   const Vec2 origin = overlay::to_vector(centre);
+  const double doubt = tuning_.message_doubt * scene.reach;
   for (const MeshPeer& peer : mesh_.peers()) {
-    if (!peer.is_up() || !peer.course || squared(peer.course->at - origin) > reach * reach)
-      continue;
-    const ForwardingOrder::Place place = ForwardingOrder(peer, scene, holdings_).place_for(origin);
-    const bool is_first = takes_all || place.rank == 0 || place.is_dead_end;
-    if (is_first || place.rank < tuning_.copies || is_flooded(scene, origin, reach))
-      out.push_back({peer.endpoint(), !is_first});
+    if (!peer.is_up() || !peer.course) continue;
+    const double away = distance(peer.course->at, origin);
+    if (away > parcel.reach() || away + 2 * doubt < parcel.covered()) continue;
+    const ForwardingOrder::Place place =
+        ForwardingOrder(peer, scene, holdings_).place_for(origin, doubt);
+    if (is_own || parcel.spread() == wire::Parcel::FLOOD || place.rank == 0 || place.is_dead_end)
+      out.push_back({peer.endpoint()});
   }
 }
 

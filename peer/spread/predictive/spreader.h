@@ -19,19 +19,25 @@ class Spreader {
       : world_(world),
         tuning_(tuning),
         transport_(transport),
-
         holdings_(holdings),
         mesh_(mesh),
         publisher_(publisher) {}
 
   /// Sends this tick's blocks.
-  void tick(const Scene& scene, bool has_own_change, bool must_flush = false);
+  void tick(const Scene& scene, bool must_flush = false);
+  /// We have a new track for all, which goes with the next blocks.
+  void note_own_change() { has_own_change_ = true; }
+  /// When changes should go on ahead of the next tick, and the sending of them.
+  [[nodiscard]] std::optional<Time> next_deadline() const;
+  void hurry(const Scene& scene);
   /// The mesh peers that a parcel from this centre goes on to.
-  void find_ways(const Scene& scene, Point centre, double reach, bool takes_all,
+  void find_ways(const Scene& scene, const wire::Parcel& parcel, Point centre, bool is_own,
                  std::vector<spread::Way>& out);
 
  private:
   [[nodiscard]] bool may_wait(const Scene& scene);
+  void flush(std::vector<Offer>& offers, const Scene& scene);
+  void offer_own(MeshPeer& peer, std::vector<Offer>& out) const;
   void offer_header(MeshPeer& peer, std::vector<Offer>& out) const;
   void offer_all(MeshPeer& peer, const Scene& scene, std::vector<Offer>& out);
   void offer_requests(MeshPeer& peer, const Scene& scene, std::vector<Offer>& out);
@@ -42,13 +48,12 @@ class Spreader {
   const overlay::World& world_;
   const Tuning& tuning_;
   net::Transport& transport_;
-
   Holdings& holdings_;
   Mesh& mesh_;
   const Publisher& publisher_;
   bool has_own_change_ = false;
   Time flushed_ = kLongAgo;
-  Vec2 flushed_velocity_;
+  Time tended_ = kLongAgo;  // The last tick that did not wait.
 };
 
 }  // namespace earshot::predictive

@@ -8,26 +8,45 @@
 #include "peer/overlay/motion.h"
 #include "peer/roster/card.h"
 #include "peer/roster/entity.h"
+#include "peer/roster/pose.h"
 
 namespace earshot::predictive {
 
 /// Where an avatar is and how it moves, until its owner says otherwise. In steps.
 struct Track {
   EntityId origin{};
-  std::uint32_t version = 0;  // Its low bits are the sequence number of the tick that made it.
+  std::uint32_t version = 0;
   overlay::Motion motion;
+  roster::Pose pose;
+  Time published = kLongAgo;  // By its owner. The wire has it roughly.
   std::int32_t aoi = 0;
   std::uint8_t hops = 0;  // Zero for a hand-over. Otherwise it is a change, and has come so far.
-  bool is_near = false;   // For those close by. One for everybody follows within a second.
+  bool is_near = false;   // For near peers alone. One for everybody follows.
   /// The low bits of the version of the last track for everybody. A near track that has overtaken
   /// that one goes to everybody in its place.
   std::uint8_t base = 0;
-  bool is_gone = false;  // A tombstone. It outranks the live track of its version.
-  bool is_weak = false;  // Its owner has no upload to spare.
+  bool is_direct = false;   // Its owner has sent that one to all that it knows of.
+  bool has_jumped = false;  // Just now, so it must not be blended in.
+  bool is_gone = false;     // A tombstone. It outranks the live track of its version.
+  bool is_weak = false;     // Its owner has no upload to spare.
   std::optional<roster::Card> card;
   std::optional<net::Address> address;
   std::string extra;  // A wire::Extra.
 };
+
+/// What a track says beside the motion and the pose.
+struct Details {
+  std::uint32_t state_version = 0;
+  const std::string* state = nullptr;  // If the track is to carry it.
+  roster::Said said;
+
+  /// As a wire::Extra, or nothing if there is nothing to say.
+  void write(std::string& out) const;
+};
+
+/// About as many bytes as a track takes, to plan with.
+[[nodiscard]] std::size_t track_bytes(const roster::Pose& pose, const Details& details,
+                                      bool with_card);
 
 /// Names a track that the receiver should hold, in fewer bytes than the track.
 struct IHave {

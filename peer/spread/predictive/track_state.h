@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "common/base/time.h"
+#include "common/geometry/vec2.h"
 #include "peer/net/tag.h"
 
 namespace earshot::predictive {
@@ -13,12 +14,15 @@ struct TrackState {
   std::uint32_t owed_to = 0;  // Likewise, for those that the uplink has kept from its latest track.
   bool lacks_details = true;  // Its card, its path or its state.
   bool is_near = false;
+  bool is_direct = false;
+  bool has_jumped = false;
   bool is_weak = false;
   bool state_has_changed = false;
   std::uint32_t version = 0;
   std::uint32_t state_version = 0;
   std::uint8_t base = 0;  // See Track.
   net::Tag giver{};       // Of its latest track or card.
+  Vec2 far_velocity;      // Of its last track for all.
   Time owed_since = kLongAgo;
   Time vouched = kLongAgo;        // When a mesh peer last showed that it holds the avatar too.
   Time shunned_until = kLongAgo;  // It has refused a link.

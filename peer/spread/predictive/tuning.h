@@ -13,12 +13,23 @@ namespace earshot::predictive {
 /// stand beside what they limit. `earshot sim --tune NAME=VALUE` tries others.
 struct Tuning {
   static constexpr double kLargestValue = 1e6;
-  // When our own track is replaced (Publisher).
-  double near_bound = 0.015;   // In AOI radii: the error that those nearby are told of.
-  double far_bound = 2.5;      // In near bounds: the error that everybody is told of.
-  double swaying_bound = 2.4;  // In near bounds, so that each step does not pass it.
+  // When near peers get a new track (Publisher).
+  double near_bound = 0.005;          // In AOI radii: the error that they are told of,
+  double near_bound_seconds = 0.015;  // unless the world's top speed covers less in this time.
+  double near_heading = 10;           // In degrees.
+  /// A change of velocity counts by the error that it will have made after so long.
+  Duration foresight = std::chrono::milliseconds(20);
+  Duration least_track_gap = std::chrono::milliseconds(20);
+  double near_datagrams_per_second = 80;  // Above it, their bounds widen.
+
+  // When everybody does.
+  double far_bound = 0.025;    // In AOI radii.
+  double far_heading = 45;     // In degrees,
+  double widest_heading = 90;  // however loose the bounds get.
+  double swaying_bound = 2.4;  // Both bounds widen so, lest each step pass them.
   double calm_bound = 0.6;     // Likewise, for the longer routes of a dense crowd.
-  double soon_ticks = 2;       // A near track is skipped if one for all is due so soon.
+  /// A near track goes to all if one for all is due so soon.
+  Duration soon = std::chrono::milliseconds(100);
   /// Received, if all were as busy as we are. Doubles the bounds.
   double costly_tracks_per_second = 80;
   double calm_activity = 0.6;  // Tracks per second that widen no bound.
@@ -27,21 +38,44 @@ struct Tuning {
   double crowd_per_looseness = 100;  // so only large crowds go there.
   double most_looseness = 12;
   double looseness_at_full_backoff = 3;
-  double lasting_error_seconds = 2;  // A small error counts once it sums to the bound for so long.
-  /// A track for all follows a near one within this.
+  double lasting_error_seconds = 1;  // A small error counts once it sums to the bound for so long.
+  /// A track for all follows a near one within this, or twice this in a loose crowd.
   Duration longest_near = std::chrono::seconds(1);
-  double crowd_per_near_tick = 60;  // A changing state waits a tick for each so many avatars.
-  double crowd_per_far_tick = 20;
+  /// An avatar or a pose that has rested so long is published exactly.
+  Duration settling = std::chrono::milliseconds(250);
+  Duration pose_settling = std::chrono::milliseconds(600);
+  /// A changing state waits one gap for far peers, and one more for each so many avatars.
+  Duration state_gap = std::chrono::milliseconds(100);
+  double crowd_per_state_gap = 20;
   double weak_at_backoff = 0.3;
   Duration weak_for = std::chrono::seconds(60);
 
-  // Our velocity (VelocityEstimator).
-  double tolerated_jitters = 2;     // Off a line that still counts as straight.
+  // Our velocity (VelocityEstimator, Gait).
+  double tolerated_jitters = 3;     // Off a line that still counts as straight.
   double least_smooth_lead = 0.01;  // In a tie the smooth estimate would be slow at the next turn.
-  double samples_remembered = 30;
+  double seconds_remembered = 3;
+  /// A game that has stopped moving its avatar may only have missed frames for so long.
+  Duration longest_hitch = std::chrono::milliseconds(250);
+
+  // Who is near (NearLinks).
+  double nearest = 8;        // Ours, and those to whom we are one of as many.
+  double spare_nearest = 1;  // For those who are about to be.
+  Duration near_lead = std::chrono::milliseconds(200);
+  Duration near_kept = std::chrono::milliseconds(300);
+  double near_share_of_uplink = 0.4;
+  /// A sharp change that no relay carries is sent again, if nothing has followed it by then.
+  Duration repeated_after = std::chrono::milliseconds(150);
+
+  // Corrections (blend_for).
+  double catch_up_speed = 0.4;  // Of the world's top speed.
+  Duration least_blend = std::chrono::milliseconds(60);
+  Duration longest_blend = std::chrono::milliseconds(300);
+  Duration pose_blend = std::chrono::milliseconds(100);
+  double relayed_blend = 2;  // A relayed track blends so many times as long, at the least.
 
   // The size of the crowd.
-  double least_crowd = 30;  // With fewer avatars around, each track goes to all, and at once.
+  /// So many avatars are all near, and need no relays. Twice as many leave only the nearest.
+  double small_crowd = 24;
   /// With more, tracks outweigh headers, and more copies buy fewer hops.
   double dense_crowd = 400;
 
@@ -49,7 +83,6 @@ struct Tuning {
   double kept_within = 1.06;
   /// By here it should have come, and a second link sends an IHAVE.
   double announced_within = 0.96;
-  double near_within = 0.55;         // How far a near track goes.
   double first_served_within = 0.6;  // On a full uplink.
   double flooded_within = 0.4;       // So near its origin, a change goes to every mesh peer.
   double flooded_within_dense = 0.65;
@@ -58,9 +91,14 @@ struct Tuning {
   double nearer_per_second_waited = 0.1;  // How a change that found no room moves up the queue.
 
   // Forwarding (Planner, Spreader).
-  int copies = 2;              // A peer gets each change from so many of its mesh peers.
-  double urgent_error = 0.02;  // In AOI radii. A change that adds more in a tick does not wait.
+  int copies = 2;  // A peer gets each change from so many of its mesh peers.
+  double urgent_speed =
+      0.2;  // In AOI radii per second. A larger change of velocity goes on at once,
+  /// unless the last one has just done so.
+  Duration least_hurry_gap = std::chrono::milliseconds(100);
   Duration longest_wait = std::chrono::milliseconds(300);  // For any other, to share a datagram.
+  /// In reaches. Two mesh peers that are about as close to a speaker both pass its message on.
+  double message_doubt = 0.02;
   Duration longest_scan_gap = std::chrono::milliseconds(300);  // Likewise for hand-overs.
   Duration least_lead = std::chrono::milliseconds(200);        // By which a hand-over comes early.
   Duration least_anti_entropy_gap = std::chrono::milliseconds(500);

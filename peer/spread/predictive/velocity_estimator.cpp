@@ -6,30 +6,49 @@
 namespace earshot::predictive {
 namespace {
 
-constexpr std::size_t kMostSamples = 16;
-constexpr std::size_t kJudgedAfterSamples = 5;
+using namespace std::chrono_literals;
+
+constexpr std::size_t kMostInLine = 16;
+constexpr Duration kSampleLife = 1500ms;
+// Over less time, the jitter of arrival would outweigh the step.
+constexpr Duration kLeastSpacing = 15ms;
+constexpr Duration kJudgedAfter = 500ms;
+constexpr double kRoundingSteps = 0.01;
 
 }  // namespace
 
 void VelocityEstimator::note(Time now, Vec2 position, bool jumped) {
   if (jumped) samples_.clear();
-  if (!samples_.empty() && samples_.back().when >= now) samples_.pop_back();
-  if (samples_.size() == kMostSamples) samples_.erase(samples_.begin());
+  const std::size_t count = samples_.size();
+  if (count > 0 && (now - samples_.back().when < (count > 1 ? kLeastSpacing / 2 : 1us) ||
+                    (count > 1 && samples_.back().when - samples_[count - 2].when < kLeastSpacing)))
+    samples_.pop_back();
+  while (samples_.size() > 1 && now - samples_.front().when > kSampleLife)
+    samples_.erase(samples_.begin());
   samples_.push_back({now, position});
-  if (samples_.size() < 2) return;
+  if (samples_.size() < 2 || now - samples_.front().when < kLeastSpacing / 2) return;
   samples_.back().straight = velocity_since(start_of_line());
   samples_.back().smooth = velocity_since(0);
-  if (samples_.size() <= kJudgedAfterSamples) return;
+  judge_estimates();
+}
 
-  const Sample& then = samples_.end()[-1 - std::ptrdiff_t{kJudgedAfterSamples}];
+void VelocityEstimator::judge_estimates() {
+  const Sample& newest = samples_.back();
+  const auto later =
+      std::ranges::upper_bound(samples_, newest.when - kJudgedAfter, {}, &Sample::when);
+  if (later == samples_.begin()) return;
+  const Sample& then = later[-1];
   const auto error_of = [&](Vec2 velocity) {
-    return distance(then.position + velocity * to_seconds(now - then.when), position);
+    return distance(then.position + velocity * to_seconds(newest.when - then.when),
+                    newest.position);
   };
   const double straight = error_of(then.straight);
   const double smooth = error_of(then.smooth);
+  const double weight =
+      to_seconds(newest.when - samples_.end()[-2].when) / tuning_.seconds_remembered;
   // Errors below a step do not show.
   smooth_lead_ +=
-      ((straight - smooth) / (straight + smooth + 1) - smooth_lead_) / tuning_.samples_remembered;
+      ((straight - smooth) / (straight + smooth + 1) - smooth_lead_) * std::min(weight, 0.1);
 }
 
 bool VelocityEstimator::sways() const { return smooth_lead_ > tuning_.least_smooth_lead; }
@@ -54,26 +73,25 @@ double VelocityEstimator::deviation(std::size_t first, std::size_t middle, std::
 
 std::size_t VelocityEstimator::start_of_line() const {
   const std::size_t last = samples_.size() - 1;
-  std::array<double, kMostSamples> jitters{};
-  for (std::size_t i = 1; i < last; ++i) jitters[i - 1] = deviation(i - 1, i, i + 1);
-  const auto usual = jitters.begin() + static_cast<std::ptrdiff_t>((last - 1) / 3);
-  std::nth_element(jitters.begin(), usual, jitters.begin() + static_cast<std::ptrdiff_t>(last - 1));
+  const std::size_t oldest = samples_.size() - std::min(samples_.size(), kMostInLine);
+  std::array<double, kMostInLine> jitters{};
+  for (std::size_t i = oldest + 1; i < last; ++i)
+    jitters[i - oldest - 1] = deviation(i - 1, i, i + 1);
+  const auto count = static_cast<std::ptrdiff_t>(last - oldest - 1);
+  auto* const usual = jitters.begin() + count / 3;
+  std::nth_element(jitters.begin(), usual, jitters.begin() + count);
+  const double tolerance = *usual * tuning_.tolerated_jitters + kRoundingSteps;
 
   const auto is_straight_from = [&](std::size_t first) {
     for (std::size_t i = first + 1; i < last; ++i) {
-      if (deviation(first, i, last) > *usual * tuning_.tolerated_jitters) return false;
+      if (deviation(first, i, last) > tolerance) return false;
     }
     return true;
   };
+  if (is_straight_from(oldest)) return oldest;
   std::size_t first = last - 1;
-  while (first > 0 && is_straight_from(first - 1)) --first;
+  while (first > oldest && is_straight_from(first - 1)) --first;
   return first;
-}
-
-Duration VelocityEstimator::rest() const {
-  auto sample = samples_.rbegin();
-  while (sample + 1 != samples_.rend() && (sample + 1)->position == sample->position) ++sample;
-  return samples_.back().when - sample->when;
 }
 
 }  // namespace earshot::predictive

@@ -11,19 +11,18 @@ namespace earshot::predictive {
 
 /// Estimates our own velocity from the positions that the game sets, in two ways, and uses the one
 /// that has foretold them better. One averages over as many positions as lie on a line, within the
-/// jitter that they usually have, since a game's frames are not in step with ticks. The other
-/// averages over them all, which suits an avatar that sways or shuffles.
+/// jitter that they usually have, since a move arrives a little late or early. The other averages
+/// over them all, which suits an avatar that sways or shuffles.
 class VelocityEstimator {
  public:
   explicit VelocityEstimator(const Tuning& tuning) : tuning_(tuning) {}
 
+  /// At any rate.
   void note(Time now, Vec2 position, bool jumped);
 
   [[nodiscard]] Vec2 velocity() const;
   /// Whether the velocity is the smooth one.
   [[nodiscard]] bool sways() const;
-  /// How long the avatar has stood where it is, as far as the last few positions tell.
-  [[nodiscard]] Duration rest() const;
 
  private:
   struct Sample {
@@ -33,6 +32,7 @@ class VelocityEstimator {
     Vec2 smooth;
   };
 
+  void judge_estimates();
   [[nodiscard]] Vec2 velocity_since(std::size_t first) const;
   [[nodiscard]] std::size_t start_of_line() const;
   /// How far a sample is from where even motion between two others would have it.

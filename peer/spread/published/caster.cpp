@@ -124,8 +124,8 @@ std::string Caster::take_extra() {
   }
   if (now_ - state_changed_ <= book_.roster().timeout() + world_.tick() * 2)
     extra.set_state_version(state_version_);
-  if (avatar_.height()) extra.set_height(*avatar_.height());
-  if (avatar_.heading()) extra.set_heading(*avatar_.heading());
+  if (const auto height = avatar_.pose().height) extra.set_height(*height);
+  if (const auto heading = avatar_.pose().heading) extra.set_heading(*heading);
   return extra.SerializeAsString();
 }
 

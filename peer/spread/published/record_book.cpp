@@ -1,6 +1,7 @@
 #include "peer/spread/published/record_book.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "peer/spread/published/record_codec.h"
 
@@ -21,8 +22,8 @@ void note_card(roster::Known& known, roster::Card card) {
 
 RecordBook::RecordBook(const overlay::World& world, int longest_gap)
     : world_(world),
-      timeout_(std::max(kLeastTimeout, world.tick() * (2 * longest_gap + 2))),
-      roster_(world.tick() * longest_gap, timeout_) {}
+      roster_(world.tick() * longest_gap,
+              std::max(kLeastTimeout, world.tick() * (2 * longest_gap + 2))) {}
 
 bool RecordBook::is_echo(const Record& record, Time arrived) const {
   const Trace* trace = traces_.find(record.origin);
@@ -34,14 +35,15 @@ bool RecordBook::admit(const Received& received, const net::Path& hint, const ne
                        Time arrived) {
   const Record& record = received.record;
   roster::Known* known = roster_.find(record.origin);
-  if ((known == nullptr || arrived - known->arrived > timeout_) && is_echo(record, arrived))
+  if ((known == nullptr || arrived - known->arrived > roster_.timeout()) &&
+      is_echo(record, arrived))
     return false;
   if (known == nullptr) known = roster_.find_or_add(record.origin);
   if (known == nullptr || known->departed) return false;
 
   Reception& reception = receptions_[*known];
   int ahead = 1;
-  if (arrived - known->arrived > timeout_) {
+  if (arrived - known->arrived > roster_.timeout()) {
     // Its state may have changed unseen, which only a new card can tell.
     known->card.reset();
     reception.seen = {};
@@ -70,10 +72,14 @@ bool RecordBook::admit(const Received& received, const net::Path& hint, const ne
 
 void RecordBook::read_extra(roster::Known& known, const std::string& bytes) {
   if (bytes.empty() || !extra_.ParseFromString(bytes)) {
-    known.height = known.heading = std::nullopt;
+    known.pose = {};
     return;
   }
-  known.note_pose(extra_);
+  const auto finite = [](bool is_present, float value) {
+    return is_present && std::isfinite(value) ? std::optional(value) : std::nullopt;
+  };
+  known.pose = {finite(extra_.has_height(), extra_.height()),
+                finite(extra_.has_heading(), extra_.heading())};
   if (extra_.said() != 0) known.note_said(roster::Said::from_wire(extra_.said()));
   if (extra_.has_state()) known.note_state(extra_.state_version(), extra_.state());
   known.expect_state(extra_.state_version());
@@ -88,10 +94,7 @@ void RecordBook::note_profile(const wire::Profile& profile) {
 
 void RecordBook::note_state(EntityId avatar, std::uint32_t version,
                             const std::optional<std::string>& state) {
-  roster::Known* known = roster_.find(avatar);
-  if (known == nullptr) return;
-  known->expect_state(version);
-  if (state) known->note_state(version, *state);
+  roster_.note_state(avatar, version, state);
 }
 
 void RecordBook::note_goodbye(EntityId avatar, Time arrived) {
@@ -119,16 +122,16 @@ void RecordBook::keep_neighbour(const net::Endpoint& neighbour, Time now) {
 }
 
 void RecordBook::forget_silent(Time now) {
-  neighbours_.erase_if([&](const Kept& kept) { return now - kept.when > timeout_; });
+  neighbours_.erase_if([&](const Kept& kept) { return now - kept.when > roster_.timeout(); });
   roster_.erase_if([&](const roster::Known& known) {
-    if (now - known.arrived <= timeout_) return false;
+    if (now - known.arrived <= roster_.timeout()) return false;
     const bool had_record = known.since != kLongAgo && now - known.arrived <= kTraceLife;
     if (Trace* trace = had_record ? traces_.find_or_add(known.entity) : nullptr) {
       *trace = {known.entity, known.motion.last.sequence, known.arrived};
     }
     return neighbours_.find(known.entity) == nullptr;
   });
-  if (now - traces_swept_ < timeout_) return;
+  if (now - traces_swept_ < roster_.timeout()) return;
   traces_swept_ = now;
   traces_.erase_if([&](const Trace& trace) { return now - trace.arrived > kTraceLife; });
 }

@@ -59,7 +59,6 @@ class RecordBook {
   void read_extra(roster::Known& known, const std::string& bytes);
 
   const overlay::World& world_;
-  Duration timeout_;
   roster::Roster roster_;
   roster::SideTable<Reception> receptions_;
   EntityMap<Kept> neighbours_{roster::Roster::kMaxKnown};

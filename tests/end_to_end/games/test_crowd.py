@@ -7,59 +7,67 @@ from support import PATIENCE, start_crowd
 import earshot
 
 PEERS = 100
-ROUNDS = 12
 AOI = 200
-# How far two avatars can part between two samples of their positions.
-UNSURE = 25
+SPEED = 50
+# A daemon's position is that of its last tick.
+UNSURE = 15
 STAY_SECONDS = 2
+LEAST_ROUNDS = 6
+LEAST_OWED = 2000
 
 
 def test_a_hundred_walkers_with_ten_percent_loss_hear_each_message_once_and_in_order(start):
-    # Each daemon discards a tenth of what comes from the swarm's addresses.
-    flags = {"swarm_loss": 0.1, "seed": 1, "walk": "waypoint"}
-    places = [{"listen": f"127.16.0.{n}:0", "swarm_index": n} for n in range(1, PEERS + 1)]
-    peers = start_crowd(start, [place | flags for place in places])
+    peers = start_crowd(start, [{"loss": 0.1, "walk": "waypoint", "seed": n} for n in range(PEERS)])
     index_of = {peer.daemon.peer: n for n, peer in enumerate(peers)}
     heard = defaultdict(list)
     owed = []
 
     def look():
+        """Each position, and the two instants between which it was read."""
+        sightings = []
         for n, peer in enumerate(peers):
             for event in peer.events(0):
                 if isinstance(event, earshot.Message):
                     heard[index_of[event.sender], n].append(int(event.data))
-        return [peer.view().position for peer in peers]
+            sightings.append((time.monotonic(), peer.view().position, time.monotonic()))
+        return sightings
 
-    def in_range(places, speaker, listeners):
-        return {n for n in listeners if math.dist(places[n], places[speaker]) <= AOI - UNSURE}
+    def is_surely_in_range(one, other, since, until):
+        """However slow this machine is, nobody walks faster than SPEED."""
+        way = sum(max(until - first, last - since) for first, _, last in (one, other)) * SPEED
+        return math.dist(one[1], other[1]) + way <= AOI - UNSURE
 
-    def follow(seconds):
-        end = time.monotonic() + seconds
-        while time.monotonic() < end:
-            places = look()
-            for speaker, _, said, listeners in owed:
-                if time.monotonic() - said < STAY_SECONDS + 1:
-                    listeners &= in_range(places, speaker, listeners)
-        return places
-
-    places = follow(3)
-    for number in range(ROUNDS):
-        for n, peer in enumerate(peers):
+    def say_round(number):
+        before = look()
+        spoken = []
+        for peer in peers:
+            began = time.monotonic()
             peer.say(str(number), reliable=True)
-            owed.append((n, number, time.monotonic(), in_range(places, n, set(range(PEERS)) - {n})))
-        places = follow(1)
-    follow(STAY_SECONDS)
+            spoken.append((began, time.monotonic()))
+        pairs = [
+            (speaker, n)
+            for speaker, span in enumerate(spoken)
+            for n in range(PEERS)
+            if n != speaker and is_surely_in_range(before[speaker], before[n], *span)
+        ]
+        end = time.monotonic() + STAY_SECONDS
+        while time.monotonic() < end:
+            after = look()
+            pairs = [(s, n) for s, n in pairs if math.dist(after[s][1], after[n][1]) <= AOI]
+        owed.extend((speaker, n, number) for speaker, n in pairs)
 
     def missing():
-        return [
-            (s, n, number) for s, number, _, all_ in owed for n in all_ if number not in heard[s, n]
-        ]
+        return [(s, n, number) for s, n, number in owed if number not in heard[s, n]]
 
-    end = time.monotonic() + PATIENCE / 4
+    end = time.monotonic() + 4 * PATIENCE
+    number = 0
+    while (number < LEAST_ROUNDS or len(owed) < LEAST_OWED) and time.monotonic() < end:
+        say_round(number)
+        number += 1
+    end = time.monotonic() + PATIENCE / 2
     while missing() and time.monotonic() < end:
         look()
+    print(f"{len(owed)} deliveries were owed in {number} rounds")
     assert missing() == []
     assert all(numbers == sorted(set(numbers)) for numbers in heard.values())
-    deliveries = sum(len(listeners) for *_, listeners in owed)
-    print(f"{deliveries} deliveries were owed")
-    assert deliveries > 2000
+    assert len(owed) >= LEAST_OWED

@@ -161,7 +161,17 @@ Json figure_row(const Json& summary) {
                           "entity_jaccard",
                           "area_coverage",
                           "server_upload",
-                          "superfluous_rate"}) {
+                          "superfluous_rate",
+                          "drift_near",
+                          "drift_near_p99",
+                          "heading_error",
+                          "heading_error_near",
+                          "snaps",
+                          "message_latency_p50",
+                          "message_latency_p99",
+                          "message_latency_near_p50",
+                          "message_latency_near_p99",
+                          "message_delivery"}) {
     row[key] = run::number_at(summary, key) ? summary[key] : Json();
   }
   flatten_purposes(row, run::member_of(summary, "upload_by_purpose"));

@@ -73,6 +73,16 @@ Json figures_json(const score::Summary& figures) {
       {"ghosts", figures.ghosts},
       {"drift", or_null(figures.drift)},
       {"drift_p99", or_null(figures.drift_p99)},
+      {"drift_near", or_null(figures.drift_near)},
+      {"drift_near_p99", or_null(figures.drift_near_p99)},
+      {"heading_error", or_null(figures.heading_error)},
+      {"heading_error_near", or_null(figures.heading_error_near)},
+      {"snaps", or_null(figures.snaps)},
+      {"message_latency_p50", or_null(figures.message_latency_p50)},
+      {"message_latency_p99", or_null(figures.message_latency_p99)},
+      {"message_latency_near_p50", or_null(figures.message_latency_near_p50)},
+      {"message_latency_near_p99", or_null(figures.message_latency_near_p99)},
+      {"message_delivery", or_null(figures.message_delivery)},
       {"hidden_shown", or_null(figures.hidden_shown)},
       {"updates_delivered", figures.updates_delivered},
       {"records_received", figures.records_received},
@@ -104,7 +114,8 @@ Json figures_json(const score::Summary& figures) {
 Json purposes_json(const score::UploadByPurpose& purposes) {
   return {{"own_records", purposes.own_records}, {"forwarded_records", purposes.forwarded_records},
           {"overlay", purposes.overlay},         {"interest", purposes.interest},
-          {"headers", purposes.headers},         {"objects", purposes.objects}};
+          {"headers", purposes.headers},         {"objects", purposes.objects},
+          {"messages", purposes.messages}};
 }
 
 Json events_json(const std::vector<Event>& events) {
@@ -165,7 +176,10 @@ Json as_json(const score::Second& second) {
           {"sent_bytes", second.sent_bytes},
           {"received_bytes", second.received_bytes},
           {"ticks", second.ticks},
-          {"send_errors", second.send_errors}};
+          {"send_errors", second.send_errors},
+          {"drift_near", or_null(second.drift_near)},
+          {"heading_error_near", or_null(second.heading_error_near)},
+          {"snaps", or_null(second.snaps)}};
 }
 
 std::string second_json(const score::Second& second) { return as_json(second).dump(); }

@@ -44,13 +44,34 @@ std::string traffic_rows(const score::Summary& figures) {
   return row("upload",
              fmt::format("{} B/s per peer (p99 peer {}, busiest {})", grouped(figures.upload_mean),
                          grouped(figures.upload_p99), grouped(figures.upload_max))) +
-         row("",
-             fmt::format("own records {}, forwarded {}, overlay {}, interest {}, {}headers {}",
-                         grouped(purposes.own_records), grouped(purposes.forwarded_records),
-                         grouped(purposes.overlay), grouped(purposes.interest),
-                         purposes.objects > 0 ? "objects " + grouped(purposes.objects) + ", " : "",
-                         grouped(purposes.headers))) +
+         row("", fmt::format(
+                     "own records {}, forwarded {}, overlay {}, interest {}, {}{}headers {}",
+                     grouped(purposes.own_records), grouped(purposes.forwarded_records),
+                     grouped(purposes.overlay), grouped(purposes.interest),
+                     purposes.objects > 0 ? "objects " + grouped(purposes.objects) + ", " : "",
+                     purposes.messages > 0 ? "messages " + grouped(purposes.messages) + ", " : "",
+                     grouped(purposes.headers))) +
          row("download", grouped(figures.download_mean) + " B/s per peer");
+}
+
+std::string play_rows(const score::Summary& figures) {
+  std::string rows = row("near drift", fmt::format("{} (p99 {})", length_text(figures.drift_near),
+                                                   length_text(figures.drift_near_p99)));
+  if (figures.snaps) rows += row("snaps", fixed(figures.snaps, 3, " per near avatar and second"));
+  if (figures.heading_error) {
+    rows += row("heading", fmt::format("{} degrees off (near {})", fixed(figures.heading_error, 1),
+                                       fixed(figures.heading_error_near, 1)));
+  }
+  if (figures.message_delivery) {
+    rows +=
+        row("messages",
+            fmt::format("{} delivered, in {} (p99 {}); to the nearest in {} (p99 {})",
+                        share(figures.message_delivery), milliseconds(figures.message_latency_p50),
+                        milliseconds(figures.message_latency_p99),
+                        milliseconds(figures.message_latency_near_p50),
+                        milliseconds(figures.message_latency_near_p99)));
+  }
+  return rows;
 }
 
 std::string quality_rows(const score::Summary& figures) {
@@ -63,6 +84,7 @@ std::string quality_rows(const score::Summary& figures) {
               : "") +
          row("drift", fmt::format("{} (p99 {})", length_text(figures.drift),
                                   length_text(figures.drift_p99))) +
+         play_rows(figures) +
          row("latency", fmt::format("{} (p99 {})", milliseconds(figures.latency_p50),
                                     milliseconds(figures.latency_p99))) +
          row("join", fixed(figures.join_seconds, 2, " s")) + row("hops", fixed(figures.hops, 2)) +

@@ -49,27 +49,30 @@ score::Second read_second(const Json& json) {
     throw InputError("\"second\" is missing or out of range");
   }
   const Json purposes = member_of(json, "upload_by_purpose");
-  return {
-      .number = static_cast<int>(count("second")),
-      .peers = static_cast<int>(std::min<std::uint64_t>(count("peers"), scenario::kMaxPeers)),
-      .upload_mean = amount(json, "upload_mean"),
-      .upload_max = amount(json, "upload_max"),
-      .consistency = number_at(json, "consistency"),
-      .consistency_inner = number_at(json, "consistency_inner"),
-      .ghosts = amount(json, "ghosts"),
-      .drift = number_at(json, "drift"),
-      .late_ticks = count("late_ticks"),
-      .socket_drops = count("socket_drops"),
-      .time = amount(json, "time"),
-      .upload_p99 = amount(json, "upload_p99"),
-      .download_mean = amount(json, "download_mean"),
-      .upload_by_purpose = {amount(purposes, "own_records"), amount(purposes, "forwarded_records"),
-                            amount(purposes, "overlay"), amount(purposes, "interest"),
-                            amount(purposes, "headers"), amount(purposes, "objects")},
-      .sent_bytes = count("sent_bytes"),
-      .received_bytes = count("received_bytes"),
-      .ticks = count("ticks"),
-      .send_errors = count("send_errors")};
+  return {.number = static_cast<int>(count("second")),
+          .peers = static_cast<int>(std::min<std::uint64_t>(count("peers"), scenario::kMaxPeers)),
+          .upload_mean = amount(json, "upload_mean"),
+          .upload_max = amount(json, "upload_max"),
+          .consistency = number_at(json, "consistency"),
+          .consistency_inner = number_at(json, "consistency_inner"),
+          .ghosts = amount(json, "ghosts"),
+          .drift = number_at(json, "drift"),
+          .late_ticks = count("late_ticks"),
+          .socket_drops = count("socket_drops"),
+          .time = amount(json, "time"),
+          .upload_p99 = amount(json, "upload_p99"),
+          .download_mean = amount(json, "download_mean"),
+          .upload_by_purpose = {amount(purposes, "own_records"),
+                                amount(purposes, "forwarded_records"), amount(purposes, "overlay"),
+                                amount(purposes, "interest"), amount(purposes, "headers"),
+                                amount(purposes, "objects"), amount(purposes, "messages")},
+          .sent_bytes = count("sent_bytes"),
+          .received_bytes = count("received_bytes"),
+          .ticks = count("ticks"),
+          .send_errors = count("send_errors"),
+          .drift_near = number_at(json, "drift_near"),
+          .heading_error_near = number_at(json, "heading_error_near"),
+          .snaps = number_at(json, "snaps")};
 }
 
 Event read_event(const Json& json) {

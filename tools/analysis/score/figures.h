@@ -15,6 +15,7 @@ struct UploadByPurpose {
   double interest = 0;
   double headers = 0;
   double objects = 0;
+  double messages = 0;
 
   void add(const UploadByPurpose& part, double factor = 1) {
     own_records += part.own_records * factor;
@@ -23,6 +24,7 @@ struct UploadByPurpose {
     interest += part.interest * factor;
     headers += part.headers * factor;
     objects += part.objects * factor;
+    messages += part.messages * factor;
   }
 };
 
@@ -47,6 +49,9 @@ struct Second {
   std::uint64_t received_bytes = 0;
   std::uint64_t ticks = 0;
   std::uint64_t send_errors = 0;
+  std::optional<double> drift_near;
+  std::optional<double> heading_error_near;
+  std::optional<double> snaps;
 };
 
 /// What a peer sends in a tick, on average, with --cast direct.
@@ -81,7 +86,18 @@ struct Summary {
   int outsiders = 0;
   std::optional<double> drift;
   std::optional<double> drift_p99;
+  std::optional<double> drift_near;
+  std::optional<double> drift_near_p99;
+  std::optional<double> heading_error;
+  std::optional<double> heading_error_near;
+  std::optional<double> snaps;
   std::optional<double> neighbours_mean;
+
+  std::optional<double> message_latency_p50;
+  std::optional<double> message_latency_p99;
+  std::optional<double> message_latency_near_p50;
+  std::optional<double> message_latency_near_p99;
+  std::optional<double> message_delivery;
 
   std::optional<double> latency_p50;
   std::optional<double> latency_p99;

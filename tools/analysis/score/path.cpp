@@ -1,11 +1,13 @@
 #include "tools/analysis/score/path.h"
 
+#include "common/geometry/angle.h"
+
 namespace earshot::score {
 
-void Path::add_tick(Time time, Vec2 position, std::uint16_t sequence) {
+void Path::add_tick(Time time, Vec2 position, std::uint16_t sequence, double heading) {
   if (!ticks_.empty() && time < ticks_.back().time) return;
   if (!ticks_.empty() && time - ticks_.back().time > kLongestSilence) end(time);
-  ticks_.push_back({time, position, sequence, false});
+  ticks_.push_back({time, position, sequence, false, static_cast<float>(heading)});
 }
 
 void Path::end(Time time) {
@@ -33,6 +35,29 @@ Path::Leg Path::leg_at(Time time) const {
     leg.step = (next->position - last.position) * (1 / microseconds);
   }
   return leg;
+}
+
+std::optional<double> Path::heading_error(Time time, double shown) const {
+  const auto next = first_after(time);
+  if (shown < 0 || next == ticks_.begin() || next[-1].heading < 0) return std::nullopt;
+  const Tick& last = next[-1];
+  double heading = last.heading;
+  if (next != ticks_.end() && next->heading >= 0) {
+    heading += turn_between(heading, next->heading) * to_seconds(time - last.time) /
+               to_seconds(next->time - last.time);
+  }
+  return std::abs(turn_between(heading, shown)) / kDegree;
+}
+
+bool Path::exceeds_speed(Time from, Time to, double speed) const {
+  for (auto tick = first_after(from); tick != ticks_.end(); ++tick) {
+    if (tick == ticks_.begin()) continue;
+    const Tick& last = tick[-1];
+    if (last.time >= to) break;
+    if (distance(last.position, tick->position) > speed * to_seconds(tick->time - last.time))
+      return true;
+  }
+  return false;
 }
 
 std::optional<Box> Path::bounds(Time from, Time to) const {

@@ -46,13 +46,19 @@ class Path {
     [[nodiscard]] bool is_logged(Time time) const { return ends_in_a_tick || time == from; }
   };
 
-  /// A tick before the latest one is ignored.
-  void add_tick(Time time, Vec2 position, std::uint16_t sequence);
+  /// A tick before the latest one is ignored. A heading is in radians, and negative for none.
+  void add_tick(Time time, Vec2 position, std::uint16_t sequence, double heading = -1);
 
   /// The avatar is gone from then until its next tick, if it ever has one.
   void end(Time time);
 
   [[nodiscard]] Leg leg_at(Time time) const;
+
+  /// In degrees, how far a shown heading is from the true one. Nothing if either is absent.
+  [[nodiscard]] std::optional<double> heading_error(Time time, double shown) const;
+
+  /// Whether it was faster than that at some time between the two.
+  [[nodiscard]] bool exceeds_speed(Time from, Time to, double speed) const;
 
   /// Holds every position between the two times. Nothing if the avatar was absent throughout.
   [[nodiscard]] std::optional<Box> bounds(Time from, Time to) const;
@@ -71,6 +77,7 @@ class Path {
     Vec2 position;
     std::uint16_t sequence;
     bool gone;
+    float heading = -1;
   };
 
   [[nodiscard]] std::vector<Tick>::const_iterator first_after(Time time) const;

@@ -5,7 +5,9 @@
 #include <utility>
 
 #include "proto/log.pb.h"
+#include "tools/analysis/score/chat_judge.h"
 #include "tools/analysis/score/join_timer.h"
+#include "tools/analysis/score/near_judge.h"
 #include "tools/analysis/score/object_judge.h"
 #include "tools/analysis/score/overhead.h"
 #include "tools/analysis/score/portraits.h"
@@ -35,16 +37,36 @@ struct HeldLine {
   log::Line line;
 };
 
-// One view to judge, and whose it is.
+// One thing to judge, and whose it is: the line's own view, unless one of the last three is set.
 struct Sample {
   Watcher watcher;
   const log::Line* line;
-  const log::JoinSample* join_sample;  // Null for the line's own view.
+  const log::JoinSample* join_sample = nullptr;
+  std::optional<Frame> frame;
+  std::optional<std::uint32_t> said;
 };
+
+void add_play(std::vector<Sample>& samples, Avatar avatar, const log::Line& line, Time time) {
+  const log::NearSample& near = line.near();
+  for (int index = 0, first = 0; index < near.count_size(); ++index) {
+    const auto count = static_cast<int>(near.count(index));
+    samples.push_back({.watcher = {avatar, before(time, near.before_us(index)), line.aoi()},
+                       .line = &line,
+                       .frame = Frame{&near, first, count}});
+    first += count;
+  }
+  for (int row = 0; row < line.chat().said_size(); ++row) {
+    samples.push_back(
+        {.watcher = {avatar, before(time, line.chat().said_before_us(row)), line.aoi()},
+         .line = &line,
+         .said = line.chat().said(row)});
+  }
+}
 
 // What has been counted of a second that is still open.
 struct SecondTally {
   ViewTally views;
+  NearTally near;
   SecondTraffic traffic;
 };
 
@@ -53,7 +75,11 @@ struct SecondTally {
 // The scorer's state, kept out of its header.
 struct Scorer::Parts {
   Parts(AoiShape shape, const map::Map* map)
-      : judge(truth, shape, map), objects(truth, judge, shape), overhead(truth, shape) {}
+      : judge(truth, shape, map),
+        near_judge(truth, judge, shape),
+        chat(truth, judge, shape),
+        objects(truth, judge, shape),
+        overhead(truth, shape) {}
 
   [[nodiscard]] bool in_window(Time time) const { return begin < time && time <= end; }
 
@@ -69,7 +95,9 @@ struct Scorer::Parts {
       for (const log::JoinSample& early : line.join_samples()) {
         samples.push_back({{avatar, before(time, early.before_us()), line.aoi()}, &line, &early});
       }
-      if (line.has_view()) samples.push_back({{avatar, time, line.aoi()}, &line, nullptr});
+      chat.note_line(avatar, line, time);
+      add_play(samples, avatar, line, time);
+      if (line.has_view()) samples.push_back({{avatar, time, line.aoi()}, &line});
     }
     std::ranges::stable_sort(samples, {}, [](const Sample& sample) { return sample.watcher.time; });
     for (auto first = samples.begin(); first != samples.end();) {
@@ -96,6 +124,10 @@ struct Scorer::Parts {
       const Time time = sample.watcher.time;
       // A line can be so late that the truth about its time is forgotten.
       if (time > end || time < forgotten_before) continue;
+      if (sample.frame || sample.said) {
+        if (in_window(time)) score_play(sample);
+        continue;
+      }
       time_join(sample);
       if (sample.join_sample != nullptr || !in_window(time)) continue;
       const ViewTally tally = judge.judge(sample.watcher, sample.line->view(),
@@ -108,8 +140,21 @@ struct Scorer::Parts {
     }
   }
 
+  void score_play(const Sample& sample) {
+    if (sample.said)
+      return chat.note_said(sample.watcher.avatar, *sample.said, sample.watcher.time);
+    const NearTally tally = near_judge.judge(sample.watcher, *sample.frame);
+    near.add(tally);
+    // The second of the frame itself may be closed by now.
+    if (const Time logged = time_of(sample.line->time()); in_window(logged))
+      tally_at(logged).near.add(tally);
+  }
+
+  // The last messages of a run have had no time to arrive.
+  void settle_chat(Time until) { chat.settle(until, end - kSecond); }
+
   void time_join(const Sample& sample) {
-    const auto& [watcher, line, early] = sample;
+    const auto& [watcher, line, early, frame, said] = sample;
     if (!joins.is_waiting(watcher.avatar, time_of(line->started()))) return;
     const auto& shown = early != nullptr ? early->peer() : line->view().peer();
     const bool joined = early != nullptr ? early->joined() : line->status() == log::Line::JOINED;
@@ -140,6 +185,9 @@ struct Scorer::Parts {
     second.consistency_inner = tally.views.consistency_inner.value();
     second.ghosts = tally.views.ghosts.value().value_or(0);
     second.drift = tally.views.drift.value();
+    second.drift_near = tally.near.drift.value();
+    second.heading_error_near = tally.near.heading_error.value();
+    second.snaps = tally.near.snap_rate();
     if (take_snapshot)
       take_snapshot({number, portraits.of_those_present(truth, last_moment),
                      objects.take_positions(last_moment)});
@@ -149,11 +197,14 @@ struct Scorer::Parts {
 
   Truth truth;
   ViewJudge judge;
+  NearJudge near_judge;
+  ChatJudge chat;
   ObjectJudge objects;
   Overhead overhead;
   JoinTimer joins;
   Traffic traffic;
   ViewTally views;
+  NearTally near;
   Portraits portraits;
   std::function<void(const Snapshot&)> take_snapshot;
 
@@ -192,7 +243,8 @@ void Scorer::add(log::Line line) {
   const log::Trail& trail = line.trail();
   for (int tick = 0; tick < trail.before_us_size(); ++tick) {
     truth.add_tick(avatar, before(time, trail.before_us(tick)), {trail.x(tick), trail.y(tick)},
-                   static_cast<std::uint16_t>(trail.sequence(tick)));
+                   static_cast<std::uint16_t>(trail.sequence(tick)),
+                   trail.heading_size() > 0 ? trail.heading(tick) : -1);
   }
   if (line.status() == log::Line::LEFT || line.status() == log::Line::REFUSED) {
     truth.end(avatar, time);
@@ -220,6 +272,8 @@ void Scorer::advance(Time complete_until) {
   if (parts.scored_until - kPathMemory >= parts.forgotten_before + kSecond) {
     parts.forgotten_before = parts.scored_until - kPathMemory;
     parts.truth.forget_before(parts.forgotten_before);
+    parts.near_judge.forget_before(parts.forgotten_before);
+    parts.settle_chat(parts.scored_until - ChatJudge::kLongestLatency - kSecond);
   }
 }
 
@@ -227,6 +281,7 @@ void Scorer::finish() {
   Parts& parts = *parts_;
   if (!parts.held.empty()) advance(parts.held.rbegin()->first);
   if (parts.end != Time::max()) advance(parts.end);
+  parts.settle_chat(Time::max());
 }
 
 const std::vector<Second>& Scorer::seconds() const { return parts_->seconds; }
@@ -247,6 +302,12 @@ Summary Scorer::summary() const {
   summary.hidden_shown = parts.views.hidden_shown.value();
   summary.drift = parts.views.drift.value();
   summary.drift_p99 = parts.judge.drifts().percentile(0.99);
+  summary.drift_near = parts.near.drift.value();
+  summary.drift_near_p99 = parts.near_judge.drifts().percentile(0.99);
+  summary.heading_error = parts.views.heading_error.value();
+  summary.heading_error_near = parts.near.heading_error.value();
+  summary.snaps = parts.near.snap_rate();
+  parts.chat.report(summary);
   summary.neighbours_mean = parts.views.neighbours.value();
   summary.latency_p50 = parts.judge.latencies().percentile(0.5);
   summary.latency_p99 = parts.judge.latencies().percentile(0.99);

@@ -12,9 +12,10 @@ Avatar Truth::avatar_for(PeerId peer) {
   return entry->second;
 }
 
-void Truth::add_tick(Avatar avatar, Time time, Vec2 position, std::uint16_t sequence) {
+void Truth::add_tick(Avatar avatar, Time time, Vec2 position, std::uint16_t sequence,
+                     double heading) {
   if (paths_[avatar].empty()) remembered_.push_back(avatar);
-  paths_[avatar].add_tick(time, position, sequence);
+  paths_[avatar].add_tick(time, position, sequence, heading);
   last_legs_[avatar] = {};
 }
 

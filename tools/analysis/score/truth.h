@@ -33,7 +33,8 @@ class Truth {
   [[nodiscard]] PeerId id_of(Avatar avatar) const { return ids_[avatar]; }
   [[nodiscard]] std::size_t size() const { return paths_.size(); }
 
-  void add_tick(Avatar avatar, Time time, Vec2 position, std::uint16_t sequence);
+  void add_tick(Avatar avatar, Time time, Vec2 position, std::uint16_t sequence,
+                double heading = -1);
   void end(Avatar avatar, Time time);
   void forget_before(Time time);
 

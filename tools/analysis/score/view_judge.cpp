@@ -23,6 +23,7 @@ void ViewTally::add(const ViewTally& other) {
   consistency_inner.add(other.consistency_inner);
   ghosts.add(other.ghosts);
   drift.add(other.drift);
+  heading_error.add(other.heading_error);
   neighbours.add(other.neighbours);
   hidden_shown.add(other.hidden_shown);
 }
@@ -95,6 +96,10 @@ ViewTally ViewJudge::judge(const Watcher& watcher, const log::ViewSample& view, 
     const double drift = distance({view.x(entry), view.y(entry)}, position);
     tally.drift.add(drift);
     drifts_.add(drift);
+    if (view.heading_size() > 0) {
+      if (const auto error = truth_.path(*avatar).heading_error(watcher.time, view.heading(entry)))
+        tally.heading_error.add(*error);
+    }
 
     const Time arrived = watcher.time - Duration{view.arrived_before_us(entry)};
     if (arrived <= fresh_after) continue;

@@ -39,6 +39,7 @@ struct ViewTally {
   Mean consistency_inner;
   Mean ghosts;
   Mean drift;
+  Mean heading_error;
   Mean neighbours;
   Mean hidden_shown;  // On a map only.
 

@@ -60,6 +60,9 @@ void add_latest(Exposition& page, const Second& second) {
   if (second.drift)
     page.gauge("earshot_swarm_drift", "From shown to true position, in world units.",
                *second.drift);
+  if (second.drift_near)
+    page.gauge("earshot_swarm_near_drift", "The same for each peer's 8 nearest, as drawn.",
+               *second.drift_near);
 }
 
 void add_hosts(Exposition& page, std::string_view frame_text) {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
+#include <numbers>
 #include <stdexcept>
 #include <string_view>
 
@@ -52,6 +53,11 @@ double Game::number(const char* setting) {
   return std::strtod(earshot_setting(peer_.get(), setting), nullptr);
 }
 
+double Game::units_per_radian() {
+  const std::string_view unit = earshot_setting(peer_.get(), "heading-unit");
+  return unit == "degrees" ? 180 / std::numbers::pi : 1;
+}
+
 void Game::handle(const SDL_Event& event) {
   if (event.type == SDL_TEXTINPUT && typed_ && typed_->size() < kMostLetters)
     *typed_ += event.text.text;
@@ -88,7 +94,7 @@ void Game::add_line(std::uint64_t speaker, const std::string& name, const std::s
 
 void Game::advance(double seconds) {
   now_ += seconds;
-  if (width_ > 0 && !typed_) walk(seconds);
+  if (width_ > 0) walk(seconds);
   check(earshot_poll(peer_.get()));
   check(earshot_position(peer_.get(), &x_, &y_));
   while (const earshot_event* event = earshot_next_event(peer_.get())) note(*event);
@@ -97,13 +103,18 @@ void Game::advance(double seconds) {
 
 void Game::walk(double seconds) {
   const Uint8* keys = SDL_GetKeyboardState(nullptr);
-  const auto held = [&](SDL_Scancode one, SDL_Scancode other) { return keys[one] | keys[other]; };
+  const auto held = [&](SDL_Scancode one, SDL_Scancode other) {
+    return typed_ ? 0 : keys[one] | keys[other];
+  };
   const int dx = held(SDL_SCANCODE_RIGHT, SDL_SCANCODE_D) - held(SDL_SCANCODE_LEFT, SDL_SCANCODE_A);
   const int dy = held(SDL_SCANCODE_DOWN, SDL_SCANCODE_S) - held(SDL_SCANCODE_UP, SDL_SCANCODE_W);
-  if (dx == 0 && dy == 0) return;
-  const double step = number("max-speed") * seconds / std::hypot(dx, dy);
+  const bool walks = dx != 0 || dy != 0;
+  const double step = walks ? number("max-speed") * seconds / std::hypot(dx, dy) : 0;
+  // It moves in every frame, even to the same place, so that others see a stop at once.
   check(earshot_move(peer_.get(), std::clamp(x_ + dx * step, 0.0, width_),
                      std::clamp(y_ + dy * step, 0.0, height_), 0));
+  if (walks) heading_ = std::atan2(dy, dx) * units_per_radian();
+  check(earshot_set_pose(peer_.get(), NAN, heading_));
 }
 
 void Game::note(const earshot_event& event) {
@@ -126,10 +137,16 @@ void Game::note(const earshot_event& event) {
   }
 }
 
-void Game::draw_avatar(Canvas& canvas, SDL_FPoint place, std::uint64_t id,
+void Game::draw_avatar(Canvas& canvas, SDL_FPoint place, double heading, std::uint64_t id,
                        const std::string& name) {
   const SDL_Color colour = id == earshot_id(peer_.get()) ? kOwn : name.empty() ? kBot : kPlayer;
-  canvas.disc(place, name.empty() ? 5 : 8, colour);
+  const float radius = name.empty() ? 5 : 8;
+  canvas.disc(place, radius, colour);
+  if (!std::isnan(heading)) {
+    const auto angle = static_cast<float>(heading / units_per_radian());
+    canvas.disc({place.x + radius * std::cos(angle), place.y + radius * std::sin(angle)}, 3,
+                kWords);
+  }
   canvas.text({place.x, place.y + 10}, name, colour, Canvas::Align::kCentre);
   if (const auto bubble = bubbles_.find(id); bubble != bubbles_.end()) {
     canvas.text({place.x, place.y - 30}, bubble->second.words, kWords, Canvas::Align::kCentre);
@@ -166,13 +183,12 @@ void Game::draw(Canvas& canvas) {
 
   for (const earshot_avatar* const* seen = earshot_view(peer_.get()); *seen != nullptr; ++seen) {
     const earshot_avatar& avatar = **seen;
-    // Positions come ten times a second, and frames more often.
-    const double age = std::min(avatar.age, 1.0);
     draw_avatar(canvas,
-                on_screen(avatar.x + avatar.velocity_x * age, avatar.y + avatar.velocity_y * age),
-                avatar.id, printable(avatar.state, avatar.state_size));
+                on_screen(avatar.x + avatar.velocity_x * avatar.age,
+                          avatar.y + avatar.velocity_y * avatar.age),
+                avatar.heading, avatar.id, printable(avatar.state, avatar.state_size));
   }
-  draw_avatar(canvas, centre, earshot_id(peer_.get()), name_);
+  draw_avatar(canvas, centre, heading_, earshot_id(peer_.get()), name_);
 
   canvas.text({12, 10}, status_ + ", " + std::to_string(names_.size()) + " in view", kBot);
   float top = Canvas::kHeight - 30 - 20 * static_cast<float>(chat_.size());

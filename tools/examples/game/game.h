@@ -29,11 +29,13 @@ class Game {
   };
 
   [[nodiscard]] double number(const char* setting);
+  double units_per_radian();
   void walk(double seconds);
   void note(const earshot_event& event);
   void say(const std::string& words);
   void add_line(std::uint64_t speaker, const std::string& name, const std::string& words);
-  void draw_avatar(Canvas& canvas, SDL_FPoint place, std::uint64_t id, const std::string& name);
+  void draw_avatar(Canvas& canvas, SDL_FPoint place, double heading, std::uint64_t id,
+                   const std::string& name);
 
   std::unique_ptr<earshot_peer, void (*)(earshot_peer*)> peer_{nullptr, earshot_destroy};
   std::string name_;
@@ -41,6 +43,7 @@ class Game {
   double now_ = 0;
   double x_ = 0;
   double y_ = 0;
+  double heading_ = 0;
   double width_ = 0;  // Zero until the world is known.
   double height_ = 0;
   std::map<std::uint64_t, std::string> names_;

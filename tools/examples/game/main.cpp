@@ -11,11 +11,11 @@ namespace {
 constexpr const char* kHelp = R"(Usage: earshot-game [--name NAME] [--font FILE] [--NAME VALUE]...
 
 Walk with the arrows or WASD, and press Enter to chat. F12 saves screenshot.bmp. Other flags go to the
-peer: --listen, --join, --position, --identity and the shared settings of earshotd.
+peer: --listen, --join, --position, --identity, --delay, --loss and the shared settings of earshotd.
 
 Examples:
   earshot-game --name Red --listen 127.0.0.1:7000 --position 500,500
-  earshot-game --name Blue --join 127.0.0.1:7000 --position 560,520
+  earshot-game --name Blue --join 127.0.0.1:7000 --position 560,520 --delay 100 --loss 0.02
 )";
 
 constexpr Uint32 kFrameMilliseconds = 16;
@@ -56,6 +56,10 @@ int main(int argc, char** argv) {
       options.push_back(option);
     }
   }
+  // A joiner takes the world's unit.
+  if (std::ranges::none_of(options,
+                           [](const std::string& one) { return one.starts_with("--join="); }))
+    options.insert(options.begin(), "--heading-unit=radians");
   try {
     Game game(name, options);
     Canvas canvas("Earshot: " + name, font);

@@ -2,7 +2,7 @@
 # Add it to the scene, connect to its signals, and call open().
 extends Node
 
-signal entered(avatar)  # A Dictionary: peer, position, velocity, age and state.
+signal entered(avatar)  # A Dictionary: peer, position, velocity, age, state and sentAt.
 signal updated(avatar)
 signal left(peer)
 signal message(from, data)

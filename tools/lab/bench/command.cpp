@@ -132,6 +132,7 @@ bool compare_designs(const Request& request) {
 
 bool compare_with_floor(const Request& request, const std::filesystem::path& daemon) {
   scenario::Scenario crowd = plan_crowd(request.scenario, request.processes);
+  crowd.options.settings.wake = Wake::kTick;  // As the floor does.
   const Duration tick = crowd.settings().tick();
   swarm::RunClock clock;
   const swarm::ScratchFolder scratch;

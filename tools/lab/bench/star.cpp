@@ -65,7 +65,11 @@ class Star {
     const predictive::Own own{{world_.to_point(at), world_.wrap(ticks_)},
                               at * (1 / world_.settings().precision),
                               world_.max_aoi()};
-    client.has_news = client.publisher.tick(now_, own, client.crowd, 0);
+    // Through a server nobody is near, so a client publishes only tracks for all.
+    client.publisher.note_commands(now_, spread::Stride{own.exact});
+    client.has_news =
+        client.publisher.tick(now_, own, {.crowd = static_cast<double>(client.crowd)}) !=
+        predictive::Publisher::Audience::kNobody;
     client.course = predictive::course_of(client.publisher.track().motion, now_);
   }
 
@@ -79,10 +83,7 @@ class Star {
       client.holds[index] = &other != &client && away <= (held ? kTuning.kept_within : 1);
       if (!client.holds[index]) continue;
       ++client.crowd;
-      if (!held ||
-          (other.has_news && (!other.publisher.track().is_near || away <= kTuning.near_within))) {
-        other.publisher.describe(!held, block_.tracks.emplace_back());
-      }
+      if (!held || other.has_news) other.publisher.describe(!held, block_.tracks.emplace_back());
     }
     if (block_.has_content() || now_ - client.served >= kKeepAlive) send(client);
   }

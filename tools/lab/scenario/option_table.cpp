@@ -7,6 +7,7 @@
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
+#include "common/network/line_flags.h"
 #include "tools/lab/scenario/tuned_modes.h"
 #include "tools/readers/encoding/encoding.h"
 #include "tools/servers/world/cell_grid.h"
@@ -18,7 +19,6 @@ using Options = ScenarioOptions;
 using Text = std::string_view;
 using Table = std::vector<OptionSpec>;
 
-constexpr double kLongestDelayMs = 60'000;
 constexpr double kFarthest = 1e9;
 
 // In the helpers below, `field` is a generic lambda from the options to one of their members.
@@ -210,6 +210,9 @@ Table trace_options() {
                           "The unit of the time column")),
       rarely_given(choice("trace-date-order", FIELD(trace.date_order), {"auto", "dmy", "mdy"},
                           "Whether a date such as 05/03/2024 has the day or the month first")),
+      rarely_given(choice("trace-heading-unit", FIELD(trace.heading_unit),
+                          {"auto", "radians", "degrees", "none"},
+                          "The unit of the heading column; none leaves it out")),
       {"trace-scale", "K",
        "World units per unit of the trace: 0.01 turns centimetres into metres. KXxKY scales the "
        "axes apart",
@@ -220,7 +223,8 @@ Table trace_options() {
        }},
       if_repeated(Repeats::kPairsJoin,
                   words("trace-columns", "A,B,...", FIELD(trace.columns),
-                        "The columns in order, from frame, time, id, x, y and - to skip one, as in "
+                        "The columns in order, from frame, time, id, x, y, z, heading and - to "
+                        "skip one, as in "
                         "id,frame,x,y; or by the header's names, as in id=player,x=east")),
       number("trace-start", "SECONDS", FIELD(trace_start), 0, kMaxSeconds,
              "Start this long after the trace's first sample"),
@@ -249,25 +253,29 @@ Table file_options() {
   return table;
 }
 
+OptionSpec line_flag(Text name) {
+  const network::LineFlag& flag = *network::find_line_flag(name);
+  return number(
+      flag.name, flag.value_name,
+      [field = flag.field](auto& options) -> auto& { return options.faults.*field; }, flag.low,
+      flag.high, flag.meaning);
+}
+
 Table fault_options() {
   return {
-      number("delay", "MS", FIELD(faults.delay_ms), 0, kLongestDelayMs, "One-way delay"),
-      number("jitter", "MS", FIELD(faults.jitter_ms), 0, kLongestDelayMs,
-             "Each delay is up to this much shorter or longer"),
+      line_flag("delay"),
+      line_flag("jitter"),
       words("latency", "FILE", FIELD(latency_file),
             "A square matrix of round-trip times; half of each adds to the delay"),
       choice("latency-unit", FIELD(latency_unit), {"auto", "s", "ms", "us"},
              "The unit of that matrix"),
-      number("loss", "FRACTION", FIELD(faults.loss), 0, 1, "Share of datagrams lost"),
-      simulator_only(number("loss-burst", "N", FIELD(faults.loss_burst), 1, 1e6,
-                            "Mean number of datagrams that a link loses in a row")),
+      line_flag("loss"),
+      line_flag("loss-burst"),
       simulator_only(number("reorder", "FRACTION", FIELD(faults.reorder), 0, 1,
                             "Share of datagrams held back by 150 to 300 ms")),
       simulator_only(number("duplicate", "FRACTION", FIELD(faults.duplicate), 0, 1,
                             "Share of datagrams that arrive twice")),
-      simulator_only(number("link-rate", "BYTES", FIELD(faults.link_rate), 1, 1e12,
-                            "Each peer's uplink per second, with half a second of queue; by "
-                            "default unlimited")),
+      line_flag("link-rate"),
       repeatable(
           "kill", "FRACTION@SECOND", FIELD(kills), parse_kill,
           [](Kill kill) { return fmt::format("{}@{}", kill.fraction, kill.second); },

@@ -29,13 +29,23 @@ struct Kill {
   double second = 0;
 };
 
+inline constexpr std::size_t kMostPromptDaemons = 300;
+inline constexpr const char* kSparingNote =
+    "so many daemons wake only once a tick, to spare the CPU; --wake arrival makes them as prompt "
+    "as a game's";
+
+/// Makes a large number of real daemons wake only for ticks, unless the user has chosen. True if it
+/// did.
+[[nodiscard]] inline bool spare_the_host(Settings& settings, std::size_t daemons) {
+  if (daemons <= kMostPromptDaemons || settings.given.contains("wake")) return false;
+  settings.wake = Wake::kTick;
+  return true;
+}
+
 /// What the user asked `swarm` or `sim` to run. Names, ranges and help stand in option_table.cpp.
 /// What is marked "derived" is filled in by plan().
 struct ScenarioOptions {
-  ScenarioOptions() {
-    settings.walk = WalkKind::kWaypoint;
-    settings.wake = Wake::kTick;
-  }
+  ScenarioOptions() { settings.walk = WalkKind::kWaypoint; }
 
   Settings settings;
   std::size_t peers = 0;              // Derived.

@@ -91,6 +91,10 @@ Vec2 fit_settings(Scenario& scenario, const trace::Recording& recording,
     choose("aoi", suitable_aoi);
   }
   choose("max-speed", all.top_speed);
+  if (!settings.given.contains("heading-unit") &&
+      std::ranges::any_of(recording.entries,
+                          [](const auto& entry) { return entry.track.has_heading(); }))
+    set_setting(settings, "heading-unit", "radians");
   settings.walk = WalkKind::kStill;
   if (!settings.given.contains("speed"))
     settings.speed = std::min(round_up(all.mean_speed, 3), kLongest);

@@ -77,6 +77,11 @@ void Cluster::serve(std::size_t host, Service& service) {
   set_alarm(host);
 }
 
+void Cluster::play(std::size_t host, Player& player) {
+  hosts_[host].player = &player;
+  set_alarm(host);
+}
+
 void Cluster::leave(std::size_t host) {
   node(host)->leave(now_);
   transmit(host);
@@ -84,6 +89,7 @@ void Cluster::leave(std::size_t host) {
 
 void Cluster::kill(std::size_t host) {
   hosts_[host].peer.reset();
+  hosts_[host].player = nullptr;
   hosts_[host].service = nullptr;
   hosts_[host].wakes_at = Time::max();
 }
@@ -125,6 +131,7 @@ void Cluster::set_alarm(std::size_t index) {
   const Host& host = hosts_[index];
   if (host.service != nullptr) return wake_by(index, host.next_service_tick);
   if (!host.peer) return;
+  if (host.player != nullptr) wake_by(index, host.player->next_wake());
   if (!host.wakes_on_arrival) return wake_by(index, host.peer->node.next_tick());
   const Time next_arrival = host.inbox.empty() ? Time::max() : host.inbox.front().arrives;
   wake_by(index, std::min(host.peer->node.next_deadline(), next_arrival));
@@ -145,9 +152,12 @@ void Cluster::run_peer(std::size_t index) {
   drain_socket(index);
   if (before_tick && node.is_tick_due(now_)) before_tick(index, node);
   peer.commands.make_early_move();
+  Player* player = hosts_[index].player;
+  if (player != nullptr) player->before_turn(now_);
   peer.state_emulator.act(now_);
   const bool has_ticked = node.advance(now_);
   transmit(index);
+  if (player != nullptr) player->after_turn(now_, has_ticked);
   if (after_tick && has_ticked) after_tick(index, node);
 }
 

@@ -68,6 +68,20 @@ class Cluster {
   void run_until(Time end);
   void run_for(Duration span) { run_until(now_ + span); }
 
+  /// What plays a host's avatar, at times of its own.
+  class Player {
+   public:
+    virtual ~Player() = default;
+    [[nodiscard]] virtual Time next_wake() const = 0;
+    /// Around each call of Node::advance().
+    virtual void before_turn(Time now) = 0;
+    virtual void after_turn(Time now, bool has_ticked) = 0;
+  };
+
+  /// For a host where a peer runs. The player must live as long as that peer. Call it again when
+  /// the player's next wake has come forward.
+  void play(std::size_t host, Player& player);
+
   Hook before_tick;
   Hook after_tick;
   /// Sees each datagram as it is sent, and drops it by returning false.
@@ -108,6 +122,7 @@ class Cluster {
 
   struct Host {
     std::unique_ptr<Peer> peer;
+    Player* player = nullptr;
     Service* service = nullptr;
     Time next_service_tick;
     std::vector<InFlight> inbox;  // A heap, with the first to arrive on top.

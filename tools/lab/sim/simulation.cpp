@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "peer/bot/walker.h"
+#include "peer/bot/bot.h"
 #include "peer/daemon/log/from_node.h"
 #include "tools/analysis/run/run_folder.h"
 #include "tools/analysis/score/scorer.h"
@@ -53,10 +53,6 @@ class Simulation {
         scorer_(scenario.settings().aoi_shape, scenario.settings().map.get()),
         peers_(scenario.peers.size()) {
     scorer_.on_snapshot(observer.on_snapshot);
-    cluster_.before_tick = [this](std::size_t host, Node&) {
-      peers_[host]->walker.act(cluster_.now());
-    };
-    cluster_.after_tick = [this](std::size_t host, Node& node) { log_tick(host, node); };
     if (scenario.options.server.objects > 0) start_server();
   }
 
@@ -75,8 +71,30 @@ class Simulation {
   }
 
  private:
-  struct Running {
-    bot::Walker walker;
+  /// One peer's bot and log.
+  struct Running final : Cluster::Player {
+    Running(Simulation& owner, std::size_t index, bot::Itinerary itinerary, Time start)
+        : simulation(owner),
+          host(index),
+          node(*simulation.cluster_.node(host)),
+          bot(simulation.cluster_.commands(host), std::move(itinerary), simulation.cluster_.now(),
+              start),
+          log({.peer = node.id(), .started = simulation.cluster_.now(), .for_scoring = true}) {
+      node.keep_messages(log::is_talker(node.settings()));
+    }
+
+    [[nodiscard]] Time next_wake() const override { return bot.next_wake(); }
+    void before_turn(Time now) override { turn = bot.act(now); }
+    void after_turn(Time now, bool has_ticked) override {
+      log::note_turn(log, node, now, turn, node.take_events());
+      if (has_ticked) simulation.log_tick(host, node);
+    }
+
+    Simulation& simulation;
+    std::size_t host;
+    Node& node;
+    bot::Bot bot;
+    bot::Turn turn;
     log::LineBuilder log;
     Time logged = kLongAgo;
   };
@@ -139,13 +157,13 @@ class Simulation {
     while (!joined.empty() && launch.join.size() < wanted) {
       launch.join.push_back(joined[random_.below(joined.size())]);
     }
-    const Node& node = cluster_.start(planned.index, launch);
+    cluster_.start(planned.index, launch);
     bot::Itinerary itinerary{planned.start, {}, scenario_.seed(), planned.index};
     if (planned.track) itinerary.track = *planned.track;
-    peers_[planned.index] = std::make_unique<Running>(Running{
-        bot::Walker(cluster_.commands(planned.index), std::move(itinerary),
-                    planned.initial() ? Time::max() : cluster_.now()),
-        log::LineBuilder({.peer = node.id(), .started = cluster_.now(), .for_scoring = true})});
+    peers_[planned.index] =
+        std::make_unique<Running>(*this, planned.index, std::move(itinerary),
+                                  planned.initial() ? Time::max() : cluster_.now());
+    cluster_.play(planned.index, *peers_[planned.index]);
   }
 
   void end(const PlannedPeer& planned) {
@@ -213,7 +231,10 @@ class Simulation {
   bool play() {
     const Time zero = cluster_.now();
     const Time end_of_run = zero + from_seconds(scenario_.seconds());
-    for (const std::size_t host : cluster_.live_hosts()) peers_[host]->walker.start_at(zero);
+    for (const std::size_t host : cluster_.live_hosts()) {
+      peers_[host]->bot.start_at(zero);
+      cluster_.play(host, *peers_[host]);
+    }
     cluster_.network().start_clock(zero);
     scorer_.set_window(zero, end_of_run);
 

@@ -52,7 +52,17 @@ std::vector<Column> columns() {
           {"superfluous_rate", &Summary::superfluous_rate, 3, InTable::kIfMeasured},
           {"hidden_shown", &Summary::hidden_shown, 0, InTable::kNever},
           {"updates_delivered", &Summary::updates_delivered, 0, InTable::kNever},
-          {"enters", &Summary::enters, 0, InTable::kNever}};
+          {"enters", &Summary::enters, 0, InTable::kNever},
+          {"drift_near", &Summary::drift_near, kThreeDigits},
+          {"drift_near_p99", &Summary::drift_near_p99, 0, InTable::kNever},
+          {"heading_error", &Summary::heading_error, 0, InTable::kNever},
+          {"heading_error_near", &Summary::heading_error_near, 1, InTable::kIfMeasured},
+          {"snaps", &Summary::snaps, 3, InTable::kIfMeasured},
+          {"message_latency_p50", &Summary::message_latency_p50, 0, InTable::kNever},
+          {"message_latency_p99", &Summary::message_latency_p99, 0, InTable::kNever},
+          {"message_latency_near_p50", &Summary::message_latency_near_p50, 0, InTable::kNever},
+          {"message_latency_near_p99", &Summary::message_latency_near_p99, 0, InTable::kNever},
+          {"message_delivery", &Summary::message_delivery, 4, InTable::kIfMeasured}};
 }
 
 std::size_t shown_width(std::string_view text) {

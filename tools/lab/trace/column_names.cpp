@@ -24,7 +24,10 @@ constexpr std::array<Text, kRoles> kAliases{
     "x posx xpos positionx xposition xcoord xcoordinate coordx locx locationx xcenter centerx px "
     "xm xcm xmm xpx",
     "y posy ypos positiony yposition ycoord ycoordinate coordy locy locationy ycenter centery py "
-    "ym ycm ymm ypx"};
+    "ym ycm ymm ypx",
+    "z posz zpos positionz zposition zcoord zcoordinate coordz locz locationz pz zm zcm zmm",
+    "heading headingrad headingradians headingdeg headingdegrees headinginradians headingindegrees "
+    "heading°"};
 
 constexpr Text kBeforeUnit = "([/";
 constexpr Text kBetweenWords = " _-.";

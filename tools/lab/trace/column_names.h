@@ -11,7 +11,7 @@
 // What a header's names mean.
 namespace earshot::trace {
 
-enum Role : std::uint8_t { kFrame, kTime, kId, kX, kY, kRoles };
+enum Role : std::uint8_t { kFrame, kTime, kId, kX, kY, kZ, kHeading, kRoles };
 using Places = std::array<std::optional<std::size_t>, kRoles>;
 using Names = std::vector<std::string>;
 

@@ -60,19 +60,22 @@ void take_units(Table& table, Names& header) {
     return;
   }
   const table::Cells units = table.cells(table.take_first_row());
-  const auto time = places_named(header)[kTime];
-  if (!time || *time >= units.size() || table::is_missing(units[*time])) return;
-  const Text unit = units[*time];
-  header[*time] += unit.starts_with('[') || unit.starts_with('(') ? std::string(unit)
-                                                                  : fmt::format("[{}]", unit);
+  for (const Role role : {kTime, kHeading}) {
+    const auto place = places_named(header)[role];
+    if (!place || *place >= units.size() || table::is_missing(units[*place])) continue;
+    const Text unit = units[*place];
+    header[*place] += unit.starts_with('[') || unit.starts_with('(') ? std::string(unit)
+                                                                     : fmt::format("[{}]", unit);
+  }
 }
 
 std::size_t role_called(Text word) {
   for (std::size_t role = 0; role < kRoles; ++role) {
     if (text::to_lower(trim(word)) == role_name(role)) return role;
   }
-  throw InputError(fmt::format("--trace-columns: expected frame, time, id, x, y or -, got {}",
-                               text::excerpt(word)));
+  throw InputError(
+      fmt::format("--trace-columns: expected frame, time, id, x, y, z, heading or -, got {}",
+                  text::excerpt(word)));
 }
 
 std::size_t column_called(Text name, const Names& header, const Table& table) {
@@ -90,7 +93,7 @@ Places places_given(Text list, const Names& header, const Table& table) {
   std::size_t place = 0;
   for (const Text entry : split(list, ",")) {
     const Text word = trim(entry.substr(0, entry.find('=')));
-    if (word != "-" && word != "_" && word != "z" && !word.empty()) {
+    if (word != "-" && word != "_" && !word.empty()) {
       auto& slot = given.at(role_called(word));
       if (slot) throw InputError(fmt::format("--trace-columns: {} is given twice", word));
       const bool by_name = entry.find('=') != Text::npos;
@@ -126,6 +129,16 @@ Columns columns_at(const Places& places, const Names& header, const TraceOptions
   columns.description =
       fmt::format("{} in column {}, id in {}, x in {}, y in {}", counts_frames ? "frame" : "time",
                   columns.time + 1, columns.id + 1, columns.x + 1, columns.y + 1);
+  // Where y is up, the user takes the file's z for the ground.
+  if (places[kZ] && places[kZ] != places[kX] && places[kZ] != places[kY]) {
+    columns.z = places[kZ];
+    columns.description += fmt::format(", z in {}", *columns.z + 1);
+  }
+  if (places[kHeading] && options.heading_unit != AngleUnit::kNone) {
+    columns.heading = places[kHeading];
+    if (*columns.heading < header.size()) columns.heading_name = header[*columns.heading];
+    columns.description += fmt::format(", heading in {}", *columns.heading + 1);
+  }
   return columns;
 }
 

@@ -21,6 +21,9 @@ struct Columns {
   std::string time_unit;             // As the file has it, if it does.
   std::size_t width = 0;             // The header's, if the choice rests on that.
   std::string description;           // For the user: the choice, and what it rests on.
+  std::optional<std::size_t> z;
+  std::optional<std::size_t> heading;
+  std::string heading_name;  // As the header has it, with any unit.
 };
 
 /// For finding the header.

@@ -14,6 +14,7 @@ namespace earshot::trace {
 namespace {
 
 constexpr double kLargestValue = 1e12;
+constexpr double kLargestHeight = 1e9;
 
 bool has_table_flags(const TraceOptions& options) {
   return !options.columns.empty() || options.frame_rate > 0 ||
@@ -81,9 +82,14 @@ Recording parse_trace(std::string_view content, std::string_view name, const Tra
   const double first_second = entries.front().track.start_seconds();
   for (auto& [id, track] : entries) {
     std::vector<movement::TrackPoint> points = track.points();
-    for (auto& [seconds, position] : points) {
+    for (auto& [seconds, position, pose] : points) {
       seconds -= first_second;
       position = {position.x * options.scale.x, position.y * options.scale.y};
+      if (pose.height) *pose.height *= options.scale.x;
+      if (std::abs(pose.height.value_or(0)) > kLargestHeight) {
+        throw InputError(fmt::format("{}: track {} has a z beyond {:g}", name, text::excerpt(id),
+                                     kLargestHeight));
+      }
       if (!(seconds <= kLargestValue && length(position) <= kLargestValue)) {
         throw InputError(fmt::format("{}: track {} has a time or a coordinate beyond {:g}", name,
                                      text::excerpt(id), kLargestValue));

@@ -6,6 +6,7 @@
 
 #include "common/base/numbers.h"
 #include "tools/lab/trace/formats.h"
+#include "tools/lab/trace/pose_columns.h"
 #include "tools/lab/trace/time_column.h"
 #include "tools/readers/table/cell.h"
 #include "tools/readers/table/numbers.h"
@@ -26,6 +27,7 @@ struct Samples {
 
   std::vector<TimeCell> times;
   std::vector<Vec2> positions;
+  std::vector<movement::Pose> poses;
   std::map<std::pair<std::size_t, std::string>, Track> by_id;  // 9 before 10.
   std::size_t gaps = 0;                                        // Rows without a position.
 };
@@ -115,7 +117,7 @@ movement::Track make_track(const Table& table, const Samples& samples,
   std::size_t last = 0;
   for (const std::size_t sample : own) {
     if (points.empty() || points.back().seconds != seconds[sample]) {
-      points.push_back({seconds[sample], samples.positions[sample]});
+      points.push_back({seconds[sample], samples.positions[sample], samples.poses[sample]});
     } else if (points.back().position != samples.positions[sample]) {
       table.fail(
           *samples.times[sample].row,
@@ -141,6 +143,9 @@ Recording read_table(Text content, Text name, const TraceOptions& options,
   const std::vector<double> seconds =
       read_times(table, columns, samples.times, options, recording.notes);
   check_ids(table, samples, options);
+  std::vector<const Row*> rows(samples.times.size());
+  std::ranges::transform(samples.times, rows.begin(), &TimeCell::row);
+  samples.poses = read_poses(table, columns, rows, options.heading_unit);
 
   for (auto& [key, track] : samples.by_id) {
     const std::string& id = key.second;

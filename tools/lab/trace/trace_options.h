@@ -20,6 +20,7 @@ enum class TimeUnit : std::uint8_t {
   kHours,
   kDays
 };
+enum class AngleUnit : std::uint8_t { kDetect, kRadians, kDegrees, kNone };
 enum class DateOrder : std::uint8_t { kDetect, kDayFirst, kMonthFirst };
 
 /// Names the track of the rows that have no id.
@@ -31,6 +32,7 @@ struct TraceOptions {
   double frame_rate = 0;  // 0: what the file says.
   TimeUnit time_unit = TimeUnit::kDetect;
   DateOrder date_order = DateOrder::kDetect;
+  AngleUnit heading_unit = AngleUnit::kDetect;
   Vec2 scale{1, 1};
   /// A role or a header's name for each column, as in "frame,id,x,y". Empty: detect.
   std::string columns;

@@ -8,7 +8,9 @@
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
 #include "common/keys/keys.h"
+#include "common/network/line_flags.h"
 #include "tools/lab/scenario/command_flags.h"
+#include "tools/lab/scenario/options.h"
 #include "tools/launch/agent/agent.h"
 #include "tools/launch/hosts/token.h"
 #include "tools/launch/swarm/process.h"
@@ -71,6 +73,14 @@ void declare_crew(flags::Command& command, AgentOptions& options) {
   command.flag("out", "DIR", "Keep the peers' logs in this folder", "", flags::store(options.out));
   command.toggle("force", "Replace the logs that --out already holds", options.force);
   command.config_file();
+  command.heading("A bad line for each of them: delay and loss hit what arrives");
+  for (const network::LineFlag& flag : network::line_flags()) {
+    command.flag(flag.name, flag.value_name, flag.help(), "", [&](Text text) {
+      network::Faults checked;
+      flag.set(checked, text);
+      crew.daemon_flags.push_back(fmt::format("--{}={}", flag.name, text));
+    });
+  }
   command.settings(options.settings, [&](Text name, Text text) {
     set_setting(options.settings, name, text);
     crew.daemon_flags.push_back(fmt::format("--{}={}", name, text));
@@ -94,10 +104,9 @@ void check(const AgentOptions& options) {
 
 int run_host(const flags::Args& args) {
   swarm::hold_hangups();
-  AgentOptions options{.crew = {.daemon_flags = {"--walk=waypoint", "--wake=tick", "--seed=1"}},
+  AgentOptions options{.crew = {.daemon_flags = {"--walk=waypoint", "--seed=1"}},
                        .interface = "lo"};
   options.settings.walk = WalkKind::kWaypoint;
-  options.settings.wake = Wake::kTick;
   flags::Command command(
       "earshot host",
       "Runs many daemons in one container or on one node, and streams their logs to a launcher. "
@@ -125,6 +134,10 @@ int run_host(const flags::Args& args) {
       "Five hundred more, on another machine");
   if (!command.parse(args)) return 0;
   check(options);
+  if (scenario::spare_the_host(options.settings, options.crew.peers)) {
+    options.crew.daemon_flags.emplace_back("--wake=tick");
+    swarm::tell(scenario::kSparingNote);
+  }
   for (const std::string& note : bake::load_map(options.settings, encoding)) swarm::tell(note);
   options.settings = complete(options.settings);
 

@@ -38,7 +38,8 @@ std::vector<std::string> prepare_daemon(const scenario::Scenario& scenario,
       .delays_ms = delays_to(peer.index, scenario.faults()),
   });
   args.push_back(fmt::format("--seed={}", scenario.seed()));
-
+  if (const double rate = scenario.faults().link_rate; rate > 0)
+    args.push_back(fmt::format("--link-rate={}", rate));
   add_key_file(args, scenario);
   Settings settings = scenario.settings_of(peer);
   if (settings.map) settings.map_file = folder.map_file();

@@ -184,6 +184,8 @@ int run_swarm(const flags::Args& args) {
   if (request->on != "local" && !request->is_public && scenario.options.keys.empty()) {
     scenario.options.keys = {keys::fresh_key()};
   }
+  if (scenario::spare_the_host(scenario.options.settings, scenario.most_peers_at_once()))
+    scenario.notes.emplace_back(scenario::kSparingNote);
   for (const std::string& note : scenario.notes) tell(note);
 
   // Whatever can refuse the run comes before --force removes an earlier one.

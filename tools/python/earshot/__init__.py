@@ -6,6 +6,9 @@ from .daemon import Daemon
 from .errors import Conflict, DaemonError, Disconnected, EarshotError, Refused, SlowDown
 from .model import (
     Avatar,
+    ChangeDone,
+    ChangeFailed,
+    Clock,
     Door,
     Enter,
     Event,
@@ -27,7 +30,10 @@ from .model import (
 
 __all__ = [
     "Avatar",
+    "ChangeDone",
+    "ChangeFailed",
     "Client",
+    "Clock",
     "Conflict",
     "Daemon",
     "DaemonError",

@@ -15,6 +15,8 @@ Json = dict[str, Any]
 Where = str | os.PathLike[str]
 
 MAX_LINE_BYTES = 64 << 20
+# The reply to a line that is too long has no id, and would be taken for another request's.
+MAX_POSTED_BYTES = 4096
 MAX_UNREAD_EVENTS = 100_000
 
 
@@ -43,13 +45,41 @@ def finite(name: str, value: float) -> float:
     return float(value)
 
 
-def move(x: float, y: float, teleport: bool, height: float | None, heading: float | None) -> bytes:
+def _finite_if_given(name: str, value: float | None) -> float | None:
+    return None if value is None else finite(name, value)
+
+
+def _pair(name: str, value: tuple[float, float]) -> Json:
+    return {"x": finite(f"{name}x", value[0]), "y": finite(f"{name}y", value[1])}
+
+
+def move(
+    position: tuple[float, float],
+    velocity: tuple[float, float] | None,
+    teleport: bool,
+    height: float | None,
+    heading: float | None,
+) -> bytes:
     return request(
         "move",
-        position={"x": finite("x", x), "y": finite("y", y)},
+        position=_pair("", position),
+        velocity=None if velocity is None else _pair("the velocity's ", velocity),
         teleport=teleport,
-        height=None if height is None else finite("height", height),
-        heading=None if heading is None else finite("heading", heading),
+        height=_finite_if_given("height", height),
+        heading=_finite_if_given("heading", heading),
+    )
+
+
+def say(
+    data: bytes | str, reliable: bool, to: str | None, radius: float | None, ttl: float | None
+) -> bytes:
+    return request(
+        "say",
+        data=encode(data),
+        reliable=reliable,
+        to=to,
+        radius=_finite_if_given("radius", radius),
+        ttl=_finite_if_given("ttl", ttl),
     )
 
 
@@ -61,7 +91,7 @@ def object_request(
     position: tuple[float, float] | None = None,
     data: bytes | str | None = None,
 ) -> bytes:
-    place = position and {"x": finite("x", position[0]), "y": finite("y", position[1])}
+    place = position and _pair("", position)
     text = None if data is None else encode(data)
     return request(command, id=id, version=version, position=place, data=text)
 
@@ -92,12 +122,25 @@ def _avatar(fields: Json) -> model.Avatar:
         b64decode(fields["state"]),
         fields.get("height"),
         fields.get("heading"),
+        fields.get("sentAt", 0.0),
     )
 
 
 def world_object(fields: Json) -> model.Object:
     data = b64decode(fields["data"])
     return model.Object(fields["id"], _vector(fields["position"]), data, fields["version"])
+
+
+def clock(reply: Json) -> model.Clock:
+    return model.Clock(reply["clock"]["worldTime"], reply["clock"]["error"])
+
+
+def _outcome(reply: Json) -> model.ChangeDone | model.ChangeFailed:
+    try:
+        changed = result(reply).get("object")
+    except Refused as error:
+        return model.ChangeFailed(reply["id"], error)
+    return model.ChangeDone(reply["id"], None if changed is None else world_object(changed))
 
 
 def view(reply: Json) -> model.View:
@@ -132,7 +175,8 @@ def _event(line: Json) -> model.Event | None:
             return model.ObjectLeave(fields["id"], fields["deleted"])
         case {"message": fields}:
             data = b64decode(fields["data"])
-            return model.Message(fields["from"], data, fields["reliable"], fields["direct"])
+            flags = fields["reliable"], fields["direct"]
+            return model.Message(fields["from"], data, *flags, fields.get("sentAt", 0.0))
         case {"missed": fields}:
             return model.Missed(fields["from"])
         case {"undelivered": fields}:
@@ -150,6 +194,8 @@ class Inbox:
     def __init__(self) -> None:
         self.replies: deque[Json] = deque()
         self.events = EventQueue()
+        self.tickets: set[int] = set()
+        """The ids of the requests whose replies are to come as events."""
         self._partial = bytearray()
 
     def feed(self, data: bytes) -> None:
@@ -170,7 +216,11 @@ class Inbox:
     def _sort(self, text: bytearray) -> None:
         try:
             line = json.loads(text)
-            if line.keys() & {"ok", "error", "view", "stats", "object"}:
+            if line.get("id") in self.tickets:
+                self.tickets.remove(line["id"])
+                self.events.append(_outcome(line))
+                return
+            if line.keys() & {"ok", "error", "view", "stats", "object", "clock"}:
                 self.replies.append(line)
                 return
             event = _event(line)

@@ -11,7 +11,7 @@ from . import _protocol
 from .client import DEFAULT_TIMEOUT, start_joined
 from .daemon import Daemon, Flag
 from .errors import Disconnected
-from .model import Event, Object, View
+from .model import Clock, Event, Object, View
 
 
 class Client:
@@ -36,11 +36,12 @@ class Client:
         x: float,
         y: float,
         *,
+        velocity: tuple[float, float] | None = None,
         teleport: bool = False,
         height: float | None = None,
         heading: float | None = None,
     ) -> None:
-        await self._ask(_protocol.move(x, y, teleport, height, heading))
+        await self._ask(_protocol.move((x, y), velocity, teleport, height, heading))
 
     async def set_aoi(self, radius: float) -> None:
         await self._ask(_protocol.request("setAoi", radius=_protocol.finite("radius", radius)))
@@ -52,11 +53,15 @@ class Client:
         await self._ask(_protocol.request("setState", data=_protocol.encode(data)))
 
     async def say(
-        self, data: bytes | str, *, reliable: bool = False, to: str | None = None
+        self,
+        data: bytes | str,
+        *,
+        reliable: bool = False,
+        to: str | None = None,
+        radius: float | None = None,
+        ttl: float | None = None,
     ) -> None:
-        await self._ask(
-            _protocol.request("say", data=_protocol.encode(data), reliable=reliable, to=to)
-        )
+        await self._ask(_protocol.say(data, reliable, to, radius, ttl))
 
     async def create_object(self, x: float, y: float, data: bytes | str = b"") -> Object:
         request = _protocol.object_request("createObject", position=(x, y), data=data)
@@ -78,8 +83,11 @@ class Client:
     async def delete_object(self, id: int, version: int | None = None) -> None:
         await self._ask(_protocol.object_request("deleteObject", id=id, version=version))
 
-    async def view(self) -> View:
-        return _protocol.view(await self._ask(_protocol.request("view")))
+    async def view(self, *, smooth: bool = True) -> View:
+        return _protocol.view(await self._ask(_protocol.request("view", smooth=bool(smooth))))
+
+    async def clock(self) -> Clock:
+        return _protocol.clock(await self._ask(_protocol.request("clock")))
 
     async def stats(self) -> dict[str, Any]:
         return dict((await self._ask(_protocol.request("stats")))["stats"])

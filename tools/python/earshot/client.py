@@ -1,5 +1,6 @@
 """The blocking client."""
 
+import itertools
 import os
 import socket
 import time
@@ -8,8 +9,8 @@ from typing import Any
 
 from . import _protocol
 from .daemon import Daemon, Flag
-from .errors import Disconnected
-from .model import Event, Object, View
+from .errors import Disconnected, Refused
+from .model import Clock, Event, Object, View
 
 DEFAULT_TIMEOUT = 10.0
 
@@ -23,6 +24,7 @@ class Client:
         self._timeout = timeout
         self._inbox = _protocol.Inbox()
         self._subscribed = False
+        self._tickets = itertools.count(1)
         address = _protocol.tcp_address(where)
         is_ipv6 = address is not None and ":" in address[0]
         internet = socket.AF_INET6 if is_ipv6 else socket.AF_INET
@@ -39,11 +41,12 @@ class Client:
         x: float,
         y: float,
         *,
+        velocity: tuple[float, float] | None = None,
         teleport: bool = False,
         height: float | None = None,
         heading: float | None = None,
     ) -> None:
-        self._ask(_protocol.move(x, y, teleport, height, heading))
+        self._ask(_protocol.move((x, y), velocity, teleport, height, heading))
 
     def set_aoi(self, radius: float) -> None:
         self._ask(_protocol.request("setAoi", radius=_protocol.finite("radius", radius)))
@@ -56,9 +59,17 @@ class Client:
         """Up to 1,024 bytes. Text is sent as UTF-8."""
         self._ask(_protocol.request("setState", data=_protocol.encode(data)))
 
-    def say(self, data: bytes | str, *, reliable: bool = False, to: str | None = None) -> None:
+    def say(
+        self,
+        data: bytes | str,
+        *,
+        reliable: bool = False,
+        to: str | None = None,
+        radius: float | None = None,
+        ttl: float | None = None,
+    ) -> None:
         """Up to 65,536 bytes, to all who see the avatar or to one peer. May raise `SlowDown`."""
-        self._ask(_protocol.request("say", data=_protocol.encode(data), reliable=reliable, to=to))
+        self._ask(_protocol.say(data, reliable, to, radius, ttl))
 
     def create_object(self, x: float, y: float, data: bytes | str = b"") -> Object:
         """Up to 512 bytes. Like the next two, returns once the change is durable."""
@@ -83,8 +94,32 @@ class Client:
         """Of all who try, one succeeds and the others get `Conflict`."""
         self._ask(_protocol.object_request("deleteObject", id=id, version=version))
 
-    def view(self) -> View:
-        return _protocol.view(self._ask(_protocol.request("view")))
+    def create_object_nowait(self, x: float, y: float, data: bytes | str = b"") -> int:
+        """Like the next two, returns a ticket at once. `events()` brings a `ChangeDone` or a
+        `ChangeFailed` with it."""
+        return self._post(_protocol.object_request("createObject", position=(x, y), data=data))
+
+    def change_object_nowait(
+        self,
+        id: int,
+        version: int,
+        *,
+        position: tuple[float, float] | None = None,
+        data: bytes | str | None = None,
+    ) -> int:
+        request = _protocol.object_request(
+            "changeObject", id=id, version=version, position=position, data=data
+        )
+        return self._post(request)
+
+    def delete_object_nowait(self, id: int, version: int | None = None) -> int:
+        return self._post(_protocol.object_request("deleteObject", id=id, version=version))
+
+    def view(self, *, smooth: bool = True) -> View:
+        return _protocol.view(self._ask(_protocol.request("view", smooth=bool(smooth))))
+
+    def clock(self) -> Clock:
+        return _protocol.clock(self._ask(_protocol.request("clock")))
 
     def stats(self) -> dict[str, Any]:
         return dict(self._ask(_protocol.request("stats"))["stats"])
@@ -130,13 +165,26 @@ class Client:
         self._inbox.feed(data)
         return True
 
+    def _send(self, request: bytes) -> None:
+        try:
+            self._socket.settimeout(self._timeout)
+            self._socket.sendall(request)
+        except OSError as error:
+            self._socket.close()  # Part of a line may have gone.
+            raise Disconnected(f"lost the daemon: {error}") from error
+
+    def _post(self, request: bytes) -> int:
+        if len(request) > _protocol.MAX_POSTED_BYTES:
+            raise Refused("an object's data may have 512 bytes")
+        self._read(0)  # A daemon stops reading from a client that leaves its replies unread.
+        ticket = next(self._tickets)
+        self._inbox.tickets.add(ticket)
+        self._send(_protocol.with_id(request, ticket))
+        return ticket
+
     def _ask(self, request: bytes) -> _protocol.Json:
         try:
-            try:
-                self._socket.settimeout(self._timeout)
-                self._socket.sendall(request)
-            except OSError as error:
-                raise Disconnected(f"lost the daemon: {error}") from error
+            self._send(request)
             while not self._inbox.replies:
                 if not self._read(self._timeout):
                     raise Disconnected(f"no reply from the daemon within {self._timeout} s")

@@ -3,10 +3,19 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from .errors import Refused
+
 
 class Vector(NamedTuple):
     x: float
     y: float
+
+
+class Clock(NamedTuple):
+    """The time since the world began, which never goes back, and an estimate of its error."""
+
+    world_time: float
+    error: float
 
 
 @dataclass(frozen=True)
@@ -18,6 +27,7 @@ class Avatar:
     state: bytes
     height: float | None = None
     heading: float | None = None
+    sent_at: float = field(default=0.0, compare=False)  # In world time.
 
 
 @dataclass(frozen=True)
@@ -90,11 +100,26 @@ class ObjectLeave:
 
 
 @dataclass(frozen=True)
+class ChangeDone:
+    """Answers a change that was not waited for. `object` is None for a deletion."""
+
+    ticket: int
+    object: Object | None
+
+
+@dataclass(frozen=True)
+class ChangeFailed:
+    ticket: int
+    error: Refused
+
+
+@dataclass(frozen=True)
 class Message:
     sender: str
     data: bytes
     reliable: bool
     direct: bool
+    sent_at: float = field(default=0.0, compare=False)  # In world time.
 
 
 @dataclass(frozen=True)
@@ -122,6 +147,6 @@ class Isolated:
     pass
 
 
-ObjectEvent = ObjectEnter | ObjectUpdate | ObjectLeave
+ObjectEvent = ObjectEnter | ObjectUpdate | ObjectLeave | ChangeDone | ChangeFailed
 MessageEvent = Message | Missed | Undelivered
 Event = Enter | Update | Leave | MessageEvent | Joined | Isolated | Door | ObjectEvent

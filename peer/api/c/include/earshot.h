@@ -41,11 +41,12 @@ typedef enum earshot_result {
 typedef struct earshot_avatar {
   uint64_t id;
   double x, y;
-  double velocity_x, velocity_y; /* Per second, estimated from its last positions. */
+  double velocity_x, velocity_y; /* Per second. */
   double age;                    /* Seconds since it was at x, y. */
   double height, heading;        /* NaN unless its game set them. */
   const uint8_t* state;
   size_t state_size;
+  double sent_at; /* When its peer sent the newest word of it, in world time. */
 } earshot_avatar;
 
 typedef struct earshot_object {
@@ -91,6 +92,7 @@ typedef struct earshot_event {
   unsigned flags;
   const earshot_object* object; /* For an object's events and a change that is done; else NULL. */
   uint64_t ticket;              /* Of the change. */
+  double sent_at;               /* For enter, update and a message, in world time. */
 } earshot_event;
 
 /* NOLINTEND(readability-identifier-naming) */
@@ -101,8 +103,9 @@ EARSHOT_API const char* earshot_version(void);
 EARSHOT_API const char* earshot_error(void);
 
 /* Opens the socket. `options` is NULL, or strings "NAME=VALUE" and then NULL. The names are
- * earshotd's flags listen, join, advertise, world-server, key-file, identity and position, and its
- * shared settings. Without join, the peer starts a world. */
+ * earshotd's flags listen, join, advertise, world-server, key-file, identity and position, those of
+ * a bad line such as delay and loss, and its shared settings. Without join, the peer starts a
+ * world. */
 EARSHOT_API earshot_result earshot_create(const char* const* options, earshot_peer** peer);
 
 /* Says goodbye and frees the peer. NULL is allowed. */
@@ -122,6 +125,12 @@ EARSHOT_API double earshot_seconds_to_tick(const earshot_peer* peer);
 /* The avatar is there until the next move. `teleport` says that it did not pass the points between.
  */
 EARSHOT_API earshot_result earshot_move(earshot_peer* peer, double x, double y, int teleport);
+
+/* The same, for a game that knows the velocity, per second. Others then see a turn a frame sooner.
+ */
+EARSHOT_API earshot_result earshot_move_with_velocity(earshot_peer* peer, double x, double y,
+                                                      double velocity_x, double velocity_y,
+                                                      int teleport);
 
 /* NaN takes either away. */
 EARSHOT_API earshot_result earshot_set_pose(earshot_peer* peer, double height, double heading);
@@ -143,6 +152,17 @@ EARSHOT_API earshot_result earshot_set_state(earshot_peer* peer, const void* dat
 EARSHOT_API earshot_result earshot_say(earshot_peer* peer, uint64_t to, const void* data,
                                        size_t size, unsigned flags);
 
+/* The same, but only to those within `radius`, and dropped after `ttl` seconds. NaN leaves either
+ * out. A radius is for EARSHOT_EVERYONE, and a ttl for an unreliable message. */
+EARSHOT_API earshot_result earshot_say_within(earshot_peer* peer, uint64_t to, const void* data,
+                                              size_t size, unsigned flags, double radius,
+                                              double ttl);
+
+/* The seconds since the world began, which never go back, and an estimate of their error. Either
+ * pointer may be NULL. EARSHOT_BAD_INPUT before the peer has joined. */
+EARSHOT_API earshot_result earshot_clock(const earshot_peer* peer, double* world_time,
+                                         double* error);
+
 /* These three ask the world server. Within 8 seconds, an EARSHOT_CHANGE_DONE or
  * EARSHOT_CHANGE_FAILED comes with the same ticket. `ticket` may be NULL. */
 EARSHOT_API earshot_result earshot_create_object(earshot_peer* peer, double x, double y,
@@ -163,8 +183,12 @@ EARSHOT_API const earshot_object* const* earshot_objects(earshot_peer* peer);
 /* The oldest unread event, or NULL. Valid until the next call of this function. */
 EARSHOT_API const earshot_event* earshot_next_event(earshot_peer* peer);
 
-/* The avatars to draw now, and then NULL. Valid until the next call of this function. */
+/* The avatars to draw at the instant of the call, and then NULL. Corrections are blended in. Valid
+ * until the next call of this function or the following one. */
 EARSHOT_API const earshot_avatar* const* earshot_view(earshot_peer* peer);
+
+/* The same, but each correction shows at once. */
+EARSHOT_API const earshot_avatar* const* earshot_view_unsmoothed(earshot_peer* peer);
 
 EARSHOT_API uint64_t earshot_id(const earshot_peer* peer);
 

@@ -1,9 +1,9 @@
 #include <gmock/gmock.h>
 
 #include "common/base/errors.h"
-#include "peer/daemon/member/delay_line.h"
 #include "peer/daemon/member/member_address.h"
 #include "peer/daemon/member/second_zero.h"
+#include "peer/daemon/member/swarm_line.h"
 #include "peer/io/clock.h"
 #include "tests/support/temp_folder.h"
 
@@ -23,7 +23,7 @@ struct QueuedInbox final : io::Inbox {
   std::vector<io::Arrival> waiting;
 };
 
-std::vector<std::pair<Time, std::string>> due(DelayLine& line, Time now) {
+std::vector<std::pair<Time, std::string>> due(SwarmLine& line, Time now) {
   std::vector<std::pair<Time, std::string>> taken;
   line.take_due(now, [&](const io::Arrival& one) { taken.emplace_back(one.time, one.payload); });
   return taken;
@@ -52,9 +52,9 @@ TEST(Membership, ComesBackFromItsFlags) {
   EXPECT_THAT(to_args({}), IsEmpty());
 }
 
-TEST(DelayLine, HoldsEachDatagramForItsSendersDelay) {
+TEST(SwarmLine, HoldsEachDatagramForItsSendersDelay) {
   QueuedInbox socket;
-  DelayLine line({.index = 0, .delays_ms = {10, 300}}, 1, socket);
+  SwarmLine line({.index = 0, .delays_ms = {10, 300}}, 1, socket);
   line.put({Time{1000ms}, address_of(3), "slow"});
   line.put({Time{1001ms}, address_of(2), "quick"});
   line.put({Time{1002ms}, net::Address::ipv4(0x7f000001, 7000), "outsider"});
@@ -63,9 +63,9 @@ TEST(DelayLine, HoldsEachDatagramForItsSendersDelay) {
   EXPECT_THAT(due(line, Time{1400ms}), ElementsAre(Pair(Time{1300ms}, "slow")));
 }
 
-TEST(DelayLine, TellsWhenItWillReleaseWhatItTookFromTheSocket) {
+TEST(SwarmLine, TellsWhenItWillReleaseWhatItTookFromTheSocket) {
   QueuedInbox socket;
-  DelayLine line({.index = 0, .delays_ms = {10, 3'600'000}}, 1, socket);
+  SwarmLine line({.index = 0, .delays_ms = {10, 3'600'000}}, 1, socket);
   EXPECT_EQ(line.next_release(), Time::max());
   const Time sent = io::monotonic_now() - 1s;
   socket.waiting = {{sent, address_of(1), "held"}, {sent, address_of(2), "due"}};
@@ -75,9 +75,9 @@ TEST(DelayLine, TellsWhenItWillReleaseWhatItTookFromTheSocket) {
   EXPECT_EQ(line.next_release(), sent + 1h);
 }
 
-TEST(DelayLine, CutsOffTheOtherSideDuringAPartition) {
+TEST(SwarmLine, CutsOffTheOtherSideDuringAPartition) {
   QueuedInbox socket;
-  DelayLine line({.index = 0, .faults = {.partitions = {{1, 2}}}}, 1, socket);
+  SwarmLine line({.index = 0, .faults = {.partitions = {{1, 2}}}}, 1, socket);
   line.start_clock(Time{10s});
   line.put({Time{10'500ms}, address_of(1), "before"});
   line.put({Time{11'500ms}, address_of(1), "other side"});
@@ -86,9 +86,9 @@ TEST(DelayLine, CutsOffTheOtherSideDuringAPartition) {
               ElementsAre(Pair(Time{10'500ms}, "before"), Pair(Time{11'600ms}, "same side")));
 }
 
-TEST(DelayLine, KnowsSendersOnOtherHostsByTheirPorts) {
+TEST(SwarmLine, KnowsSendersOnOtherHostsByTheirPorts) {
   QueuedInbox socket;
-  DelayLine line({.index = 0, .delays_ms = {10, 20, 30}, .port_modulus = 6}, 1, socket);
+  SwarmLine line({.index = 0, .delays_ms = {10, 20, 30}, .port_modulus = 6}, 1, socket);
   line.put({Time{}, net::Address::ipv4(0x0a000001, 6 * 2000 + 5), "peer 5"});
   line.put({Time{}, net::Address::ipv4(0x0a000002, 6 * 3000 + 1), "peer 7"});
   EXPECT_THAT(due(line, Time{1s}),

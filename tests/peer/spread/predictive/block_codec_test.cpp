@@ -42,7 +42,7 @@ TEST_F(Blocks, CarryATrackAsWhereItIsWhenSentSoThatNoClockIsShared) {
   EXPECT_EQ(read.tracks[0].version, 300);
   EXPECT_EQ(read.tracks[0].hops, 3);
   EXPECT_EQ(read.tracks[0].motion.predict(their_clock + 1s), (Vec2{4260, 3820}));
-  EXPECT_LE(bytes.size(), 15);
+  EXPECT_LE(bytes.size(), 16);
 }
 
 TEST_F(Blocks, KeepEveryRareFieldAndRefuseToBeCutShort) {
@@ -104,7 +104,7 @@ TEST_F(Blocks, CarryAnyTrackToWithinAStepAndAreStableOverAHop) {
     track.motion.velocity =
         codec.as_sent({random.between(-speed, speed), random.between(-speed, speed)});
     track.is_weak = random.chance(0.2);
-    track.extra.assign(random.chance(0.2) ? random.below(roster::kMaxExtraBytes) : 0, 'x');
+    track.extra.assign(random.chance(0.2) ? random.below(kMaxDetailBytes) : 0, 'x');
     const std::string bytes = whole({.tracks = {track}});
     ASSERT_TRUE(codec.decode(bytes, kSender, kNow, read)) << round;
     ASSERT_LT(
@@ -116,12 +116,48 @@ TEST_F(Blocks, CarryAnyTrackToWithinAStepAndAreStableOverAHop) {
 
 TEST_F(Blocks, OrderVersionsAcrossTheirWrap) {
   std::uint32_t version = 0;
-  for (std::uint64_t step = 0; step < 1000; ++step) {
-    const std::uint32_t next = codec.next_version(version, world.wrap(step * 97));
-    ASSERT_GT(codec.compare(version, next), 0);
-    ASSERT_LT(codec.compare(next, version), 0);
-    ASSERT_EQ(world.wrap(next), world.wrap(step * 97));
+  for (int step = 0; step < 20'000; ++step) {
+    const std::uint32_t next = BlockCodec::next_version(version);
+    ASSERT_GT(BlockCodec::compare(version, next), 0);
+    ASSERT_LT(BlockCodec::compare(next, version), 0);
     version = next;
+  }
+  EXPECT_LT(version, 20'000);
+}
+
+TEST_F(Blocks, CarryARawHeadingAndAnyHeightExactly) {
+  for (const float height : {1.7F, -12.5F, 1e9F}) {
+    Track track = walker(7, kSender);
+    track.pose = {height, 1234.567F};
+    ASSERT_TRUE(codec.decode(whole({.tracks = {track}}), kSender, kNow, read));
+    EXPECT_EQ(read.tracks.at(0).pose, track.pose);
+  }
+}
+
+TEST_F(Blocks, CarryAnAngleInTwoBytesToWithinHalfADegree) {
+  const overlay::World angled(complete({.heading_unit = HeadingUnit::kDegrees}));
+  const BlockCodec short_codec(angled, 1760);
+  Track track = walker(7, kSender);
+  std::string plain;
+  short_codec.encode_own(track, kSender, kNow, plain);
+  for (const float heading : {-90.0F, 0.0F, 359.9F, 725.2F}) {
+    track.pose.heading = heading;
+    std::string bytes;
+    short_codec.encode_own(track, kSender, kNow, bytes);
+    Track got;
+    ASSERT_TRUE(short_codec.decode_own(bytes, track.origin, kSender, kNow, got));
+    EXPECT_LT(std::abs(turn_between(heading, got.pose.heading.value(), 360)), 0.5);
+    EXPECT_LE(bytes.size(), plain.size() + 2);
+  }
+}
+
+TEST_F(Blocks, TellRoughlyHowOldATrackIs) {
+  for (const Duration age : {0ms, 40ms, 333ms, 9000ms}) {
+    Track track = walker(7, kSender);
+    track.published = kNow - age;
+    ASSERT_TRUE(codec.decode(whole({.tracks = {track}}), kSender, kNow, read));
+    EXPECT_NEAR(to_seconds(kNow - read.tracks.at(0).published), to_seconds(age),
+                to_seconds(age) / 8);
   }
 }
 

@@ -15,7 +15,8 @@ class Spreading : public testing::Test {
 
   Spreading() {
     lan.places = {{3000, 3000}, {3600, 3000}};
-    publisher.tick(lan.now, {lan.beacon(0), {3000, 3000}, 1600}, 0, 0);
+    publisher.note_commands(lan.now, spread::Stride{{3000, 3000}});
+    publisher.tick(lan.now, {lan.beacon(0), {3000, 3000}, 1600}, {});
     peer = mesh.open(lan.endpoint(0, 1), lan.now);
     peer->standing = Standing{1600, true};
     peer->is_working = true;
@@ -50,8 +51,7 @@ class Spreading : public testing::Test {
                    .own = {{3000, 3000}},
                    .range = 1600,
                    .reach = 1760,
-                   .sightings = &sightings},
-                  false);
+                   .sightings = &sightings});
     std::vector<Track> tracks;
     lan.deliver([&](std::size_t, const net::Inbound& in, overlay::Beacon beacon) {
       for (const std::string& bytes : in.packet.records()) {
@@ -68,7 +68,7 @@ class Spreading : public testing::Test {
   Tuning tuning;
   BlockCodec codec{lan.world, 1760};
   roster::Avatar avatar{PeerId{1}, 0};
-  Holdings holdings{lan.world, tuning, codec, lan[0]};
+  Holdings holdings{lan.world, tuning, lan[0]};
   Publisher publisher{lan.world, tuning, codec, avatar, EntityId{1}};
   Mesh mesh{lan.world, tuning, codec, lan[0]};
   Spreader spreader{lan.world, tuning, lan[0], holdings, mesh, publisher};

@@ -34,9 +34,8 @@ TEST(VelocityEstimator, SeesThroughAWalkersSway) {
   }
 }
 
-TEST(VelocityEstimator, ForgetsAllAtAJumpAndTimesARest) {
-  VelocityEstimator estimator = after(20, [](double t) { return Vec2{100 * std::min(t, 1.5), 0}; });
-  EXPECT_EQ(estimator.rest(), 500ms);
+TEST(VelocityEstimator, ForgetsAllAtAJump) {
+  VelocityEstimator estimator = after(20, [](double t) { return Vec2{100 * t, 0}; });
   estimator.note(Time{2h}, {9000, 0}, true);
   EXPECT_EQ(estimator.velocity(), Vec2{});
 }

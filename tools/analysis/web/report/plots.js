@@ -87,6 +87,7 @@ function plotAll(runs, varied) {
     plotEachRun('Consistency', runs, 'consistency', { formatY: threeDigits, y: NEAR_ONE });
     plotEachRun('Ghosts: shown, but gone or far away', runs, 'ghosts', { formatY: percent, y: { ...FROM_ZERO, suggestedMax: 0.02 } });
   }
+  if (has('drift_near', Number.isFinite)) plotEachRun('Drift of the 8 nearest', runs, 'drift_near', { formatY: threeDigits, y: FROM_ZERO });
   if (has('peers', (peers, at, all) => peers !== all[0])) plotEachRun('Peers present', runs, 'peers', { formatY: whole, y: FROM_ZERO });
   if (has('late_ticks', Boolean)) plotEachRun('Late ticks, a sign of a busy machine', runs, 'late_ticks', { formatY: threeDigits, y: FROM_ZERO });
 }

@@ -9,6 +9,13 @@ const COLUMNS = [
   ['Drift', 'drift', threeDigits], ['Late ticks', 'late_ticks', whole], ['Drops', 'socket_drops', whole],
 ];
 
+// These get a table of their own, with those that some run has measured.
+const PLAY_COLUMNS = [
+  ['Near drift', 'drift_near', threeDigits], ['Its p99', 'drift_near_p99', threeDigits], ['Snaps a second', 'snaps', threeDigits],
+  ['Heading error', 'heading_error', degrees], ['Near heading error', 'heading_error_near', degrees],
+  ['Messages delivered', 'message_delivery', share], ['Message latency', 'message_latency_p50', latency], ['Its p99', 'message_latency_p99', latency],
+];
+
 const row = (tag, cells) => element('tr', {}, ...cells.map((cell) => element(tag, {}, cell)));
 
 function showRuns(runs, replot) {
@@ -18,6 +25,13 @@ function showRuns(runs, replot) {
   };
   byId('runs').append(row('th', ['Run', ...COLUMNS.map(([title]) => title)]),
     ...runs.map((run) => row('td', [name(run), ...COLUMNS.map(([, key, format]) => format(run.figures[key]))])));
+}
+
+function showPlay(runs) {
+  const columns = PLAY_COLUMNS.filter(([, key]) => runs.some((run) => Number.isFinite(run.figures[key])));
+  byId('play').parentElement.hidden = columns.length === 0;
+  byId('play').append(row('th', ['As a player sees it', ...columns.map(([title]) => title)]),
+    ...runs.map((run) => row('td', [run.label, ...columns.map(([, key, format]) => format(run.figures[key]))])));
 }
 
 function showNotes(runs) {
@@ -56,6 +70,7 @@ const [{ folder, command, settings, seed }] = runs;
 byId('about').textContent = runs.length > 1 ? `${runs.length} runs. Untick one to leave it out of the charts.`
   : [folder, command, settings.cast, settings.world && `world ${settings.world}`, settings.seed !== undefined && `seed ${seed}`].filter(Boolean).join(' · ');
 showRuns(runs, replot);
+showPlay(runs);
 showNotes(runs);
 showSettings(runs);
 replot();

@@ -7,6 +7,7 @@ const PURPOSES = [
   { key: 'overlay', label: 'Overlay', colour: '#eba834' },
   { key: 'interest', label: 'Interest', colour: '#d6699f' },
   { key: 'objects', label: 'Objects', colour: '#a98bf0' },
+  { key: 'messages', label: 'Messages', colour: '#e5694e' },
   { key: 'headers', label: 'Headers', colour: '#8b95a7' },
 ];
 
@@ -15,6 +16,8 @@ const whole = orDash((value) => Math.round(value).toLocaleString('en-US'));
 const share = orDash((value) => value.toFixed(4));
 const percent = orDash((value) => `${Number((100 * value).toFixed(1))}%`);
 const threeDigits = orDash((value) => String(Number(value.toPrecision(3))));
+const latency = orDash((seconds) => `${whole(1000 * seconds)} ms`);
+const degrees = orDash((value) => `${value.toFixed(1)}°`);
 const rate = orDash((value) => {
   if (value >= 1e6) return `${threeDigits(value / 1e6)} MB/s`;
   return value >= 1e3 ? `${threeDigits(value / 1e3)} KB/s` : `${whole(value)} B/s`;

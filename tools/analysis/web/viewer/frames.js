@@ -31,7 +31,7 @@ class Frames {
   }
 
   static #complete(frame) {
-    frame.objects ??= frame.peer.map(() => 0);
+    for (const { key } of PURPOSES) frame[key] ??= frame.peer.map(() => 0);
     frame.places = new Map(frame.peer.map((id, place) => [id, place]));
     frame.upload = frame.peer.map((id, place) => PURPOSES.reduce((sum, { key }) => sum + frame[key][place], 0));
     return frame;

@@ -28,6 +28,7 @@ class Panels {
     const { cast, world, rate: ticks, visibility } = run.settings ?? {};
     const about = [run.folder, run.command, cast, visibility !== 'euclidean' && visibility, world && `world ${world}`, ticks && `${ticks} Hz`];
     byId('about').textContent = about.filter(Boolean).join(' · ');
+    this.summary = run.summary;
     document.title = `${run.folder} – Earshot`;
 
     // Of the seconds that share a point, the worst is drawn, so that no spike is lost.
@@ -74,6 +75,10 @@ class Panels {
       ['Peak', rate(second?.upload_max)],
       ['Consistency', percent(second?.consistency)],
       ['Ghosts', percent(second?.ghosts)],
+      ...[['Near drift', second?.drift_near, threeDigits], ['Near heading error', second?.heading_error_near, degrees],
+        ['Snaps a second', second?.snaps, threeDigits], ['Messages delivered', this.summary?.message_delivery, percent],
+        ['Message latency', this.summary?.message_latency_p50, latency], ['Its p99', this.summary?.message_latency_p99, latency],
+      ].filter(([, value]) => Number.isFinite(value)).map(([label, value, format]) => [label, format(value)]),
     ]));
   }
 

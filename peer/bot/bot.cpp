@@ -1,0 +1,32 @@
+#include "peer/bot/bot.h"
+
+#include <utility>
+
+namespace earshot::bot {
+namespace {
+
+constexpr std::uint64_t kBotStreams = std::uint64_t{0x626f7473} << 32U;
+
+}  // namespace
+
+Bot::Bot(api::Executor& peer, Itinerary itinerary, Time now, Time start)
+    : node_(peer.node()),
+      random_(itinerary.seed, kBotStreams + itinerary.index),
+      walker_(peer, std::move(itinerary), start),
+      talker_(peer, Random(random_.next())),
+      frames_(node_.settings().move_rate, now, random_.unit()) {
+  talker_.start_at(start);
+}
+
+void Bot::start_at(Time start) {
+  walker_.start_at(start);
+  talker_.start_at(start);
+}
+
+Turn Bot::act(Time now) {
+  const bool is_frame = node_.settings().move_rate > 0 ? frames_.take(now) : node_.is_tick_due(now);
+  walker_.act(now, is_frame);
+  return {is_frame, talker_.act(now)};
+}
+
+}  // namespace earshot::bot

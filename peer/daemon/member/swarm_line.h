@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "peer/daemon/member/membership.h"
+#include "peer/io/delay_line.h"
+
+namespace earshot::member {
+
+/// Does to the datagrams that reach one daemon what the scenario's network would have done on their
+/// way. On one machine, what comes from outside the swarm passes untouched.
+class SwarmLine final : public io::DelayLine {
+ public:
+  SwarmLine(const Membership& membership, std::uint64_t seed, io::Inbox& socket);
+
+  /// Partitions count from this moment.
+  void start_clock(Time second_zero) { network_.start_clock(second_zero); }
+
+ private:
+  [[nodiscard]] network::Arrivals fate_of(const io::Arrival& arrival) override;
+
+  std::size_t index_;
+  std::size_t port_modulus_;
+  network::Faults faults_;
+  std::vector<double> delays_ms_;
+  network::Network network_;
+};
+
+}  // namespace earshot::member
