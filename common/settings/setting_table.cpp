@@ -326,7 +326,8 @@ std::vector<SettingSpec> build_table() {
       number("turn", "SECONDS", kPeer, &Settings::turn, 0.01, 1e6,
              "The direction walk keeps a heading for a random time up to this"),
       number("move-rate", "HZ", kPeer, &Settings::move_rate, 1, 240,
-             "How often a bot moves, as a game's frames would; by default once a tick"),
+             "How often a bot moves, as a game's frames would; by default 30 for --walk players "
+             "and for a trace with headings, and else once a tick"),
       chat("say", &Settings::say, "unreliable"),
       chat("say-reliable", &Settings::say_reliable, "reliable"),
       whole("state-bytes", kPeer, &Settings::state_bytes, 0, kMaxStateBytes,

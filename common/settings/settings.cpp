@@ -65,6 +65,7 @@ Settings complete(Settings settings) {
                                  settings.max_aoi));
   }
   const bool plays = settings.walk == WalkKind::kPlayers;
+  if (plays && settings.move_rate == 0) settings.move_rate = kUsualFrameRate;
   // Only a peer that starts a world lacks the usual AOI.
   if (settings.usual_aoi == 0 && plays && !settings.given.contains("heading-unit"))
     settings.heading_unit = HeadingUnit::kRadians;

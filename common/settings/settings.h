@@ -119,6 +119,9 @@ struct Settings {
   [[nodiscard]] bool uses_tiles() const { return visibility >= Visibility::kTileDistance; }
 };
 
+/// How often bots move that stand for players.
+inline constexpr double kUsualFrameRate = 30;
+
 /// As in the obstacle paper, which has tiles of area 1 for a radius of 5.
 [[nodiscard]] constexpr double default_tile_area(double aoi) { return aoi * aoi / 25; }
 

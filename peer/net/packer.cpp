@@ -1,6 +1,7 @@
 #include "peer/net/packer.h"
 
 #include <stdexcept>
+#include <utility>
 
 #include "common/base/random.h"
 #include "peer/net/paths.h"
@@ -33,17 +34,26 @@ std::size_t Packer::send_admitted(const Endpoint& to, Purpose purpose, const wir
     link->sponsor = sponsor;
 
   std::size_t added = size;
-  if (link->filling == 0 || queue_[link->filling - 1].body.bytes.size() + size > kMaxBodyBytes) {
+  const auto has_room = [&](const Queued& queued) {
+    return queued.body.bytes.size() + size <= (queued.has_beacon ? kMaxBodyBytes : kMaxPartBytes);
+  };
+  if (link->filling == 0 || !has_room(queue_[link->filling - 1])) {
     if (queued_ == queue_.size()) queue_.emplace_back();
     Queued& fresh = queue_[queued_++];
     fresh.to = to.tag;
-    fresh.body.bytes = local_.beacon;
+    fresh.body.bytes.clear();
     fresh.body.shares = {};
-    fresh.body.count_as(purpose, local_.beacon.size());
+    fresh.has_beacon = false;
     link->filling = static_cast<std::uint32_t>(queued_);
-    added += port_.overhead(link->address) + local_.beacon.size();
+    added += port_.overhead(link->address);
   }
-  Body& body = queue_[link->filling - 1].body;
+  auto& [tag, body, has_beacon] = queue_[link->filling - 1];
+  // A first-hand track has the sender's position itself.
+  if (part.first_hand().empty() && !std::exchange(has_beacon, true)) {
+    body.bytes += local_.beacon;
+    body.count_as(purpose, local_.beacon.size());
+    added += local_.beacon.size();
+  }
   const std::size_t start = body.bytes.size();
   body.bytes.resize(start + size);
   part.SerializeWithCachedSizesToArray(reinterpret_cast<std::uint8_t*>(body.bytes.data() + start));

@@ -57,6 +57,7 @@ class Packer {
   struct Queued {
     Tag to{};
     Body body;
+    bool has_beacon = false;
   };
 
   const LocalPeer& local_;

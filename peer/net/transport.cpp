@@ -4,6 +4,13 @@
 #include <utility>
 
 namespace earshot::net {
+namespace {
+
+bool is_for_layers_above(const wire::Packet& packet) {
+  return packet.has_beacon() || !packet.first_hand().empty();
+}
+
+}  // namespace
 
 Transport::Transport(const TransportConfig& config)
     : local_{config.self, config.advertise},
@@ -111,7 +118,7 @@ std::optional<Inbound> Transport::receive_on_link(Inbound in, const Header& head
     dispatcher_.pass_on(in, source);
     return std::nullopt;
   }
-  if (!received_.has_beacon()) return std::nullopt;
+  if (!is_for_layers_above(received_)) return std::nullopt;
   return deliver(std::move(in), *link, header.link_sequence);
 }
 
@@ -141,7 +148,7 @@ std::optional<Inbound> Transport::unwrap(const Inbound& in) {
   const wire::Envelope& envelope = received_.envelope();
   const Tag from{envelope.from()};
   if (from == Tag{} || from == in.carrier.tag || !unwrapped_.ParseFromString(envelope.packet()) ||
-      !unwrapped_.has_beacon()) {
+      !is_for_layers_above(unwrapped_)) {
     return drop();
   }
   Link* link = links_.all().find(from);

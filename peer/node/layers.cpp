@@ -62,6 +62,10 @@ bool Layers::handle(const net::Inbound& in) {
     if (objects_) objects_->handle_server(in);
     return objects_ != nullptr;
   }
+  if (!in.open && !in.packet.first_hand().empty()) {
+    if (!spreading_->handle_first_hand(in)) return false;
+    if (!in.packet.has_beacon()) return true;
+  }
   const auto beacon =
       in.packet.has_beacon() ? world_.decode_beacon(in.packet.beacon()) : std::nullopt;
   if (!beacon) return false;

@@ -48,6 +48,8 @@ class Spreading {
 
   /// False if the datagram is malformed.
   [[nodiscard]] virtual bool handle(const net::Inbound& in, overlay::Beacon beacon) = 0;
+  /// The same for a packet's `first_hand`, which needs no beacon.
+  [[nodiscard]] virtual bool handle_first_hand(const net::Inbound& /*in*/) { return false; }
   virtual void prefetch() {}
   virtual void begin_tick(Time now, const Own& own) = 0;
   /// With a visibility filter, `wanted` are the avatars that pass it now or soon.

@@ -16,7 +16,10 @@ class LonePeer final : public api::Peer {
   api::Receipt execute(api::Command command) override {
     return executor_.execute(std::move(command));
   }
-  [[nodiscard]] View view() const override { return node_.view(now_); }
+  [[nodiscard]] View view(Smoothing smoothing) const override {
+    return node_.view(now_, smoothing);
+  }
+  [[nodiscard]] net::WorldClock::Reading clock() const override { return node_.clock(now_); }
   [[nodiscard]] api::Totals totals() const override { return {node_.status()}; }
 
  private:

@@ -16,10 +16,12 @@ set(heavy
     ObjectFigures.MergedCellsBeatLargerCellsAsPeersMove
     OverloadedUplinks.*
     Overlay.ConsistencyIsBack*
+    Players.InACrowd*
     Predictive.BeatsVoroCastWithErraticWalkers
     Predictive.ShowsTheCrowdBetterThanVoroCastForAThirdOfTheUpload
     Trial.WorldsThatAreHard*
-    VoroCast.ShortcutsCutDriftInADenseCrowdAndCostNothingElsewhere)
+    VoroCast.ShortcutsCutDriftInADenseCrowdAndCostNothingElsewhere
+    WorldTime.AgreesAmongAHundredOnRealLatencies)
 # Of these, the default mode always runs.
 foreach(mode direct flood vorocast fibocast)
   list(APPEND heavy

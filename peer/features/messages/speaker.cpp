@@ -19,7 +19,7 @@ constexpr Duration kLongestReliableQueue = 3s;
 constexpr Duration kLongestUnreliableWait = 1s;
 // After so long, a state has reached all by itself.
 constexpr Duration kStateIsNewFor = 2s;
-constexpr Duration kNamedEvery = 500ms;
+constexpr Duration kNamedEvery = 2500ms;
 
 // Calls visit(from, to) for each run that the receipt lacks.
 void for_each_gap(const wire::Receipt& receipt, std::uint64_t end, auto visit) {
@@ -247,13 +247,14 @@ bool Speaker::send_repair() {
   }
 }
 
-// In a stream of messages such as a voice, hearers know the speaker from an earlier one.
+// Hearers know a speaker from its track or from an earlier message, unless it has jumped.
 void Speaker::leave_out_name(wire::Fragment& fragment, Point place) {
-  const double moved = distance(overlay::to_vector(place), overlay::to_vector(named_at_));
-  if (now_ - named_ < kNamedEvery && moved < world_.max_speed() * to_seconds(kNamedEvery))
+  const double moved =
+      distance(overlay::to_vector(place), overlay::to_vector(std::exchange(spoke_at_, place)));
+  const double seconds = to_seconds(now_ - std::exchange(spoke_, now_) + world_.tick());
+  if (now_ - named_ < kNamedEvery && moved <= 2 * world_.max_speed() * seconds)
     return fragment.clear_speaker();
   named_ = now_;
-  named_at_ = place;
 }
 
 void Speaker::cast(const wire::Fragment& fragment, Point place, Time said) {

@@ -99,8 +99,10 @@ class Speaker {
   Time state_changed_ = kLongAgo;
   std::array<Carried, 4> carried_{};
   bool has_fresh_ = false;
-  Time named_ = kLongAgo;  // The last unreliable message to the AOI that had our id,
-  Point named_at_;         // and its place.
+  // The last unreliable message to the AOI, and the last that had our id.
+  Time spoke_ = kLongAgo;
+  Point spoke_at_;
+  Time named_ = kLongAgo;
 };
 
 }  // namespace earshot::messages

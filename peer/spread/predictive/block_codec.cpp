@@ -95,6 +95,8 @@ bool get_card(net::BitReader& reader, Track& track) {
 BlockCodec::BlockCodec(const overlay::World& world, std::int32_t usual_reach)
     : world_(world),
       offset_bits_(width_of(usual_reach) + 1),
+      middle_{{world.corner().x / 2, world.corner().y / 2},
+              width_of(std::max(world.corner().x, world.corner().y) + 1)},
       radius_bits_(width_of(world.max_aoi())),
       velocity_unit_(std::clamp(world.max_speed() / 256, 1e-9, 1.0)),
       velocity_bits_(width_of(2 * world.max_speed() / velocity_unit_) + 1) {}
@@ -222,8 +224,9 @@ bool BlockCodec::get_header(net::BitReader& reader, Block& block) const {
   return true;
 }
 
-void BlockCodec::put_track(net::BitWriter& writer, const Track& track, Point sender,
+void BlockCodec::put_track(net::BitWriter& writer, const Track& track, Origin origin,
                            Time now) const {
+  const auto [from, offset_bits] = origin;
   writer.put(track.version, kVersionBits);
   writer.put_flag(track.hops > 0);
   if (track.hops > 0) writer.put(track.hops, kHopBits);
@@ -234,14 +237,14 @@ void BlockCodec::put_track(net::BitWriter& writer, const Track& track, Point sen
                                         : track.motion.predict(now);
   const Vec2 velocity = track.motion.velocity_at(now);
   const unsigned doublings = doublings_for(velocity);
-  const auto offset = [](double value, std::int32_t from) {
+  const auto offset = [](double value, std::int32_t start) {
     return net::zigzag(static_cast<std::int32_t>(std::lround(
                            std::clamp<double>(value, -kMaxCoordinate, 2.0 * kMaxCoordinate))) -
-                       from);
+                       start);
   };
-  const std::uint32_t x = offset(at.x, sender.x);
-  const std::uint32_t y = offset(at.y, sender.y);
-  const bool is_usual = (x | y) >> offset_bits_ == 0;
+  const std::uint32_t x = offset(at.x, from.x);
+  const std::uint32_t y = offset(at.y, from.y);
+  const bool is_usual = (x | y) >> offset_bits == 0;
   const bool is_plain = is_usual && !track.is_near && !track.is_gone && !track.is_weak &&
                         !track.is_direct && !track.has_jumped && track.aoi >= world_.max_aoi() &&
                         track.extra.empty() && doublings == 0;
@@ -258,8 +261,8 @@ void BlockCodec::put_track(net::BitWriter& writer, const Track& track, Point sen
       writer.put_bytes(track.extra);
     }
   }
-  writer.put(x, is_usual ? offset_bits_ : 32);
-  writer.put(y, is_usual ? offset_bits_ : 32);
+  writer.put(x, is_usual ? offset_bits : 32);
+  writer.put(y, is_usual ? offset_bits : 32);
   writer.put_flag(velocity != Vec2{});
   if (velocity != Vec2{}) {
     writer.put(net::zigzag(velocity_code(velocity.x, doublings)), velocity_bits_);
@@ -270,7 +273,8 @@ void BlockCodec::put_track(net::BitWriter& writer, const Track& track, Point sen
   if (track.card) put_card(writer, track);
 }
 
-bool BlockCodec::get_track(net::BitReader& reader, Point sender, Time sent, Track& track) const {
+bool BlockCodec::get_track(net::BitReader& reader, Origin origin, Time sent, Track& track) const {
+  const auto [from, offset_bits] = origin;
   track.version = reader.get(kVersionBits);
   track.base = static_cast<std::uint8_t>(track.version);
   if (reader.get_flag()) track.hops = static_cast<std::uint8_t>(reader.get(kHopBits));
@@ -293,9 +297,9 @@ bool BlockCodec::get_track(net::BitReader& reader, Point sender, Time sent, Trac
     if (has_extra) reader.get_bytes(reader.get(kExtraSizeBits), track.extra);
   }
   const std::int64_t x =
-      std::int64_t{sender.x} + net::unzigzag(reader.get(is_usual ? offset_bits_ : 32));
+      std::int64_t{from.x} + net::unzigzag(reader.get(is_usual ? offset_bits : 32));
   const std::int64_t y =
-      std::int64_t{sender.y} + net::unzigzag(reader.get(is_usual ? offset_bits_ : 32));
+      std::int64_t{from.y} + net::unzigzag(reader.get(is_usual ? offset_bits : 32));
   if (std::max(std::abs(x), std::abs(y)) > std::int64_t{2} * kMaxCoordinate) return false;
   const Point at{static_cast<std::int32_t>(x), static_cast<std::int32_t>(y)};
   track.motion = {
@@ -308,17 +312,16 @@ bool BlockCodec::get_track(net::BitReader& reader, Point sender, Time sent, Trac
          track.origin != EntityId{} && track.extra.size() <= kMaxDetailBytes;
 }
 
-void BlockCodec::encode_own(const Track& track, Point sender, Time now, std::string& out) const {
+void BlockCodec::encode_own(const Track& track, Time now, std::string& out) const {
   net::BitWriter writer(out);
-  put_track(writer, track, sender, now);
+  put_track(writer, track, middle_, now);
   writer.finish();
 }
 
-bool BlockCodec::decode_own(std::string_view bytes, EntityId origin, Point sender, Time sent,
-                            Track& out) const {
+bool BlockCodec::decode_own(std::string_view bytes, EntityId origin, Time sent, Track& out) const {
   out = {.origin = origin};
   net::BitReader reader(bytes);
-  return get_track(reader, sender, sent, out) && reader.ok();
+  return get_track(reader, middle_, sent, out) && reader.ok();
 }
 
 bool BlockCodec::encode(const Block& block, Point sender, Time now, Progress& progress,
@@ -341,7 +344,7 @@ bool BlockCodec::encode(const Block& block, Point sender, Time now, Progress& pr
       [](const Track& track) { return kMostTrackBytes + track.extra.size(); },
       [&](const Track& track) {
         writer.put(number_of(track.origin), 32);
-        put_track(writer, track, sender, now);
+        put_track(writer, track, {sender, offset_bits_}, now);
       });
   const bool all_ihaves =
       put_list(block.ihaves, progress.ihaves, name_size, [&](const IHave& ihave) {
@@ -361,7 +364,7 @@ bool BlockCodec::decode(std::string_view bytes, Point sender, Time sent, Block& 
   while (reader.get_flag()) {
     Track& track = out.tracks.emplace_back();
     track.origin = EntityId{reader.get(32)};
-    if (!get_track(reader, sender, sent, track)) return false;
+    if (!get_track(reader, {sender, offset_bits_}, sent, track)) return false;
   }
   while (reader.get_flag()) {
     const EntityId origin{reader.get(32)};

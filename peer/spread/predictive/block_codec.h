@@ -37,8 +37,8 @@ class BlockCodec {
   [[nodiscard]] bool decode(std::string_view bytes, Point sender, Time sent, Block& out) const;
 
   /// The sender's own track, outside a block.
-  void encode_own(const Track& track, Point sender, Time now, std::string& out) const;
-  [[nodiscard]] bool decode_own(std::string_view bytes, EntityId origin, Point sender, Time sent,
+  void encode_own(const Track& track, Time now, std::string& out) const;
+  [[nodiscard]] bool decode_own(std::string_view bytes, EntityId origin, Time sent,
                                 Track& out) const;
 
   /// As others will read it.
@@ -56,10 +56,17 @@ class BlockCodec {
   // At the highest rate of tracks, half of this outlasts every trace and tombstone.
   static constexpr unsigned kVersionBits = 13;
 
+  /// What a position is counted from, and the bits that are usually enough for that.
+  struct Origin {
+    Point point;
+    unsigned bits = 0;
+  };
+
   void put_header(net::BitWriter& writer, const Block& block) const;
-  void put_track(net::BitWriter& writer, const Track& track, Point sender, Time now) const;
+  void put_track(net::BitWriter& writer, const Track& track, Origin origin, Time now) const;
   [[nodiscard]] bool get_header(net::BitReader& reader, Block& block) const;
-  [[nodiscard]] bool get_track(net::BitReader& reader, Point sender, Time sent, Track& track) const;
+  [[nodiscard]] bool get_track(net::BitReader& reader, Origin origin, Time sent,
+                               Track& track) const;
   void put_pose(net::BitWriter& writer, const roster::Pose& pose) const;
   [[nodiscard]] bool get_pose(net::BitReader& reader, roster::Pose& pose) const;
   void put_radius(net::BitWriter& writer, std::int32_t radius) const;
@@ -70,6 +77,7 @@ class BlockCodec {
 
   const overlay::World& world_;
   unsigned offset_bits_;
+  Origin middle_;  // Of the world.
   unsigned radius_bits_;
   double velocity_unit_;
   unsigned velocity_bits_;

@@ -15,7 +15,7 @@ namespace earshot::predictive {
 class Gait {
  public:
   Gait(const overlay::World& world, const Tuning& tuning)
-      : world_(world), tuning_(tuning), estimator_(tuning) {}
+      : world_(world), tuning_(tuning), estimator_(tuning, world.max_aoi()) {}
 
   void note(Time now, const spread::Stride& stride);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <numbers>
 #include <utility>
 
 namespace earshot::predictive {
@@ -37,7 +38,7 @@ bool NearLinks::is_reachable(const Link& link) const {
   return transport_.paths().is_proven(link.path) && !transport_.links().is_relayed(link.tag);
 }
 
-void NearLinks::keep(const roster::Known& known, bool is_near, Time now) {
+void NearLinks::keep(const roster::Known& known, bool is_near, bool is_outer, Time now) {
   Link* link = links_.find_or_add(owner_of(known.entity));
   if (link == nullptr) return;
   const Track& track = publisher_.track();
@@ -45,8 +46,11 @@ void NearLinks::keep(const roster::Known& known, bool is_near, Time now) {
   link->path = known.path;
   if (is_near) link->near_until = now + tuning_.near_kept;
   const bool was_near = std::exchange(link->is_near, now <= link->near_until);
+  const bool was_outer = std::exchange(link->is_outer, is_outer);
   // In a small crowd, the first track also proves the address.
-  link->is_owed = link->is_owed || (track.is_near && link->is_near && !was_near) ||
+  link->is_owed = link->is_owed ||
+                  (track.is_near && link->is_near && link->sent < track.published &&
+                   (!was_near || (was_outer && !is_outer))) ||
                   (is_new && (reaches_all_ || track.is_direct));
 }
 
@@ -70,22 +74,24 @@ void NearLinks::choose(const Scene& scene, spread::Audience& audience) {
   std::ranges::sort(closest, {}, &Candidate::square);
 
   const double most = affordable();
-  const double wanted =
-      std::max(2 * tuning_.small_crowd - scene.crowd, tuning_.nearest + tuning_.spare_nearest);
+  const double wanted = 2 * tuning_.small_crowd - scene.crowd;
   reaches_all_ = scene.crowd <= std::min(tuning_.small_crowd, most);
+  const bool is_square = world_.settings().aoi_shape == AoiShape::kSquare;
   double rank = 0;
   double chosen = 0;
   for (const Candidate& candidate : closest) {
     const roster::Known& known = *candidate.sighting->known;
-    const double reach = spread::reach_for(world_, known.aoi);
-    const bool is_near = ++rank <= kLookedAt * tuning_.nearest && chosen + 1 <= most &&
-                         candidate.square <= reach * reach &&
-                         (rank <= wanted || has_us_among_its_nearest(candidate, closest));
+    const double sight = known.aoi * (is_square ? std::numbers::sqrt2 : 1);
+    const bool may_be_near = ++rank <= kLookedAt * tuning_.nearest && chosen + 1 <= most &&
+                             candidate.square <= sight * sight;
+    const bool is_inner = may_be_near && (rank <= tuning_.nearest + tuning_.spare_nearest ||
+                                          has_us_among_its_nearest(candidate, closest));
+    const bool is_near = is_inner || (may_be_near && rank <= wanted);
     chosen += is_near ? 1 : 0;
     const Link* link = links_.find(owner_of(known.entity));
     if (known.path &&
         (is_near || reaches_all_ || (link != nullptr && scene.now <= link->near_until)))
-      keep(known, is_near, scene.now);
+      keep(known, is_near, is_near && !is_inner, scene.now);
   }
   links_.erase_if([&](const Link& link) { return link.chosen != scene.now; });
   near_count_ = static_cast<std::size_t>(std::ranges::count_if(links_, &Link::is_near));
@@ -116,9 +122,12 @@ void NearLinks::fill_in(spread::Audience& audience, std::span<const Candidate> c
 void NearLinks::note_track() {
   const Track& track = publisher_.track();
   for (Link& link : links_) {
-    // A mesh peer gets a track for all in its block.
-    const MeshPeer* peer = track.is_near ? nullptr : mesh_.peers().find(link.tag);
-    link.is_owed = track.is_near ? link.is_owed || link.is_near : peer == nullptr || !peer->is_up();
+    // A mesh peer gets a track that it is to relay in its block.
+    const MeshPeer* peer =
+        track.is_near || track.is_direct ? nullptr : mesh_.peers().find(link.tag);
+    const bool is_due = link.is_near && (!link.is_outer || publisher_.is_sharp() ||
+                                         track.published - link.sent >= tuning_.outer_gap);
+    link.is_owed = track.is_near ? link.is_owed || is_due : peer == nullptr || !peer->is_up();
   }
   has_new_track_ = true;
   repeat_at_.reset();
@@ -130,7 +139,7 @@ std::optional<Time> NearLinks::next_deadline() const {
   return has_new_track_ ? publisher_.track().published : repeat_at_;
 }
 
-void NearLinks::send(Time now, Point beacon) {
+void NearLinks::send(Time now) {
   if (repeat_at_ && now >= *repeat_at_) note_track();
   if (repeat_at_ && now >= *repeat_at_) repeat_at_.reset();
   has_new_track_ = false;
@@ -138,12 +147,13 @@ void NearLinks::send(Time now, Point beacon) {
   Track track;
   publisher_.describe(false, track);
   wire::Packet part;
-  codec_.encode_own(track, beacon, now, *part.mutable_first_hand());
+  codec_.encode_own(track, now, *part.mutable_first_hand());
   for (Link& link : links_) {
     if (!link.is_owed || transport_.packer().send({link.tag, link.path}, net::Purpose::kOwnRecords,
                                                   part, net::Priority::kNear) == 0)
       continue;
     link.is_owed = false;
+    link.sent = now;
     transport_.links().measure(link.tag);
   }
 }

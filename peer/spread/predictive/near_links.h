@@ -32,8 +32,8 @@ class NearLinks {
   void note_track();
   /// When send() has something for ahead of the next tick.
   [[nodiscard]] std::optional<Time> next_deadline() const;
-  /// What the uplink has no room for stays owed. `beacon` is the position in our datagrams.
-  void send(Time now, Point beacon);
+  /// What the uplink has no room for stays owed.
+  void send(Time now);
 
   [[nodiscard]] std::size_t near_count() const { return near_count_; }
   /// Whether all whose tracks we hold are linked, so that no relay need carry ours.
@@ -45,8 +45,10 @@ class NearLinks {
     net::Path path;
     Time chosen = kLongAgo;
     Time near_until = kLongAgo;
+    Time sent = kLongAgo;
     bool is_near = false;
-    bool is_owed = false;  // Our latest track.
+    bool is_outer = false;  // It is near only because the crowd is small.
+    bool is_owed = false;   // Our latest track.
   };
   struct Candidate {
     double square = 0;  // Of how close it is, or soon will be.
@@ -57,7 +59,7 @@ class NearLinks {
   [[nodiscard]] bool has_us_among_its_nearest(const Candidate& candidate,
                                               std::span<const Candidate> others) const;
   [[nodiscard]] bool is_reachable(const Link& link) const;
-  void keep(const roster::Known& known, bool is_near, Time now);
+  void keep(const roster::Known& known, bool is_near, bool is_outer, Time now);
   void fill_in(spread::Audience& audience, std::span<const Candidate> closest, const Scene& scene);
 
   const overlay::World& world_;

@@ -42,16 +42,19 @@ bool PredictiveMode::handle(const net::Inbound& in, overlay::Beacon beacon) {
     if (!codec_.decode(bytes, beacon.position, in.sent, block)) return false;
     take(block, in);
   }
-  if (const std::string& bytes = in.packet.first_hand(); !bytes.empty()) {
-    Track track;
-    if (!codec_.decode_own(bytes, avatar_of(in.sender.tag), beacon.position, in.sent, track))
-      return false;
-    admit(track, in, mesh_.peers().find(in.sender.tag));
-  }
   if (in.packet.goodbye()) {
     mesh_.remove(in.sender.tag);
     holdings_.bury(avatar_of(in.sender.tag), in.arrived);
   }
+  return true;
+}
+
+bool PredictiveMode::handle_first_hand(const net::Inbound& in) {
+  Track track;
+  if (!codec_.decode_own(in.packet.first_hand(), avatar_of(in.sender.tag), in.sent, track))
+    return false;
+  mesh_.hear(in);
+  admit(track, in, mesh_.peers().find(in.sender.tag));
   return true;
 }
 
@@ -304,7 +307,7 @@ void PredictiveMode::end_tick() {
   announce(publisher_.tick(scene_.now, own_,
                            {scene_.crowd, static_cast<double>(near_links_.near_count()),
                             scene_.backoff, near_links_.reaches_all() && !scene_.is_new}));
-  if (!transport_.pacer().is_resting()) near_links_.send(scene_.now, own_.beacon.position);
+  if (!transport_.pacer().is_resting()) near_links_.send(scene_.now);
   tend_links();
   mesh_.settle(scene_.range, scene_.is_new || scene_.now - lost_mesh_peer_ < tuning_->catching_up);
   spreader_.tick(scene_);
@@ -315,7 +318,8 @@ void PredictiveMode::end_tick() {
 
 void PredictiveMode::announce(Publisher::Audience audience) {
   if (audience != Publisher::Audience::kNobody) near_links_.note_track();
-  if (audience == Publisher::Audience::kAll) spreader_.note_own_change();
+  if (audience == Publisher::Audience::kAll && !publisher_.track().is_direct)
+    spreader_.note_own_change();
 }
 
 void PredictiveMode::resume(Time now) {
@@ -328,7 +332,7 @@ void PredictiveMode::resume(Time now) {
 void PredictiveMode::send_urgent(Time now) {
   const auto is_due = [&](std::optional<Time> deadline) { return deadline && *deadline <= now; };
   if (is_due(publisher_.next_deadline())) announce(publisher_.review(now));
-  if (is_due(near_links_.next_deadline())) near_links_.send(now, own_.beacon.position);
+  if (is_due(near_links_.next_deadline())) near_links_.send(now);
   if (is_due(spreader_.next_deadline())) spreader_.hurry(scene_);
 }
 

@@ -20,6 +20,7 @@ class PredictiveMode final : public spread::Spreading {
   PredictiveMode(const spread::Context& context, std::shared_ptr<const Tuning> tuning);
 
   [[nodiscard]] bool handle(const net::Inbound& in, overlay::Beacon beacon) override;
+  [[nodiscard]] bool handle_first_hand(const net::Inbound& in) override;
   void prefetch() override;
   void begin_tick(Time now, const Own& own) override;
   void end_tick() override;

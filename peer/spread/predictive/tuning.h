@@ -16,14 +16,14 @@ struct Tuning {
   // When near peers get a new track (Publisher).
   double near_bound = 0.005;          // In AOI radii: the error that they are told of,
   double near_bound_seconds = 0.015;  // unless the world's top speed covers less in this time.
-  double near_heading = 10;           // In degrees.
+  double near_heading = 15;           // In degrees.
   /// A change of velocity counts by the error that it will have made after so long.
   Duration foresight = std::chrono::milliseconds(20);
   Duration least_track_gap = std::chrono::milliseconds(20);
-  double near_datagrams_per_second = 80;  // Above it, their bounds widen.
+  double near_datagrams_per_second = 70;  // Above it, their bounds widen.
 
   // When everybody does.
-  double far_bound = 0.025;    // In AOI radii.
+  double far_bound = 0.035;    // In AOI radii.
   double far_heading = 45;     // In degrees,
   double widest_heading = 90;  // however loose the bounds get.
   double swaying_bound = 2.4;  // Both bounds widen so, lest each step pass them.
@@ -51,8 +51,9 @@ struct Tuning {
   Duration weak_for = std::chrono::seconds(60);
 
   // Our velocity (VelocityEstimator, Gait).
-  double tolerated_jitters = 3;     // Off a line that still counts as straight.
+  double tolerated_jitters = 2;     // Off a line that still counts as straight.
   double least_smooth_lead = 0.01;  // In a tie the smooth estimate would be slow at the next turn.
+  double widest_sway = 0.2;  // In AOI radii per second. Estimates that differ more show a turn.
   double seconds_remembered = 3;
   /// A game that has stopped moving its avatar may only have missed frames for so long.
   Duration longest_hitch = std::chrono::milliseconds(250);
@@ -60,16 +61,18 @@ struct Tuning {
   // Who is near (NearLinks).
   double nearest = 8;        // Ours, and those to whom we are one of as many.
   double spare_nearest = 1;  // For those who are about to be.
-  Duration near_lead = std::chrono::milliseconds(200);
+  Duration near_lead = std::chrono::milliseconds(100);
   Duration near_kept = std::chrono::milliseconds(300);
+  /// In a small crowd, those beyond the nearest get a slight change only after such a pause.
+  Duration outer_gap = std::chrono::milliseconds(300);
   double near_share_of_uplink = 0.4;
   /// A sharp change that no relay carries is sent again, if nothing has followed it by then.
-  Duration repeated_after = std::chrono::milliseconds(150);
+  Duration repeated_after = std::chrono::milliseconds(250);
 
   // Corrections (blend_for).
-  double catch_up_speed = 0.4;  // Of the world's top speed.
-  Duration least_blend = std::chrono::milliseconds(60);
-  Duration longest_blend = std::chrono::milliseconds(300);
+  double catch_up_speed = 0.5;  // Of the world's top speed.
+  Duration least_blend = std::chrono::milliseconds(50);
+  Duration longest_blend = std::chrono::milliseconds(200);
   Duration pose_blend = std::chrono::milliseconds(100);
   double relayed_blend = 2;  // A relayed track blends so many times as long, at the least.
 
@@ -98,7 +101,7 @@ struct Tuning {
   Duration least_hurry_gap = std::chrono::milliseconds(100);
   Duration longest_wait = std::chrono::milliseconds(300);  // For any other, to share a datagram.
   /// In reaches. Two mesh peers that are about as close to a speaker both pass its message on.
-  double message_doubt = 0.02;
+  double message_doubt = 0.025;
   Duration longest_scan_gap = std::chrono::milliseconds(300);  // Likewise for hand-overs.
   Duration least_lead = std::chrono::milliseconds(200);        // By which a hand-over comes early.
   Duration least_anti_entropy_gap = std::chrono::milliseconds(500);

@@ -47,11 +47,13 @@ void VelocityEstimator::judge_estimates() {
   const double weight =
       to_seconds(newest.when - samples_.end()[-2].when) / tuning_.seconds_remembered;
   // Errors below a step do not show.
-  smooth_lead_ +=
-      ((straight - smooth) / (straight + smooth + 1) - smooth_lead_) * std::min(weight, 0.1);
+  const double lead = is_turning(newest) ? -1 : (straight - smooth) / (straight + smooth + 1);
+  smooth_lead_ += (lead - smooth_lead_) * std::min(weight, 0.1);
 }
 
-bool VelocityEstimator::sways() const { return smooth_lead_ > tuning_.least_smooth_lead; }
+bool VelocityEstimator::sways() const {
+  return smooth_lead_ > tuning_.least_smooth_lead && !is_turning(samples_.back());
+}
 
 Vec2 VelocityEstimator::velocity() const {
   if (samples_.empty()) return {};

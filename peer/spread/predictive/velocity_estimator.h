@@ -15,7 +15,7 @@ namespace earshot::predictive {
 /// over them all, which suits an avatar that sways or shuffles.
 class VelocityEstimator {
  public:
-  explicit VelocityEstimator(const Tuning& tuning) : tuning_(tuning) {}
+  VelocityEstimator(const Tuning& tuning, double aoi) : tuning_(tuning), aoi_(aoi) {}
 
   /// At any rate.
   void note(Time now, Vec2 position, bool jumped);
@@ -33,12 +33,16 @@ class VelocityEstimator {
   };
 
   void judge_estimates();
+  [[nodiscard]] bool is_turning(const Sample& sample) const {
+    return distance(sample.straight, sample.smooth) > tuning_.widest_sway * aoi_;
+  }
   [[nodiscard]] Vec2 velocity_since(std::size_t first) const;
   [[nodiscard]] std::size_t start_of_line() const;
   /// How far a sample is from where even motion between two others would have it.
   [[nodiscard]] double deviation(std::size_t first, std::size_t middle, std::size_t last) const;
 
   const Tuning& tuning_;
+  double aoi_;
   std::vector<Sample> samples_;
   double smooth_lead_ = 0;  // From -1 to 1: how often, of late, the smooth estimate was the better.
 };

@@ -42,6 +42,44 @@ TEST_P(EachWalk, StaysInTheWorldAndUnderItsSpeed) {
   }
 }
 
+// The recordings stand for 42% of the time, at a mean speed of 0.46 run speeds.
+TEST(PlayerWalk, StandsAndRunsAsMuchAsPeopleDoAndLooksAbout) {
+  const Settings settings = walking(WalkKind::kPlayers, {400, 400});
+  EXPECT_EQ(settings.heading_unit, HeadingUnit::kRadians);
+  double standing = 0;
+  double way = 0;
+  double turned = 0;
+  constexpr int kWalkers = 30;
+  constexpr int kSteps = 1200;
+  for (int index = 0; index < kWalkers; ++index) {
+    const auto walk = make_walk(settings, 1, static_cast<std::uint64_t>(index), std::nullopt);
+    Vec2 last = walk->position_at(0);
+    double heading = walk->pose_at(0).heading.value();
+    for (int step = 1; step <= kSteps; ++step) {
+      const Vec2 now = walk->position_at(step / 20.0);
+      ASSERT_TRUE(now.x >= 0 && now.x <= 400 && now.y >= 0 && now.y <= 400);
+      ASSERT_LT(distance(last, now) * 20, settings.max_speed);
+      standing += distance(last, now) * 20 < 5 ? 1 : 0;
+      way += distance(std::exchange(last, now), now);
+      const double next = walk->pose_at(step / 20.0).heading.value();
+      turned += std::abs(turn_between(std::exchange(heading, next), next));
+    }
+  }
+  EXPECT_NEAR(standing / kWalkers / kSteps, 0.42, 0.06);
+  EXPECT_NEAR(way / kWalkers / 60 / 50, 0.46, 0.06);
+  EXPECT_GT(turned / kWalkers / 60, 0.3);
+}
+
+TEST(TrackFile, KeepsHeadingsAndHeightsWhichTurnTheShortWay) {
+  const test::TempFolder folder;
+  const Track track(
+      {{0, {1, 1}, {2, 6}}, {1, {1, 1}, {4, 1}}, {2, {1, 1}, {std::nullopt, 1}}, {3, {1, 1}}});
+  write_track(folder.path() / "t", track);
+  EXPECT_EQ(read_track(folder.path() / "t").points(), track.points());
+  EXPECT_EQ(track.pose_at(0.5).height, 3);
+  EXPECT_NEAR(track.pose_at(0.5).heading.value(), (7 - kFullTurn) / 2, 1e-9);
+}
+
 TEST_P(EachWalk, DependsOnSeedAndIndexAlone) {
   const Settings settings = walking(GetParam());
   const auto often = make_walk(settings, 7, 3, std::nullopt);

@@ -9,7 +9,15 @@ import pytest
 from support import attempt, descendants, json_lines, logs, run, summary, table, wait_until
 
 SIM = ["earshot", "sim", "--seed=1", "--peers=12", "--seconds=5"]
-PURPOSES = ["own_records", "forwarded_records", "overlay", "interest", "headers", "objects"]
+PURPOSES = [
+    "own_records",
+    "forwarded_records",
+    "overlay",
+    "interest",
+    "headers",
+    "objects",
+    "messages",
+]
 
 
 def column(rows, name):

@@ -2,8 +2,8 @@
 
 #include <set>
 
+#include "peer/bot/bot.h"
 #include "peer/bot/state_emulator.h"
-#include "peer/bot/walker.h"
 #include "tests/peer/api/pair.h"
 
 namespace earshot::bot {
@@ -17,11 +17,11 @@ Itinerary eastwards() { return {.track = movement::Track({{0, {100, 100}}, {10, 
 
 class Walking : public testing::Test, protected test::FounderAndJoiner {
  protected:
-  void run_ticks(int count, Walker& walker) {
+  void run_ticks(int count, Bot& bot) {
     while (count-- > 0) {
       tick([&] {
         commands.make_early_move();
-        walker.act(now);
+        bot.act(now);
       });
     }
   }
@@ -30,44 +30,44 @@ class Walking : public testing::Test, protected test::FounderAndJoiner {
 };
 
 TEST_F(Walking, WaitsAtTheStartUntilSecondZero) {
-  Walker walker(commands, eastwards(), Time::max());
+  Bot bot(commands, eastwards(), now, Time::max());
   EXPECT_EQ(commands.position(), (Vec2{100, 100}));
-  run_ticks(20, walker);
+  run_ticks(20, bot);
   EXPECT_EQ(joiner.position(), (Vec2{100, 100}));
 
-  walker.start_at(now);
-  run_ticks(11, walker);
+  bot.start_at(now);
+  run_ticks(11, bot);
   EXPECT_EQ(joiner.position(), (Vec2{110, 100}));
 }
 
 TEST_F(Walking, MovesOnlyAheadOfATick) {
-  Walker walker(commands, eastwards(), now);
-  run_ticks(20, walker);
+  Bot bot(commands, eastwards(), now, now);
+  run_ticks(20, bot);
   const Vec2 before = joiner.position();
-  walker.act(joiner.next_tick() - 1ms);
+  bot.act(joiner.next_tick() - 1ms);
   EXPECT_EQ(joiner.position(), before);
-  walker.act(joiner.next_tick());
+  bot.act(joiner.next_tick());
   EXPECT_GT(joiner.position().x, before.x);
 }
 
 TEST_F(Walking, EndsWhenTheGameMoves) {
-  Walker walker(commands, eastwards(), now);
-  run_ticks(20, walker);
+  Bot bot(commands, eastwards(), now, now);
+  run_ticks(20, bot);
   commands.execute(api::Move{{12.5, 40}});
-  run_ticks(5, walker);
+  run_ticks(5, bot);
   EXPECT_EQ(joiner.position(), (Vec2{12.5, 40}));
 }
 
 TEST_F(Walking, NeverBeginsIfTheGameMovedBeforeTheJoin) {
-  Walker walker(commands, {.position = Vec2{900, 900}}, now);
+  Bot bot(commands, {.position = Vec2{900, 900}}, now, now);
   commands.execute(api::Move{{12.5, 40}});
-  run_ticks(20, walker);
+  run_ticks(20, bot);
   EXPECT_EQ(joiner.position(), (Vec2{12.5, 40}));
 }
 
 TEST_F(Walking, NamesTheFlagThatLeavesTheWorldOnceThatIsKnown) {
-  Walker walker(commands, {.position = Vec2{400, 5}}, now);
-  EXPECT_THAT([&] { run_ticks(20, walker); },
+  Bot bot(commands, {.position = Vec2{400, 5}}, now, now);
+  EXPECT_THAT([&] { run_ticks(20, bot); },
               ThrowsMessage<InputError>(HasSubstr("--position: 400,5 is outside the world")));
 }
 

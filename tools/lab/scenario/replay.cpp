@@ -91,10 +91,11 @@ Vec2 fit_settings(Scenario& scenario, const trace::Recording& recording,
     choose("aoi", suitable_aoi);
   }
   choose("max-speed", all.top_speed);
-  if (!settings.given.contains("heading-unit") &&
-      std::ranges::any_of(recording.entries,
-                          [](const auto& entry) { return entry.track.has_heading(); }))
-    set_setting(settings, "heading-unit", "radians");
+  if (std::ranges::any_of(recording.entries,
+                          [](const auto& entry) { return entry.track.has_heading(); })) {
+    if (!settings.given.contains("heading-unit")) set_setting(settings, "heading-unit", "radians");
+    choose("move-rate", kUsualFrameRate);
+  }
   settings.walk = WalkKind::kStill;
   if (!settings.given.contains("speed"))
     settings.speed = std::min(round_up(all.mean_speed, 3), kLongest);

@@ -54,6 +54,29 @@ class CApi : public testing::Test {
   Peer blue = create({"position=150,100", std::string("join=") + earshot_address(red.get())});
 };
 
+TEST_F(CApi, AViewIsForTheInstantOfTheCallAndNeedsNoPollByTheMover) {
+  wait_for(blue, EARSHOT_ENTER);
+  wait_for(red, EARSHOT_ENTER);
+  double before = 0;
+  ASSERT_EQ(earshot_clock(red.get(), &before, nullptr), EARSHOT_OK);
+  ASSERT_EQ(earshot_say_within(red.get(), EARSHOT_EVERYONE, "far", 3, 0, 10, NAN), EARSHOT_OK);
+  ASSERT_EQ(earshot_say_within(red.get(), EARSHOT_EVERYONE, "near", 4, 0, 80, 60), EARSHOT_OK);
+  const earshot_event* heard = wait_for(blue, EARSHOT_MESSAGE);
+  EXPECT_EQ(text_of(heard->data, heard->size), "near");
+  EXPECT_NEAR(heard->sent_at, before, 1);
+  EXPECT_EQ(earshot_say_within(red.get(), EARSHOT_EVERYONE, "", 0, EARSHOT_RELIABLE, NAN, 1),
+            EARSHOT_BAD_INPUT);
+
+  ASSERT_TRUE(test::wait_until([&] {
+    earshot_move_with_velocity(red.get(), 100, 100, 0, 8, 1);
+    earshot_move_with_velocity(red.get(), 101, 100, 0, 8, 1);
+    earshot_poll(blue.get());
+    return *earshot_view(blue.get()) != nullptr && (*earshot_view(blue.get()))->velocity_y == 8;
+  }));
+  const double first = (*earshot_view(blue.get()))->y;
+  EXPECT_TRUE(test::wait_until([&] { return (*earshot_view_unsmoothed(blue.get()))->y > first; }));
+}
+
 TEST_F(CApi, ObjectsAreMadeSeenChangedAndPickedUp) {
   EXPECT_EQ(earshot_create_object(red.get(), 1, 1, "", 0, nullptr), EARSHOT_BAD_INPUT);
   EXPECT_THAT(earshot_error(), HasSubstr("--world-server"));

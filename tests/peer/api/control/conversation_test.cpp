@@ -23,6 +23,7 @@ struct FakePeer : api::Peer {
       seen.position = move->position;
       teleported = move->teleport;
       pose = move->pose.value();
+      velocity = move->velocity;
     } else if (const auto* aoi = std::get_if<api::SetAoi>(&command)) {
       seen.aoi = aoi->radius;
     } else if (const auto* door = std::get_if<api::SetDoor>(&command)) {
@@ -38,13 +39,17 @@ struct FakePeer : api::Peer {
     }
     return std::nullopt;
   }
-  [[nodiscard]] View view() const override { return seen; }
+  [[nodiscard]] View view(Smoothing smoothing) const override {
+    return smoothing == Smoothing::kOn ? seen : View{};
+  }
+  [[nodiscard]] net::WorldClock::Reading clock() const override { return {1500ms, 2ms}; }
   [[nodiscard]] api::Totals totals() const override { return counted; }
 
   View seen;
   api::Totals counted;
   bool teleported = false;
   api::SetPose pose;
+  std::optional<Vec2> velocity;
   std::string state;
   std::vector<messages::Speech> said;
   std::vector<objects::Change> changes;
@@ -183,6 +188,20 @@ TEST_F(Control, ASlowSubscriberGetsTheLastStateBeforeAMessageAndBeforeALeave) {
                        event_line(leave));
 }
 
+TEST_F(Control, PassesOnAVelocityARadiusATtlAndTheWishForNoSmoothing) {
+  ask(R"({"move":{"position":{"x":1,"y":2},"velocity":{"x":3,"y":-4}}})");
+  EXPECT_EQ(peer.velocity, (Vec2{3, -4}));
+  ask(R"({"move":{"position":{"x":1,"y":2}}})");
+  EXPECT_EQ(peer.velocity, std::nullopt);
+  ask(R"({"say":{"data":"","radius":0,"ttl":0.25}})");
+  EXPECT_EQ(peer.said.at(0).radius, 0);
+  EXPECT_EQ(peer.said.at(0).ttl, 0.25);
+  peer.seen.aoi = 200;
+  EXPECT_EQ(ask(R"({"view":{"smooth":true}})")["view"]["self"]["aoi"], 200);
+  EXPECT_EQ(ask(R"({"view":{"smooth":false}})")["view"]["self"]["aoi"], 0);
+  EXPECT_EQ(ask(R"({"clock":{}})"), json::parse(R"({"clock":{"worldTime":1.5,"error":0.002}})"));
+}
+
 TEST_F(Control, PrintsAViewWithItsZeros) {
   peer.seen = {.self = PeerId{0x9c}, .position = {12.5, 0}, .aoi = 200};
   EXPECT_EQ(ask(R"({"view":{}})"),
@@ -195,9 +214,9 @@ TEST_F(Control, PrintsAViewWithItsZeros) {
   const json view = ask(R"({"view":{}})")["view"];
   EXPECT_EQ(view["peers"], json::parse(R"([
     {"peer":"0000000000000007","position":{"x":90,"y":75},"state":"","velocity":{"x":0,"y":0},
-     "age":0},
+     "age":0,"sentAt":0},
     {"peer":"0000000000000008","position":{"x":0,"y":0},"state":"/w==","velocity":{"x":0,"y":0},
-     "age":0.25,"height":0}])"));
+     "age":0.25,"height":0,"sentAt":0}])"));
   EXPECT_EQ(view["links"], json::parse(R"([{"peer":"0000000000000007","address":"127.0.0.1:7000",
     "rttMs":1.5,"loss":0,"relayed":false}])"));
 }

@@ -16,7 +16,7 @@ TEST(LivePeer, WalksInSightOfAnotherUntilTheGameMoves) {
     return test::wait_until([&] {
       first.poll();
       second.poll();
-      const View view = first.view();
+      const View view = first.view(Smoothing::kOn);
       return view.peers.size() == 1 && distance(view.peers[0].position, place) < 0.01;
     });
   };

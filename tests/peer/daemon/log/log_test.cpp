@@ -25,9 +25,14 @@ Line full_line() {
   view.peers.push_back(
       {.id = PeerId{~0ULL}, .position = {0.1, 1e9}, .sequence = 9, .arrived = kStart + 750ms});
   view.links.push_back({.id = PeerId{7}});
-  builder.note_tick(kStart + 900ms, {1, 2}, 65'535);
+  builder.count_tick();
+  builder.play().note_place(kStart + 900ms, {1, 2}, kNoHeading, 65'535);
   builder.note_join_sample(kStart + 900ms, Node::Status::kJoined, view);
-  builder.note_tick(kStart + 1s, {3, 4.5}, 0);
+  builder.count_tick();
+  builder.play().note_place(kStart + 1s, {3, 4.5}, 1.5, 0);
+  builder.play().note_near(kStart + 1s, view.peers, {.max_speed = 50, .precision = 0.125});
+  builder.play().note_said(kStart + 500ms, 3);
+  builder.play().note_heard(kStart + 600ms, PeerId{7}, 4);
   PeerState state{.status = Node::Status::kIsolated, .aoi = 200};
   state.node.link.sent_bytes = 5'000'000'000;
   return builder.take_line(kStart + 1s, state, &view);
@@ -37,7 +42,7 @@ TEST(LineBuilder, CountsOnlyWhatHappenedSinceTheLastLine) {
   LineBuilder builder({.started = kStart});
   PeerState state;
   state.node.link = {100, 1, 200, 2, {10, 20, 30, 5, 35}, 90, 65, 1};
-  builder.note_tick(kStart + 1s, {}, 0);
+  builder.count_tick();
   EXPECT_EQ(builder.take_line(kStart + 1s, state).sent_bytes(), 100);
 
   state.node = {{350, 4, 900, 9, {11, 22, 33, 9, 275}, 110, 75, 6}, {5, 6, 7, 8, 9}, {}, 12, 3, 20};
@@ -48,13 +53,34 @@ TEST(LineBuilder, CountsOnlyWhatHappenedSinceTheLastLine) {
       R"({"format":1,"time":52.5,"span":1.5,"peer":"0000000000000000","started":50,)"
       R"("status":"joining","aoi":0,"sent_bytes":250,"received_bytes":700,"sent_datagrams":3,)"
       R"("received_datagrams":7,"own_record_bytes":1,"forwarded_record_bytes":2,"overlay_bytes":3,)"
-      R"("interest_bytes":4,"header_bytes":240,"object_bytes":0,"bytes_before_zlib":20,)"
+      R"("interest_bytes":4,"header_bytes":240,"object_bytes":0,"message_bytes":0,"bytes_before_zlib":20,)"
       R"("bytes_after_zlib":10,"dropped_datagrams":5,"records_received":12,"records_duplicate":3,)"
       R"("record_hops":20,"enters":0,"updates_delivered":0,"cell_notices":5,"notice_replies":6,)"
       R"("aoi_updates":7,"cell_notice_bytes":8,"aoi_update_bytes":9,"object_refreshes":0,)"
       R"("object_updates":0,"object_updates_superfluous":0,"objects_gossiped":0,)"
       R"("withheld_datagrams":0,"relayed_datagrams":0,"direct_links":0,"relayed_links":0,)"
       R"("ticks":0,"late_ticks":4,"send_errors":2,"socket_drops":3,"cpu_seconds":0.005})");
+}
+
+TEST(PlaySampler, PutsARecordBetweenTwoFramesOnTheLineBetweenThem) {
+  PlaySampler play;
+  play.note_place(kStart, {0, 0}, kNoHeading, 1);
+  play.note_record(kStart + 10ms, 1);
+  play.note_record(kStart + 25ms, 2);
+  play.note_place(kStart + 100ms, {8, 0}, kNoHeading, 2);
+  Line line;
+  play.move_into(line, kStart + 100ms);
+  EXPECT_THAT(line.trail().x(), testing::ElementsAre(0, 2, 8));
+  EXPECT_THAT(line.trail().sequence(), testing::ElementsAre(1, 2, 2));
+}
+
+TEST(LogLine, NearViewsThatPointOutsideTheirTablesAreRefused) {
+  Line line = full_line();
+  line.mutable_near()->set_who(0, 1);
+  EXPECT_THROW((void)from_json(to_json(line)), InputError);
+  line = full_line();
+  line.mutable_near()->set_count(0, 2);
+  EXPECT_THROW((void)from_json(to_json(line)), InputError);
 }
 
 TEST(LineBuilder, IsDueEachSecondAndDoesNotMakeUpForAPause) {

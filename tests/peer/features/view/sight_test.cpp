@@ -26,7 +26,8 @@ class Seeing : public testing::Test {
   overlay::World world{complete(Settings{})};
   roster::Roster roster{100ms, 2s};
   interest::Lookout lookout{world, roster};
-  Sight sight{world, roster, lookout, PeerId{1}};
+  net::WorldClock clock;
+  Sight sight{world, roster, lookout, clock, PeerId{1}};
 };
 
 TEST_F(Seeing, AnAvatarAtTheEdgeDoesNotFlicker) {
@@ -40,7 +41,7 @@ TEST_F(Seeing, ALaterLifeTakesThePlaceOfAnEarlierOneWithoutALeave) {
   place(7, 100, 1);
   EXPECT_EQ(place(8, 200, 2), std::vector{Event::Kind::kUpdate});
   EXPECT_TRUE(place(7, 150, 1).empty());
-  EXPECT_EQ(sight.peers(kNow).size(), 1);
+  EXPECT_EQ(sight.peers(kNow, Smoothing::kOn).size(), 1);
 }
 
 }  // namespace

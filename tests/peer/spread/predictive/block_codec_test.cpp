@@ -102,7 +102,7 @@ TEST_F(Blocks, CarryAnyTrackToWithinAStepAndAreStableOverAHop) {
         walker(static_cast<std::uint32_t>(1 + random.below(~0U)), {coordinate(), coordinate()});
     const double speed = random.chance(0.2) ? 20'000 : 200;
     track.motion.velocity =
-        codec.as_sent({random.between(-speed, speed), random.between(-speed, speed)});
+        codec.as_sent(Vec2{random.between(-speed, speed), random.between(-speed, speed)});
     track.is_weak = random.chance(0.2);
     track.extra.assign(random.chance(0.2) ? random.below(kMaxDetailBytes) : 0, 'x');
     const std::string bytes = whole({.tracks = {track}});
@@ -139,13 +139,13 @@ TEST_F(Blocks, CarryAnAngleInTwoBytesToWithinHalfADegree) {
   const BlockCodec short_codec(angled, 1760);
   Track track = walker(7, kSender);
   std::string plain;
-  short_codec.encode_own(track, kSender, kNow, plain);
+  short_codec.encode_own(track, kNow, plain);
   for (const float heading : {-90.0F, 0.0F, 359.9F, 725.2F}) {
     track.pose.heading = heading;
     std::string bytes;
-    short_codec.encode_own(track, kSender, kNow, bytes);
+    short_codec.encode_own(track, kNow, bytes);
     Track got;
-    ASSERT_TRUE(short_codec.decode_own(bytes, track.origin, kSender, kNow, got));
+    ASSERT_TRUE(short_codec.decode_own(bytes, track.origin, kNow, got));
     EXPECT_LT(std::abs(turn_between(heading, got.pose.heading.value(), 360)), 0.5);
     EXPECT_LE(bytes.size(), plain.size() + 2);
   }

@@ -30,8 +30,7 @@ class Held : public testing::Test {
 
   test::Lan lan{2};
   Tuning tuning;
-  BlockCodec codec{lan.world, 1760};
-  Holdings holdings{lan.world, tuning, codec, lan[0]};
+  Holdings holdings{lan.world, tuning, lan[0]};
   wire::Packet packet;
 };
 
@@ -40,7 +39,8 @@ TEST_F(Held, TheNewestVersionWinsInAnyOrderOfArrival) {
   for (std::uint32_t round = 1; round <= 200; ++round) {
     std::vector<std::uint32_t> versions{static_cast<std::uint32_t>(random.next())};
     for (int i = 0; i < 12; ++i)
-      versions.push_back(codec.next_version(versions.back(), lan.world.wrap(random.next())));
+      versions.push_back(BlockCodec::next_version(versions.back() +
+                                                  static_cast<std::uint32_t>(random.below(200))));
     std::size_t newest = 0;
     for (int arrival = 0; arrival < 20; ++arrival) {
       const std::size_t index = 1 + random.below(12);

@@ -11,7 +11,7 @@ using namespace std::chrono_literals;
 
 VelocityEstimator after(int ticks, Vec2 (*position_at)(double seconds)) {
   static const Tuning tuning;
-  VelocityEstimator estimator(tuning);
+  VelocityEstimator estimator(tuning, 1600);
   for (int tick = 0; tick <= ticks; ++tick)
     estimator.note(Time{1h} + tick * 100ms, position_at(tick / 10.0), false);
   return estimator;

@@ -41,6 +41,25 @@ void expect_error(const std::string& bytes, const std::string& message,
   EXPECT_THAT([&] { parse(bytes, options); }, ThrowsMessage<InputError>(HasSubstr(message)));
 }
 
+TEST(TraceTable, HeadingAndHeightComeFromTheirColumns) {
+  const auto pose_in = [](const std::string& bytes, const TraceOptions& options = {}) {
+    return parse(bytes, options).entries.at(0).track.points().at(0).pose;
+  };
+  for (const std::string name : {"heading [deg]", "Heading (°)", "heading_deg"}) {
+    const movement::Pose pose = pose_in("time,id,x,y,z," + name + "\n0,1,5,5,1.5,-90\n1,1,6,5,,\n");
+    EXPECT_EQ(pose.height, 1.5);
+    EXPECT_NEAR(pose.heading.value(), 270 * kDegree, 1e-9) << name;
+  }
+  EXPECT_EQ(pose_in("time;id;x;y;heading\n0;1;5,5;5;1,5\n").heading, 1.5);
+  const std::string unstated = "time,id,x,y,heading\n0,1,5,5,180\n";
+  expect_error(unstated, "--trace-heading-unit");
+  EXPECT_NEAR(pose_in(unstated, {.heading_unit = AngleUnit::kDegrees}).heading.value(),
+              180 * kDegree, 1e-9);
+  EXPECT_EQ(pose_in(unstated, {.heading_unit = AngleUnit::kNone}), movement::Pose{});
+  EXPECT_EQ(pose_in("time,id,x,y,z\n0,1,5,0,7\n", options_with("y=z")), movement::Pose{});
+  expect_error("time,id,x,y,heading\n0,1,5,5,north\n", "expected a number for heading");
+}
+
 TEST(TraceTable, TheDataSettlesTheColumnOrder) {
   expect_the_pair("50\t1.0\t1.5\t-2\n50\t2.0\t40\t8\n100\t1\t2.5\t-2\n100\t2\t40\t9");
   expect_the_pair("  1   50 1.5 -2 1.8\n  1  100 2.5 -2 1.8\n  2 50 40 8 1.7\n  2 100 40 9 1.7\n");
