@@ -51,7 +51,6 @@ struct Node::Parts {
     if (world_server) layers->set_world_server(*world_server, random);
     if (starts_world) status = Status::kJoined;
     stride = {*position};
-    has_commands = true;
   }
 
   // For a peer whose entry points all wait for a world, as it does.
@@ -116,7 +115,7 @@ struct Node::Parts {
   }
 
   void note_commands(Time now) {
-    if (layers && std::exchange(has_commands, false))
+    if (layers && (std::exchange(has_commands, false) || stride))
       layers->note_commands(now, std::exchange(stride, std::nullopt));
   }
 

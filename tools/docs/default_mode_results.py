@@ -104,7 +104,7 @@ Each row is `earshot sim {flags} {keyed}`, with these flags.
 {table(["Flags", "`--cast`", *QUALITY_HEADER], rows)}
 
 With `--state-bytes`, `predictive` [samples](predictive.md#when-an-avatar-sends-a-track) the
-changing state, while `vorocast` delivers each value."""
+changing state for far peers, while `vorocast` delivers each value."""
 
 
 def real_latencies(runner: Runner) -> str:

@@ -44,7 +44,7 @@ def swarm_flags(runner: Runner) -> dict[str, str]:
 def real_swarms(runner: Runner) -> str:
     flags = swarm_flags(runner)
     runs = {name: runner.swarm(given) for name, given in flags.items()}
-    runs["Crowd, `--wake arrival`"] = runner.swarm(f"{flags['Crowd']} --wake arrival")
+    runs["Crowd, `--wake tick`"] = runner.swarm(f"{flags['Crowd']} --wake tick")
     runs["Crowd, simulated"] = runner.sim(f"{flags['Crowd']} --tick-phase random")
     labels = {
         "neighbours_mean": "Avatars in an AOI",
@@ -72,8 +72,9 @@ def real_swarms(runner: Runner) -> str:
 *Sparse* is `earshot swarm {flags["Sparse"]}`.
 *Crowd* is `earshot swarm {flags["Crowd"]}`.
 Both run over loopback. The last column is the same crowd in `earshot sim`, with
-`--tick-phase random`. CPU time includes logging and the kernel's work. A swarm's daemons
-wake once a tick, while a game's peer has [`--wake arrival`](daemon.md#time-and-load) by default.
+`--tick-phase random`. CPU time includes logging and the kernel's work. So many daemons as the
+sparse swarm's [wake only once a tick](daemon.md#time-and-load), while the crowd's are as prompt as a
+game's.
 
 {table(["For one peer", *runs], rows)}"""
 

@@ -22,6 +22,7 @@ from pathlib import Path
 
 import default_mode_results as default_mode
 import paper_results as papers
+import play_results as play
 import process_results as processes
 from runner import MissingData, RunError, Runner
 
@@ -46,6 +47,8 @@ class Section:
 
 
 SECTIONS = (
+    Section("The arena", play.the_arena, needs_the_machine=True),
+    Section("Players in each mode", play.players_in_each_mode),
     Section("Predictive casting", default_mode.predictive_casting, is_long=True),
     Section("The crowd", default_mode.the_crowd, is_long=True),
     Section("Other crowds", default_mode.other_crowds),
@@ -215,7 +218,7 @@ def generate(arguments: argparse.Namespace) -> None:
         print(page, end="")
         return
     out.write_text(page, encoding="utf-8")
-    if SECTIONS[0] in chosen:
+    if any(section.write is default_mode.predictive_casting for section in chosen):
         shutil.copy(default_mode.benchmark(runner).folder / default_mode.PLOT, out.parent)
     if arguments.for_manual:
         readme = ROOT / "README.md"

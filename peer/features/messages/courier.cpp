@@ -87,8 +87,17 @@ std::size_t Courier::cast_promptly(wire::Parcel parcel, Point place, std::int32_
     }
     ways.push_back({.to = endpoint, .is_near = is_near});
   }
-  if (std::isinf(covered)) return send(0, std::move(ways));
-  parcel.set_covered(static_cast<std::uint32_t>(covered));
+  if (!std::isinf(covered)) {
+    parcel.set_covered(static_cast<std::uint32_t>(covered));
+  } else if (const auto around = ways_within(place, audience.aoi)) {
+    // Some may have come since the last tick.
+    for (const spread::Way& way : *around) {
+      if (std::ranges::none_of(ways,
+                               [&](const spread::Way& one) { return one.to.tag == way.to.tag; }))
+        ways.push_back({way.to});
+    }
+    return send(0, std::move(ways));
+  }
   return send(reach, std::move(ways));
 }
 

@@ -22,11 +22,14 @@ void Gait::note(Time now, const spread::Stride& stride) {
   is_velocity_given_ = stride.velocity.has_value();
   if (moved_ != kLongAgo && stride.position == position_) {
     if (!stride.velocity) return note_same_place(now);
-    if (*stride.velocity == velocity_ && now < coasts_until_) return;
     // A walk against a wall may have a velocity for good, but gets nowhere.
-    return set_off(now,
-                   rest(now) > patience() && silence <= patience() ? Vec2{} : *stride.velocity);
+    if (*stride.velocity == Vec2{} || silence > kLongestFrame) pushing_since_.reset();
+    if (*stride.velocity != Vec2{} && !pushing_since_) pushing_since_ = now;
+    if (now - pushing_since_.value_or(now) > patience()) return set_off(now, {});
+    if (*stride.velocity != velocity_ || now >= coasts_until_) set_off(now, *stride.velocity);
+    return;
   }
+  pushing_since_.reset();
   const bool is_first = moved_ == kLongAgo;
   const Duration gap = now - std::exchange(moved_, now);
   note_gap(gap);
@@ -43,6 +46,7 @@ void Gait::note(Time now, const spread::Stride& stride) {
 
 void Gait::note_same_place(Time now) {
   has_repeated_ = true;
+  pushing_since_.reset();
   calls_at_rest_ = calls_at_rest_ || rest(now) > kLongestFrame;
   if (stutter_ > kLeastStutter && rest(now) < patience()) return;
   estimator_.note(now, position_, false);
@@ -79,7 +83,8 @@ void Gait::set_off(Time now, Vec2 velocity) {
   // Where a game tells of a stop, silence is no sign of one.
   Duration coasting = patience();
   if (calls_at_rest_ || is_velocity_given_) coasting += tuning_.longest_hitch;
-  if (is_velocity_given_ && last_gap_ > kLongestBeat) coasting = kTrustedVelocity;
+  if (is_velocity_given_ && (last_gap_ > kLongestBeat || rest(now) > kLongestBeat))
+    coasting = kTrustedVelocity;
   if (world_.settings().map && velocity != Vec2{}) {
     const double seconds = to_seconds(coasting);
     coasting =

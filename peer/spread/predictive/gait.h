@@ -44,7 +44,8 @@ class Gait {
   bool is_velocity_given_ = false;
   Time moved_ = kLongAgo;
   Time jumped_ = kLongAgo;
-  Time set_off_ = kLongAgo;  // With that velocity.
+  Time set_off_ = kLongAgo;            // With that velocity.
+  std::optional<Time> pushing_since_;  // With a velocity, at the same place.
   Time coasts_until_ = kLongAgo;
   Time waits_until_ = kLongAgo;
 

@@ -160,6 +160,7 @@ Publisher::Audience Publisher::tick(Time now, const Own& own, const Load& load) 
   latest_.is_weak = is_weak;
   // Those who do not know of us yet, or any more, can hear of it only from relays.
   load_.is_direct = false;
+  has_commands_ = false;
   publish(now, course, Audience::kAll);
   return Audience::kAll;
 }

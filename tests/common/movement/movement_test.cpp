@@ -160,7 +160,8 @@ TEST(Track, ComesBackFromItsFileExactly) {
 TEST(Track, ABadFileNamesItsLine) {
   const test::TempFolder folder;
   for (const auto& [content, message] :
-       {std::pair("earshot-track 2\n0 1 1\n", "t:1: expected \"earshot-track 1\""),
+       {std::pair("earshot-track 3\n0 1 1\n", "t:1: expected \"earshot-track 2\""),
+        {"earshot-track 2\n0 1 - 1\n", "t:2: expected SECONDS X Y [HEADING"},
         {"earshot-track 1\n0 1 1\n\n1 2\n", "t:4: expected SECONDS X Y"},
         {"earshot-track 1\n2 1 1\n1 1 1\n", "t:3: the time goes back"},
         {"earshot-track 1\n", "holds no point"}}) {

@@ -17,7 +17,11 @@ Settings with(const SettingTexts& texts) {
 }
 
 TEST(SettingTable, EverySettingParsesItsOwnText) {
-  const Settings original = complete(with({{"aoi", "0.1..0.3"}, {"world", "6.25x14"}}));
+  const Settings original = complete(with({{"aoi", "0.1..0.3"},
+                                           {"world", "6.25x14"},
+                                           {"move-rate", "60"},
+                                           {"say", "20@0.5"},
+                                           {"say-reliable", "900@2"}}));
   for (const SettingSpec& spec : setting_table()) {
     Settings copy;
     set_setting(copy, spec.name, spec.format(original));

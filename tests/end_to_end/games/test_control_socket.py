@@ -80,6 +80,7 @@ def test_ctl_speaks_and_follows_events(start, spawn):
     message = next(
         line["message"] for line in map(json.loads, follower.stdout) if "message" in line
     )
+    assert 0 < message.pop("sentAt") <= red.clock().world_time + 0.1
     assert message == {"from": red.daemon.peer, "data": "aGk=", "reliable": True, "direct": True}
     wait_until(lambda: (avatar := seen(blue, red)) and avatar.state == b'a "hat"')
     assert red.view().aoi == 50

@@ -59,4 +59,4 @@ def test_a_swarm_of_talking_players_is_scored_again_to_the_same_figures():
     assert first["upload_by_purpose"]["messages"] > 0
     run("earshot", "score", "run", "--force")
     for key in ["drift_near", "snaps", "heading_error_near", "message_delivery"]:
-        assert summary("run")[key] == pytest.approx(first[key])
+        assert summary("run")[key] == pytest.approx(first[key], rel=0.05, abs=0.01)

@@ -41,7 +41,7 @@ def test_bad_datagrams_cost_no_neighbour_and_little_memory(background, start, is
         bad += [one[: dice.randrange(len(one))] for one in dice.choices(recorded, k=300)]
         bad += dice.choices(recorded, k=200)
         bad += [frame(bomb, tag, compressed=True) for tag in range(1, 101)]
-        bad += [frame(dice.randbytes(50), tag, version=1 + tag % 3) for tag in range(1, 101)]
+        bad += [frame(dice.randbytes(50), tag, version=2 + tag % 3) for tag in range(1, 101)]
         dice.shuffle(bad)
         before = client.stats()["receivedDatagrams"]
         sent = 0
@@ -60,16 +60,16 @@ def test_bad_datagrams_cost_no_neighbour_and_little_memory(background, start, is
 def test_both_ends_of_a_join_name_the_two_wire_versions(start, background):
     peer = start()
     with udp() as future:
-        future.sendto(frame(KNOCK, version=3), endpoint(peer.daemon.address))
+        future.sendto(frame(KNOCK, version=4), endpoint(peer.daemon.address))
         notice = future.recv(2000)
         assert (len(notice), notice[0] >> 2 & 15) == (8, 2)
-        wait_until(lambda: "wire version 3, and this peer version 2" in peer.daemon.diagnostics())
+        wait_until(lambda: "wire version 4, and this peer version 3" in peer.daemon.diagnostics())
 
         joiner = background("earshotd", "--join", "{}:{}".format(*future.getsockname()))
         _, sender = future.recvfrom(2000)
-        future.sendto(frame(b"", version=3), sender)
+        future.sendto(frame(b"", version=4), sender)
         assert joiner.end() == 2
-        assert "it speaks wire version 3, and this peer version 2" in joiner.output
+        assert "it speaks wire version 4, and this peer version 3" in joiner.output
 
 
 def test_neither_a_peer_nor_the_server_answers_a_stranger_with_much(start, serve):

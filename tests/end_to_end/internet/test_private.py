@@ -47,7 +47,7 @@ def test_an_outsider_learns_nothing_and_gets_no_reply_not_even_to_a_replay(start
         assert not any(b"swordfish" in one or b"predict" in one for one in recorded + tap.outward)
 
         dropped = first.stats()["droppedDatagrams"]
-        for payload in [*recorded, frame(KNOCK), frame(KNOCK, version=3)]:
+        for payload in [*recorded, frame(KNOCK), frame(KNOCK, version=4)]:
             outsider.sendto(payload, endpoint(first.daemon.address))
         wait_until(lambda: first.stats()["droppedDatagrams"] == dropped + len(recorded) + 2)
         settle(first)

@@ -16,7 +16,7 @@ namespace earshot::ctl {
 namespace {
 
 constexpr const char* kCommands =
-    "view, stats, subscribe, move X,Y, setAoi R, setState TEXT, say TEXT, openDoor NAME, "
+    "view, stats, clock, subscribe, move X,Y, setAoi R, setState TEXT, say TEXT, openDoor NAME, "
     "closeDoor NAME, createObject X,Y [TEXT], changeObject ID VERSION TEXT, moveObject ID VERSION "
     "X,Y, deleteObject ID [VERSION] or a whole request in JSON";
 
@@ -24,6 +24,8 @@ struct Modifiers {
   bool teleport = false;
   bool reliable = false;
   std::string to;
+  std::optional<double> radius;
+  std::optional<double> ttl;
 };
 
 void set_position(control::Vector& out, std::string_view verb, std::string_view text) {
@@ -69,8 +71,9 @@ std::string make_request(const flags::Args& words, const Modifiers& modifiers) {
     throw InputError(fmt::format("{0} takes one argument, as in: {0} {1}", verb, example));
   };
   if (modifiers.teleport && verb != "move") throw InputError("--teleport goes with move X,Y");
-  if ((modifiers.reliable || !modifiers.to.empty()) && verb != "say") {
-    throw InputError("--reliable and --to go with say TEXT");
+  if ((modifiers.reliable || !modifiers.to.empty() || modifiers.radius || modifiers.ttl) &&
+      verb != "say") {
+    throw InputError("--reliable, --to, --radius and --ttl go with say TEXT");
   }
   control::Request request;
   if (verb == "move") {
@@ -87,13 +90,15 @@ std::string make_request(const flags::Args& words, const Modifiers& modifiers) {
     request.mutable_say()->set_data(argument("'hello there'"));
     request.mutable_say()->set_reliable(modifiers.reliable);
     request.mutable_say()->set_to(modifiers.to);
+    if (modifiers.radius) request.mutable_say()->set_radius(*modifiers.radius);
+    if (modifiers.ttl) request.mutable_say()->set_ttl(*modifiers.ttl);
   } else {
     fill_object_request(request, verb, words);
   }
   if (request.command_case() != control::Request::COMMAND_NOT_SET) return control::print(request);
 
   const bool is_json = verb.starts_with('{');
-  if (!is_json && verb != "view" && verb != "stats" && verb != "subscribe") {
+  if (!is_json && verb != "view" && verb != "stats" && verb != "clock" && verb != "subscribe") {
     throw InputError(
         fmt::format("unknown command {}; expected {}", text::excerpt(verb), kCommands));
   }
@@ -139,6 +144,13 @@ int run_ctl(const flags::Args& args) {
   command.toggle("reliable", "With say: the message arrives once and in order", modifiers.reliable);
   command.flag("to", "PEER", "With say: the one peer to send it to", "", flags::store(modifiers.to),
                Repeats::kRefused);
+  command.flag("radius", "R", "With say: only to those who are so close", "",
+               [&](std::string_view text) {
+                 modifiers.radius = parse_number_flag("--radius", text, 0, 1e9);
+               });
+  command.flag("ttl", "SECONDS", "With say: dropped after so long", "", [&](std::string_view text) {
+    modifiers.ttl = parse_number_flag("--ttl", text, 0.001, 3600);
+  });
   command.toggle("pretty", "Indent the reply", pretty);
   command.flag(
       "timeout", "SECONDS", "How long to wait for the daemon (0.01 to 3600)", "10",

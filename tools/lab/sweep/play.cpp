@@ -20,6 +20,7 @@ void add_logging(sim::Observer& observer, const run::RunFolder& folder, run::Rec
     }
     log::Line lean = line;
     lean.clear_view();
+    lean.clear_near();
     lean.clear_objects();
     lean.clear_join_samples();
     folder.append_line(peer, lean);

@@ -154,7 +154,7 @@ TEST_F(Control, ASubscriberFirstHearsWhatIsAlreadySo) {
   conversation->report(events, false, lines);
   EXPECT_EQ(
       lines,
-      R"({"message":{"from":"0000000000000007","data":"aGk=","reliable":true,"direct":false}})"
+      R"({"message":{"from":"0000000000000007","data":"aGk=","reliable":true,"direct":false,"sentAt":0}})"
       "\n"
       R"({"leave":{"peer":"0000000000000007"}})"
       "\n");

@@ -79,6 +79,15 @@ TEST_F(Walking, TakesAGivenVelocityFromTheFirstMove) {
   EXPECT_EQ(gait.at(now + 2s).at, at);
 }
 
+TEST_F(Walking, SetsOffWithAGivenVelocityButNotForGoodAgainstAWall) {
+  walk(33ms, 10);
+  for (int frame = 0; frame < 10; ++frame) gait.note(now += 33ms, {at, Vec2{}});
+  gait.note(now += 33ms, {at, kPace});
+  EXPECT_EQ(gait.at(now).velocity, kPace);
+  for (int frame = 0; frame < 3; ++frame) gait.note(now += 33ms, {at, kPace});
+  EXPECT_EQ(gait.at(now).velocity, Vec2{});
+}
+
 TEST_F(Walking, TellsAJumpFromAStep) {
   walk(33ms, 30);
   EXPECT_LT(gait.jumped(), now - 1s);

@@ -1,0 +1,56 @@
+"""The sections of the results page about what a player feels."""
+
+from markdown_tables import table
+from runner import KEY_FILE, Runner, Summary, figures, number
+
+FEEL = {
+    "Near drift": ("drift_near", 2),
+    "Its p99": ("drift_near_p99", 1),
+    "Snaps": ("snaps", 3),
+    "Near heading, degrees": ("heading_error_near", 1),
+}
+CASTS = ("predictive", "direct", "flood", "vorocast", "fibocast")
+
+
+def milliseconds(run: Summary, key: str) -> str:
+    return number(None if run[key] is None else 1000 * run[key])
+
+
+def the_arena(runner: Runner) -> str:
+    flags = (
+        f"--peers {6 if runner.quick else 24} --world 400x400 --walk players --say 20@1 --delay 25"
+        f" --loss 0.01 --seconds {runner.seconds(20)} --seed 1 --key-file {KEY_FILE}"
+    )
+    rows = []
+    for more in ("", "--cast vorocast", "--cast direct --rate 30"):
+        run = runner.swarm(f"{flags} {more}")
+        rows.append(
+            [f"`{more}`" if more else "None", *figures(run, "upload_mean")]
+            + [number(run[key], decimals) for key, decimals in FEEL.values()]
+            + [milliseconds(run, f"message_latency_near_{rank}") for rank in ("p50", "p99")]
+        )
+    return f"""\
+How does a small, fast game feel? Its [players](movement.md#walks) move in 30 frames a second, and
+are real daemons: `earshot swarm {flags}`.
+They run at 50 units a second. *Near* means the 8 nearest.
+
+{table(["Flags", "Upload", *FEEL, "Message to the near, ms", "Its p99"], rows)}"""
+
+
+def players_in_each_mode(runner: Runner) -> str:
+    flags = (
+        f"--walk players --delay 40 --tick-phase random --seconds {runner.seconds(10)} --seed 1"
+        f" --key-file {KEY_FILE}"
+    )
+    busy = "--say 100@1 --state-bytes 50"
+    rows = []
+    for peers in (10,) if runner.quick else (30, 100, 300):
+        for more in ("", busy):
+            runs = [runner.sim(f"{flags} --peers {peers} --cast {cast} {more}") for cast in CASTS]
+            cells = [f"{number(run['upload_mean'])}; {number(run['drift_near'], 2)}" for run in runs]
+            rows.append([str(peers), "Yes" if more else "No", *cells])
+    return f"""\
+Each cell has the upload and the near drift of `earshot sim {flags}`.
+Busy players also have `{busy}`.
+
+{table(["Peers", "Busy", *(f"`{cast}`" for cast in CASTS)], rows)}"""
