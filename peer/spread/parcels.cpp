@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "peer/spread/brief.h"
+
 namespace earshot::spread {
 namespace {
 
@@ -29,24 +31,6 @@ net::Priority priority_of(const wire::Parcel& parcel, const Way& way) {
   if (way.is_near && parcel.fragment().unreliable()) return net::Priority::kSpoken;
   if (way.is_spare || parcel.fragment().unreliable()) return net::Priority::kSpare;
   return parcel.has_fragment() ? net::Priority::kReliable : net::Priority::kRepair;
-}
-
-// Without what the receiver can fill in.
-void abridge(wire::Parcel& parcel) {
-  if (parcel.hops() == 0) parcel.clear_origin();
-  if (parcel.fragment().has_x() && parcel.fragment().x() == parcel.x() &&
-      parcel.fragment().y() == parcel.y()) {
-    parcel.mutable_fragment()->clear_x();
-    parcel.mutable_fragment()->clear_y();
-  }
-}
-
-void fill_in(wire::Parcel& parcel, net::Tag origin) {
-  parcel.set_origin(number_of(origin));
-  if (parcel.has_fragment() && !parcel.fragment().has_x()) {
-    parcel.mutable_fragment()->set_x(parcel.x());
-    parcel.mutable_fragment()->set_y(parcel.y());
-  }
 }
 
 }  // namespace
@@ -92,35 +76,42 @@ bool Parcels::holds_own(bool reliable) const {
 }
 
 void Parcels::handle(const net::Inbound& in) {
-  for (const wire::Parcel& parcel : in.packet.parcels()) {
-    const net::Tag tag = parcel.hops() == 0 ? in.sender.tag : net::Tag{parcel.origin()};
-    if (tag == transport_.self() || arrivals_.size() >= kMaxQueued ||
-        parcel.hops() >= kMaxParcelHops || !world_.checked_point(parcel.x(), parcel.y()) ||
-        parcel.ByteSizeLong() > kMaxParcelBytes) {
-      continue;
-    }
-    const auto address = net::Address::unpack(parcel.interest().address());
-    if (!transport_.allows(in, net::Quota::kErrands)) continue;
-    net::Path path = address ? transport_.paths().hear_of(in, *address, tag) : net::Path{};
-    if ((address && !path) ||
-        (origins_.find(tag) == nullptr && !transport_.allows(in, net::Quota::kAvatars))) {
-      continue;
-    }
-    Origin* origin = origins_.find_or_add(tag);
-    if (origin == nullptr) continue;
-    const std::int64_t ahead =
-        origin->heard == kLongAgo ? 1 : static_cast<std::int32_t>(parcel.number() - origin->newest);
-    if (ahead > 0) origin->newest = parcel.number();
-    if (!origin->seen.admit(ahead)) continue;
-    origin->heard = in.arrived;
-    const bool is_first_hop = parcel.hops() == 0 && parcel.has_interest();
-    if (is_first_hop) path = in.sender.path;
-    wire::Parcel& kept =
-        arrivals_.emplace_back(Arrival{parcel, in.sender, path, in.sent, in.arrived}).parcel;
-    fill_in(kept, tag);
-    kept.set_hops(parcel.hops() + 1);
-    if (is_first_hop) kept.mutable_interest()->set_address(path.address().pack());
+  for (const wire::Parcel& parcel : in.packet.parcels()) take(parcel, in);
+  for (const std::string& bytes : in.packet.briefs()) {
+    wire::Parcel parcel;
+    if (!read_brief(bytes, parcel)) return transport_.count_dropped();
+    if (parcel.hops() == 0) parcel.set_origin(number_of(in.sender.tag));
+    take(parcel, in);
   }
+}
+
+void Parcels::take(const wire::Parcel& parcel, const net::Inbound& in) {
+  const net::Tag tag{parcel.origin()};
+  if (tag == transport_.self() || arrivals_.size() >= kMaxQueued ||
+      parcel.hops() >= kMaxParcelHops || !world_.checked_point(parcel.x(), parcel.y()) ||
+      parcel.ByteSizeLong() > kMaxParcelBytes) {
+    return;
+  }
+  const auto address = net::Address::unpack(parcel.interest().address());
+  if (!transport_.allows(in, net::Quota::kErrands)) return;
+  net::Path path = address ? transport_.paths().hear_of(in, *address, tag) : net::Path{};
+  if ((address && !path) ||
+      (origins_.find(tag) == nullptr && !transport_.allows(in, net::Quota::kAvatars))) {
+    return;
+  }
+  Origin* origin = origins_.find_or_add(tag);
+  if (origin == nullptr) return;
+  const std::int64_t ahead =
+      origin->heard == kLongAgo ? 1 : static_cast<std::int32_t>(parcel.number() - origin->newest);
+  if (ahead > 0) origin->newest = parcel.number();
+  if (!origin->seen.admit(ahead)) return;
+  origin->heard = in.arrived;
+  const bool is_first_hop = parcel.hops() == 0 && parcel.has_interest();
+  if (is_first_hop) path = in.sender.path;
+  wire::Parcel& kept =
+      arrivals_.emplace_back(Arrival{parcel, in.sender, path, in.sent, in.arrived}).parcel;
+  kept.set_hops(parcel.hops() + 1);
+  if (is_first_hop) kept.mutable_interest()->set_address(path.address().pack());
 }
 
 void Parcels::relay(Time now) {
@@ -165,21 +156,20 @@ bool Parcels::pass_on(Outgoing& outgoing, Time now) {
     if (ttl > 0 && parcel.fragment().age_ms() > ttl) return true;
   }
   wire::Packet part;
-  const net::Tag origin{parcel.origin()};
-  abridge(parcel);
-  part.add_parcels()->Swap(&parcel);
-  const wire::Parcel& sent = part.parcels(0);
+  if (std::string brief; write_brief(parcel, brief)) {
+    part.add_briefs(std::move(brief));
+  } else {
+    *part.add_parcels() = parcel;
+  }
   std::erase_if(outgoing.ways, [&](const Way& way) {
     const std::size_t bytes =
-        transport_.packer().send(way.to, purpose_of(sent), part, priority_of(sent, way));
-    if (bytes > 0 && sent.has_interest()) {
-      transport_.packer().give_directions(way.to, origin);
+        transport_.packer().send(way.to, purpose_of(parcel), part, priority_of(parcel, way));
+    if (bytes > 0 && parcel.has_interest()) {
+      transport_.packer().give_directions(way.to, net::Tag{parcel.origin()});
       interest_bytes_ += bytes;
     }
     return bytes > 0 || way.is_spare;
   });
-  part.mutable_parcels(0)->Swap(&parcel);
-  parcel.set_origin(number_of(origin));
   return outgoing.ways.empty();
 }
 

@@ -87,6 +87,7 @@ class Parcels {
     bool has_near_ways = false;
   };
 
+  void take(const wire::Parcel& parcel, const net::Inbound& in);
   void address(wire::Parcel& parcel, Point centre, std::int32_t reach, wire::Parcel::Spread spread);
   [[nodiscard]] std::vector<Way> find_ways(const wire::Parcel& parcel, net::Tag giver) const;
 

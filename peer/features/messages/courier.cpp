@@ -13,7 +13,10 @@ constexpr Duration kSettledAfterJump = std::chrono::milliseconds(1500);
 constexpr std::size_t kMostBytesSentStraight = 256;
 constexpr std::size_t kMostSentStraight = 24;
 constexpr std::size_t kFirstServed = 9;  // The nearest 8, whose order changes between two ticks.
-constexpr double kUnsureShare = 0.1;     // Of the AOI: how wrong a track may be.
+// Per second. Beyond it, or half a limited uplink, relays take a stream to all but those.
+constexpr double kStraightBytes = 16'000;
+constexpr double kBriefBytes = 12;
+constexpr double kUnsureShare = 0.1;  // Of the AOI: how wrong a track may be.
 
 }  // namespace
 
@@ -77,11 +80,12 @@ std::size_t Courier::cast_promptly(wire::Parcel parcel, Point place, std::int32_
     if (auto ways = ways_within(place, fragment.radius())) return send(0, *std::move(ways));
   }
   const spread::Audience& audience = spreading_.audience();
+  const double affordable = affordable_hearers(fragment.data().size());
   double covered = audience.covered;
   std::vector<spread::Way> ways;
   for (const auto& [endpoint, distance] : audience.nearest) {
     const bool is_near = ways.size() < kFirstServed;
-    if (!is_near && pacer().is_short()) {
+    if (!is_near && static_cast<double>(ways.size()) >= affordable) {
       covered = std::min(covered, distance);
       break;
     }
@@ -99,6 +103,14 @@ std::size_t Courier::cast_promptly(wire::Parcel parcel, Point place, std::int32_
     return send(0, std::move(ways));
   }
   return send(reach, std::move(ways));
+}
+
+double Courier::affordable_hearers(std::size_t bytes) {
+  const double seconds = to_seconds(now_ - std::exchange(counted_, now_));
+  bytes_per_hearer_ =
+      bytes_per_hearer_ * std::exp(-seconds) + static_cast<double>(bytes) + kBriefBytes;
+  return std::min(pacer().rate().value_or(2 * kStraightBytes) / 2, kStraightBytes) /
+         bytes_per_hearer_;
 }
 
 std::optional<std::vector<spread::Way>> Courier::ways_within(Point place, double radius) const {

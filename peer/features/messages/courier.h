@@ -46,6 +46,8 @@ class Courier {
 
  private:
   [[nodiscard]] std::size_t cast_promptly(wire::Parcel parcel, Point place, std::int32_t reach);
+  /// Counts a message, and says how many hearers we can serve ourselves at this pace.
+  [[nodiscard]] double affordable_hearers(std::size_t bytes);
   /// Nothing if they are too many, or one cannot be reached.
   [[nodiscard]] std::optional<std::vector<spread::Way>> ways_within(Point place,
                                                                     double radius) const;
@@ -57,6 +59,8 @@ class Courier {
   const spread::Spreading& spreading_;
   Time now_ = kLongAgo;
   Time jumped_ = kLongAgo;
+  double bytes_per_hearer_ = 0;  // Per second, of late,
+  Time counted_ = kLongAgo;      // as of then.
 };
 
 }  // namespace earshot::messages

@@ -17,11 +17,12 @@ class Haste {
   void note_sent(Time now, std::size_t datagrams, double bytes_per_second) {
     const Duration cost =
         from_seconds(static_cast<double>(datagrams) * kHeaderBytes / bytes_per_second);
-    allowed_ = std::min(std::max(allowed_, now - kLongestWait) + cost, now + kLongestWait);
+    allowed_ = std::min(std::max(allowed_, now - kLongestCredit) + cost, now + kLongestWait);
   }
 
  private:
   static constexpr double kHeaderBytes = 58;
+  static constexpr Duration kLongestCredit = std::chrono::milliseconds(500);
   static constexpr Duration kLongestWait = std::chrono::milliseconds(100);
 
   Time allowed_ = kLongAgo;

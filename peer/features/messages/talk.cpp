@@ -8,7 +8,7 @@ namespace earshot::messages {
 namespace {
 
 // What the headers of messages may take, per second.
-constexpr double kOwnHeaderBytes = 24'000;
+constexpr double kOwnHeaderBytes = 7'000;
 constexpr double kRelayedHeaderBytes = 2'000;
 constexpr double kHeaderShareOfUplink = 0.15;
 

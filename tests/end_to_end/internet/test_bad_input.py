@@ -62,7 +62,7 @@ def test_both_ends_of_a_join_name_the_two_wire_versions(start, background):
     with udp() as future:
         future.sendto(frame(KNOCK, version=4), endpoint(peer.daemon.address))
         notice = future.recv(2000)
-        assert (len(notice), notice[0] >> 2 & 15) == (8, 2)
+        assert (len(notice), notice[0] >> 2 & 15) == (8, 3)
         wait_until(lambda: "wire version 4, and this peer version 3" in peer.daemon.diagnostics())
 
         joiner = background("earshotd", "--join", "{}:{}".format(*future.getsockname()))
