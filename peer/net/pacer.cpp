@@ -16,7 +16,7 @@ constexpr double kBurstSeconds = 0.6;
 constexpr double kLeastDepth = 1500;  // The largest datagram, and a few small ones.
 
 // By priority: the share of the bucket that it must leave to those before it.
-constexpr std::array<double, kPriorityCount> kReserves{0, 0.05, 0.08, 0.11, 0.14, 0.2, 0.3};
+constexpr std::array<double, kPriorityCount> kReserves{0, 0.05, 0.08, 0.11, 0.14, 0.15, 0.3};
 // It also leaves what they usually ask for, in case they come later in the tick.
 constexpr double kDemandWeight = 0.25;
 constexpr double kLargestReserve = 0.7;
@@ -78,9 +78,13 @@ void Pacer::begin_tick(Time now) {
     worked_ = now;
     lacked_room_ = false;
   }
-  if (!rate_) return;
-  level_ = std::min(level_ + *rate_ * seconds, depth_);
-  choose_turn(seconds);
+  refill(now);
+  if (rate_) choose_turn(seconds);
+}
+
+void Pacer::refill(Time now) {
+  const double seconds = std::min(to_seconds(now - std::exchange(refilled_, now)), 1.0);
+  if (rate_) level_ = std::min(level_ + *rate_ * seconds, depth_);
 }
 
 void Pacer::choose_turn(double seconds) {
@@ -128,6 +132,9 @@ bool Pacer::admit(Priority priority, std::size_t bytes) {
   }
   reserved_ += size;
   claim.owed = std::max(claim.owed - size, 0.0);
+  // Unreliable messages are one class, whose share the nearest may take.
+  if (Claim& spare = claim_of(Priority::kSpare); priority == Priority::kSpoken)
+    spare.owed = std::max(spare.owed - size, 0.0);
   if (turn_ == priority && claim.owed == 0) turn_.reset();
   if (is_expendable(priority)) used_ -= size;
   return true;

@@ -26,6 +26,8 @@ class Pacer {
   }
 
   void begin_tick(Time now);
+  /// Adds what the time since the last call has earned. A tick does so too.
+  void refill(Time now);
   /// A full uplink carries more in fewer datagrams, so all that can wait leaves some ticks out.
   [[nodiscard]] bool is_resting() const { return worked_ != now_; }
   /// About how long it is from one tick that is no rest to the next; zero without rests.
@@ -75,6 +77,7 @@ class Pacer {
   Duration longest_rest_ = std::chrono::milliseconds(300);
   double rests_from_backoff_ = 0.5;
   Time now_ = kLongAgo;
+  Time refilled_ = kLongAgo;
   Time worked_ = kLongAgo;
   Time refused_ = kLongAgo;
   std::array<Claim, kPriorityCount> claims_{};

@@ -63,7 +63,10 @@ class Transport {
   /// Sets the beacon that opens every datagram from now on.
   void begin_tick(Time now, std::optional<std::uint64_t> beacon);
   /// Sets the time for what is sent between two ticks.
-  void resume(Time now) { local_.now = now; }
+  void resume(Time now) {
+    local_.now = now;
+    port_.pacer().refill(now);
+  }
   void flush();
   void take_datagrams(std::vector<Datagram>& out) { port_.take_datagrams(out); }
 

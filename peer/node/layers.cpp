@@ -198,6 +198,7 @@ void Layers::hurry(Time now, EventSink events) {
   if (!transport_.pacer().is_full()) {
     if (overlay_.has_urgent()) overlay_.send_urgent(now);
     spreading_->send_urgent(now);
+    talk_.share_datagrams(now);
   }
   transport_.flush();
   if (events.all != nullptr) {
@@ -238,7 +239,8 @@ void Layers::leave(Time now) {
   const Point position = own_.last.position;
   advance(now, {world_.to_units(overlay::to_vector(position)), world_.settings().max_aoi});
 
-  talk_.tick(now, {position, world_.settings().max_aoi, world_.max_aoi()}, false, undelivered_);
+  talk_.tick(now, {position, world_.settings().max_aoi, world_.max_aoi(), false, true}, false,
+             undelivered_);
   overlay_.router().tick(now);
   spreading_->leave();
   parcels_.tick(now);

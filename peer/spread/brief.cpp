@@ -20,6 +20,7 @@ enum BriefField : std::uint8_t {
   kAge,
   kStateVersion,
   kTtl,
+  kOnward,
   kReach,
   kCovered,
   kHops,
@@ -57,6 +58,7 @@ bool write_brief(const wire::Parcel& parcel, std::string& out) {
                            fragment.age_ms(),
                            fragment.state_version(),
                            fragment.ttl_ms(),
+                           parcel.onward(),
                            parcel.reach(),
                            parcel.covered(),
                            parcel.hops(),
@@ -95,6 +97,7 @@ bool read_brief(std::string_view bytes, wire::Parcel& out) {
   out.set_y(narrow(kY));
   out.set_reach(narrow(kReach));
   out.set_covered(narrow(kCovered));
+  out.set_onward(narrow(kOnward));
   out.set_hops(narrow(kHops));
   out.set_origin(narrow(kOrigin));
   out.set_spread(static_cast<wire::Parcel::Spread>(values[kSpread]));

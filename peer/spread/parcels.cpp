@@ -1,6 +1,7 @@
 #include "peer/spread/parcels.h"
 
 #include <algorithm>
+#include <optional>
 
 #include "peer/spread/brief.h"
 
@@ -33,6 +34,15 @@ net::Priority priority_of(const wire::Parcel& parcel, const Way& way) {
   return parcel.has_fragment() ? net::Priority::kReliable : net::Priority::kRepair;
 }
 
+void pack(const wire::Parcel& parcel, wire::Packet& part) {
+  part.Clear();
+  if (std::string brief; write_brief(parcel, brief)) {
+    part.add_briefs(std::move(brief));
+  } else {
+    *part.add_parcels() = parcel;
+  }
+}
+
 }  // namespace
 
 void Parcels::address(wire::Parcel& parcel, Point centre, std::int32_t reach,
@@ -53,11 +63,18 @@ wire::Parcel& Parcels::post(Point centre, std::int32_t reach, wire::Parcel::Spre
 std::size_t Parcels::send(wire::Parcel content, Point centre, std::int32_t reach,
                           wire::Parcel::Spread spread, std::vector<Way> ways, Time now) {
   address(content, centre, reach, spread);
-  const auto given = std::ssize(ways);
+  const std::size_t given = ways.size();
   for (Way& way : find_ways(content, transport_.self())) {
-    if (std::none_of(ways.begin(), ways.begin() + given,
-                     [&](const Way& other) { return other.to.tag == way.to.tag; }))
+    const auto first = std::span(ways).first(given);
+    if (std::ranges::any_of(first, [&](const Way& other) { return other.to.tag == way.to.tag; }))
+      continue;
+    const auto deputy = std::ranges::find_if(
+        first, [](const Way& other) { return other.may_deputize && other.onward == net::Tag{}; });
+    if (deputy != first.end()) {
+      deputy->onward = way.to.tag;
+    } else {
       ways.push_back(std::move(way));
+    }
   }
   const std::size_t copies = ways.size();
   const bool has_near_ways = std::ranges::any_of(ways, &Way::is_near);
@@ -156,12 +173,12 @@ bool Parcels::pass_on(Outgoing& outgoing, Time now) {
     if (ttl > 0 && parcel.fragment().age_ms() > ttl) return true;
   }
   wire::Packet part;
-  if (std::string brief; write_brief(parcel, brief)) {
-    part.add_briefs(std::move(brief));
-  } else {
-    *part.add_parcels() = parcel;
-  }
+  std::optional<net::Tag> packed_for;
   std::erase_if(outgoing.ways, [&](const Way& way) {
+    if (std::exchange(packed_for, way.onward) != way.onward) {
+      parcel.set_onward(number_of(way.onward));
+      pack(parcel, part);
+    }
     const std::size_t bytes =
         transport_.packer().send(way.to, purpose_of(parcel), part, priority_of(parcel, way));
     if (bytes > 0 && parcel.has_interest()) {

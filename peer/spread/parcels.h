@@ -26,8 +26,10 @@ struct Arrival {
 /// A peer to pass a parcel on to.
 struct Way {
   net::Endpoint to;
-  bool is_spare = false;  // It should get the parcel from another as well.
-  bool is_near = false;   // It is among the nearest to the origin, which we are.
+  bool is_spare = false;      // It should get the parcel from another as well.
+  bool is_near = false;       // It is among the nearest to the origin, which we are.
+  bool may_deputize = false;  // It can take the parcel to another in our place,
+  net::Tag onward{};          // and is to do so for this one.
 };
 
 /// Carries one-off messages over the overlay to every peer within a distance of a point, in any

@@ -12,7 +12,7 @@ constexpr Duration kSettledAfterJump = std::chrono::milliseconds(1500);
 // So many copies of anything longer would fill the speaker's uplink.
 constexpr std::size_t kMostBytesSentStraight = 256;
 constexpr std::size_t kMostSentStraight = 24;
-constexpr std::size_t kFirstServed = 9;  // The nearest 8, whose order changes between two ticks.
+constexpr std::size_t kFirstServed = 8;
 // Per second. Beyond it, or half a limited uplink, relays take a stream to all but those.
 constexpr double kStraightBytes = 16'000;
 constexpr double kBriefBytes = 12;
@@ -87,6 +87,7 @@ std::size_t Courier::cast_promptly(wire::Parcel parcel, Point place, std::int32_
     const bool is_near = ways.size() < kFirstServed;
     if (!is_near && static_cast<double>(ways.size()) >= affordable) {
       covered = std::min(covered, distance);
+      for (spread::Way& way : ways) way.may_deputize = true;
       break;
     }
     ways.push_back({.to = endpoint, .is_near = is_near});

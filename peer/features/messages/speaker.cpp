@@ -147,7 +147,7 @@ void Speaker::hurry(Time now) {
   send_fragments();
 }
 
-void Speaker::tick(Time now, std::vector<Message>& undelivered) {
+void Speaker::tick(Time now, bool may_send, std::vector<Message>& undelivered) {
   now_ = now;
   if (std::exchange(state_version_, avatar_.card().state_version) != state_version_)
     state_changed_ = now;
@@ -163,7 +163,7 @@ void Speaker::tick(Time now, std::vector<Message>& undelivered) {
     for (std::size_t i = 0; i < listener.repaired.size(); ++i) budget_.note_repair(false);
     return true;
   });
-  send_fragments();
+  if (may_send) send_fragments();
   // Time that a peer spends waiting for our budget is not held against it.
   for (Listener& listener : listeners_) {
     if (!listener.wanted.empty()) listener.progressed = now;

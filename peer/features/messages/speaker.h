@@ -36,8 +36,8 @@ class Speaker {
   [[nodiscard]] bool has_fresh() const { return has_fresh_; }
   /// Sends what it can, between two ticks.
   void hurry(Time now);
-  /// Appends the direct messages that were given up.
-  void tick(Time now, std::vector<Message>& undelivered);
+  /// Appends the direct messages that were given up. Unless it may send, hurry() will.
+  void tick(Time now, bool may_send, std::vector<Message>& undelivered);
 
   [[nodiscard]] std::size_t size() const { return listeners_.size(); }
 

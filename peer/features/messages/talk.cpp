@@ -8,8 +8,8 @@ namespace earshot::messages {
 namespace {
 
 // What the headers of messages may take, per second.
-constexpr double kOwnHeaderBytes = 7'000;
-constexpr double kRelayedHeaderBytes = 2'000;
+constexpr double kOwnHeaderBytes = 6'000;
+constexpr double kRelayedHeaderBytes = 3'000;
 constexpr double kHeaderShareOfUplink = 0.15;
 
 }  // namespace
@@ -101,7 +101,11 @@ void Talk::tick(Time now, const Outlook& outlook, bool has_jumped_far,
   hearer_.end_tick();
   // What is on its way goes before what is new.
   relay(now);
-  speak_and_count(now, [&] { speaker_.tick(now, undelivered); });
+  // A stream keeps its own pace, which the tick must not add datagrams to.
+  const bool is_paced = spreading_.audience().is_prompt &&
+                        world_.settings().wake == Wake::kArrival && !transport_.pacer().is_full() &&
+                        speaker_.has_fresh() && now < own_haste_.allowed() && !outlook.is_last;
+  speak_and_count(now, [&] { speaker_.tick(now, !is_paced, undelivered); });
 }
 
 std::optional<Time> Talk::next_deadline() const {
@@ -111,6 +115,18 @@ std::optional<Time> Talk::next_deadline() const {
   return earlier(
       speaker_.has_fresh() ? std::optional(own_haste_.allowed()) : std::nullopt,
       parcels_.arrivals().empty() ? std::nullopt : std::optional(relay_haste_.allowed()));
+}
+
+void Talk::share_datagrams(Time now) {
+  if (!speaker_.has_fresh()) return;
+  const std::vector<spread::NearPeer>& nearest = spreading_.audience().nearest;
+  const auto shared = std::ranges::count_if(nearest, [&](const spread::NearPeer& peer) {
+    return transport_.packer().is_sending_to(peer.endpoint.tag);
+  });
+  if (2 * shared <= std::ssize(nearest)) return;
+  courier_.resume(now);
+  speaker_.hurry(now);
+  own_haste_.note_shared(now);
 }
 
 void Talk::hurry(Time now) {

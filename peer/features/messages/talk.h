@@ -35,6 +35,8 @@ class Talk {
   /// When there is something to send or to deliver ahead of the next tick, and the doing of that.
   [[nodiscard]] std::optional<Time> next_deadline() const;
   void hurry(Time now);
+  /// Lets messages that wait share the datagrams that are queued for the nearest, if there are any.
+  void share_datagrams(Time now);
 
   [[nodiscard]] Hearer& hearer() { return hearer_; }
   [[nodiscard]] std::size_t table_entries() const { return speaker_.size() + hearer_.size(); }

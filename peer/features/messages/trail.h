@@ -17,6 +17,7 @@ struct Outlook {
   double aoi = 0;           // In units.
   std::int32_t extent = 0;  // Of that AOI, in steps.
   bool has_jumped = false;
+  bool is_last = false;  // The peer is leaving.
 };
 
 /// What we could see at each time. A message can come late, and counts by where and when it was

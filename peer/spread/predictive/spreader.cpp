@@ -249,6 +249,11 @@ void Spreader::find_ways(const Scene& scene, const wire::Parcel& parcel, Point c
     if (is_own || parcel.spread() == wire::Parcel::FLOOD || place.rank == 0 || place.is_dead_end)
       out.push_back({peer.endpoint()});
   }
+  const roster::Known* onward = holdings_.find_avatar(net::Tag{parcel.onward()});
+  if (onward != nullptr && onward->path && std::ranges::none_of(out, [&](const spread::Way& way) {
+        return way.to.tag == owner_of(onward->entity);
+      }))
+    out.push_back({onward->owner()});
 }
 
 }  // namespace earshot::predictive

@@ -28,6 +28,7 @@ TEST(Brief, KeepsEveryFieldAndAddsLittleToAPlainMessage) {
 
   parcel.set_origin(0xfedcba98);
   parcel.set_hops(2);
+  parcel.set_onward(77);
   parcel.set_reach(1760);
   parcel.set_covered(300);
   parcel.set_spread(wire::Parcel::FLOOD);
