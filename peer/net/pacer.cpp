@@ -13,10 +13,12 @@ using namespace std::chrono_literals;
 constexpr double kWindowSeconds = 5;
 constexpr double kLateSeconds = 0.1;  // A tick's datagrams leave a little after it.
 constexpr double kBurstSeconds = 0.6;
+constexpr double kShortestBurstSeconds = 0.25;
+constexpr double kAmpleDepth = 15'000;
 constexpr double kLeastDepth = 1500;  // The largest datagram, and a few small ones.
 
 // By priority: the share of the bucket that it must leave to those before it.
-constexpr std::array<double, kPriorityCount> kReserves{0, 0.05, 0.08, 0.11, 0.14, 0.15, 0.3};
+constexpr std::array<double, kPriorityCount> kReserves{0, 0.05, 0.08, 0.11, 0.14, 0.2, 0.3};
 // It also leaves what they usually ask for, in case they come later in the tick.
 constexpr double kDemandWeight = 0.25;
 constexpr double kLargestReserve = 0.7;
@@ -33,7 +35,11 @@ constexpr double kBusyShare = 0.92;
 constexpr double kBackoffPerSecondOverspent = 1.5;
 constexpr double kBackoffPerSecondRefused = 0.3;
 
-double depth_for(double rate) { return std::max(rate * kBurstSeconds, kLeastDepth); }
+// What is kept for bursts is lost to a steady load, and a fast line needs less time for them.
+double depth_for(double rate) {
+  return std::clamp(rate * kBurstSeconds, kLeastDepth,
+                    std::max(rate * kShortestBurstSeconds, kAmpleDepth));
+}
 
 }  // namespace
 
@@ -110,6 +116,9 @@ double Pacer::reserve_above(Priority priority) const {
   double usual = depth_ * kReserves[index];
   for (const Claim& before : std::span(claims_).first(index))
     usual += std::max(before.usual - before.asked, 0.0);
+  // A stream keeps a pace of its own, and so may ask twice between two ticks.
+  if (priority == Priority::kSpare)
+    usual += 2 * claims_[static_cast<std::size_t>(Priority::kSpoken)].usual;
   usual = std::min(usual, depth_ * kLargestReserve);
   if (!turn_ || priority == Priority::kKeepAlive) return usual;
   const double lowest = depth_ * kReserves[1];

@@ -185,7 +185,8 @@ bool Parcels::pass_on(Outgoing& outgoing, Time now) {
       transport_.packer().give_directions(way.to, net::Tag{parcel.origin()});
       interest_bytes_ += bytes;
     }
-    return bytes > 0 || way.is_spare;
+    // A stream that queued would be late for good, so it loses a little instead.
+    return bytes > 0 || way.is_spare || (way.may_deputize && parcel.fragment().unreliable());
   });
   return outgoing.ways.empty();
 }
