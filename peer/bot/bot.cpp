@@ -9,12 +9,11 @@ constexpr std::uint64_t kBotStreams = std::uint64_t{0x626f7473} << 32U;
 
 }  // namespace
 
-Bot::Bot(api::Executor& peer, Itinerary itinerary, Time now, Time start)
+Bot::Bot(api::Executor& peer, Itinerary itinerary, Time start)
     : node_(peer.node()),
       random_(itinerary.seed, kBotStreams + itinerary.index),
       walker_(peer, std::move(itinerary), start),
-      talker_(peer, Random(random_.next())),
-      frames_(node_.settings().move_rate, now, random_.unit()) {
+      talker_(peer, Random(random_.next())) {
   talker_.start_at(start);
 }
 
@@ -24,7 +23,10 @@ void Bot::start_at(Time start) {
 }
 
 Turn Bot::act(Time now) {
-  const bool is_frame = node_.settings().move_rate > 0 ? frames_.take(now) : node_.is_tick_due(now);
+  // A joiner's settings are complete only once it knows the world.
+  const double rate = node_.settings().move_rate;
+  if (rate > 0 && frames_.next() == Time::max()) frames_ = Beat(rate, now, random_.unit());
+  const bool is_frame = rate > 0 ? frames_.take(now) : node_.is_tick_due(now);
   walker_.act(now, is_frame);
   return {is_frame, talker_.act(now)};
 }

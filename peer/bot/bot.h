@@ -19,7 +19,7 @@ struct Turn {
 class Bot {
  public:
   /// `start` is second 0 of the walk, and may be Time::max(). Throws as Walker does.
-  Bot(api::Executor& peer, Itinerary itinerary, Time now, Time start);
+  Bot(api::Executor& peer, Itinerary itinerary, Time start);
 
   /// Until then the avatar stands at its start, in silence.
   void start_at(Time start);

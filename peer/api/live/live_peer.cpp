@@ -9,7 +9,7 @@ LivePeer::LivePeer(io::Loop& loop, io::DriverConfig config, bot::Itinerary itine
     : driver_(loop, std::move(config)),
       started_(driver_.last_tick()),
       executor_(driver_.node()),
-      bot_(executor_, std::move(itinerary), started_, started_),
+      bot_(executor_, std::move(itinerary), started_),
       state_emulator_(executor_, platform::system_entropy()) {}
 
 bool LivePeer::poll(io::Inbox& inbox) {

@@ -30,7 +30,7 @@ class Walking : public testing::Test, protected test::FounderAndJoiner {
 };
 
 TEST_F(Walking, WaitsAtTheStartUntilSecondZero) {
-  Bot bot(commands, eastwards(), now, Time::max());
+  Bot bot(commands, eastwards(), Time::max());
   EXPECT_EQ(commands.position(), (Vec2{100, 100}));
   run_ticks(20, bot);
   EXPECT_EQ(joiner.position(), (Vec2{100, 100}));
@@ -41,7 +41,7 @@ TEST_F(Walking, WaitsAtTheStartUntilSecondZero) {
 }
 
 TEST_F(Walking, MovesOnlyAheadOfATick) {
-  Bot bot(commands, eastwards(), now, now);
+  Bot bot(commands, eastwards(), now);
   run_ticks(20, bot);
   const Vec2 before = joiner.position();
   bot.act(joiner.next_tick() - 1ms);
@@ -50,8 +50,17 @@ TEST_F(Walking, MovesOnlyAheadOfATick) {
   EXPECT_GT(joiner.position().x, before.x);
 }
 
+TEST(PlayerBot, MovesInFramesAlthoughItLearnsItsRateOnlyOnJoining) {
+  test::FounderAndJoiner pair({.walk = WalkKind::kPlayers});
+  api::Executor commands(pair.joiner);
+  Bot bot(commands, {.position = Vec2{100, 100}, .index = 2}, pair.now);
+  for (int tick = 0; tick < 30; ++tick) pair.tick([&] { bot.act(pair.now); });
+  EXPECT_NE(pair.joiner.position(), (Vec2{100, 100}));
+  EXPECT_LT(bot.next_wake(), pair.now);
+}
+
 TEST_F(Walking, EndsWhenTheGameMoves) {
-  Bot bot(commands, eastwards(), now, now);
+  Bot bot(commands, eastwards(), now);
   run_ticks(20, bot);
   commands.execute(api::Move{{12.5, 40}});
   run_ticks(5, bot);
@@ -59,14 +68,14 @@ TEST_F(Walking, EndsWhenTheGameMoves) {
 }
 
 TEST_F(Walking, NeverBeginsIfTheGameMovedBeforeTheJoin) {
-  Bot bot(commands, {.position = Vec2{900, 900}}, now, now);
+  Bot bot(commands, {.position = Vec2{900, 900}}, now);
   commands.execute(api::Move{{12.5, 40}});
   run_ticks(20, bot);
   EXPECT_EQ(joiner.position(), (Vec2{12.5, 40}));
 }
 
 TEST_F(Walking, NamesTheFlagThatLeavesTheWorldOnceThatIsKnown) {
-  Bot bot(commands, {.position = Vec2{400, 5}}, now, now);
+  Bot bot(commands, {.position = Vec2{400, 5}}, now);
   EXPECT_THAT([&] { run_ticks(20, bot); },
               ThrowsMessage<InputError>(HasSubstr("--position: 400,5 is outside the world")));
 }

@@ -77,8 +77,7 @@ class Simulation {
         : simulation(owner),
           host(index),
           node(*simulation.cluster_.node(host)),
-          bot(simulation.cluster_.commands(host), std::move(itinerary), simulation.cluster_.now(),
-              start),
+          bot(simulation.cluster_.commands(host), std::move(itinerary), start),
           log({.peer = node.id(), .started = simulation.cluster_.now(), .for_scoring = true}) {
       node.keep_messages(log::is_talker(node.settings()));
     }
