@@ -13,8 +13,6 @@ namespace {
 using Scope = SettingSpec::Scope;
 using Text = std::string_view;
 
-constexpr double kShortest = 0.001;
-constexpr double kLongest = 1e9;
 constexpr std::size_t kMaxFiboTerms = 32;
 constexpr int kMaxFiboTerm = 60;
 constexpr int kMaxStateBytes = 1024;
@@ -76,15 +74,15 @@ SettingSpec world_size() {
   return {"world",
           "WxH",
           Scope::kWorld,
-          fmt::format("Size of the world (each side {} to {})", kShortest, kLongest),
+          fmt::format("Size of the world (each side {} to {})", kShortestLength, kLongestLength),
           [](Settings& settings, Text flag, Text text) {
             const auto sides = split(text, text.find('X') == Text::npos ? "x" : "X");
             if (sides.size() != 2) {
               throw InputError(fmt::format("{}: expected WIDTHxHEIGHT, as in 1000x1000, got \"{}\"",
                                            flag, text));
             }
-            settings.world = {parse_number_flag(flag, sides[0], kShortest, kLongest),
-                              parse_number_flag(flag, sides[1], kShortest, kLongest)};
+            settings.world = {parse_number_flag(flag, sides[0], kShortestLength, kLongestLength),
+                              parse_number_flag(flag, sides[1], kShortestLength, kLongestLength)};
           },
           [](const Settings& settings) {
             return fmt::format("{}x{}", settings.world.x, settings.world.y);
@@ -98,13 +96,15 @@ SettingSpec aoi_radius() {
           fmt::format("AOI radius, or half the side of a square ({} to {}). A joiner's default is "
                       "the first peer's. In swarm and sim, A..B "
                       "draws one per peer",
-                      kShortest, kLongest),
+                      kShortestLength, kLongestLength),
           [](Settings& settings, Text flag, Text text) {
             const auto dots = text.find("..");
-            settings.aoi = parse_number_flag(flag, text.substr(0, dots), kShortest, kLongest);
-            settings.aoi_upper = dots == Text::npos ? 0
-                                                    : parse_number_flag(flag, text.substr(dots + 2),
-                                                                        settings.aoi, kLongest);
+            settings.aoi =
+                parse_number_flag(flag, text.substr(0, dots), kShortestLength, kLongestLength);
+            settings.aoi_upper =
+                dots == Text::npos
+                    ? 0
+                    : parse_number_flag(flag, text.substr(dots + 2), settings.aoi, kLongestLength);
           },
           [](const Settings& settings) {
             return settings.aoi_upper == 0
@@ -116,7 +116,7 @@ SettingSpec aoi_radius() {
 // Also takes several values between spaces, as format_uplink() writes them.
 void parse_uplink(Settings& settings, Text flag, Text text) {
   const auto budget = [&](Text bytes) {
-    return bytes == kUnlimited ? 0 : parse_number_flag(flag, bytes, kLeastUplink, kLongest);
+    return bytes == kUnlimited ? 0 : parse_number_flag(flag, bytes, kLeastUplink, kLongestLength);
   };
   std::vector<UplinkShare>& shares = settings.uplink_shares;
   text = trim(text);
@@ -158,7 +158,7 @@ SettingSpec uplink_budget() {
       fmt::format("Upload budget per second, headers included ({} to {}); by default unlimited. In "
                   "swarm and sim, each BYTES@FRACTION gives one to a further share of the peers, "
                   "and BYTES alone to the rest",
-                  kLeastUplink, kLongest),
+                  kLeastUplink, kLongestLength),
       parse_uplink,
       format_uplink,
       Repeats::kSharesAdd};
@@ -232,49 +232,18 @@ SettingSpec name_list(Text name, std::vector<std::string> Settings::*field, Text
           Repeats::kListsJoin};
 }
 
-constexpr Text kUsualAoi = "usual-aoi";
-// Peers compare maps by these, since their files may have any names.
-constexpr Text kMapIdentity = "map-identity";
-constexpr Text kTilesIdentity = "tiles-identity";
-
-void check_map(const Settings& joiner, const SettingTexts& world) {
-  const auto theirs = [&](Text name) {
-    const auto found = std::ranges::find(world, name, &SettingTexts::value_type::first);
-    return found == world.end() ? std::string() : found->second;
-  };
-  const std::string map = theirs(kMapIdentity);
-  if (map != joiner.map_identity) {
-    if (map.empty()) throw InputError("the world has no map, so leave out --map");
-    if (!joiner.map)
-      throw InputError(
-          "the world has a map, and this peer has none; give it the same one with --map");
-    throw InputError(fmt::format(
-        "the world has another map: the obstacles or doors of --map {} differ from its own; "
-        "use the same file, with the same --map-layers",
-        joiner.map_file));
-  }
-  if (const std::string tiles = theirs(kTilesIdentity);
-      !tiles.empty() && tiles != joiner.tiles_identity) {
-    throw InputError(
-        fmt::format("the world's map has the same obstacles as --map {}, but other tiles, which "
-                    "its --visibility "
-                    "uses; share one baked file, or bake with --tile-area {}",
-                    joiner.map_file, theirs("tile-area")));
-  }
-}
-
 std::vector<SettingSpec> build_table() {
   using enum Scope;
   return {
       world_size(),
       aoi_radius(),
       choice("aoi-shape", kWorld, &Settings::aoi_shape, {"circle", "square"}, "Shape of every AOI"),
-      number("max-aoi", "R", kWorld, &Settings::max_aoi, kShortest, kLongest,
+      number("max-aoi", "R", kWorld, &Settings::max_aoi, kShortestLength, kLongestLength,
              "The largest AOI any peer may set; by default the largest --aoi at the world's start"),
-      number("max-speed", "V", kWorld, &Settings::max_speed, 1e-6, kLongest,
+      number("max-speed", "V", kWorld, &Settings::max_speed, 1e-6, kLongestLength,
              "The speed that margins allow for. A sudden move that is faster is a teleport; by "
              "default a walker's --speed (twice that for players), or a quarter of --max-aoi"),
-      number("precision", "STEP", kWorld, &Settings::precision, 1e-7, kLongest,
+      number("precision", "STEP", kWorld, &Settings::precision, 1e-7, kLongestLength,
              "Positions travel as multiples of this; by default a power of two near AOI / 1500"),
       number("margin", "FRACTION", kWorld, &Settings::margin, 0, 1,
              "How far past the AOI a cast goes; 0 is the paper"),
@@ -287,9 +256,10 @@ std::vector<SettingSpec> build_table() {
              "How a peer tells those who might not reach it where its AOI is"),
       choice("aoi-trigger", kWorld, &Settings::aoi_trigger, {"distance", "period"},
              "What makes the hybrid scheme send an AOI update"),
-      number("cell", "SIZE", kWorld, &Settings::cell, kShortest, kLongest,
+      number("cell", "SIZE", kWorld, &Settings::cell, kShortestLength, kLongestLength,
              "Side of an interest cell; by default from the AOI and the speed"),
-      number("aoi-threshold", "DISTANCE", kWorld, &Settings::aoi_threshold, kShortest, kLongest,
+      number("aoi-threshold", "DISTANCE", kWorld, &Settings::aoi_threshold, kShortestLength,
+             kLongestLength,
              "The move that triggers an AOI update; by default from the AOI and the speed"),
       number("aoi-period", "SECONDS", kWorld, &Settings::aoi_period, 0.001, 3600,
              "Time between periodic AOI updates; by default the time to walk the threshold"),
@@ -322,7 +292,8 @@ std::vector<SettingSpec> build_table() {
       choice("walk", kPeer, &Settings::walk,
              {"still", "waypoint", "direction", "hotspots", "players"},
              "How the avatar moves by itself"),
-      number("speed", "V", kPeer, &Settings::speed, 0, kLongest, "Walking speed, units per second"),
+      number("speed", "V", kPeer, &Settings::speed, 0, kLongestLength,
+             "Walking speed, units per second"),
       number("turn", "SECONDS", kPeer, &Settings::turn, 0.01, 1e6,
              "The direction walk keeps a heading for a random time up to this"),
       number("move-rate", "HZ", kPeer, &Settings::move_rate, 1, 240,
@@ -346,12 +317,6 @@ std::vector<SettingSpec> build_table() {
   };
 }
 
-const SettingSpec* find_setting(Text name) {
-  const auto table = setting_table();
-  const auto found = std::ranges::find(table, name, &SettingSpec::name);
-  return found == table.end() ? nullptr : &*found;
-}
-
 }  // namespace
 
 std::span<const SettingSpec> setting_table() {
@@ -359,47 +324,17 @@ std::span<const SettingSpec> setting_table() {
   return table;
 }
 
+const SettingSpec* find_setting(Text name) {
+  const auto table = setting_table();
+  const auto found = std::ranges::find(table, name, &SettingSpec::name);
+  return found == table.end() ? nullptr : &*found;
+}
+
 void set_setting(Settings& settings, std::string_view name, std::string_view text) {
   const SettingSpec* spec = find_setting(name);
   if (spec == nullptr) throw InputError(fmt::format("--{}: no such setting", name));
   spec->parse(settings, fmt::format("--{}", name), text);
   settings.given.emplace(name);
-}
-
-SettingTexts world_settings(const Settings& settings) {
-  SettingTexts texts;
-  for (const SettingSpec& spec : setting_table()) {
-    if (spec.scope == Scope::kWorld) texts.emplace_back(spec.name, spec.format(settings));
-  }
-  if (settings.map) texts.emplace_back(kMapIdentity, settings.map_identity);
-  if (settings.map && settings.uses_tiles())
-    texts.emplace_back(kTilesIdentity, settings.tiles_identity);
-  return texts;
-}
-
-SettingTexts settings_for_joiners(const Settings& settings) {
-  SettingTexts texts = world_settings(settings);
-  texts.emplace_back(kUsualAoi, fmt::to_string(settings.usual_aoi));
-  return texts;
-}
-
-Settings adopt_world(Settings joiner, const SettingTexts& world) {
-  check_map(joiner, world);
-  for (const auto& [name, text] : world) {
-    if (name == kUsualAoi)
-      joiner.usual_aoi = parse_number_flag("the world's --aoi", text, kShortest, kLongest);
-    const SettingSpec* spec = find_setting(name);
-    if (spec == nullptr || spec->scope != Scope::kWorld) continue;
-    const std::string own = spec->format(joiner);
-    spec->parse(joiner, fmt::format("the world's --{}", name), text);
-    if (joiner.given.contains(name) && spec->format(joiner) != own) {
-      throw InputError(fmt::format(
-          "this peer was given --{0} {1}, but the world has --{0} {2}; leave the flag out to take "
-          "the world's",
-          name, own, spec->format(joiner)));
-    }
-  }
-  return complete(std::move(joiner));
 }
 
 }  // namespace earshot

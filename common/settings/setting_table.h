@@ -13,6 +13,9 @@
 
 namespace earshot {
 
+inline constexpr double kShortestLength = 0.001;
+inline constexpr double kLongestLength = 1e9;
+
 /// One shared setting, as flags, config files, summaries and the wire see it.
 struct SettingSpec {
   enum class Scope : std::uint8_t { kWorld, kPeer };
@@ -29,19 +32,10 @@ struct SettingSpec {
 
 [[nodiscard]] std::span<const SettingSpec> setting_table();
 
+/// Null if there is none of that name.
+[[nodiscard]] const SettingSpec* find_setting(std::string_view name);
+
 /// Parses one setting and marks it as given. Throws InputError, naming the flag.
 void set_setting(Settings& settings, std::string_view name, std::string_view text);
-
-using SettingTexts = std::vector<std::pair<std::string, std::string>>;
-
-/// The settings that all peers of a world share, from complete settings.
-[[nodiscard]] SettingTexts world_settings(const Settings& settings);
-
-/// Those, and the defaults that the world gives to a joiner's own.
-[[nodiscard]] SettingTexts settings_for_joiners(const Settings& settings);
-
-/// A joiner's settings, completed with the world's. Throws InputError, naming the setting, if the
-/// joiner was given one that differs.
-[[nodiscard]] Settings adopt_world(Settings joiner, const SettingTexts& world);
 
 }  // namespace earshot

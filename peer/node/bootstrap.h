@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "common/base/random.h"
-#include "common/settings/setting_table.h"
+#include "common/settings/world_settings.h"
 #include "peer/net/transport.h"
 #include "peer/overlay/address_book.h"
 

@@ -16,7 +16,7 @@ class SkewedWorld {
  public:
   explicit SkewedWorld(network::Faults faults) : network_(std::move(faults), 1) {}
 
-  void add(std::vector<std::size_t> join) {
+  void add(const std::vector<std::size_t>& join) {
     Peer& peer = peers_.emplace_back(
         Peer{from_seconds(random_.between(0, 1e7)), 1 + random_.between(-100e-6, 100e-6)});
     const Settings settings = complete({.walk = WalkKind::kWaypoint});

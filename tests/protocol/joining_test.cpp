@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "common/settings/setting_table.h"
 #include "tests/protocol/playground.h"
 #include "tools/lab/soak/invariants.h"
 

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "common/movement/walk.h"
-#include "common/settings/setting_table.h"
+#include "common/settings/world_settings.h"
 #include "tools/analysis/score/figures.h"
 #include "tools/lab/sim/cluster.h"
 

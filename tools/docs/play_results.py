@@ -47,7 +47,9 @@ def players_in_each_mode(runner: Runner) -> str:
     for peers in (10,) if runner.quick else (30, 100, 300):
         for more in ("", busy):
             runs = [runner.sim(f"{flags} --peers {peers} --cast {cast} {more}") for cast in CASTS]
-            cells = [f"{number(run['upload_mean'])}; {number(run['drift_near'], 2)}" for run in runs]
+            cells = [
+                f"{number(run['upload_mean'])}; {number(run['drift_near'], 2)}" for run in runs
+            ]
             rows.append([str(peers), "Yes" if more else "No", *cells])
     return f"""\
 Each cell has the upload and the near drift of `earshot sim {flags}`.

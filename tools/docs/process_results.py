@@ -73,8 +73,8 @@ def real_swarms(runner: Runner) -> str:
 *Crowd* is `earshot swarm {flags["Crowd"]}`.
 Both run over loopback. The last column is the same crowd in `earshot sim`, with
 `--tick-phase random`. CPU time includes logging and the kernel's work. So many daemons as the
-sparse swarm's [wake only once a tick](daemon.md#time-and-load), while the crowd's are as prompt as a
-game's.
+sparse swarm's [wake only once a tick](daemon.md#time-and-load), while the crowd's are as prompt
+as a game's.
 
 {table(["For one peer", *runs], rows)}"""
 

@@ -1,4 +1,5 @@
 #include "common/settings/setting_table.h"
+#include "common/settings/world_settings.h"
 
 #include <gmock/gmock.h>
 

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "common/settings/setting_table.h"
+#include "common/settings/world_settings.h"
 #include "tools/analysis/run/event.h"
 #include "tools/analysis/score/figures.h"
 #include "tools/lab/scenario/scenario.h"

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "common/settings/setting_table.h"
+#include "common/settings/world_settings.h"
 #include "tools/lab/scenario/options.h"
 
 namespace earshot::scenario {

@@ -5,7 +5,7 @@
 
 #include "common/base/random.h"
 #include "common/network/faults.h"
-#include "common/settings/setting_table.h"
+#include "common/settings/world_settings.h"
 #include "tools/lab/soak/chatter.h"
 
 namespace earshot::soak {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "common/settings/setting_table.h"
+#include "common/settings/world_settings.h"
 
 namespace earshot::soak {
 

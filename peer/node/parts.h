@@ -1,0 +1,165 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "common/base/errors.h"
+#include "common/settings/world_settings.h"
+#include "peer/node/bootstrap.h"
+#include "peer/node/checks.h"
+#include "peer/node/layers.h"
+#include "peer/node/node.h"
+#include "peer/spread/modes/factory.h"
+
+namespace earshot {
+
+/// What a node is made of, and how it comes to be in a world.
+struct Node::Parts {
+  // An id that is used once lends the tag its upper half, so that cards can leave that out.
+  static net::Tag draw_tag(const NodeConfig& config, Random& random) {
+    const auto drawn = static_cast<std::uint32_t>(1 + random.below(~std::uint32_t{0}));
+    const auto upper = static_cast<std::uint32_t>(static_cast<std::uint64_t>(config.id) >> 32U);
+    return net::Tag{config.life == 0 && upper != 0 ? upper : drawn};
+  }
+
+  explicit Parts(NodeConfig config)
+      : settings(std::move(config.settings)),
+        choose_mode(std::move(config.choose_mode)),
+        random(config.entropy),
+        transport({.self = draw_tag(config, random),
+                   .compress = settings.compress == Compression::kZlib,
+                   .advertise = config.advertise,
+                   .secret = config.secret,
+                   .keys = config.keys,
+                   .uplink = settings.uplink}),
+        avatar(config.id, config.life),
+        bootstrap(transport, Random(random.next())) {}
+
+  void enter_world(Settings agreed, bool starts_world) {
+    if (position) check_inside(*position, agreed.world);
+    settings = std::move(agreed);
+    if (!position)
+      position = {random.between(0, settings.world.x), random.between(0, settings.world.y)};
+    transport.enter_world(world_digest(settings), settings.tick());
+    layers.emplace(settings, transport, avatar,
+                   choose_mode ? choose_mode(settings) : spread::mode_for(settings),
+                   Random(random.next()), starts_world);
+    layers->overlay().set_entry_points(entry_points);
+    if (world_server) layers->set_world_server(*world_server, random);
+    if (starts_world) status = Status::kJoined;
+    stride = {*position};
+  }
+
+  // For a peer whose entry points all wait for a world, as it does.
+  void start_world(Time now) {
+    try {
+      enter_world(complete(settings), true);
+    } catch (const InputError& error) {
+      status = Status::kRefused;
+      refusal = error.what();
+      return;
+    }
+    transport.links().clock().start(now);
+    layers->overlay().note_rivals();
+    has_started_world = true;
+    if (keeps_events) events.push_back({Event::Kind::kJoined});
+  }
+
+  bool handle(const net::Inbound& in) {
+    if (const auto world = Bootstrap::read_welcome(in)) {
+      try {
+        if (layers) return true;
+        enter_world(adopt_world(settings, *world), false);
+        welcomed = in.arrived;
+        transport.links().clock().join(
+            in.arrived,
+            net::WorldClock::from_wire(in.packet.welcome().world_time()).value_or(Duration{}));
+      } catch (const InputError& error) {
+        status = Status::kRefused;
+        refusal =
+            fmt::format("cannot join the world at {}: {}", in.carrier.address.text(), error.what());
+      }
+      return true;
+    }
+    if (in.open && in.packet.has_knock() && in.packet.knock().world() == 0) {
+      if (layers) send_welcome(transport, in, settings);
+      if (!layers) bootstrap.note_knock(in);
+      return true;
+    }
+    return layers && layers->handle(in);
+  }
+
+  void note(const net::VersionMismatch& stranger) {
+    other_version = stranger;
+    if (layers || !stranger.was_asked) return;
+    status = Status::kRefused;
+    refusal = fmt::format(
+        "cannot join the world at {}: it speaks wire version {}, and this peer version {}",
+        stranger.address.text(), stranger.version, net::kWireVersion);
+  }
+
+  void update_status(std::ptrdiff_t first_event) {
+    const bool linked = layers->is_in_world();
+    if (std::exchange(was_linked, linked) == linked) return;
+    const Status before = std::exchange(status, linked ? Status::kJoined : Status::kIsolated);
+    if (!keeps_events || status == before) return;
+    // After the doors, before the avatars that enter with it, and after those that leave.
+    const auto after_doors =
+        std::find_if(events.begin() + first_event, events.end(),
+                     [](const Event& event) { return event.kind != Event::Kind::kDoor; });
+    if (linked) events.insert(after_doors, {Event::Kind::kJoined});
+    if (!linked) events.push_back({Event::Kind::kIsolated});
+  }
+
+  void note_commands(Time now) {
+    if (layers && (std::exchange(has_commands, false) || stride))
+      layers->note_commands(now, std::exchange(stride, std::nullopt));
+  }
+
+  [[nodiscard]] EventSink sink() {
+    return {keeps_events ? &events : nullptr, keeps_events || keeps_messages ? &events : nullptr};
+  }
+
+  [[nodiscard]] std::optional<Time> urgent() const {
+    const bool waits_for_ticks = settings.wake == Wake::kTick && status != Status::kJoining;
+    if (!layers || is_over() || waits_for_ticks) return std::nullopt;
+    return layers->next_deadline(keeps_events);
+  }
+
+  [[nodiscard]] objects::Objects* objects() const { return layers ? layers->objects() : nullptr; }
+
+  [[nodiscard]] bool is_over() const {
+    return status == Status::kRefused || status == Status::kLeft;
+  }
+
+  Settings settings;
+  ChooseMode choose_mode;
+  Random random;
+  net::Transport transport;
+  roster::Avatar avatar;
+  Bootstrap bootstrap;
+  std::optional<Layers> layers;
+  std::vector<net::Path> entry_points;
+  std::optional<std::vector<net::Path>> world_server;
+  std::optional<Vec2> position;
+  bool teleport = false;                 // Since the last tick.
+  std::optional<spread::Stride> stride;  // The last move, until it has been given its time.
+  bool has_commands = false;             // Likewise.
+  Status status = Status::kJoining;
+  bool was_linked = false;
+  bool has_started_world = false;  // Although it has entry points.
+  Time next_tick;
+  // The tick that follows the world's settings asks for a place in it, so it does not wait.
+  std::optional<Time> welcomed;
+  std::uint64_t ticks = 0;
+  std::uint64_t late_ticks = 0;
+  std::string refusal;
+  std::optional<net::VersionMismatch> other_version;
+  bool keeps_events = false;
+  bool keeps_messages = false;
+  std::vector<Event> events;
+};
+
+}  // namespace earshot
