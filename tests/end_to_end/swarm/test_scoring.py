@@ -12,7 +12,7 @@ import earshot
 
 FIGURES = ["seconds", "upload_mean", "upload_max", "consistency", "ghosts", "drift", "join_seconds"]
 RELEASED = [
-    folder
+    folder.resolve()
     for shared in (ROOT.parent / "shared", Path(os.environ.get("EARSHOT_DATA", ROOT)).parent)
     for folder in shared.glob("released/*/*-run")
 ]
