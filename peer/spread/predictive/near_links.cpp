@@ -119,7 +119,7 @@ void NearLinks::fill_in(spread::Audience& audience, std::span<const Candidate> c
   std::ranges::sort(audience.nearest, {}, &spread::NearPeer::distance);
 }
 
-void NearLinks::note_track() {
+void NearLinks::owe_track() {
   const Track& track = publisher_.track();
   for (Link& link : links_) {
     // A mesh peer gets a track that it is to relay in its block.
@@ -129,10 +129,24 @@ void NearLinks::note_track() {
                                          track.published - link.sent >= tuning_.outer_gap);
     link.is_owed = track.is_near ? link.is_owed || is_due : peer == nullptr || !peer->is_up();
   }
+}
+
+void NearLinks::note_track() {
+  owe_track();
   has_new_track_ = true;
-  repeat_at_.reset();
-  if (publisher_.is_sharp() && (track.is_near ? mesh_.is_lossy() : track.is_direct))
-    repeat_at_ = track.published + tuning_.repeated_after;
+  repeats_ = 0;
+  repeat_at_ = next_repeat();
+}
+
+// No relay repairs a track that went only first-hand, and no later one may follow for long.
+std::optional<Time> NearLinks::next_repeat() const {
+  const Track& track = publisher_.track();
+  const bool is_sole = !track.is_near && track.is_direct;
+  const auto after = [&](int gaps) { return track.published + tuning_.repeated_after * gaps; };
+  if (repeats_ == 0 && publisher_.is_sharp() && (track.is_near ? mesh_.is_lossy() : is_sole))
+    return after(1);
+  if (is_sole && repeats_ < (mesh_.is_lossy() ? 2 : 1)) return after(3 * (repeats_ + 1));
+  return std::nullopt;
 }
 
 std::optional<Time> NearLinks::next_deadline() const {
@@ -140,8 +154,11 @@ std::optional<Time> NearLinks::next_deadline() const {
 }
 
 void NearLinks::send(Time now) {
-  if (repeat_at_ && now >= *repeat_at_) note_track();
-  if (repeat_at_ && now >= *repeat_at_) repeat_at_.reset();
+  while (repeat_at_ && now >= *repeat_at_) {
+    owe_track();
+    ++repeats_;
+    repeat_at_ = next_repeat();
+  }
   has_new_track_ = false;
   if (std::ranges::none_of(links_, &Link::is_owed)) return;
   Track track;

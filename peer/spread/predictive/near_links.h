@@ -59,6 +59,8 @@ class NearLinks {
   [[nodiscard]] bool has_us_among_its_nearest(const Candidate& candidate,
                                               std::span<const Candidate> others) const;
   [[nodiscard]] bool is_reachable(const Link& link) const;
+  [[nodiscard]] std::optional<Time> next_repeat() const;
+  void owe_track();
   void keep(const roster::Known& known, bool is_near, bool is_outer, Time now);
   void fill_in(spread::Audience& audience, std::span<const Candidate> closest, const Scene& scene);
 
@@ -72,6 +74,7 @@ class NearLinks {
   std::size_t near_count_ = 0;
   bool reaches_all_ = false;
   bool has_new_track_ = false;
+  int repeats_ = 0;  // Of the latest track.
   std::optional<Time> repeat_at_;
 };
 
