@@ -52,6 +52,13 @@ void NearLinks::keep(const roster::Known& known, bool is_near, bool is_outer, Ti
                   (track.is_near && link->is_near && link->sent < track.published &&
                    (!was_near || (was_outer && !is_outer))) ||
                   (is_new && (reaches_all_ || track.is_direct));
+  // One who came after the track has its own repeats.
+  if (is_new) link->made = now;
+  if (track.is_direct && track.published < link->made &&
+      now >= late_repeat(link->made, link->repeats).value_or(Time::max())) {
+    link->is_owed = true;
+    ++link->repeats;
+  }
 }
 
 void NearLinks::choose(const Scene& scene, spread::Audience& audience) {
@@ -142,11 +149,14 @@ void NearLinks::note_track() {
 std::optional<Time> NearLinks::next_repeat() const {
   const Track& track = publisher_.track();
   const bool is_sole = !track.is_near && track.is_direct;
-  const auto after = [&](int gaps) { return track.published + tuning_.repeated_after * gaps; };
   if (repeats_ == 0 && publisher_.is_sharp() && (track.is_near ? mesh_.is_lossy() : is_sole))
-    return after(1);
-  if (is_sole && repeats_ < (mesh_.is_lossy() ? 2 : 1)) return after(3 * (repeats_ + 1));
-  return std::nullopt;
+    return track.published + tuning_.repeated_after;
+  return is_sole ? late_repeat(track.published, repeats_) : std::nullopt;
+}
+
+std::optional<Time> NearLinks::late_repeat(Time first, int repeats) const {
+  if (repeats >= (mesh_.is_lossy() ? 2 : 1)) return std::nullopt;
+  return first + tuning_.repeated_after * 3 * (repeats + 1);
 }
 
 std::optional<Time> NearLinks::next_deadline() const {

@@ -43,6 +43,8 @@ class NearLinks {
   struct Link {
     net::Tag tag{};
     net::Path path;
+    Time made = kLongAgo;
+    int repeats = 0;  // Of the track that it was first sent.
     Time chosen = kLongAgo;
     Time near_until = kLongAgo;
     Time sent = kLongAgo;
@@ -60,6 +62,7 @@ class NearLinks {
                                               std::span<const Candidate> others) const;
   [[nodiscard]] bool is_reachable(const Link& link) const;
   [[nodiscard]] std::optional<Time> next_repeat() const;
+  [[nodiscard]] std::optional<Time> late_repeat(Time first, int repeats) const;
   void owe_track();
   void keep(const roster::Known& known, bool is_near, bool is_outer, Time now);
   void fill_in(spread::Audience& audience, std::span<const Candidate> closest, const Scene& scene);
