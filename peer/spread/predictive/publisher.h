@@ -43,6 +43,7 @@ class Publisher {
   [[nodiscard]] const Track& track() const { return latest_; }
   /// Whether those who miss it will soon show something clearly wrong.
   [[nodiscard]] bool is_sharp() const { return is_sharp_; }
+  [[nodiscard]] bool announces_message() const { return all_.said.is_recent; }
   /// Tracks per second, of late.
   [[nodiscard]] double activity() const { return activity_; }
   /// Fills in the card and the whole state as well, if asked.
