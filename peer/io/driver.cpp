@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "common/base/errors.h"
+#include "common/identity/signing.h"
 #include "common/map/map.h"
 #include "common/platform/process.h"
 #include "peer/io/clock.h"
@@ -62,7 +63,7 @@ DriverConfig with_map(DriverConfig config) {
 
 NodeConfig node_config(const DriverConfig& config, const Identity& identity) {
   NodeConfig node{.settings = config.settings,
-                  .id = identity.id,
+                  .id = identity::id_of(identity::SigningKey(identity.seed).public_key()),
                   .life = identity.life,
                   .entropy = platform::system_entropy(),
                   .starts_world = config.join.empty(),

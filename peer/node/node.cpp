@@ -189,6 +189,16 @@ void Node::say(const messages::Speech& speech) {
   parts_->has_commands = true;
 }
 
+void Node::set_blocked(PeerId peer, bool is_blocked) {
+  constexpr std::size_t kMaxBlocked = 4096;
+  std::set<PeerId>& blocked = parts_->blocked;
+  if (peer == id()) throw InputError("a peer cannot block itself");
+  if (is_blocked && blocked.size() == kMaxBlocked && !blocked.contains(peer))
+    throw InputError(fmt::format("a peer may block {} others", kMaxBlocked));
+  if (is_blocked) blocked.insert(peer);
+  if (!is_blocked) blocked.erase(peer);
+}
+
 objects::Ticket Node::change_object(objects::Change change) {
   if (!parts_->world_server) throw InputError("this peer has no --world-server, and so no objects");
   if (!knows_world() || parts_->is_over()) {

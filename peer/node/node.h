@@ -154,6 +154,10 @@ class Node {
   /// messages::SlowDown while the queue is full.
   void say(const messages::Speech& speech);
 
+  /// This peer neither shows nor hears a blocked one. Throws InputError beyond 4,096 of them, and
+  /// for its own id.
+  void set_blocked(PeerId peer, bool is_blocked);
+
   /// Asks the world server, whose answer comes from take_outcomes() within 8 seconds. Throws
   /// InputError for a change that cannot be right, and messages::SlowDown while 256 are unanswered.
   [[nodiscard]] objects::Ticket change_object(objects::Change change);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include <set>
 #include "common/base/errors.h"
 #include "common/settings/world_settings.h"
 #include "peer/node/bootstrap.h"
@@ -140,6 +141,7 @@ struct Node::Parts {
   net::Transport transport;
   roster::Avatar avatar;
   Bootstrap bootstrap;
+  std::set<PeerId> blocked;
   std::optional<Layers> layers;
   std::vector<net::Path> entry_points;
   std::optional<std::vector<net::Path>> world_server;

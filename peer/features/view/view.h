@@ -8,6 +8,7 @@
 #include "common/base/peer_id.h"
 #include "common/base/time.h"
 #include "common/geometry/vec2.h"
+#include "common/identity/ticket.h"
 #include "peer/features/objects/object.h"
 #include "peer/net/address.h"
 
@@ -24,6 +25,10 @@ struct SeenPeer {
   std::string state;
   Duration sent_at{};  // When its owner sent the newest word of it, in world time.
 
+  bool is_verified = false;  // The position came from that peer itself.
+  // What its ticket says, in a world with an authority, once its card has come.
+  std::string name;
+  std::optional<identity::Role> role;
   // For measuring: which record this is, and when it first arrived.
   std::uint16_t sequence = 0;
   Time arrived;

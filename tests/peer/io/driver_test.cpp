@@ -70,15 +70,15 @@ TEST(EntryPoints, NeverWaitForASilentNameServer) {
 
 TEST(Identity, KeepsTheIdAndRaisesTheLifeEvenIfTheClockWentBack) {
   const test::TempFolder folder;
-  const PeerId first = resume_identity(folder / "new").id;
-  EXPECT_EQ(resume_identity(folder / "new").id, first);
-  EXPECT_NE(resume_identity(folder / "other").id, first);
+  const keys::Key first = resume_identity(folder / "new").seed;
+  EXPECT_EQ(resume_identity(folder / "new").seed, first);
+  EXPECT_NE(resume_identity(folder / "other").seed, first);
 
   const std::string path =
       folder.write("old", "earshot-identity 1\r\nid 00000000000000ab\r\nlife 9000000000000\r\n");
   EXPECT_EQ(resume_identity(path).life, 9'000'000'000'001);
   EXPECT_EQ(resume_identity(path).life, 9'000'000'000'002);
-  EXPECT_EQ(resume_identity(path).id, PeerId{0xab});
+  EXPECT_EQ(resume_identity(path).former_id, PeerId{0xab});
 }
 
 TEST(Identity, ServesOneProcessAndNeverOverwritesAnotherFile) {

@@ -1,0 +1,88 @@
+#include "common/identity/card.h"
+
+#include <sodium.h>
+
+#include <utility>
+
+#include "common/identity/bytes.h"
+
+namespace earshot::identity {
+namespace {
+
+constexpr std::string_view kCardContext = "earshot-card-1";
+constexpr std::string_view kPairContext = "earshot-pair-1";
+constexpr std::size_t kKeysOfTicket = 2 * PublicKey().size();
+
+std::string keys_of(const Card& card) {
+  return std::string(view_of(card.key)).append(view_of(card.exchange_key));
+}
+
+std::string body_of(const Card& card) {
+  std::string bytes = keys_of(card);
+  put_number(card.life, 8, bytes);
+  if (card.ticket) bytes += card.ticket->encode().substr(kKeysOfTicket);
+  return bytes;
+}
+
+// An id that is used once lends the tag its upper half, so that tracks can leave that out.
+void name(Card& card) {
+  card.id = id_of(card.key);
+  const std::uint64_t number = card.life == 0
+                                   ? static_cast<std::uint64_t>(card.id) >> 32U
+                                   : FieldReader(view_of(hash_of(keys_of(card)))).number(4);
+  card.tag = std::max(static_cast<std::uint32_t>(number), 1U);
+}
+
+}  // namespace
+
+bool Card::is_authentic() const {
+  return verify(key, kCardContext, body_of(*this), view_of(signature));
+}
+
+std::string Card::encode() const { return body_of(*this).append(view_of(signature)); }
+
+std::optional<Card> Card::decode(std::string_view bytes, const PublicKey& authority) {
+  Card card;
+  FieldReader reader(bytes);
+  reader.read(card.key);
+  reader.read(card.exchange_key);
+  card.life = reader.number(8);
+  if (reader.left() > card.signature.size()) {
+    card.ticket = Ticket::decode(std::string(view_of(authority))
+                                     .append(view_of(card.key))
+                                     .append(reader.bytes(reader.left() - card.signature.size())));
+    if (!card.ticket) return std::nullopt;
+  }
+  reader.read(card.signature);
+  if (!reader.ok()) return std::nullopt;
+  name(card);
+  return card;
+}
+
+Credentials::Credentials(const keys::Key& player_seed, const keys::Key& secret, std::uint64_t life,
+                         std::optional<Ticket> ticket)
+    : signing_key_(player_seed),
+      secret_(secret),
+      exchange_secret_(derive("exchange")),
+      card_{.key = signing_key_.public_key(), .life = life, .ticket = std::move(ticket)} {
+  crypto_scalarmult_base(card_.exchange_key.data(), exchange_secret_.data());
+  card_.signature = signing_key_.sign(kCardContext, body_of(card_));
+  name(card_);
+}
+
+keys::Key Credentials::derive(std::string_view purpose) const {
+  return hash_of(purpose, view_of(secret_));
+}
+
+// Both players' keys go in, so that nobody gains by putting another's X25519 key on a card.
+std::optional<keys::Key> Credentials::pair_secret(const Card& other) const {
+  keys::Key point{};
+  if (crypto_scalarmult(point.data(), exchange_secret_.data(), other.exchange_key.data()) != 0)
+    return std::nullopt;
+  const bool is_first = card_.tag < other.tag;
+  return hash_of(std::string(kPairContext) + keys_of(is_first ? card_ : other) +
+                     keys_of(is_first ? other : card_),
+                 view_of(point));
+}
+
+}  // namespace earshot::identity

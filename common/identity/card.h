@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "common/identity/ticket.h"
+
+namespace earshot::identity {
+
+/// What one start-up of a peer shows others: the player's key, a fresh X25519 key and any ticket,
+/// signed by the first. Anybody may pass it on. docs/wire.md has the bytes.
+struct Card {
+  PublicKey key{};
+  PublicKey exchange_key{};
+  /// Of two start-ups with one key, the higher is the present one. Zero for a key that is used
+  /// once.
+  std::uint64_t life = 0;
+  std::optional<Ticket> ticket;
+  Signature signature{};
+
+  // These follow from the keys.
+  PeerId id{};
+  std::uint32_t tag = 0;
+
+  [[nodiscard]] bool has_role(Role role) const { return ticket && ticket->role == role; }
+  /// The card's own signature, and not its ticket's.
+  [[nodiscard]] bool is_authentic() const;
+
+  [[nodiscard]] std::string encode() const;
+  /// A card leaves out its ticket's authority, which the reader knows. No signature is checked.
+  [[nodiscard]] static std::optional<Card> decode(std::string_view bytes,
+                                                  const PublicKey& authority);
+};
+
+/// The secrets of one start-up, and its card.
+class Credentials {
+ public:
+  /// `secret` is new for each start-up, and `player_seed` is the player's.
+  Credentials(const keys::Key& player_seed, const keys::Key& secret, std::uint64_t life = 0,
+              std::optional<Ticket> ticket = std::nullopt);
+
+  [[nodiscard]] const Card& card() const { return card_; }
+  [[nodiscard]] const SigningKey& signing_key() const { return signing_key_; }
+  /// A secret for that purpose, which gives no other away.
+  [[nodiscard]] keys::Key derive(std::string_view purpose) const;
+  /// What this start-up and that one alone can work out. Nothing for a card with a weak key.
+  [[nodiscard]] std::optional<keys::Key> pair_secret(const Card& other) const;
+
+ private:
+  SigningKey signing_key_;
+  keys::Key secret_;
+  keys::Key exchange_secret_;
+  Card card_;
+};
+
+}  // namespace earshot::identity
