@@ -274,6 +274,8 @@ std::vector<SettingSpec> build_table() {
           "heading-unit", kWorld, &Settings::heading_unit, {"raw", "radians", "degrees"},
           "With a unit, a heading is an angle: it turns smoothly, and costs far less. A raw one is "
           "passed on as it is"),
+      choice("doors-by", kWorld, &Settings::doors_by, {"anyone", "admins"},
+             "Who may open and close doors. Admins need a world with an --authority"),
       map_file(),
       name_list(
           "map-layers", &Settings::map_layers,

@@ -37,6 +37,7 @@ enum class ObjectGossip : std::uint8_t { kVoronoi, kCoverage, kOff };
 enum class ObjectRanking : std::uint8_t { kGreedy, kScore };
 enum class Wake : std::uint8_t { kArrival, kTick };
 enum class WalkKind : std::uint8_t { kStill, kWaypoint, kDirection, kHotspots, kPlayers };
+enum class Allowed : std::uint8_t { kAnyone, kAdmins };
 enum class HeadingUnit : std::uint8_t { kRaw, kRadians, kDegrees };
 
 /// One "--say BYTES@PER_SECOND".
@@ -74,6 +75,7 @@ struct Settings {
   Visibility visibility = Visibility::kEuclidean;
   double tile_area = 0;  // Derived.
   HeadingUnit heading_unit = HeadingUnit::kRaw;
+  Allowed doors_by = Allowed::kAnyone;
 
   // Each peer has its own.
   double aoi = 200;

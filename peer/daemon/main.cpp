@@ -18,11 +18,15 @@ void announce(const Daemon& daemon, const Options& options) {
   const bool uses_seed =
       !itinerary.track && (!itinerary.position || config.settings.walk != WalkKind::kStill);
   if (uses_seed && !options.seed_given) inform(fmt::format("moves by --seed {}", itinerary.seed));
-  if (!local.is_loopback() && config.key_file.empty()) {
+  if (!local.is_loopback() && config.key_file.empty() && config.pass.ticket.empty()) {
     warn(fmt::format(
-        "--listen {} without --key-file: whoever reaches this port can join, read and forge; see "
-        "earshot keygen",
+        "--listen {} without --key-file or --ticket: whoever reaches this port can join; see "
+        "earshot keygen and earshot authority",
         local.text()));
+  }
+  if (const io::Identity& identity = daemon.peer().driver().identity(); identity.was_migrated) {
+    warn(fmt::format("{} has gained a key, and with it a new peer id; the former was {}",
+                     config.pass.identity, to_hex(identity.former_id.value_or(PeerId{}))));
   }
   if (options.control.endpoint) inform("control socket at " + daemon.control().where());
   if (daemon.metrics()) {

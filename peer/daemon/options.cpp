@@ -40,6 +40,15 @@ void declare_network(flags::Command& command, Options& options) {
                [&](Text text) { config.advertise = io::parse_host_port("--advertise", text); });
   command.flag("key-file", "FILE", "The world's key, from earshot keygen. SIGHUP reads it again",
                "", flags::store(config.key_file));
+  command.flag("authority", "FILE.pub",
+               "Only holders of this authority's tickets get into the world", "that of --ticket",
+               flags::store(config.pass.authority));
+  command.flag("bans", "FILE", "Keeps the bans that this peer hears of; created if absent", "",
+               flags::store(config.pass.bans));
+  command.toggle(
+      "plain",
+      "No encryption, for the papers' byte counts. Only on loopback, and for all peers of a world",
+      config.is_plain);
   command.flag(
       "world-server", "HOST:PORT", "Where objects come from: an earshot world", "",
       [&](Text text) { config.world_server = io::parse_host_port("--world-server", text); });
@@ -55,8 +64,11 @@ void declare_line(flags::Command& command, network::Faults& line) {
 void declare_avatar(flags::Command& command, Options& options) {
   io::DriverConfig& config = options.driver;
   command.heading("Avatar");
-  command.flag("identity", "FILE", "Keeps the same peer id across restarts; created if absent", "",
-               flags::store(config.identity_file));
+  command.flag("identity", "FILE",
+               "The player's key, which keeps its peer id across restarts; created if absent", "",
+               flags::store(config.pass.identity));
+  command.flag("ticket", "FILE", "This player's ticket; it goes with --identity", "",
+               flags::store(config.pass.ticket));
   command.flag("position", "X,Y", "Where the avatar starts", "random", [&](Text text) {
     options.itinerary.position = flags::parse_position("--position", text);
   });

@@ -123,8 +123,12 @@ void Watchdog::check_reach(Time now) {
     warn(
         fmt::format("another live peer has this one's id, {}, and others see only that one where "
                     "both are in range: the identity file {} has a copy; each peer needs its own",
-                    to_hex(driver_.node().id()), driver_.config().identity_file));
+                    to_hex(driver_.node().id()), driver_.config().pass.identity));
   }
+  if (!reach.server_refusal.empty() &&
+      std::exchange(told_.server_refusal, reach.server_refusal) != reach.server_refusal)
+    warn("the world server turns this peer away: " + reach.server_refusal);
+  if (!driver_.bans_trouble().empty() && ban_warnings_.due(now)) warn(driver_.bans_trouble());
   if (reach.backoff >= kTellingBackoff && uplink_warnings_.due(now)) {
     warn("the uplink seems overloaded, so far avatars get fewer updates");
   }

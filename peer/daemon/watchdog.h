@@ -48,6 +48,7 @@ class Watchdog {
   Backoff nat_news_{kLongAgo};
   Backoff version_warnings_{kLongAgo};
   Backoff uplink_warnings_{kLongAgo};
+  Backoff ban_warnings_{kLongAgo};
 };
 
 }  // namespace earshot::daemon

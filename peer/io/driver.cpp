@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "common/base/errors.h"
-#include "common/identity/signing.h"
 #include "common/map/map.h"
 #include "common/platform/process.h"
 #include "peer/io/clock.h"
@@ -31,6 +30,10 @@ net::Address destination(std::string_view flag, const net::Address& address) {
 // Refuses at once what could only end in a join that never answers.
 net::Address listen_address(const DriverConfig& config) {
   const net::Address local = resolve("--listen", config.listen);
+  if (config.is_plain &&
+      (!local.is_loopback() || !config.key_file.empty() || !config.pass.ticket.empty()))
+    throw InputError(
+        "--plain is only for a --listen on loopback, and takes no --key-file or --ticket");
   bool hopeful = config.join.empty();
   for (const HostPort& name : config.join) {
     if (name.port == 0) throw InputError(fmt::format("--join {}: the port is 0", name.text()));
@@ -61,13 +64,17 @@ DriverConfig with_map(DriverConfig config) {
   return config;
 }
 
-NodeConfig node_config(const DriverConfig& config, const Identity& identity) {
+NodeConfig node_config(const DriverConfig& config, const Pass& pass) {
   NodeConfig node{.settings = config.settings,
-                  .id = identity::id_of(identity::SigningKey(identity.seed).public_key()),
-                  .life = identity.life,
+                  .player = pass.identity.seed,
+                  .life = pass.identity.life,
                   .entropy = platform::system_entropy(),
                   .starts_world = config.join.empty(),
-                  .secret = platform::system_entropy()};
+                  .secret = keys::fresh_key(),
+                  .ticket = pass.ticket,
+                  .bans = pass.bans,
+                  .wall_time = wall_seconds(),
+                  .is_plain = config.is_plain};
   if (!config.key_file.empty()) node.keys = keys::read_file(config.key_file);
   if (config.advertise) {
     node.advertise = destination("--advertise", resolve("--advertise", *config.advertise));
@@ -82,10 +89,12 @@ Driver::Driver(Loop& loop, DriverConfig config)
       entry_points_(config_.join),
       world_server_(world_server_of(config_)),
       socket_(loop, listen_address(config_)),
-      identity_(config_.identity_file.empty() ? new_identity()
-                                              : resume_identity(config_.identity_file)),
+      pass_(read_pass(config_.pass)),
+      ban_file_(config_.pass.bans),
       last_tick_(monotonic_now()),
-      node_(node_config(config_, identity_), last_tick_) {
+      node_(node_config(config_, pass_), last_tick_) {
+  save_bans(last_tick_);
+  if (!bans_trouble().empty()) throw std::runtime_error(bans_trouble());
   if (BadDownlink::is_needed(config_.line))
     downlink_.emplace(config_.line, platform::system_entropy(), socket_);
   if (config_.line.link_rate > 0) uplink_.emplace(config_.line.link_rate);
@@ -103,7 +112,11 @@ Time Driver::receive(Inbox& inbox) {
 }
 
 bool Driver::advance(Time now) {
-  if (node_.is_tick_due(now)) refresh_names(now);
+  if (node_.is_tick_due(now)) {
+    refresh_names(now);
+    node_.set_wall_time(wall_seconds());
+    save_bans(now);
+  }
   const bool has_ticked = node_.advance(now);
   if (has_ticked) {
     last_tick_ = now;
@@ -143,6 +156,12 @@ void Driver::leave() {
   node_.leave(monotonic_now());
   uplink_.reset();  // Nobody will be there to send what it holds.
   send();
+  save_bans(monotonic_now() + std::chrono::seconds(1));
+}
+
+void Driver::save_bans(Time now) {
+  if (ban_file_.is_due(node_.ban_revision(), now))
+    ban_file_.save(node_.ban_revision(), node_.bans(), now);
 }
 
 void Driver::refresh_names(Time now) {

@@ -8,6 +8,7 @@
 #include "peer/io/bad_line.h"
 #include "peer/io/entry_points.h"
 #include "peer/io/identity.h"
+#include "peer/io/pass.h"
 #include "peer/io/udp_socket.h"
 #include "peer/node/node.h"
 
@@ -20,9 +21,10 @@ struct DriverConfig {
   std::vector<HostPort> join;  // Without any, the peer starts a world.
   std::optional<HostPort> advertise;
   std::optional<HostPort> world_server;
-  std::string key_file;       // Without one, the world is public.
-  std::string identity_file;  // Without one, the id is new.
-  network::Faults line;       // To try a game on a bad one.
+  std::string key_file;  // Without one, the world is public.
+  PassFiles pass;        // Without an identity, the id is new.
+  bool is_plain = false;
+  network::Faults line;  // To try a game on a bad one.
 };
 
 /// Gives a Node a real socket, clock and name server. A turn is receive(), any commands, and then
@@ -56,10 +58,14 @@ class Driver {
   /// Reads the key file again, and gives the number of keys. If that throws, the old keys stay.
   std::size_t reload_keys();
 
+  /// Why the bans could not be saved when that was last tried. Empty if they were.
+  [[nodiscard]] const std::string& bans_trouble() const { return ban_file_.trouble(); }
+
   /// Says goodbye. The peer does nothing more.
   void leave();
 
   [[nodiscard]] const DriverConfig& config() const { return config_; }
+  [[nodiscard]] const Identity& identity() const { return pass_.identity; }
   [[nodiscard]] Node& node() { return node_; }
   [[nodiscard]] const Node& node() const { return node_; }
   [[nodiscard]] UdpSocket& socket() { return socket_; }
@@ -78,6 +84,7 @@ class Driver {
 
  private:
   [[nodiscard]] bool works_between_ticks() const;
+  void save_bans(Time now);
   void refresh_names(Time now);
 
   DriverConfig config_;
@@ -86,7 +93,8 @@ class Driver {
   UdpSocket socket_;
   std::optional<BadDownlink> downlink_;
   std::optional<SlowUplink> uplink_;
-  Identity identity_;
+  Pass pass_;
+  BanFile ban_file_;
   Time last_tick_;
   Node node_;
   std::size_t arrivals_since_tick_ = 0;

@@ -6,7 +6,7 @@
 
 namespace earshot::net {
 
-/// What sent bytes were for. Headers are IP, UDP and Earshot's own framing.
+/// What sent bytes were for. Headers are IP, UDP, Earshot's own framing and handshakes.
 enum class Purpose : std::uint8_t {
   kOwnRecords,
   kForwardedRecords,

@@ -8,10 +8,13 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// Its own tag and length, the peer, the link's sequence, and the packet's tag and length.
-constexpr std::size_t kEnvelopeBytes = 15;
-constexpr std::size_t kMaxWrappedBytes = kMaxPayloadBytes - kMaxFrameBytes - kEnvelopeBytes;
-static_assert(kMaxPartBytes + 11 <= kMaxWrappedBytes);
+// Its own tag and length, the peer, an IPv6 address, the half, and the payload's tag and length.
+constexpr std::size_t kEnvelopeBytes = 36;
+constexpr std::size_t kMaxWrappedBytes = kMaxPartBytes - kEnvelopeBytes;
+constexpr std::uint32_t kHalfNumbers = 4096;
+
+constexpr Duration kLongestHeld = 1s;
+constexpr Duration kLeastCallGap = 120ms;
 
 // On a link that is silent the other way, a challenge now and then shows that the way still works.
 constexpr Duration kOneWayCheck = 700ms;
@@ -24,16 +27,120 @@ constexpr Duration kProbePeriod = 3s;
 
 }  // namespace
 
+Duration Dispatcher::patience() const { return links_.usual_rtt() + links_.quiet() / 2; }
+
 void Dispatcher::dispatch(Link& link, Body& body) {
+  if (handshake_.can_seal(link.tag, link.invitation)) return transmit(link, body);
+  hold(link, std::move(body), /*is_envelope=*/false);
+  call(link);
+}
+
+void Dispatcher::hold(Link& link, Body body, bool is_envelope) {
+  if (link.held.size() == kMaxHeldOnALink || held_ >= kMaxHeld) {
+    ++port_.counters().withheld_datagrams;
+    return;
+  }
+  if (link.held.empty()) holding_.push_back(link.tag);
+  link.held.push_back({std::move(body), local_.now, is_envelope});
+  ++held_;
+}
+
+void Dispatcher::note_progress(const Link& link, const wire::Packet& packet) {
+  has_urgent_ = has_urgent_ || !link.held.empty();
+  if (packet.has_token() && owed_words_.size() < kMaxAwaiting) owed_words_.push_back(link.tag);
+}
+
+void Dispatcher::release_held() {
+  has_urgent_ = false;
+  held_ = 0;
+  for (const Tag tag : std::exchange(holding_, {})) {
+    if (Link* link = links_.all().find(tag)) release(*link);
+  }
+}
+
+void Dispatcher::release(Link& link) {
+  const Tag tag = link.tag;
+  std::erase_if(link.held, [&](const Link::Held& held) {
+    return local_.now - held.since > kLongestHeld + 2 * links_.usual_rtt();
+  });
+  // The others could overtake the first, which has our card.
+  std::size_t count = !handshake_.can_seal(tag, link.invitation)             ? 0
+                      : handshake_.is_known_to(tag) || link.held.size() <= 4 ? link.held.size()
+                      : local_.now - link.invitation.card_sent > patience()  ? 1
+                                                                             : 0;
+  count = std::min(count, link.held.size());
+  const auto end = link.held.begin() + static_cast<std::ptrdiff_t>(count);
+  std::vector<Link::Held> ready(std::make_move_iterator(link.held.begin()),
+                                std::make_move_iterator(end));
+  link.held.erase(link.held.begin(), end);
+  held_ += link.held.size();
+  if (link.held.empty()) {
+    link.held.shrink_to_fit();
+  } else {
+    holding_.push_back(tag);
+    if (!handshake_.can_seal(tag, link.invitation)) call(link);
+  }
+  // Sending may add a relay's link, which moves this one.
+  for (auto& [body, since, is_envelope] : ready) {
+    Link& moved = *links_.all().find(tag);
+    if (is_envelope) {
+      send_directly({tag, moved.address}, 0, body, {});
+      continue;
+    }
+    fields_.Clear();
+    fields_.set_held_ms(static_cast<std::uint32_t>((local_.now - since) / 1ms));
+    fields_.AppendToString(&body.bytes);
+    transmit(moved, body);
+  }
+}
+
+void Dispatcher::call(Link& link) {
+  if (local_.now - link.called < std::max(kLeastCallGap, patience())) return;
+  link.called = local_.now;
+  if (!link.calling_since) link.calling_since = local_.now;
+  const std::uint64_t withheld = port_.counters().withheld_datagrams;
+  if (const std::optional<Remote> relay = find_way(link))
+    return send_through(*relay, link.tag, handshake_.call(handshake_.call_number(link.tag), {}));
+  call_at({link.tag, link.address});
+  link.is_withheld = port_.counters().withheld_datagrams != withheld;
+}
+
+void Dispatcher::call_at(const Remote& to) {
+  Source* source = sources_.find(to.address);
+  Port::Encoded encoded =
+      handshake_.call(handshake_.call_number(to.tag), sources_.cookie_for(to.address));
+  if (source == nullptr ||
+      !sources_.pay_for(*source, encoded.on_the_wire(to.address), local_.now)) {
+    ++port_.counters().withheld_datagrams;
+    return;
+  }
+  port_.emit(to.address, source->local, std::move(encoded));
+}
+
+std::optional<Remote> Dispatcher::find_way(Link& link) {
   if (!link.first_sent) link.first_sent = local_.now;
   if (link.times_sent < kTriesBeforeRelay) ++link.times_sent;
   if (link.sponsor.tag != Tag{} && !sources_.is_proven(link.address))
     std::ignore = sources_.hear_of(link.address, link.sponsor, local_.now);
   const std::optional<Remote> relay = choose_relay(link);
-  links_.add_link_fields(link, body, relay ? kMaxWrappedBytes : port_.room());
-  const std::uint8_t sequence = link.quality.next_sequence();
   if (!relay) {
     link.relayed_since.reset();
+    return relay;
+  }
+  link.is_withheld = false;
+  if (!link.relayed_since) link.next_probe = *(link.relayed_since = local_.now);
+  probe(link);
+  return relay;
+}
+
+void Dispatcher::transmit(Link& link, Body& body) {
+  link.calling_since.reset();
+  const std::optional<Remote> relay = find_way(link);
+  // A datagram for this layer alone is not counted.
+  const bool is_bare = body.bytes.empty();
+  if (!is_bare) links_.add_link_fields(link, body, port_.room());
+  const std::uint8_t sequence = is_bare ? 0 : link.quality.next_sequence();
+  if (!relay) {
     const bool is_behind_nat = nat_.find(link.tag) != nullptr;
     const std::uint64_t withheld = port_.counters().withheld_datagrams;
     send_directly(
@@ -43,18 +150,38 @@ void Dispatcher::dispatch(Link& link, Body& body) {
     link.is_withheld = port_.counters().withheld_datagrams != withheld;
     return;
   }
+  const Tag to = link.tag;
+  const auto sealed =
+      handshake_.seal({local_.self, sequence}, to, body, link.invitation, patience());
+  if (sealed && sealed->card) send_through(*relay, to, *sealed->card);
+  if (sealed) send_through(*relay, to, sealed->packet);
+}
 
-  link.is_withheld = false;
-  if (!link.relayed_since) link.next_probe = *(link.relayed_since = local_.now);
-  probe(link);
-  fields_.Clear();
-  wire::Envelope& envelope = *fields_.mutable_envelope();
-  envelope.set_to(number_of(link.tag));
-  envelope.set_link_sequence(sequence);
-  envelope.set_packet(body.bytes);
-  fields_.SerializeToString(&body.bytes);
-  if (const Link* way = links_.link_to(*relay))
-    send_directly({way->tag, way->address}, 0, body, {});
+void Dispatcher::send_through(const Remote& relay, Tag to, const Port::Encoded& encoded) {
+  const std::size_t parts = encoded.payload.size() > kMaxWrappedBytes ? 2 : 1;
+  const std::size_t size = (encoded.payload.size() + parts - 1) / parts;
+  if (parts > 1) halved_ = (halved_ + 1) % kHalfNumbers;
+  for (std::uint32_t part = 0; part < parts; ++part) {
+    Link* way = links_.link_to(relay);
+    if (way == nullptr) return;
+    fields_.Clear();
+    wire::Envelope& envelope = *fields_.mutable_envelope();
+    envelope.set_to(number_of(to));
+    envelope.set_payload(encoded.payload.substr(part * size, size));
+    if (parts > 1) envelope.set_half(2 * halved_ + part);
+    Body body{fields_.SerializeAsString(), encoded.shares};
+    for (std::uint16_t& share : body.shares) share = static_cast<std::uint16_t>(share / parts);
+    send_envelope(*way, std::move(body));
+  }
+}
+
+void Dispatcher::send_envelope(Link& way, Body body) {
+  if (handshake_.can_seal(way.tag, way.invitation))
+    return send_directly({way.tag, way.address}, 0, body, {});
+  hold(way, std::move(body), /*is_envelope=*/true);
+  if (local_.now - way.called < std::max(kLeastCallGap, patience())) return;
+  way.called = local_.now;
+  call_at({way.tag, way.address});
 }
 
 std::optional<Remote> Dispatcher::choose_relay(const Link& link) {
@@ -109,9 +236,10 @@ void Dispatcher::probe(Link& link) {
 }
 
 void Dispatcher::pass_on(const Inbound& in, Source& source) {
-  const Link* onward = links_.all().find(Tag{in.packet.envelope().to()});
+  const wire::Envelope& given = in.packet.envelope();
+  Link* onward = links_.all().find(Tag{given.to()});
   if (onward == nullptr || in.arrived - onward->heard_directly > Links::kIdleLife ||
-      in.packet.envelope().packet().size() > kMaxWrappedBytes ||
+      given.payload().size() > kMaxWrappedBytes ||
       !Sources::charge(source, Quota::kRelayedBytes, in.arrived, in.bytes)) {
     ++port_.counters().dropped_datagrams;
     return;
@@ -119,19 +247,18 @@ void Dispatcher::pass_on(const Inbound& in, Source& source) {
   fields_.Clear();
   wire::Envelope& envelope = *fields_.mutable_envelope();
   envelope.set_from(number_of(in.carrier.tag));
-  envelope.set_link_sequence(in.packet.envelope().link_sequence() % 256);
-  envelope.set_packet(in.packet.envelope().packet());
+  envelope.set_payload(given.payload());
+  if (given.has_half()) envelope.set_half(given.half() % (2 * kHalfNumbers));
   if (in.is_proven) envelope.set_address(in.carrier.address.pack());
-  if (fields_.ByteSizeLong() > port_.room()) envelope.clear_address();
   Body body{fields_.SerializeAsString()};
-  body.count_as(Purpose::kForwardedRecords, envelope.packet().size());
+  body.count_as(Purpose::kForwardedRecords, given.payload().size());
   // It may hold anything, keep-alives too, and its sender has no other way.
   if (!port_.pacer().admit(Priority::kNear, port_.overhead(onward->address) + body.bytes.size())) {
     ++port_.counters().withheld_datagrams;
     return;
   }
   ++port_.counters().relayed_datagrams;
-  send_directly({onward->tag, onward->address}, 0, body, {});
+  send_envelope(*onward, std::move(body));
 }
 
 void Dispatcher::note_requests(const Inbound& in, Source& source) {
@@ -149,6 +276,13 @@ void Dispatcher::send_directly(const Remote& to, std::uint8_t link_sequence, Bod
   Source* source = sources_.find(to.address);
   if (source == nullptr) {
     ++port_.counters().withheld_datagrams;
+    return;
+  }
+  Invitation none;
+  Link* link = links_.all().find(to.tag);
+  Invitation& invitation = link != nullptr ? link->invitation : none;
+  if (!handshake_.can_seal(to.tag, invitation)) {
+    if (link != nullptr && (extras.challenge || extras.wants_observed)) call_at(to);
     return;
   }
   // A bare proof asks for none in return, or two peers with nothing to say would go on.
@@ -169,13 +303,18 @@ void Dispatcher::send_directly(const Remote& to, std::uint8_t link_sequence, Bod
     has_fields = body.bytes.size() + fields_.ByteSizeLong() <= port_.room();
     if (has_fields) fields_.AppendToString(&body.bytes);
   }
-  if (body.bytes.empty()) return;
+  if (body.bytes.empty() && !handshake_.owes_word(to.tag)) return;
 
-  Port::Encoded encoded =
-      port_.encode({local_.self, link_sequence}, body.bytes, number_of(to.tag) ^ local_.world);
-  const bool is_paid = sources_.pay_for(*source, encoded.on_the_wire(to.address), local_.now);
+  auto sealed = handshake_.seal({local_.self, link_sequence}, to.tag, body, invitation, patience());
+  if (!sealed) return;
+  const bool is_paid =
+      sources_.pay_for(*source,
+                       sealed->packet.on_the_wire(to.address) +
+                           (sealed->card ? sealed->card->on_the_wire(to.address) : 0),
+                       local_.now);
   if (is_paid) {
-    port_.emit(to.address, source->local, std::move(encoded), body);
+    if (sealed->card) port_.emit(to.address, source->local, *std::move(sealed->card));
+    port_.emit(to.address, source->local, std::move(sealed->packet));
   } else {
     ++port_.counters().withheld_datagrams;
   }
@@ -204,6 +343,11 @@ void Dispatcher::answer_requests() {
     if (source != nullptr && source->is_owed()) send_bare(peer, {});
   }
   awaiting_.clear();
+  for (const Tag tag : std::exchange(owed_words_, {})) {
+    Link* link = links_.all().find(tag);
+    Body nothing;
+    if (link != nullptr && handshake_.owes_word(tag)) transmit(*link, nothing);
+  }
 }
 
 }  // namespace earshot::net

@@ -10,23 +10,43 @@
 namespace earshot::net {
 
 /// Finds each datagram of a link its way: direct where the address is proven, and else through a
-/// relay while it probes for a direct one. It also relays for others, and answers their challenges.
+/// relay while it probes for a direct one. What cannot be sealed yet waits while the peer is
+/// called. It also relays for others, and answers their challenges.
 class Dispatcher {
  public:
   /// Peers that may wait for a proof or a challenge.
   static constexpr std::size_t kMaxAwaiting = 16384;
+  /// Datagrams that may wait for handshakes: on one link, and on all.
+  static constexpr std::size_t kMaxHeldOnALink = 40;
+  static constexpr std::size_t kMaxHeld = 2048;
 
-  Dispatcher(const LocalPeer& local, Port& port, Sources& sources, Nat& nat, Links& links)
-      : local_(local), port_(port), sources_(sources), nat_(nat), links_(links) {}
+  Dispatcher(const LocalPeer& local, Port& port, Sources& sources, Nat& nat, Links& links,
+             Handshake& handshake)
+      : local_(local),
+        port_(port),
+        sources_(sources),
+        nat_(nat),
+        links_(links),
+        handshake_(handshake) {}
 
   void dispatch(Link& link, Body& body);
-  /// Relays the packet in an envelope.
+  /// Sends a payload to a peer in an envelope.
+  void send_through(const Remote& relay, Tag to, const Port::Encoded& encoded);
+  /// Relays the payload in an envelope.
   void pass_on(const Inbound& in, Source& source);
   /// Notes what a datagram asks of this layer.
   void note_requests(const Inbound& in, Source& source);
+  /// The link's peer has answered, or has sent a sealed packet.
+  void note_progress(const Link& link, const wire::Packet& packet);
+  /// Whether something has waited for a handshake that is now done.
+  [[nodiscard]] bool has_urgent() const { return has_urgent_; }
+
+  // These three make a flush, with the packer's datagrams before the last.
   /// Keeps our NAT open to our anchor.
   void call_anchor();
-  /// Sends the proofs and challenges that found no datagram to ride on.
+  /// Sends what has waited, or calls again.
+  void release_held();
+  /// Sends the proofs, challenges and echoes that found no datagram to ride on.
   void answer_requests();
 
  private:
@@ -35,8 +55,17 @@ class Dispatcher {
     bool wants_observed = false;
   };
 
+  /// Counts a try. Gives the relay, if the link needs one.
+  [[nodiscard]] std::optional<Remote> find_way(Link& link);
   [[nodiscard]] std::optional<Remote> choose_relay(const Link& link);
+  [[nodiscard]] Duration patience() const;
+  void hold(Link& link, Body body, bool is_envelope);
+  void release(Link& link);
+  void call(Link& link);
+  void call_at(const Remote& to);
+  void transmit(Link& link, Body& body);
   void probe(Link& link);
+  void send_envelope(Link& way, Body body);
   void send_directly(const Remote& to, std::uint8_t link_sequence, Body& body, Extras extras);
   void send_bare(const Remote& to, Extras extras);
 
@@ -45,7 +74,13 @@ class Dispatcher {
   Sources& sources_;
   Nat& nat_;
   Links& links_;
+  Handshake& handshake_;
   std::vector<Remote> awaiting_;
+  std::vector<Tag> holding_;
+  std::vector<Tag> owed_words_;
+  std::size_t held_ = 0;
+  std::uint32_t halved_ = 0;
+  bool has_urgent_ = false;
   wire::Packet fields_;
 };
 

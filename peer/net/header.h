@@ -8,17 +8,17 @@
 
 namespace earshot::net {
 
-inline constexpr unsigned kWireVersion = 3;
+inline constexpr unsigned kWireVersion = 4;
 inline constexpr std::size_t kHeaderFieldBytes = 6;
-inline constexpr unsigned kOpenBit = 0b10;  // Of the first byte.
 
 /// Its layout is the same in every version, so that two versions can tell each other so.
 struct Header {
   Tag sender{};
   std::uint8_t link_sequence = 0;
-  bool open = false;  // For whoever has the address, rather than for one tag in one world.
+  bool open = false;  // Outside any link, and for any world.
   bool compressed = false;
   unsigned version = kWireVersion;
+  bool sealed = false;
 };
 
 void write_header(const Header& header, std::string& out);

@@ -3,6 +3,7 @@
 #include <cstddef>
 
 #include "common/base/time.h"
+#include "common/identity/card.h"
 #include "peer/net/path.h"
 #include "proto/wire.pb.h"
 
@@ -20,6 +21,9 @@ struct Inbound {
   bool is_proven = false;  // The carrier has shown that it receives there.
   Address local;           // Where it arrived, if that is known.
   std::size_t bytes = 0;   // On the wire.
+  /// The sender's, if the packet was sealed. Only a welcome and the knock for one come in the
+  /// clear, unless the world is --plain.
+  const identity::Card* card = nullptr;
 };
 
 }  // namespace earshot::net

@@ -2,6 +2,9 @@
 
 #include <optional>
 
+#include <string>
+#include <vector>
+#include "peer/net/handshake.h"
 #include "peer/net/link_quality.h"
 #include "peer/net/path.h"
 
@@ -26,6 +29,26 @@ struct Link {
   Time heard_relayed = kLongAgo;
   std::optional<Time> relayed_since;
   Time next_probe = kLongAgo;
+
+  // While the handshake lasts.
+  struct Held {
+    Body body;
+    Time since;
+    bool is_envelope = false;
+  };
+  std::vector<Held> held;
+  Invitation invitation;
+  Time called = kLongAgo;
+  std::optional<Time> calling_since;
+
+  /// One of the two envelopes of a large datagram, which this peer has relayed to us.
+  struct Half {
+    Tag from{};
+    std::uint32_t number = 0;
+    std::string bytes;
+  };
+  static constexpr std::size_t kMaxHalves = 16;
+  std::vector<Half> halves;
 
   std::uint8_t times_advertised = 0;
   bool ping_due = false;

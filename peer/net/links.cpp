@@ -9,6 +9,7 @@ using namespace std::chrono_literals;
 
 constexpr int kAdvertiseRepeats = 3;
 constexpr double kTellingBackoff = 0.05;
+constexpr Duration kUnheardAfter = 1200ms;
 
 }  // namespace
 
@@ -51,6 +52,11 @@ bool Links::is_relayed(Tag peer) const {
   return link != nullptr && link->relayed_since;
 }
 
+Time Links::last_unheard() const {
+  return unanswered_since_ && local_.now - *unanswered_since_ > kUnheardAfter ? local_.now
+                                                                              : unheard_until_;
+}
+
 void Links::add_link_fields(Link& link, Body& body, std::size_t room) {
   const bool tells = (local_.advertise || nat_.own()) &&
                      (link.ping_due || link.times_advertised < kAdvertiseRepeats);
@@ -70,6 +76,7 @@ void Links::add_link_fields(Link& link, Body& body, std::size_t room) {
   fields_.AppendToString(&body.bytes);
   if (tells && link.times_advertised < kAdvertiseRepeats) ++link.times_advertised;
   if (std::exchange(link.ping_due, false)) {
+    if (!unanswered_since_) unanswered_since_ = local_.now;
     link.quality.note_ping(
         local_.now, port_.counters().sent_bytes + port_.overhead(link.address) + body.bytes.size());
   }
@@ -79,6 +86,8 @@ void Links::add_link_fields(Link& link, Body& body, std::size_t room) {
 void Links::note_pong(Link& link, const wire::Pong& pong, Time arrived, bool came_directly) {
   const auto echo = link.quality.note_pong(pong, arrived, congestion_.queue());
   if (!echo) return;
+  unheard_until_ = last_unheard();
+  unanswered_since_.reset();
   usual_rtt_ = usual_rtt_ ? (*usual_rtt_ * 7 + echo->rtt) / 8 : echo->rtt;
   if (const auto time = WorldClock::from_wire(pong.world_time())) {
     clock_.note_sample(echo->sent + echo->rtt / 2,

@@ -11,7 +11,7 @@
 namespace earshot::net {
 
 /// The peers that datagrams are exchanged with, and what pings show of each link and of our own
-/// uplink. A link needs no handshake, and ends after a few idle seconds.
+/// uplink. A link ends after a few idle seconds, and its session outlasts it.
 class Links {
  public:
   static constexpr std::size_t kMaxLinks = 8192;
@@ -31,6 +31,9 @@ class Links {
   [[nodiscard]] Duration usual_rtt() const { return usual_rtt_.value_or(Duration{}); }
   /// Whether our own uplink has just lost or delayed datagrams, so that silence proves little.
   [[nodiscard]] bool is_overloaded() const { return congestion_.is_overloaded(); }
+
+  /// When the last spell ended, or now if it lasts, in which no peer answered our pings for long.
+  [[nodiscard]] Time last_unheard() const;
 
   /// Pongs keep it in step with the others'.
   [[nodiscard]] WorldClock& clock() { return clock_; }
@@ -66,6 +69,8 @@ class Links {
   std::optional<Duration> usual_rtt_;
   std::size_t two_way_links_ = 0;
   Time swept_ = kLongAgo;
+  std::optional<Time> unanswered_since_;
+  Time unheard_until_ = kLongAgo;
   wire::Packet fields_;
 };
 

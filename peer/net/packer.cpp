@@ -11,6 +11,9 @@ namespace {
 
 constexpr std::size_t kMaxBeaconBytes = 11;
 constexpr std::size_t kMaxBodyBytes = kMaxBeaconBytes + kMaxPartBytes;
+// With a token, its echo, and how long it was held.
+static_assert(kMaxBodyBytes + 17 + kMaxFrameBytes <= kMaxPayloadBytes);
+constexpr Duration kLongestCalling = std::chrono::milliseconds(1500);
 
 }  // namespace
 
@@ -26,6 +29,13 @@ std::size_t Packer::send(const Endpoint& to, Purpose purpose, const wire::Packet
 }
 
 std::size_t Packer::send_admitted(const Endpoint& to, Purpose purpose, const wire::Packet& part) {
+  if (!tamper_) return queue(to, purpose, part);
+  wire::Packet changed = part;
+  tamper_(to.tag, changed);
+  return queue(to, purpose, changed.ByteSizeLong() <= kMaxPartBytes ? changed : part);
+}
+
+std::size_t Packer::queue(const Endpoint& to, Purpose purpose, const wire::Packet& part) {
   const std::size_t size = part.ByteSizeLong();
   if (size > kMaxPartBytes) throw std::logic_error("a part is too large for a datagram");
   Link* link = links_.link_to({to.tag, to.path.address()});
@@ -59,6 +69,14 @@ std::size_t Packer::send_admitted(const Endpoint& to, Purpose purpose, const wir
   part.SerializeWithCachedSizesToArray(reinterpret_cast<std::uint8_t*>(body.bytes.data() + start));
   body.count_as(purpose, size);
   return added;
+}
+
+bool Packer::is_barred(const Endpoint& peer) const {
+  const Link* link = links_.all().find(peer.tag);
+  if (link == nullptr) return false;
+  return (link->is_withheld && !sources_.is_proven(peer.path.address())) ||
+         (link->calling_since && !handshake_.can_seal(peer.tag, link->invitation) &&
+          local_.now - *link->calling_since > kLongestCalling + 2 * links_.usual_rtt());
 }
 
 void Packer::give_directions(const Endpoint& to, Tag about) {

@@ -40,6 +40,7 @@ class Paths {
   [[nodiscard]] static Remote sponsor_of(const Path& path) {
     return path ? path.entry_->sponsor : Remote{};
   }
+  [[nodiscard]] static Tag peer_of(const Path& path) { return path ? path.entry_->peer : Tag{}; }
   [[nodiscard]] bool note_hearsay(const Inbound& in, const Address& address) {
     return sources_.hear_of(address, in.carrier, in.arrived);
   }

@@ -13,13 +13,15 @@
 namespace earshot::net {
 
 /// The largest part that the layers above may send. The rest of a datagram is kept for the header,
-/// the beacon, encryption and a relay's envelope.
+/// the beacon and encryption.
 inline constexpr std::size_t kMaxPartBytes = 1140;
+
+using Shares = std::array<std::uint16_t, kPurposeCount>;
 
 /// A packet's bytes, and what they are for.
 struct Body {
   std::string bytes;
-  std::array<std::uint16_t, kPurposeCount> shares{};
+  Shares shares{};
 
   void count_as(Purpose purpose, std::size_t size) {
     shares[static_cast<std::size_t>(purpose)] += static_cast<std::uint16_t>(size);
@@ -32,32 +34,41 @@ class Port {
   /// Datagrams that may wait to be taken. More are dropped, as the network might.
   static constexpr std::size_t kMaxQueued = 262144;
 
-  /// A payload, with how much its body has shrunk.
+  /// A payload, and how its bytes are to be counted.
   struct Encoded {
     std::string payload;
-    std::size_t body_bytes = 0;
+    Shares shares{};
+    std::size_t bytes_before_zlib = 0;
+    std::size_t bytes_after_zlib = 0;
 
     [[nodiscard]] std::size_t on_the_wire(const Address& to) const {
       return payload.size() + header_bytes(to);
     }
   };
 
-  Port(bool compress, std::size_t senders) : compress_(compress), framer_(senders) {}
+  Port(const LocalPeer& local, bool compress)
+      : local_(local), compress_(compress), framer_(local) {}
 
-  void set_keys(const keys::Keys& keys) { framer_.set_keys(keys); }
+  [[nodiscard]] Framer& framer() { return framer_; }
   [[nodiscard]] Pacer& pacer() { return pacer_; }
   [[nodiscard]] const Pacer& pacer() const { return pacer_; }
 
-  /// As Framer::read(), with the body expanded. A bad one is counted as dropped.
-  [[nodiscard]] std::optional<Framer::Frame> read(Time arrived, const Address& from,
-                                                  std::string_view payload, std::uint32_t own_key);
+  void count_received(const Address& from, std::string_view payload);
+  /// As Framer::read(), with the body expanded.
+  [[nodiscard]] std::optional<Framer::Frame> read(std::string_view payload, Sessions& sessions);
 
-  [[nodiscard]] Encoded encode(Header header, std::string_view body, std::uint32_t receiver_key);
-  void emit(const Address& to, const Address& from, Encoded encoded, const Body& body);
+  [[nodiscard]] Encoded encode_clear(Header header, const Body& body, Tag to = {});
+  [[nodiscard]] Encoded encode_sealed(Header header, const Body& body,
+                                      const keys::Key& pair_secret);
+  /// Open, in the clear and not compressed. All of it counts as headers.
+  [[nodiscard]] Encoded encode_hello(const wire::Packet& packet);
+  void emit(const Address& to, const Address& from, Encoded encoded);
   void take_datagrams(std::vector<Datagram>& out);
 
-  /// The largest body that the next datagram can have.
-  [[nodiscard]] std::size_t room() const { return kMaxPayloadBytes - framer_.overhead(); }
+  /// The largest body that the next datagram can have, beside a token and its echo.
+  [[nodiscard]] std::size_t room() const {
+    return kMaxPayloadBytes - framer_.overhead() - kTokenBytes;
+  }
   [[nodiscard]] std::size_t overhead(const Address& to) const {
     return header_bytes(to) + framer_.overhead();
   }
@@ -65,6 +76,12 @@ class Port {
   [[nodiscard]] const Counters& counters() const { return counters_; }
 
  private:
+  static constexpr std::size_t kTokenBytes = 12;
+
+  /// Gives the bytes to frame.
+  [[nodiscard]] std::string_view shrink(const Body& body, Header& header, Encoded& out);
+
+  const LocalPeer& local_;
   bool compress_;
   Compressor compressor_;
   std::string expanded_;

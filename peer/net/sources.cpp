@@ -19,14 +19,19 @@ struct Limit {
 };
 
 // By Quota. Each is well above what the densest crowd needs, and well below the table it guards.
-constexpr std::array<Limit, 8> kLimits{{{4000, 4000},
-                                        {16, 2},
-                                        {1024, 128},
-                                        {256, 32},
-                                        {256, 128},
-                                        {4096, 1024},
-                                        {1024, 4096},
-                                        {262144, 524288}}};
+constexpr std::array<Limit, kQuotaCount> kLimits{{{4000, 4000},
+                                                  {16, 2},
+                                                  {1024, 128},
+                                                  {256, 32},
+                                                  {256, 128},
+                                                  {4096, 1024},
+                                                  {1024, 4096},
+                                                  {262144, 524288},
+                                                  {16, 8},
+                                                  {64, 32},
+                                                  {16, 4},
+                                                  {1024, 256},
+                                                  {1024, 1024}}};
 
 constexpr Duration kProvenLife = 60s;
 constexpr Duration kUnprovenLife = 30s;

@@ -18,16 +18,23 @@ enum class Quota : std::uint8_t {
   kAvatars,        // New origins of records.
   kErrands,        // Lookups, routed messages and parcels.
   kRelayedBytes,
+  kAnswers,  // To inquiries.
+  kClearDatagrams,
+  kHandshakes,     // New cards of its own.
+  kCards,          // Those of others, and calls that it relays.
+  kAllHandshakes,  // Of all addresses together.
 };
+inline constexpr std::size_t kQuotaCount = 13;
 
 /// Where sending to an address stands, and what it may still ask for.
 struct Source {
   /// The peer that has shown that it receives there, if any. Then there is no limit on sending.
   Tag prover{};
-  std::uint32_t credit = 0;  // Until then, in bytes.
-  Address local;             // Ours that it last sent to.
-  Remote sponsor;            // Who last told of it.
-  Time granted = kLongAgo;   // When the sponsor's word last gave credit.
+  bool is_proven_sealed = false;  // Else another may have named that peer.
+  std::uint32_t credit = 0;       // Until then, in bytes.
+  Address local;                  // Ours that it last sent to.
+  Remote sponsor;                 // Who last told of it.
+  Time granted = kLongAgo;        // When the sponsor's word last gave credit.
   Time told_of = kLongAgo;
   Time touched = kLongAgo;
   Time challenged = kLongAgo;
@@ -38,8 +45,12 @@ struct Source {
   bool is_owed_challenge = false;
 
   Time refilled = kLongAgo;
-  std::array<float, 8> spent{};  // By Quota.
+  std::array<float, kQuotaCount> spent{};  // By Quota.
 
+  void note_proof(Tag sender, bool is_sealed) {
+    is_proven_sealed = is_sealed || (is_proven_sealed && prover == sender);
+    prover = sender;
+  }
   [[nodiscard]] bool is_proven() const { return prover != Tag{}; }
   [[nodiscard]] bool is_owed() const { return owed_proof || is_owed_challenge; }
 };

@@ -13,11 +13,15 @@ bool is_for_layers_above(const wire::Packet& packet) {
 }  // namespace
 
 Transport::Transport(const TransportConfig& config)
-    : local_{config.self, config.advertise},
-      port_(config.compress, 2 * config.most_peers),
+    : local_{config.credentials ? Tag{config.credentials->card().tag} : config.self,
+             config.credentials, config.advertise},
+      port_(local_, config.compress),
       sources_(config.secret, config.most_peers),
-      nat_(config.self) {
-  port_.set_keys(config.keys);
+      nat_(local_.self),
+      admission_(config.authority),
+      sessions_(local_, admission_, config.most_peers),
+      packer_(local_, port_, sources_, nat_, links_, handshake_, config.tamper) {
+  set_keys(config.keys);
   if (config.uplink > 0) port_.pacer().set_limit(config.uplink);
 }
 
@@ -35,7 +39,10 @@ void Transport::begin_tick(Time now, std::optional<std::uint64_t> beacon) {
 }
 
 void Transport::flush() {
+  sessions_.sweep();
+  notary_.answer_requests();
   dispatcher_.call_anchor();
+  dispatcher_.release_held();
   packer_.flush(dispatcher_);
   dispatcher_.answer_requests();
   links_.sweep();
@@ -47,52 +54,149 @@ std::optional<Inbound> Transport::drop() {
   return std::nullopt;
 }
 
+bool Transport::parse(const Framer::Frame& frame, wire::Packet& out) {
+  return out.ParseFromArray(frame.body.data(), static_cast<int>(frame.body.size()));
+}
+
+bool Transport::accept(const Framer::Frame& frame, Inbound& in) {
+  constexpr std::uint32_t kLongestHeldMs = 10'000;
+  in.open = frame.header.open;
+  if (frame.session == nullptr) return true;
+  in.card = frame.session->card.get();
+  return in.packet.held_ms() <= kLongestHeldMs && handshake_.accept(frame, in.packet, in.arrived);
+}
+
 std::optional<Inbound> Transport::receive(Time arrived, const Address& from,
                                           std::string_view payload, const Address& local) {
-  const auto frame = port_.read(arrived, from, payload, number_of(local_.self) ^ local_.world);
-  if (!frame) return std::nullopt;
-  const Header& header = frame->header;
-  Inbound in{.sender = {header.sender},
+  port_.count_received(from, payload);
+  auto frame = port_.read(payload, sessions_);
+  if (!frame) return drop();
+  const Tag sender = frame->header.sender;
+  Inbound in{.sender = {sender},
              .arrived = arrived,
              .sent = arrived - links_.usual_rtt() / 2,
-             .open = header.open,
+             .open = frame->header.open,
              .packet = received_,
-             .carrier = {header.sender, from},
+             .carrier = {sender, from},
              .local = local,
              .bytes = payload.size() + header_bytes(from)};
-  const auto parse = [&] {
-    return received_.ParseFromArray(frame->body.data(), static_cast<int>(frame->body.size()));
-  };
-  if (header.sender == local_.self && header.open && parse()) open_packets_.note_echo(received_);
-  if (header.sender == local_.self || !from.is_known()) return drop();
-  if (header.version != kWireVersion) {
-    if (header.open) open_packets_.note_mismatch(*frame, in);
+  if (sender == local_.self && in.open && parse(*frame, received_))
+    open_packets_.note_echo(received_);
+  if (sender == local_.self || !from.is_known()) return drop();
+  if (frame->header.version != kWireVersion) {
+    if (in.open) open_packets_.note_mismatch(*frame, in);
     return drop();
   }
-  if (!parse()) return drop();
+  if (!parse(*frame, received_)) return drop();
 
-  const bool proves = received_.has_proof() && received_.proof() == sources_.cookie_for(from);
-  // Anyone can forge an open packet, so one that proves nothing gets no entry, and earns no credit.
-  Source* source = header.open && !proves
-                       ? sources_.find(from)
-                       : sources_.hear(from, header.open ? 0 : in.bytes, arrived, proves);
-  if (source != nullptr) {
-    if (!Sources::charge(*source, Quota::kDatagrams, arrived)) return drop();
-    if (proves) source->prover = header.sender;
-    source->local = local;
-    in.is_proven = source->prover == header.sender;
+  const auto has_proof = [&] {
+    return received_.has_proof() && received_.proof() == sources_.cookie_for(from);
+  };
+  bool proves = has_proof();
+  if (frame->session == nullptr && !received_.hello().sealed().empty()) {
+    if (proves) sources_.hear(from, 0, arrived, true);
+    frame = confirm(in, received_, proves ? std::optional(Quota::kHandshakes) : std::nullopt);
   }
-  if (proves) note_observed(in);
-  if (header.open) return receive_open(std::move(in), source);
-  return source == nullptr || local_.world == 0 ? drop()
-                                                : receive_on_link(std::move(in), header, *source);
+  if (!frame || !accept(*frame, in)) return drop();
+  const bool is_clear = frame->session == nullptr && !local_.is_plain();
+  const bool proves_sealed = !is_clear && has_proof();
+  proves = proves || proves_sealed;
+
+  // Anyone can forge an open packet, so one that proves nothing gets no entry, and earns no credit.
+  Source* source = in.open && !proves
+                       ? sources_.find(from)
+                       : sources_.hear(from, in.open ? 0 : in.bytes, arrived, proves);
+  if (source != nullptr) {
+    // A forged one must not use up what the sealed ones from there need.
+    if (!Sources::charge(*source, is_clear && !proves ? Quota::kClearDatagrams : Quota::kDatagrams,
+                         arrived))
+      return drop();
+    if (proves) source->note_proof(sender, proves_sealed);
+    if (!is_clear || proves) source->local = local;
+    in.is_proven = source->prover == sender && (proves || !is_clear);
+  }
+  if (is_clear) return receive_clear(std::move(in), source, proves);
+  if (proves_sealed) note_observed(in);
+  if (in.open) return receive_open(std::move(in), source);
+  return source == nullptr || local_.world == 0
+             ? drop()
+             : receive_on_link(std::move(in), frame->header, *source);
+}
+
+std::optional<Framer::Frame> Transport::confirm(const Inbound& in, wire::Packet& packet,
+                                                std::optional<Quota> quota) {
+  const auto may_check = [&] {
+    return quota && allows(in, *quota) &&
+           Sources::charge(callers_, Quota::kAllHandshakes, in.arrived);
+  };
+  const Sessions::Verdict verdict =
+      sessions_.take(packet.hello().card(), in.arrived, may_check, in.sender.tag);
+  if (verdict.refusal != wire::Hello::NONE && packet.has_challenge() &&
+      quota == Quota::kHandshakes && allows(in, *quota)) {
+    open_packets_.refuse(in, verdict.refusal, admission_.ban_of(verdict.id));
+  }
+  if (verdict.session == nullptr || sessions_.find_keyed(in.sender.tag) == nullptr)
+    return std::nullopt;
+  const auto frame = port_.read(packet.hello().sealed(), sessions_);
+  const bool is_its_own = frame && frame->session == verdict.session;
+  return is_its_own && parse(*frame, packet) ? frame : std::nullopt;
+}
+
+std::optional<Inbound> Transport::receive_clear(Inbound in, Source* source, bool proves) {
+  const wire::Hello& hello = received_.hello();
+  if (hello.has_call() && !received_.has_knock()) {
+    open_packets_.answer_call(in, source);
+    // The calls have crossed, so it is about to get our card.
+    Link* link = links_.all().find(in.sender.tag);
+    if (link != nullptr && link->calling_since && link->address == in.carrier.address &&
+        link->invitation.card_sent == kLongAgo) {
+      link->invitation.card_sent = in.arrived;
+    }
+    return std::nullopt;
+  }
+  if (hello.has_answers() && proves && take_answer(in, /*is_direct=*/true)) return std::nullopt;
+  const bool is_answer = received_.has_hello() && !hello.has_call() && open_packets_.note_hello(in);
+  if (is_answer) note_observed(in);
+  if (received_.asks_again()) open_packets_.note_challenge(in);
+
+  // A welcome without an answer is from a --plain world, which its reader will want to say.
+  const bool is_welcome = received_.has_welcome() && (is_answer || !received_.has_hello());
+  if (!is_welcome && (!received_.has_knock() || received_.knock().world() != 0))
+    return is_answer || received_.asks_again() ? std::nullopt : drop();
+  // Nothing else in it may be believed.
+  unwrapped_.Clear();
+  if (is_welcome) *unwrapped_.mutable_welcome() = received_.welcome();
+  if (!is_welcome) *unwrapped_.mutable_knock() = received_.knock();
+  if (received_.has_hello()) *unwrapped_.mutable_hello() = hello;
+  if (received_.has_challenge()) unwrapped_.set_challenge(received_.challenge());
+  unwrapped_.set_wants_observed(received_.wants_observed());
+  received_.Swap(&unwrapped_);
+  in.sender = paths_.to_carrier(in);
+  return in;
+}
+
+bool Transport::take_answer(const Inbound& in, bool is_direct) {
+  Link* link = links_.all().find(in.sender.tag);
+  if (link == nullptr || in.packet.hello().answers() != handshake_.call_number(link->tag))
+    return false;
+  if (!handshake_.take_answer(link->tag, in.packet, in.arrived, link->invitation)) {
+    count_dropped();
+    return true;
+  }
+  if (is_direct &&
+      (link->address == in.carrier.address || in.arrived - link->heard_directly > links_.pause())) {
+    link->address = in.carrier.address;
+    link->heard_directly = std::max(link->heard_directly, in.arrived);
+  }
+  dispatcher_.note_progress(*link, in.packet);
+  return true;
 }
 
 std::optional<Inbound> Transport::receive_open(Inbound in, Source* source) {
   open_packets_.note_challenge(in);
   if (in.packet.asks_again()) return std::nullopt;
   in.sender = paths_.to_carrier(in);
-  if (!in.is_proven || !in.packet.has_knock()) return in;
+  if (!in.is_proven || !in.packet.has_knock() || in.packet.knock().world() == 0) return in;
 
   dispatcher_.note_requests(in, *source);
   paths_.note_directions(in);
@@ -112,6 +216,7 @@ std::optional<Inbound> Transport::receive_on_link(Inbound in, const Header& head
   const bool is_credible = adopt_address(*link, in, source);
   dispatcher_.note_requests(in, source);
   if (!is_credible) return drop();
+  dispatcher_.note_progress(*link, in.packet);
 
   if (received_.envelope().has_from()) return unwrap(in);
   if (received_.envelope().has_to()) {
@@ -125,8 +230,8 @@ std::optional<Inbound> Transport::receive_on_link(Inbound in, const Header& head
 // A link moves to another address once that is proven. False for what is likelier a replay from
 // elsewhere than the peer's first word from its new place.
 bool Transport::adopt_address(Link& link, const Inbound& in, Source& source) {
-  if (link.address == in.carrier.address || in.is_proven || link.heard_directly == kLongAgo ||
-      !sources_.is_proven(link.address)) {
+  if (link.address == in.carrier.address || (in.is_proven && source.is_proven_sealed) ||
+      link.heard_directly == kLongAgo || !sources_.is_proven(link.address)) {
     link.address = in.carrier.address;
     link.heard_directly = std::max(link.heard_directly, in.arrived);
     return true;
@@ -144,13 +249,55 @@ void Transport::note_observed(const Inbound& in) {
   for (Link& link : links_.all()) link.times_advertised = 0;
 }
 
-std::optional<Inbound> Transport::unwrap(const Inbound& in) {
+std::optional<std::string> Transport::join_halves(const Inbound& in) {
+  const wire::Envelope& envelope = in.packet.envelope();
+  if (!envelope.has_half()) return envelope.payload();
+  // On the relay's link, so that one relay cannot spoil what another brings.
+  auto& halves = links_.all().find(in.carrier.tag)->halves;
+  const auto partner = std::ranges::find_if(halves, [&](const Link::Half& half) {
+    return half.from == Tag{envelope.from()} && half.number == (envelope.half() ^ 1U);
+  });
+  if (partner == halves.end()) {
+    if (halves.size() == Link::kMaxHalves) halves.erase(halves.begin());
+    halves.push_back({Tag{envelope.from()}, envelope.half(), envelope.payload()});
+    return std::nullopt;
+  }
+  const std::string other = std::move(partner->bytes);
+  halves.erase(partner);
+  return envelope.half() % 2 == 0 ? envelope.payload() + other : other + envelope.payload();
+}
+
+void Transport::receive_relayed_hello(const Inbound& in) {
+  if (in.packet.hello().has_call() && allows(in, Quota::kCards)) {
+    wire::Packet answer;
+    handshake_.write_answer(in.packet.hello(), in.sender.tag, in.arrived, *answer.mutable_hello());
+    dispatcher_.send_through(in.carrier, in.sender.tag, port_.encode_hello(answer));
+  } else if (!in.packet.hello().has_answers() || !take_answer(in, /*is_direct=*/false)) {
+    count_dropped();
+  }
+}
+
+std::optional<Inbound> Transport::unwrap(const Inbound& outer) {
   const wire::Envelope& envelope = received_.envelope();
   const Tag from{envelope.from()};
-  if (from == Tag{} || from == in.carrier.tag || !unwrapped_.ParseFromString(envelope.packet()) ||
-      !is_for_layers_above(unwrapped_)) {
+  const std::optional<std::string> payload = join_halves(outer);
+  if (!payload) return std::nullopt;
+  auto frame = port_.read(*payload, sessions_);
+  if (!frame || frame->header.sender != from || from == outer.carrier.tag || from == local_.self ||
+      frame->header.version != kWireVersion || !parse(*frame, unwrapped_)) {
     return drop();
   }
+  Inbound in{{from, {}},    outer.arrived,   outer.sent,  false,      unwrapped_,
+             outer.carrier, outer.is_proven, outer.local, outer.bytes};
+  if (frame->session == nullptr && !local_.is_plain()) {
+    if (unwrapped_.hello().sealed().empty()) {
+      receive_relayed_hello(in);
+      return std::nullopt;
+    }
+    frame = confirm(in, unwrapped_, outer.is_proven ? std::optional(Quota::kCards) : std::nullopt);
+  }
+  if (!frame || !accept(*frame, in) || in.open) return drop();
+
   Link* link = links_.all().find(from);
   if (link == nullptr && allows(in, Quota::kContacts)) link = links_.link_to({from, {}});
   if (link == nullptr) return drop();
@@ -161,16 +308,9 @@ std::optional<Inbound> Transport::unwrap(const Inbound& in) {
     link->seen_at = *address;
     if (!link->address.is_known()) link->address = *address;
   }
-  return deliver({{from, {}},
-                  in.arrived,
-                  in.sent,
-                  false,
-                  unwrapped_,
-                  in.carrier,
-                  in.is_proven,
-                  in.local,
-                  in.bytes},
-                 *link, static_cast<std::uint8_t>(envelope.link_sequence()));
+  dispatcher_.note_progress(*link, in.packet);
+  if (!is_for_layers_above(unwrapped_)) return std::nullopt;
+  return deliver(std::move(in), *link, frame->header.link_sequence);
 }
 
 std::optional<Inbound> Transport::deliver(Inbound in, Link& link, std::uint8_t link_sequence) {
@@ -190,8 +330,11 @@ std::optional<Inbound> Transport::deliver(Inbound in, Link& link, std::uint8_t l
       link.advertised.value_or(directions != nullptr ? directions->outside : link.address);
   if (link.path.address() != address) link.path = paths_.to(address, link.tag);
   in.sender.path = link.path;
-  in.sent = in.arrived - link.quality.rtt().value_or(links_.usual_rtt()) / 2;
-  return in.sender.path ? std::optional(std::move(in)) : drop();
+  in.sent = in.arrived - link.quality.rtt().value_or(links_.usual_rtt()) / 2 -
+            std::chrono::milliseconds(in.packet.held_ms());
+  if (!in.sender.path) return drop();
+  notary_.handle(in);
+  return in;
 }
 
 }  // namespace earshot::net

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <utility>
+#include "common/identity/bytes.h"
 
 namespace earshot {
 
@@ -9,7 +10,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr std::size_t kKnockPadding = 160;
+constexpr std::size_t kKnockPadding = 280;
 // Time for a few knocks each way, in case some are lost.
 constexpr Duration kWaitBeforeStarting = 2s;
 constexpr Duration kEagerKnockPeriod = 400ms;
@@ -34,6 +35,8 @@ void send_welcome(net::Transport& transport, const net::Inbound& knock, const Se
   }
   packet.mutable_welcome()->set_world_time(
       net::WorldClock::to_wire(transport.links().clock().at(knock.arrived).time));
+  if (const auto& authority = transport.admission().authority())
+    packet.mutable_welcome()->set_authority(std::string(identity::view_of(*authority)));
   transport.open_packets().reply(knock, packet);
 }
 

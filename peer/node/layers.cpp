@@ -24,7 +24,8 @@ Settings with_extent(Settings settings) {
 }  // namespace
 
 Layers::Layers(const Settings& settings, net::Transport& transport, roster::Avatar& avatar,
-               const spread::Mode& mode, Random random, bool starts_world)
+               const std::set<PeerId>& blocked, const spread::Mode& mode, Random random,
+               bool starts_world)
     : world_(with_extent(settings)),
       transport_(transport),
       overlay_(world_, transport, mode.upkeep, Random(random.next()), starts_world),
@@ -40,13 +41,17 @@ Layers::Layers(const Settings& settings, net::Transport& transport, roster::Avat
                             [this](EntityId entity) { return sight_.sees(entity); },
                             Random(random.next())})),
       extent_(visibility::extent_of(settings)),
-      doors_(settings.map.get(), transport, overlay_, starts_world),
+      doors_(settings, transport, overlay_, starts_world),
       doors_reported_(doors_.open()),
       lookout_(world_, spreading_->roster()),
-      sight_(world_, spreading_->roster(), lookout_, transport.links().clock(), avatar.card().id),
+      sight_(world_, spreading_->roster(), lookout_, transport.links().clock(), avatar.card().id,
+             transport.notary().is_plain()),
       talk_(world_, transport, overlay_, parcels_, *spreading_, avatar,
             [this](net::Tag tag) { return sight_.seen_since(avatar_of(tag)); }),
       namesakes_(world_, transport, overlay_.contacts(), avatar.card()),
+      card_hunt_(transport, overlay_.contacts(), spreading_->roster(), Random(random.next())),
+      ban_gossip_(transport, overlay_, Random(random.next())),
+      blocked_(blocked),
       was_in_world_(starts_world) {}
 
 void Layers::set_world_server(std::vector<net::Path> paths, Random& random) {
@@ -58,10 +63,9 @@ void Layers::set_world_server(std::vector<net::Path> paths, Random& random) {
 }
 
 bool Layers::handle(const net::Inbound& in) {
-  if (in.open && in.packet.has_service()) {
-    if (objects_) objects_->handle_server(in);
-    return objects_ != nullptr;
-  }
+  if (in.packet.has_bans()) ban_gossip_.handle(in);
+  if (in.open && in.packet.has_bans()) return true;
+  if (in.open && in.packet.has_service()) return objects_ && objects_->handle_server(in);
   if (!in.open && !in.packet.first_hand().empty()) {
     if (!spreading_->handle_first_hand(in)) return false;
     if (!in.packet.has_beacon()) return true;
@@ -122,7 +126,9 @@ void Layers::follow_doors(Time now) {
 }
 
 void Layers::judge_presence(Time now, Duration stall, bool has_jumped_far) {
-  const bool was_buried = spreading_->take_burial() && now - entered_world_ > kLateBurial;
+  // Anybody can say so. It counts only if our pings have gone unanswered too.
+  const bool was_buried = spreading_->take_burial() && now - entered_world_ > kLateBurial &&
+                          now - transport_.links().last_unheard() < kUnnoticedOutage;
 
   // We may go on hearing those who have long stopped hearing us.
   if (overlay_.is_placed() || has_jumped_far)
@@ -155,6 +161,8 @@ void Layers::tick(Time now, const Intent& intent, EventSink events) {
   overlay_.end_tick();
 
   doors_.tick(now);
+  ban_gossip_.tick(now, objects_ ? objects_->server() : std::nullopt);
+  card_hunt_.tick(now, sight_.disputed());
   if (is_in_world_) namesakes_.tick(now);
   const Area area{intent.position, extent_.of(intent.aoi), world_.settings().aoi_shape};
   if (objects_) objects_->tick(now, area, step.jumped_far);
@@ -168,9 +176,20 @@ void Layers::tick(Time now, const Intent& intent, EventSink events) {
         events.all);
   }
   if (!was_in_world_) return;
+  const bool hides = !blocked_.empty() || transport_.admission().authority();
+  sight_.hide(hides ? [this](const roster::Known& known) { return is_hidden(known); }
+                    : Sight::IsHidden());
   sight_.update(now, own_.last.position, aoi, events.all);
   for (const messages::Parting& parting : sight_.partings()) talk_.hearer().note_parting(parting);
   deliver(now, events);
+}
+
+bool Layers::is_hidden(const roster::Known& known) const {
+  const net::Admission& admission = transport_.admission();
+  if (!known.card) return false;
+  return blocked_.contains(known.card->id) ||
+         (known.signed_card ? admission.judge(*known.signed_card) != wire::Hello::NONE
+                            : admission.ban_of(known.card->id) != nullptr);
 }
 
 void Layers::note_commands(Time now, std::optional<spread::Stride> move) {
@@ -187,7 +206,7 @@ std::optional<Time> Layers::next_deadline(bool keeps_events) const {
   if (!last_tick_) return std::nullopt;
   if (keeps_events && spreading_->has_news()) return last_tick_;
   if (transport_.pacer().is_full()) return talk_.next_deadline();
-  if (overlay_.has_urgent()) return last_tick_;
+  if (overlay_.has_urgent() || transport_.has_urgent()) return last_tick_;
   return earlier(talk_.next_deadline(), spreading_->next_deadline());
 }
 
@@ -226,6 +245,7 @@ void Layers::deliver(Time now, EventSink events) {
   talk_.hearer().deliver(deliveries_);
   for (auto& [from, message, said, is_missed] : deliveries_) {
     if (events.messages == nullptr) break;
+    if (blocked_.contains(message.peer)) continue;
     if (events.all != nullptr) sight_.report_state(avatar_of(from), now, *events.all);
     message.sent_at = std::max(transport_.links().clock().at(said).time, Duration{});
     events.messages->push_back({.kind = is_missed ? Event::Kind::kMissed : Event::Kind::kMessage,
@@ -264,9 +284,10 @@ std::vector<SeenLink> Layers::links() const {
 }
 
 std::size_t Layers::table_entries() const {
-  return transport_.links().all().size() + transport_.nat().size() + overlay_.table_entries() +
-         parcels_.table_entries() + spreading_->table_entries() + talk_.table_entries() +
-         lookout_.table_entries() + (objects_ ? objects_->replica().table_entries() : 0);
+  return transport_.links().all().size() + transport_.session_count() + transport_.nat().size() +
+         overlay_.table_entries() + parcels_.table_entries() + spreading_->table_entries() +
+         talk_.table_entries() + lookout_.table_entries() +
+         (objects_ ? objects_->replica().table_entries() : 0);
 }
 
 }  // namespace earshot

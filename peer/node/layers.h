@@ -5,11 +5,14 @@
 #include <optional>
 #include <vector>
 
+#include <set>
+#include "peer/features/bans/ban_gossip.h"
 #include "peer/features/doors/doors.h"
 #include "peer/features/messages/talk.h"
 #include "peer/features/objects/objects.h"
 #include "peer/features/view/object_sight.h"
 #include "peer/features/view/sight.h"
+#include "peer/node/card_hunt.h"
 #include "peer/node/namesakes.h"
 #include "peer/overlay/overlay.h"
 #include "peer/spread/spreading.h"
@@ -27,7 +30,8 @@ struct Intent {
 class Layers {
  public:
   Layers(const Settings& settings, net::Transport& transport, roster::Avatar& avatar,
-         const spread::Mode& mode, Random random, bool starts_world);
+         const std::set<PeerId>& blocked, const spread::Mode& mode, Random random,
+         bool starts_world);
 
   /// False if the datagram is malformed.
   [[nodiscard]] bool handle(const net::Inbound& in);
@@ -72,6 +76,7 @@ class Layers {
   };
 
   Step advance(Time now, const Intent& intent);
+  [[nodiscard]] bool is_hidden(const roster::Known& known) const;
   void follow_doors(Time now);
   void judge_presence(Time now, Duration stall, bool has_jumped_far);
   void deliver(Time now, EventSink events);
@@ -90,6 +95,9 @@ class Layers {
   Sight sight_;
   messages::Talk talk_;
   Namesakes namesakes_;
+  CardHunt card_hunt_;
+  bans::BanGossip ban_gossip_;
+  const std::set<PeerId>& blocked_;
   std::unique_ptr<objects::Objects> objects_;
   ObjectSight object_sight_;
 

@@ -15,6 +15,7 @@ constexpr Duration kClaimLife = kClaimPeriod + 3s;
 // A claim that has found its place follows it from peer to peer, as they move.
 constexpr Duration kMovePeriod = 2s;
 constexpr std::uint32_t kMaxHops = 1500;
+constexpr std::size_t kMaxClaimBytes = 400;
 
 auto order_of(const wire::Claim& claim) { return std::tuple(claim.life(), claim.tag()); }
 
@@ -22,17 +23,26 @@ auto order_of(const wire::Claim& claim) { return std::tuple(claim.life(), claim.
 
 void Namesakes::handle(const net::Inbound& in) {
   for (const wire::Claim& claim : in.packet.claims()) {
-    if (claim.hops() < kMaxHops && world_.checked_point(claim.x(), claim.y()) &&
-        transport_.allows(in, net::Quota::kErrands)) {
+    if (claim.hops() < kMaxHops && claim.ByteSizeLong() <= kMaxClaimBytes &&
+        world_.checked_point(claim.x(), claim.y()) && transport_.allows(in, net::Quota::kErrands)) {
       take(claim, in.arrived);
     }
   }
 }
 
+bool Namesakes::shows_later_one(const wire::Claim& claim) const {
+  const auto own_order = std::tuple(own_.life, number_of(transport_.self()));
+  if (PeerId{claim.id()} != own_.id || order_of(claim) <= own_order) return false;
+  const identity::Credentials* own = transport_.notary().credentials();
+  if (own == nullptr) return true;
+  const auto card = identity::Card::decode(
+      claim.card(), transport_.admission().authority().value_or(identity::PublicKey{}));
+  return card && card->key == own->card().key && std::tuple(card->life, card->tag) > own_order &&
+         card->is_authentic();
+}
+
 void Namesakes::take(const wire::Claim& claim, Time now) {
-  if (PeerId{claim.id()} == own_.id &&
-      order_of(claim) > std::tuple(own_.life, number_of(transport_.self())))
-    has_later_one_ = true;
+  has_later_one_ = has_later_one_ || shows_later_one(claim);
   if (net::Tag{claim.to()} == transport_.self() || held_.size() + 2 > kMaxHeld) return;
   if (claim.to() == 0) {
     const auto is_rival = [&](const Held& held) {
@@ -50,7 +60,7 @@ void Namesakes::take(const wire::Claim& claim, Time now) {
       notice.set_y(earlier.y());
       notice.clear_hops();
       held_.push_back({notice, now, now});
-      if (net::Tag{notice.to()} == transport_.self()) has_later_one_ = true;
+      has_later_one_ = has_later_one_ || shows_later_one(notice);
     }
   }
   held_.push_back({claim, now - std::chrono::milliseconds(claim.age_ms()), now});
@@ -65,6 +75,7 @@ void Namesakes::tick(Time now) {
     claim.set_tag(number_of(transport_.self()));
     claim.set_x(static_cast<std::uint32_t>(contacts_.self().point.x));
     claim.set_y(static_cast<std::uint32_t>(contacts_.self().point.y));
+    if (const auto* own = transport_.notary().credentials()) claim.set_card(own->card().encode());
     take(claim, now);
   }
   if (transport_.pacer().is_resting()) return;

@@ -32,6 +32,7 @@ class Namesakes {
     Time next_move;
   };
 
+  [[nodiscard]] bool shows_later_one(const wire::Claim& claim) const;
   void take(const wire::Claim& claim, Time now);
   /// False if it stays here.
   [[nodiscard]] bool pass_on(Held& held, Time now);

@@ -13,13 +13,16 @@
 
 namespace earshot {
 
-Node::Node(NodeConfig config, Time first_tick) {
-  const bool starts_world = config.starts_world;
+Node::Node(const NodeConfig& config, Time first_tick) {
   // A joiner's own settings must at least agree with each other.
   Settings own = complete(config.settings);
-  parts_ = std::make_unique<Parts>(std::move(config));
+  parts_ = std::make_unique<Parts>(
+      config, std::make_shared<const identity::Credentials>(config.player, config.secret,
+                                                            config.life, config.ticket));
+  if (const std::string flaw = flaw_of_own_ticket(parts_->transport); !flaw.empty())
+    throw InputError(flaw);
   parts_->next_tick = first_tick;
-  if (!starts_world) return;
+  if (!config.starts_world) return;
   parts_->enter_world(std::move(own), true);
   parts_->transport.links().clock().start(first_tick);
 }
@@ -39,6 +42,10 @@ void Node::set_world_server(const std::vector<net::Address>& addresses) {
 
 void Node::set_keys(const keys::Keys& keys) { parts_->transport.set_keys(keys); }
 
+void Node::set_wall_time(identity::WallTime now) {
+  parts_->transport.admission().set_wall_time(now);
+}
+
 void Node::prefetch() {
   earshot::prefetch(parts_.get(), sizeof(Parts));
   parts_->transport.prefetch();
@@ -52,6 +59,8 @@ void Node::receive(Time arrived, const net::Address& from, std::string_view payl
   if (in && !parts_->handle(*in)) parts_->transport.count_dropped();
   if (const auto stranger = parts_->transport.open_packets().take_mismatch())
     parts_->note(*stranger);
+  if (const auto rejection = parts_->transport.open_packets().take_rejection())
+    parts_->note(*rejection);
 }
 
 Time Node::next_tick() const { return parts_->next_tick; }
@@ -91,6 +100,10 @@ void Node::tick(Time now) {
   Parts& parts = *parts_;
   parts.welcomed.reset();
   if (parts.is_over()) return;
+  if (std::string flaw = flaw_of_own_ticket(parts.transport); !flaw.empty()) {
+    leave(now);
+    return parts.refuse(std::move(flaw));
+  }
   if (!parts.layers) {
     parts.bootstrap.tick(now);
     if (parts.bootstrap.is_time_to_start_world(now)) parts.start_world(now);

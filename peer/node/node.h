@@ -10,16 +10,22 @@
 
 #include "common/base/peer_id.h"
 #include "common/base/time.h"
+#include "common/identity/ticket.h"
 #include "common/keys/keys.h"
 #include "common/settings/settings.h"
 #include "peer/features/view/event.h"
 #include "peer/features/view/view.h"
 #include "peer/net/counters.h"
 #include "peer/net/datagram.h"
+#include "peer/net/tag.h"
 #include "peer/net/world_clock.h"
 #include "peer/spread/counters.h"
 
 namespace earshot {
+
+namespace wire {
+class Packet;
+}
 
 namespace spread {
 struct Mode;
@@ -30,9 +36,9 @@ using ChooseMode = std::function<spread::Mode(const Settings&)>;
 /// What a peer is started with.
 struct NodeConfig {
   Settings settings;  // As the user gave them, not yet complete.
-  PeerId id{};
-  /// Of two processes with one id, the one with the higher number is the present one. Leave it
-  /// zero for an id that is used once, and it costs no bytes.
+  /// The seed of the player's key pair, from which the id follows.
+  keys::Key player{};
+  /// See identity::Card. Leave it zero for a key that is used once, and it costs fewer bytes.
   std::uint64_t life = 0;
   /// Seeds the protocol's random choices. A real peer must not take it from --seed.
   std::uint64_t entropy = 0;
@@ -40,9 +46,16 @@ struct NodeConfig {
   /// one of them itself and none has a world.
   bool starts_world = false;
   std::optional<net::Address> advertise;
-  /// As `entropy`, but independent of it, since what is sent gives that away.
-  std::uint64_t secret = 0;
+  /// New for each start-up, and independent of `entropy`, since what is sent gives that away.
+  keys::Key secret{};
   keys::Keys keys;
+  /// With one, the peer joins only worlds of its authority, or starts one.
+  std::optional<identity::Ticket> ticket;
+  std::vector<identity::Ban> bans;
+  identity::WallTime wall_time{};
+  bool is_plain = false;  // Nothing is encrypted or signed.
+  /// Makes the peer dishonest. See net::Tamper.
+  std::function<void(net::Tag to, wire::Packet& part)> tamper;
   /// In place of spread::mode_for(), to try another mode or another tuning.
   ChooseMode choose_mode;
 };
@@ -58,6 +71,8 @@ struct Reach {
   /// The last peer that spoke another version of the wire.
   std::optional<net::Address> stranger;
   unsigned stranger_version = 0;
+  /// Why the world server last turned this peer away.
+  std::string server_refusal;
 };
 
 struct NodeCounters {
@@ -86,12 +101,12 @@ class Node {
     kJoining,   // Has not found its place yet, and did not start the world.
     kJoined,    // Has neighbours, or started the world and never had any.
     kIsolated,  // Lost all its neighbours, or they gave it up. It keeps looking for them.
-    kRefused,   // Its settings contradict the world's: see refusal(). It does nothing more.
+    kRefused,   // Its settings or its ticket will not do: see refusal(). It does nothing more.
     kLeft,
   };
 
-  /// Throws InputError if the settings contradict each other.
-  Node(NodeConfig config, Time first_tick);
+  /// Throws InputError if the settings contradict each other, or the ticket is expired or banned.
+  Node(const NodeConfig& config, Time first_tick);
   ~Node();
   Node(const Node&) = delete;
   Node& operator=(const Node&) = delete;
@@ -104,6 +119,11 @@ class Node {
   void set_world_server(const std::vector<net::Address>& addresses);
 
   void set_keys(const keys::Keys& keys);
+  /// Tickets and bans are judged by it. It may step either way.
+  void set_wall_time(identity::WallTime now);
+  /// The number rises whenever a ban is added.
+  [[nodiscard]] std::uint64_t ban_revision() const;
+  [[nodiscard]] std::vector<identity::Ban> bans() const;
 
   /// Optional, ahead of a tick's datagrams: starts to load what the tick will read into the cache.
   void prefetch();

@@ -7,44 +7,59 @@
 
 #include <set>
 #include "common/base/errors.h"
+#include "common/identity/bytes.h"
 #include "common/settings/world_settings.h"
 #include "peer/node/bootstrap.h"
 #include "peer/node/checks.h"
 #include "peer/node/layers.h"
 #include "peer/node/node.h"
+#include "peer/node/refusals.h"
 #include "peer/spread/modes/factory.h"
 
 namespace earshot {
 
 /// What a node is made of, and how it comes to be in a world.
 struct Node::Parts {
-  // An id that is used once lends the tag its upper half, so that cards can leave that out.
-  static net::Tag draw_tag(const NodeConfig& config, Random& random) {
-    const auto drawn = static_cast<std::uint32_t>(1 + random.below(~std::uint32_t{0}));
-    const auto upper = static_cast<std::uint32_t>(static_cast<std::uint64_t>(config.id) >> 32U);
-    return net::Tag{config.life == 0 && upper != 0 ? upper : drawn};
+  static net::TransportConfig transport_for(
+      const NodeConfig& config, std::shared_ptr<const identity::Credentials> credentials) {
+    return {
+        .self = net::Tag{credentials->card().tag},
+        .compress = config.settings.compress == Compression::kZlib,
+        .advertise = config.advertise,
+        .secret =
+            identity::FieldReader(identity::view_of(credentials->derive("addresses"))).number(8),
+        .keys = config.keys,
+        .uplink = config.settings.uplink,
+        .credentials = config.is_plain ? nullptr : std::move(credentials),
+        .authority = config.ticket ? std::optional(config.ticket->authority) : std::nullopt,
+        .tamper = config.tamper};
   }
 
-  explicit Parts(NodeConfig config)
-      : settings(std::move(config.settings)),
-        choose_mode(std::move(config.choose_mode)),
+  Parts(const NodeConfig& config, const std::shared_ptr<const identity::Credentials>& credentials)
+      : settings(config.settings),
+        choose_mode(config.choose_mode),
         random(config.entropy),
-        transport({.self = draw_tag(config, random),
-                   .compress = settings.compress == Compression::kZlib,
-                   .advertise = config.advertise,
-                   .secret = config.secret,
-                   .keys = config.keys,
-                   .uplink = settings.uplink}),
-        avatar(config.id, config.life),
-        bootstrap(transport, Random(random.next())) {}
+        transport(transport_for(config, credentials)),
+        avatar(credentials->card().id, config.life),
+        bootstrap(transport, Random(random.next())) {
+    transport.admission().set_wall_time(config.wall_time);
+    for (const identity::Ban& ban : config.bans) transport.admission().add(ban);
+  }
+
+  void refuse(std::string reason) {
+    status = Status::kRefused;
+    refusal = std::move(reason);
+  }
 
   void enter_world(Settings agreed, bool starts_world) {
     if (position) check_inside(*position, agreed.world);
+    if (agreed.doors_by == Allowed::kAdmins && !transport.admission().authority())
+      throw InputError("--doors-by admins needs a world with an --authority");
     settings = std::move(agreed);
     if (!position)
       position = {random.between(0, settings.world.x), random.between(0, settings.world.y)};
     transport.enter_world(world_digest(settings), settings.tick());
-    layers.emplace(settings, transport, avatar,
+    layers.emplace(settings, transport, avatar, blocked,
                    choose_mode ? choose_mode(settings) : spread::mode_for(settings),
                    Random(random.next()), starts_world);
     layers->overlay().set_entry_points(entry_points);
@@ -58,9 +73,7 @@ struct Node::Parts {
     try {
       enter_world(complete(settings), true);
     } catch (const InputError& error) {
-      status = Status::kRefused;
-      refusal = error.what();
-      return;
+      return refuse(error.what());
     }
     transport.links().clock().start(now);
     layers->overlay().note_rivals();
@@ -72,15 +85,16 @@ struct Node::Parts {
     if (const auto world = Bootstrap::read_welcome(in)) {
       try {
         if (layers) return true;
+        if (const std::string misfit = misfit_of(transport, in.packet); !misfit.empty())
+          throw InputError(misfit);
         enter_world(adopt_world(settings, *world), false);
         welcomed = in.arrived;
         transport.links().clock().join(
             in.arrived,
             net::WorldClock::from_wire(in.packet.welcome().world_time()).value_or(Duration{}));
       } catch (const InputError& error) {
-        status = Status::kRefused;
-        refusal =
-            fmt::format("cannot join the world at {}: {}", in.carrier.address.text(), error.what());
+        refuse(fmt::format("cannot join the world at {}: {}", in.carrier.address.text(),
+                           error.what()));
       }
       return true;
     }
@@ -89,16 +103,30 @@ struct Node::Parts {
       if (!layers) bootstrap.note_knock(in);
       return true;
     }
-    return layers && layers->handle(in);
+    const bool is_authentic = in.card != nullptr || transport.notary().is_plain();
+    return layers && is_authentic && layers->handle(in);
   }
 
   void note(const net::VersionMismatch& stranger) {
     other_version = stranger;
     if (layers || !stranger.was_asked) return;
-    status = Status::kRefused;
-    refusal = fmt::format(
+    refuse(fmt::format(
         "cannot join the world at {}: it speaks wire version {}, and this peer version {}",
-        stranger.address.text(), stranger.version, net::kWireVersion);
+        stranger.address.text(), stranger.version, net::kWireVersion));
+  }
+
+  // A ban proves itself. Anything else counts only from those whom the user has named.
+  void note(const net::Rejection& rejection) {
+    if (rejection.ban) transport.admission().add(*rejection.ban);
+    const auto names = [&](const std::vector<net::Path>& paths) {
+      return std::ranges::count(paths, rejection.address, &net::Path::address) > 0;
+    };
+    if (world_server && names(*world_server)) server_refusal = describe(rejection.refusal);
+    if (status == Status::kJoining && names(entry_points) &&
+        rejection.refusal != wire::Hello::BANNED) {
+      refuse(fmt::format("cannot join the world at {}: {}", rejection.address.text(),
+                         describe(rejection.refusal)));
+    }
   }
 
   void update_status(std::ptrdiff_t first_event) {
@@ -158,6 +186,7 @@ struct Node::Parts {
   std::uint64_t ticks = 0;
   std::uint64_t late_ticks = 0;
   std::string refusal;
+  std::string server_refusal;
   std::optional<net::VersionMismatch> other_version;
   bool keeps_events = false;
   bool keeps_messages = false;

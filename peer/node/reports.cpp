@@ -16,8 +16,12 @@ Reach Node::reach() const {
     reach.stranger = stranger->address;
     reach.stranger_version = stranger->version;
   }
+  reach.server_refusal = parts_->server_refusal;
   return reach;
 }
+
+std::uint64_t Node::ban_revision() const { return parts_->transport.admission().revision(); }
+std::vector<identity::Ban> Node::bans() const { return parts_->transport.admission().bans(); }
 
 Duration Node::server_silence() const {
   return parts_->objects() == nullptr ? Duration{} : parts_->objects()->server_silence();

@@ -10,6 +10,7 @@ namespace {
 // Crosses a world of a million peers. Stale positions could otherwise keep a message circling.
 constexpr std::uint32_t kMaxHops = 1500;
 constexpr std::uint32_t kMaxRoutedHops = 100;
+constexpr std::size_t kMaxRoutedBytes = net::kMaxPartBytes - 32;  // Relays add to it.
 constexpr std::uint32_t kMaxBounces = 6;
 constexpr Duration kLongestHold = std::chrono::seconds(1);
 
@@ -39,21 +40,36 @@ void Router::handle(const net::Inbound& in) {
   }
   for (const wire::Routed& routed : in.packet.routed()) {
     const auto position = world_.checked_point(routed.x(), routed.y());
-    if (!position || routed.hops() >= kMaxRoutedHops ||
-        routed.payload().size() > kMaxPayloadBytes || routed_.size() >= kMaxQueued)
+    if (!position || routed.hops() >= kMaxRoutedHops || routed.ByteSizeLong() > kMaxRoutedBytes ||
+        !world_.checked_point(routed.from_x(), routed.from_y()) || routed_.size() >= kMaxQueued)
       continue;
     const net::Path origin = take_errand(in, routed.from(), routed.address());
     if (!origin) continue;
-    if (net::Tag{routed.to()} != transport_.self()) {
-      send(net::Tag{routed.to()}, *position, routed.payload());
-      routed_.back().message.set_from(routed.from());
-      routed_.back().message.set_address(origin.address().pack());
-      routed_.back().message.set_hops(routed.hops() + 1);
-      routed_.back().origin = origin;
-      routed_.back().since = in.arrived;
-    } else if (deliveries_.size() < kMaxQueued) {
-      deliveries_.push_back({{net::Tag{routed.from()}, origin}, routed.payload(), in.arrived});
+    if (net::Tag{routed.to()} == transport_.self()) {
+      receive(routed, origin, in);
+      continue;
     }
+    wire::Routed& onward =
+        routed_.emplace_back(Errand<wire::Routed>{routed, origin, in.arrived}).message;
+    onward.set_address(origin.address().pack());
+    onward.set_hops(routed.hops() + 1);
+    has_urgent_ = true;
+  }
+}
+
+void Router::receive(const wire::Routed& routed, const net::Path& origin, const net::Inbound& in) {
+  net::Notary& notary = transport_.notary();
+  const net::Tag from{routed.from()};
+  const Point position = *world_.checked_point(routed.from_x(), routed.from_y());
+  if (!routed.card().empty()) {
+    notary.take_card(routed.card(), in);
+    if (routed.wants_card() && notary.card_of(from))
+      send_card(from, position, /*wants_card=*/false);
+  } else if (auto payload = notary.open_letter(from, routed.letter(), in.arrived)) {
+    if (deliveries_.size() < kMaxQueued)
+      deliveries_.push_back({{from, origin}, position, *std::move(payload), in.arrived});
+  } else if (!notary.card_of(from)) {
+    swap_cards(from, position);
   }
 }
 
@@ -71,15 +87,41 @@ void Router::look_up(const net::Endpoint& seeker, Point position, std::uint32_t 
   has_urgent_ = has_urgent_ || is_urgent;
 }
 
-void Router::send(net::Tag to, Point position, std::string payload) {
-  if (routed_.size() >= kMaxQueued) return;
+wire::Routed* Router::post(net::Tag to, Point position) {
+  if (routed_.size() >= kMaxQueued) return nullptr;
   wire::Routed& routed = routed_.emplace_back().message;
   routed.set_from(number_of(transport_.self()));
+  routed.set_from_x(static_cast<std::uint32_t>(contacts_.self().point.x));
+  routed.set_from_y(static_cast<std::uint32_t>(contacts_.self().point.y));
   routed.set_to(number_of(to));
   routed.set_x(static_cast<std::uint32_t>(position.x));
   routed.set_y(static_cast<std::uint32_t>(position.y));
-  routed.set_payload(std::move(payload));
   has_urgent_ = true;
+  return &routed;
+}
+
+void Router::send_card(net::Tag to, Point position, bool wants_card) {
+  wire::Routed* routed = post(to, position);
+  if (routed == nullptr) return;
+  routed->set_card(transport_.notary().credentials()->card().encode());
+  routed->set_wants_card(wants_card);
+}
+
+void Router::swap_cards(net::Tag with, Point position) {
+  if (transport_.notary().may_ask_for(with)) send_card(with, position, /*wants_card=*/true);
+}
+
+bool Router::send(net::Tag to, Point position, std::string_view payload) {
+  std::optional<std::string> letter = transport_.notary().seal_letter(to, payload);
+  if (!letter) {
+    swap_cards(to, position);
+    return false;
+  }
+  // We may have its card from another, and then it lacks ours.
+  if (!transport_.notary().holds_our_card(to) && transport_.notary().may_ask_for(to))
+    send_card(to, position, /*wants_card=*/false);
+  if (wire::Routed* routed = post(to, position)) routed->set_letter(*std::move(letter));
+  return true;
 }
 
 void Router::tick(Time now) {

@@ -13,6 +13,7 @@ namespace earshot::overlay {
 /// Bytes that reached us through the overlay, from a peer that may have no link to us.
 struct Delivery {
   net::Endpoint from;
+  Point position;
   std::string payload;
   Time arrived;
 };
@@ -21,7 +22,6 @@ struct Delivery {
 class Router {
  public:
   static constexpr std::size_t kMaxQueued = 2048;
-  static constexpr std::size_t kMaxPayloadBytes = 1080;
 
   Router(const World& world, net::Transport& transport, Contacts& contacts, AddressBook& book);
 
@@ -32,8 +32,11 @@ class Router {
   /// greeting counts one more bounce, so that two overlays meet where they are closest.
   void look_up(const net::Endpoint& seeker, Point position, std::uint32_t bounces, bool is_urgent);
 
-  /// Best effort, to a peer last seen at `position`.
-  void send(net::Tag to, Point position, std::string payload);
+  /// Best effort, to a peer last seen at `position`, and sealed for it. False if we lack its card,
+  /// which is then asked for.
+  bool send(net::Tag to, Point position, std::string_view payload);
+  /// Sends that peer our card, and asks for its own.
+  void swap_cards(net::Tag with, Point position);
 
   /// Passes on what has come, or holds it while the uplink is full. Call after Contacts::update().
   void tick(Time now);
@@ -57,6 +60,9 @@ class Router {
   /// The way to its origin, which is the sender if the address is empty. None if it is refused.
   [[nodiscard]] net::Path take_errand(const net::Inbound& in, std::uint32_t origin,
                                       const std::string& address);
+  [[nodiscard]] wire::Routed* post(net::Tag to, Point position);
+  void send_card(net::Tag to, Point position, bool wants_card);
+  void receive(const wire::Routed& routed, const net::Path& origin, const net::Inbound& in);
   // Each is false if it must be tried again.
   [[nodiscard]] bool pass_on(const wire::Lookup& lookup, const net::Path& origin);
   [[nodiscard]] bool pass_on(const wire::Routed& routed, const net::Path& origin);

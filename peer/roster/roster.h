@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "peer/net/notary.h"
 #include "peer/net/path.h"
 #include "peer/overlay/motion.h"
 #include "peer/roster/blend.h"
@@ -32,12 +33,17 @@ struct alignas(kCacheLineBytes) Known {
 
   Time arrived = kLongAgo;  // Its newest position. Long ago if it is known only by its card.
   Time since = kLongAgo;    // The first position of the present unbroken run.
-  bool is_hint = false;     // The newest only says that we should talk to the avatar itself.
-  net::Path path;           // To its owner, if we have been told.
+  /// If it has departed only by another's word, it is shown until then, and may yet answer.
+  Time suspected_until = kLongAgo;
+  bool is_first_hand = false;  // Its newest position came from its owner.
+  bool is_hint = false;        // The newest only says that we should talk to the avatar itself.
+  net::Path path;              // To its owner, if we have been told.
   std::optional<Card> card;
+  net::SharedCard signed_card;  // Without it, the id is hearsay.
   std::uint32_t held_version =
       0;  // Of `state`. While it trails the card's, the mode asks for more.
   std::string state;
+  std::uint16_t state_corrections = 0;  // How often its owner has replaced what others had told.
   Pose pose;
   Blend blend;
   Time published = kLongAgo;  // When its owner made its newest track, on our clock.
@@ -47,6 +53,12 @@ struct alignas(kCacheLineBytes) Known {
   [[nodiscard]] net::Endpoint owner() const { return {owner_of(entity), path}; }
   [[nodiscard]] bool is_complete() const { return card && held_version >= card->state_version; }
 
+  [[nodiscard]] bool has_left(Time now) const { return departed && now >= suspected_until; }
+
+  /// Who it is, by anybody's word, unless the signed card says so.
+  void note_card(Card told);
+  /// Its owner's word on its state, which overrides any version.
+  void correct_state(std::uint32_t version, const std::string* bytes);
   /// Takes a state that is newer than the one held, unless it is too large.
   void note_state(std::uint32_t version, const std::string& bytes);
   /// It has a state of at least that version.
@@ -68,7 +80,7 @@ class Roster {
   [[nodiscard]] const Known* find_avatar(net::Tag owner) const { return find(avatar_of(owner)); }
   [[nodiscard]] const EntityMap<Known>& all() const { return known_; }
   [[nodiscard]] bool is_live(const Known& known, Time now) const {
-    return !known.departed && (known.motion.is_track || now - known.arrived <= timeout_);
+    return !known.has_left(now) && (known.motion.is_track || now - known.arrived <= timeout_);
   }
   [[nodiscard]] Duration longest_gap() const { return longest_gap_; }
   [[nodiscard]] Duration timeout() const { return timeout_; }
@@ -90,6 +102,10 @@ class Roster {
   /// A message has told of its speaker's state, and may have carried it. Null for a stranger.
   Known* note_state(EntityId entity, std::uint32_t version,
                     const std::optional<std::string>& state);
+  /// Gives the entries the signed cards that have come. One whose id proves false is dropped. Call
+  /// once a tick, before anything is shown.
+  void certify(net::Notary& notary);
+
   /// Stops each avatar short of the walls, after a door has opened or closed.
   void confine(const overlay::World& world, Time now);
 
@@ -105,6 +121,7 @@ class Roster {
   Duration timeout_;
   EntityMap<Known> known_{kMaxKnown};
   std::vector<Slot> free_slots_;
+  std::vector<net::Tag> added_;  // Since certify().
 };
 
 /// One layer's own notes on each entry of the roster, found without a search. They start afresh

@@ -31,8 +31,12 @@ enum BriefField : std::uint8_t {
   kSpread,
   kSkip,
   kQuiet,
+  kStamp,
+  kWithCard,
   kBriefFields
 };
+constexpr std::size_t kSignatureBytes = 64;
+
 using BriefValues = std::array<std::uint64_t, kBriefFields>;
 
 void put_varint(std::uint64_t value, std::string& out) {
@@ -47,7 +51,8 @@ bool write_brief(const wire::Parcel& parcel, std::string& out) {
   const wire::Fragment& fragment = parcel.fragment();
   if (fragment.count() != 1 || fragment.index() != 0 || fragment.whispered() ||
       fragment.has_state_bytes() || fragment.lost_end() != 0 || fragment.x() != parcel.x() ||
-      fragment.y() != parcel.y()) {
+      fragment.y() != parcel.y() ||
+      (!parcel.signature().empty() && parcel.signature().size() != kSignatureBytes)) {
     return false;
   }
   // The two numbers mostly rise together.
@@ -68,7 +73,9 @@ bool write_brief(const wire::Parcel& parcel, std::string& out) {
                            fragment.has_radius() ? std::uint64_t{fragment.radius()} + 1 : 0,
                            static_cast<std::uint64_t>(parcel.spread()),
                            fragment.skip(),
-                           fragment.quiet_ms()};
+                           fragment.quiet_ms(),
+                           parcel.signature().empty() ? 0 : parcel.stamp() + 1,
+                           parcel.with_card() ? 1U : 0U};
   std::uint64_t mask = 0;
   for (std::size_t field = 0; field < values.size(); ++field)
     mask |= std::uint64_t{values[field] != 0} << field;
@@ -76,6 +83,7 @@ bool write_brief(const wire::Parcel& parcel, std::string& out) {
   for (const std::uint64_t value : values) {
     if (value != 0) put_varint(value, out);
   }
+  out += parcel.signature();
   out += fragment.data();
   return true;
 }
@@ -90,6 +98,8 @@ bool read_brief(std::string_view bytes, wire::Parcel& out) {
     if ((mask >> field & 1U) != 0 && !in.ReadVarint64(&values[field])) return false;
   }
   if (values[kSpread] > wire::Parcel::Spread_MAX) return false;
+  std::string signature;
+  if (values[kStamp] != 0 && !in.ReadString(&signature, kSignatureBytes)) return false;
   const auto narrow = [&](BriefField field) { return static_cast<std::uint32_t>(values[field]); };
   out.Clear();
   out.set_number(narrow(kNumber));
@@ -99,6 +109,9 @@ bool read_brief(std::string_view bytes, wire::Parcel& out) {
   out.set_covered(narrow(kCovered));
   out.set_onward(narrow(kOnward));
   out.set_hops(narrow(kHops));
+  if (values[kStamp] != 0) out.set_stamp(values[kStamp] - 1);
+  out.set_signature(std::move(signature));
+  out.set_with_card(values[kWithCard] != 0);
   out.set_origin(narrow(kOrigin));
   out.set_spread(static_cast<wire::Parcel::Spread>(values[kSpread]));
   wire::Fragment& fragment = *out.mutable_fragment();

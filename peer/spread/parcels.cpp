@@ -11,7 +11,12 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr std::uint32_t kMaxParcelHops = 250;
-constexpr Duration kOriginLife = 10s;
+constexpr Duration kOriginLife = 2 * net::Notary::kFreshFor + 1s;
+constexpr std::string_view kParcelContext = "earshot-parcel-1";
+constexpr std::size_t kMaxParked = 256;
+constexpr Duration kLongestParking = 1s;
+// After such a silence, many who are around have come since our last signed parcel.
+constexpr Duration kCardAfterSilence = 5s;
 // For room on the uplink. A hearer soon asks the speaker for a reliable fragment instead.
 constexpr Duration kLongestRelayWait = 400ms;
 constexpr Duration kLongestOwnWait = 2s;
@@ -32,6 +37,19 @@ net::Priority priority_of(const wire::Parcel& parcel, const Way& way) {
   if (way.is_near && parcel.fragment().unreliable()) return net::Priority::kSpoken;
   if (way.is_spare || parcel.fragment().unreliable()) return net::Priority::kSpare;
   return parcel.has_fragment() ? net::Priority::kReliable : net::Priority::kRepair;
+}
+
+// All but what relays change.
+std::string signed_part_of(const wire::Parcel& parcel) {
+  wire::Parcel part;
+  part.set_number(parcel.number());
+  part.set_stamp(parcel.stamp());
+  if (parcel.has_departure()) *part.mutable_departure() = parcel.departure();
+  if (parcel.has_fragment()) {
+    *part.mutable_fragment() = parcel.fragment();
+    part.mutable_fragment()->clear_age_ms();
+  }
+  return part.SerializeAsString();
 }
 
 void pack(const wire::Parcel& parcel, wire::Packet& part) {
@@ -55,6 +73,14 @@ void Parcels::address(wire::Parcel& parcel, Point centre, std::int32_t reach,
   parcel.set_spread(spread);
 }
 
+void Parcels::sign(wire::Parcel& parcel, Time now) {
+  const net::Notary& notary = transport_.notary();
+  if (notary.is_plain() || parcel.has_interest() || parcel.reach() == 0) return;
+  parcel.set_stamp(notary.stamp(now));
+  parcel.set_signature(notary.sign(kParcelContext, signed_part_of(parcel)));
+  parcel.set_with_card(now - std::exchange(signed_, now) > kCardAfterSilence);
+}
+
 wire::Parcel& Parcels::post(Point centre, std::int32_t reach, wire::Parcel::Spread spread) {
   address(posted_.emplace_back(), centre, reach, spread);
   return posted_.back();
@@ -63,6 +89,7 @@ wire::Parcel& Parcels::post(Point centre, std::int32_t reach, wire::Parcel::Spre
 std::size_t Parcels::send(wire::Parcel content, Point centre, std::int32_t reach,
                           wire::Parcel::Spread spread, std::vector<Way> ways, Time now) {
   address(content, centre, reach, spread);
+  sign(content, now);
   const std::size_t given = ways.size();
   for (Way& way : find_ways(content, transport_.self())) {
     const auto first = std::span(ways).first(given);
@@ -93,6 +120,7 @@ bool Parcels::holds_own(bool reliable) const {
 }
 
 void Parcels::handle(const net::Inbound& in) {
+  if (!in.packet.cards().empty()) admit_parked(in.arrived);
   for (const wire::Parcel& parcel : in.packet.parcels()) take(parcel, in);
   for (const std::string& bytes : in.packet.briefs()) {
     wire::Parcel parcel;
@@ -116,35 +144,83 @@ void Parcels::take(const wire::Parcel& parcel, const net::Inbound& in) {
       (origins_.find(tag) == nullptr && !transport_.allows(in, net::Quota::kAvatars))) {
     return;
   }
-  Origin* origin = origins_.find_or_add(tag);
-  if (origin == nullptr) return;
-  const std::int64_t ahead =
-      origin->heard == kLongAgo ? 1 : static_cast<std::int32_t>(parcel.number() - origin->newest);
-  if (ahead > 0) origin->newest = parcel.number();
-  if (!origin->seen.admit(ahead)) return;
-  origin->heard = in.arrived;
   const bool is_first_hop = parcel.hops() == 0 && parcel.has_interest();
   if (is_first_hop) path = in.sender.path;
-  wire::Parcel& kept =
-      arrivals_.emplace_back(Arrival{parcel, in.sender, path, in.sent, in.arrived}).parcel;
-  kept.set_hops(parcel.hops() + 1);
-  if (is_first_hop) kept.mutable_interest()->set_address(path.address().pack());
+  Arrival arrival{parcel, in.sender, path, in.sent, in.arrived};
+  arrival.parcel.set_hops(parcel.hops() + 1);
+  if (is_first_hop) arrival.parcel.mutable_interest()->set_address(path.address().pack());
+  admit(std::move(arrival));
+}
+
+void Parcels::admit(Arrival arrival) {
+  const wire::Parcel& parcel = arrival.parcel;
+  const net::Tag tag{parcel.origin()};
+  Origin* origin = origins_.find_or_add(tag);
+  if (origin == nullptr) return;
+  origin->heard = std::max(origin->heard, arrival.arrived);
+  Numbers& numbers = parcel.has_interest() ? origin->hearsay : origin->proven;
+  const std::int64_t ahead = numbers.lead_of(parcel.number());
+  if (!numbers.seen.would_admit(ahead) || (!parcel.has_interest() && !is_proven(arrival))) return;
+  std::ignore = numbers.seen.admit(ahead);
+  if (ahead > 0) numbers.newest = parcel.number();
+  if (parcel.has_departure() && !parcel.departure().has_beacon() && goodbyes_.size() < kMaxParked)
+    goodbyes_.push_back(tag);
+  arrivals_.push_back(std::move(arrival));
+}
+
+// Parks it, if that cannot be told yet.
+bool Parcels::is_proven(Arrival& arrival) {
+  net::Notary& notary = transport_.notary();
+  wire::Parcel& parcel = arrival.parcel;
+  const net::Tag origin{parcel.origin()};
+  if (notary.is_plain()) return true;
+  if (parcel.signature().empty() && arrival.giver.tag == origin) {
+    parcel.set_reach(0);
+    return true;
+  }
+  if (!parcel.signature().empty()) {
+    if (!notary.is_fresh(parcel.stamp(), arrival.arrived)) {
+      parcel.set_reach(0);
+      return arrival.giver.tag == origin && parcel.hops() == 1;
+    }
+    const net::SharedCard card = notary.card_of(origin);
+    if (card == nullptr) {
+      notary.want_card(origin, arrival.giver);
+      parcel.set_with_card(true);
+      if (parked_.size() < kMaxParked) parked_.push_back(std::move(arrival));
+      return false;
+    }
+    if (notary.verify(*card, kParcelContext, signed_part_of(parcel), parcel.signature()))
+      return true;
+  }
+  if (forgers_.size() < kMaxParked) forgers_.push_back(arrival.giver.tag);
+  return false;
+}
+
+void Parcels::admit_parked(Time now) {
+  for (Arrival& arrival : std::exchange(parked_, {})) {
+    if (now - arrival.arrived <= kLongestParking + transport_.links().usual_rtt())
+      admit(std::move(arrival));
+  }
 }
 
 void Parcels::relay(Time now) {
   std::erase_if(waiting_, [&](Outgoing& outgoing) { return pass_on(outgoing, now); });
   for (Arrival& arrival : arrivals_) {
-    if (now - arrival.arrived >= kLongestRelayWait + world_.tick()) continue;
+    const Duration for_card = arrival.parcel.with_card() ? transport_.links().usual_rtt() : 0s;
+    if (now - arrival.arrived >= kLongestRelayWait + world_.tick() + for_card) continue;
     std::vector<Way> ways = find_ways(arrival.parcel, arrival.giver.tag);
     start({std::move(arrival.parcel), arrival.sent, now, std::move(ways)}, now);
   }
   arrivals_.clear();
   read_ = 0;
+  admit_parked(now);
   origins_.erase_if([&](const Origin& origin) { return now - origin.heard > kOriginLife; });
 }
 
 void Parcels::tick(Time now) {
   for (wire::Parcel& parcel : posted_) {
+    sign(parcel, now);
     std::vector<Way> ways = find_ways(parcel, transport_.self());
     start({std::move(parcel), now, now, std::move(ways)}, now);
   }
@@ -179,6 +255,8 @@ bool Parcels::pass_on(Outgoing& outgoing, Time now) {
       parcel.set_onward(number_of(way.onward));
       pack(parcel, part);
     }
+    if (parcel.with_card())
+      transport_.notary().give_card(way.to, net::Tag{parcel.origin()}, priority_of(parcel, way));
     const std::size_t bytes =
         transport_.packer().send(way.to, purpose_of(parcel), part, priority_of(parcel, way));
     if (bytes > 0 && parcel.has_interest()) {

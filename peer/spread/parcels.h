@@ -34,7 +34,8 @@ struct Way {
 
 /// Carries one-off messages over the overlay to every peer within a distance of a point, in any
 /// cast mode. Best effort: along the mode's tree, or by more links where a miss would cost more.
-/// One that the uplink has no room for waits a moment.
+/// One that the uplink has no room for waits a moment. A message or a departure is taken only from
+/// its origin, or with its signature.
 class Parcels {
  public:
   static constexpr std::size_t kMaxQueued = 4096;
@@ -64,6 +65,11 @@ class Parcels {
     return std::span(arrivals_).subspan(std::exchange(read_, arrivals_.size()));
   }
   [[nodiscard]] bool has_unread() const { return read_ < arrivals_.size(); }
+  /// Each gives those since the last call: the peers whose goodbyes have come,
+  [[nodiscard]] std::vector<net::Tag> take_goodbyes() { return std::exchange(goodbyes_, {}); }
+  /// and those who have passed on a forgery, which they should have noticed.
+  [[nodiscard]] std::vector<net::Tag> take_forgers() { return std::exchange(forgers_, {}); }
+
   /// Passes the arrivals on, and what has waited. Call when all have read them, and before send().
   void relay(Time now);
   /// Sends what was posted.
@@ -75,10 +81,19 @@ class Parcels {
   [[nodiscard]] std::size_t table_entries() const { return origins_.size(); }
 
  private:
+  struct Numbers {
+    std::optional<std::uint32_t> newest;
+    WideSeenWindow seen;
+
+    [[nodiscard]] std::int64_t lead_of(std::uint32_t number) const {
+      return newest ? static_cast<std::int32_t>(number - *newest) : 1;
+    }
+  };
+
   struct Origin {
     net::Tag tag{};
-    std::uint32_t newest = 0;
-    WideSeenWindow seen;
+    Numbers proven;
+    Numbers hearsay;  // Apart, so that a forged number keeps no message out.
     Time heard = kLongAgo;
   };
   struct Outgoing {
@@ -90,6 +105,10 @@ class Parcels {
   };
 
   void take(const wire::Parcel& parcel, const net::Inbound& in);
+  void admit(Arrival arrival);
+  [[nodiscard]] bool is_proven(Arrival& arrival);
+  void admit_parked(Time now);
+  void sign(wire::Parcel& parcel, Time now);
   void address(wire::Parcel& parcel, Point centre, std::int32_t reach, wire::Parcel::Spread spread);
   [[nodiscard]] std::vector<Way> find_ways(const wire::Parcel& parcel, net::Tag giver) const;
 
@@ -105,6 +124,10 @@ class Parcels {
   std::uint64_t interest_bytes_ = 0;
   std::vector<wire::Parcel> posted_;
   std::vector<Arrival> arrivals_;
+  std::vector<Arrival> parked_;  // Until their origins' cards have come.
+  std::vector<net::Tag> goodbyes_;
+  std::vector<net::Tag> forgers_;
+  Time signed_ = kLongAgo;
   std::size_t read_ = 0;
   std::vector<Outgoing> waiting_;
   net::TagMap<Origin> origins_{kMaxOrigins};

@@ -3,6 +3,7 @@
 #include <bitset>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 namespace earshot::spread {
 
@@ -11,6 +12,10 @@ namespace earshot::spread {
 template <std::size_t kSpan>
 class BasicSeenWindow {
  public:
+  [[nodiscard]] bool would_admit(std::int64_t ahead) const {
+    return ahead > 0 || (std::cmp_less(-ahead, kSpan) && !seen_[static_cast<std::size_t>(-ahead)]);
+  }
+
   /// Notes a number that is `ahead` of the newest so far, or behind it if negative. False if it has
   /// come before, or is too far behind to tell.
   [[nodiscard]] bool admit(std::int64_t ahead) {

@@ -34,7 +34,12 @@ Options parse_options(const char* const* options) {
       config.key_file = text;
       if (text.empty()) throw InputError("--key-file: the value is empty");
     } else if (name == "identity") {
-      config.identity_file = text;
+      config.pass.identity = text;
+    } else if (name == "ticket" || name == "authority" || name == "bans") {
+      if (text.empty()) throw InputError(fmt::format("--{}: the value is empty", name));
+      (name == "ticket" ? config.pass.ticket
+       : name == "bans" ? config.pass.bans
+                        : config.pass.authority) = text;
     } else if (name == "position") {
       parsed.itinerary.position = flags::parse_position("--position", text);
     } else if (const network::LineFlag* flag = network::find_line_flag(name)) {

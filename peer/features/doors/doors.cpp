@@ -1,6 +1,8 @@
 #include "peer/features/doors/doors.h"
 
 #include <algorithm>
+#include "common/base/errors.h"
+#include "peer/features/doors/orders.h"
 
 namespace earshot::doors {
 namespace {
@@ -11,7 +13,13 @@ constexpr std::uint64_t kAskEveryTicks = 3;
 constexpr Duration kLongestAsking = std::chrono::seconds(10);
 constexpr std::size_t kDoorsInAPart = 100;
 constexpr std::size_t kMostAnswersInATick = 8;
-constexpr std::uint64_t kLargestState = std::uint64_t{1} << 48U;
+constexpr std::size_t kOrdersInAPart = 3;
+constexpr std::size_t kMaxOrderBytes = 320;
+constexpr std::uint64_t kTimesAtFirst = std::uint64_t{1} << 32U;
+
+std::uint64_t milliseconds_of(identity::WallTime time) {
+  return static_cast<std::uint64_t>(std::max<std::int64_t>(time.count(), 0)) * 1000;
+}
 
 std::uint64_t code_of(std::size_t door, std::uint64_t state) {
   return state * map::kMaxDoors + door;
@@ -23,31 +31,75 @@ std::uint32_t digest_of(std::size_t door, std::uint64_t state) {
 
 }  // namespace
 
-Doors::Doors(const map::Map* map, net::Transport& transport, const overlay::Overlay& overlay,
+Doors::Doors(const Settings& settings, net::Transport& transport, const overlay::Overlay& overlay,
              bool starts_world)
     : transport_(transport),
       overlay_(overlay),
-      is_current_(starts_world || map == nullptr || map->content().doors.empty()),
+      is_for_admins_(settings.doors_by == Allowed::kAdmins),
+      is_current_(starts_world || !settings.map || settings.map->content().doors.empty()),
       was_ever_current_(is_current_) {
-  if (map == nullptr) return;
-  open_ = map->doors_at_first();
-  states_.resize(map->content().doors.size());
+  if (!settings.map) return;
+  open_ = at_first_ = settings.map->doors_at_first();
+  states_.resize(settings.map->content().doors.size());
 }
 
 void Doors::set(std::size_t door, bool open) {
-  take(door, (states_.at(door) / 2 + 1) * 2 + (open ? 1 : 0));
+  std::uint64_t times = states_.at(door) / 2 + 1;
+  if (is_for_admins_) times = std::max(times, milliseconds_of(transport_.admission().wall_time()));
+  const std::uint64_t state = times * 2 + (open ? 1 : 0);
+  if (is_for_admins_) {
+    std::optional<wire::DoorOrder> order = sign_order(transport_, code_of(door, state));
+    if (!order) throw InputError("only admins may set this world's doors (--doors-by admins)");
+    orders_[door] = *std::move(order);
+  }
+  take(door, state);
+}
+
+void Doors::put(std::size_t door, std::uint64_t state) {
+  digest_ ^= digest_of(door, std::exchange(states_[door], state)) ^ digest_of(door, state);
+  open_[door] = state == 0 ? at_first_[door] : state % 2 == 1;
 }
 
 void Doors::take(std::size_t door, std::uint64_t state) {
   if (state <= states_[door]) return;
-  digest_ ^= digest_of(door, std::exchange(states_[door], state)) ^ digest_of(door, state);
-  open_[door] = state % 2 == 1;
+  put(door, state);
   if (std::ranges::count(changed_, door) == 0) changed_.push_back(door);
 }
 
+bool Doors::take(const wire::DoorOrder& order, const net::Inbound& in) {
+  const std::size_t door = order.code() % map::kMaxDoors;
+  const std::uint64_t state = order.code() / map::kMaxDoors;
+  if (door >= states_.size() || order.ByteSizeLong() > kMaxOrderBytes) return false;
+  if (state > states_[door] && transport_.allows(in, net::Quota::kCards) &&
+      is_valid(order, identity::WallTime(state / 2000), transport_, in.arrived)) {
+    orders_[door] = order;
+    take(door, state);
+  }
+  return true;
+}
+
+// Those who join later would refuse them, so all must.
+void Doors::void_banned_orders() {
+  const net::Admission& admission = transport_.admission();
+  if (std::exchange(bans_applied_, admission.revision()) == admission.revision()) return;
+  std::erase_if(orders_, [&](const auto& entry) {
+    if (!is_banned(entry.second, admission)) return false;
+    put(entry.first, 0);
+    std::erase(changed_, entry.first);
+    return true;
+  });
+}
+
 bool Doors::handle(const net::Inbound& in) {
+  if (is_for_admins_ ? !in.packet.doors().empty() : !in.packet.door_orders().empty()) return false;
+  for (const wire::DoorOrder& order : in.packet.door_orders()) {
+    if (!take(order, in)) return false;
+  }
+  // The limit rises with time, so that no state is one that cannot be outranked.
+  const std::uint64_t most_times =
+      kTimesAtFirst + milliseconds_of(transport_.admission().wall_time());
   for (const std::uint64_t code : in.packet.doors()) {
-    if (code % map::kMaxDoors >= states_.size() || code / map::kMaxDoors > kLargestState)
+    if (code % map::kMaxDoors >= states_.size() || code / map::kMaxDoors / 2 > most_times)
       return false;
     take(code % map::kMaxDoors, code / map::kMaxDoors);
   }
@@ -64,6 +116,7 @@ bool Doors::handle(const net::Inbound& in) {
 
 void Doors::tick(Time now) {
   if (states_.empty()) return;
+  void_banned_orders();
   if (is_current_ || !overlay_.is_placed()) {
     asking_since_.reset();
   } else if (!asking_since_) {
@@ -91,8 +144,14 @@ void Doors::send(const net::Endpoint& to, const std::vector<std::size_t>& doors,
   std::size_t next = 0;
   do {
     wire::Packet& part = transport_.packer().draft();
-    for (const std::size_t end = std::min(next + kDoorsInAPart, doors.size()); next < end; ++next) {
-      part.add_doors(code_of(doors[next], states_[doors[next]]));
+    const std::size_t end =
+        std::min(next + (is_for_admins_ ? kOrdersInAPart : kDoorsInAPart), doors.size());
+    for (; next < end; ++next) {
+      if (is_for_admins_) {
+        *part.add_door_orders() = orders_.at(doors[next]);
+      } else {
+        part.add_doors(code_of(doors[next], states_[doors[next]]));
+      }
     }
     if (with_digest && next == doors.size()) {
       part.set_door_digest(digest_);

@@ -25,17 +25,38 @@ void Courier::begin_tick(Time now, bool has_jumped_far) {
   if (has_jumped_far) jumped_ = now;
 }
 
+Whereabouts Courier::locate(Whereabouts peer) const {
+  const roster::Known* known = spreading_.roster().find_avatar(peer.tag);
+  const overlay::Contact* contact = overlay_.contacts().all().find(peer.tag);
+  if (!peer.path && known != nullptr) peer.path = known->path;
+  if (!peer.path && contact != nullptr) peer.path = contact->path;
+  if (peer.path && transport_.packer().is_barred({peer.tag, peer.path})) peer.path = {};
+  if (known != nullptr) peer.position = known->motion.last.position;
+  return peer;
+}
+
+std::optional<PeerId> Courier::id_of(net::Tag peer) const {
+  const net::SharedCard card = transport_.notary().card_of(peer);
+  return card ? std::optional(card->id) : std::nullopt;
+}
+
+bool Courier::may_whisper(const Whereabouts& to) {
+  if (is_plain()) return true;
+  if (const std::optional<PeerId> id = id_of(to.tag)) return *id == to.id;
+  if (const Whereabouts found = locate(to); found.path) {
+    transport_.notary().want_card(to.tag, {to.tag, found.path});
+  } else {
+    overlay_.router().swap_cards(to.tag, found.position);
+  }
+  return false;
+}
+
 std::size_t Courier::send(const Whereabouts& to, const wire::Talk& talk) {
-  const roster::Known* known = spreading_.roster().find_avatar(to.tag);
-  const overlay::Contact* contact = overlay_.contacts().all().find(to.tag);
-  net::Path path = to.path;
-  if (!path && known != nullptr) path = known->path;
-  if (!path && contact != nullptr) path = contact->path;
-  if (!path || transport_.packer().is_barred({to.tag, path})) {
-    if (overlay_.router().is_backed_up()) return 0;
-    overlay_.router().send(to.tag, known != nullptr ? known->motion.last.position : to.position,
-                           talk.SerializeAsString());
-    return talk.ByteSizeLong();
+  const auto [tag, path, position, id] = locate(to);
+  if (!path) {
+    const bool is_sent = !overlay_.router().is_backed_up() &&
+                         overlay_.router().send(tag, position, talk.SerializeAsString());
+    return is_sent ? talk.ByteSizeLong() : 0;
   }
   wire::Packet& part = transport_.packer().draft();
   *part.add_talk() = talk;
@@ -118,7 +139,8 @@ std::optional<std::vector<spread::Way>> Courier::ways_within(Point place, double
   const double limit = radius + kUnsureShare * spreading_.audience().aoi;
   std::vector<spread::Way> ways;
   for (const roster::Known& known : spreading_.roster().all()) {
-    if (known.departed || distance(known.motion.predict(now_), overlay::to_vector(place)) > limit)
+    if (known.has_left(now_) ||
+        distance(known.motion.predict(now_), overlay::to_vector(place)) > limit)
       continue;
     if (!known.path || ways.size() == kMostSentStraight) return std::nullopt;
     ways.push_back({.to = known.owner(), .is_near = true});

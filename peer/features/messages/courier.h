@@ -13,6 +13,7 @@ struct Whereabouts {
   net::Tag tag{};
   net::Path path;
   Point position;
+  PeerId id{};  // Of an addressee: whose the tag must prove to be.
 };
 
 /// Takes talk to one peer or to the AOI by the best way that we know.
@@ -33,6 +34,12 @@ class Courier {
   /// zero if the uplink has no room.
   std::size_t send(const Whereabouts& to, const wire::Talk& talk);
 
+  /// Who that is, by its signed card. Nothing if we lack that.
+  [[nodiscard]] std::optional<PeerId> id_of(net::Tag peer) const;
+  /// Whether its card shows it to be the addressee. A card that we lack is asked for.
+  [[nodiscard]] bool may_whisper(const Whereabouts& to);
+  [[nodiscard]] bool is_plain() const { return transport_.notary().is_plain(); }
+
   /// False while a fragment of that kind still waits for the uplink.
   [[nodiscard]] bool can_cast(bool reliable) const { return !parcels_.holds_own(reliable); }
   /// To all who could see that place then. Returns the number of copies that leave this peer.
@@ -45,6 +52,8 @@ class Courier {
   [[nodiscard]] const net::Pacer& pacer() const { return transport_.pacer(); }
 
  private:
+  /// With the best that we know. It has no path if that is of no use.
+  [[nodiscard]] Whereabouts locate(Whereabouts peer) const;
   [[nodiscard]] std::size_t cast_promptly(wire::Parcel parcel, Point place, std::int32_t reach);
   /// Counts a message, and says how many hearers we can serve ourselves at this pace.
   [[nodiscard]] double affordable_hearers(std::size_t bytes);

@@ -16,8 +16,8 @@
 
 namespace earshot::messages {
 
-/// Leaves room for a fragment's own fields inside a parcel or a routed message.
-inline constexpr std::size_t kFragmentBytes = 1000;
+/// Leaves room for a fragment's own fields inside a signed parcel or a letter.
+inline constexpr std::size_t kFragmentBytes = 900;
 inline constexpr std::size_t kMaxFragments =
     (kMaxMessageBytes + roster::kMaxStateBytes + kFragmentBytes - 1) / kFragmentBytes;
 
@@ -28,7 +28,7 @@ inline constexpr Duration kUnreliableLife = std::chrono::seconds(10);
 
 /// The speaker as it was when the game spoke.
 struct Signature {
-  PeerId speaker{};
+  PeerId speaker{};  // Only with --plain.
   Point place;
   std::uint32_t state_version = 0;
   std::optional<std::string_view> state;  // If the hearers may not have it yet.

@@ -64,7 +64,10 @@ bool Hearer::note_fragment(const Whereabouts& from, const wire::Fragment& fragme
   Sender* sender = sender_for(from.tag);
   if (sender == nullptr) return true;
   if (from.path || !sender->whereabouts.path) sender->whereabouts = from;
-  if (fragment.speaker() != 0) sender->id = PeerId{fragment.speaker()};
+  sender->is_named_by_card = !courier_.is_plain();
+  if (sender->is_named_by_card || fragment.speaker() != 0)
+    sender->id = courier_.is_plain() ? PeerId{fragment.speaker()}
+                                     : courier_.id_of(from.tag).value_or(PeerId{});
   sender->active = std::max(sender->active, arrived);
   if (fragment.whispered() && !fragment.unreliable()) {
     sender->whispered = arrived;
@@ -84,8 +87,8 @@ bool Hearer::note_fragment(const Whereabouts& from, const wire::Fragment& fragme
     sender->requests = 0;
   }
   // The speaker may have jumped away before the rest could come.
-  if ((sender->stream.has_gap() || fragment.count() > 1) && fragment.speaker() != 0 &&
-      !fragment.unreliable() && !fragment.whispered() &&
+  if ((sender->stream.has_gap() || fragment.count() > 1) && fragment.count() > 0 &&
+      fragment.index() == 0 && !fragment.unreliable() && !fragment.whispered() &&
       is_audible(from.tag, *place, sent - std::chrono::milliseconds(fragment.age_ms()))) {
     sender->in_earshot = std::max(sender->in_earshot, arrived);
   }
@@ -111,6 +114,11 @@ void Hearer::keep_audible(Sender& sender, std::size_t first, Time arrived) {
             (heard.radius && !trail_.was_within(heard.place, heard.said, *heard.radius)));
   });
   sender.ready.erase(unheard.begin(), unheard.end());
+}
+
+void Hearer::note_unsent(net::Tag from, const wire::Unsent& unsent) {
+  if (Sender* sender = senders_.find(from))
+    sender->stream.note_unsent(unsent.first(), unsent.end());
 }
 
 void Hearer::note_parting(const Parting& parting) {
@@ -141,7 +149,8 @@ void Hearer::read_announcement(const roster::Known& known) {
     mark->has_vanished = false;
   }
   if (senders_.find(owner_of(known.entity)) == nullptr) {
-    if (mark != nullptr && known.said.end <= std::max(mark->next, mark->announced)) return;
+    if (mark != nullptr && (known.said.end <= mark->next || known.said.end == mark->announced))
+      return;
     if (mark == nullptr && !known.said.is_recent &&
         first_horizon(owner_of(known.entity)) == now_ - kGrace)
       return bookmarks_.put(
@@ -149,7 +158,7 @@ void Hearer::read_announcement(const roster::Known& known) {
   }
   Sender* sender = sender_for(owner_of(known.entity));
   if (sender == nullptr) return;
-  if (known.card) sender->id = known.card->id;
+  if (known.card && !sender->is_named_by_card) sender->id = known.card->id;
   sender->whereabouts.position = known.motion.last.position;
   if (known.said.end > sender->stream.next()) sender->active = now_;
   sender->stream.note_end(known.said.end);
@@ -246,7 +255,7 @@ void Hearer::deliver(std::vector<Delivery>& out) {
 
 void Hearer::deliver(Sender& sender, std::vector<Delivery>& out) {
   const roster::Known* known = roster_.find_avatar(sender.tag);
-  if (known != nullptr && known->card) sender.id = known->card->id;
+  if (known != nullptr && known->card && !sender.is_named_by_card) sender.id = known->card->id;
   const bool is_seen = seen_since_(sender.tag).has_value();
   const bool may_enter =
       !is_seen && std::ranges::count(partings_, sender.tag, &Parting::tag) == 0 &&
@@ -268,7 +277,7 @@ void Hearer::deliver(Sender& sender, std::vector<Delivery>& out) {
       is_blocked = is_blocked || is_ordered;
       return false;
     }
-    if (heard.message.peer == PeerId{}) heard.message.peer = sender.id;
+    if (heard.message.peer == PeerId{} || sender.is_named_by_card) heard.message.peer = sender.id;
     if (heard.message.peer == PeerId{} && !is_ordered) return false;
     out.push_back(
         {sender.tag, std::move(heard.message), std::min(heard.said, now_), heard.is_missed});

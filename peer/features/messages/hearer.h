@@ -51,6 +51,7 @@ class Hearer {
   /// False if it is malformed.
   [[nodiscard]] bool note_fragment(const Whereabouts& from, const wire::Fragment& fragment,
                                    Time sent, Time arrived);
+  void note_unsent(net::Tag from, const wire::Unsent& unsent);
   void note_parting(const Parting& parting);
   /// We have been cut off since then, and may have missed anybody. Call in each such tick.
   void note_outage(Time since, Time now);
@@ -72,6 +73,7 @@ class Hearer {
   struct Sender {
     net::Tag tag{};
     PeerId id{};
+    bool is_named_by_card = false;  // Then no other word counts.
     Whereabouts whereabouts;
     Stream stream;
     std::vector<Heard> ready;

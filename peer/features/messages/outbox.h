@@ -48,7 +48,6 @@ class Outbox {
 
   /// Null if all is sent.
   [[nodiscard]] const Piece* next_unsent() const { return sent_ < end() ? &at(sent_) : nullptr; }
-  [[nodiscard]] std::size_t unsent_bytes() const { return unsent_bytes_; }
   void note_sent(Time now);
 
   /// It is hollow if the peer does not need it.
@@ -70,6 +69,7 @@ class Outbox {
   void forget_old(Time now);
 
   [[nodiscard]] std::uint64_t sent() const { return sent_; }
+  [[nodiscard]] std::uint64_t end() const { return first_ + pieces_.size(); }
 
  private:
   /// Fragments to the AOI that are no longer kept.
@@ -79,7 +79,6 @@ class Outbox {
     Box area;
   };
 
-  [[nodiscard]] std::uint64_t end() const { return first_ + pieces_.size(); }
   [[nodiscard]] const Piece& at(std::uint64_t number) const { return pieces_[number - first_]; }
   [[nodiscard]] static bool is_needed(const Piece& piece, const Needs& needs);
   [[nodiscard]] std::uint64_t end_of_lost(const Needs& needs) const;

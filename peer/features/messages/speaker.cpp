@@ -1,6 +1,7 @@
 #include "peer/features/messages/speaker.h"
 
 #include <algorithm>
+#include <numeric>
 #include <tuple>
 
 namespace earshot::messages {
@@ -19,7 +20,6 @@ constexpr Duration kLongestReliableQueue = 3s;
 constexpr Duration kLongestUnreliableWait = 1s;
 // After so long, a state has reached all by itself.
 constexpr Duration kStateIsNewFor = 2s;
-constexpr Duration kNamedEvery = 2500ms;
 
 // Calls visit(from, to) for each run that the receipt lacks.
 void for_each_gap(const wire::Receipt& receipt, std::uint64_t end, auto visit) {
@@ -35,7 +35,8 @@ void for_each_gap(const wire::Receipt& receipt, std::uint64_t end, auto visit) {
 }  // namespace
 
 void Speaker::say(const Speech& speech, Point place, const Whereabouts& to) {
-  Signature signature{avatar_.card().id, place, avatar_.card().state_version};
+  Signature signature{courier_.is_plain() ? avatar_.card().id : PeerId{}, place,
+                      avatar_.card().state_version};
   if (speech.radius) signature.radius = world_.to_steps(*speech.radius);
   Carried& carried = carried_[(speech.reliable ? 1 : 0) + (speech.to ? 2 : 0)];
   if ((signature.state_version != state_version_ || now_ - state_changed_ < kStateIsNewFor) &&
@@ -48,6 +49,8 @@ void Speaker::say(const Speech& speech, Point place, const Whereabouts& to) {
     Listener* listener = speech.to ? listeners_.find_or_add(to.tag) : nullptr;
     if (speech.to && listener == nullptr)
       throw SlowDown("slow down: too many peers await messages");
+    if (listener != nullptr && listener->is_owed && listener->whereabouts.id != to.id)
+      throw SlowDown("slow down: it is not yet clear which peer has that id");
     const Outbox::Piece* oldest = outbox_.next_unsent();
     if (oldest != nullptr && oldest->said != kLongAgo &&
         now_ - oldest->said > kLongestReliableQueue)
@@ -55,6 +58,7 @@ void Speaker::say(const Speech& speech, Point place, const Whereabouts& to) {
     outbox_.add(speech, signature, to.tag, now_);
     if (listener != nullptr && !std::exchange(listener->is_owed, true)) {
       if (!listener->whereabouts.path) listener->whereabouts = to;
+      listener->whereabouts.id = to.id;
       listener->progressed = now_;
     }
   }
@@ -95,7 +99,7 @@ void Speaker::note_receipt(const net::Endpoint& from, const wire::Receipt& recei
   Listener* listener = listeners_.find_or_add(from.tag);
   const std::uint64_t before = listener != nullptr ? listener->needs.next : 0;
   if (listener == nullptr || receipt.next() < before) return;
-  listener->whereabouts = {from.tag, from.path};
+  listener->whereabouts = {from.tag, from.path, {}, listener->whereabouts.id};
   listener->heard = arrived;
   const auto coordinate = [](std::uint32_t value) { return static_cast<std::int32_t>(value); };
   listener->needs = {from.tag,
@@ -105,11 +109,13 @@ void Speaker::note_receipt(const net::Endpoint& from, const wire::Receipt& recei
                       {coordinate(receipt.right()), coordinate(receipt.bottom())}},
                      arrived - courier_.patience()};
   if (before < receipt.next()) listener->progressed = arrived;
-  if (listener->is_owed) {
+  if (listener->is_owed && courier_.may_whisper(listener->whereabouts)) {
     outbox_.settle(from.tag, receipt.next());
     listener->is_owed = outbox_.owes(from.tag);
   }
   judge_repairs(*listener, receipt, arrived);
+  listener->asked_end =
+      std::accumulate(receipt.runs().begin(), receipt.runs().end(), receipt.next());
 
   listener->wanted.clear();
   for_each_gap(receipt, outbox_.sent(), [&](std::uint64_t first, std::uint64_t last) {
@@ -156,6 +162,8 @@ void Speaker::tick(Time now, bool may_send, std::vector<Message>& undelivered) {
   budget_.begin_tick(now, world_.tick());
   for (Listener& listener : listeners_) {
     if (listener.is_owed) chase_whispers(listener, undelivered);
+    if (listener.asked_end > outbox_.end()) deny_unsent(listener);
+    listener.asked_end = 0;
   }
   listeners_.erase_if([&](const Listener& listener) {
     if (listener.is_owed || now - listener.heard <= kGrace / 2) return false;
@@ -215,7 +223,10 @@ void Speaker::chase_whispers(Listener& listener, std::vector<Message>& undeliver
   const auto last = outbox_.last_unsettled(listener.tag);
   if (!last) listener.progressed = now_;
   const roster::Known* known = roster_.find_avatar(listener.tag);
-  if (now_ - listener.progressed > kGiveUpAfter || (known != nullptr && known->departed)) {
+  const bool is_impostor =
+      courier_.id_of(listener.tag).value_or(listener.whereabouts.id) != listener.whereabouts.id;
+  if (now_ - listener.progressed > kGiveUpAfter || is_impostor ||
+      (known != nullptr && known->has_left(now_))) {
     outbox_.give_up(listener.tag, undelivered);
     listener.is_owed = false;
   } else if (last && now_ - std::max(listener.whispered, listener.heard) > courier_.patience()) {
@@ -223,10 +234,19 @@ void Speaker::chase_whispers(Listener& listener, std::vector<Message>& undeliver
   }
 }
 
+void Speaker::deny_unsent(const Listener& listener) {
+  wire::Talk talk;
+  talk.mutable_unsent()->set_first(outbox_.end());
+  talk.mutable_unsent()->set_end(listener.asked_end);
+  budget_.spend(courier_.send(listener.whereabouts, talk));
+}
+
 bool Speaker::send_to(Listener& listener, std::uint64_t number) {
   wire::Talk talk;
   listener.needs.peer = listener.tag;
   *talk.mutable_fragment() = outbox_.fragment_for(listener.needs, number, now_);
+  // It counts as lost, so that those after it need not wait. The next tick tries again.
+  if (talk.fragment().whispered() && !courier_.may_whisper(listener.whereabouts)) return true;
   const std::size_t bytes = courier_.send(listener.whereabouts, talk);
   budget_.spend(bytes);
   if (bytes > 0) listener.whispered = now_;
@@ -247,16 +267,6 @@ bool Speaker::send_repair() {
   }
 }
 
-// Hearers know a speaker from its track or from an earlier message, unless it has jumped.
-void Speaker::leave_out_name(wire::Fragment& fragment, Point place) {
-  const double moved =
-      distance(overlay::to_vector(place), overlay::to_vector(std::exchange(spoke_at_, place)));
-  const double seconds = to_seconds(now_ - std::exchange(spoke_, now_) + world_.tick());
-  if (now_ - named_ < kNamedEvery && moved <= 2 * world_.max_speed() * seconds)
-    return fragment.clear_speaker();
-  named_ = now_;
-}
-
 void Speaker::cast(const wire::Fragment& fragment, Point place, Time said) {
   copies_ = courier_.cast(fragment, place, said);
   budget_.spend(copies_ * fragment.ByteSizeLong());
@@ -273,6 +283,7 @@ bool Speaker::send_unreliable() {
     return true;
   }
   if (loose.fragment.whispered()) {
+    if (!courier_.may_whisper(loose.to)) return false;
     wire::Talk talk;
     *talk.mutable_fragment() = loose.fragment;
     const std::size_t bytes = courier_.send(loose.to, talk);
@@ -280,7 +291,6 @@ bool Speaker::send_unreliable() {
     budget_.spend(bytes);
   } else {
     if (!courier_.can_cast(false)) return false;
-    if (loose.fragment.count() == 1) leave_out_name(loose.fragment, loose.place);
     cast(loose.fragment, loose.place, loose.said);
   }
   pop_unreliable();

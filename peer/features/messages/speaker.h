@@ -50,6 +50,7 @@ class Speaker {
     Time heard = kLongAgo;
     std::vector<std::uint64_t> wanted;
     std::vector<std::pair<std::uint64_t, Time>> repaired;  // Not yet known to be held or lost.
+    std::uint64_t asked_end = 0;                           // Of a receipt since the last tick.
     bool is_owed = false;
     Time progressed = kLongAgo;  // Or had nothing to answer.
     Time whispered = kLongAgo;
@@ -76,7 +77,7 @@ class Speaker {
   [[nodiscard]] bool send_repair();
   [[nodiscard]] bool send_unreliable();
   [[nodiscard]] bool send_reliable();
-  void leave_out_name(wire::Fragment& fragment, Point place);
+  void deny_unsent(const Listener& listener);
   void cast(const wire::Fragment& fragment, Point place, Time said);
   [[nodiscard]] bool send_to(Listener& listener, std::uint64_t number);
 
@@ -99,10 +100,6 @@ class Speaker {
   Time state_changed_ = kLongAgo;
   std::array<Carried, 4> carried_{};
   bool has_fresh_ = false;
-  // The last unreliable message to the AOI, and the last that had our id.
-  Time spoke_ = kLongAgo;
-  Point spoke_at_;
-  Time named_ = kLongAgo;
 };
 
 }  // namespace earshot::messages

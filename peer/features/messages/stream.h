@@ -45,6 +45,10 @@ class Stream {
   /// The sender has sent every reliable fragment before this.
   void note_end(std::uint64_t end) { end_ = std::max(end_, end); }
 
+  /// It has not sent those, which we asked for.
+  void note_unsent(std::uint64_t first, std::uint64_t end) {
+    if (end == end_) end_ = std::max({first, next_, held_.empty() ? 0 : held_.rbegin()->first + 1});
+  }
   /// Counts the rest of a message that has begun as a gap, although it may not have been sent yet.
   void expect_rest() {
     if (partial_) note_end(next_ + 1);

@@ -27,17 +27,21 @@ Talk::Talk(const overlay::World& world, net::Transport& transport, overlay::Over
       hearer_(world, courier_, spreading, std::move(seen_since)) {}
 
 Whereabouts Talk::find(PeerId id) const {
+  const auto rank = [](const roster::Known& one) {
+    return std::pair(one.signed_card != nullptr, one.card->life);
+  };
   const roster::Known* latest = nullptr;
   bool has_left = false;
   for (const roster::Known& known : spreading_.roster().all()) {
     if (!known.card || known.card->id != id) continue;
-    has_left = has_left || known.departed;
-    if (!known.departed && (latest == nullptr || known.card->life > latest->card->life))
+    has_left = has_left || known.has_left(now_);
+    if (!known.has_left(now_) && (latest == nullptr || rank(known) > rank(*latest)))
       latest = &known;
   }
   if (latest != nullptr)
-    return {owner_of(latest->entity), latest->path, latest->motion.last.position};
-  if (const auto found = hearer_.find(id); found && !has_left) return *found;
+    return {owner_of(latest->entity), latest->path, latest->motion.last.position, id};
+  if (const auto found = hearer_.find(id); found && !has_left)
+    return {found->tag, found->path, found->position, id};
   throw InputError(fmt::format(
       "cannot deliver to peer {}: it is not in view, and has not spoken to this one lately",
       to_hex(id)));
@@ -56,6 +60,7 @@ bool Talk::handle(const net::Inbound& in, overlay::Beacon beacon) {
 bool Talk::take(const wire::Talk& talk, const net::Endpoint& from, Point position, Time sent,
                 Time arrived) {
   if (talk.has_receipt()) speaker_.note_receipt(from, talk.receipt(), arrived);
+  if (talk.has_unsent()) hearer_.note_unsent(from.tag, talk.unsent());
   has_heard_ = has_heard_ || talk.has_fragment();
   return !talk.has_fragment() ||
          hearer_.note_fragment({from.tag, from.path, position}, talk.fragment(), sent, arrived);
@@ -70,8 +75,9 @@ void Talk::read_arrivals() {
     if (!hearer_.note_fragment(from, parcel.fragment(), sent, arrived)) transport_.count_dropped();
   }
   wire::Talk talk;
-  for (const auto& [from, payload, arrived] : overlay_.router().take_deliveries()) {
-    if (!talk.ParseFromString(payload) || !take(talk, from, {}, arrived - half_rtt, arrived)) {
+  for (const auto& [from, position, payload, arrived] : overlay_.router().take_deliveries()) {
+    if (!talk.ParseFromString(payload) ||
+        !take(talk, from, position, arrived - half_rtt, arrived)) {
       transport_.count_dropped();
     }
   }
@@ -95,6 +101,7 @@ void Talk::speak_and_count(Time now, auto speak) {
 
 void Talk::tick(Time now, const Outlook& outlook, bool has_jumped_far,
                 std::vector<Message>& undelivered) {
+  now_ = now;
   courier_.begin_tick(now, has_jumped_far);
   hearer_.begin_tick(now, outlook);
   read_arrivals();

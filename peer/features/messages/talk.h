@@ -58,6 +58,7 @@ class Talk {
   Courier courier_;
   Speaker speaker_;
   Hearer hearer_;
+  Time now_ = kLongAgo;  // Of the last tick.
   Haste own_haste_;
   Haste relay_haste_;
   bool has_heard_ = false;  // A fragment outside a parcel, since the last delivery.

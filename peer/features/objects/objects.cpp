@@ -19,6 +19,7 @@ constexpr double kLeadSeconds = 1;
 Objects::Objects(const overlay::World& world, net::Transport& transport,
                  const overlay::Contacts& contacts, const roster::Roster& roster, Random random)
     : world_(world),
+      transport_(transport),
       contacts_(contacts),
       roster_(roster),
       subscription_(transport, replica_, counters_, Random(random.next())),
@@ -26,13 +27,21 @@ Objects::Objects(const overlay::World& world, net::Transport& transport,
       queries_(world, transport, replica_, counters_, Random(random.next())),
       coverage_(world, transport, Random(random.next())) {}
 
-void Objects::handle_server(const net::Inbound& in) {
+bool Objects::handle_server(const net::Inbound& in) {
+  if (std::ranges::count(servers_, in.carrier.address, &net::Path::address) > 0 &&
+      transport_.open_packets().is_from_asked(in)) {
+    server_tag_ = in.sender.tag;
+  }
+  const bool lacks_role =
+      transport_.admission().authority() && !in.card->has_role(identity::Role::kServer);
+  if (in.sender.tag != server_tag_ || lacks_role) return false;
   const wire::Service& service = in.packet.service();
   if (service.has_refresh()) subscription_.take(service.refresh(), in.sender.tag);
   if (service.has_renewal()) subscription_.take(service.renewal());
   if (service.has_fetched()) subscription_.take(service.fetched(), in.sender.tag);
   if (service.has_update()) subscription_.take(service.update(), in.sender.tag);
   if (service.has_outcome()) requests_.take(service.outcome(), in.sender.tag);
+  return true;
 }
 
 bool Objects::handle(const net::Inbound& in, overlay::Beacon beacon) {

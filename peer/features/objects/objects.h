@@ -19,8 +19,11 @@ class Objects {
   /// While the server is silent, its addresses are tried in turn.
   void set_server(std::vector<net::Path> paths) { servers_ = std::move(paths); }
 
-  /// For an open datagram with a Service.
-  void handle_server(const net::Inbound& in);
+  /// The one of its addresses that is in use.
+  [[nodiscard]] std::optional<net::Path> server();
+
+  /// For an open datagram with a Service. False unless it is the server's.
+  [[nodiscard]] bool handle_server(const net::Inbound& in);
   /// False if the datagram is malformed.
   [[nodiscard]] bool handle(const net::Inbound& in, overlay::Beacon beacon);
 
@@ -34,14 +37,15 @@ class Objects {
   [[nodiscard]] Duration server_silence() const { return subscription_.silence(); }
 
  private:
-  [[nodiscard]] std::optional<net::Path> server();
   [[nodiscard]] std::vector<Helper> neighbours(Time now, const Area& aoi) const;
   void play_round(Time now, const Area& aoi);
 
   const overlay::World& world_;
+  net::Transport& transport_;
   const overlay::Contacts& contacts_;
   const roster::Roster& roster_;
   std::vector<net::Path> servers_;
+  std::optional<net::Tag> server_tag_;
   std::size_t server_in_use_ = 0;
   std::int64_t silent_turns_ = 0;
 

@@ -17,16 +17,19 @@ constexpr int kLostTicks = 6;
 }  // namespace
 
 Sight::Sight(const overlay::World& world, const roster::Roster& roster,
-             const interest::Lookout& lookout, const net::WorldClock& clock, PeerId self)
+             const interest::Lookout& lookout, const net::WorldClock& clock, PeerId self,
+             bool is_plain)
     : world_(world),
       roster_(roster),
       lookout_(lookout),
       clock_(clock),
       self_(self),
+      is_plain_(is_plain),
       overdue_(roster.longest_gap() + world.tick() * kLostTicks) {}
 
 void Sight::update(Time now, Point position, std::int32_t aoi, std::vector<Event>* events) {
   partings_.clear();
+  disputed_.clear();
   const Vec2 here = overlay::to_vector(position);
   const AoiShape shape = world_.settings().aoi_shape;
   for (const roster::Known& known : roster_.all()) {
@@ -34,7 +37,7 @@ void Sight::update(Time now, Point position, std::int32_t aoi, std::vector<Event
       if (!stays(known, now, here, aoi)) leaving_.push_back(known.entity);
     } else if (aoi_distance(shape, known.motion.predict(now) - here) <= aoi * kEnterWithin + 2 &&
                roster_.is_live(known, now) && known.is_complete() &&
-               lookout_.passes(known.entity)) {
+               lookout_.passes(known.entity) && !(is_hidden_ && is_hidden_(known))) {
       enter(known, now, events);
     }
   }
@@ -79,7 +82,7 @@ void Sight::report(Shown& shown, const roster::Known& known, Time now, std::vect
 void Sight::report(EntityId entity, Time now, std::vector<Event>& events) {
   Shown* shown = shown_.find(entity);
   const roster::Known* known = roster_.find(entity);
-  if (shown != nullptr && known != nullptr && !known->departed &&
+  if (shown != nullptr && known != nullptr && !known->has_left(now) &&
       known->held_version >= shown->state_version)
     report(*shown, *known, now, events);
 }
@@ -117,7 +120,9 @@ void Sight::leave(EntityId entity, Time now, Vec2 position, double aoi,
 // Records stop at the edge of the cast, so only the estimate can tell that an avatar has gone on.
 // The estimate overshoots when it turns, so it counts only with other evidence.
 inline bool Sight::stays(const roster::Known& known, Time now, Vec2 position, double aoi) const {
-  if (!roster_.is_live(known, now) || !lookout_.lingers(known.entity)) return false;
+  if (!roster_.is_live(known, now) || !lookout_.lingers(known.entity) ||
+      (is_hidden_ && is_hidden_(known)))
+    return false;
   const AoiShape shape = world_.settings().aoi_shape;
   const double away = aoi_distance(shape, known.motion.predict(now) - position);
   if (away <= aoi * roster::kInViewUpTo + 2) return true;
@@ -127,12 +132,21 @@ inline bool Sight::stays(const roster::Known& known, Time now, Vec2 position, do
          aoi_distance(shape, last - position) <= aoi * kSurelyOutside;
 }
 
+bool Sight::replaces(const roster::Known& known, const Shown& shown) {
+  const bool is_later = known.card->life > shown.life;
+  if (is_plain_) return is_later;
+  const roster::Known* rival = roster_.find(shown.entity);
+  const bool is_rival_signed = rival != nullptr && rival->signed_card;
+  if (!known.signed_card && (is_later || !is_rival_signed)) disputed_.push_back(known.entity);
+  return known.signed_card && (is_later || !is_rival_signed);
+}
+
 void Sight::enter(const roster::Known& known, Time now, std::vector<Event>* events) {
   const roster::Card& card = *known.card;
   if (card.id == self_ || sees(known.entity)) return;
   const auto [place, is_new] = entity_of_.try_emplace(card.id, known.entity);
   if (!is_new) {
-    if (shown_.find(place->second)->life >= card.life) return;
+    if (!replaces(known, *shown_.find(place->second))) return;
     if (const roster::Known* earlier = roster_.find(place->second))
       marks_[*earlier].is_shown = false;
     shown_.erase(place->second);
@@ -177,6 +191,9 @@ Sight::Shown Sight::snapshot(const roster::Known& known, Shown shown, Time now) 
   shown.moving = known.motion.velocity_at(now) != Vec2{};
   shown.state_version = known.held_version;
   shown.pose = drawn_pose(known, now);
+  shown.state_corrections = known.state_corrections;
+  shown.is_first_hand = known.is_first_hand;
+  shown.has_ticket = known.signed_card && known.signed_card->ticket;
   return shown;
 }
 
@@ -192,6 +209,8 @@ SeenPeer Sight::describe(const roster::Known& known, PeerId id, Time now,
   const bool is_smooth = smoothing == Smoothing::kOn;
   const roster::Pose pose = is_smooth ? drawn_pose(known, now) : known.pose;
   const Time sent = std::min(motion.is_track ? known.published : motion.made, now);
+  const identity::Ticket* ticket =
+      known.signed_card && known.signed_card->ticket ? &*known.signed_card->ticket : nullptr;
   return {.id = id,
           .position = world_.to_units(is_smooth ? drawn_position(known, now)
                                                 : overlay::to_vector(motion.shown(world_, now))),
@@ -201,6 +220,9 @@ SeenPeer Sight::describe(const roster::Known& known, PeerId id, Time now,
           .heading = pose.heading,
           .state = known.state,
           .sent_at = std::max(clock_.at(sent).time, Duration{}),
+          .is_verified = known.is_first_hand && known.signed_card,
+          .name = ticket != nullptr ? ticket->name : "",
+          .role = ticket != nullptr ? std::optional(ticket->role) : std::nullopt,
           .sequence = known.motion.last.sequence,
           .arrived = known.arrived};
 }

@@ -5,6 +5,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include <functional>
 #include "peer/features/messages/hearer.h"
 #include "peer/features/view/event.h"
 #include "peer/interest/lookout.h"
@@ -15,11 +16,17 @@ namespace earshot {
 
 /// Which avatars of the roster the game sees. One enters a little outside the AOI and leaves
 /// further out still, so that it does not flicker at the edge. Of two lives of one peer, only the
-/// later shows.
+/// later shows, once its signed card proves that.
 class Sight {
  public:
   Sight(const overlay::World& world, const roster::Roster& roster, const interest::Lookout& lookout,
-        const net::WorldClock& clock, PeerId self);
+        const net::WorldClock& clock, PeerId self, bool is_plain = true);
+
+  /// Says which avatars are not to be shown, until the next call. Empty for none.
+  using IsHidden = std::function<bool(const roster::Known&)>;
+  void hide(IsHidden is_hidden) { is_hidden_ = std::move(is_hidden); }
+  /// The avatars that the last update() found to claim one id, and whose signed cards would tell.
+  [[nodiscard]] const std::vector<EntityId>& disputed() const { return disputed_; }
 
   /// Appends what changed to `events`, unless that is null.
   void update(Time now, Point position, std::int32_t aoi, std::vector<Event>* events);
@@ -55,11 +62,15 @@ class Sight {
     bool moving = false;
     std::uint32_t state_version = 0;
     roster::Pose pose;
+    std::uint16_t state_corrections = 0;
+    bool is_first_hand = false;
+    bool has_ticket = false;
 
     friend bool operator==(const Shown&, const Shown&) = default;
   };
 
   [[nodiscard]] bool stays(const roster::Known& known, Time now, Vec2 position, double aoi) const;
+  [[nodiscard]] bool replaces(const roster::Known& known, const Shown& shown);
   void enter(const roster::Known& known, Time now, std::vector<Event>* events);
   void leave(EntityId entity, Time now, Vec2 position, double aoi, std::vector<Event>* events);
   void report(Shown& shown, const roster::Known& known, Time now, std::vector<Event>& events);
@@ -78,6 +89,9 @@ class Sight {
   std::uint64_t enters_ = 0;
   std::uint64_t updates_ = 0;
   PeerId self_;
+  bool is_plain_;
+  IsHidden is_hidden_;
+  std::vector<EntityId> disputed_;
   Duration overdue_;
   roster::SideTable<Mark> marks_;
   EntityMap<Shown> shown_{2 * roster::Roster::kMaxKnown};

@@ -30,7 +30,7 @@ roster::Blend blend_for(const overlay::World& world, const Tuning& tuning,
                         Time now) {
   const Vec2 offset =
       known.motion.predict(now) + known.blend.offset_at(now) - track.motion.predict(now);
-  if (known.departed || track.has_jumped || length(offset) > kFarthestBlend * world.max_aoi())
+  if (known.has_left(now) || track.has_jumped || length(offset) > kFarthestBlend * world.max_aoi())
     return {};
   const double stretch = is_first_hand ? 1 : tuning.relayed_blend;
   const double seconds =

@@ -47,10 +47,13 @@ class BlockCodec {
   [[nodiscard]] static std::uint32_t next_version(std::uint32_t last) {
     return (last + 1) % (1U << kVersionBits);
   }
-  /// Above zero if `later` is so, and below if it is not.
+  /// By how many versions `later` is so. Below zero if it is not.
   [[nodiscard]] static int compare(std::uint32_t earlier, std::uint32_t later) {
-    return static_cast<std::int32_t>((later - earlier) << (32 - kVersionBits));
+    return static_cast<std::int32_t>((later - earlier) << (32 - kVersionBits)) >>
+           (32 - kVersionBits);
   }
+  /// A version that is further from the one held is not believed without its origin's word.
+  static constexpr int kLongestVersionStep = 256;
 
  private:
   // At the highest rate of tracks, half of this outlasts every trace and tombstone.

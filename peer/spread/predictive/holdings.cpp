@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <tuple>
 #include "peer/spread/predictive/blending.h"
 
 namespace earshot::predictive {
@@ -23,6 +24,8 @@ Holdings::Verdict Holdings::judge(EntityId entity, std::uint32_t version, bool i
                                   const roster::Known* known) const {
   const Trace* trace = known == nullptr ? traces_.find(entity) : nullptr;
   if (known == nullptr && trace == nullptr) return Verdict::kTaken;
+  if (known != nullptr ? states_[*known].has_said_goodbye : trace->has_said_goodbye)
+    return is_gone ? Verdict::kSame : Verdict::kStale;
   const int ahead =
       BlockCodec::compare(known != nullptr ? states_[*known].version : trace->version, version);
   const bool was_gone = known != nullptr ? known->departed : trace->is_gone;
@@ -35,14 +38,22 @@ Holdings::Verdict Holdings::judge(const IHave& ihave) const {
   return judge(ihave.origin, ihave.version, false, roster_.find(ihave.origin));
 }
 
-Holdings::Verdict Holdings::admit(const Track& track, const net::Inbound& in, std::uint32_t link) {
+Holdings::Verdict Holdings::admit(const Track& track, const net::Inbound& in, std::uint32_t link,
+                                  bool overrides) {
   roster::Known* known = roster_.find(track.origin);
-  const Verdict verdict = judge(track.origin, track.version, track.is_gone, known);
   const bool is_stranger = known == nullptr;
+  const bool is_first_hand = track.origin == avatar_of(in.sender.tag);
+  // A trace may be of a lie.
+  if (const Trace* trace = is_stranger && is_first_hand ? traces_.find(track.origin) : nullptr)
+    overrides = !trace->has_said_goodbye && trace->version != track.version;
+  Verdict verdict = judge(track.origin, track.version, track.is_gone, known);
+  if (overrides && verdict == Verdict::kStale && (is_stranger || !states_[*known].has_said_goodbye))
+    verdict = Verdict::kTaken;
   if (is_stranger && verdict == Verdict::kTaken) {
     if (transport_.allows(in, net::Quota::kAvatars)) known = roster_.find_or_add(track.origin);
     if (known == nullptr) return Verdict::kRefused;
     known->since = states_[*known].asked = in.arrived;
+    states_[*known].witness = in.sender.tag;
   }
   if (known == nullptr) return verdict;
   if (verdict == Verdict::kStale) {
@@ -59,7 +70,18 @@ Holdings::Verdict Holdings::admit(const Track& track, const net::Inbound& in, st
     change->had_by |= link;
     if (change->hops == 0) change->hops = track.hops;
   }
+  if (!is_newer && is_first_hand && !known->is_first_hand && !known->departed) {
+    // The same track, now from its owner. It is no news.
+    const auto kept = std::tuple(known->arrived, known->updates, states_[*known].base);
+    replace(*known, track, in, false);
+    std::tie(known->arrived, known->updates, states_[*known].base) = kept;
+  }
   TrackState& held = states_[*known];
+  held.note_witness(in.sender.tag);
+  if (is_first_hand) {
+    held.is_vouched = true;
+    held.heard_first_hand = in.arrived;
+  }
   held.held_by |= link;
   held.owed_to &= ~link;
   held.vouched = in.arrived;
@@ -91,22 +113,28 @@ void Holdings::note_change(const roster::Known& known, const Track& track, Time 
 
 void Holdings::replace(roster::Known& known, const Track& track, const net::Inbound& in,
                        bool is_stranger) {
-  if (!is_stranger) {
+  if (!is_stranger && !track.is_gone) {
     known.blend = blend_for(world_, tuning_, known, track, track.origin == avatar_of(in.sender.tag),
                             in.arrived);
     if (news_.size() < roster::Roster::kMaxKnown) news_.push_back(known.entity);
   }
-  known.motion = track.motion;
-  known.motion.confine(world_, track.motion.made);
-  known.pose = track.pose;
-  known.published = track.published;
-  known.aoi = track.aoi;
+  if (!track.is_gone || is_stranger) {
+    known.motion = track.motion;
+    known.motion.confine(world_, track.motion.made);
+    known.pose = track.pose;
+    known.published = track.published;
+    known.aoi = track.aoi;
+    known.is_first_hand = track.origin == avatar_of(in.sender.tag);
+  } else if (!known.departed) {
+    known.suspected_until = end_of_suspicion(in.arrived);
+  }
   known.departed = track.is_gone;
   // Latency is for changes. A hand-over comes when it is needed, however old it is.
   known.arrived = track.is_gone || (track.hops > 0 && !is_stranger) ? in.arrived : kLongAgo;
   ++known.updates;
   TrackState& held = states_[known];
   held.version = track.version;
+  held.source = in.sender.tag;
   held.is_near = track.is_near;
   held.base = track.base;
   held.is_direct = track.is_direct;
@@ -121,7 +149,7 @@ void Holdings::clear_changes() {
 
 void Holdings::read_details(roster::Known& known, const Track& track, const net::Inbound& in,
                             bool is_newer) {
-  if (track.card && !known.card) known.card = track.card;
+  if (track.card && !known.card) known.note_card(*track.card);
   if (track.origin == avatar_of(in.sender.tag)) {
     known.path = in.sender.path;
   } else if (track.address && !known.path) {
@@ -131,19 +159,43 @@ void Holdings::read_details(roster::Known& known, const Track& track, const net:
       std::exchange(states_[known].giver, in.carrier.tag) != in.carrier.tag)
     net::Paths::prefer_sponsor(known.path, in);
 
+  read_state(known, track, track.origin == avatar_of(in.sender.tag), is_newer);
+  if (known.card) known.card->state_version = states_[known].state_version;
+  states_[known].lacks_details = !known.is_complete() || !known.path;
+}
+
+void Holdings::read_state(roster::Known& known, const Track& track, bool is_first_hand,
+                          bool is_newer) {
   TrackState& held = states_[known];
-  const bool has_extra = !track.extra.empty() && extra_.ParseFromString(track.extra);
+  if (track.extra.empty() || !extra_.ParseFromString(track.extra)) extra_.Clear();
   if (is_newer) {
-    known.note_said(roster::Said::from_wire(has_extra ? extra_.said() : 0));
-    held.state_has_changed = has_extra && extra_.has_state() &&
-                             (!track.card || track.hops > 0 || known.held_version != 0);
+    known.note_said(roster::Said::from_wire(extra_.said()));
+    held.state_has_changed =
+        extra_.has_state() && (!track.card || track.hops > 0 || known.held_version != 0);
   }
-  if (has_extra) {
-    held.state_version = std::max(held.state_version, extra_.state_version());
-    if (extra_.has_state()) known.note_state(extra_.state_version(), extra_.state());
+  const std::uint32_t version = extra_.state_version();
+  // With its card, an owner tells of its newest state.
+  if (is_first_hand && track.card && held.is_state_hearsay && track.version == held.version) {
+    known.correct_state(version, extra_.has_state() ? &extra_.state() : nullptr);
+    held.state_version = version;
+    held.is_state_hearsay = false;
+    return;
   }
-  if (known.card) known.card->state_version = held.state_version;
-  held.lacks_details = !known.is_complete() || !known.path;
+  if (!is_first_hand && known.is_first_hand && version > held.state_version) return;
+  const bool takes_state = extra_.has_state() && version > known.held_version;
+  if (takes_state || (!is_first_hand && version > held.state_version))
+    held.is_state_hearsay = !is_first_hand;
+  held.state_version = std::max(held.state_version, version);
+  if (takes_state) known.note_state(version, extra_.state());
+}
+
+bool Holdings::contradicts_state(const roster::Known& known, const Track& track) {
+  const TrackState& held = states_[known];
+  if (!held.is_state_hearsay) return false;
+  if (!extra_.ParseFromString(track.extra)) extra_.Clear();
+  return (track.version != held.version && extra_.state_version() < held.state_version) ||
+         (extra_.has_state() && extra_.state_version() == known.held_version &&
+          extra_.state() != known.state);
 }
 
 void Holdings::note_state(EntityId entity, std::uint32_t version,
@@ -163,6 +215,7 @@ void Holdings::prefetch() const {
 
 void Holdings::bury(EntityId entity, Time now) {
   roster::Known* known = roster_.find(entity);
+  if (known != nullptr) known->suspected_until = kLongAgo;
   if (known == nullptr || known->departed) return;
   known->departed = true;
   known->arrived = now;
@@ -172,10 +225,36 @@ void Holdings::bury(EntityId entity, Time now) {
     *change = {.entity = entity, .was = change->was, .hops = 1};
 }
 
+Time Holdings::end_of_suspicion(Time now) const {
+  return now + tuning_.refutation_wait + tuning_.answer_wait + 2 * transport_.links().usual_rtt();
+}
+
+void Holdings::suspect(EntityId entity, Time now) {
+  roster::Known* known = roster_.find(entity);
+  if (known == nullptr || known->departed) return;
+  bury(entity, now);
+  known->suspected_until = end_of_suspicion(now);
+}
+
+void Holdings::note_goodbye(EntityId entity, Time now) {
+  bury(entity, now);
+  if (const roster::Known* known = roster_.find(entity)) states_[*known].has_said_goodbye = true;
+}
+
+void Holdings::forget_path(EntityId entity) {
+  roster::Known* known = roster_.find(entity);
+  if (known == nullptr) return;
+  known->path = {};
+  states_[*known].lacks_details = true;
+}
+
 void Holdings::drop(EntityId entity, Time now) {
+  if (find(entity) == nullptr) return;
   const roster::Known& known = *find(entity);
   if (Trace* trace = traces_.find_or_add(entity))
-    *trace = {entity, states_[known].version, known.departed, now, known.motion};
+    *trace = {
+        entity,      states_[known].version, known.departed, states_[known].has_said_goodbye, now,
+        known.motion};
   roster_.erase(entity);
 }
 

@@ -27,12 +27,27 @@ class Holdings {
 
   Holdings(const overlay::World& world, const Tuning& tuning, net::Transport& transport);
 
-  /// `link` is the bit of the link that it came by, if any.
-  Verdict admit(const Track& track, const net::Inbound& in, std::uint32_t link);
+  /// `link` is the bit of the link that it came by, if any. A track that `overrides` is taken
+  /// whatever its version. A tombstone is only a suspicion at first.
+  Verdict admit(const Track& track, const net::Inbound& in, std::uint32_t link,
+                bool overrides = false);
+  /// What admit() would find.
+  [[nodiscard]] Verdict judge(const Track& track) const {
+    return judge(track.origin, track.version, track.is_gone, roster_.find(track.origin));
+  }
+  /// Whether the track's state does not fit the one that we hold.
+  [[nodiscard]] bool contradicts_state(const roster::Known& known, const Track& track);
   /// The announced track against ours: kTaken if it would be.
   [[nodiscard]] Verdict judge(const IHave& ihave) const;
   /// Turns a track into its tombstone, and makes that a change.
   void bury(EntityId entity, Time now);
+  /// The same, but the avatar is shown for as long as it may take to object.
+  void suspect(EntityId entity, Time now);
+  /// The same as bury(), and no track undoes it.
+  void note_goodbye(EntityId entity, Time now);
+  /// Its address is taken anew from the next card.
+  void forget_path(EntityId entity);
+  void certify() { roster_.certify(transport_.notary()); }
   void drop(EntityId entity, Time now);
   /// Without a trace, for when the silence is likelier our own fault.
   void forget(EntityId entity) { roster_.erase(entity); }
@@ -77,6 +92,7 @@ class Holdings {
     EntityId entity{};
     std::uint32_t version = 0;
     bool is_gone = false;
+    bool has_said_goodbye = false;
     Time dropped;
     overlay::Motion motion;
   };
@@ -86,6 +102,8 @@ class Holdings {
   void note_change(const roster::Known& known, const Track& track, Time arrived, bool is_stranger,
                    std::uint32_t link);
   void replace(roster::Known& known, const Track& track, const net::Inbound& in, bool is_stranger);
+  [[nodiscard]] Time end_of_suspicion(Time now) const;
+  void read_state(roster::Known& known, const Track& track, bool is_first_hand, bool is_newer);
   [[nodiscard]] Details details_of(const roster::Known& known, bool with_card) const;
   void read_details(roster::Known& known, const Track& track, const net::Inbound& in,
                     bool is_newer);

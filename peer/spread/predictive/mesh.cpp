@@ -113,7 +113,28 @@ void Mesh::follow_numbers(MeshPeer& peer, const Block& block, Time arrived) {
   peer.standing = block.standing;
 }
 
-std::vector<net::Tag> Mesh::begin_tick(Time now, Point position) {
+void Mesh::note_relayed(MeshPeer& peer, Time now) {
+  peer.unbrought = 0;
+  peer.brought = now;
+  if (std::exchange(peer.is_idle, false)) standing_changed_ = true;
+}
+
+void Mesh::note_change_at(Vec2 place, Time now) {
+  MeshPeer* closest = nullptr;
+  double least = squared(overlay::to_vector(position_) - place);
+  for (MeshPeer& peer : peers_) {
+    if (!peer.is_working || !peer.course || squared(peer.course->at - place) >= least) continue;
+    least = squared(peer.course->at - place);
+    closest = &peer;
+  }
+  if (closest != nullptr && !closest->is_weak &&
+      ++closest->unbrought >= tuning_.idle_after_changes &&
+      now - std::max(closest->brought, closest->opened) > tuning_.idle_after &&
+      !std::exchange(closest->is_idle, true))
+    standing_changed_ = true;
+}
+
+std::vector<Mesh::Silent> Mesh::begin_tick(Time now, Point position) {
   // After a stall of our own, nobody has had a chance to answer a poke. After a long one, all
   // have given us up, and what we hold is stale.
   const Duration stall = now - std::exchange(ticked_, now);
@@ -128,11 +149,11 @@ std::vector<net::Tag> Mesh::begin_tick(Time now, Point position) {
   }
   position_ = position;
   assert(std::cmp_equal(std::popcount(bits_in_use_), peers_.size()) && "each link has one bit");
-  std::vector<net::Tag> silent;
+  std::vector<Silent> silent;
   for (const MeshPeer& peer : peers_) {
-    if (is_dead(peer)) silent.push_back(peer.tag);
+    if (is_dead(peer)) silent.push_back({peer.tag, peer.heard != kLongAgo});
   }
-  for (const net::Tag tag : silent) remove(tag);
+  for (const Silent& peer : silent) remove(peer.tag);
   // A link that has found no room for its greeting is chosen again, if it is still wanted.
   for (std::size_t index = peers_.size(); index-- > 0;) {
     const MeshPeer& peer = peers_.begin()[static_cast<std::ptrdiff_t>(index)];
@@ -227,7 +248,8 @@ void Mesh::send(MeshPeer& peer, Block& block) {
   if (std::exchange(peer.is_owed_standing, false) || block.greets) {
     Standing& standing = block.standing.emplace(Standing{range_, is_new_});
     for (const MeshPeer& other : peers_) {
-      if (&other != &peer && other.is_working) standing.peers.push_back(other.tag);
+      if (&other != &peer && other.is_working && !other.is_idle)
+        standing.peers.push_back(other.tag);
     }
   }
   // The wait for an answer starts with the first greeting, which may have had to wait itself.

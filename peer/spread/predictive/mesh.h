@@ -14,6 +14,11 @@ namespace earshot::predictive {
 /// way.
 class Mesh {
  public:
+  struct Silent {
+    net::Tag tag{};
+    bool has_answered = false;  // Else its address may have been a lie.
+  };
+
   Mesh(const overlay::World& world, const Tuning& tuning, const BlockCodec& codec,
        net::Transport& transport);
 
@@ -26,8 +31,16 @@ class Mesh {
   /// Without a word.
   void remove(net::Tag tag);
 
+  /// With a word.
+  void close(const MeshPeer& peer) { to_close_.push_back(peer.endpoint()); }
+
+  /// That mesh peer has brought a track of another.
+  void note_relayed(MeshPeer& peer, Time now);
+  /// A change of an avatar there has come by the mesh, so the closest should bring it too.
+  void note_change_at(Vec2 place, Time now);
+
   /// Removes the mesh peers that have been silent too long, and returns them.
-  [[nodiscard]] std::vector<net::Tag> begin_tick(Time now, Point position);
+  [[nodiscard]] std::vector<Silent> begin_tick(Time now, Point position);
   /// Sets the time for what is sent between two ticks.
   void resume(Time now) { now_ = now; }
   /// Closes the links that neither end needs. Call before the tick's first send().
@@ -40,9 +53,9 @@ class Mesh {
   /// bytes admitted.
   void send(MeshPeer& peer, Block& block);
 
-  /// It should have spoken by now, and has been asked to several times.
+  /// It brings no news, or should have spoken by now and has been asked to several times.
   [[nodiscard]] bool is_doubtful(const MeshPeer& peer) const {
-    return now_ - std::max(peer.heard, peer.opened) > (pause_ + silence_) / 2;
+    return peer.is_idle || now_ - std::max(peer.heard, peer.opened) > (pause_ + silence_) / 2;
   }
   /// If we hear nobody, the fault is likelier ours than theirs.
   [[nodiscard]] bool hears_anyone() const { return now_ - heard_ <= pause_; }

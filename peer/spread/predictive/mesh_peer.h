@@ -48,6 +48,9 @@ struct MeshPeer {
   // What goes over it. See Spreader.
   std::optional<Course> course;  // At this tick, if we hold its track.
   bool is_weak = false;
+  int unbrought = 0;         // Changes from its side since it last brought any track,
+  Time brought = kLongAgo;   // and when that was.
+  bool is_idle = false;      // They are so many that we do not count on it.
   bool is_owed_own = false;  // Our latest track.
   bool has_backlog = false;  // See TrackState::owed_to.
   Time scanned = kLongAgo;

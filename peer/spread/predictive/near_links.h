@@ -12,7 +12,7 @@ namespace earshot::predictive {
 
 /// Chooses the peers that get our tracks first-hand, in one hop, and sends to them. Near peers get
 /// every track: those who are among our nearest, or have us among theirs, or soon will. In a small
-/// crowd all who see us are near, and the others get the tracks for all. A link needs no handshake.
+/// crowd all who see us are near, and the others get the tracks for all.
 class NearLinks {
  public:
   static constexpr std::size_t kMaxLinks = 64;

@@ -76,6 +76,7 @@ void Planner::offer_changes(std::vector<Offer>& out) {
     const Course course = course_of(known->motion, scene_.now);
     const double reach = reach_of(*known);
     const bool is_held = (holdings_.state_of(*known).held_by & peer_.bit) != 0;
+    if (!is_held && !known->departed && withholds(holdings_.state_of(*known))) continue;
     const double close = least_squared_distance(course, there, scene_.lead);
     if (change.hops == 0 && !known->departed) {
       // We should have had it long ago, so the mesh peer may lack it too.
@@ -136,7 +137,8 @@ void Planner::offer_hand_overs(std::vector<Offer>& out) {
     // No branch could be predicted here, so there is only one, which is seldom taken.
     held_by &= ~(bit * static_cast<std::uint32_t>(close > square_of(reach * tuning_.kept_within)));
     const std::uint32_t is_due = bit * static_cast<std::uint32_t>(close <= square_of(reach));
-    if ((is_due & ~held_by) == 0 || known->entity == avatar_of(peer_.tag)) continue;
+    if ((is_due & ~held_by) == 0 || known->entity == avatar_of(peer_.tag) || withholds(*state))
+      continue;
     const ForwardingOrder::Place place = order_.place_for(course.at);
     if (place.rank == 0) {
       out.push_back(offer(kHandOver, *known, course.at));
@@ -165,6 +167,7 @@ void Planner::anti_entropy(const Track& own, net::Transport& transport, std::vec
   for (const auto& [course, known, state] : *scene_.sightings) {
     const std::uint64_t turn = turn_of(known->entity);
     if (turn >= end || known->entity == avatar_of(peer_.tag) || state->is_near ||
+        withholds(*state) ||
         squared(course.at - peer_.course->at) >
             square_of(reach_of(*known) * tuning_.announced_within)) {
       continue;

@@ -29,6 +29,9 @@ class Planner {
   [[nodiscard]] double reach_of(const roster::Known& known) const {
     return known.aoi <= peer_.standing->range ? usual_reach_ : spread::reach_for(world_, known.aoi);
   }
+  [[nodiscard]] bool withholds(const TrackState& state) const {
+    return scene_.is_wary && !state.is_vouched;
+  }
   [[nodiscard]] Offer offer(Offer::Kind kind, const roster::Known& known, Vec2 at);
 
   const overlay::World& world_;

@@ -20,6 +20,7 @@ PredictiveMode::PredictiveMode(const spread::Context& context, std::shared_ptr<c
     : world_(context.world),
       transport_(context.transport),
       overlay_(context.overlay),
+      parcels_(context.parcels),
       tuning_(std::move(tuning)),
       codec_(world_, spread::reach_for(world_, world_.max_aoi())),
       holdings_(world_, *tuning_, transport_),
@@ -27,7 +28,10 @@ PredictiveMode::PredictiveMode(const spread::Context& context, std::shared_ptr<c
       mesh_(world_, *tuning_, codec_, transport_),
       choice_(world_, *tuning_, mesh_, context.random, context.is_in_view),
       spreader_(world_, *tuning_, transport_, holdings_, mesh_, publisher_),
-      near_links_(world_, *tuning_, codec_, transport_, mesh_, publisher_) {
+      near_links_(world_, *tuning_, codec_, transport_, mesh_, publisher_),
+      cross_check_(world_, *tuning_, codec_, transport_, holdings_,
+                   Random(Random(context.random).next())),
+      witness_(world_, *tuning_, codec_, transport_, publisher_) {
   overlay_.set_company([this](const net::Path& path) {
     return std::ranges::any_of(roster().all(), [&](const roster::Known& known) {
       return known.path == path && !known.departed;
@@ -44,14 +48,44 @@ bool PredictiveMode::handle(const net::Inbound& in, overlay::Beacon beacon) {
   }
   if (in.packet.goodbye()) {
     mesh_.remove(in.sender.tag);
-    holdings_.bury(avatar_of(in.sender.tag), in.arrived);
+    holdings_.note_goodbye(avatar_of(in.sender.tag), in.arrived);
   }
-  return true;
+  read_parcels(in.arrived);
+  return !in.packet.has_inquiry() || witness_.handle(in);
+}
+
+void PredictiveMode::read_parcels(Time now) {
+  for (const net::Tag tag : parcels_.take_goodbyes()) {
+    mesh_.remove(tag);
+    holdings_.note_goodbye(avatar_of(tag), now);
+  }
+  for (const net::Tag tag : parcels_.take_forgers())
+    cross_check_.reputation().note_wrong(tag, 1, now);
+}
+
+// Relays would have to take a tombstone on trust, so a signed goodbye goes ahead of it.
+void PredictiveMode::leave() {
+  spreader_.tick(scene_, true);
+  parcels_
+      .post(own_.beacon.position, static_cast<std::int32_t>(scene_.reach * tuning_->kept_within),
+            wire::Parcel::TREE)
+      .mutable_departure();
+}
+
+// One that we distrust is still heard while it is nearly all that we have.
+bool PredictiveMode::listens_to(const MeshPeer* peer, const net::Inbound& in) {
+  const Reputation& reputation = cross_check_.reputation();
+  if (!reputation.is_distrusted(in.sender.tag, in.arrived)) return true;
+  const auto others = std::ranges::count_if(mesh_.peers(), [&](const MeshPeer& other) {
+    return other.is_working && !reputation.is_distrusted(other.tag, in.arrived);
+  });
+  return peer != nullptr && others < 2;
 }
 
 bool PredictiveMode::handle_first_hand(const net::Inbound& in) {
   Track track;
-  if (!codec_.decode_own(in.packet.first_hand(), avatar_of(in.sender.tag), in.sent, track))
+  if (!codec_.decode_own(in.packet.first_hand(), avatar_of(in.sender.tag), in.sent, track) ||
+      track.is_gone)
     return false;
   mesh_.hear(in);
   admit(track, in, mesh_.peers().find(in.sender.tag));
@@ -60,7 +94,7 @@ bool PredictiveMode::handle_first_hand(const net::Inbound& in) {
 
 Holdings::Verdict PredictiveMode::admit(const Track& track, const net::Inbound& in,
                                         const MeshPeer* peer) {
-  const Holdings::Verdict verdict = holdings_.admit(track, in, peer != nullptr ? peer->bit : 0);
+  const Holdings::Verdict verdict = cross_check_.admit(track, in, peer != nullptr ? peer->bit : 0);
   ++counters_.received;
   if (verdict == Holdings::Verdict::kTaken) {
     counters_.hops += std::max<int>(track.hops, 1);
@@ -77,19 +111,27 @@ void PredictiveMode::take(const Block& block, const net::Inbound& in) {
       holdings_.state_of(*known).shunned_until = in.arrived + tuning_->shunned_for;
   }
   MeshPeer* peer = mesh_.handle(block, in);
+  const bool listens = listens_to(peer, in);
   for (const Track& track : block.tracks) {
+    const bool is_hearsay = track.origin != avatar_of(in.sender.tag);
+    if (is_hearsay && !listens) continue;
     if (track.origin == avatar_of(transport_.self())) {
       if (publisher_.note_rumour(track.version, track.is_gone)) was_buried_ = true;
       continue;
     }
     const Holdings::Verdict verdict = admit(track, in, peer);
+    if (is_hearsay && verdict == Holdings::Verdict::kTaken && track.hops > 2 && !track.is_direct &&
+        !track.is_gone)
+      mesh_.note_change_at(track.motion.predict(in.arrived), in.arrived);
+    if (is_hearsay && peer != nullptr && verdict != Holdings::Verdict::kStale)
+      mesh_.note_relayed(*peer, in.arrived);
     // A change that a newer track has overtaken needs no answer, since that is on its way too.
     if (verdict == Holdings::Verdict::kStale && peer != nullptr &&
         (track.hops == 0 || track.origin == avatar_of(peer->tag))) {
       take({track.origin, track.version}, *peer, in.arrived);
     }
   }
-  if (peer == nullptr) return;
+  if (peer == nullptr || !listens) return;
   for (const IHave& ihave : block.ihaves) take(ihave, *peer, in.arrived);
   for (const EntityId entity : block.iwants) enqueue(peer->to_send, entity);
 }
@@ -101,6 +143,7 @@ void PredictiveMode::take(const IHave& ihave, MeshPeer& peer, Time arrived) {
   if (known != nullptr) {
     holdings_.state_of(*known).held_by |= peer.bit;
     holdings_.state_of(*known).vouched = arrived;
+    holdings_.state_of(*known).note_witness(peer.tag);
   }
   if (verdict == Holdings::Verdict::kTaken && peer.iwants_to_send.size() < kMaxQueuedPerLink) {
     // It may be a tick behind the IHAVE.
@@ -136,17 +179,21 @@ void PredictiveMode::begin_tick(Time now, const Own& own) {
                            transport_.links().usual_rtt() / 2 + transport_.pacer().rest());
   scene_.backoff = transport_.pacer().backoff();
   scene_.is_weak = publisher_.track().is_weak;
+  scene_.is_wary = cross_check_.reputation().is_wary();
+  read_parcels(now);
+  holdings_.certify();
   bury_silent_peers();
   survey();
   inform_overlay();
   near_links_.choose(scene_, audience_);
+  cross_check_.survey(scene_, audience_.nearest);
   holdings_.clear_news();
   audience_.aoi = own.aoi;
   audience_.reach = static_cast<std::int32_t>(scene_.reach);
 }
 
 void PredictiveMode::bury_silent_peers() {
-  for (const net::Tag tag : mesh_.begin_tick(scene_.now, own_.beacon.position)) {
+  for (const auto& [tag, has_answered] : mesh_.begin_tick(scene_.now, own_.beacon.position)) {
     const roster::Known* known = holdings_.find_avatar(tag);
     if (known == nullptr) continue;
     lost_mesh_peer_ = scene_.now;
@@ -154,7 +201,12 @@ void PredictiveMode::bury_silent_peers() {
       if (!known->departed)
         pending_probes_ =
             std::min(pending_probes_ + tuning_->probes_per_death, tuning_->most_pending_probes);
-      holdings_.bury(avatar_of(tag), scene_.now);
+      if (has_answered) {
+        holdings_.bury(avatar_of(tag), scene_.now);
+      } else {
+        holdings_.suspect(avatar_of(tag), scene_.now);
+        holdings_.forget_path(avatar_of(tag));
+      }
     } else {
       holdings_.forget(avatar_of(tag));
     }
@@ -172,6 +224,7 @@ void PredictiveMode::survey() {
   to_drop_.clear();
   for (const roster::Known& known : roster().all()) {
     if (known.departed) {
+      if (!known.has_left(scene_.now)) continue;
       overlay_.contacts().note_death(owner_of(known.entity));
       if (scene_.now - known.arrived > tuning_->tombstone_held) to_drop_.push_back(known.entity);
       continue;
@@ -283,6 +336,13 @@ void PredictiveMode::tend_links() {
       continue;
     if (MeshPeer* peer = mesh_.open(contact->endpoint(), scene_.now)) peer->our_need = Need::kVital;
   }
+  for (const MeshPeer& peer : mesh_.peers()) {
+    const bool is_distrusted = cross_check_.reputation().is_distrusted(peer.tag, scene_.now);
+    if (is_distrusted && peer.our_need != Need::kVital) mesh_.close(peer);
+    const roster::Known* known = peer.is_idle ? holdings_.find_avatar(peer.tag) : nullptr;
+    if (known != nullptr)
+      holdings_.state_of(*known).shunned_until = scene_.now + tuning_->distrusted_for;
+  }
   if (scene_.now - chosen_ + world_.tick() / 2 < tuning_->choice_period) return;
   chosen_ = scene_.now;
   choice_.choose(scene_);
@@ -313,11 +373,15 @@ void PredictiveMode::end_tick() {
   spreader_.tick(scene_);
   scene_.sightings = nullptr;
   for (const EntityId entity : to_drop_) holdings_.drop(entity, scene_.now);
+  cross_check_.tick(scene_.now);
+  witness_.answer(scene_.now);
   holdings_.sweep(scene_.now);
 }
 
 void PredictiveMode::announce(Publisher::Audience audience) {
-  if (audience != Publisher::Audience::kNobody) near_links_.note_track();
+  if (audience == Publisher::Audience::kNobody) return;
+  near_links_.note_track();
+  witness_.note_track();
   if (audience == Publisher::Audience::kAll && !publisher_.track().is_direct)
     spreader_.note_own_change();
 }
@@ -334,6 +398,7 @@ void PredictiveMode::send_urgent(Time now) {
   if (is_due(publisher_.next_deadline())) announce(publisher_.review(now));
   if (is_due(near_links_.next_deadline())) near_links_.send(now);
   if (is_due(spreader_.next_deadline())) spreader_.hurry(scene_);
+  if (witness_.has_urgent()) witness_.answer(now);
 }
 
 }  // namespace earshot::predictive

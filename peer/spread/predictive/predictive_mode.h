@@ -3,9 +3,11 @@
 #include <memory>
 #include <utility>
 
+#include "peer/spread/predictive/cross_check.h"
 #include "peer/spread/predictive/mesh_choice.h"
 #include "peer/spread/predictive/near_links.h"
 #include "peer/spread/predictive/spreader.h"
+#include "peer/spread/predictive/witness.h"
 
 namespace earshot::predictive {
 
@@ -24,12 +26,13 @@ class PredictiveMode final : public spread::Spreading {
   void prefetch() override;
   void begin_tick(Time now, const Own& own) override;
   void end_tick() override;
-  void leave() override { spreader_.tick(scene_, true); }
+  void leave() override;
 
   void note_commands(Time now, const std::optional<spread::Stride>& move) override {
     publisher_.note_commands(now, move);
   }
   [[nodiscard]] std::optional<Time> next_deadline() const override {
+    if (witness_.has_urgent()) return kLongAgo;
     return earlier(publisher_.next_deadline(),
                    earlier(near_links_.next_deadline(), spreader_.next_deadline()));
   }
@@ -60,13 +63,15 @@ class PredictiveMode final : public spread::Spreading {
   }
   [[nodiscard]] spread::Counters counters() const override { return counters_; }
   [[nodiscard]] std::size_t table_entries() const override {
-    return roster().all().size() + holdings_.trace_count();
+    return roster().all().size() + holdings_.trace_count() + cross_check_.table_entries();
   }
 
  private:
   void take(const Block& block, const net::Inbound& in);
   void take(const IHave& ihave, MeshPeer& peer, Time arrived);
   Holdings::Verdict admit(const Track& track, const net::Inbound& in, const MeshPeer* peer);
+  void read_parcels(Time now);
+  [[nodiscard]] bool listens_to(const MeshPeer* peer, const net::Inbound& in);
   void announce(Publisher::Audience audience);
   void locate_mesh_peers();
   void bury_silent_peers();
@@ -78,6 +83,7 @@ class PredictiveMode final : public spread::Spreading {
   const overlay::World& world_;
   net::Transport& transport_;
   overlay::Overlay& overlay_;
+  spread::Parcels& parcels_;
   std::shared_ptr<const Tuning> tuning_;
   BlockCodec codec_;
   Holdings holdings_;
@@ -86,6 +92,8 @@ class PredictiveMode final : public spread::Spreading {
   MeshChoice choice_;
   Spreader spreader_;
   NearLinks near_links_;
+  CrossCheck cross_check_;
+  Witness witness_;
   Own own_;
   Scene scene_{*tuning_};
   spread::Audience audience_{.is_prompt = true};

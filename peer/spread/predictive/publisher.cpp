@@ -43,7 +43,9 @@ void Publisher::note_commands(Time now, const std::optional<spread::Stride>& mov
 
 bool Publisher::note_rumour(std::uint32_t version, bool is_gone) {
   const int ahead = BlockCodec::compare(latest_.version, version);
-  if (ahead < 0 || (ahead == 0 && !is_gone)) return false;
+  // Following any rumour would let a liar spin our versions round.
+  if (ahead < 0 || ahead >= BlockCodec::kLongestVersionStep || (ahead == 0 && !is_gone))
+    return false;
   latest_.version = version;
   must_speak_ = true;
   return is_gone;

@@ -31,6 +31,8 @@ class Publisher {
   /// Somebody holds this of us. If that outranks our track, the next tick makes one that outranks
   /// it. True if it means that we have been given up for dead.
   bool note_rumour(std::uint32_t version, bool is_gone);
+  [[nodiscard]] bool must_speak() const { return must_speak_; }
+
   /// A door has opened or closed.
   void note_doors(Time now);
 

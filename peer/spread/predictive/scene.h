@@ -26,7 +26,8 @@ struct Scene {
   double lead = 0;   // Seconds by which a hand-over comes early.
   double backoff = 0;
   bool is_weak = false;
-  bool is_new = false;                         // We have just joined or jumped.
+  bool is_new = false;   // We have just joined or jumped.
+  bool is_wary = false;  // We have met lies, and hand on no avatar that only one relay has told of.
   std::vector<Sighting>* sightings = nullptr;  // Only during a tick.
   double crowd = 0;                            // How many they were at the last one.
 

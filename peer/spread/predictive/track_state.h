@@ -18,15 +18,24 @@ struct TrackState {
   bool has_jumped = false;
   bool is_weak = false;
   bool state_has_changed = false;
+  bool is_vouched = false;  // That it exists: by itself, or by two relays.
+  bool is_state_hearsay = false;
+  bool has_said_goodbye = false;
   std::uint32_t version = 0;
   std::uint32_t state_version = 0;
   std::uint8_t base = 0;  // See Track.
   net::Tag giver{};       // Of its latest track or card.
+  net::Tag source{};      // Of its latest track.
+  net::Tag witness{};     // Of its first.
   Vec2 far_velocity;      // Of its last track for all.
   Time owed_since = kLongAgo;
   Time vouched = kLongAgo;        // When a mesh peer last showed that it holds the avatar too.
   Time shunned_until = kLongAgo;  // It has refused a link.
   Time asked = kLongAgo;          // For its details.
+  Time inquired = kLongAgo;       // Of the avatar itself.
+  Time heard_first_hand = kLongAgo;
+
+  void note_witness(net::Tag relay) { is_vouched = is_vouched || relay != witness; }
 };
 
 }  // namespace earshot::predictive

@@ -57,7 +57,13 @@ constexpr std::array kKnobs{
     EARSHOT_KNOB(catching_up), EARSHOT_KNOB(asked_of_the_closest), EARSHOT_KNOB(probe_period),
     EARSHOT_KNOB(probes_per_death), EARSHOT_KNOB(most_pending_probes), EARSHOT_KNOB(doubt_period),
     EARSHOT_KNOB(rounds_before_doubt), EARSHOT_KNOB(tombstone_held), EARSHOT_KNOB(tombstone_life),
-    EARSHOT_KNOB(trace_life),
+    EARSHOT_KNOB(trace_life), EARSHOT_KNOB(agreeing_within), EARSHOT_KNOB(agreeing_in_time),
+    EARSHOT_KNOB(doubted_shift), EARSHOT_KNOB(doubted_leap), EARSHOT_KNOB(second_source_wait),
+    EARSHOT_KNOB(refutation_wait), EARSHOT_KNOB(answer_wait), EARSHOT_KNOB(spot_check_period),
+    EARSHOT_KNOB(inquiries_per_second), EARSHOT_KNOB(wary_inquiries_per_second),
+    EARSHOT_KNOB(lasting_nearness), EARSHOT_KNOB(probation), EARSHOT_KNOB(lies_to_distrust),
+    EARSHOT_KNOB(distrusted_for), EARSHOT_KNOB(lies_remembered), EARSHOT_KNOB(idle_after_changes),
+    EARSHOT_KNOB(idle_after),
 };
 #undef EARSHOT_KNOB
 // clang-format on

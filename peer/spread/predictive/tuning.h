@@ -151,6 +151,29 @@ struct Tuning {
   Duration tombstone_life = std::chrono::seconds(20);  // Longer than a round of anti-entropy.
   Duration trace_life = std::chrono::seconds(8);
 
+  // Checking relays (CrossCheck, Reputation). Lengths are in AOI radii.
+  double agreeing_within = 0.04;                               // Two copies of one track,
+  Duration agreeing_in_time = std::chrono::milliseconds(250);  // of which either may be so late.
+  /// After a lie, a track that moves its avatar further than this needs a second source: from a
+  /// relay on probation, and from any other.
+  double doubted_shift = 0.08;
+  double doubted_leap = 0.3;
+  Duration second_source_wait = std::chrono::milliseconds(200);
+  Duration refutation_wait = std::chrono::milliseconds(400);  // Before a suspect is asked.
+  Duration answer_wait = std::chrono::milliseconds(700);      // And two round trips.
+  Duration spot_check_period = std::chrono::seconds(5);
+  double inquiries_per_second = 2;
+  double wary_inquiries_per_second = 10;
+  /// A near avatar is asked for its track if it will stay near so long.
+  Duration lasting_nearness = std::chrono::milliseconds(700);
+  Duration probation = std::chrono::milliseconds(1500);
+  double lies_to_distrust = 2;
+  Duration distrusted_for = std::chrono::seconds(60);  // Ten times as long from the second time.
+  Duration lies_remembered = std::chrono::seconds(30);
+  /// A mesh peer that has brought nothing, while so many changes came from its side, is idle.
+  int idle_after_changes = 16;
+  Duration idle_after = std::chrono::milliseconds(1500);
+
   /// Sets the field of that name; a duration is in seconds. Throws InputError for an unknown name
   /// or a value that is not from 0 to kLargestValue.
   void set(std::string_view name, double value);

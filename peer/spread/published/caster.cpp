@@ -105,6 +105,7 @@ void Caster::begin_tick(Time now) {
     }
   }
   book_.forget_silent(now);
+  book_.certify(transport_.notary());
 }
 
 void Caster::keep_neighbours() {

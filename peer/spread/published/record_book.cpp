@@ -13,11 +13,6 @@ constexpr Duration kLeastTimeout = std::chrono::seconds(2);
 // Sequence numbers can be compared for longer than this.
 constexpr Duration kTraceLife = std::chrono::seconds(8);
 
-void note_card(roster::Known& known, roster::Card card) {
-  if (known.card) card.state_version = std::max(card.state_version, known.card->state_version);
-  known.card = card;
-}
-
 }  // namespace
 
 RecordBook::RecordBook(const overlay::World& world, int longest_gap)
@@ -40,10 +35,16 @@ bool RecordBook::admit(const Received& received, const net::Path& hint, const ne
     return false;
   if (known == nullptr) known = roster_.find_or_add(record.origin);
   if (known == nullptr || known->departed) return false;
+  const bool is_first_hand = giver.tag == owner_of(record.origin);
 
   Reception& reception = receptions_[*known];
   int ahead = 1;
-  if (arrived - known->arrived > roster_.timeout()) {
+  // The origin's word overrides a relay's, if that is further ahead than a slower way explains.
+  const bool was_false =
+      is_first_hand && !known->is_first_hand &&
+      world_.tick() * world_.ticks_between(record.beacon.sequence, known->motion.last.sequence) >
+          roster_.timeout();
+  if (arrived - known->arrived > roster_.timeout() || was_false) {
     // Its state may have changed unseen, which only a new card can tell.
     known->card.reset();
     reception.seen = {};
@@ -56,9 +57,12 @@ bool RecordBook::admit(const Received& received, const net::Path& hint, const ne
       known->motion.confine(world_, record.made);
     }
   }
-  if (received.card) note_card(*known, *received.card);
+  if (received.card) known->note_card(*received.card);
   if (hint) known->path = hint;
-  if (giver.tag == owner_of(record.origin)) known->path = giver.path;
+  if (is_first_hand) known->path = giver.path;
+  if (ahead > 0 ||
+      (ahead == 0 && is_first_hand && known->motion.last.position == record.beacon.position))
+    known->is_first_hand = is_first_hand;
   if (ahead > 0) {
     known->arrived = std::max(known->arrived, arrived);
     ++known->updates;
@@ -88,7 +92,7 @@ void RecordBook::read_extra(roster::Known& known, const std::string& bytes) {
 void RecordBook::note_profile(const wire::Profile& profile) {
   roster::Known* known = roster_.find(EntityId{profile.tag()});
   if (known == nullptr || !profile.has_card()) return;
-  note_card(*known, read_card(profile.card()));
+  known->note_card(read_card(profile.card()));
   known->note_state(profile.held_version(), profile.state());
 }
 

@@ -34,6 +34,7 @@ class RecordBook {
 
   /// Keeps an entry for a Voronoi neighbour, whose card we want even if it is out of range.
   void keep_neighbour(const net::Endpoint& neighbour, Time now);
+  void certify(net::Notary& notary) { roster_.certify(notary); }
   void forget_silent(Time now);
 
   [[nodiscard]] const roster::Roster& roster() const { return roster_; }

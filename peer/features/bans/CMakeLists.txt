@@ -1,0 +1,1 @@
+earshot_library(bans earshot_overlay)
