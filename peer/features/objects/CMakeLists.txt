@@ -1,1 +1,1 @@
-earshot_library(objects earshot_coverage earshot_roster)
+earshot_library(objects earshot_coverage earshot_identity earshot_roster)

@@ -39,4 +39,9 @@ void encode(const Object& object, wire::Object& out);
 /// Nothing if it breaks a limit.
 [[nodiscard]] std::optional<Object> decode(const wire::Object& in);
 
+/// A hash of all that a peer sees of an object. Whoever forged a copy did not know the salt.
+[[nodiscard]] std::uint32_t digest_of(const Object& object, std::uint32_t salt);
+/// Whether a Watch with that number names the object as it is: by its version, or by its digest.
+[[nodiscard]] bool has_mark(const Object& object, std::uint32_t mark, std::uint32_t salt);
+
 }  // namespace earshot::objects

@@ -6,6 +6,7 @@
 
 #include "common/base/time.h"
 #include "common/geometry/vec2.h"
+#include "common/identity/signing.h"
 
 namespace earshot::objects {
 
@@ -26,6 +27,16 @@ struct Object {
   Vec2 position;
   std::string data;
   bool deleted = false;
+  bool locked = false;  // Only its owner, or an admin, may change or delete it.
+  PeerId owner{};       // Zero unless it is locked, and for a lock that is the admins' alone.
+  /// What the server judges by, since an id is short enough to be ground. Peers never have it.
+  std::optional<identity::PublicKey> owner_key;
+
+  void lock(const std::optional<identity::PublicKey>& key) {
+    locked = true;
+    owner = key ? identity::id_of(*key) : PeerId{};
+    owner_key = key;
+  }
 
   friend bool operator==(const Object&, const Object&) = default;
 };
@@ -39,6 +50,7 @@ struct Change {
   std::uint32_t version = 0;  // That the object must have. A deletion may leave it 0.
   std::optional<Vec2> position;
   std::optional<std::string> data;
+  bool locked = false;  // For a new object.
 };
 
 /// Names a Change until its Outcome comes. From 1.
@@ -46,9 +58,10 @@ using Ticket = std::uint64_t;
 
 struct Outcome {
   Ticket ticket = 0;
-  std::string error;      // Empty if the change is made, and durable.
-  bool conflict = false;  // The object has another version, or does not exist.
-  Object object;          // After a change that was made.
+  std::string error;       // Empty if the change is made, and durable.
+  bool conflict = false;   // The object has another version, or does not exist.
+  Object object;           // After a change that was made.
+  bool forbidden = false;  // The object is locked, or this peer may not make one.
 };
 
 /// Totals, as log.proto describes them.

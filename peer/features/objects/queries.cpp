@@ -22,7 +22,7 @@ std::uint16_t fingerprint(const Object& object, std::uint32_t salt) {
 
 bool Queries::Query::is_about(const Copy& copy) const {
   const Vec2 position = copy.object.position;
-  return copy.as_of != 0 && wanted.contains(position) &&
+  return copy.as_of != 0 && !copy.object.locked && wanted.contains(position) &&
          !(known.radius > 0 && known.contains(position)) &&
          (shards < 2 || copy.object.id % shards == salt % shards);
 }

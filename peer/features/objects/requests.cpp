@@ -26,6 +26,8 @@ std::string error_of(const wire::Outcome& answer, const Change& change) {
                          change.version);
     case wire::Outcome::MISSING:
       return fmt::format("object {} does not exist", change.id);
+    case wire::Outcome::FORBIDDEN:
+      return "the world server refused the change: " + printable(answer.reason());
     default:
       return "the world server did not make the change: " + printable(answer.reason());
   }
@@ -70,6 +72,7 @@ void Requests::send(const net::Path& server, const Pending& request) {
     out.set_y(change.position->y);
   }
   if (change.data) out.set_data(*change.data);
+  out.set_locked(change.locked);
   transport_.open_packets().ask(server, packet, net::Purpose::kObjects);
 }
 
@@ -87,6 +90,9 @@ void Requests::take(const wire::Outcome& answer, net::Tag server) {
   const Object latest = present.value_or(Object{});
   outcome.object = {answer.id(), answer.version(), change.position.value_or(latest.position),
                     change.data.value_or(latest.data), change.kind == Change::Kind::kDelete};
+  outcome.object.locked = change.locked || latest.locked;
+  outcome.object.owner = latest.owner;
+  outcome.forbidden = answer.verdict() == wire::Outcome::FORBIDDEN;
   outcomes_.push_back(std::move(outcome));
   pending_.erase(request);
 }

@@ -43,7 +43,7 @@ def test_the_tutorial_in_python():
 def test_the_first_objects():
     out = follow("docs/objects.md", "## A first object")
     assert '"data":"c3dvcmQ=","version":1' in out
-    assert "1,120,90,cnVzdHkgc3dvcmQ=,2,2,2" in out
+    assert "1,120,90,cnVzdHkgc3dvcmQ=,2,3,2,false," in out
 
 
 def test_a_private_world():

@@ -6,6 +6,7 @@ import resource
 import signal
 import sqlite3
 import struct
+import zlib
 from pathlib import Path
 
 import pytest
@@ -70,8 +71,8 @@ def test_a_damaged_store_is_refused_and_left_as_it_is(store, damage):
 
 def test_a_store_of_a_later_version_is_refused(store):
     with sqlite3.connect(store) as database:
-        database.execute("PRAGMA user_version = 3")
-    assert "has format 3" in attempt(*WORLD, "--listen=127.0.0.1:0").stderr
+        database.execute("PRAGMA user_version = 4")
+    assert "has format 4" in attempt(*WORLD, "--listen=127.0.0.1:0").stderr
 
 
 @pytest.mark.parametrize("name", ["all.csv", "all.jsonl"])
@@ -151,9 +152,44 @@ def test_a_store_of_format_1_is_read_as_it_is_and_migrated_by_a_server(serve, st
 
     peer = start(world_server=serve().address)
     assert stored_objects() == {4: sword}
-    assert query("PRAGMA user_version") == [(2,)]
+    assert query("PRAGMA user_version") == [(3,)]
     assert query("SELECT * FROM receipts") == [(1, 99, 4, 7)]
     assert peer.create_object(1, 1).id == 9
+
+
+def test_a_store_of_format_2_is_migrated_and_its_damage_is_not_blessed(serve, start):
+    sword = zlib.crc32(struct.pack("<QQdd", 4, 7, 0, 90.5) + b"sword")
+    with contextlib.closing(sqlite3.connect("world.db")) as database:
+        database.executescript(f"""{FORMAT_1}
+            ALTER TABLE objects ADD COLUMN checksum INTEGER DEFAULT {sword};
+            ALTER TABLE counters ADD COLUMN checksum INTEGER;
+            UPDATE counters SET checksum = {zlib.crc32(struct.pack("<QQ", 12, 9))};
+            INSERT INTO objects VALUES (5, 7, 0, 90.5, CAST('damaged' AS BLOB), {sword});
+            PRAGMA user_version = 2;""")
+    before = attempt(*WORLD, "--export=-")
+    assert '"data":"c3dvcmQ=","version":7,"locked":false' in before.stdout
+    assert query("PRAGMA user_version") == [(2,)]
+
+    server = serve()
+    server.says("left out: object 5")
+    assert attempt(*WORLD, "--export=-").stdout == before.stdout
+    assert query("PRAGMA user_version") == [(3,)]
+    assert query("SELECT * FROM receipts") == [(1, 99, 4, 7)]
+    assert start(world_server=server.address).change_object(4, 7, data="rust").version == 8
+
+
+@pytest.mark.parametrize(
+    "edit", ["locked = 0, owner = x''", "locked = 2", "owner = x''", "owner = zeroblob(32)"]
+)
+def test_the_checksum_covers_the_lock_and_the_owner(edit):
+    owner = bytes(range(32))
+    Path("sign.csv").write_text(f"x,y,text,locked,owner\n1,2,hi,true,{owner.hex()}\n")
+    run(*WORLD, "--import=sign.csv")
+    checksum = zlib.crc32(struct.pack("<QQddQQ", 1, 1, 1, 2, 1, 32) + owner + b"hi")
+    assert query("SELECT checksum, owner FROM objects") == [(checksum, owner)]
+    with contextlib.closing(sqlite3.connect("world.db")) as database, database:
+        database.execute(f"UPDATE objects SET {edit}")
+    assert "left out: object 1" in attempt(*WORLD, "--export=-").stderr
 
 
 def test_a_reader_that_never_finishes_holds_up_neither_a_start_nor_a_change(store, serve, start):

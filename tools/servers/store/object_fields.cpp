@@ -13,8 +13,13 @@
 namespace earshot::store {
 namespace {
 
-constexpr std::array<std::string_view, 8> kNames{"id",   "x",       "y",      "data",
-                                                 "text", "version", "format", "nextId"};
+constexpr std::array<std::string_view, 10> kNames{"id",      "x",      "y",     "data",   "text",
+                                                  "version", "locked", "owner", "format", "nextId"};
+// A spreadsheet saves its truth values in its own language.
+constexpr std::array kYes{"true", "t",   "yes",  "y",         "x",          "on",   "wahr", "ja",
+                          "vrai", "oui", "vero", "verdadero", "verdadeiro", "waar", "✓",    "✔"};
+constexpr std::array kNo{"false", "f",    "no",  "n",     "off",   "falsch",
+                         "nein",  "faux", "non", "falso", "onwaar"};
 
 double coordinate_in(Fields& fields, const char* name, const table::Numbers& numbers) {
   const auto value = numbers.read(fields[name]);
@@ -54,6 +59,24 @@ std::string data_in(Fields& fields) {
   return bytes;
 }
 
+bool is_locked_in(Fields& fields) {
+  const std::string& cell = fields["locked"];
+  const std::string word = text::to_lower(table::bare(cell));
+  const auto number = table::parse_with_mark(word, word.find(',') == std::string::npos ? '.' : ',');
+  if (number == 1.0 || std::ranges::count(kYes, word) > 0) return true;
+  if (number == 0.0 || std::ranges::count(kNo, word) > 0 || table::is_missing(word)) return false;
+  throw InputError("locked must be true or false, not " + text::excerpt(cell));
+}
+
+std::optional<identity::PublicKey> owner_in(Fields& fields) {
+  const std::string_view cell = table::bare(fields["owner"]);
+  if (table::is_missing(cell)) return std::nullopt;
+  if (const auto key = identity::parse_public_key(cell)) return key;
+  throw InputError(fmt::format(
+      "owner must be a public key of 64 hex digits, as earshot identity prints it, not {}{}",
+      parse_peer_id(cell) ? "the peer id " : "", text::excerpt(cell)));
+}
+
 }  // namespace
 
 std::string checked_name(std::string_view name) {
@@ -67,20 +90,28 @@ Record record_of(Fields fields, const table::Numbers& numbers) {
     return static_cast<std::uint32_t>(count_in(fields, name, numbers));
   };
   Record record{.next_id = count_in(fields, "nextId", numbers, objects::kIdLimit),
-                .format = small_count("format")};
+                .format = small_count("format"),
+                .mentions_lock = fields.contains("locked")};
   if (record.format > kExportFormat) {
     throw InputError(
         fmt::format("format {} is newer than this version's {}", record.format, kExportFormat));
   }
   const auto is_unset = [&](const char* name) { return fields[name].empty(); };
   if (record.next_id > 0 &&
-      std::ranges::all_of(std::array{"id", "x", "y", "data", "text", "version"}, is_unset)) {
+      std::ranges::all_of(std::array{"id", "x", "y", "data", "text", "version", "owner"},
+                          is_unset)) {
     return record;
   }
   record.object = {small_count("id"),
                    small_count("version"),
                    {coordinate_in(fields, "x", numbers), coordinate_in(fields, "y", numbers)},
                    data_in(fields)};
+  const auto owner = owner_in(fields);
+  if (is_locked_in(fields)) {
+    record.object->lock(owner);
+  } else if (owner) {
+    throw InputError("only a locked object has an owner; make locked true, or leave owner out");
+  }
   return record;
 }
 

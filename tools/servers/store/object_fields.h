@@ -11,7 +11,7 @@
 // One record of an import, in whichever form it came. Every call may throw InputError.
 namespace earshot::store {
 
-inline constexpr std::uint32_t kExportFormat = 2;
+inline constexpr std::uint32_t kExportFormat = 3;
 
 /// By their names in lower case. What is absent is unset.
 using Fields = std::map<std::string, std::string, std::less<>>;
@@ -20,6 +20,7 @@ struct Record {
   std::optional<objects::Object> object;  // An export of an empty store has a record without one.
   std::uint64_t next_id = 0;
   std::uint32_t format = 0;
+  bool mentions_lock = false;
 };
 
 /// In lower case. Dropping an unknown column in silence would lose what it holds.

@@ -31,6 +31,7 @@ class Collector {
       throw InputError(fmt::format("a store may hold {} objects", kMaxObjects));
     }
     const objects::Id id = all_.objects.emplace_back(std::move(*record.object)).id;
+    if (id != 0 && !record.mentions_lock) all_.keep_locks.insert(id);
     if (id == 0 || lines_by_id_.emplace(id, line).second) return;
     throw InputError(fmt::format("id {} is also on line {}", id, lines_by_id_[id]));
   }
@@ -176,7 +177,8 @@ Import parse_table(Text content, Text name, const table::Dialect& dialect) {
   const std::vector<std::string> names = names_in_header(table);
   std::vector<std::size_t> numeric;
   for (std::size_t column = 0; column < names.size(); ++column) {
-    if (names[column] != "text" && names[column] != "data") numeric.push_back(column);
+    constexpr std::array kWordy{"text", "data", "locked", "owner"};
+    if (std::ranges::count(kWordy, names[column]) == 0) numeric.push_back(column);
   }
   const table::Numbers numbers(table, numeric);
   Collector collector;
@@ -194,6 +196,10 @@ std::string base64(const std::string& data) {
   return text;
 }
 
+std::string owner_text(const Object& object) {
+  return object.owner_key ? identity::to_text(*object.owner_key) : "";
+}
+
 }  // namespace
 
 Import parse_objects(Text content, Text name, const table::Dialect& dialect) {
@@ -202,13 +208,14 @@ Import parse_objects(Text content, Text name, const table::Dialect& dialect) {
 }
 
 std::string to_csv(const Contents& stored) {
-  std::string text = "id,x,y,data,version,format,nextId\n";
-  const std::string end = fmt::format("{},{}\n", kExportFormat, stored.next_id);
+  std::string text = "id,x,y,data,version,format,nextId,locked,owner\n";
+  const std::string end = fmt::format("{},{}", kExportFormat, stored.next_id);
   for (const Object& object : stored.objects) {
-    text += fmt::format("{},{},{},{},{},{}", object.id, object.position.x, object.position.y,
-                        text::csv_cell(base64(object.data)), object.version, end);
+    text += fmt::format("{},{},{},{},{},{},{},{}\n", object.id, object.position.x,
+                        object.position.y, text::csv_cell(base64(object.data)), object.version, end,
+                        object.locked, owner_text(object));
   }
-  if (stored.objects.empty() && stored.next_id > 1) text += ",,,,," + end;
+  if (stored.objects.empty() && stored.next_id > 1) text += ",,,,," + end + ",,\n";
   return text;
 }
 
@@ -217,9 +224,12 @@ std::string to_json_lines(const Contents& stored) {
   const std::string end =
       fmt::format("\"format\":{},\"nextId\":{}}}\n", kExportFormat, stored.next_id);
   for (const Object& object : stored.objects) {
-    text += fmt::format(R"({{"id":{},"position":{{"x":{},"y":{}}},"data":"{}","version":{},{})",
+    text += fmt::format(R"({{"id":{},"position":{{"x":{},"y":{}}},"data":"{}","version":{},)",
                         object.id, object.position.x, object.position.y, base64(object.data),
-                        object.version, end);
+                        object.version);
+    text += fmt::format(R"("locked":{},)", object.locked);
+    if (object.owner_key) text += fmt::format(R"("owner":"{}",)", owner_text(object));
+    text += end;
   }
   if (stored.objects.empty() && stored.next_id > 1) text += '{' + end;
   return text;
@@ -242,7 +252,9 @@ Contents plan_import(const Contents& stored, Import imported) {
     if (old == stored.objects.end() || old->id != object.id) {
       ++count;
     } else {
-      const bool differs = old->position != object.position || old->data != object.data;
+      if (old->locked && imported.keep_locks.contains(object.id)) object.lock(old->owner_key);
+      const bool differs = old->position != object.position || old->data != object.data ||
+                           old->locked != object.locked || old->owner_key != object.owner_key;
       least = old->version + (differs && old->version < UINT32_MAX ? 1 : 0);
     }
     object.version = std::max(object.version, least);

@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 #include <zlib.h>
 
+#include <array>
 #include <bit>
 
+#include "common/identity/bytes.h"
 #include "peer/features/objects/codec.h"
 
 namespace earshot::store {
@@ -14,6 +16,10 @@ using objects::Object;
 using Statement = Database::Statement;
 
 constexpr std::int64_t kApplicationId = 0x45617273;  // "Ears"
+// Of the table of objects, in each format from 1.
+constexpr std::array<std::string_view, kStoreFormat> kColumns{
+    "id, version, x, y, data", "id, version, x, y, data, checksum",
+    "id, version, x, y, data, checksum, locked, owner"};
 
 std::int64_t as_signed(std::uint64_t value) { return static_cast<std::int64_t>(value); }
 
@@ -27,11 +33,28 @@ std::int64_t checksum_of(std::initializer_list<std::uint64_t> numbers, std::stri
   return as_signed(crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
 }
 
-std::int64_t checksum_of(const Object& object) {
+std::string owner_of(const Object& object) {
+  return std::string(object.owner_key ? identity::view_of(*object.owner_key) : "");
+}
+
+std::int64_t checksum_of(const Object& object, std::int64_t format) {
   // SQLite keeps no negative zero, and adding zero drops that sign.
   const auto bits = [](double value) { return std::bit_cast<std::uint64_t>(value + 0.0); };
-  return checksum_of({object.id, object.version, bits(object.position.x), bits(object.position.y)},
-                     object.data);
+  const std::uint64_t x = bits(object.position.x);
+  const std::uint64_t y = bits(object.position.y);
+  if (format == 2) return checksum_of({object.id, object.version, x, y}, object.data);
+  const std::string owner = owner_of(object);
+  return checksum_of({object.id, object.version, x, y, object.locked ? 1U : 0U, owner.size()},
+                     owner + object.data);
+}
+
+// False if the columns hold what no lock can.
+bool read_lock(std::int64_t locked, std::string_view owner, Object& object) {
+  if (locked != 1) return locked == 0 && owner.empty();
+  identity::PublicKey key{};
+  identity::FieldReader(owner).read(key);
+  object.lock(owner.empty() ? std::nullopt : std::optional(key));
+  return owner.empty() || owner.size() == key.size();
 }
 
 void read_counters(const Database& database, bool has_checksums, Contents& all) {
@@ -46,10 +69,9 @@ void read_counters(const Database& database, bool has_checksums, Contents& all) 
   }
 }
 
-void read_objects(const Database& database, bool has_checksums, Contents& all) {
-  Statement rows(database, has_checksums
-                               ? "SELECT id, version, x, y, data, checksum FROM objects ORDER BY id"
-                               : "SELECT id, version, x, y, data FROM objects ORDER BY id");
+void read_objects(const Database& database, std::int64_t format, Contents& all) {
+  const std::string_view columns = kColumns.at(static_cast<std::size_t>(format - 1));
+  Statement rows(database, fmt::format("SELECT {} FROM objects ORDER BY id", columns).c_str());
   while (rows.next()) {
     const std::int64_t id = rows.integer(0);
     const std::int64_t version = rows.integer(1);
@@ -60,7 +82,8 @@ void read_objects(const Database& database, bool has_checksums, Contents& all) {
     const bool is_sound = id >= 1 && id < as_signed(all.next_id) && version >= 1 &&
                           version == object.version && objects::is_valid(object.position) &&
                           object.data.size() <= objects::kMaxDataBytes &&
-                          (!has_checksums || rows.integer(5) == checksum_of(object));
+                          (format < 3 || read_lock(rows.integer(6), rows.bytes(7), object)) &&
+                          (format < 2 || rows.integer(5) == checksum_of(object, format));
     if (is_sound) {
       all.objects.push_back(std::move(object));
     } else {
@@ -77,7 +100,8 @@ void make_tables(const Database& database) {
     PRAGMA application_id = {};
     PRAGMA user_version = {};
     CREATE TABLE objects (id INTEGER PRIMARY KEY, version INTEGER NOT NULL, x REAL NOT NULL,
-                          y REAL NOT NULL, data BLOB NOT NULL, checksum INTEGER);
+                          y REAL NOT NULL, data BLOB NOT NULL, checksum INTEGER,
+                          locked INTEGER NOT NULL DEFAULT 0, owner BLOB NOT NULL DEFAULT x'');
     CREATE TABLE receipts (number INTEGER PRIMARY KEY, token INTEGER NOT NULL,
                            id INTEGER NOT NULL, version INTEGER NOT NULL);
     CREATE TABLE counters (revision INTEGER NOT NULL, next_id INTEGER NOT NULL, checksum INTEGER);
@@ -96,9 +120,12 @@ std::int64_t check(const Database& database) {
     throw std::runtime_error(fmt::format("{} has format {}, which is newer than this version's {}",
                                          database.name(), format, kStoreFormat));
   }
-  const std::int64_t checksums =
-      database.integer("SELECT count(*) FROM pragma_table_info('objects') WHERE name = 'checksum'");
-  if (format != 1 + checksums) database.fail_as_damaged("its tables are not those of its format");
+  constexpr std::array<std::int64_t, kStoreFormat> kAddedColumns{0, 1, 3};
+  const std::int64_t added = database.integer(
+      "SELECT count(*) FROM pragma_table_info('objects') "
+      "WHERE name IN ('checksum', 'locked', 'owner')");
+  if (format < 1 || added != kAddedColumns.at(static_cast<std::size_t>(format - 1)))
+    database.fail_as_damaged("its tables are not those of its format");
   Statement verdict(database, "PRAGMA quick_check(1)");
   if (verdict.next() && verdict.bytes(0) != "ok") database.fail_as_damaged("SQLite's check fails");
   return format;
@@ -107,7 +134,7 @@ std::int64_t check(const Database& database) {
 Contents read_contents(const Database& database, std::int64_t format) {
   Contents all;
   read_counters(database, format > 1, all);
-  read_objects(database, format > 1, all);
+  read_objects(database, format, all);
   Statement receipts(database, "SELECT token, id, version FROM receipts ORDER BY number");
   while (receipts.next()) {
     all.receipts.push_back({static_cast<std::uint64_t>(receipts.integer(0)),
@@ -117,25 +144,31 @@ Contents read_contents(const Database& database, std::int64_t format) {
   return all;
 }
 
-void migrate(const Database& database) {
-  Contents all = read_contents(database, 1);
+void migrate(const Database& database, std::int64_t format) {
+  Contents all = read_contents(database, format);
   all.receipts.clear();
+  if (format < 2) {
+    database.run(R"(
+      ALTER TABLE objects ADD COLUMN checksum INTEGER;
+      ALTER TABLE counters ADD COLUMN checksum INTEGER)");
+  }
   database.run(R"(
-    ALTER TABLE objects ADD COLUMN checksum INTEGER;
-    ALTER TABLE counters ADD COLUMN checksum INTEGER;
-    PRAGMA user_version = 2)");
+    ALTER TABLE objects ADD COLUMN locked INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE objects ADD COLUMN owner BLOB NOT NULL DEFAULT x'';
+    PRAGMA user_version = 3)");
   write_changes(database, all);
 }
 
 void write_changes(const Database& database, const Contents& changes) {
-  Statement put(database, "INSERT OR REPLACE INTO objects VALUES (?, ?, ?, ?, ?, ?)");
+  Statement put(database, "INSERT OR REPLACE INTO objects VALUES (?, ?, ?, ?, ?, ?, ?, ?)");
   Statement remove(database, "DELETE FROM objects WHERE id = ?");
   for (const Object& object : changes.objects) {
     if (object.deleted) {
       remove.run(as_signed(object.id));
     } else {
       put.run(as_signed(object.id), as_signed(object.version), object.position.x, object.position.y,
-              object.data, checksum_of(object));
+              object.data, checksum_of(object, kStoreFormat), as_signed(object.locked ? 1 : 0),
+              owner_of(object));
     }
   }
   Statement note(database, "INSERT INTO receipts (token, id, version) VALUES (?, ?, ?)");

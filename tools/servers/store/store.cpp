@@ -89,10 +89,7 @@ Store::Store(const fs::path& path, Access access) {
   if (!writes) return;
   // The check comes first, so that a damaged file stays as it is.
   if (database_->integer("PRAGMA user_version") != kStoreFormat) {
-    transact(*database_, "BEGIN IMMEDIATE", [&] {
-      check(*database_);
-      migrate(*database_);
-    });
+    transact(*database_, "BEGIN IMMEDIATE", [&] { migrate(*database_, check(*database_)); });
   }
   transact(*database_, "BEGIN", [&] { check(*database_); });
   database_->stop_waiting_for_readers();

@@ -14,22 +14,30 @@ namespace earshot::world {
 /// Decides changes one after another, and makes a batch of them durable before anyone hears of it.
 class Ledger {
  public:
+  /// Who has proven to be the sender of a request.
+  struct Author {
+    identity::PublicKey key{};
+    bool is_admin = false;
+  };
+
   struct Request {
-    std::uint64_t token = 0;  // Zero for the server's own.
+    std::uint64_t token = 0;  // Zero for the server's own, which may do anything.
     objects::Change change;
+    std::optional<Author> author;  // None in a world without encryption.
   };
 
   struct Verdict {
-    enum class Kind : std::uint8_t { kDone, kConflict, kMissing, kFailed };  // As on the wire.
+    /// As on the wire.
+    enum class Kind : std::uint8_t { kDone, kConflict, kMissing, kFailed, kForbidden };
 
     Kind kind = Kind::kDone;
     objects::Id id = 0;
     std::uint32_t version = 0;
-    std::shared_ptr<const std::string> reason;  // For kFailed.
+    std::shared_ptr<const std::string> reason;  // For kFailed and kForbidden.
   };
 
   /// Throws as the store does.
-  Ledger(store::Store& store, const CellGrid& grid);
+  Ledger(store::Store& store, const CellGrid& grid, bool only_admins_create = false);
 
   /// Gives what changed. A request that was decided before is not decided again.
   [[nodiscard]] std::vector<Changed> settle(std::span<const Request> requests);
@@ -50,10 +58,11 @@ class Ledger {
     std::uint64_t next_id = 0;
   };
 
-  [[nodiscard]] Verdict decide(const objects::Change& change, Draft& draft) const;
+  [[nodiscard]] Verdict decide(const Request& request, Draft& draft) const;
   void remember(std::uint64_t token, Verdict verdict);
 
   store::Store& store_;
+  bool only_admins_create_;
   Catalogue catalogue_;
   std::uint64_t revision_ = 0;
   std::uint64_t next_id_ = 0;

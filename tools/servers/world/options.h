@@ -16,6 +16,7 @@ struct Options {
   Grouping grouping = Grouping::kCheapest;
   std::size_t channels = 256;
   double channel_cell = 0;  // 0 for a 32nd of the world's longer side.
+  bool only_admins_create = false;
 
   // An emulated game.
   std::size_t objects = 0;

@@ -49,6 +49,14 @@ void declare_flags(flags::Command& command, Orders& orders) {
                "", flags::store(orders.serving.key_file));
   command.flag("log", "FILE", "Bandwidth log: a JSON line per second, appended", "",
                flags::store(orders.serving.log_file));
+  command.flag(
+      "objects-by", "WHO", "Who may make objects: anyone, or admins in a world with tickets",
+      "anyone", [&](Text text) {
+        if (text != "anyone" && text != "admins") {
+          throw InputError("--objects-by: expected anyone or admins, got " + text::excerpt(text));
+        }
+        orders.scenario.server.only_admins_create = text == "admins";
+      });
   const auto setter = [&orders](Text name) {
     return [&orders, name](Text text) { scenario::set_option(orders.scenario, name, text); };
   };

@@ -57,5 +57,51 @@ TEST_F(AReplica, TakesAnOlderStoreInANewEpoch) {
   EXPECT_EQ(version_of(2), 1);
 }
 
+TEST_F(AReplica, BelievesNoLockFromHearsayAndNoHearsayAboutALockedObject) {
+  EXPECT_FALSE(replica.take_hearsay({.id = 2, .version = 1, .locked = true}, 9));
+  const Object sign{.id = 1, .version = 1, .data = "rules", .locked = true};
+  replica.take(sign, 10);
+  const Object forged{1, 99, {5, 5}, "lies"};
+  EXPECT_FALSE(replica.take_hearsay(forged, 99));
+  EXPECT_FALSE(replica.take_hearsay({.id = 1, .version = 99, .deleted = true}, 99));
+  EXPECT_EQ(replica.copies().at(1).object, sign);
+
+  replica.forget_outside({{500, 500}, 10});
+  EXPECT_FALSE(replica.take_hearsay(forged, 99));
+  replica.take(sign, 10);
+  replica.enter_epoch(2);
+  EXPECT_FALSE(replica.take_hearsay(forged, 99));
+  EXPECT_EQ(replica.copies().at(1).object, sign);
+}
+
+TEST_F(AReplica, TakesALockedObjectOverAnyRumourAtOnce) {
+  ASSERT_TRUE(replica.take_hearsay({1, 99}, 99));
+  replica.take({.id = 1, .version = 1, .locked = true}, 10);
+  EXPECT_EQ(version_of(1), 1);
+}
+
+TEST_F(AReplica, KeepsARumourThatHasOvertakenTheServersAnswer) {
+  const std::uint64_t when_asked = replica.rumours();
+  ASSERT_TRUE(replica.take_hearsay({1, 3}, 12));
+  replica.date_rumours(when_asked, 11);
+  replica.take({1, 2}, 11);
+  replica.note_survey({here, {}, 11});
+  EXPECT_EQ(version_of(1), 3);
+}
+
+TEST_F(AReplica, LetsNoFloodOfHearsayPushOutWhatTheServerShows) {
+  replica.take({.id = 1, .version = 1, .position = {9, 0}, .locked = true}, 10);
+  for (Id id = 3; id < 3 * Replica::kMaxCopies; ++id) replica.take_hearsay({id, 2}, UINT64_MAX);
+  replica.take({2, 1, {9, 0}}, 10);
+  replica.forget_outside(here);
+  EXPECT_EQ(version_of(1), 1);
+  EXPECT_EQ(version_of(2), 1);
+  EXPECT_EQ(replica.copies().size(), Replica::kMaxCopies);
+
+  replica.forget_outside({{500, 500}, 10});
+  replica.take({2, 1}, 10);
+  EXPECT_EQ(version_of(2), 1) << "their graves make it distrust the server";
+}
+
 }  // namespace
 }  // namespace earshot::objects

@@ -41,10 +41,13 @@ TEST(ObjectFiles, ARestoreGivesOutNoIdASecondTime) {
   }
 }
 
-TEST(ObjectFiles, ExportsOfFormat1StillOpen) {
-  for (const char* text :
-       {"id,x,y,data,version,format\n4,120,90,c3dvcmQ=,2,1\n",
-        R"({"id":4,"position":{"x":120,"y":90},"data":"c3dvcmQ=","version":2,"format":1})"}) {
+TEST(ObjectFiles, ExportsOfFormats1And2StillOpen) {
+  for (
+      const char* text :
+      {"id,x,y,data,version,format\n4,120,90,c3dvcmQ=,2,1\n",
+       "id,x,y,data,version,format,nextId\n4,120,90,c3dvcmQ=,2,2,5\n",
+       R"({"id":4,"position":{"x":120,"y":90},"data":"c3dvcmQ=","version":2,"format":2,"nextId":5})",
+       R"({"id":4,"position":{"x":120,"y":90},"data":"c3dvcmQ=","version":2,"format":1})"}) {
     const Contents restored = plan_import({}, parse_objects(text, "f"));
     EXPECT_THAT(restored.objects, ElementsAre(Object{4, 2, {120, 90}, "sword"}));
     EXPECT_EQ(restored.next_id, 5);
@@ -92,7 +95,7 @@ TEST(ObjectFiles, AMistakeIsNamedWithItsLine) {
   EXPECT_THAT(error_of("x,y,text\n1,2,\"a"), HasSubstr("f:2: a quote opens"));
   EXPECT_THAT(error_of("x,y,text\n1,2," + std::string(513, 'a')), HasSubstr("512 bytes"));
   EXPECT_THAT(error_of("{\"x\":1,\"y\":2}\n{\"x\":1"), HasSubstr("f:2: expected one whole JSON"));
-  EXPECT_THAT(error_of(R"({"x":1,"y":2,"format":3})"), HasSubstr("format 3 is newer"));
+  EXPECT_THAT(error_of(R"({"x":1,"y":2,"format":4})"), HasSubstr("format 4 is newer"));
   EXPECT_THAT(error_of("[\n{\"x\":1,\n\"y\":2},\n{\"x\":1}]"), HasSubstr("f:4: y must be"));
   EXPECT_THAT(error_of(R"([{"x":1,"y":2},)"), HasSubstr("the array never closes"));
   EXPECT_THAT(error_of("// Loot\n[{\n\"x\": NaN,\n\"y\": 2}]"),
@@ -108,6 +111,40 @@ TEST(ObjectFiles, AnImportRaisesTheVersionOfWhatItChangesAndReusesNoId) {
   EXPECT_THAT(changes.objects, ElementsAre(Object{21, 1, {3, 3}}, Object{1, 5, {1, 1}, "a"},
                                            Object{2, 6, {2, 2}, "c"}, Object{20, 1}));
   EXPECT_EQ(changes.next_id, 22);
+}
+
+TEST(ObjectFiles, BothFormatsGiveBackLocksAndOwners) {
+  Contents stored{1, 4, {{1, 1}, {2, 1}, {3, 1}}};
+  stored.objects[0].lock(identity::PublicKey{0x12, 0xe3});
+  stored.objects[1].lock(std::nullopt);
+  EXPECT_EQ(parse_objects(to_csv(stored), "f").objects, stored.objects);
+  EXPECT_EQ(parse_objects(to_json_lines(stored), "f").objects, stored.objects);
+}
+
+TEST(ObjectFiles, ALockIsReadAsPeopleAndSpreadsheetsWriteIt) {
+  const auto is_locked = [](const std::string& cell) {
+    return parse_objects("x;y;Locked\n1;2;" + cell, "f").objects.at(0).locked;
+  };
+  for (const char* cell : {"true", "TRUE", " Yes ", "y", "1", "1.0", "1,00", "x", "WAHR", "VRAI"})
+    EXPECT_TRUE(is_locked(cell)) << cell;
+  for (const char* cell : {"false", "False", "no", "0", "0.0", "", "NA", "FALSCH"})
+    EXPECT_FALSE(is_locked(cell)) << cell;
+
+  EXPECT_THAT(error_of("x,y,locked\n1,2,maybe"), HasSubstr("f:2: locked must be true or false"));
+  EXPECT_THAT(error_of("x,y,locked,owner\n1,2,1,26acc5664ede4d50"), HasSubstr("not the peer id"));
+  EXPECT_THAT(error_of("x,y,owner\n1,2," + std::string(64, 'a')),
+              HasSubstr("f:2: only a locked object has an owner"));
+}
+
+TEST(ObjectFiles, OnlyAnImportThatNamesLocksChangesOne) {
+  Contents stored{1, 2, {{1, 5}}};
+  stored.objects[0].lock(identity::PublicKey{7});
+  const auto after = [&](const char* text) {
+    return plan_import(stored, parse_objects(text, "f")).objects.at(0);
+  };
+  EXPECT_EQ(after("id,x,y\n1,0,0"), stored.objects[0]);
+  EXPECT_EQ(after("id,x,y,locked\n1,0,0,false"), (Object{1, 6}));
+  EXPECT_EQ(after("id,x,y,locked\n1,0,0,true"), (Object{.id = 1, .version = 6, .locked = true}));
 }
 
 }  // namespace
