@@ -72,9 +72,10 @@ void Subscription::refresh(const net::Path& server) {
   renewal_number_.reset();
   Watch& watch = watches_.emplace_back(
       Watch{static_cast<std::uint32_t>(random_.next()), now_, aoi_, replica_.epoch()});
+  watch.rumours = replica_.rumours();
   for (const auto& [id, copy] : replica_.copies()) {
     if (copy.as_of != 0 && aoi_.contains(copy.object.position)) {
-      watch.held.emplace_back(id, copy.object.version);
+      watch.held.emplace_back(id, copy.mark(watch.number));
     }
   }
   send(server, watch);
@@ -125,6 +126,7 @@ void Subscription::take(const wire::Refresh& refresh, net::Tag server) {
   if (refresh.has_radius() && refresh.radius() >= 0) {
     survey.area.radius = std::min(survey.area.radius, refresh.radius());
   }
+  replica_.date_rumours(watch->rumours, survey.revision);
   for (const wire::Object& listed : refresh.objects()) {
     if (auto object = decode(listed)) replica_.take(std::move(*object), survey.revision);
   }
@@ -134,8 +136,8 @@ void Subscription::take(const wire::Refresh& refresh, net::Tag server) {
     backlog_.note(refresh);
   }
   if (watch->epoch == replica_.epoch()) {
-    for (const auto& [id, version] : watch->held) {
-      if (survey.settles(id)) replica_.confirm(id, version, survey.revision);
+    for (const auto& [id, mark] : watch->held) {
+      if (survey.settles(id)) replica_.confirm(id, mark, watch->number, survey.revision);
     }
   }
   replica_.note_survey(survey);

@@ -47,8 +47,9 @@ class Subscription {
     Time sent;
     Area area;
     std::uint32_t epoch = 0;
-    std::vector<std::pair<Id, std::uint32_t>> held;   // With their versions.
+    std::vector<std::pair<Id, std::uint32_t>> held;   // With their marks.
     std::map<std::uint64_t, std::uint64_t> answered;  // The ends of ranges of ids, by their starts.
+    std::uint64_t rumours = 0;                        // That the replica had taken by then.
   };
 
   [[nodiscard]] bool needs_refresh() const;

@@ -68,7 +68,7 @@ void send_refresh(const Catalogue& catalogue, const wire::Watch& watch, Area are
        at += 2) {
     id += watch.held(at);
     const Object* present = catalogue.find(id);
-    if (present != nullptr && present->version == watch.held(at + 1)) {
+    if (present != nullptr && objects::has_mark(*present, watch.held(at + 1), watch.number())) {
       news.erase(id);
     } else if (ids.contains(id)) {
       news[id] = present;
@@ -76,13 +76,6 @@ void send_refresh(const Catalogue& catalogue, const wire::Watch& watch, Area are
   }
 
   const bool omits = watch.is_fetching() || !fits_one_burst(news, ids);
-  if (omits) {
-    // The peer drops what has left its area, since no page names it.
-    std::erase_if(news, [&](const auto& entry) {
-      return entry.second != nullptr && area.distance_to(entry.second->position) > watch.radius();
-    });
-  }
-
   auto next = news.begin();
   objects::IdRange page{0, ids.first};
   for (int pages = 0; pages < kMaxPages && page.end < ids.end; ++pages) {
