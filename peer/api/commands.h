@@ -4,6 +4,7 @@
 #include <string>
 #include <variant>
 
+#include "common/base/peer_id.h"
 #include "common/geometry/vec2.h"
 #include "peer/features/messages/message.h"
 #include "peer/features/objects/object.h"
@@ -43,10 +44,17 @@ struct SetDoor {
   bool open = false;
 };
 
+/// This peer neither shows nor hears a blocked one.
+struct SetBlocked {
+  PeerId peer{};
+  bool is_blocked = true;
+};
+
 using Say = messages::Speech;
 using ChangeObject = objects::Change;
 
-using Command = std::variant<Move, SetPose, SetAoi, SetState, SetDoor, Say, ChangeObject>;
+using Command =
+    std::variant<Move, SetPose, SetAoi, SetState, SetDoor, SetBlocked, Say, ChangeObject>;
 
 /// For a command whose outcome comes later, among the events. The others are done at once.
 using Receipt = std::optional<objects::Ticket>;

@@ -28,6 +28,7 @@ Receipt Executor::execute(Command command) {
                  [&](const SetAoi& aoi) { node_.set_aoi(aoi.radius); },
                  [&](SetState& state) { node_.set_state(std::move(state.data)); },
                  [&](const SetDoor& door) { node_.set_door(door.name, door.open); },
+                 [&](const SetBlocked& block) { node_.set_blocked(block.peer, block.is_blocked); },
                  [&](const Say& speech) { node_.say(speech); },
                  [&](ChangeObject& change) { receipt = node_.change_object(std::move(change)); }},
       command);

@@ -9,6 +9,7 @@
 
 #include "common/settings/setting_table.h"
 #include "peer/api/c/event_queue.h"
+#include "peer/api/c/listing.h"
 #include "peer/api/c/options.h"
 #include "peer/api/live/live_peer.h"
 #include "peer/io/clock.h"
@@ -30,12 +31,8 @@ struct earshot_peer {
   std::string address;
   c_api::EventQueue events;
   // What the pointers that were handed out point to.
-  std::vector<SeenPeer> seen;
-  std::vector<earshot_avatar> avatars;
-  std::vector<const earshot_avatar*> view;
-  std::vector<objects::Object> seen_objects;
-  std::vector<earshot_object> objects;
-  std::vector<const earshot_object*> object_view;
+  c_api::Listing<SeenPeer, earshot_avatar> avatars;
+  c_api::Listing<objects::Object, earshot_object> objects;
   std::string setting;
 };
 
@@ -93,16 +90,28 @@ earshot_result execute_at_once(earshot_peer* peer, auto make_command) noexcept {
 }
 
 const earshot_avatar* const* view_of(earshot_peer* peer, Smoothing smoothing) noexcept {
-  static const earshot_avatar* const nobody = nullptr;
-  const earshot_result result = guarded(peer, [&] {
-    peer->seen = peer->live.view(smoothing).peers;
-    peer->avatars.clear();
-    peer->view.clear();
-    for (const SeenPeer& seen : peer->seen) peer->avatars.push_back(c_api::avatar_of(seen));
-    for (const earshot_avatar& avatar : peer->avatars) peer->view.push_back(&avatar);
-    peer->view.push_back(nullptr);
+  const auto* list = &decltype(peer->avatars)::kEmpty;
+  guarded(peer,
+          [&] { list = peer->avatars.hold(peer->live.view(smoothing).peers, c_api::avatar_of); });
+  return list;
+}
+
+earshot_result set_blocked(earshot_peer* peer, uint64_t other, bool is_blocked) noexcept {
+  return guarded(peer, [&] {
+    if (other == EARSHOT_EVERYONE) throw InputError("a block is for one peer, not for everyone");
+    peer->live.execute(api::SetBlocked{PeerId{other}, is_blocked});
   });
-  return result == EARSHOT_OK ? peer->view.data() : &nobody;
+}
+
+earshot_result create_object(earshot_peer* peer, Vec2 position, const void* data, size_t size,
+                             bool locked, uint64_t* ticket) noexcept {
+  return guarded(peer, [&] {
+    change_object(peer,
+                  {.position = position,
+                   .data = copy_of(data, size, EARSHOT_MAX_OBJECT_BYTES),
+                   .locked = locked},
+                  ticket);
+  });
 }
 
 }  // namespace
@@ -198,6 +207,14 @@ earshot_result earshot_say_within(earshot_peer* peer, uint64_t to, const void* d
   });
 }
 
+earshot_result earshot_block(earshot_peer* peer, uint64_t other) {
+  return set_blocked(peer, other, true);
+}
+
+earshot_result earshot_unblock(earshot_peer* peer, uint64_t other) {
+  return set_blocked(peer, other, false);
+}
+
 earshot_result earshot_clock(const earshot_peer* peer, double* world_time, double* error) {
   return guarded(peer, [&] {
     const auto reading = peer->live.clock();
@@ -208,11 +225,12 @@ earshot_result earshot_clock(const earshot_peer* peer, double* world_time, doubl
 
 earshot_result earshot_create_object(earshot_peer* peer, double x, double y, const void* data,
                                      size_t size, uint64_t* ticket) {
-  return guarded(peer, [&] {
-    change_object(peer,
-                  {.position = Vec2{x, y}, .data = copy_of(data, size, EARSHOT_MAX_OBJECT_BYTES)},
-                  ticket);
-  });
+  return create_object(peer, {x, y}, data, size, /*locked=*/false, ticket);
+}
+
+earshot_result earshot_create_locked_object(earshot_peer* peer, double x, double y,
+                                            const void* data, size_t size, uint64_t* ticket) {
+  return create_object(peer, {x, y}, data, size, /*locked=*/true, ticket);
 }
 
 earshot_result earshot_change_object(earshot_peer* peer, uint32_t id, uint32_t version, double x,
@@ -233,16 +251,11 @@ earshot_result earshot_delete_object(earshot_peer* peer, uint32_t id, uint32_t v
 }
 
 const earshot_object* const* earshot_objects(earshot_peer* peer) {
-  static const earshot_object* const nothing = nullptr;
-  const earshot_result result = guarded(peer, [&] {
-    peer->seen_objects = peer->live.view(Smoothing::kOff).objects;
-    peer->objects.clear();
-    peer->object_view.clear();
-    for (const auto& seen : peer->seen_objects) peer->objects.push_back(c_api::object_of(seen));
-    for (const earshot_object& object : peer->objects) peer->object_view.push_back(&object);
-    peer->object_view.push_back(nullptr);
+  const auto* list = &decltype(peer->objects)::kEmpty;
+  guarded(peer, [&] {
+    list = peer->objects.hold(peer->live.view(Smoothing::kOff).objects, c_api::object_of);
   });
-  return result == EARSHOT_OK ? peer->object_view.data() : &nothing;
+  return list;
 }
 
 const earshot_event* earshot_next_event(earshot_peer* peer) {

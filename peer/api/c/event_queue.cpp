@@ -1,6 +1,7 @@
 #include "peer/api/c/event_queue.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -12,8 +13,8 @@ const std::uint8_t* bytes_of(const std::string& text) {
 }
 
 std::size_t size_of(const Event& event) {
-  return sizeof(event) + event.peer.state.size() + event.message.data.size() +
-         event.object.data.size();
+  return sizeof(event) + event.peer.state.size() + event.peer.name.size() +
+         event.message.data.size() + event.object.data.size();
 }
 
 earshot_event_kind kind_of(Event::Kind kind) {
@@ -45,6 +46,11 @@ earshot_event_kind kind_of(Event::Kind kind) {
   return EARSHOT_UNDELIVERED;
 }
 
+earshot_role role_of(std::optional<identity::Role> role) {
+  constexpr std::array kRoles{EARSHOT_PLAYER, EARSHOT_ADMIN, EARSHOT_SERVER};
+  return role ? kRoles.at(static_cast<std::size_t>(*role)) : EARSHOT_NO_TICKET;
+}
+
 }  // namespace
 
 earshot_avatar avatar_of(const SeenPeer& seen) {
@@ -58,12 +64,21 @@ earshot_avatar avatar_of(const SeenPeer& seen) {
           .heading = seen.heading.value_or(NAN),
           .state = bytes_of(seen.state),
           .state_size = seen.state.size(),
-          .sent_at = to_seconds(seen.sent_at)};
+          .sent_at = to_seconds(seen.sent_at),
+          .verified = seen.is_verified ? 1 : 0,
+          .role = role_of(seen.role),
+          .name = seen.role ? seen.name.c_str() : nullptr};
 }
 
 earshot_object object_of(const objects::Object& seen) {
-  return {seen.id,         seen.version,        seen.position.x,
-          seen.position.y, bytes_of(seen.data), seen.data.size()};
+  return {.id = seen.id,
+          .version = seen.version,
+          .x = seen.position.x,
+          .y = seen.position.y,
+          .data = bytes_of(seen.data),
+          .size = seen.data.size(),
+          .locked = seen.locked ? 1 : 0,
+          .owner = static_cast<std::uint64_t>(seen.owner)};
 }
 
 void EventQueue::add(std::vector<objects::Outcome> outcomes) {
@@ -75,7 +90,7 @@ const earshot_event* EventQueue::next_outcome() noexcept {
   if (outcomes_.empty()) return nullptr;
   held_outcome_ = std::move(outcomes_.front());
   outcomes_.pop_front();
-  const auto& [ticket, error, conflict, object] = held_outcome_;
+  const auto& [ticket, error, conflict, object, forbidden] = held_outcome_;
   event_ = {.kind = error.empty() ? EARSHOT_CHANGE_DONE : EARSHOT_CHANGE_FAILED, .ticket = ticket};
   if (error.empty()) {
     event_.object = &(object_ = object_of(object));
@@ -83,7 +98,7 @@ const earshot_event* EventQueue::next_outcome() noexcept {
   } else {
     event_.data = bytes_of(error);
     event_.size = error.size();
-    event_.flags = conflict ? EARSHOT_CONFLICT : 0;
+    event_.flags = (conflict ? EARSHOT_CONFLICT : 0) | (forbidden ? EARSHOT_FORBIDDEN : 0);
   }
   return &event_;
 }

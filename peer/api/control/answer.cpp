@@ -46,7 +46,16 @@ api::ChangeObject change_of(api::ChangeObject::Kind kind, const ObjectChange& as
   api::ChangeObject change{kind, asked.id(), asked.version()};
   if (asked.has_position()) change.position = {asked.position().x(), asked.position().y()};
   if (asked.has_data()) change.data = asked.data();
+  if (asked.locked() && kind != api::ChangeObject::Kind::kCreate)
+    throw InputError("only createObject takes locked");
+  change.locked = asked.locked();
   return change;
+}
+
+api::SetBlocked block_of(const Peer& asked, bool is_blocked) {
+  if (const auto id = parse_peer_id(asked.peer())) return {*id, is_blocked};
+  throw InputError(fmt::format("{}: peer must be a peer's id of 16 hex digits, not {}",
+                               is_blocked ? "block" : "unblock", text::excerpt(asked.peer())));
 }
 
 api::Command command_of(const Request& request) {
@@ -67,6 +76,10 @@ api::Command command_of(const Request& request) {
             R"(setDoor needs a door and a state, as in {"setDoor":{"door":"gate","open":true}})");
       }
       return api::SetDoor{request.set_door().door(), request.set_door().open()};
+    case Request::kBlock:
+      return block_of(request.block(), true);
+    case Request::kUnblock:
+      return block_of(request.unblock(), false);
     case Request::kSay:
       return speech_of(request.say());
     case Request::kCreateObject:
@@ -130,6 +143,7 @@ std::string outcome_reply(std::string_view id, const objects::Outcome& outcome) 
   if (!outcome.error.empty()) {
     reply.mutable_error()->set_message(outcome.error);
     if (outcome.conflict) reply.mutable_error()->set_conflict(true);
+    if (outcome.forbidden) reply.mutable_error()->set_forbidden(true);
   } else if (outcome.object.deleted) {
     reply.mutable_ok();
   } else {

@@ -25,6 +25,10 @@ void fill_avatar(ViewReply::Avatar& avatar, const SeenPeer& seen) {
   avatar.set_sent_at(to_seconds(seen.sent_at));
   if (seen.height) avatar.set_height(*seen.height);
   if (seen.heading) avatar.set_heading(*seen.heading);
+  avatar.set_verified(seen.is_verified);
+  if (!seen.role) return;
+  avatar.set_name(seen.name);
+  avatar.set_role(std::string(identity::name_of(*seen.role)));
 }
 
 void fill_link(ViewReply::Link& link, const SeenLink& seen) {
@@ -47,6 +51,8 @@ void fill(Object& out, const objects::Object& object) {
   fill_vector(*out.mutable_position(), object.position);
   out.set_data(object.data);
   out.set_version(object.version);
+  out.set_locked(object.locked);
+  if (object.owner != PeerId{}) out.set_owner(to_hex(object.owner));
 }
 
 void fill(ViewReply& out, const View& view) {

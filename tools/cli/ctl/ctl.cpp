@@ -17,12 +17,14 @@ namespace {
 
 constexpr const char* kCommands =
     "view, stats, clock, subscribe, move X,Y, setAoi R, setState TEXT, say TEXT, openDoor NAME, "
-    "closeDoor NAME, createObject X,Y [TEXT], changeObject ID VERSION TEXT, moveObject ID VERSION "
+    "closeDoor NAME, block PEER, unblock PEER, createObject X,Y [TEXT], changeObject ID VERSION "
+    "TEXT, moveObject ID VERSION "
     "X,Y, deleteObject ID [VERSION] or a whole request in JSON";
 
 struct Modifiers {
   bool teleport = false;
   bool reliable = false;
+  bool locked = false;
   std::string to;
   std::optional<double> radius;
   std::optional<double> ttl;
@@ -71,6 +73,8 @@ std::string make_request(const flags::Args& words, const Modifiers& modifiers) {
     throw InputError(fmt::format("{0} takes one argument, as in: {0} {1}", verb, example));
   };
   if (modifiers.teleport && verb != "move") throw InputError("--teleport goes with move X,Y");
+  if (modifiers.locked && verb != "createObject")
+    throw InputError("--locked goes with createObject X,Y");
   if ((modifiers.reliable || !modifiers.to.empty() || modifiers.radius || modifiers.ttl) &&
       verb != "say") {
     throw InputError("--reliable, --to, --radius and --ttl go with say TEXT");
@@ -84,6 +88,9 @@ std::string make_request(const flags::Args& words, const Modifiers& modifiers) {
   } else if (verb == "openDoor" || verb == "closeDoor") {
     request.mutable_set_door()->set_door(argument("gate"));
     request.mutable_set_door()->set_open(verb == "openDoor");
+  } else if (verb == "block" || verb == "unblock") {
+    (verb == "block" ? request.mutable_block() : request.mutable_unblock())
+        ->set_peer(argument("26acc5664ede4d50"));
   } else if (verb == "setState") {
     request.mutable_set_state()->set_data(argument("'red hat'"));
   } else if (verb == "say") {
@@ -94,6 +101,7 @@ std::string make_request(const flags::Args& words, const Modifiers& modifiers) {
     if (modifiers.ttl) request.mutable_say()->set_ttl(*modifiers.ttl);
   } else {
     fill_object_request(request, verb, words);
+    if (modifiers.locked) request.mutable_create_object()->set_locked(true);
   }
   if (request.command_case() != control::Request::COMMAND_NOT_SET) return control::print(request);
 
@@ -151,6 +159,8 @@ int run_ctl(const flags::Args& args) {
   command.flag("ttl", "SECONDS", "With say: dropped after so long", "", [&](std::string_view text) {
     modifiers.ttl = parse_number_flag("--ttl", text, 0.001, 3600);
   });
+  command.toggle("locked", "With createObject: only this player or an admin may change it",
+                 modifiers.locked);
   command.toggle("pretty", "Indent the reply", pretty);
   command.flag(
       "timeout", "SECONDS", "How long to wait for the daemon (0.01 to 3600)", "10",

@@ -3,7 +3,7 @@
 from . import aio
 from .client import Client, connect, start
 from .daemon import Daemon
-from .errors import Conflict, DaemonError, Disconnected, EarshotError, Refused, SlowDown
+from .errors import Conflict, DaemonError, Disconnected, EarshotError, Forbidden, Refused, SlowDown
 from .model import (
     Avatar,
     ChangeDone,
@@ -42,6 +42,7 @@ __all__ = [
     "EarshotError",
     "Enter",
     "Event",
+    "Forbidden",
     "Isolated",
     "Joined",
     "Leave",

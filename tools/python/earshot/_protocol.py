@@ -9,7 +9,7 @@ from typing import Any
 
 from . import model
 from ._event_queue import EventQueue
-from .errors import Conflict, Disconnected, Refused, SlowDown
+from .errors import Conflict, Disconnected, Forbidden, Refused, SlowDown
 
 Json = dict[str, Any]
 Where = str | os.PathLike[str]
@@ -90,10 +90,12 @@ def object_request(
     version: int | None = None,
     position: tuple[float, float] | None = None,
     data: bytes | str | None = None,
+    locked: bool = False,
 ) -> bytes:
     place = position and _pair("", position)
     text = None if data is None else encode(data)
-    return request(command, id=id, version=version, position=place, data=text)
+    lock = True if locked else None
+    return request(command, id=id, version=version, position=place, data=text, locked=lock)
 
 
 def with_id(line: bytes, id: int) -> bytes:
@@ -105,6 +107,8 @@ def result(reply: Json) -> Json:
         error = reply["error"]
         if error.get("conflict"):
             raise Conflict(error["message"])
+        if error.get("forbidden"):
+            raise Forbidden(error["message"])
         raise (SlowDown if error.get("slowDown") else Refused)(error["message"])
     return reply
 
@@ -123,12 +127,21 @@ def _avatar(fields: Json) -> model.Avatar:
         fields.get("height"),
         fields.get("heading"),
         fields.get("sentAt", 0.0),
+        fields.get("verified", False),
+        fields.get("name"),
+        fields.get("role"),
     )
 
 
 def world_object(fields: Json) -> model.Object:
-    data = b64decode(fields["data"])
-    return model.Object(fields["id"], _vector(fields["position"]), data, fields["version"])
+    return model.Object(
+        fields["id"],
+        _vector(fields["position"]),
+        b64decode(fields["data"]),
+        fields["version"],
+        fields.get("locked", False),
+        fields.get("owner"),
+    )
 
 
 def clock(reply: Json) -> model.Clock:

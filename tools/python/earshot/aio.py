@@ -63,8 +63,18 @@ class Client:
     ) -> None:
         await self._ask(_protocol.say(data, reliable, to, radius, ttl))
 
-    async def create_object(self, x: float, y: float, data: bytes | str = b"") -> Object:
-        request = _protocol.object_request("createObject", position=(x, y), data=data)
+    async def block(self, peer: str) -> None:
+        await self._ask(_protocol.request("block", peer=peer))
+
+    async def unblock(self, peer: str) -> None:
+        await self._ask(_protocol.request("unblock", peer=peer))
+
+    async def create_object(
+        self, x: float, y: float, data: bytes | str = b"", *, locked: bool = False
+    ) -> Object:
+        request = _protocol.object_request(
+            "createObject", position=(x, y), data=data, locked=locked
+        )
         return _protocol.world_object((await self._ask(request))["object"])
 
     async def change_object(

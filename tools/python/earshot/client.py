@@ -71,9 +71,21 @@ class Client:
         """Up to 65,536 bytes, to all who see the avatar or to one peer. May raise `SlowDown`."""
         self._ask(_protocol.say(data, reliable, to, radius, ttl))
 
-    def create_object(self, x: float, y: float, data: bytes | str = b"") -> Object:
-        """Up to 512 bytes. Like the next two, returns once the change is durable."""
-        request = _protocol.object_request("createObject", position=(x, y), data=data)
+    def block(self, peer: str) -> None:
+        """This peer neither shows nor hears that one."""
+        self._ask(_protocol.request("block", peer=peer))
+
+    def unblock(self, peer: str) -> None:
+        self._ask(_protocol.request("unblock", peer=peer))
+
+    def create_object(
+        self, x: float, y: float, data: bytes | str = b"", *, locked: bool = False
+    ) -> Object:
+        """Up to 512 bytes. Like the next two, returns once the change is durable. Only this
+        player and admins may change or delete a locked one, and others get `Forbidden`."""
+        request = _protocol.object_request(
+            "createObject", position=(x, y), data=data, locked=locked
+        )
         return _protocol.world_object(self._ask(request)["object"])
 
     def change_object(
@@ -94,10 +106,15 @@ class Client:
         """Of all who try, one succeeds and the others get `Conflict`."""
         self._ask(_protocol.object_request("deleteObject", id=id, version=version))
 
-    def create_object_nowait(self, x: float, y: float, data: bytes | str = b"") -> int:
+    def create_object_nowait(
+        self, x: float, y: float, data: bytes | str = b"", *, locked: bool = False
+    ) -> int:
         """Like the next two, returns a ticket at once. `events()` brings a `ChangeDone` or a
         `ChangeFailed` with it."""
-        return self._post(_protocol.object_request("createObject", position=(x, y), data=data))
+        request = _protocol.object_request(
+            "createObject", position=(x, y), data=data, locked=locked
+        )
+        return self._post(request)
 
     def change_object_nowait(
         self,

@@ -14,6 +14,10 @@ class Conflict(Refused):
     """The object has another version, or does not exist."""
 
 
+class Forbidden(Refused):
+    """The object is locked, or this peer may not make one."""
+
+
 class Disconnected(EarshotError, ConnectionError):
     """The daemon cannot be reached, has gone, or did not answer in time."""
 

@@ -28,6 +28,9 @@ class Avatar:
     height: float | None = None
     heading: float | None = None
     sent_at: float = field(default=0.0, compare=False)  # In world time.
+    verified: bool = False  # The position came from that peer itself.
+    name: str | None = None  # These two are what its ticket says, if it has one.
+    role: str | None = None  # "player", "admin" or "server".
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,8 @@ class Object:
     position: Vector
     data: bytes
     version: int
+    locked: bool = False  # Only its owner, or an admin, may change or delete it.
+    owner: str | None = None
 
 
 @dataclass(frozen=True)

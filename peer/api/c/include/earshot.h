@@ -38,6 +38,14 @@ typedef enum earshot_result {
   EARSHOT_SLOW_DOWN = 3  /* A queue is full. Poll, and try again. */
 } earshot_result;
 
+/* What a ticket says of its holder. */
+typedef enum earshot_role {
+  EARSHOT_NO_TICKET = 0, /* The world has no authority, or the ticket has not come yet. */
+  EARSHOT_PLAYER = 1,
+  EARSHOT_ADMIN = 2,
+  EARSHOT_SERVER = 3
+} earshot_role;
+
 typedef struct earshot_avatar {
   uint64_t id;
   double x, y;
@@ -47,6 +55,9 @@ typedef struct earshot_avatar {
   const uint8_t* state;
   size_t state_size;
   double sent_at; /* When its peer sent the newest word of it, in world time. */
+  int verified;   /* 1 if the position came from that peer itself. */
+  earshot_role role;
+  const char* name; /* Its ticket's, in UTF-8. NULL with EARSHOT_NO_TICKET. */
 } earshot_avatar;
 
 typedef struct earshot_object {
@@ -55,6 +66,8 @@ typedef struct earshot_object {
   double x, y;
   const uint8_t* data;
   size_t size;
+  int locked;     /* 1 if only its owner, or an admin, may change or delete it. */
+  uint64_t owner; /* A peer's id, or 0 if it has none. */
 } earshot_object;
 
 /* Later versions may add kinds, which a game should ignore. */
@@ -78,9 +91,10 @@ typedef enum earshot_event_kind {
 /* Bits of earshot_say's flags, and of an event's. */
 enum {
   EARSHOT_RELIABLE = 1,
-  EARSHOT_DIRECT = 2,  /* From here on, in events only. The message was for one peer. */
-  EARSHOT_DELETED = 4, /* The object is known to be gone for good. */
-  EARSHOT_CONFLICT = 8 /* The object has another version, or does not exist. */
+  EARSHOT_DIRECT = 2,    /* From here on, in events only. The message was for one peer. */
+  EARSHOT_DELETED = 4,   /* The object is known to be gone for good. */
+  EARSHOT_CONFLICT = 8,  /* The object has another version, or does not exist. */
+  EARSHOT_FORBIDDEN = 16 /* The object is locked, or this peer may not make one. */
 };
 
 typedef struct earshot_event {
@@ -158,15 +172,25 @@ EARSHOT_API earshot_result earshot_say_within(earshot_peer* peer, uint64_t to, c
                                               size_t size, unsigned flags, double radius,
                                               double ttl);
 
+/* This peer neither shows nor hears a blocked one. EARSHOT_BAD_INPUT for its own id, and beyond
+ * 4,096 others. */
+EARSHOT_API earshot_result earshot_block(earshot_peer* peer, uint64_t other);
+EARSHOT_API earshot_result earshot_unblock(earshot_peer* peer, uint64_t other);
+
 /* The seconds since the world began, which never go back, and an estimate of their error. Either
  * pointer may be NULL. EARSHOT_BAD_INPUT before the peer has joined. */
 EARSHOT_API earshot_result earshot_clock(const earshot_peer* peer, double* world_time,
                                          double* error);
 
-/* These three ask the world server. Within 8 seconds, an EARSHOT_CHANGE_DONE or
+/* These four ask the world server. Within 8 seconds, an EARSHOT_CHANGE_DONE or
  * EARSHOT_CHANGE_FAILED comes with the same ticket. `ticket` may be NULL. */
 EARSHOT_API earshot_result earshot_create_object(earshot_peer* peer, double x, double y,
                                                  const void* data, size_t size, uint64_t* ticket);
+
+/* The same, but only this player, or an admin, may change or delete it. */
+EARSHOT_API earshot_result earshot_create_locked_object(earshot_peer* peer, double x, double y,
+                                                        const void* data, size_t size,
+                                                        uint64_t* ticket);
 
 /* Only if the object still has that version. */
 EARSHOT_API earshot_result earshot_change_object(earshot_peer* peer, uint32_t id, uint32_t version,

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -50,6 +51,20 @@ class CApi : public testing::Test {
     return event;
   }
 
+  /// Starts both peers anew, with a server that has imported that table.
+  void serve_objects(const std::string& table) {
+    server.emplace(std::vector<std::string>{
+        test::program("earshot"), "world", "--listen=127.0.0.1:0",
+        "--store=" + scratch / "world.db", "--import=" + scratch.write("all.csv", table)});
+    ASSERT_TRUE(test::wait_until([&] { return server->out().ends_with('\n'); }));
+    const std::string ready = server->out().substr(0, server->out().size() - 1);
+    const std::string option = "world-server=" + ready.substr(ready.rfind(' ') + 1);
+    red = create({"position=100,100", "rate=60", option});
+    blue = create({"position=150,100", option, std::string("join=") + earshot_address(red.get())});
+  }
+
+  test::TempFolder scratch;
+  std::optional<test::Process> server;
   Peer red = create({"position=100,100", "world=500x400", "rate=60"});
   Peer blue = create({"position=150,100", std::string("join=") + earshot_address(red.get())});
 };
@@ -81,15 +96,7 @@ TEST_F(CApi, ObjectsAreMadeSeenChangedAndPickedUp) {
   EXPECT_EQ(earshot_create_object(red.get(), 1, 1, "", 0, nullptr), EARSHOT_BAD_INPUT);
   EXPECT_THAT(earshot_error(), HasSubstr("--world-server"));
 
-  const test::TempFolder folder;
-  test::Process server({test::program("earshot"), "world", "--listen=127.0.0.1:0",
-                        "--store=" + folder / "world.db"});
-  ASSERT_TRUE(test::wait_until([&] { return server.out().ends_with('\n'); }));
-  const std::string ready = server.out().substr(0, server.out().size() - 1);
-  const std::string option = "world-server=" + ready.substr(ready.rfind(' ') + 1);
-  red = create({"position=100,100", "rate=60", option});
-  blue = create({"position=150,100", option, std::string("join=") + earshot_address(red.get())});
-
+  serve_objects("x,y\n");
   std::uint64_t ticket = 0;
   ASSERT_EQ(earshot_create_object(red.get(), 120, 90, "a\0b", 3, &ticket), EARSHOT_OK);
   const earshot_event* done = wait_for(red, EARSHOT_CHANGE_DONE);
@@ -107,6 +114,33 @@ TEST_F(CApi, ObjectsAreMadeSeenChangedAndPickedUp) {
   ASSERT_EQ(earshot_delete_object(blue.get(), id, 2, nullptr), EARSHOT_OK);
   EXPECT_EQ(wait_for(red, EARSHOT_OBJECT_LEAVE)->flags, EARSHOT_DELETED);
   EXPECT_EQ(earshot_objects(red.get())[0], nullptr);
+}
+
+TEST_F(CApi, ALockedObjectShowsItsOwnerAndRefusesOthers) {
+  serve_objects("x,y,locked,owner\n120,90,true," + std::string(64, '0'));
+  const earshot_object* sign = wait_for(red, EARSHOT_OBJECT_ENTER)->object;
+  EXPECT_EQ(sign->locked, 1);
+  EXPECT_EQ(sign->owner, 0x89eb0d6a8a691dae);
+  ASSERT_EQ(earshot_delete_object(red.get(), 1, 0, nullptr), EARSHOT_OK);
+  EXPECT_EQ(wait_for(red, EARSHOT_CHANGE_FAILED)->flags, EARSHOT_FORBIDDEN);
+}
+
+TEST_F(CApi, ALockedObjectBelongsToItsMaker) {
+  serve_objects("x,y\n");
+  ASSERT_EQ(earshot_create_locked_object(red.get(), 120, 90, "", 0, nullptr), EARSHOT_OK);
+  EXPECT_EQ(wait_for(red, EARSHOT_CHANGE_DONE)->object->owner, earshot_id(red.get()));
+}
+
+TEST_F(CApi, BlocksAnyPeerButItself) {
+  const earshot_avatar* other = wait_for(red, EARSHOT_ENTER)->avatar;
+  EXPECT_EQ(other->role, EARSHOT_NO_TICKET);
+  EXPECT_EQ(other->name, nullptr);
+  EXPECT_EQ(earshot_block(red.get(), earshot_id(red.get())), EARSHOT_BAD_INPUT);
+  EXPECT_EQ(earshot_block(red.get(), EARSHOT_EVERYONE), EARSHOT_BAD_INPUT);
+  for (std::uint64_t id = 1; id <= 4096; ++id) ASSERT_EQ(earshot_block(red.get(), id), EARSHOT_OK);
+  EXPECT_EQ(earshot_block(red.get(), other->id), EARSHOT_BAD_INPUT);
+  EXPECT_EQ(earshot_unblock(red.get(), 1), EARSHOT_OK);
+  EXPECT_EQ(earshot_block(red.get(), other->id), EARSHOT_OK);
 }
 
 TEST_F(CApi, TwoPeersInOneLoopSeeEachOtherAndTalk) {

@@ -33,6 +33,8 @@ struct FakePeer : api::Peer {
     } else if (const auto* speech = std::get_if<api::Say>(&command)) {
       if (speech->data == "full") throw messages::SlowDown("slow down");
       said.push_back(*speech);
+    } else if (const auto* block = std::get_if<api::SetBlocked>(&command)) {
+      blocks.emplace_back(block->peer, block->is_blocked);
     } else {
       changes.push_back(std::get<api::ChangeObject>(command));
       return changes.size();
@@ -53,6 +55,7 @@ struct FakePeer : api::Peer {
   std::string state;
   std::vector<messages::Speech> said;
   std::vector<objects::Change> changes;
+  std::vector<std::pair<PeerId, bool>> blocks;
 };
 
 class Control : public testing::Test {
@@ -85,12 +88,52 @@ TEST_F(Control, AChangeIsAnsweredWithItsOutcomeAndHoldsNothingUp) {
   const std::vector<objects::Outcome> outcomes{
       {2, "gone", true}, {99, "another client's"}, {1, "", false, {7, 3, {1, 2}, "hi"}}};
   conversation->report(outcomes, replies);
-  EXPECT_EQ(replies,
-            R"({"id":"b","error":{"message":"gone","conflict":true}})"
-            "\n"
-            R"({"id":"a","object":{"id":7,"position":{"x":1,"y":2},"data":"aGk=","version":3}})"
-            "\n");
+  EXPECT_EQ(
+      replies,
+      R"({"id":"b","error":{"message":"gone","conflict":true}})"
+      "\n"
+      R"({"id":"a","object":{"id":7,"position":{"x":1,"y":2},"data":"aGk=","version":3,"locked":false}})"
+      "\n");
   EXPECT_FALSE(conversation->owes_replies());
+}
+
+TEST_F(Control, LocksANewObjectAndTellsARefusalFromAConflict) {
+  send(R"({"createObject":{"position":{},"locked":true}})"
+       "\n");
+  EXPECT_TRUE(peer.changes.at(0).locked);
+  EXPECT_EQ(error_of(R"({"changeObject":{"id":1,"version":1,"locked":true}})"),
+            "only createObject takes locked");
+  std::string reply;
+  conversation->report(std::array{objects::Outcome{.ticket = 1, .error = "no", .forbidden = true}},
+                       reply);
+  EXPECT_EQ(json::parse(reply), json::parse(R"({"error":{"message":"no","forbidden":true}})"));
+
+  peer.seen.objects = {{.id = 1, .locked = true, .owner = PeerId{0xab}}, {.id = 2, .locked = true}};
+  const json shown = ask(R"({"view":{}})")["view"]["objects"];
+  EXPECT_EQ(shown[0]["owner"], "00000000000000ab");
+  EXPECT_EQ(shown[1]["locked"], true);
+  EXPECT_FALSE(shown[1].contains("owner"));
+}
+
+TEST_F(Control, BlocksAndUnblocks) {
+  ask(R"({"block":{"peer":"00000000000000ab"}})");
+  ask(R"({"unblock":{"peer":"00000000000000AB"}})");
+  EXPECT_THAT(error_of(R"({"block":{}})"), HasSubstr("block: peer must be a peer's id"));
+  EXPECT_THAT(peer.blocks,
+              testing::ElementsAre(std::pair(PeerId{0xab}, true), std::pair(PeerId{0xab}, false)));
+}
+
+TEST_F(Control, EvenASlowSubscriberLearnsWhatATicketSays) {
+  send("{\"subscribe\":{}}\n");
+  peer.seen.peers = {
+      {.id = PeerId{7}, .is_verified = true, .name = "Zoë \"Z\"", .role = identity::Role::kAdmin}};
+  std::string line;
+  conversation->report(std::array{Event{Event::Kind::kUpdate, peer.seen.peers[0]}}, true, line);
+  conversation->report({}, false, line);
+  const json update = json::parse(line)["update"];
+  EXPECT_EQ(update["verified"], true);
+  EXPECT_EQ(update["name"], "Zoë \"Z\"");
+  EXPECT_EQ(update["role"], "admin");
 }
 
 TEST_F(Control, MovesAndRepeatsTheId) {
@@ -214,9 +257,9 @@ TEST_F(Control, PrintsAViewWithItsZeros) {
   const json view = ask(R"({"view":{}})")["view"];
   EXPECT_EQ(view["peers"], json::parse(R"([
     {"peer":"0000000000000007","position":{"x":90,"y":75},"state":"","velocity":{"x":0,"y":0},
-     "age":0,"sentAt":0},
+     "age":0,"sentAt":0,"verified":false},
     {"peer":"0000000000000008","position":{"x":0,"y":0},"state":"/w==","velocity":{"x":0,"y":0},
-     "age":0.25,"height":0,"sentAt":0}])"));
+     "age":0.25,"height":0,"sentAt":0,"verified":false}])"));
   EXPECT_EQ(view["links"], json::parse(R"([{"peer":"0000000000000007","address":"127.0.0.1:7000",
     "rttMs":1.5,"loss":0,"relayed":false}])"));
 }
