@@ -25,6 +25,7 @@ set(EARSHOT_COLD_FOLDERS
     tools/cli
     tools/cli/ctl
     tools/cli/keygen
+    tools/cli/trust
     tools/lab/reproduce
     tools/lab/sim_command
     tools/launch/swarm_command

@@ -105,10 +105,11 @@ tidy() {
 
 lint_python() {
   local tools=$cache/python-linters status=0 file typed=()
-  if [[ ! -x $tools/bin/ruff || ! -x $tools/bin/mypy ]]; then
-    echo "lint: will install ruff and mypy with pip, into $tools" >&2
+  if [[ ! -x $tools/bin/ruff || ! -x $tools/bin/mypy ]] ||
+    ! "$tools/bin/python" -c 'import nacl' 2>/dev/null; then
+    echo "lint: will install ruff, mypy and an example's PyNaCl with pip, into $tools" >&2
     python3 -m venv "$tools" || return 1
-    "$tools/bin/pip" install --quiet 'ruff==0.6.*' 'mypy==1.11.*' >&2 || return 1
+    "$tools/bin/pip" install --quiet 'ruff==0.6.*' 'mypy==1.11.*' 'pynacl==1.5.*' >&2 || return 1
   fi
   for file in "$@"; do [[ $file == tests/* ]] || typed+=("$file"); done
   "$tools/bin/ruff" check --no-cache "$@" || status=1

@@ -30,7 +30,8 @@ packages=(
   libsqlite3-dev nlohmann-json3-dev prometheus-cpp-dev protobuf-compiler zlib1g-dev
 )
 test_packages=(
-  libbenchmark-dev libfaketime libgmock-dev libgtest-dev librapidcheck-dev python3-pytest
+  libbenchmark-dev libfaketime libgmock-dev libgtest-dev librapidcheck-dev python3-nacl
+  python3-pytest
 )
 game_packages=(fonts-dejavu-core libsdl2-dev libsdl2-ttf-dev)
 heavy_packages=(

@@ -72,6 +72,9 @@ Entry only_entry_of(const Kind& kind, std::string_view content, std::string_view
 }
 
 keys::Key read_key(const Kind& kind, const std::filesystem::path& path) {
+  // The error for a missing file would quote it.
+  if (path.filename().string().starts_with(std::string(kSecretAuthority.label).append(kFormat)))
+    throw InputError("--authority takes the name of a file, and not the key itself");
   const Entry entry = only_entry_of(kind, text::read_text_file(path), path.string());
   keys::Key key{};
   if (entry.bytes.size() != key.size())

@@ -11,6 +11,7 @@ earshot_program(earshot
   earshot_sim_command
   earshot_soak
   earshot_swarm_command
+  earshot_trust
   earshot_watch
   earshot_world_command
 )

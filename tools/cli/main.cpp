@@ -5,6 +5,7 @@
 #include "tools/analysis/watch/command.h"
 #include "tools/cli/ctl/ctl.h"
 #include "tools/cli/keygen/command.h"
+#include "tools/cli/trust/commands.h"
 #include "tools/lab/bench/command.h"
 #include "tools/lab/reproduce/command.h"
 #include "tools/lab/sim_command/sim_command.h"
@@ -34,6 +35,11 @@ int run_earshot(const flags::Args& args) {
                      map_command::run_map);
   command.subcommand("world", "Serves, imports and exports a world's objects", world::run_world);
   command.subcommand("keygen", "Makes or changes the key of a private world", keygen::run_keygen);
+  command.subcommand("identity", "Makes a player's key pair, and prints its id and public key",
+                     trust::run_identity);
+  command.subcommand("authority", "Makes the key pair that signs a game's tickets",
+                     trust::run_authority);
+  command.subcommand("ticket", "Lets a player into the worlds of an authority", trust::run_ticket);
   command.subcommand("ctl", "Sends one command to a daemon", ctl::run_ctl);
   command.subcommand("reproduce", "Repeats a paper's evaluation in the simulator",
                      reproduce::run_reproduce);

@@ -46,7 +46,10 @@ def open_config(path, start, serve):
 
 
 def open_identity(path, start, serve):
-    assert start(identity=path).daemon.peer == "26acc5664ede4d50"
+    peer = start(identity=path).daemon.peer
+    assert run("earshot", "identity", path).split()[0] == peer != "26acc5664ede4d50"
+    assert "former-id 26acc5664ede4d50\n" in path.read_text()
+    assert path.stat().st_mode & 0o777 == 0o600
 
 
 def open_track(path, start, serve):

@@ -1,0 +1,1 @@
+earshot_tests(identity earshot_identity earshot_test_support)

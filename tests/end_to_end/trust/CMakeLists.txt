@@ -1,0 +1,1 @@
+earshot_pytests(test_commands.py)

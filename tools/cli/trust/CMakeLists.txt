@@ -1,0 +1,1 @@
+earshot_library(trust earshot_flags earshot_identity earshot_io)

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "common/flags/command.h"
+
+// The commands for identities and tickets.
+namespace earshot::trust {
+
+/// `earshot identity`.
+int run_identity(const flags::Args& args);
+/// `earshot authority`.
+int run_authority(const flags::Args& args);
+/// `earshot ticket`.
+int run_ticket(const flags::Args& args);
+
+}  // namespace earshot::trust
