@@ -37,7 +37,7 @@ TEST_F(Locks, OnlyTheMakerAndAdminsChangeALockedObjectEvenAfterARestart) {
   ledger.emplace(store, grid);
   for (const Change& change : {rename, remove, Change{Change::Kind::kDelete, 1, 9}}) {
     EXPECT_EQ(ask(std::nullopt, change), Kind::kForbidden);
-    EXPECT_EQ(ask(stranger, change), Kind::kForbidden);
+    ASSERT_EQ(ask(stranger, change), Kind::kForbidden);
   }
   EXPECT_THAT(*ledger->verdict_on(token)->reason, testing::HasSubstr("object 1 is locked"));
   EXPECT_EQ(stored(1)->version, 1);
