@@ -163,16 +163,20 @@ void Command::repeatable(Text name, Text value_name, Text help, Setter add) {
 }
 
 void Command::toggle(Text name, Text help, bool& value) {
+  toggle(name, help, [&value](Text text) { value = text == "true"; });
+}
+
+void Command::toggle(Text name, Text help, Setter set) {
   CLI::Option* option = parser_->app.add_flag(fmt::format("--{}", name));
   option->description(wrap(help, kFlagColumn));
-  const auto set = [&value, option](Text text) {
+  const auto checked = [set = std::move(set), option](Text text) {
     if (text != "true" && text != "false") {
       throw InputError(
           fmt::format("{}: expected true or false, got \"{}\"", option->get_name(), text));
     }
-    value = text == "true";
+    set(text);
   };
-  parser_->bindings.push_back({option, Repeats::kLaterWins, set});
+  parser_->bindings.push_back({option, Repeats::kLaterWins, checked});
 }
 
 void Command::positional(Text value_name, Text help, Setter set, Count count) {

@@ -44,6 +44,9 @@ class Command {
   /// A switch: it takes no value on the command line, and true or false in a config file.
   void toggle(std::string_view name, std::string_view help, bool& value);
 
+  /// The same, for a setter that gets "true" or "false".
+  void toggle(std::string_view name, std::string_view help, Setter set);
+
   /// Only the last positional may have another count than one.
   void positional(std::string_view value_name, std::string_view help, Setter set,
                   Count count = Count::kOne);

@@ -284,10 +284,9 @@ std::vector<SeenLink> Layers::links() const {
 }
 
 std::size_t Layers::table_entries() const {
-  return transport_.links().all().size() + transport_.session_count() + transport_.nat().size() +
-         overlay_.table_entries() + parcels_.table_entries() + spreading_->table_entries() +
-         talk_.table_entries() + lookout_.table_entries() +
-         (objects_ ? objects_->replica().table_entries() : 0);
+  return transport_.links().all().size() + transport_.nat().size() + overlay_.table_entries() +
+         parcels_.table_entries() + spreading_->table_entries() + talk_.table_entries() +
+         lookout_.table_entries() + (objects_ ? objects_->replica().table_entries() : 0);
 }
 
 }  // namespace earshot

@@ -40,6 +40,7 @@ int run_earshot(const flags::Args& args) {
   command.subcommand("authority", "Makes the key pair that signs a game's tickets",
                      trust::run_authority);
   command.subcommand("ticket", "Lets a player into the worlds of an authority", trust::run_ticket);
+  command.subcommand("ban", "Puts a player out of a live world", trust::run_ban);
   command.subcommand("ctl", "Sends one command to a daemon", ctl::run_ctl);
   command.subcommand("reproduce", "Repeats a paper's evaluation in the simulator",
                      reproduce::run_reproduce);

@@ -32,7 +32,7 @@ class CrossCheck {
   void tick(Time now);
 
   [[nodiscard]] Reputation& reputation() { return reputation_; }
-  [[nodiscard]] std::size_t table_entries() const { return reputation_.size() + inquiries_.size(); }
+  [[nodiscard]] std::size_t table_entries() const { return inquiries_.size(); }
 
  private:
   using Reason = Inquiries::Reason;

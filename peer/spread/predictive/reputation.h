@@ -33,7 +33,6 @@ class Reputation {
   [[nodiscard]] bool is_distrusted(net::Tag relay, Time now) const;
   /// Those that are so now.
   [[nodiscard]] const std::vector<net::Tag>& distrusted() const { return distrusted_; }
-  [[nodiscard]] std::size_t size() const { return records_.size(); }
 
  private:
   struct Record {

@@ -171,7 +171,9 @@ Json figure_row(const Json& summary) {
                           "message_latency_p99",
                           "message_latency_near_p50",
                           "message_latency_near_p99",
-                          "message_delivery"}) {
+                          "message_delivery",
+                          "misplaced",
+                          "verified_false"}) {
     row[key] = run::number_at(summary, key) ? summary[key] : Json();
   }
   flatten_purposes(row, run::member_of(summary, "upload_by_purpose"));

@@ -37,7 +37,7 @@ Result plan_run(const std::string& command, const scenario::Scenario& scenario) 
   Result plan{.command = command,
               .seed = scenario.seed(),
               .settings = scenario::option_texts(options, /*simulator=*/command == "sim"),
-              .encrypted = !options.keys.empty()};
+              .encrypted = !options.is_plain};
   if (scenario.settings().map) plan.inputs.emplace_back("map", scenario.settings().map_identity);
   for (const auto& [flag, path] :
        {std::pair{"trace", options.trace_file}, std::pair{"latency", options.latency_file}}) {

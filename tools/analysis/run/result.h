@@ -33,7 +33,7 @@ struct HostReport {
     /// Those that it was not given, and that its peers take from the world that they join.
     std::vector<std::string> inherited;
     bool starts_world = false;
-    bool encrypted = false;
+    bool has_key = false;
     int wanted = 0;
     int joined = 0;  // At some time.
   };
@@ -48,7 +48,7 @@ struct Result {
   SettingTexts settings;
   /// A digest of each file that a flag names, since one name may stand for other contents later.
   SettingTexts inputs;
-  std::optional<bool> encrypted;  // Nothing if only some peers were.
+  std::optional<bool> encrypted;  // Nothing for an old run that does not say.
   score::Summary figures;
   bool interrupted = false;
 

@@ -34,7 +34,7 @@ Json hosts_json(const std::vector<HostReport>& hosts) {
                     {"lost", host.lost}});
     if (!host.crew) continue;
     json.back().update({{"never_joined", host.crew->wanted - host.crew->joined},
-                        {"encrypted", host.crew->encrypted},
+                        {"has_key", host.crew->has_key},
                         {"settings", settings_json(host.crew->settings)}});
   }
   return json;
@@ -83,6 +83,8 @@ Json figures_json(const score::Summary& figures) {
       {"message_latency_near_p50", or_null(figures.message_latency_near_p50)},
       {"message_latency_near_p99", or_null(figures.message_latency_near_p99)},
       {"message_delivery", or_null(figures.message_delivery)},
+      {"misplaced", or_null(figures.misplaced)},
+      {"verified_false", or_null(figures.verified_false)},
       {"hidden_shown", or_null(figures.hidden_shown)},
       {"updates_delivered", figures.updates_delivered},
       {"records_received", figures.records_received},

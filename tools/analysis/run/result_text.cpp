@@ -62,6 +62,11 @@ std::string play_rows(const score::Summary& figures) {
     rows += row("heading", fmt::format("{} degrees off (near {})", fixed(figures.heading_error, 1),
                                        fixed(figures.heading_error_near, 1)));
   }
+  if (figures.misplaced) {
+    rows +=
+        row("misplaced", fmt::format("{} of entries, by lies; {} of them verified",
+                                     share(figures.misplaced), fixed(figures.verified_false, 0)));
+  }
   if (figures.message_delivery) {
     rows +=
         row("messages",

@@ -98,6 +98,8 @@ struct Summary {
   std::optional<double> message_latency_near_p50;
   std::optional<double> message_latency_near_p99;
   std::optional<double> message_delivery;
+  std::optional<double> misplaced;
+  std::optional<double> verified_false;
 
   std::optional<double> latency_p50;
   std::optional<double> latency_p99;

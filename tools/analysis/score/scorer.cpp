@@ -63,6 +63,12 @@ void add_play(std::vector<Sample>& samples, Avatar avatar, const log::Line& line
   }
 }
 
+struct LieTally {
+  double entries = 0;
+  double misplaced = 0;
+  double verified_false = 0;
+};
+
 // What has been counted of a second that is still open.
 struct SecondTally {
   ViewTally views;
@@ -91,11 +97,13 @@ struct Scorer::Parts {
     for (auto entry = held.begin(); entry != last; ++entry) {
       const auto& [avatar, line] = entry->second;
       const Time time = entry->first;
+      chat.note_line(avatar, line, time);
+      if (line.lies().is_liar()) continue;
+      if (line.has_lies() && in_window(time)) count_lies(line.lies());
       count_traffic(avatar, line, time);
       for (const log::JoinSample& early : line.join_samples()) {
         samples.push_back({{avatar, before(time, early.before_us()), line.aoi()}, &line, &early});
       }
-      chat.note_line(avatar, line, time);
       add_play(samples, avatar, line, time);
       if (line.has_view()) samples.push_back({{avatar, time, line.aoi()}, &line});
     }
@@ -108,6 +116,13 @@ struct Scorer::Parts {
       first = next;
     }
     held.erase(held.begin(), last);
+  }
+
+  void count_lies(const log::Lies& more) {
+    if (!lies) lies.emplace();
+    lies->entries += more.entries();
+    lies->misplaced += more.misplaced();
+    lies->verified_false += more.verified_false();
   }
 
   void count_traffic(Avatar avatar, const log::Line& line, Time time) {
@@ -205,6 +220,7 @@ struct Scorer::Parts {
   Traffic traffic;
   ViewTally views;
   NearTally near;
+  std::optional<LieTally> lies;
   Portraits portraits;
   std::function<void(const Snapshot&)> take_snapshot;
 
@@ -308,6 +324,10 @@ Summary Scorer::summary() const {
   summary.heading_error_near = parts.near.heading_error.value();
   summary.snaps = parts.near.snap_rate();
   parts.chat.report(summary);
+  if (parts.lies) {
+    summary.misplaced = parts.lies->misplaced / std::max(parts.lies->entries, 1.0);
+    summary.verified_false = parts.lies->verified_false;
+  }
   summary.neighbours_mean = parts.views.neighbours.value();
   summary.latency_p50 = parts.judge.latencies().percentile(0.5);
   summary.latency_p99 = parts.judge.latencies().percentile(0.99);

@@ -2,7 +2,7 @@
 
 #include "common/flags/command.h"
 
-// The commands for identities and tickets.
+// The commands for identities, tickets and bans.
 namespace earshot::trust {
 
 /// `earshot identity`.
@@ -11,5 +11,7 @@ int run_identity(const flags::Args& args);
 int run_authority(const flags::Args& args);
 /// `earshot ticket`.
 int run_ticket(const flags::Args& args);
+/// `earshot ban`.
+int run_ban(const flags::Args& args);
 
 }  // namespace earshot::trust

@@ -8,8 +8,8 @@
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
 #include "common/text/output_file.h"
-#include "peer/net/cipher.h"
 #include "peer/net/datagram.h"
+#include "peer/net/framer.h"
 #include "tools/lab/bench/plot.h"
 #include "tools/lab/bench/star.h"
 #include "tools/lab/bench/tables.h"
@@ -146,7 +146,7 @@ bool compare_with_floor(const Request& request, const std::filesystem::path& dae
     throw std::runtime_error("the daemons sent nothing; raise --seconds");
 
   if (result.figures.upload_by_purpose.headers / result.figures.datagrams_mean <
-      net::kIpUdpHeaderBytes + net::Cipher::kNonceBytes)
+      net::kIpUdpHeaderBytes + net::kMacBytes)
     throw std::logic_error("the daemons' datagrams were not encrypted");
   sweep::tell("the same traffic, with no protocol");
   const auto on_the_wire = static_cast<std::size_t>(

@@ -43,8 +43,7 @@ class Star {
       : world_(scenario.settings()),
         reach_(spread::reach_for(world_, world_.max_aoi())),
         codec_(world_, reach_),
-        port_(scenario.settings().compress == Compression::kZlib, 1) {
-    port_.set_keys(scenario.options.keys);
+        port_(local_, scenario.settings().compress == Compression::kZlib) {
     for (const auto& planned : scenario.peers)
       clients_.emplace_back(world_, codec_, scenario, planned);
   }
@@ -97,7 +96,7 @@ class Star {
       is_whole = codec_.encode(block_, world_.nearest_point(client.course.at), now_, progress,
                                *packet_.add_records());
       const net::Body body{packet_.SerializeAsString()};
-      port_.emit({}, {}, port_.encode({kServerTag}, body.bytes, number_of(client.tag)), body);
+      port_.emit({}, {}, port_.encode_sealed({kServerTag}, body, {}));
     }
     port_.take_datagrams(sent_);
     sent_.clear();
@@ -106,6 +105,7 @@ class Star {
   overlay::World world_;
   std::int32_t reach_;
   predictive::BlockCodec codec_;
+  net::LocalPeer local_{kServerTag};
   net::Port port_;
   std::deque<Client> clients_;
   Time now_{};

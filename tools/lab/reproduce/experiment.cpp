@@ -12,6 +12,7 @@ namespace earshot::reproduce {
 sweep::Case make_case(const SettingTexts& fixed, SettingTexts varied) {
   sweep::Case one;
   one.varied = std::move(varied);
+  one.options.is_plain = true;  // As the papers count bytes.
   for (const auto& [name, text] : fixed) scenario::set_option(one.options, name, text);
   for (const auto& [name, text] : one.varied) scenario::set_option(one.options, name, text);
   return one;

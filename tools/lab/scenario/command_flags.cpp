@@ -10,6 +10,11 @@ void declare_flags(flags::Command& command, bool simulator, const flags::NamedSe
   for (const OptionSpec& spec : option_table()) {
     if (spec.simulator_only && !simulator) continue;
     command.heading(spec.heading);
+    if (spec.value_name.empty()) {
+      command.toggle(spec.name, spec.help,
+                     [set, &spec](std::string_view text) { set(spec.name, text); });
+      continue;
+    }
     command.flag(
         spec.name, spec.value_name, spec.help, spec.format(defaults),
         [set, &spec](std::string_view text) { set(spec.name, text); }, spec.repeats);

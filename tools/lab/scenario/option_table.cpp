@@ -178,6 +178,10 @@ Table run_options() {
       words("key-file", "FILE", FIELD(key_file),
             "Makes the world private, with a key from earshot keygen. On compose and slurm, by "
             "default a fresh one"),
+      {"plain", "",
+       "No encryption, for the papers' byte counts. Only in the simulator and on loopback",
+       [](Options& options, Text, Text text) { options.is_plain = text == "true"; },
+       [](const Options& options) { return options.is_plain ? "true" : ""; }},
       simulator_only(choice("tick-phase", FIELD(tick_phase), {"aligned", "random"},
                             "Whether peers tick at the same instants")),
       simulator_only(choice("aoi-route", FIELD(settings.aoi_route), {"overlay", "all"},
@@ -286,6 +290,11 @@ Table fault_options() {
           "partition", "FROM..TO", FIELD(faults.partitions), parse_window,
           [](network::Window window) { return fmt::format("{}..{}", window.from, window.to); },
           "Between these seconds, odd and even peers cannot reach each other"),
+      simulator_only(repeatable(
+          "misbehave", "KIND@FRACTION", FIELD(misbehaviours), Misbehaviour::parse,
+          [](Misbehaviour one) { return one.text(); },
+          "That share of the peers drop, alter, forge or replay what they relay. Scores then count "
+          "the honest")),
   };
 }
 

@@ -14,7 +14,7 @@ namespace earshot::scenario {
 /// One flag that `swarm` and `sim` take beside the shared settings.
 struct OptionSpec {
   std::string_view name;        // The flag without its dashes.
-  std::string_view value_name;  // For --help.
+  std::string_view value_name;  // For --help. Empty for a switch.
   std::string help;
   std::function<void(ScenarioOptions&, std::string_view flag, std::string_view text)> parse;
   /// Text that parses back to the same value. Empty for one that is unset or not yet derived. The

@@ -9,6 +9,7 @@
 #include "common/network/faults.h"
 #include "common/settings/settings.h"
 #include "tools/lab/latency/latency_file.h"
+#include "tools/lab/scenario/misbehaviour.h"
 #include "tools/lab/trace/trace_options.h"
 #include "tools/servers/world/options.h"
 
@@ -70,6 +71,8 @@ struct ScenarioOptions {
 
   std::string key_file;
   keys::Keys keys;  // Derived from that file.
+  bool is_plain = false;
+  std::vector<Misbehaviour> misbehaviours;
 
   world::Options server;  // It runs if it has objects to place.
 };

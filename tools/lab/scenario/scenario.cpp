@@ -215,6 +215,11 @@ std::unique_ptr<movement::Walk> Scenario::make_walk(const PlannedPeer& peer) con
 
 Scenario plan(ScenarioOptions options) {
   if (!options.seed) options.seed = random_seed();
+  if (options.is_plain && !options.key_file.empty())
+    throw InputError("give --key-file or --plain, not both");
+  if (options.settings.doors_by == Allowed::kAdmins)
+    throw InputError("--doors-by admins needs an authority, and a scenario's world has none");
+  check_shares(options.misbehaviours);
   if (!options.key_file.empty()) options.keys = keys::read_file(options.key_file);
   Scenario scenario{.options = std::move(options), .peers = {}, .notes = {}};
   scenario.notes = bake::load_map(scenario.options.settings, scenario.options.dialect.encoding);

@@ -28,7 +28,15 @@ std::size_t Cluster::host_at(const net::Address& address) {
 }
 
 Cluster::Peer::Peer(const NodeConfig& config, Time first_tick)
-    : node(config, first_tick), commands(node), state_emulator(commands, ~config.entropy) {}
+    : node(config, first_tick),
+      commands(node),
+      state_emulator(commands, ~config.entropy),
+      player(config.player) {}
+
+keys::Key Cluster::key_from(std::uint64_t number) {
+  keys::start_sodium();
+  return identity::hash_of(std::to_string(number));
+}
 
 Cluster::Host& Cluster::clear_host(std::size_t index) {
   if (index >= hosts_.size()) hosts_.resize(index + 1);
@@ -40,15 +48,19 @@ Cluster::Host& Cluster::clear_host(std::size_t index) {
 }
 
 Node& Cluster::start(std::size_t host, const Launch& launch) {
-  const PeerId drawn{random_.next()};
+  const std::uint64_t drawn = random_.next();
   const auto life = static_cast<std::uint64_t>(now_.time_since_epoch().count()) + 1;
   const NodeConfig config{.settings = launch.settings,
-                          .id = launch.id.value_or(drawn),
-                          .life = launch.id ? life : 0,
+                          .player = launch.player.value_or(key_from(drawn)),
+                          .life = launch.player ? life : 0,
                           .entropy = random_.next(),
                           .starts_world = launch.join.empty(),
-                          .secret = mix_bits(config_.seed + life) + host,
+                          .secret = key_from(~drawn),
                           .keys = config_.keys,
+                          .ticket = launch.ticket,
+                          .wall_time = wall_time(),
+                          .is_plain = config_.is_plain,
+                          .tamper = launch.tamper,
                           .choose_mode = config_.choose_mode};
   const Duration tick = launch.settings.tick();
   const Duration wait = config_.aligned_ticks
@@ -155,6 +167,10 @@ void Cluster::run_peer(std::size_t index) {
   Player* player = hosts_[index].player;
   if (player != nullptr) player->before_turn(now_);
   peer.state_emulator.act(now_);
+  if (node.is_tick_due(now_)) {
+    peer.ticked_at = node.position();
+    node.set_wall_time(wall_time());
+  }
   const bool has_ticked = node.advance(now_);
   transmit(index);
   if (player != nullptr) player->after_turn(now_, has_ticked);

@@ -29,6 +29,7 @@ class Cluster {
     std::size_t socket_capacity = 4096;
     keys::Keys keys;
     ChooseMode choose_mode;
+    bool is_plain = false;
   };
 
   struct Launch {
@@ -36,9 +37,11 @@ class Cluster {
     Vec2 position;
     /// Without any, the peer starts a world.
     std::vector<std::size_t> join;
-    /// To restart a peer as itself. Drawn from the seed if absent.
-    std::optional<PeerId> id;
+    /// A lasting identity, to restart a peer as itself. Drawn from the seed if absent.
+    std::optional<keys::Key> player;
     std::optional<std::size_t> world_server;
+    std::optional<identity::Ticket> ticket;
+    std::function<void(net::Tag to, wire::Packet& part)> tamper;
   };
 
   /// What a host may run in place of a peer.
@@ -97,6 +100,18 @@ class Cluster {
   }
   /// For a bot on a host where a peer runs. Valid until that peer is killed or replaced.
   [[nodiscard]] api::Executor& commands(std::size_t host) { return hosts_[host].peer->commands; }
+  [[nodiscard]] const keys::Key& player_at(std::size_t host) const {
+    return hosts_[host].peer->player;
+  }
+  /// Where its avatar was at its last tick, which its datagrams count positions from.
+  [[nodiscard]] Vec2 ticked_at(std::size_t host) const { return hosts_[host].peer->ticked_at; }
+  /// Simulated wall clocks are right, and start at this.
+  static constexpr identity::WallTime kEpoch{1'800'000'000};
+  [[nodiscard]] identity::WallTime wall_time() const {
+    return kEpoch + std::chrono::floor<identity::WallTime>(now_.time_since_epoch());
+  }
+  /// A key that follows from a number, so it is for simulations alone.
+  [[nodiscard]] static keys::Key key_from(std::uint64_t number);
   [[nodiscard]] std::vector<std::size_t> live_hosts() const;
   [[nodiscard]] std::uint64_t socket_drops(std::size_t host) const { return hosts_[host].drops; }
 
@@ -118,6 +133,8 @@ class Cluster {
     Node node;
     api::Executor commands;
     bot::StateEmulator state_emulator;
+    keys::Key player;
+    Vec2 ticked_at;
   };
 
   struct Host {

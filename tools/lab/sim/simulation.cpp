@@ -10,6 +10,7 @@
 #include "tools/analysis/run/run_folder.h"
 #include "tools/analysis/score/scorer.h"
 #include "tools/lab/scenario/tuned_modes.h"
+#include "tools/lab/sim/liar.h"
 #include "tools/lab/sim/world_service.h"
 
 namespace earshot::sim {
@@ -23,6 +24,7 @@ constexpr Duration kLongestJoin = 300s;
 constexpr double kLongDelayMs = 300;
 constexpr std::size_t kEntryPoints = 3;
 constexpr std::uint64_t kEntryStream = 0x656e7472;
+constexpr std::uint64_t kLiarStream = std::uint64_t{0x6c696172} << 32U;
 
 std::string likely_causes(const scenario::Scenario& scenario) {
   const network::Faults& faults = scenario.faults();
@@ -49,7 +51,8 @@ class Simulation {
                   .faults = scenario.faults(),
                   .aligned_ticks = scenario.options.tick_phase == scenario::TickPhase::kAligned,
                   .keys = scenario.options.keys,
-                  .choose_mode = scenario::tuned_modes(scenario.options.tuning)}),
+                  .choose_mode = scenario::tuned_modes(scenario.options.tuning),
+                  .is_plain = scenario.options.is_plain}),
         scorer_(scenario.settings().aoi_shape, scenario.settings().map.get()),
         peers_(scenario.peers.size()) {
     scorer_.on_snapshot(observer.on_snapshot);
@@ -108,8 +111,8 @@ class Simulation {
 
   void start_server() {
     const world::ServerConfig config{scenario_.options.server, scenario_.settings().world,
-                                     scenario_.seed(),         scenario_.seed(),
-                                     ~scenario_.seed(),        scenario_.options.keys};
+                                     scenario_.seed(),         Cluster::key_from(scenario_.seed()),
+                                     scenario_.options.keys,   scenario_.options.is_plain};
     server_.emplace(config, store_.emplace(), cluster_.now(), [this](log::Line line) {
       if (observer_.on_line) observer_.on_line(run::kServerIndex, line);
       scorer_.add(std::move(line));
@@ -136,6 +139,12 @@ class Simulation {
 
   void add_line(std::size_t host, log::Line line) {
     peers_[host]->logged = cluster_.now();
+    if (const auto& shares = scenario_.options.misbehaviours;
+        scenario::vice_of(shares, scenario_.seed(), host)) {
+      line.mutable_lies()->set_is_liar(true);
+    } else if (!shares.empty()) {
+      *line.mutable_lies() = lies_.judge(*cluster_.node(host));
+    }
     if (observer_.on_line) observer_.on_line(host, line);
     scorer_.add(std::move(line));
   }
@@ -156,7 +165,14 @@ class Simulation {
     while (!joined.empty() && launch.join.size() < wanted) {
       launch.join.push_back(joined[random_.below(joined.size())]);
     }
-    cluster_.start(planned.index, launch);
+    const auto& shares = scenario_.options.misbehaviours;
+    if (const auto vice = scenario::vice_of(shares, scenario_.seed(), planned.index)) {
+      launch.tamper = Liar::tamper_of(
+          std::make_shared<Liar>(*vice, cluster_, planned.index, lies_,
+                                 Random(scenario_.seed(), kLiarStream + planned.index)));
+    }
+    const Node& node = cluster_.start(planned.index, launch);
+    if (!shares.empty()) lies_.note_start(node);
     bot::Itinerary itinerary{planned.start, {}, scenario_.seed(), planned.index};
     if (planned.track) itinerary.track = *planned.track;
     peers_[planned.index] =
@@ -271,6 +287,7 @@ class Simulation {
   const Observer& observer_;
   Random random_;
   Cluster cluster_;
+  LieBook lies_{cluster_};
   score::Scorer scorer_;
   std::vector<std::unique_ptr<Running>> peers_;
   std::optional<store::Store> store_;

@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "common/base/numbers.h"
+#include "tools/lab/scenario/misbehaviour.h"
 #include "tools/lab/scenario/scenario.h"
 #include "tools/lab/soak/trial.h"
 #include "tools/lab/sweep/interrupts.h"
@@ -58,6 +59,15 @@ std::optional<Request> parse_request(const flags::Args& args) {
                    request.fixed.emplace_back(name, text);
                  });
   }
+  std::vector<scenario::Misbehaviour> shares;
+  command.repeatable(
+      "misbehave", "KIND@FRACTION",
+      "While the faults last, that share of the peers drop, alter, forge or replay what they relay",
+      [&](std::string_view text) {
+        shares.push_back(scenario::Misbehaviour::parse("--misbehave", text));
+        scenario::check_shares(shares);
+        request.fixed.emplace_back("misbehave", shares.back().text());
+      });
   sweep::declare_jobs_flag(command, request.jobs);
   command.toggle("keep-going", "Go on after a failure", request.keep_going);
   command.example("earshot soak --minutes 20", "Look for a failing seed");

@@ -28,6 +28,7 @@ class Run {
       : stage_(world, seed), mishaps_(stage_, Random(seed, kCrowdStream + 1)) {
     Random places(seed, kCrowdStream + 2);
     stage_.stop_walking();
+    stage_.allow_lies(false);
     while (stage_.host_count() < world.peers) {
       // The world grows in proportion, so that no peer is the entry point of a crowd.
       for (std::size_t count = 1 + stage_.host_count() / 4;
@@ -67,11 +68,13 @@ class Run {
   }
 
   void suffer(std::vector<std::string>* story, int faults) {
+    stage_.allow_lies(story != nullptr);
     for (int fault = 0; fault < faults; ++fault) {
       if (story != nullptr) story->push_back(stage_.stamped(mishaps_.strike_for_a_while()));
       stage_.run_for(kFaulty / faults);
     }
     mishaps_.end_all();
+    stage_.allow_lies(false);
     if (story != nullptr) story->push_back(stage_.stamped("all faults end"));
   }
 
@@ -87,6 +90,7 @@ class Run {
   }
 
   std::string check_messages() {
+    if (!stage_.deceived().empty()) return stage_.deceived();
     Chatter& chatter = stage_.chatter();
     chatter.fall_silent();
     for (Duration left = kLastRepairs; left > 0s && !chatter.lacking().empty(); left -= 1s)

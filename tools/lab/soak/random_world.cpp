@@ -16,6 +16,10 @@ Value one_of(Random& random, std::initializer_list<Value> values) {
 
 void settle_flags(RandomWorld& world, const SettingTexts& fixed) {
   for (const auto& setting : fixed) {
+    if (setting.first == "misbehave") {
+      world.misbehaviours.push_back(scenario::Misbehaviour::parse("--misbehave", setting.second));
+      continue;
+    }
     std::erase_if(world.flags, [&](const auto& drawn) { return drawn.first == setting.first; });
     world.flags.push_back(setting);
   }
@@ -31,6 +35,7 @@ std::string RandomWorld::describe() const {
   for (const auto& [name, value] : flags) text += fmt::format(" --{} {}", name, value);
   if (uplink > 0) text += fmt::format(" --uplink {:.0f}@{:g}", uplink, uplink_share);
   if (calm.link_rate > 0) text += fmt::format(" --link-rate {:.0f}", calm.link_rate);
+  for (const auto& share : misbehaviours) text += " --misbehave " + share.text();
   if (has_key) text += "; with a key";
   if (talk.most_bytes > 0)
     text += fmt::format("; each says up to {} bytes {:g} times a second", talk.most_bytes,

@@ -6,6 +6,7 @@
 #include "common/base/random.h"
 #include "common/network/faults.h"
 #include "common/settings/world_settings.h"
+#include "tools/lab/scenario/misbehaviour.h"
 #include "tools/lab/soak/chatter.h"
 
 namespace earshot::soak {
@@ -20,6 +21,7 @@ struct RandomWorld {
   double uplink_share = 0;  // Of the peers, those that have it.
   Talkativeness talk;
   bool has_key = false;
+  std::vector<scenario::Misbehaviour> misbehaviours;  // They last as long as the faults.
   bool aligned_ticks = true;
   network::Faults calm;  // The network when nothing is wrong with it.
 

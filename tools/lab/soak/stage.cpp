@@ -22,6 +22,7 @@ Stage::Stage(RandomWorld world, std::uint64_t seed)
                 .faults = world_.calm,
                 .aligned_ticks = world_.aligned_ticks,
                 .keys = world_.has_key ? keys::Keys{{1}} : keys::Keys{}}),
+      seed_(seed),
       chatter_(cluster_, world_.talk, Random(seed, kChatterStream)) {
   cluster_.before_tick = [this](std::size_t host, Node& node) {
     Walker& walker = walkers_[host];
@@ -38,10 +39,10 @@ std::size_t Stage::add_peer(Vec2 position) {
 }
 
 void Stage::restart(std::size_t host, Vec2 position, bool keep_id) {
-  const PeerId id = cluster_.node(host)->id();
+  const keys::Key player = cluster_.player_at(host);
   cluster_.kill(host);
   std::erase_if(met_, [&](const auto& pair) { return pair.first == host; });
-  launch(host, position, keep_id ? std::optional(id) : std::nullopt);
+  launch(host, position, keep_id ? std::optional(player) : std::nullopt);
 }
 
 void Stage::restart_in_stride(std::size_t host) {
@@ -59,13 +60,21 @@ std::string Stage::stamped(const std::string& event) const {
   return fmt::format("{:6.2f} s  {}", to_seconds(cluster_.now().time_since_epoch()), event);
 }
 
-void Stage::launch(std::size_t host, Vec2 position, std::optional<PeerId> id) {
-  sim::Cluster::Launch launch{.settings = world_.settings, .position = position, .id = id};
+void Stage::launch(std::size_t host, Vec2 position, const std::optional<keys::Key>& player) {
+  sim::Cluster::Launch launch{.settings = world_.settings, .position = position, .player = player};
   const std::vector<std::size_t> live = cluster_.live_hosts();
   if (!live.empty()) launch.join = {live[random_.below(live.size())]};
   if (static_cast<double>(host % 10) < 10 * world_.uplink_share)
     launch.settings.uplink = world_.uplink;
+  if (const auto vice = scenario::vice_of(world_.misbehaviours, seed_, host)) {
+    const auto liar =
+        std::make_shared<sim::Liar>(*vice, cluster_, host, lies_, Random(seed_, host));
+    launch.tamper = [this, liar](net::Tag to, wire::Packet& part) {
+      if (are_lies_allowed_) liar->tamper(to, part);
+    };
+  }
   Node& node = cluster_.start(host, launch);
+  lies_.note_start(node);
   chatter_.note_start(host);
   if (random_.chance(world_.odd_aoi_share)) node.set_aoi(draw_aoi(random_, world_.settings));
   start_walk(host, position);
@@ -87,6 +96,8 @@ void Stage::run_for(Duration span) {
     cluster_.run_until(std::min(cluster_.now() + kSamplePeriod, end));
     chatter_.sample();
     for (const std::size_t host : cluster_.live_hosts()) {
+      if (!world_.misbehaviours.empty() && lies_.judge(*cluster_.node(host)).verified_false() > 0)
+        deceived_ = stamped(fmt::format("peer {} shows a lie as verified", host));
       for (const SeenLink& link : cluster_.node(host)->view(cluster_.now()).links) {
         if (link.rtt > Duration{}) met_.emplace(host, sim::Cluster::host_at(link.address));
       }
@@ -103,7 +114,8 @@ std::size_t Stage::introduce_strangers() {
   auto anchor = std::ranges::find_if(live, is_in);
   if (anchor == live.end()) {
     anchor = live.begin();
-    cluster_.start(*anchor, {world_.settings, cluster_.node(*anchor)->position()});
+    lies_.note_start(
+        cluster_.start(*anchor, {world_.settings, cluster_.node(*anchor)->position()}));
     chatter_.note_start(*anchor);
   }
   Groups groups(walkers_.size());

@@ -10,6 +10,7 @@
 
 #include "common/movement/walk.h"
 #include "tools/lab/sim/cluster.h"
+#include "tools/lab/sim/liar.h"
 #include "tools/lab/soak/random_world.h"
 
 namespace earshot::soak {
@@ -26,6 +27,10 @@ class Stage {
   /// Likewise, but the new one walks on as the old one would have.
   void restart_in_stride(std::size_t host);
   void teleport(std::size_t host, Vec2 position);
+  /// Whether those with a vice act on it. They do at first.
+  void allow_lies(bool allowed) { are_lies_allowed_ = allowed; }
+  /// Empty, or who has shown a lie as verified.
+  [[nodiscard]] const std::string& deceived() const { return deceived_; }
   void stop_walking() { walking_ = false; }
   /// From where they started, as if no time had passed.
   void start_walking();
@@ -50,12 +55,16 @@ class Stage {
     Time since;
   };
 
-  void launch(std::size_t host, Vec2 position, std::optional<PeerId> id);
+  void launch(std::size_t host, Vec2 position, const std::optional<keys::Key>& player);
   void start_walk(std::size_t host, Vec2 position);
 
   RandomWorld world_;
   Random random_;
   sim::Cluster cluster_;
+  sim::LieBook lies_{cluster_};
+  std::uint64_t seed_;
+  bool are_lies_allowed_ = true;
+  std::string deceived_;
   Chatter chatter_;
   std::vector<Walker> walkers_;
   bool walking_ = true;

@@ -47,6 +47,7 @@ class Performance {
       stage_.run_for(from_seconds(random_.between(0, longest)));
     }
     mishaps_.end_all();
+    stage_.allow_lies(false);
     stage_.stop_walking();
     stage_.chatter().fall_silent();
     tell("all faults end, and everyone stands still");
@@ -73,6 +74,7 @@ class Performance {
     Time last_wrong = calm;
     while (cluster.now() < std::max(calm + kForgetting, last_wrong + kSteadySpan)) {
       stage_.run_for(500ms);
+      if (!stage_.deceived().empty()) return stage_.deceived();
       if (!stage_.chatter().wrong().empty()) return stage_.chatter().wrong();
       std::string wrong = check_healed(cluster);
       if (wrong.empty()) wrong = stage_.chatter().lacking();

@@ -62,7 +62,9 @@ std::vector<Column> columns() {
           {"message_latency_p99", &Summary::message_latency_p99, 0, InTable::kNever},
           {"message_latency_near_p50", &Summary::message_latency_near_p50, 0, InTable::kNever},
           {"message_latency_near_p99", &Summary::message_latency_near_p99, 0, InTable::kNever},
-          {"message_delivery", &Summary::message_delivery, 4, InTable::kIfMeasured}};
+          {"message_delivery", &Summary::message_delivery, 4, InTable::kIfMeasured},
+          {"misplaced", &Summary::misplaced, 4, InTable::kIfMeasured},
+          {"verified_false", &Summary::verified_false, 0, InTable::kIfMeasured}};
 }
 
 std::size_t shown_width(std::string_view text) {

@@ -50,7 +50,7 @@ host::Hello make_hello(AgentOptions& options, Duration wall_clock) {
   hello.set_own_peers(static_cast<std::uint32_t>(options.crew.peers));
   hello.set_own_address(options.crew.address);
   hello.set_starts_world(options.crew.join.empty());
-  hello.set_encrypted(options.has_key_file);
+  hello.set_has_key(options.has_key_file);
   for (const SettingSpec& spec : setting_table()) {
     host::Setting& setting = *hello.add_settings();
     setting.set_name(std::string(spec.name));

@@ -50,7 +50,7 @@ std::vector<std::string> differences(const Hosts& hosts) {
   std::map<std::string, std::set<std::string>> values;
   for (const run::HostReport& host : hosts) {
     for (const auto& [name, value] : host.crew->settings) values["--" + name].insert(value);
-    values["encryption"].insert(host.crew->encrypted ? "on" : "off");
+    values["--key-file"].insert(host.crew->has_key ? "on" : "off");
     values["version"].insert(host.version);
   }
   std::vector<std::string> names;
@@ -86,10 +86,7 @@ void sum_up_crews(run::Result& result) {
   const auto largest = std::ranges::max_element(
       hosts, {}, [](const run::HostReport& host) { return host.crew->wanted; });
   result.settings = largest->crew->settings;
-  const bool agree = std::ranges::all_of(hosts, [&](const run::HostReport& host) {
-    return host.crew->encrypted == largest->crew->encrypted;
-  });
-  result.encrypted = agree ? std::optional(largest->crew->encrypted) : std::nullopt;
+  result.encrypted = true;
   if (const auto names = differences(hosts); !names.empty()) {
     result.warnings.push_back(
         fmt::format("the hosts differ in {}; the run's settings are those of host {}, and "

@@ -29,7 +29,7 @@ Duration clock_value(std::int64_t microseconds) {
 run::HostReport::Crew crew_of(const host::Hello& hello, std::uint32_t joined) {
   const std::uint32_t wanted = std::min<std::uint32_t>(hello.own_peers(), scenario::kMaxPeers);
   run::HostReport::Crew crew{.starts_world = hello.starts_world(),
-                             .encrypted = hello.encrypted(),
+                             .has_key = hello.has_key(),
                              .wanted = static_cast<int>(wanted),
                              .joined = static_cast<int>(std::min(joined, wanted))};
   for (const host::Setting& setting : hello.settings()) {

@@ -11,7 +11,8 @@ namespace {
 
 static_assert(scenario::kMaxPeers <= run::kServerIndex && run::kServerIndex < member::kMaxMembers);
 
-void add_key_file(std::vector<std::string>& args, const scenario::Scenario& scenario) {
+void add_protection(std::vector<std::string>& args, const scenario::Scenario& scenario) {
+  if (scenario.options.is_plain) args.emplace_back("--plain");
   if (!scenario.options.key_file.empty()) args.push_back("--key-file=" + scenario.options.key_file);
 }
 
@@ -40,7 +41,7 @@ std::vector<std::string> prepare_daemon(const scenario::Scenario& scenario,
   args.push_back(fmt::format("--seed={}", scenario.seed()));
   if (const double rate = scenario.faults().link_rate; rate > 0)
     args.push_back(fmt::format("--link-rate={}", rate));
-  add_key_file(args, scenario);
+  add_protection(args, scenario);
   Settings settings = scenario.settings_of(peer);
   if (settings.map) settings.map_file = folder.map_file();
   if (peer.track) {
@@ -61,7 +62,7 @@ std::vector<std::string> server_args(const scenario::Scenario& scenario, Duratio
   std::vector<std::string> args{fmt::format("--world={}x{}", world.x, world.y),
                                 fmt::format("--seed={}", scenario.seed()),
                                 fmt::format("--swarm-clock={}", clock_offset.count())};
-  add_key_file(args, scenario);
+  add_protection(args, scenario);
   for (const scenario::OptionSpec& spec : scenario::option_table()) {
     const std::string text = spec.format(scenario.options);
     if (spec.for_server && !text.empty()) args.push_back(fmt::format("--{}={}", spec.name, text));

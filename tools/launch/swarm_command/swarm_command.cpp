@@ -180,6 +180,8 @@ int run_swarm(const flags::Args& args) {
   if (request->is_public && !request->scenario.key_file.empty()) {
     throw InputError("give --key-file or --no-key, not both");
   }
+  if (request->scenario.is_plain && request->on != "local")
+    throw InputError("--plain is only for --on local, which stays on loopback");
   scenario::Scenario scenario = scenario::plan(request->scenario);
   if (request->on != "local" && !request->is_public && scenario.options.keys.empty()) {
     scenario.options.keys = {keys::fresh_key()};

@@ -1,5 +1,6 @@
 #include "tools/servers/world/server.h"
 
+#include "common/identity/bytes.h"
 #include "peer/features/objects/codec.h"
 #include "proto/wire.pb.h"
 #include "tools/servers/world/refresh.h"
@@ -9,8 +10,10 @@ namespace {
 
 constexpr std::size_t kMaxReasonBytes = 200;
 
-net::Tag tag_from(std::uint64_t entropy) {
-  return net::Tag{static_cast<std::uint32_t>(1 + Random(entropy).below(UINT32_MAX))};
+// So that nobody can use up the token of another's change.
+std::uint64_t token_of(const identity::Card& author, std::uint64_t token) {
+  const keys::Key hash = identity::hash_of(std::to_string(token), identity::view_of(author.key));
+  return identity::FieldReader(identity::view_of(hash)).number(8) | 1U;
 }
 
 // Its end names the cause, and Protobuf wants whole characters.
@@ -26,13 +29,22 @@ std::string short_reason(std::string reason) {
 Server::Server(const ServerConfig& config, store::Store& store)
     : config_(config),
       grid_(config.world, config.options.channel_cell),
-      transport_({.self = tag_from(config.entropy),
-                  .secret = config.secret,
-                  .keys = config.keys,
-                  .most_peers = Channels::kMaxSubscribers}),
-      ledger_(store, grid_),
+      credentials_(std::make_shared<const identity::Credentials>(
+          config.player.value_or(identity::hash_of("server", identity::view_of(config.secret))),
+          config.secret, config.life, config.ticket)),
+      transport_(
+          {.self = net::Tag{credentials_->card().tag},
+           .secret = identity::FieldReader(identity::view_of(credentials_->derive("addresses")))
+                         .number(8),
+           .keys = config.keys,
+           .most_peers = Channels::kMaxSubscribers,
+           .credentials = config.is_plain ? nullptr : credentials_,
+           .authority = config.ticket ? std::optional(config.ticket->authority) : std::nullopt}),
+      ledger_(store, grid_, config.options.only_admins_create),
       channels_(grid_, config.options),
       game_(config.options, config.world, config.seed) {
+  set_wall_time(config.wall_time);
+  for (const identity::Ban& ban : config.bans) transport_.admission().add(ban);
   if (ledger_.next_id() > 1 || config.options.objects == 0) return;
   if (ledger_.settle(game_.placements()).empty()) throw std::runtime_error(ledger_.trouble());
 }
@@ -41,10 +53,11 @@ void Server::receive(Time arrived, const net::Address& from, std::string_view pa
                      const net::Address& local) {
   const auto in = transport_.receive(arrived, from, payload, local);
   if (!in) return;
+  if (in->packet.has_bans()) return exchange_bans(*in);
   if (!in->packet.has_service()) return transport_.count_dropped();
   if (!transport_.open_packets().insist_on_proof(*in)) return;
   const wire::Service& service = in->packet.service();
-  if (service.has_change() && take(service.change(), in->sender.path)) return;
+  if (service.has_change() && take(service.change(), *in)) return;
   if (service.has_fetch()) {
     return send_fetched(ledger_.catalogue(), service.fetch(), ledger_.revision(), transport_,
                         in->sender.path);
@@ -78,19 +91,32 @@ void Server::renew(const net::Endpoint& peer, std::uint32_t number, const Area& 
   transport_.open_packets().broadcast({&peer.path, 1}, packet, net::Purpose::kObjects);
 }
 
-bool Server::take(const wire::Change& asked, const net::Path& from) {
+void Server::exchange_bans(const net::Inbound& in) {
+  wire::Packet reply;
+  if (transport_.open_packets().insist_on_proof(in) && transport_.allows(in, net::Quota::kCards) &&
+      transport_.admission().exchange(in.packet.bans(), in.arrived, *reply.mutable_bans()))
+    transport_.open_packets().reply(in, reply);
+}
+
+bool Server::take(const wire::Change& asked, const net::Inbound& in) {
   using enum objects::Change::Kind;
   objects::Change change{asked.id() == 0 ? kCreate : kChange, asked.id(), asked.version()};
   if (asked.deletes()) change.kind = kDelete;
   if (asked.has_x()) change.position = {asked.x(), asked.y()};
   if (asked.has_data()) change.data = asked.data();
+  change.locked = asked.locked() && change.kind == kCreate;
   if (asked.token() == 0 || (change.kind == kCreate && !change.position) ||
       !objects::is_valid({asked.x(), asked.y()}) || asked.data().size() > objects::kMaxDataBytes) {
     return false;
   }
   if (requests_.size() < kMaxBatch) {
-    requests_.push_back({asked.token(), std::move(change)});
-    askers_.push_back(from);
+    Ledger::Request& request =
+        requests_.emplace_back(Ledger::Request{asked.token(), std::move(change)});
+    if (in.card != nullptr) {
+      request.token = token_of(*in.card, asked.token());
+      request.author = {in.card->key, in.card->has_role(identity::Role::kAdmin)};
+    }
+    askers_.push_back({in.sender.path, asked.token()});
   }
   return true;
 }
@@ -112,12 +138,12 @@ std::vector<Changed> Server::tick(Time now) {
   return changes;
 }
 
-void Server::send_outcome(std::uint64_t token, const net::Path& to) {
+void Server::send_outcome(std::uint64_t token, const Asker& asker) {
   const Ledger::Verdict* verdict = ledger_.verdict_on(token);
   if (verdict == nullptr) return;
   wire::Packet packet;
   wire::Outcome& out = *packet.mutable_service()->mutable_outcome();
-  out.set_token(token);
+  out.set_token(asker.token);
   out.set_verdict(static_cast<wire::Outcome::Verdict>(verdict->kind));
   if (verdict->reason) out.set_reason(short_reason(*verdict->reason));
   out.set_id(verdict->id);
@@ -128,7 +154,7 @@ void Server::send_outcome(std::uint64_t token, const net::Path& to) {
   } else if (verdict->id < ledger_.next_id()) {
     objects::encode({.id = verdict->id, .deleted = true}, *out.mutable_object());
   }
-  transport_.open_packets().broadcast({&to, 1}, packet, net::Purpose::kObjects);
+  transport_.open_packets().broadcast({&asker.path, 1}, packet, net::Purpose::kObjects);
 }
 
 }  // namespace earshot::world

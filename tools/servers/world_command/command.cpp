@@ -10,6 +10,7 @@
 #include "common/text/output_file.h"
 #include "common/text/text_file.h"
 #include "peer/io/host_port.h"
+#include "peer/io/pass.h"
 #include "peer/io/signals.h"
 #include "tools/lab/scenario/option_table.h"
 #include "tools/readers/encoding/encoding.h"
@@ -29,6 +30,8 @@ struct Orders {
   std::string export_file;
   bool force = false;
   std::optional<io::HostPort> listen;
+  io::PassFiles pass;
+  bool is_plain = false;
   Serving serving;
   scenario::ScenarioOptions scenario;
 };
@@ -47,6 +50,16 @@ void declare_flags(flags::Command& command, Orders& orders) {
   command.toggle("force", "Let --export replace a file", orders.force);
   command.flag("key-file", "FILE", "The world's key, from earshot keygen. SIGHUP reads it again",
                "", flags::store(orders.serving.key_file));
+  command.flag("identity", "FILE", "The server's key; created if absent", "",
+               flags::store(orders.pass.identity));
+  command.flag("ticket", "FILE", "With the role server; it goes with --identity", "",
+               flags::store(orders.pass.ticket));
+  command.flag("authority", "FILE.pub", "Serve only holders of this authority's tickets",
+               "that of --ticket", flags::store(orders.pass.authority));
+  command.flag("bans", "FILE", "Keeps the bans that the server hears of; created if absent", "",
+               flags::store(orders.pass.bans));
+  command.toggle("plain", "No encryption, for peers that have --plain. Only on loopback",
+                 orders.is_plain);
   command.flag("log", "FILE", "Bandwidth log: a JSON line per second, appended", "",
                flags::store(orders.serving.log_file));
   command.flag(
@@ -91,8 +104,9 @@ void check(const Orders& orders) {
   if (!orders.listen && orders.scenario.server.objects > 0) {
     throw InputError("--objects needs --listen");
   }
-  for (const auto& [flag, path] :
-       {std::pair("--export", orders.export_file), {"--log", orders.serving.log_file}}) {
+  for (const auto& [flag, path] : {std::pair("--export", orders.export_file),
+                                   {"--log", orders.serving.log_file},
+                                   {"--bans", orders.pass.bans}}) {
     if (path.empty() || path == "-" || fs::is_other(path)) continue;
     const std::string store = fs::weakly_canonical(fs::absolute(orders.store));
     const std::string written = fs::weakly_canonical(fs::absolute(path));
@@ -103,6 +117,25 @@ void check(const Orders& orders) {
   if (!orders.export_file.empty() && orders.export_file != "-") {
     text::refuse_to_replace("--export", orders.export_file, orders.force);
   }
+}
+
+void take_pass(const Orders& orders, const io::Pass& pass, ServerConfig& config) {
+  if (pass.ticket && pass.ticket->role != identity::Role::kServer) {
+    throw InputError(
+        fmt::format("--ticket {} has the role {}; peers believe only a server with --role server",
+                    orders.pass.ticket, identity::name_of(pass.ticket->role)));
+  }
+  if (config.options.only_admins_create && !pass.ticket)
+    throw InputError(
+        "--objects-by admins needs a world with an --authority; give --identity and --ticket");
+  if (orders.is_plain && (pass.ticket || !orders.serving.key_file.empty()))
+    throw InputError("--plain takes no --key-file or --ticket");
+  config.is_plain = orders.is_plain;
+  config.player = pass.identity.seed;
+  config.life = pass.identity.life;
+  config.ticket = pass.ticket;
+  config.bans = pass.bans;
+  config.wall_time = io::wall_seconds();
 }
 
 void import_objects(Store& store, store::Import imported) {
@@ -157,8 +190,10 @@ int run_world(const flags::Args& args) {
 
   // What can be refused comes first, so that a mistake leaves no new store behind.
   ServerConfig config{orders.scenario.server, orders.scenario.settings.world,
-                      orders.scenario.seed.value_or(1), platform::system_entropy(),
-                      platform::system_entropy()};
+                      orders.scenario.seed.value_or(1), keys::fresh_key()};
+  const io::Pass pass = orders.listen ? io::read_pass(orders.pass) : io::Pass{};
+  if (orders.listen) take_pass(orders, pass, config);
+  orders.serving.bans_file = orders.pass.bans;
   if (!orders.serving.key_file.empty()) config.keys = keys::read_file(orders.serving.key_file);
   const CellGrid fits(config.world, config.options.channel_cell);
   const bool imports = !orders.import_file.empty();
@@ -171,6 +206,8 @@ int run_world(const flags::Args& args) {
   io::Loop loop;
   std::optional<io::UdpSocket> socket;
   if (orders.listen) socket.emplace(loop, io::resolve("--listen", *orders.listen));
+  if (orders.is_plain && socket && !socket->local().is_loopback())
+    throw InputError("--plain is only for a --listen on loopback");
 
   Store store(orders.store, imports || socket ? Store::Access::kWrite : Store::Access::kRead);
   if (imports) import_objects(store, std::move(imported));

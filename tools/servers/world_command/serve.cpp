@@ -2,9 +2,12 @@
 
 #include <fmt/format.h>
 
+#include "common/base/errors.h"
 #include "common/base/peer_id.h"
+#include "common/identity/files.h"
 #include "peer/daemon/log/line_json.h"
 #include "peer/io/clock.h"
+#include "peer/io/pass.h"
 #include "peer/io/signals.h"
 #include "tools/analysis/run/run_folder.h"
 #include "tools/servers/world/server_log.h"
@@ -49,6 +52,8 @@ class ServerTask final : public io::Loop::Task {
         world_(config.world),
         socket_(socket),
         serving_(serving),
+        ticket_(config.ticket),
+        ban_file_(serving.bans_file),
         server_(config, store),
         lines_(
             server_, io::monotonic_now(),
@@ -63,6 +68,7 @@ class ServerTask final : public io::Loop::Task {
     if (signals_.take_hangup() && !serving_.key_file.empty()) {
       reload_keys(server_, serving_.key_file);
     }
+    server_.set_wall_time(io::wall_seconds());
     socket_.drain([&](const io::Arrival& arrival) {
       server_.receive(arrival.time, arrival.from, arrival.payload, arrival.to);
     });
@@ -73,6 +79,9 @@ class ServerTask final : public io::Loop::Task {
     socket_.wake_on_arrival(true);
     tell_of_troubles();
     if (!serving_.log_file.empty()) write_log(changes, is_last);
+    save_bans(is_last ? last_turn_ + 1s : last_turn_);
+    if (ticket_ && io::wall_seconds() >= ticket_->expires)
+      throw InputError("the server's --ticket expired at " + identity::date_of(ticket_->expires));
   }
 
  private:
@@ -80,6 +89,13 @@ class ServerTask final : public io::Loop::Task {
     outgoing_.clear();
     server_.take_datagrams(outgoing_);
     socket_.send(outgoing_);
+  }
+
+  void save_bans(Time now) {
+    const net::Admission& admission = server_.transport().admission();
+    if (ban_file_.is_due(admission.revision(), now))
+      ban_file_.save(admission.revision(), admission.bans(), now);
+    if (!ban_file_.trouble().empty()) about_bans_.make(now, ban_file_.trouble());
   }
 
   void tell_of_troubles() {
@@ -108,11 +124,14 @@ class ServerTask final : public io::Loop::Task {
   Vec2 world_;
   io::UdpSocket& socket_;
   const Serving& serving_;
+  std::optional<identity::Ticket> ticket_;
+  io::BanFile ban_file_;
   Server server_;
   ServerLog lines_;
   Time last_turn_ = kLongAgo;
   Complaint about_store_;
   Complaint about_log_;
+  Complaint about_bans_;
   bool told_of_world_ = false;
   std::vector<net::Datagram> outgoing_;
 };
@@ -133,16 +152,17 @@ void serve(io::Loop& loop, const ServerConfig& config, store::Store& store, io::
   ServerTask task(loop, config, store, socket, serving);
   const Server& server = task.server();
   if (!serving.log_file.empty()) run::write_file(serving.log_file, "", run::Writing::kAppend);
-  fmt::print("ready {} {}\n", to_hex(PeerId{number_of(server.transport().self())}),
-             socket.local().text());
+  fmt::print("ready {} {}\n", to_hex(server.id()), socket.local().text());
   std::fflush(stdout);
   tell(fmt::format("serving {} objects", server.ledger().catalogue().size()));
   if (!server.ledger().damaged().empty()) {
     tell("warning: " + describe_damage(server.ledger().damaged()));
   }
 
-  if (!socket.local().is_loopback() && config.keys.empty()) {
-    tell("warning: without --key-file, whoever reaches this port can read and change every object");
+  if (!socket.local().is_loopback() && config.keys.empty() && !config.ticket) {
+    tell(
+        "warning: without --key-file or --ticket, whoever reaches this port can read every object, "
+        "and change those that are not locked");
   }
 
   loop.run(task);

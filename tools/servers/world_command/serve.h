@@ -9,6 +9,7 @@ namespace earshot::world {
 struct Serving {
   // Each is empty for none.
   std::string key_file;
+  std::string bans_file;
   std::string log_file;
   std::optional<Duration> swarm_clock;
 };

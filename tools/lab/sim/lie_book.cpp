@@ -1,0 +1,53 @@
+#include "tools/lab/sim/lie_book.h"
+
+#include <algorithm>
+
+namespace earshot::sim {
+namespace {
+
+// Less than it takes the numbers of records to wrap.
+constexpr Duration kLieLife = std::chrono::seconds(20);
+constexpr double kFollowedWithin = 0.1;  // In AOI radii.
+
+}  // namespace
+
+void LieBook::note_start(const Node& node) {
+  ids_[node.audience().own_tag] = node.id();
+  lies_.try_emplace(node.id());
+}
+
+void LieBook::note(std::uint32_t tag, const Lie& lie) {
+  const auto id = ids_.find(tag);
+  if (id == ids_.end()) return;
+  auto& lies = lies_[id->second];
+  while (!lies.empty() && cluster_.now() - lies.front().first > kLieLife) lies.pop_front();
+  lies.emplace_back(cluster_.now(), lie);
+}
+
+bool LieBook::follows_a_lie(const SeenPeer& seen, const Settings& settings) const {
+  const auto lies = lies_.find(seen.id);
+  if (lies == lies_.end()) return true;
+  const auto away = [&](const overlay::Motion& motion) {
+    const Vec2 place = motion.predict(cluster_.now()) * settings.precision;
+    return distance(seen.position, api::nearest_inside(place, settings.world));
+  };
+  return std::ranges::any_of(lies->second, [&](const auto& entry) {
+    const Lie& lie = entry.second;
+    return lie.version == seen.sequence && cluster_.now() - entry.first <= kLieLife &&
+           away(lie.told) <= kFollowedWithin * settings.max_aoi &&
+           away(lie.told) + kFollowedWithin * settings.max_aoi / 2 < away(lie.truth);
+  });
+}
+
+log::Lies LieBook::judge(const Node& node) const {
+  log::Lies tally;
+  for (const SeenPeer& seen : node.view(cluster_.now(), Smoothing::kOff).peers) {
+    tally.set_entries(tally.entries() + 1);
+    if (!follows_a_lie(seen, node.settings())) continue;
+    tally.set_misplaced(tally.misplaced() + 1);
+    if (seen.is_verified) tally.set_verified_false(tally.verified_false() + 1);
+  }
+  return tally;
+}
+
+}  // namespace earshot::sim
