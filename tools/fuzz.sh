@@ -7,8 +7,9 @@ usage() {
 Usage: tools/fuzz.sh [--seconds N] [TARGET...]
 
 Runs each target for 300 seconds, as many at once as there are cores. The targets are datagram, core,
-control, trace, map and log. Their corpora and output stay in build-fuzz/corpora. An input that
-fails is written to tests/fuzz/found, where the tests replay it: fix the fault, and commit both.
+sealed, credentials, control, trace, map and log. Their corpora and output stay in
+build-fuzz/corpora. An input that fails is written to tests/fuzz/found, where the tests replay it: fix
+the fault, and commit both.
 
 Examples:
   tools/fuzz.sh
@@ -25,13 +26,13 @@ while (($# > 0)); do
       seconds=$2
       shift
       ;;
-    datagram | core | control | trace | map | log) targets+=("$1") ;;
+    datagram | core | sealed | credentials | control | trace | map | log) targets+=("$1") ;;
     -h | --help) usage && exit ;;
     *) echo "fuzz: unknown argument $1; see tools/fuzz.sh --help" >&2 && exit 2 ;;
   esac
   shift
 done
-((${#targets[@]} > 0)) || targets=(datagram core control trace map log)
+((${#targets[@]} > 0)) || targets=(datagram core sealed credentials control trace map log)
 
 fuzz_one() {
   local folder=build-fuzz/corpora/$1

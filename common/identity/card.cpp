@@ -74,6 +74,10 @@ keys::Key Credentials::derive(std::string_view purpose) const {
   return hash_of(purpose, view_of(secret_));
 }
 
+std::uint64_t Credentials::derive_number(std::string_view purpose) const {
+  return FieldReader(view_of(derive(purpose))).number(8);
+}
+
 // Both players' keys go in, so that nobody gains by putting another's X25519 key on a card.
 std::optional<keys::Key> Credentials::pair_secret(const Card& other) const {
   keys::Key point{};

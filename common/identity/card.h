@@ -45,6 +45,7 @@ class Credentials {
   [[nodiscard]] const SigningKey& signing_key() const { return signing_key_; }
   /// A secret for that purpose, which gives no other away.
   [[nodiscard]] keys::Key derive(std::string_view purpose) const;
+  [[nodiscard]] std::uint64_t derive_number(std::string_view purpose) const;
   /// What this start-up and that one alone can work out. Nothing for a card with a weak key.
   [[nodiscard]] std::optional<keys::Key> pair_secret(const Card& other) const;
 

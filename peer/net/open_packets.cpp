@@ -153,7 +153,7 @@ bool OpenPackets::insist_on_proof(const Inbound& in) {
 }
 
 void OpenPackets::reply(const Inbound& in, const wire::Packet& packet) {
-  Body body{local_.beacon + packet.SerializeAsString()};
+  Body body{packet.SerializeAsString()};
   body.count_as(Purpose::kOverlay, body.bytes.size());
   answer(in, std::move(body), /*asks_again=*/false);
 }

@@ -7,7 +7,6 @@
 
 #include <set>
 #include "common/base/errors.h"
-#include "common/identity/bytes.h"
 #include "common/settings/world_settings.h"
 #include "peer/node/bootstrap.h"
 #include "peer/node/checks.h"
@@ -22,17 +21,15 @@ namespace earshot {
 struct Node::Parts {
   static net::TransportConfig transport_for(
       const NodeConfig& config, std::shared_ptr<const identity::Credentials> credentials) {
-    return {
-        .self = net::Tag{credentials->card().tag},
-        .compress = config.settings.compress == Compression::kZlib,
-        .advertise = config.advertise,
-        .secret =
-            identity::FieldReader(identity::view_of(credentials->derive("addresses"))).number(8),
-        .keys = config.keys,
-        .uplink = config.settings.uplink,
-        .credentials = config.is_plain ? nullptr : std::move(credentials),
-        .authority = config.ticket ? std::optional(config.ticket->authority) : std::nullopt,
-        .tamper = config.tamper};
+    return {.self = net::Tag{credentials->card().tag},
+            .compress = config.settings.compress == Compression::kZlib,
+            .advertise = config.advertise,
+            .secret = credentials->derive_number("addresses"),
+            .keys = config.keys,
+            .uplink = config.settings.uplink,
+            .credentials = config.is_plain ? nullptr : std::move(credentials),
+            .authority = config.ticket ? std::optional(config.ticket->authority) : std::nullopt,
+            .tamper = config.tamper};
   }
 
   Parts(const NodeConfig& config, const std::shared_ptr<const identity::Credentials>& credentials)

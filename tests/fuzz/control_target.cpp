@@ -7,7 +7,7 @@ namespace {
 
 class LonePeer final : public api::Peer {
  public:
-  LonePeer() : node_({.id = PeerId{1}, .starts_world = true}, now_) {
+  LonePeer() : node_({.starts_world = true}, now_) {
     node_.set_world_server({});
     tick();
   }

@@ -19,14 +19,17 @@ struct Target {
 
 [[nodiscard]] Target datagram_target();
 [[nodiscard]] Target core_target();
+[[nodiscard]] Target sealed_target();
+[[nodiscard]] Target credentials_target();
 [[nodiscard]] Target control_target();
 [[nodiscard]] Target trace_target();
 [[nodiscard]] Target map_target();
 [[nodiscard]] Target log_target();
 
 [[nodiscard]] inline const std::vector<Target>& targets() {
-  static const std::vector<Target> all{datagram_target(), core_target(), control_target(),
-                                       trace_target(),    map_target(),  log_target()};
+  static const std::vector<Target> all{datagram_target(),    core_target(),    sealed_target(),
+                                       credentials_target(), control_target(), trace_target(),
+                                       map_target(),         log_target()};
   return all;
 }
 

@@ -5,8 +5,9 @@
 #include "tests/fuzz/targets.h"
 #include "tools/lab/sim/world_service.h"
 
-// Both targets read a byte that picks the world's settings, and then any number of deliveries: a
-// byte of flags, a sender's tag, two bytes of length, and so many bytes.
+// Without encryption, so that any number of senders can be posed as. Both targets read a byte that
+// picks the world's settings, and then any number of deliveries: a byte of flags, a sender's tag,
+// two bytes of length, and so many bytes.
 namespace earshot::fuzz {
 namespace {
 
@@ -19,7 +20,6 @@ constexpr unsigned kToServer = 4;
 constexpr unsigned kAsItIs = 8;  // No header is put before the bytes, or no proof after them.
 constexpr unsigned kCompressed = 16;
 constexpr std::size_t kPrefixBytes = 7;
-constexpr std::uint64_t kSecret = 5;
 constexpr std::size_t kServerHost = 9;
 
 Settings settings_for(unsigned choice) {
@@ -34,19 +34,15 @@ Settings settings_for(unsigned choice) {
   return complete(settings);
 }
 
+std::uint64_t address_secret() { return identity::Credentials({}, {}).derive_number("addresses"); }
+
 /// A peer and a world server, which must survive anything and never send too large a datagram.
 class Victims {
  public:
   explicit Victims(unsigned choice)
-      : keys_((choice & 64U) != 0 ? keys::Keys{{1}} : keys::Keys{}),
-        node_({.settings = settings_for(choice),
-               .id = PeerId{1},
-               .starts_world = choice < 128,
-               .secret = kSecret,
-               .keys = keys_},
+      : node_({.settings = settings_for(choice), .starts_world = choice < 128, .is_plain = true},
               now_),
-        world_(world_digest(settings_for(choice))) {
-    framer_.set_keys(keys_);
+        sender_{.world = world_digest(settings_for(choice))} {
     node_.set_entry_points({address_of(1)});
     node_.set_world_server({Cluster::address_of(kServerHost)});
     node_.move({500, 500});
@@ -63,19 +59,17 @@ class Victims {
       proof.AppendToString(&bytes);
     }
     if (is_decoded || (flags & kAsItIs) == 0) {
-      bytes = framer_.write({net::Tag{tag}, ++sequence_, (flags & kOpen) != 0,
-                             !is_decoded && (flags & kCompressed) != 0},
-                            bytes, node_.audience().own_tag ^ world_);
+      bytes = framer_.write_clear({net::Tag{tag}, ++sequence_, (flags & kOpen) != 0,
+                                   !is_decoded && (flags & kCompressed) != 0},
+                                  bytes, net::Tag{node_.audience().own_tag});
     }
     if ((flags & kToServer) == 0) return node_.receive(now_, from, bytes, Cluster::address_of(0));
     if (!server_) {
-      server_.emplace(world::ServerConfig{{.channels = 4, .channel_cell = 250, .objects = 20},
-                                          {1000, 1000},
-                                          1,
-                                          1,
-                                          kSecret,
-                                          keys_},
-                      store_.emplace());
+      server_.emplace(
+          world::ServerConfig{.options = {.channels = 4, .channel_cell = 250, .objects = 20},
+                              .world = {1000, 1000},
+                              .is_plain = true},
+          store_.emplace());
     }
     server_->receive(now_, from, bytes);
   }
@@ -108,11 +102,10 @@ class Victims {
   }
 
   Time now_{1h};
-  keys::Keys keys_;
   Node node_;
-  std::uint32_t world_;
-  net::Framer framer_{1};
-  net::Sources cookies_{kSecret, 1};
+  net::LocalPeer sender_;
+  net::Framer framer_{sender_};
+  net::Sources cookies_{address_secret(), 1};
   std::uint8_t sequence_ = 0;
   std::optional<store::Store> store_;
   std::optional<world::Server> server_;
@@ -140,9 +133,10 @@ bool play(std::string_view input, bool is_decoded) {
 
 /// What a small real world sends to its first peer and to its server, in pieces.
 void record(unsigned choice, std::vector<std::string>& seeds) {
-  Cluster cluster({});
+  Cluster cluster({.is_plain = true});
   store::Store store;
-  sim::WorldService server({{.objects = 30}, {1000, 1000}}, store, cluster.now());
+  sim::WorldService server({.options = {.objects = 30}, .world = {1000, 1000}, .is_plain = true},
+                           store, cluster.now());
   cluster.serve(kServerHost, server);
   Settings settings = settings_for(choice);
   settings.compress = Compression::kNone;
@@ -151,7 +145,7 @@ void record(unsigned choice, std::vector<std::string>& seeds) {
   cluster.filter = [&](std::size_t from, std::size_t to, const std::string& payload) {
     const net::Header header = net::read_header(payload).value();
     if (to != 0 && (to != kServerHost || from != 1)) return true;
-    const std::string body = payload.substr(net::kPlainFrameBytes);
+    const std::string body = payload.substr(net::kClearFrameBytes);
     seed +=
         static_cast<char>((header.open ? kOpen : 0) | (to == kServerHost ? kToServer : 0) |
                           (header.compressed ? kCompressed : 0) |
@@ -192,13 +186,16 @@ std::string nat_seed() {
   const net::Address far = net::Address::ipv4(0x0a000001, 1);
   net::Directions{net::Tag{3}, far, far, {net::Tag{2}, Cluster::address_of(3)}}.write(
       *inner.add_directions());
+  const net::LocalPeer relayed{.world = world_digest(settings_for(2))};
   wire::Packet outer = inner;
   outer.set_observed(far.pack());
   outer.set_is_reachable(true);
   outer.set_challenge(1);
   outer.mutable_envelope()->set_from(3);
   outer.mutable_envelope()->set_address(far.pack());
-  outer.mutable_envelope()->set_packet(inner.SerializeAsString());
+  outer.mutable_envelope()->set_payload(
+      net::Framer(relayed).write_clear({net::Tag{3}}, inner.SerializeAsString(),
+                                       net::Tag{identity::Credentials({}, {}).card().tag}));
   std::string seed(1, '\2');
   for (const char sender : {'\2', '\4'}) {
     const std::string body = outer.SerializeAsString();

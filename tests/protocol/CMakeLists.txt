@@ -2,6 +2,7 @@ find_package(rapidcheck REQUIRED)
 
 # Each of these takes seconds, and several times that under the sanitizers.
 set(heavy
+    */Liars.AmongThePlayers*
     */Budgets.HoldOverAnyFiveSecondsFromTheStart/*
     */EachCast.ALoneFarWatcherMakesNobodyFloodThoseInBetween/*
     */EachScheme.NoRelevantUpdateIsFilteredOutWithoutLossAndWithinTheSpeedLimit/*

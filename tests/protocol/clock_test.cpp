@@ -21,10 +21,10 @@ class SkewedWorld {
         Peer{from_seconds(random_.between(0, 1e7)), 1 + random_.between(-100e-6, 100e-6)});
     const Settings settings = complete({.walk = WalkKind::kWaypoint});
     peer.walk = movement::make_walk(settings, 1, peers_.size(), std::nullopt);
-    peer.node = std::make_unique<Node>(NodeConfig{.id = PeerId{random_.next()},
+    peer.node = std::make_unique<Node>(NodeConfig{.player = sim::Cluster::key_from(random_.next()),
                                                   .entropy = random_.next(),
                                                   .starts_world = join.empty(),
-                                                  .secret = random_.next()},
+                                                  .secret = sim::Cluster::key_from(random_.next())},
                                        peer.local(now_));
     introduce(peers_.size() - 1, join);
   }

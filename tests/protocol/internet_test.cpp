@@ -45,7 +45,7 @@ TEST(PoorLinks, AreNotTakenForAFullUplink) {
 }
 
 TEST(AForgedPacket, GetsThreeTimesItsBytesEverAndWhomItNamesGetsNothing) {
-  Playground world;
+  Playground world({}, {.is_plain = true});  // Else it would not even be read.
   world.add({100, 100});
   world.cluster.start(9, {world.settings, {1, 1}});
   world.cluster.kill(9);
@@ -61,9 +61,9 @@ TEST(AForgedPacket, GetsThreeTimesItsBytesEverAndWhomItNamesGetsNothing) {
   packet.set_spare(sim::Cluster::address_of(6).pack());
   packet.add_lookups()->set_seeker(7);
   packet.mutable_lookups(0)->set_address(sim::Cluster::address_of(7).pack());
-  const std::string forged =
-      net::Framer(1).write({.sender = net::Tag{5}}, packet.SerializeAsString(),
-                           world[0].audience().own_tag ^ world_digest(world.settings));
+  const net::LocalPeer forger{.world = world_digest(world.settings)};
+  const std::string forged = net::Framer(forger).write_clear(
+      {.sender = net::Tag{5}}, packet.SerializeAsString(), net::Tag{world[0].audience().own_tag});
   world[0].receive(world.cluster.now(), sim::Cluster::address_of(5), forged);
   world.run_for(600s);
   EXPECT_GT(bytes[5], 0);

@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include <fmt/core.h>
 #include "common/settings/setting_table.h"
 #include "tests/protocol/playground.h"
 #include "tools/lab/soak/invariants.h"
@@ -45,11 +46,52 @@ TEST(Joining, APeerThatIsNotOnItsOwnListStartsNoWorld) {
   EXPECT_FALSE(cluster.node(0)->knows_world() || cluster.node(1)->knows_world());
 }
 
+// The medians of the times until a joiner is in the world, and until it sees nine in ten.
+std::pair<Duration, Duration> time_to_join(const std::string& cast, bool is_plain) {
+  Playground world({{"cast", cast}, {"world", "600x600"}},
+                   {.faults = {.delay_ms = 100}, .aligned_ticks = false, .is_plain = is_plain});
+  world.add_crowd(60);
+  EXPECT_EQ(world.heal(), "");
+  std::vector<Duration> joined;
+  std::vector<Duration> complete;
+  for (int count = 0; count < 15; ++count) {
+    const Time start = world.cluster.now();
+    const std::size_t host =
+        world.add({world.random.between(0, 600), world.random.between(0, 600)});
+    const auto sees_most = [&] {
+      int balance = 0;
+      for (std::size_t other = 0; other < host; ++other)
+        balance += !world.holds(host, other) ? 0 : world.seen(host, other) ? 1 : -9;
+      return balance >= 0;
+    };
+    while (world.cluster.now() - start < 5s &&
+           (std::ssize(joined) == count || std::ssize(complete) == count)) {
+      world.run_for(10ms);
+      if (std::ssize(joined) == count && world[host].status() == Node::Status::kJoined)
+        joined.push_back(world.cluster.now() - start);
+      if (std::ssize(complete) == count && sees_most())
+        complete.push_back(world.cluster.now() - start);
+    }
+  }
+  std::ranges::sort(joined);
+  std::ranges::sort(complete);
+  return {joined.at(7), complete.at(7)};
+}
+
+TEST(Joining, TakesAtMostOneMoreRoundTripThanWithoutEncryption) {
+  const auto [joined, complete] = time_to_join("predictive", false);
+  const auto [plain_joined, plain_complete] = time_to_join("predictive", true);
+  fmt::print("{} {} {} {}\n", joined.count(), plain_joined.count(), complete.count(),
+             plain_complete.count());
+  EXPECT_LE(joined, plain_joined + 200ms);
+  EXPECT_LE(complete, plain_complete + 200ms);
+}
+
 class Namesakes : public testing::TestWithParam<std::string> {
  protected:
   Node& start(std::size_t host, Vec2 place) {
     world.events.resize(std::max(world.size(), host + 1));
-    return world.cluster.start(host, {world.settings, place, {0}, PeerId{77}});
+    return world.cluster.start(host, {world.settings, place, {0}, keys::Key{77}});
   }
 
   Playground world{{{"cast", GetParam()}, {"aoi", "80"}}, {.faults = {.delay_ms = 30}}};

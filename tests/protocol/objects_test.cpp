@@ -24,8 +24,9 @@ class Objects : public testing::Test {
     start_server();
   }
   void start_server() {
-    service.emplace(world::ServerConfig{options, world->settings.world, 1, ++starts}, store,
-                    world->cluster.now());
+    service.emplace(
+        world::ServerConfig{options, world->settings.world, 1, sim::Cluster::key_from(++starts)},
+        store, world->cluster.now());
     world->cluster.serve(kServer, *service);
   }
   std::size_t add(Vec2 position) {

@@ -83,9 +83,10 @@ TEST_P(InEveryMode, NothingFromAFormerLifeMovesOrRemovesARestartedPeer) {
     return from != host;
   };
   world.run_for(300ms);
+  const keys::Key player = world.cluster.player_at(host);
   world.cluster.leave(host);
   world.cluster.filter = nullptr;
-  world.cluster.start(host, {world.settings, {540, 510}, {watcher}, id});
+  world.cluster.start(host, {world.settings, {540, 510}, {watcher}, player});
   const auto is_in_new_place = [&] {
     const auto seen = world.seen(watcher, id);
     return seen && seen->position == Vec2{540, 510};

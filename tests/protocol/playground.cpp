@@ -35,6 +35,7 @@ std::size_t Playground::add(Vec2 position, std::optional<double> aoi) {
   launch.settings.aoi = aoi.value_or(settings.aoi);
   launch.settings.aoi_upper = 0;
   if (const auto live = cluster.live_hosts(); !live.empty()) launch.join = {live.front()};
+  if (prepare) prepare(size(), launch);
   events.emplace_back();
   cluster.start(size() - 1, launch);
   return size() - 1;

@@ -54,6 +54,8 @@ class Playground {
   sim::Cluster cluster;
   Random random;
   std::vector<std::vector<Event>> events;  // By host, without updates.
+  /// May change how the peer on that host is started.
+  std::function<void(std::size_t host, sim::Cluster::Launch&)> prepare;
   sim::Cluster::Hook before_tick;
   sim::Cluster::Hook after_tick;
 

@@ -15,6 +15,7 @@ using Verdict = Holdings::Verdict;
 constexpr Duration kFirstHandLately = 1s;
 constexpr Duration kLeastInquiryGap = 2s;
 constexpr int kSpotCheckDraws = 8;
+constexpr double kWarySpotChecks = 4;  // For each usual one.
 
 }  // namespace
 
@@ -30,10 +31,7 @@ Verdict CrossCheck::admit(const Track& track, const net::Inbound& in, std::uint3
   if (known == nullptr) {
     // It would keep a live avatar out.
     if (track.is_gone && reputation_.doubts_deaths()) return Verdict::kRefused;
-    const Verdict verdict = holdings_.admit(track, in, link);
-    if (verdict == Verdict::kTaken && reputation_.vouches_for_avatars(relay))
-      holdings_.state_of(*holdings_.find(track.origin)).is_vouched = true;
-    return verdict;
+    return holdings_.admit(track, in, link);
   }
 
   const Verdict verdict = holdings_.judge(track);
@@ -166,12 +164,17 @@ void CrossCheck::verify_near(const Scene& scene, std::span<const spread::NearPee
 
 void CrossCheck::spot_check(const Scene& scene) {
   const bool is_first = next_spot_check_ == kLongAgo;
-  next_spot_check_ =
-      scene.now + from_seconds(to_seconds(tuning_.spot_check_period) * random_.between(0.5, 1.5));
+  const double period =
+      to_seconds(tuning_.spot_check_period) / (reputation_.is_wary() ? kWarySpotChecks : 1);
+  next_spot_check_ = scene.now + from_seconds(period * random_.between(0.5, 1.5));
+  // One that does not exist has few witnesses, and seldom a new track.
+  const auto rank = [](const Sighting& one) {
+    return std::pair(one.state->is_vouched, std::max(one.known->motion.made, one.state->inquired));
+  };
   const Sighting* chosen = nullptr;
   for (int draw = 0; draw < kSpotCheckDraws && !is_first && !scene.sightings->empty(); ++draw) {
     const Sighting& drawn = (*scene.sightings)[random_.below(scene.sightings->size())];
-    if (!drawn.known->is_first_hand && (chosen == nullptr || !drawn.state->is_vouched))
+    if (!drawn.known->is_first_hand && (chosen == nullptr || rank(drawn) < rank(*chosen)))
       chosen = &drawn;
   }
   if (chosen == nullptr) return;

@@ -34,7 +34,6 @@ bool Inquiries::note_testimony(const net::Inbound& in) {
       testimony.number() != inquiry->number)
     return false;
   const TrackState& held = holdings_.state_of(*known);
-  if (!held.is_vouched) reputation_.note_real_avatar(held.witness, in.arrived);
   std::uint32_t bit = 1;
   for (const auto& [relay, track] : inquiry->asked) {
     if (track.is_gone) {
@@ -102,13 +101,13 @@ void Inquiries::note_silence(const Case& inquiry, const roster::Known& known, Ti
     return claim.track.is_gone && holdings_.judge(claim.track) == Holdings::Verdict::kTaken;
   });
   if (is_said_dead) return holdings_.bury(known.entity, now);
-  if (held.is_vouched || inquiry.reason == Reason::kNear || known.departed ||
-      transport_.links().is_overloaded())
+  if (inquiry.reason == Reason::kNear || known.departed || transport_.links().is_overloaded())
     return;
-  reputation_.note_wrong(held.witness, kWeightOfSilence, now);
-  if (reputation_.is_wary()) {
+  if (!held.is_vouched) reputation_.note_wrong(held.witness, kWeightOfSilence, now);
+  if (!held.is_vouched && reputation_.is_wary()) {
     holdings_.drop(known.entity, now);
-  } else {
+  } else if (!inquiry.asked.empty() && held.version == inquiry.asked.front().track.version) {
+    // If it lives after all, word of this reaches it by the mesh.
     holdings_.suspect(known.entity, now);
   }
 }

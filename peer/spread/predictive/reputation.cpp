@@ -8,7 +8,6 @@ namespace {
 
 constexpr double kRightsToTrust = 8;
 constexpr double kForgottenWrong = 0.4;
-constexpr int kRealAvatarsToVouch = 2;
 // One that is right so much more often has likelier passed a lie on than made it.
 constexpr double kExcusingRights = 50;
 constexpr double kMostLies = 8;
@@ -30,16 +29,11 @@ void Reputation::note_right(net::Tag relay, Time now) {
   if (Record* record = record_of(relay, now)) ++record->right;
 }
 
-void Reputation::note_real_avatar(net::Tag relay, Time now) {
-  if (Record* record = record_of(relay, now)) ++record->real_avatars;
-}
-
 void Reputation::note_wrong(net::Tag relay, double weight, Time now) {
   lies_ = std::min(lies_ + weight, kMostLies);
   Record* record = record_of(relay, now);
   if (record == nullptr || now < record->distrusted_until) return;
   record->wrong += weight;
-  record->real_avatars = 0;
   if (record->wrong + kForgottenWrong <= tuning_.lies_to_distrust ||
       record->wrong * kExcusingRights < record->right)
     return;
@@ -69,11 +63,6 @@ bool Reputation::is_trusted(net::Tag relay, Time now) const {
   return record != nullptr && now - record->first >= tuning_.probation &&
          record->right >= kRightsToTrust && record->wrong < kForgottenWrong &&
          now >= record->distrusted_until;
-}
-
-bool Reputation::vouches_for_avatars(net::Tag relay) const {
-  const Record* record = records_.find(relay);
-  return record != nullptr && record->real_avatars >= kRealAvatarsToVouch;
 }
 
 bool Reputation::is_distrusted(net::Tag relay, Time now) const {

@@ -16,8 +16,6 @@ class Reputation {
   explicit Reputation(const Tuning& tuning) : tuning_(tuning) {}
 
   void note_right(net::Tag relay, Time now);
-  /// An avatar that only this relay had told of has answered.
-  void note_real_avatar(net::Tag relay, Time now);
   /// The weight is 1 for a track that its origin denies.
   void note_wrong(net::Tag relay, double weight, Time now);
   /// An avatar that was said to be dead has spoken.
@@ -29,7 +27,6 @@ class Reputation {
   [[nodiscard]] bool doubts_deaths() const { return is_wary() && false_deaths_ >= 1; }
   /// It has been right for a while, and not wrong.
   [[nodiscard]] bool is_trusted(net::Tag relay, Time now) const;
-  [[nodiscard]] bool vouches_for_avatars(net::Tag relay) const;
   [[nodiscard]] bool is_distrusted(net::Tag relay, Time now) const;
   /// Those that are so now.
   [[nodiscard]] const std::vector<net::Tag>& distrusted() const { return distrusted_; }
@@ -41,7 +38,6 @@ class Reputation {
     Time last = kLongAgo;
     double right = 0;
     double wrong = 0;
-    int real_avatars = 0;
     Time distrusted_until = kLongAgo;
   };
 

@@ -7,7 +7,7 @@ namespace earshot::test {
 /// A node that has started a world of 300 by 300, and one that has yet to hear from it.
 struct FounderAndJoiner {
   explicit FounderAndJoiner(const Settings& joiners = {})
-      : joiner({.settings = joiners, .id = PeerId{2}, .entropy = 2, .secret = 2}, now) {
+      : joiner({.settings = joiners, .player = {2}, .entropy = 2, .secret = {2}}, now) {
     founder.move({150, 150});
     joiner.set_entry_points({founder_address});
   }
@@ -32,10 +32,10 @@ struct FounderAndJoiner {
   const net::Address joiner_address = net::Address::ipv4(0x7f000002, 7000);
   Time now{std::chrono::hours(1)};
   Node founder{{.settings = {.world = {300, 300}},
-                .id = PeerId{1},
+                .player = {1},
                 .entropy = 1,
                 .starts_world = true,
-                .secret = 1},
+                .secret = {1}},
                now};
   Node joiner;
 };

@@ -11,11 +11,9 @@ inline std::vector<Datagram> flushed(Transport& transport) {
   return datagrams;
 }
 
-/// Two transports of one world.
+/// Two transports of one --plain world, in which a test can pose as any sender.
 struct Pair {
-  explicit Pair(const keys::Keys& keys = {})
-      : sender({.self = Tag{1}, .secret = 1, .keys = keys}),
-        receiver({.self = Tag{2}, .secret = 2, .keys = keys}) {
+  Pair() : sender({.self = Tag{1}, .secret = 1}), receiver({.self = Tag{2}, .secret = 2}) {
     for (Transport* end : {&sender, &receiver}) {
       end->enter_world(7, std::chrono::milliseconds(100));
       end->begin_tick(kNow, 123);
@@ -48,7 +46,12 @@ struct Pair {
     return flushed(sender);
   }
 
-  static constexpr std::uint32_t kReceiverKey = 5;  // Its tag XOR the world's digest.
+  /// A payload for the receiver.
+  static std::string frame(const Header& header, std::string_view body) {
+    const LocalPeer local{.world = 7};
+    return Framer(local).write_clear(header, body, Tag{2});
+  }
+
   static constexpr Time kNow{std::chrono::seconds(10)};
   const Address kAddress = Address::ipv4(0x0a000002, 7000);  // The receiver's.
   const Address kSenderAddress = Address::ipv4(0x0a000001, 7000);

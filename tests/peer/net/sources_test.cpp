@@ -101,20 +101,13 @@ TEST_F(Addresses, AReplayFromElsewhereNeitherMovesALinkNorIsBelieved) {
 
 TEST_F(Addresses, OneSourceCannotFillTheTablesOrTakeAllTheTime) {
   prove();
-  Framer framer(1);
   int taken = 0;
   for (std::uint32_t tag = 10; tag < 3000; ++tag) {
-    taken += receiver.receive(kNow, kVictim,
-                              framer.write({.sender = Tag{tag}}, "\x18\x01", kReceiverKey))
-                 ? 1
-                 : 0;
+    taken += receiver.receive(kNow, kVictim, frame({.sender = Tag{tag}}, "\x18\x01")) ? 1 : 0;
   }
   EXPECT_EQ(taken, 16);
   for (int count = 0; count < 3000; ++count) {
-    taken +=
-        receiver.receive(kNow, kVictim, framer.write({.sender = Tag{10}}, "\x18\x01", kReceiverKey))
-            ? 1
-            : 0;
+    taken += receiver.receive(kNow, kVictim, frame({.sender = Tag{10}}, "\x18\x01")) ? 1 : 0;
   }
   EXPECT_LT(taken, 1100);
   EXPECT_TRUE(hear_from(kSenderAddress).is_proven);
@@ -135,8 +128,7 @@ TEST_F(Addresses, AnOpenAnswerIsAtMostThreeTimesTheQuestion) {
 
 TEST_F(Addresses, UnknownFieldsAreIgnored) {
   const std::string body("\x18\x05\xfa\x3e\x03new", 8);  // A beacon, and field 1,007.
-  const auto in =
-      receiver.receive(kNow, kVictim, Framer(1).write({.sender = Tag{1}}, body, kReceiverKey));
+  const auto in = receiver.receive(kNow, kVictim, frame({.sender = Tag{1}}, body));
   EXPECT_EQ(in.value().packet.beacon(), 5);
 }
 

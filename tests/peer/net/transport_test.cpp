@@ -18,10 +18,9 @@ class Links : public testing::Test, protected Pair {
 };
 
 TEST_F(Links, TheBytesOfAHeaderAreFixed) {
-  EXPECT_THAT(Framer(1).write({.sender = Tag{1}, .version = 1},
-                              "\x18\x7b\x52\x02"
-                              "ab",
-                              kReceiverKey),
+  EXPECT_THAT(frame({.sender = Tag{1}, .version = 1},
+                    "\x18\x7b\x52\x02"
+                    "ab"),
               testing::ElementsAreArray(std::string("\xc4\x01\0\0\0\0\x2d\x95\x18\x7b\x52\x02"
                                                     "ab",
                                                     14)));
@@ -48,7 +47,7 @@ TEST_F(Links, EveryByteIsCountedOnceAndZlibSavesSome) {
   EXPECT_EQ(std::reduce(counters.sent_by_purpose.begin(), counters.sent_by_purpose.end()),
             counters.sent_bytes);
   EXPECT_GE(counters.bytes_before_zlib - before.bytes_before_zlib, 1005);
-  EXPECT_EQ(counters.bytes_after_zlib - before.bytes_after_zlib, size - kPlainFrameBytes);
+  EXPECT_EQ(counters.bytes_after_zlib - before.bytes_after_zlib, size - kClearFrameBytes);
 }
 
 TEST(Headers, OfIpv6Take48BytesInCountsAndBudgets) {

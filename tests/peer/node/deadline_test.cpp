@@ -18,9 +18,9 @@ class Deadlines : public testing::Test {
 
   Node& add(Vec2 position) {
     const std::uint64_t number = nodes.size() + 1;
+    const keys::Key key{static_cast<unsigned char>(number)};
     Node& node = nodes.emplace_back(
-        NodeConfig{
-            .id = PeerId{number}, .entropy = number, .starts_world = number == 1, .secret = number},
+        NodeConfig{.player = key, .entropy = number, .starts_world = number == 1, .secret = key},
         now);
     node.move(position);
     if (number > 1) node.set_entry_points({address(0)});

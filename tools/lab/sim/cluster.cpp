@@ -52,7 +52,7 @@ Node& Cluster::start(std::size_t host, const Launch& launch) {
   const auto life = static_cast<std::uint64_t>(now_.time_since_epoch().count()) + 1;
   const NodeConfig config{.settings = launch.settings,
                           .player = launch.player.value_or(key_from(drawn)),
-                          .life = launch.player ? life : 0,
+                          .life = launch.player && !launch.is_used_once ? life : 0,
                           .entropy = random_.next(),
                           .starts_world = launch.join.empty(),
                           .secret = key_from(~drawn),
@@ -169,7 +169,7 @@ void Cluster::run_peer(std::size_t index) {
   peer.state_emulator.act(now_);
   if (node.is_tick_due(now_)) {
     peer.ticked_at = node.position();
-    node.set_wall_time(wall_time());
+    node.set_wall_time(wall_time() + peer.clock_error);
   }
   const bool has_ticked = node.advance(now_);
   transmit(index);

@@ -42,6 +42,7 @@ class Cluster {
     std::optional<std::size_t> world_server;
     std::optional<identity::Ticket> ticket;
     std::function<void(net::Tag to, wire::Packet& part)> tamper;
+    bool is_used_once = false;  // That identity, so that its tag follows from it.
   };
 
   /// What a host may run in place of a peer.
@@ -110,6 +111,10 @@ class Cluster {
   [[nodiscard]] identity::WallTime wall_time() const {
     return kEpoch + std::chrono::floor<identity::WallTime>(now_.time_since_epoch());
   }
+  /// But for that of the peer which runs on this host now.
+  void set_clock_error(std::size_t host, identity::WallTime error) {
+    hosts_[host].peer->clock_error = error;
+  }
   /// A key that follows from a number, so it is for simulations alone.
   [[nodiscard]] static keys::Key key_from(std::uint64_t number);
   [[nodiscard]] std::vector<std::size_t> live_hosts() const;
@@ -135,6 +140,7 @@ class Cluster {
     bot::StateEmulator state_emulator;
     keys::Key player;
     Vec2 ticked_at;
+    identity::WallTime clock_error{};
   };
 
   struct Host {

@@ -33,7 +33,10 @@ bool LieBook::follows_a_lie(const SeenPeer& seen, const Settings& settings) cons
   };
   return std::ranges::any_of(lies->second, [&](const auto& entry) {
     const Lie& lie = entry.second;
-    return lie.version == seen.sequence && cluster_.now() - entry.first <= kLieLife &&
+    // A forged version may later be made for real, and then has a velocity of its own.
+    const bool moves_so = !lie.told.is_track || settings.map ||
+                          seen.velocity == lie.told.velocity * settings.precision;
+    return lie.version == seen.sequence && moves_so && cluster_.now() - entry.first <= kLieLife &&
            away(lie.told) <= kFollowedWithin * settings.max_aoi &&
            away(lie.told) + kFollowedWithin * settings.max_aoi / 2 < away(lie.truth);
   });

@@ -34,8 +34,7 @@ Server::Server(const ServerConfig& config, store::Store& store)
           config.secret, config.life, config.ticket)),
       transport_(
           {.self = net::Tag{credentials_->card().tag},
-           .secret = identity::FieldReader(identity::view_of(credentials_->derive("addresses")))
-                         .number(8),
+           .secret = credentials_->derive_number("addresses"),
            .keys = config.keys,
            .most_peers = Channels::kMaxSubscribers,
            .credentials = config.is_plain ? nullptr : credentials_,
