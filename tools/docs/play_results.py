@@ -56,3 +56,24 @@ Each cell has the upload and the near drift of `earshot sim {flags}`.
 Busy players also have `{busy}`.
 
 {table(["Peers", "Busy", *(f"`{cast}`" for cast in CASTS)], rows)}"""
+
+
+def misbehaving_peers(runner: Runner) -> str:
+    flags = (
+        f"--peers {runner.peers(500)} --walk players --delay 40 --tick-phase random"
+        f" --seconds {runner.seconds(15)} --seed 2"
+    )
+    rows = []
+    for kind in ("", "drop", "alter", "forge", "replay"):
+        more = f"--misbehave {kind}@0.05" if kind else ""
+        run = runner.sim(f"{flags} {more}")
+        rows.append(
+            [f"`{more}`" if more else "None"]
+            + figures(run, "upload_mean", "consistency", "drift")
+            + [number(run.get("misplaced"), 4), number(run.get("verified_false"))]
+        )
+    return f"""\
+What do [liars](faults.md#peers-that-misbehave) do to the honest players? Each row is
+`earshot sim {flags}`.
+
+{table(["Flags", "Upload", "Consistency", "Drift", "Misplaced", "False but verified"], rows)}"""
