@@ -36,15 +36,21 @@ void name(Card& card) {
 }  // namespace
 
 bool Card::is_authentic() const {
-  return verify(key, kCardContext, body_of(*this), view_of(signature));
+  return is_short() || verify(key, kCardContext, body_of(*this), view_of(signature));
 }
 
-std::string Card::encode() const { return body_of(*this).append(view_of(signature)); }
+std::string Card::encode() const {
+  return is_short() ? std::string(view_of(key)) : body_of(*this).append(view_of(signature));
+}
 
 std::optional<Card> Card::decode(std::string_view bytes, const PublicKey& authority) {
   Card card;
   FieldReader reader(bytes);
   reader.read(card.key);
+  if (bytes.size() == card.key.size()) {
+    name(card);
+    return card;
+  }
   reader.read(card.exchange_key);
   card.life = reader.number(8);
   if (reader.left() > card.signature.size()) {
@@ -54,7 +60,7 @@ std::optional<Card> Card::decode(std::string_view bytes, const PublicKey& author
     if (!card.ticket) return std::nullopt;
   }
   reader.read(card.signature);
-  if (!reader.ok()) return std::nullopt;
+  if (!reader.ok() || card.is_short()) return std::nullopt;
   name(card);
   return card;
 }
@@ -65,8 +71,12 @@ Credentials::Credentials(const keys::Key& player_seed, const keys::Key& secret, 
       secret_(secret),
       exchange_secret_(derive("exchange")),
       card_{.key = signing_key_.public_key(), .life = life, .ticket = std::move(ticket)} {
-  crypto_scalarmult_base(card_.exchange_key.data(), exchange_secret_.data());
-  card_.signature = signing_key_.sign(kCardContext, body_of(card_));
+  if (card_.is_short()) {
+    exchange_secret_ = signing_key_.as_exchange_secret();
+  } else {
+    crypto_scalarmult_base(card_.exchange_key.data(), exchange_secret_.data());
+    card_.signature = signing_key_.sign(kCardContext, body_of(card_));
+  }
   name(card_);
 }
 
@@ -80,8 +90,11 @@ std::uint64_t Credentials::derive_number(std::string_view purpose) const {
 
 // Both players' keys go in, so that nobody gains by putting another's X25519 key on a card.
 std::optional<keys::Key> Credentials::pair_secret(const Card& other) const {
+  PublicKey theirs = other.exchange_key;
   keys::Key point{};
-  if (crypto_scalarmult(point.data(), exchange_secret_.data(), other.exchange_key.data()) != 0)
+  if ((other.is_short() &&
+       crypto_sign_ed25519_pk_to_curve25519(theirs.data(), other.key.data()) != 0) ||
+      crypto_scalarmult(point.data(), exchange_secret_.data(), theirs.data()) != 0)
     return std::nullopt;
   const bool is_first = card_.tag < other.tag;
   return hash_of(std::string(kPairContext) + keys_of(is_first ? card_ : other) +

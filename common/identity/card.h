@@ -10,7 +10,7 @@
 namespace earshot::identity {
 
 /// What one start-up of a peer shows others: the player's key, a fresh X25519 key and any ticket,
-/// signed by the first. Anybody may pass it on. docs/wire.md has the bytes.
+/// signed by the first. Anybody may pass it on. docs/links.md has the bytes.
 struct Card {
   PublicKey key{};
   PublicKey exchange_key{};
@@ -24,6 +24,8 @@ struct Card {
   PeerId id{};
   std::uint32_t tag = 0;
 
+  /// A key that is used once is fresh itself, so it is the whole card and serves for X25519 too.
+  [[nodiscard]] bool is_short() const { return life == 0 && !ticket; }
   [[nodiscard]] bool has_role(Role role) const { return ticket && ticket->role == role; }
   /// The card's own signature, and not its ticket's.
   [[nodiscard]] bool is_authentic() const;
@@ -37,7 +39,7 @@ struct Card {
 /// The secrets of one start-up, and its card.
 class Credentials {
  public:
-  /// `secret` is new for each start-up, and `player_seed` is the player's.
+  /// `secret` is new for each start-up. So is `player_seed`, unless there is a life.
   Credentials(const keys::Key& player_seed, const keys::Key& secret, std::uint64_t life = 0,
               std::optional<Ticket> ticket = std::nullopt);
 

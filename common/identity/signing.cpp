@@ -18,6 +18,12 @@ Signature SigningKey::sign(std::string_view context, std::string_view bytes) con
   return signature;
 }
 
+keys::Key SigningKey::as_exchange_secret() const {
+  keys::Key secret{};
+  crypto_sign_ed25519_sk_to_curve25519(secret.data(), secret_.data());
+  return secret;
+}
+
 bool verify(const PublicKey& signer, std::string_view context, std::string_view bytes,
             std::string_view signature) {
   const std::string text = std::string(context).append(bytes);

@@ -20,6 +20,8 @@ class SigningKey {
 
   /// The context is signed in front of the bytes, so that no signature serves two purposes.
   [[nodiscard]] Signature sign(std::string_view context, std::string_view bytes) const;
+  /// The same secret, for X25519.
+  [[nodiscard]] keys::Key as_exchange_secret() const;
   [[nodiscard]] const PublicKey& public_key() const { return public_; }
 
  private:

@@ -77,7 +77,8 @@ std::optional<Ticket> Ticket::decode(std::string_view bytes) {
   ticket.name = reader.bytes(reader.number(1));
   reader.read(ticket.signature);
   if (!reader.ok() || reader.left() > 0 || role >= kRoleNames.size() ||
-      !is_valid_name(ticket.name) || ticket.expires - ticket.issued > kLongestTicket) {
+      !is_valid_name(ticket.name) || ticket.expires < ticket.issued ||
+      ticket.expires - ticket.issued > kLongestTicket) {
     return std::nullopt;
   }
   return ticket;

@@ -22,6 +22,7 @@ constexpr Duration kCountedOnFor = 45s;
 static_assert(kCountedOnFor < Sessions::kLife);
 constexpr Duration kEchoOnItsWay = 200ms;
 
+constexpr std::size_t kSignedCardBytes = 136;  // Without a ticket.
 constexpr std::size_t kAnswerFieldBytes = 30;
 constexpr std::size_t kConfirmationFieldBytes = 24;
 constexpr std::size_t kPaddingFieldBytes = 3;
@@ -63,8 +64,9 @@ Port::Encoded Handshake::call(std::uint32_t number, std::optional<std::uint32_t>
   if (!challenge) return port_.encode_hello(packet);
   packet.set_challenge(*challenge);
   const std::size_t frame = kIpUdpHeaderBytes + port_.framer().clear_overhead();
-  const std::size_t longest_card =
-      own_card_.size() + (local_.credentials->card().ticket ? identity::kMaxNameBytes : 0);
+  const std::size_t longest_card = local_.credentials->card().ticket
+                                       ? own_card_.size() + identity::kMaxNameBytes
+                                       : kSignedCardBytes;
   const std::size_t least =
       (frame + kAnswerFieldBytes + longest_card) / Sources::kAmplification + 1;
   if (const std::size_t size = frame + packet.ByteSizeLong(); size < least)

@@ -22,7 +22,7 @@ struct Invitation {
 class Handshake {
  public:
   /// About what one adds to a first datagram, to plan with.
-  static constexpr std::size_t kUsualBytes = 230;
+  static constexpr std::size_t kUsualBytes = 170;
 
   /// One or two payloads: a card that finds no room beside the packet goes ahead of it.
   struct Sealed {

@@ -8,7 +8,7 @@
 
 namespace earshot::net {
 
-inline constexpr unsigned kWireVersion = 4;
+inline constexpr unsigned kWireVersion = 2;
 inline constexpr std::size_t kHeaderFieldBytes = 6;
 
 /// Its layout is the same in every version, so that two versions can tell each other so.

@@ -36,6 +36,7 @@ struct alignas(kCacheLineBytes) Known {
   /// If it has departed only by another's word, it is shown until then, and may yet answer.
   Time suspected_until = kLongAgo;
   bool is_first_hand = false;  // Its newest position came from its owner.
+  bool is_doubted = false;     // It may not exist, so it enters no view yet.
   bool is_hint = false;        // The newest only says that we should talk to the avatar itself.
   net::Path path;              // To its owner, if we have been told.
   std::optional<Card> card;

@@ -232,6 +232,23 @@ void Parcels::start(Outgoing outgoing, Time now) {
     waiting_.push_back(std::move(outgoing));
 }
 
+// A near peer needs the signature only to pass the parcel on, so that goes only if there is room.
+bool Parcels::speak_to(const Way& way, const wire::Parcel& parcel, const wire::Packet& whole) {
+  net::Packer& packer = transport_.packer();
+  wire::Parcel bare = parcel;
+  bare.clear_signature();
+  bare.clear_stamp();
+  bare.clear_with_card();
+  bare.clear_onward();
+  wire::Packet part;
+  pack(bare, part);
+  if (!packer.admit(net::Priority::kSpoken, part.ByteSizeLong() + packer.datagram_cost(way.to)))
+    return false;
+  const bool has_room =
+      packer.admit(net::Priority::kSpare, whole.ByteSizeLong() - part.ByteSizeLong());
+  return packer.send_admitted(way.to, net::Purpose::kMessages, has_room ? whole : part) > 0;
+}
+
 bool Parcels::pass_on(Outgoing& outgoing, Time now) {
   wire::Parcel& parcel = outgoing.parcel;
   const bool waits_long =
@@ -255,6 +272,9 @@ bool Parcels::pass_on(Outgoing& outgoing, Time now) {
       parcel.set_onward(number_of(way.onward));
       pack(parcel, part);
     }
+    if (transport_.pacer().rate() && !parcel.signature().empty() && parcel.hops() == 0 &&
+        priority_of(parcel, way) == net::Priority::kSpoken)
+      return speak_to(way, parcel, part) || way.is_spare || way.may_deputize;
     if (parcel.with_card())
       transport_.notary().give_card(way.to, net::Tag{parcel.origin()}, priority_of(parcel, way));
     const std::size_t bytes =

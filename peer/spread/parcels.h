@@ -113,6 +113,8 @@ class Parcels {
   [[nodiscard]] std::vector<Way> find_ways(const wire::Parcel& parcel, net::Tag giver) const;
 
   void start(Outgoing outgoing, Time now);
+  [[nodiscard]] bool speak_to(const Way& way, const wire::Parcel& parcel,
+                              const wire::Packet& whole);
   /// True once nothing of it is left to send.
   [[nodiscard]] bool pass_on(Outgoing& outgoing, Time now);
 

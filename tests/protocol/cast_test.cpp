@@ -41,6 +41,7 @@ TEST(VoroCast, NoPeerOfAStackOrAGridUploadsMuch) {
   for (const char* layout : {"point", "grid"}) {
     for (const char* seed : {"1", "2", "3"}) {
       const score::Summary run = simulate({{"cast", "vorocast"},
+                                           {"plain", "true"},
                                            {"layout", layout},
                                            {"peers", "49"},
                                            {"world", "140x140"},

@@ -6,9 +6,9 @@
 namespace earshot::test {
 namespace {
 
-TEST(PrivateWorld, CostsAtMost24BytesADatagramAndChangesNothingElse) {
-  const auto run = [](const keys::Keys& keys) {
-    Playground world({}, {.keys = keys});
+TEST(Encryption, CostsAtMost24BytesADatagramAndAWorldKeyNextToNothing) {
+  const auto run = [](const sim::Cluster::Config& config) {
+    Playground world({}, config);
     world.add_crowd(30);
     EXPECT_EQ(world.heal(), "");
     world.start_walking();
@@ -16,7 +16,9 @@ TEST(PrivateWorld, CostsAtMost24BytesADatagramAndChangesNothingElse) {
     const net::Counters sent = world[7].counters().link;
     return static_cast<double>(sent.sent_bytes) / static_cast<double>(sent.sent_datagrams);
   };
-  EXPECT_THAT(run({keys::Key{1}}) - run({}), testing::AllOf(testing::Gt(14), testing::Le(24)));
+  const double usual = run({});
+  EXPECT_THAT(usual - run({.is_plain = true}), testing::AllOf(testing::Gt(14), testing::Le(24)));
+  EXPECT_NEAR(run({.keys = {{1}}}), usual, 4);
 }
 
 TEST(OverloadedUplinks, GiveUpFarUpdatesAndKeepNearOnes) {

@@ -1,6 +1,5 @@
 #include <gmock/gmock.h>
 
-#include <fmt/core.h>
 #include "common/settings/setting_table.h"
 #include "tests/protocol/playground.h"
 #include "tools/lab/soak/invariants.h"
@@ -81,8 +80,6 @@ std::pair<Duration, Duration> time_to_join(const std::string& cast, bool is_plai
 TEST(Joining, TakesAtMostOneMoreRoundTripThanWithoutEncryption) {
   const auto [joined, complete] = time_to_join("predictive", false);
   const auto [plain_joined, plain_complete] = time_to_join("predictive", true);
-  fmt::print("{} {} {} {}\n", joined.count(), plain_joined.count(), complete.count(),
-             plain_complete.count());
   EXPECT_LE(joined, plain_joined + 200ms);
   EXPECT_LE(complete, plain_complete + 200ms);
 }

@@ -166,7 +166,7 @@ TEST_F(Tickets, OneThatExpiresEndsThePlayEvenIfItsHoldersClockStands) {
   const std::size_t slow = world->add({70, 60});
   world->run_for(3s);
   ASSERT_TRUE(world->seen(0, slow));
-  world->cluster.set_clock_error(0, 100s + identity::kClockSlack);
+  world->cluster.set_clock_error(0, 101s + identity::kClockSlack);
   world->run_for(1s);
   EXPECT_FALSE(world->seen(0, slow));
   EXPECT_THAT(refusal_of(adjust), HasSubstr("expired, by the other's clock"));
@@ -238,6 +238,7 @@ TEST_F(Tickets, ARecordedWriteIsNotMadeAgainAndOnlyAdminsMayMakeObjects) {
   for (const double x : {50, 60}) world->add({x, 60});
   ASSERT_EQ(world->heal(), "");
   EXPECT_THAT(ask(1, {.position = Vec2{55, 55}}).error, HasSubstr("admin"));
+  ASSERT_THAT(ask(0, {.position = Vec2{50, 55}}).error, IsEmpty());
   std::vector<std::string> recorded;
   world->cluster.filter = [&](std::size_t from, std::size_t to, const std::string& payload) {
     if (from == 0 && to == kObjectServer) recorded.push_back(payload);

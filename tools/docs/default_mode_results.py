@@ -97,7 +97,7 @@ def other_crowds(runner: Runner) -> str:
         for more, casts in cases.items()
         for cast in casts
     ]
-    rows.append(["Without the key", "`predictive`", *figures(runner.sim(flags), *QUALITY)])
+    rows.append(["`--plain`, without the key", "`predictive`", *figures(runner.sim(f"{flags} --plain"), *QUALITY)])
     return f"""\
 Each row is `earshot sim {flags} {keyed}`, with these flags.
 

@@ -36,7 +36,7 @@ void Sight::update(Time now, Point position, std::int32_t aoi, std::vector<Event
     if (marks_[known].is_shown) {
       if (!stays(known, now, here, aoi)) leaving_.push_back(known.entity);
     } else if (aoi_distance(shape, known.motion.predict(now) - here) <= aoi * kEnterWithin + 2 &&
-               roster_.is_live(known, now) && known.is_complete() &&
+               roster_.is_live(known, now) && known.is_complete() && !known.is_doubted &&
                lookout_.passes(known.entity) && !(is_hidden_ && is_hidden_(known))) {
       enter(known, now, events);
     }

@@ -184,6 +184,7 @@ void CrossCheck::spot_check(const Scene& scene) {
 
 void CrossCheck::survey(const Scene& scene, std::span<const spread::NearPeer> nearest) {
   reputation_.tick(scene.now);
+  holdings_.doubt_strangers(reputation_.is_wary());
   for (const net::Tag relay : reputation_.distrusted()) {
     if (const roster::Known* known = holdings_.find_avatar(relay))
       holdings_.state_of(*known).shunned_until = scene.now + tuning_.shunned_for;

@@ -82,6 +82,7 @@ Holdings::Verdict Holdings::admit(const Track& track, const net::Inbound& in, st
     held.is_vouched = true;
     held.heard_first_hand = in.arrived;
   }
+  known->is_doubted = !held.is_vouched && (is_stranger ? doubts_strangers_ : known->is_doubted);
   held.held_by |= link;
   held.owed_to &= ~link;
   held.vouched = in.arrived;
@@ -205,6 +206,21 @@ void Holdings::note_state(EntityId entity, std::uint32_t version,
   TrackState& held = states_[*known];
   held.state_version = std::max(held.state_version, version);
   held.lacks_details = !known->is_complete() || !known->path;
+}
+
+void Holdings::note_holder(EntityId entity, const MeshPeer& peer, Time now) {
+  roster::Known* known = roster_.find(entity);
+  if (known == nullptr) return;
+  TrackState& held = states_[*known];
+  held.held_by |= peer.bit;
+  held.vouched = now;
+  held.note_witness(peer.tag);
+  known->is_doubted = known->is_doubted && !held.is_vouched;
+}
+
+void Holdings::doubt_strangers(bool doubts) {
+  if (!std::exchange(doubts_strangers_, doubts) || doubts) return;
+  for (const roster::Known& known : roster_.all()) roster_.find(known.entity)->is_doubted = false;
 }
 
 void Holdings::prefetch() const {

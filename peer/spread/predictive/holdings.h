@@ -6,6 +6,7 @@
 #include "peer/net/transport.h"
 #include "peer/roster/roster.h"
 #include "peer/spread/predictive/block_codec.h"
+#include "peer/spread/predictive/mesh_peer.h"
 #include "peer/spread/predictive/range.h"
 #include "peer/spread/predictive/track_state.h"
 
@@ -44,6 +45,10 @@ class Holdings {
   /// The same, but the avatar is shown for as long as it may take to object.
   void suspect(EntityId entity, Time now);
   /// The same as bury(), and no track undoes it.
+  /// That mesh peer has shown that it holds the avatar.
+  void note_holder(EntityId entity, const MeshPeer& peer, Time now);
+  /// Whether an avatar that only one relay has told of stays out of the view.
+  void doubt_strangers(bool doubts);
   void note_goodbye(EntityId entity, Time now);
   /// Its address is taken anew from the next card.
   void forget_path(EntityId entity);
@@ -115,6 +120,7 @@ class Holdings {
   roster::SideTable<TrackState> states_;
   EntityMap<TrackChange> changes_{roster::Roster::kMaxKnown};
   EntityMap<Trace> traces_{roster::Roster::kMaxKnown};
+  bool doubts_strangers_ = false;
   bool has_urgent_change_ = false;
   std::vector<EntityId> news_;
   Time swept_ = kLongAgo;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cassert>
 #include <utility>
+#include "peer/spread/predictive/overlay_feed.h"
 
 namespace earshot::predictive {
 
@@ -51,7 +52,10 @@ bool PredictiveMode::handle(const net::Inbound& in, overlay::Beacon beacon) {
     holdings_.note_goodbye(avatar_of(in.sender.tag), in.arrived);
   }
   read_parcels(in.arrived);
-  return !in.packet.has_inquiry() || witness_.handle(in);
+  if (!in.packet.has_inquiry()) return true;
+  const bool is_sound = witness_.handle(in);
+  was_buried_ = witness_.take_burial() || was_buried_;
+  return is_sound;
 }
 
 void PredictiveMode::read_parcels(Time now) {
@@ -140,11 +144,7 @@ void PredictiveMode::take(const IHave& ihave, MeshPeer& peer, Time arrived) {
   if (ihave.origin == avatar_of(transport_.self())) return;
   const Holdings::Verdict verdict = holdings_.judge(ihave);
   const roster::Known* known = holdings_.find(ihave.origin);
-  if (known != nullptr) {
-    holdings_.state_of(*known).held_by |= peer.bit;
-    holdings_.state_of(*known).vouched = arrived;
-    holdings_.state_of(*known).note_witness(peer.tag);
-  }
+  holdings_.note_holder(ihave.origin, peer, arrived);
   if (verdict == Holdings::Verdict::kTaken && peer.iwants_to_send.size() < kMaxQueuedPerLink) {
     // It may be a tick behind the IHAVE.
     peer.iwants_to_send.emplace_back(ihave, arrived + world_.tick() * (known != nullptr ? 2 : 1));
@@ -184,7 +184,7 @@ void PredictiveMode::begin_tick(Time now, const Own& own) {
   holdings_.certify();
   bury_silent_peers();
   survey();
-  inform_overlay();
+  inform_overlay(world_, scene_, holdings_, mesh_, overlay_);
   near_links_.choose(scene_, audience_);
   cross_check_.survey(scene_, audience_.nearest);
   holdings_.clear_news();
@@ -291,37 +291,6 @@ void PredictiveMode::ask_for_details(const roster::Known& known) {
   best->iwants_to_send.emplace_back(IHave{known.entity, holdings_.state_of(known).version},
                                     scene_.now);
   state.asked = scene_.now + transport_.links().usual_rtt() + world_.tick() * 2;
-}
-
-// An avatar can become a neighbour only by coming closer to a corner of our cell than we are.
-void PredictiveMode::inform_overlay() {
-  overlay::Contacts& contacts = overlay_.contacts();
-  overlay_.upkeep().set_horizon(scene_.reach * scene_.longest_link() / 2);
-  const double slack = world_.max_step();
-  double farthest = 0;
-  for (const Vec2 corner : contacts.corners()) farthest = std::max(farthest, squared(corner));
-  const double limit = 2 * std::sqrt(farthest) + slack;
-  for (const auto& [course, known, state] : *scene_.sightings) {
-    const Vec2 offset = course.at - scene_.own.at;
-    if (squared(offset) > limit * limit) continue;
-    const double margin = 2 * slack * length(offset);
-    const auto cuts = [&](Vec2 corner) {
-      return squared(offset) - 2 * dot(offset, corner) <= margin;
-    };
-    if (std::ranges::any_of(contacts.corners(), cuts) && known->path)
-      contacts.nominate(owner_of(known->entity), known->path, scene_.now);
-  }
-  // Mesh peers make long hops for the router, and hear our goodbye.
-  for (const MeshPeer& peer : mesh_.peers()) {
-    if (peer.is_up() && peer.course && !holdings_.find_avatar(peer.tag)->departed)
-      contacts.nominate(peer.tag, peer.path, scene_.now);
-  }
-  for (overlay::Contact& contact : contacts.all()) {
-    const roster::Known* known = holdings_.find_avatar(contact.tag);
-    if (known == nullptr || known->departed) continue;
-    contact.tracked = scene_.now;
-    contact.expected = known->motion.shown(world_, scene_.now);
-  }
 }
 
 void PredictiveMode::tend_links() {

@@ -76,7 +76,6 @@ class PredictiveMode final : public spread::Spreading {
   void locate_mesh_peers();
   void bury_silent_peers();
   void survey();
-  void inform_overlay();
   void tend_links();
   void ask_for_details(const roster::Known& known);
 

@@ -45,6 +45,7 @@ bool Witness::handle(const net::Inbound& in) {
     Track heard;
     if (!codec_.decode_own(bytes, publisher_.track().origin, in.sent, heard)) return false;
     heard.motion.confine(world_, in.sent);
+    was_buried_ = was_buried_ || heard.is_gone;
     const std::optional<bool> verdict = is_ours(heard, in.sent);
     if (verdict == true) owed.testimony.set_confirmed(owed.testimony.confirmed() | bit);
     if (verdict == false) owed.testimony.set_denied(owed.testimony.denied() | bit);

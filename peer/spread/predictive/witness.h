@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "peer/net/transport.h"
@@ -30,6 +31,8 @@ class Witness {
   /// An answer waits for the new track that an inquiry has made necessary.
   [[nodiscard]] bool has_urgent() const { return !owed_.empty() && !publisher_.must_speak(); }
   void answer(Time now);
+  /// Whether an asker has held us for dead, since the last call.
+  [[nodiscard]] bool take_burial() { return std::exchange(was_buried_, false); }
 
  private:
   struct Made {
@@ -53,6 +56,7 @@ class Witness {
   std::deque<Made> made_;
   std::vector<Owed> owed_;
   Time refuted_ = kLongAgo;
+  bool was_buried_ = false;
 };
 
 }  // namespace earshot::predictive

@@ -78,6 +78,7 @@ TEST_F(Records, ATicketBeyondALimitIsMalformed) {
   EXPECT_TRUE(decodes({.expires = kLongestTicket}));
   EXPECT_FALSE(decodes({.expires = kLongestTicket + 1s}));
   EXPECT_FALSE(decodes({.issued = -1s}));
+  EXPECT_FALSE(decodes({.issued = 2s, .expires = 1s}));
   EXPECT_FALSE(decodes({.role = static_cast<Role>(3)}));
   EXPECT_FALSE(decodes({.name = "a\tb"}));
 }
@@ -121,17 +122,26 @@ TEST_F(Records, ATicketIsVoidOnAnothersCardAndUnderAnotherAuthority) {
 }
 
 TEST(PairSecrets, AreSharedByTwoStartUpsAlone) {
-  const Credentials red({1}, {11});
-  const Credentials blue({2}, {12});
+  const Credentials red({1}, {11}, 1);
+  const Credentials blue({2}, {12}, 1);
   const keys::Key secret = red.pair_secret(blue.card()).value();
   EXPECT_EQ(blue.pair_secret(red.card()), secret);
-  EXPECT_NE(Credentials({2}, {13}).pair_secret(red.card()), secret);
+  EXPECT_NE(Credentials({2}, {13}, 1).pair_secret(red.card()), secret);
 
-  Card borrowed = Credentials({3}, {14}).card();
+  Card borrowed = Credentials({3}, {14}, 1).card();
   borrowed.exchange_key = blue.card().exchange_key;
   EXPECT_NE(red.pair_secret(borrowed), secret);
   borrowed.exchange_key = {};
   EXPECT_EQ(red.pair_secret(borrowed), std::nullopt);
+}
+
+TEST(PairSecrets, OfAKeyThatIsUsedOnceNeedOnlyThatKey) {
+  const Credentials once({1}, {11});
+  const Card card = Card::decode(once.card().encode(), {}).value();
+  EXPECT_EQ(card.encode().size(), 32);
+  for (const Credentials& other : {Credentials({2}, {12}), Credentials({2}, {12}, 1)})
+    EXPECT_EQ(other.pair_secret(card).value(), once.pair_secret(other.card()));
+  EXPECT_EQ(once.pair_secret(Card::decode(std::string(32, '\0'), {}).value()), std::nullopt);
 }
 
 }  // namespace

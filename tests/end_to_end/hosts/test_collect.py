@@ -119,7 +119,7 @@ def test_each_hosts_settings_are_recorded_and_those_left_out_are_named(
         for each in figures["hosts"]
     } == {70: ("300x300", 0), 90: ("300x300", 0), 50: ("300x300", 2)}
     assert (figures["settings"]["aoi"], figures["settings"]["world"]) == (70, "300x300")
-    assert figures["encrypted"] is False
+    assert figures["encrypted"] is True
     assert "Warning: the hosts differ in --aoi" in collector.output
     assert "Warning: 2 peers never joined: 2 of 2 on host" in collector.output
 

@@ -73,7 +73,7 @@ def test_containers_give_the_folder_of_a_local_swarm(compose):
     assert set(summary("local")) <= set(figures)
     files = [{path.relative_to(top) for path in Path(top).rglob("*")} for top in ("local", "run")]
     assert files[0] - files[1] == {Path("processes/second-zero"), Path("processes/objects.db")}
-    assert (figures["encrypted"], summary("local")["encrypted"]) == (True, False)
+    assert (figures["encrypted"], summary("local")["encrypted"]) == (True, True)
 
 
 def test_the_rest_recover_when_a_container_is_killed_and_ctrl_c_cleans_up(background):

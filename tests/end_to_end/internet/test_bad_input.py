@@ -1,5 +1,7 @@
 """What a public port receives."""
 
+import contextlib
+import itertools
 import random
 import re
 import zlib
@@ -41,7 +43,7 @@ def test_bad_datagrams_cost_no_neighbour_and_little_memory(background, start, is
         bad += [one[: dice.randrange(len(one))] for one in dice.choices(recorded, k=300)]
         bad += dice.choices(recorded, k=200)
         bad += [frame(bomb, tag, compressed=True) for tag in range(1, 101)]
-        bad += [frame(dice.randbytes(50), tag, version=2 + tag % 3) for tag in range(1, 101)]
+        bad += [frame(dice.randbytes(50), tag, version=1 + tag % 3) for tag in range(1, 101)]
         dice.shuffle(bad)
         before = client.stats()["receivedDatagrams"]
         sent = 0
@@ -57,19 +59,42 @@ def test_bad_datagrams_cost_no_neighbour_and_little_memory(background, start, is
         assert len(victim.output.splitlines()) < 12
 
 
+def test_a_flood_of_handshakes_costs_no_neighbour_and_little_memory(start):
+    victim = start(position=(500, 500))
+    with Tap(victim.daemon.address) as tap, contextlib.ExitStack() as stack:
+        neighbours = [start(join=tap.address, position=(450, 500)), start(position=(550, 500))]
+        wait_until(lambda: len(victim.view().peers) == 2)
+        victim.subscribe()
+        usual = resident_bytes(victim.daemon.process.pid)
+
+        # Real calls and confirmations, each under a new tag, from addresses that never answer.
+        steps = [one[8:] for one in tap.inward if one[0] >> 6 == 3 and not one[0] & 1]
+        assert len(steps) >= 2
+        flooders = [stack.enter_context(udp(f"127.1.0.{n}")) for n in range(1, 201)]
+        tags = itertools.count(1)
+        before = victim.stats()["receivedDatagrams"]
+        while victim.stats()["receivedDatagrams"] < before + 50_000:
+            for flooder, step in itertools.product(flooders, steps):
+                flooder.sendto(frame(step, next(tags)), endpoint(victim.daemon.address))
+
+        assert [event for event in victim.events(0) if isinstance(event, earshot.Leave)] == []
+        assert all(len(one.view().peers) == 2 for one in neighbours)
+        assert resident_bytes(victim.daemon.process.pid) < usual + 2e6
+
+
 def test_both_ends_of_a_join_name_the_two_wire_versions(start, background):
     peer = start()
-    with udp() as future:
-        future.sendto(frame(KNOCK, version=4), endpoint(peer.daemon.address))
-        notice = future.recv(2000)
-        assert (len(notice), notice[0] >> 2 & 15) == (8, 3)
-        wait_until(lambda: "wire version 4, and this peer version 3" in peer.daemon.diagnostics())
+    with udp() as old:
+        old.sendto(frame(KNOCK, version=1), endpoint(peer.daemon.address))
+        notice = old.recv(2000)
+        assert (len(notice), notice[0] >> 2 & 15) == (8, 2)
+        wait_until(lambda: "wire version 1, and this peer version 2" in peer.daemon.diagnostics())
 
-        joiner = background("earshotd", "--join", "{}:{}".format(*future.getsockname()))
-        _, sender = future.recvfrom(2000)
-        future.sendto(frame(b"", version=4), sender)
+        joiner = background("earshotd", "--join", "{}:{}".format(*old.getsockname()))
+        _, sender = old.recvfrom(2000)
+        old.sendto(frame(b"", version=1), sender)
         assert joiner.end() == 2
-        assert "it speaks wire version 4, and this peer version 3" in joiner.output
+        assert "it speaks wire version 1, and this peer version 2" in joiner.output
 
 
 def test_neither_a_peer_nor_the_server_answers_a_stranger_with_much(start, serve):

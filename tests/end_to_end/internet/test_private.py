@@ -47,7 +47,7 @@ def test_an_outsider_learns_nothing_and_gets_no_reply_not_even_to_a_replay(start
         assert not any(b"swordfish" in one or b"predict" in one for one in recorded + tap.outward)
 
         dropped = first.stats()["droppedDatagrams"]
-        for payload in [*recorded, frame(KNOCK), frame(KNOCK, version=4)]:
+        for payload in [*recorded, frame(KNOCK), frame(KNOCK, version=1)]:
             outsider.sendto(payload, endpoint(first.daemon.address))
         wait_until(lambda: first.stats()["droppedDatagrams"] == dropped + len(recorded) + 2)
         settle(first)
@@ -114,8 +114,8 @@ def test_a_host_passes_sighup_on_to_its_peers(background, key):
 def test_a_swarm_takes_a_key_for_its_peers_and_its_server(key):
     flags = ["--peers=10", "--objects=50", "--seconds=2", "--seed=1"]
     run("earshot", "swarm", *flags, "--key-file", key, "--out=private")
-    run("earshot", "swarm", *flags, "--out=public")
-    headers = [summary(name)["upload_by_purpose"]["headers"] for name in ("private", "public")]
+    run("earshot", "swarm", *flags, "--plain", "--out=plain")
+    headers = [summary(name)["upload_by_purpose"]["headers"] for name in ("private", "plain")]
     assert headers[0] > 1.2 * headers[1]
     assert summary("private")["object_jaccard"] > 0.8
 

@@ -11,7 +11,7 @@ from support import PATIENCE
 KNOCK = b"\xc2\x02\x00"
 
 
-def frame(body, tag=77, version=3, is_open=True, compressed=False):
+def frame(body, tag=77, version=2, is_open=True, compressed=False):
     fields = struct.pack("<BIB", 0xC0 | version << 2 | is_open << 1 | compressed, tag, 0)
     return fields + struct.pack("<H", zlib.crc32(fields + body) & 0xFFFF) + body
 

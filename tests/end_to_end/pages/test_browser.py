@@ -236,7 +236,7 @@ def test_the_report_averages_only_runs_that_differ_in_nothing_but_the_seed(page)
         "f/run": ["--peers=20"],
     }.items():
         run(*SIM, "--seconds=2", *flags, "--out", folder)
-    for folder, change in {"d/run": {"encrypted": True}, "e/run": {"version": "9.0"}}.items():
+    for folder, change in {"d/run": {"encrypted": False}, "e/run": {"version": "9.0"}}.items():
         Path(folder, "summary.json").write_text(json.dumps(summary(folder) | change))
     uploads = [summary(f"{name}/run")["upload_mean"] for name in "abcdef"]
 

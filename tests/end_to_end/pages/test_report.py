@@ -130,7 +130,7 @@ def test_what_is_no_run_among_runs_is_left_out():
 def test_a_run_records_its_version_and_its_encryption():
     run("earshot", "keygen", "world.key")
     run(*SIM, "--out=keyed", "--key-file=world.key")
-    run(*SIM, "--out=plain")
+    run(*SIM, "--plain", "--out=plain")
     version = run("earshot", "--version").split()[-1]
     assert (summary("keyed")["version"], summary("keyed")["encrypted"]) == (version, True)
     assert [row["encrypted"] for row in table("runs", "keyed", "plain")] == ["true", "false"]

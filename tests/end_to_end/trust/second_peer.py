@@ -16,8 +16,8 @@ from nacl.signing import SigningKey, VerifyKey
 
 Message = dict[str, Any]
 
-# The header's first byte. Its top bit is always set, and the version is 4.
-DEFLATED, OPEN, CLEAR, FORMAT = 0x01, 0x02, 0x40, 0x80 | 4 << 2
+# The header's first byte. Its top bit is always set, and the version is 2.
+DEFLATED, OPEN, CLEAR, FORMAT = 0x01, 0x02, 0x40, 0x80 | 2 << 2
 MAX_PAYLOAD = 1200
 LONGEST_TICKET = 31_622_400
 
@@ -143,6 +143,20 @@ class Card:
         return self.data[:32]
 
     @property
+    def is_short(self) -> bool:
+        return len(self.data) == 32
+
+    @property
+    def keys(self) -> bytes:
+        return self.data[:64].ljust(64, b"\0")
+
+    @property
+    def exchange_key(self) -> bytes:
+        if self.is_short:
+            return sodium.crypto_sign_ed25519_pk_to_curve25519(self.player)
+        return self.data[32:64]
+
+    @property
     def life(self) -> int:
         return int.from_bytes(self.data[64:72], "little")
 
@@ -165,12 +179,15 @@ class Peer:
         keys = bytes(identity.verify_key) + sodium.crypto_scalarmult_base(self.secret)
         text = keys + struct.pack("<Q", life) + ticket[64:]
         self.card = Card(signed(identity, b"earshot-card-1", text))
+        if life == 0 and not ticket:
+            self.secret = bytes(identity.to_curve25519_private_key())
+            self.card = Card(bytes(identity.verify_key))
         self.counter = 0
 
     def link_key(self, other: Card, world_key: bytes | None) -> bytes:
         low, high = sorted((self.card, other), key=lambda card: card.tag)
-        shared = sodium.crypto_scalarmult(self.secret, other.data[32:64])
-        pair = blake(b"earshot-pair-1" + low.data[:64] + high.data[:64], shared)
+        shared = sodium.crypto_scalarmult(self.secret, other.exchange_key)
+        pair = blake(b"earshot-pair-1" + low.keys + high.keys, shared)
         return blake(blake(b"earshot-link-1", world_key), pair) if world_key else pair
 
 
@@ -209,7 +226,8 @@ class Link:
         hello = self.answer["hello"]
         require((hello["answers"], self.answer["proof"]) == (call, challenge), "a stray answer")
         self.other = Card(hello["card"])
-        verified(self.other.player, b"earshot-card-1", self.other.data)
+        if not self.other.is_short:
+            verified(self.other.player, b"earshot-card-1", self.other.data)
         require(payload[1:5] == struct.pack("<I", self.other.tag), "a tag that is not the card's")
         self.key = self.own.link_key(self.other, self.world_key)
         return self.answer

@@ -11,22 +11,33 @@ constexpr double kFollowedWithin = 0.1;  // In AOI radii.
 
 }  // namespace
 
-void LieBook::note_start(const Node& node) {
+void LieBook::note_start(std::size_t host) {
+  const Node& node = *cluster_.node(host);
   ids_[node.audience().own_tag] = node.id();
   lies_.try_emplace(node.id());
+  hosts_[node.id()] = host;
 }
 
-void LieBook::note(std::uint32_t tag, const Lie& lie) {
+void LieBook::note(std::uint32_t tag, Lie lie) {
   const auto id = ids_.find(tag);
   if (id == ids_.end()) return;
   auto& lies = lies_[id->second];
   while (!lies.empty() && cluster_.now() - lies.front().first > kLieLife) lies.pop_front();
+  // Its teller may have been lied to, and may even put the avatar back.
+  const auto first =
+      std::ranges::find(lies, lie.version, [](const auto& entry) { return entry.second.version; });
+  if (first != lies.end()) lie.truth = first->second.truth;
   lies.emplace_back(cluster_.now(), lie);
 }
 
 bool LieBook::follows_a_lie(const SeenPeer& seen, const Settings& settings) const {
   const auto lies = lies_.find(seen.id);
   if (lies == lies_.end()) return true;
+  // The avatar may since have walked to where a lie put it.
+  const Node* real = cluster_.node(hosts_.at(seen.id));
+  if (real != nullptr && real->id() == seen.id &&
+      distance(real->position(), seen.position) <= kFollowedWithin * settings.max_aoi / 2)
+    return false;
   const auto away = [&](const overlay::Motion& motion) {
     const Vec2 place = motion.predict(cluster_.now()) * settings.precision;
     return distance(seen.position, api::nearest_inside(place, settings.world));

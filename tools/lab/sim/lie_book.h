@@ -23,8 +23,8 @@ class LieBook {
   explicit LieBook(const Cluster& cluster) : cluster_(cluster) {}
 
   /// Call for each peer when it has started.
-  void note_start(const Node& node);
-  void note(std::uint32_t tag, const Lie& lie);
+  void note_start(std::size_t host);
+  void note(std::uint32_t tag, Lie lie);
   /// An entry is misplaced if no peer has had its id, or if it is drawn where a lie about its
   /// version puts it, and not where the truth does.
   [[nodiscard]] log::Lies judge(const Node& node) const;
@@ -34,6 +34,7 @@ class LieBook {
 
   const Cluster& cluster_;
   std::map<std::uint32_t, PeerId> ids_;
+  std::map<PeerId, std::size_t> hosts_;
   std::map<PeerId, std::deque<std::pair<Time, Lie>>> lies_;  // Has every real peer.
 };
 

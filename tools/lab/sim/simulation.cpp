@@ -171,8 +171,8 @@ class Simulation {
           std::make_shared<Liar>(*vice, cluster_, planned.index, lies_,
                                  Random(scenario_.seed(), kLiarStream + planned.index)));
     }
-    const Node& node = cluster_.start(planned.index, launch);
-    if (!shares.empty()) lies_.note_start(node);
+    cluster_.start(planned.index, launch);
+    if (!shares.empty()) lies_.note_start(planned.index);
     bot::Itinerary itinerary{planned.start, {}, scenario_.seed(), planned.index};
     if (planned.track) itinerary.track = *planned.track;
     peers_[planned.index] =

@@ -74,7 +74,7 @@ void Stage::launch(std::size_t host, Vec2 position, const std::optional<keys::Ke
     };
   }
   Node& node = cluster_.start(host, launch);
-  lies_.note_start(node);
+  lies_.note_start(host);
   chatter_.note_start(host);
   if (random_.chance(world_.odd_aoi_share)) node.set_aoi(draw_aoi(random_, world_.settings));
   start_walk(host, position);
@@ -114,8 +114,8 @@ std::size_t Stage::introduce_strangers() {
   auto anchor = std::ranges::find_if(live, is_in);
   if (anchor == live.end()) {
     anchor = live.begin();
-    lies_.note_start(
-        cluster_.start(*anchor, {world_.settings, cluster_.node(*anchor)->position()}));
+    cluster_.start(*anchor, {world_.settings, cluster_.node(*anchor)->position()});
+    lies_.note_start(*anchor);
     chatter_.note_start(*anchor);
   }
   Groups groups(walkers_.size());
