@@ -86,6 +86,10 @@ Duration Network::draw_delay(std::size_t sender, std::size_t receiver) {
   return from_seconds(std::max(milliseconds, 0.0) / 1000);
 }
 
+Duration Network::least_delay() const {
+  return from_seconds(std::max(faults_.delay_ms - faults_.jitter_ms, 0.0) / 1000);
+}
+
 Duration Network::draw_hold_back(double least_share) {
   return from_seconds(to_seconds(kMaxHoldBack) * random_.between(least_share, 1));
 }

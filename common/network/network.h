@@ -63,6 +63,9 @@ class Network {
   [[nodiscard]] Arrivals send(std::size_t sender, std::size_t receiver, std::size_t bytes,
                               Time sent);
 
+  /// No datagram arrives sooner.
+  [[nodiscard]] Duration least_delay() const;
+
   [[nodiscard]] const Counters& counters() const { return counters_; }
 
  private:

@@ -1,6 +1,7 @@
 #include "tools/lab/sim/cluster.h"
 
 #include <algorithm>
+#include <cassert>
 
 namespace earshot::sim {
 namespace {
@@ -10,12 +11,19 @@ constexpr std::uint16_t kPort = 7000;
 constexpr std::uint64_t kClusterStream = 0x636c7573;
 constexpr Duration kInstant{1};
 
+// One for all hosts of a thread, since it is empty between their turns.
+std::vector<net::Datagram>& outgoing() {
+  thread_local std::vector<net::Datagram> datagrams;
+  return datagrams;
+}
+
 }  // namespace
 
 Cluster::Cluster(const Config& config)
     : config_(config),
       random_(config.seed, kClusterStream),
-      network_(config.faults, random_.next()) {}
+      network_(config.faults, random_.next()),
+      crew_(config.threads) {}
 
 net::Address Cluster::address_of(std::size_t host) {
   return net::Address::ipv4(kFirstHost + static_cast<std::uint32_t>(host), kPort);
@@ -96,7 +104,7 @@ void Cluster::play(std::size_t host, Player& player) {
 
 void Cluster::leave(std::size_t host) {
   node(host)->leave(now_);
-  transmit(host);
+  transmit(host, now_);
 }
 
 void Cluster::kill(std::size_t host) {
@@ -124,71 +132,111 @@ void Cluster::run_until(Time end) {
   // The caller may have given commands since the last call.
   for (std::size_t index = 0; index < hosts_.size(); ++index) {
     if (!hosts_[index].wakes_on_arrival || hosts_[index].paused) continue;
-    transmit(index);
+    transmit(index, now_);
     set_alarm(index);
   }
-  while (!alarms_.empty() && alarms_.top().when <= end) {
-    const auto [when, index] = alarms_.top();
-    alarms_.pop();
-    if (hosts_[index].wakes_at != when) continue;
-    hosts_[index].wakes_at = Time::max();
-    now_ = when;
-    hosts_[index].peer ? run_peer(index) : run_service(index);
-    set_alarm(index);
+  while (const std::optional<Alarm> alarm = take_alarm(end)) {
+    now_ = alarm->when;
+    if (config_.threads > 0) {
+      run_round(*alarm, end);
+    } else {
+      run_host(alarm->host, now_);
+      set_alarm(alarm->host);
+    }
   }
   now_ = std::max(now_, end);
 }
 
-void Cluster::set_alarm(std::size_t index) {
+std::optional<Cluster::Alarm> Cluster::take_alarm(Time latest) {
+  while (!alarms_.empty() && alarms_.top().when <= latest) {
+    const Alarm alarm = alarms_.top();
+    alarms_.pop();
+    if (hosts_[alarm.host].wakes_at != alarm.when) continue;
+    hosts_[alarm.host].wakes_at = Time::max();
+    return alarm;
+  }
+  return std::nullopt;
+}
+
+void Cluster::run_round(Alarm first, Time end) {
+  assert(!before_tick && !after_tick && !filter);
+  const Time last =
+      std::min(first.when + std::max(network_.least_delay(), kInstant) - kInstant, end);
+  std::vector<Alarm> due{first};
+  while (const std::optional<Alarm> alarm = take_alarm(last)) due.push_back(*alarm);
+  is_in_round_ = true;
+  crew_.share(due.size(), [&](std::size_t job) {
+    for (auto& [when, index] = due[job]; when <= last; when = next_turn(index, when))
+      run_host(index, when);
+  });
+  is_in_round_ = false;
+  // The network draws its chances in the order in which one thread would have sent.
+  std::vector<std::tuple<Time, std::size_t, Sent*>> order;
+  for (const auto& [when, index] : due) {
+    wake_by(index, when);
+    for (Sent& sent : hosts_[index].outbox) order.emplace_back(sent.when, index, &sent);
+  }
+  std::ranges::sort(order);
+  for (const auto& [when, index, sent] : order) deliver(*sent);
+  for (const Alarm& alarm : due) hosts_[alarm.host].outbox.clear();
+}
+
+Time Cluster::next_turn(std::size_t index, Time last) const {
   const Host& host = hosts_[index];
-  if (host.service != nullptr) return wake_by(index, host.next_service_tick);
-  if (!host.peer) return;
-  if (host.player != nullptr) wake_by(index, host.player->next_wake());
-  if (!host.wakes_on_arrival) return wake_by(index, host.peer->node.next_tick());
-  const Time next_arrival = host.inbox.empty() ? Time::max() : host.inbox.front().arrives;
-  wake_by(index, std::min(host.peer->node.next_deadline(), next_arrival));
+  Time next = host.service != nullptr ? host.next_service_tick : Time::max();
+  if (host.player != nullptr) next = host.player->next_wake();
+  if (host.peer && host.wakes_on_arrival) {
+    next = std::min({next, host.peer->node.next_deadline(),
+                     host.inbox.empty() ? next : host.inbox.front().arrives});
+  } else if (host.peer) {
+    next = std::min(next, host.peer->node.next_tick());
+  }
+  return std::max(next, last + kInstant);  // So that time moves on, whatever a node asks for.
 }
 
 void Cluster::wake_by(std::size_t index, Time when) {
   Host& host = hosts_[index];
-  when = std::max(when, now_ + kInstant);  // So that time moves on, whatever a node asks for.
   if (host.paused || when >= host.wakes_at) return;
   host.wakes_at = when;
   alarms_.push({when, index});
 }
 
-void Cluster::run_peer(std::size_t index) {
+void Cluster::run_host(std::size_t index, Time now) {
+  hosts_[index].peer ? run_peer(index, now) : run_service(index, now);
+}
+
+void Cluster::run_peer(std::size_t index, Time now) {
   Peer& peer = *hosts_[index].peer;
   Node& node = peer.node;
-  if (node.is_tick_due(now_)) node.prefetch();
-  drain_socket(index);
-  if (before_tick && node.is_tick_due(now_)) before_tick(index, node);
+  if (node.is_tick_due(now)) node.prefetch();
+  drain_socket(index, now);
+  if (before_tick && node.is_tick_due(now)) before_tick(index, node);
   peer.commands.make_early_move();
   Player* player = hosts_[index].player;
-  if (player != nullptr) player->before_turn(now_);
-  peer.state_emulator.act(now_);
-  if (node.is_tick_due(now_)) {
+  if (player != nullptr) player->before_turn(now);
+  peer.state_emulator.act(now);
+  if (node.is_tick_due(now)) {
     peer.ticked_at = node.position();
-    node.set_wall_time(wall_time() + peer.clock_error);
+    node.set_wall_time(wall_time_at(now) + peer.clock_error);
   }
-  const bool has_ticked = node.advance(now_);
-  transmit(index);
-  if (player != nullptr) player->after_turn(now_, has_ticked);
+  const bool has_ticked = node.advance(now);
+  transmit(index, now);
+  if (player != nullptr) player->after_turn(now, has_ticked);
   if (after_tick && has_ticked) after_tick(index, node);
 }
 
-void Cluster::run_service(std::size_t index) {
-  drain_socket(index);
+void Cluster::run_service(std::size_t index, Time now) {
+  drain_socket(index, now);
   Host& host = hosts_[index];
-  host.service->tick(now_, outgoing_);
+  host.service->tick(now, outgoing());
   const Duration period = host.service->period();
-  host.next_service_tick += period * ((now_ - host.next_service_tick) / period + 1);
-  transmit(index);
+  host.next_service_tick += period * ((now - host.next_service_tick) / period + 1);
+  transmit(index, now);
 }
 
-void Cluster::drain_socket(std::size_t index) {
+void Cluster::drain_socket(std::size_t index, Time now) {
   Host& host = hosts_[index];
-  for (std::size_t count = 0; !host.inbox.empty() && host.inbox.front().arrives <= now_; ++count) {
+  for (std::size_t count = 0; !host.inbox.empty() && host.inbox.front().arrives <= now; ++count) {
     std::ranges::pop_heap(host.inbox, std::greater());
     const InFlight& datagram = host.inbox.back();
     if (count >= config_.socket_capacity) {
@@ -203,26 +251,32 @@ void Cluster::drain_socket(std::size_t index) {
   }
 }
 
-void Cluster::transmit(std::size_t from) {
-  if (Node* sender = node(from)) sender->take_datagrams(outgoing_);
-  for (net::Datagram& datagram : outgoing_) {
-    const std::size_t to = host_at(datagram.to);
-    if (to >= hosts_.size() || (filter && !filter(from, to, datagram.payload))) continue;
-    const network::Arrivals arrivals =
-        network_.send(from, to, datagram.payload.size() + net::kIpUdpHeaderBytes, now_);
-    Host& receiver = hosts_[to];
-    if (!receiver.peer && receiver.service == nullptr) continue;
-    std::size_t copies = arrivals.size();
-    for (const Time arrives : arrivals) {
-      // Never in no time, or peers that tick together would differ by the order of their numbers.
-      receiver.inbox.push_back({std::max(arrives, now_ + kInstant), datagrams_sent_++,
-                                static_cast<std::uint32_t>(from),
-                                --copies == 0 ? std::move(datagram.payload) : datagram.payload});
-      std::ranges::push_heap(receiver.inbox, std::greater());
-      if (receiver.wakes_on_arrival) wake_by(to, arrives);
-    }
+void Cluster::transmit(std::size_t from, Time now) {
+  if (Node* sender = node(from)) sender->take_datagrams(outgoing());
+  for (net::Datagram& datagram : outgoing()) {
+    Sent sent{now, static_cast<std::uint32_t>(from), std::move(datagram)};
+    is_in_round_ ? hosts_[from].outbox.push_back(std::move(sent)) : deliver(sent);
   }
-  outgoing_.clear();
+  outgoing().clear();
+}
+
+void Cluster::deliver(Sent& sent) {
+  auto& [when, from, datagram] = sent;
+  const std::size_t to = host_at(datagram.to);
+  if (to >= hosts_.size() || (filter && !filter(from, to, datagram.payload))) return;
+  const network::Arrivals arrivals =
+      network_.send(from, to, datagram.payload.size() + net::kIpUdpHeaderBytes, when);
+  Host& receiver = hosts_[to];
+  if (!receiver.peer && receiver.service == nullptr) return;
+  std::size_t copies = arrivals.size();
+  for (Time arrives : arrivals) {
+    // Never in no time, or peers that tick together would differ by the order of their numbers.
+    arrives = std::max(arrives, when + kInstant);
+    receiver.inbox.push_back({arrives, datagrams_sent_++, from,
+                              --copies == 0 ? std::move(datagram.payload) : datagram.payload});
+    std::ranges::push_heap(receiver.inbox, std::greater());
+    if (receiver.wakes_on_arrival) wake_by(to, arrives);
+  }
 }
 
 }  // namespace earshot::sim

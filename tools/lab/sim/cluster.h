@@ -13,10 +13,11 @@
 #include "peer/api/executor.h"
 #include "peer/bot/state_emulator.h"
 #include "peer/node/node.h"
+#include "tools/lab/sim/crew.h"
 
 namespace earshot::sim {
 
-/// Many cores in one thread, on virtual time, passing encoded datagrams over a modelled network.
+/// Many cores on virtual time, passing encoded datagrams over a modelled network.
 /// Each wakes as its --wake says, and gets the state that its --state-bytes asks for. A host is a
 /// numbered address, and may run one peer after another.
 class Cluster {
@@ -30,6 +31,10 @@ class Cluster {
     keys::Keys keys;
     ChooseMode choose_mode;
     bool is_plain = false;
+    /// With any, hosts run in rounds that are shorter than the quickest datagram. Each runs through
+    /// a round alone, so it may be ahead of now() and of the others, and what it does is the same
+    /// on any number of threads. That rules out hooks, a filter and tampering.
+    std::size_t threads = 0;
   };
 
   struct Launch {
@@ -108,9 +113,7 @@ class Cluster {
   [[nodiscard]] Vec2 ticked_at(std::size_t host) const { return hosts_[host].peer->ticked_at; }
   /// Simulated wall clocks are right, and start at this.
   static constexpr identity::WallTime kEpoch{1'800'000'000};
-  [[nodiscard]] identity::WallTime wall_time() const {
-    return kEpoch + std::chrono::floor<identity::WallTime>(now_.time_since_epoch());
-  }
+  [[nodiscard]] identity::WallTime wall_time() const { return wall_time_at(now_); }
   /// But for that of the peer which runs on this host now.
   void set_clock_error(std::size_t host, identity::WallTime error) {
     hosts_[host].peer->clock_error = error;
@@ -132,6 +135,11 @@ class Cluster {
     }
   };
 
+  struct Sent {
+    Time when;
+    std::uint32_t from = 0;
+    net::Datagram datagram;
+  };
   struct Peer {
     Peer(const NodeConfig& config, Time first_tick);
 
@@ -149,6 +157,7 @@ class Cluster {
     Service* service = nullptr;
     Time next_service_tick;
     std::vector<InFlight> inbox;  // A heap, with the first to arrive on top.
+    std::vector<Sent> outbox;
     Time wakes_at = Time::max();
     std::uint64_t drops = 0;
     bool wakes_on_arrival = false;
@@ -164,12 +173,23 @@ class Cluster {
   };
 
   [[nodiscard]] Host& clear_host(std::size_t index);
-  void set_alarm(std::size_t index);
+  [[nodiscard]] static identity::WallTime wall_time_at(Time time) {
+    return kEpoch + std::chrono::floor<identity::WallTime>(time.time_since_epoch());
+  }
+  /// A host that ran at `last` needs its next turn then.
+  [[nodiscard]] Time next_turn(std::size_t index, Time last) const;
+  void set_alarm(std::size_t index) { wake_by(index, next_turn(index, now_)); }
   void wake_by(std::size_t index, Time when);
-  void run_peer(std::size_t index);
-  void run_service(std::size_t index);
-  void drain_socket(std::size_t index);
-  void transmit(std::size_t from);
+  /// The next host that is due by then.
+  [[nodiscard]] std::optional<Alarm> take_alarm(Time latest);
+  void run_round(Alarm first, Time end);
+  void run_host(std::size_t index, Time now);
+  void run_peer(std::size_t index, Time now);
+  void run_service(std::size_t index, Time now);
+  void drain_socket(std::size_t index, Time now);
+  /// In a round, what a host sends waits in its outbox for the round's end.
+  void transmit(std::size_t from, Time now);
+  void deliver(Sent& sent);
 
   Config config_;
   Random random_;
@@ -178,7 +198,8 @@ class Cluster {
   std::vector<Host> hosts_;
   std::priority_queue<Alarm, std::vector<Alarm>, std::greater<>> alarms_;
   std::uint64_t datagrams_sent_ = 0;
-  std::vector<net::Datagram> outgoing_;
+  Crew crew_;
+  bool is_in_round_ = false;
 };
 
 }  // namespace earshot::sim

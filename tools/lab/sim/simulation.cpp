@@ -43,7 +43,7 @@ std::string likely_causes(const scenario::Scenario& scenario) {
 /// One run of a scenario: starts and ends its peers, and scores their log lines.
 class Simulation {
  public:
-  Simulation(const scenario::Scenario& scenario, const Observer& observer)
+  Simulation(const scenario::Scenario& scenario, const Observer& observer, std::size_t threads)
       : scenario_(scenario),
         observer_(observer),
         random_(scenario.seed(), kEntryStream),
@@ -52,7 +52,9 @@ class Simulation {
                   .aligned_ticks = scenario.options.tick_phase == scenario::TickPhase::kAligned,
                   .keys = scenario.options.keys,
                   .choose_mode = scenario::tuned_modes(scenario.options.tuning),
-                  .is_plain = scenario.options.is_plain}),
+                  .is_plain = scenario.options.is_plain,
+                  // Lies are judged against other peers as they are at that instant.
+                  .threads = scenario.options.misbehaviours.empty() ? threads : 0}),
         scorer_(scenario.settings().aoi_shape, scenario.settings().map.get()),
         peers_(scenario.peers.size()) {
     scorer_.on_snapshot(observer.on_snapshot);
@@ -62,6 +64,7 @@ class Simulation {
   run::Result run() {
     const bool finished = join_initial_peers() && play();
     for (const std::size_t host : cluster_.live_hosts()) log_last_line(host);
+    hand_in_lines();
     scorer_.finish();
     report_seconds();
     return {
@@ -89,7 +92,7 @@ class Simulation {
     void before_turn(Time now) override { turn = bot.act(now); }
     void after_turn(Time now, bool has_ticked) override {
       log::note_turn(log, node, now, turn, node.take_events());
-      if (has_ticked) simulation.log_tick(host, node);
+      if (has_ticked) simulation.log_tick(host, node, now);
     }
 
     Simulation& simulation;
@@ -99,6 +102,7 @@ class Simulation {
     bot::Turn turn;
     log::LineBuilder log;
     Time logged = kLongAgo;
+    std::vector<log::Line> lines;  // Since hand_in_lines().
   };
 
   struct Change {
@@ -113,40 +117,53 @@ class Simulation {
     const world::ServerConfig config{scenario_.options.server, scenario_.settings().world,
                                      scenario_.seed(),         Cluster::key_from(scenario_.seed()),
                                      scenario_.options.keys,   scenario_.options.is_plain};
-    server_.emplace(config, store_.emplace(), cluster_.now(), [this](log::Line line) {
-      if (observer_.on_line) observer_.on_line(run::kServerIndex, line);
-      scorer_.add(std::move(line));
-    });
+    server_.emplace(config, store_.emplace(), cluster_.now(),
+                    [this](log::Line line) { server_lines_.push_back(std::move(line)); });
     cluster_.serve(peers_.size(), *server_);
   }
 
-  void log_tick(std::size_t host, const Node& node) {
+  void log_tick(std::size_t host, const Node& node, Time now) {
     log::LineBuilder& builder = peers_[host]->log;
-    log::note_tick(builder, node, cluster_.now());
-    if (!builder.line_due(cluster_.now())) return;
-    add_line(host, log::take_line(builder, node, cluster_.now(), state_of(host)));
+    log::note_tick(builder, node, now);
+    if (builder.line_due(now))
+      add_line(host, log::take_line(builder, node, now, state_of(host)), now);
   }
 
   void log_last_line(std::size_t host) {
     const Node& node = *cluster_.node(host);
     if (peers_[host]->logged == cluster_.now() && node.status() != Node::Status::kLeft) return;
-    add_line(host, peers_[host]->log.take_line(cluster_.now(), state_of(host)));
+    add_line(host, peers_[host]->log.take_line(cluster_.now(), state_of(host)), cluster_.now());
   }
 
   [[nodiscard]] log::PeerState state_of(std::size_t host) const {
     return log::state_of(*cluster_.node(host), {.socket_drops = cluster_.socket_drops(host)});
   }
 
-  void add_line(std::size_t host, log::Line line) {
-    peers_[host]->logged = cluster_.now();
+  void add_line(std::size_t host, log::Line line, Time now) {
+    peers_[host]->logged = now;
     if (const auto& shares = scenario_.options.misbehaviours;
         scenario::vice_of(shares, scenario_.seed(), host)) {
       line.mutable_lies()->set_is_liar(true);
     } else if (!shares.empty()) {
       *line.mutable_lies() = lies_.judge(*cluster_.node(host));
     }
-    if (observer_.on_line) observer_.on_line(host, line);
-    scorer_.add(std::move(line));
+    peers_[host]->lines.push_back(std::move(line));
+  }
+
+  void hand_in(std::size_t index, std::vector<log::Line>& lines) {
+    for (log::Line& line : lines) {
+      if (observer_.on_line) observer_.on_line(index, line);
+      scorer_.add(std::move(line));
+    }
+    lines.clear();
+  }
+
+  // In an order that does not depend on which thread ran whom.
+  void hand_in_lines() {
+    hand_in(run::kServerIndex, server_lines_);
+    for (const std::unique_ptr<Running>& peer : peers_) {
+      if (peer) hand_in(peer->host, peer->lines);
+    }
   }
 
   [[nodiscard]] std::vector<std::size_t> joined_hosts() const {
@@ -184,6 +201,7 @@ class Simulation {
   void end(const PlannedPeer& planned) {
     if (planned.ending == Ending::kGoodbye) cluster_.leave(planned.index);
     log_last_line(planned.index);
+    hand_in(planned.index, peers_[planned.index]->lines);
     if (planned.ending == Ending::kKilled) {
       scorer_.note_death(cluster_.node(planned.index)->id(), cluster_.now());
     }
@@ -217,6 +235,7 @@ class Simulation {
         }
         cluster_.run_for(100ms);
       }
+      hand_in_lines();
       const std::size_t joined = joined_hosts().size();
       if (observer_.on_joining) observer_.on_joining(joined, wanted);
       if (joined == wanted) return true;
@@ -267,6 +286,7 @@ class Simulation {
       }
       cluster_.run_until(until);
       rescue_stranded();
+      hand_in_lines();
       scorer_.advance(until - 1s - scenario_.settings().tick());
       report_seconds();
       if (until < end_of_run && should_stop()) {
@@ -292,13 +312,15 @@ class Simulation {
   std::vector<std::unique_ptr<Running>> peers_;
   std::optional<store::Store> store_;
   std::optional<WorldService> server_;
+  std::vector<log::Line> server_lines_;
   std::size_t reported_ = 0;
 };
 
 }  // namespace
 
-run::Result simulate(const scenario::Scenario& scenario, const Observer& observer) {
-  return Simulation(scenario, observer).run();
+run::Result simulate(const scenario::Scenario& scenario, const Observer& observer,
+                     std::size_t threads) {
+  return Simulation(scenario, observer, threads).run();
 }
 
 }  // namespace earshot::sim

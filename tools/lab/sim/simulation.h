@@ -26,9 +26,10 @@ struct Observer {
 };
 
 /// Plays a scenario on a Cluster, and scores it from the peers' log lines as a real swarm is
-/// scored. The same scenario gives the same result. Runs share nothing, so threads may run one
-/// each. The result's settings are the shared ones only, and it has no timings.
+/// scored. The same scenario gives the same result, on any number of threads. Runs share nothing,
+/// so threads may run one each. The result's settings are the shared ones only, and it has no
+/// timings.
 [[nodiscard]] run::Result simulate(const scenario::Scenario& scenario,
-                                   const Observer& observer = {});
+                                   const Observer& observer = {}, std::size_t threads = 1);
 
 }  // namespace earshot::sim

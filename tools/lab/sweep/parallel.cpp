@@ -24,8 +24,10 @@ std::size_t usable_cores() {
 
 void declare_jobs_flag(flags::Command& command, std::size_t& jobs) {
   constexpr std::int64_t kMaxJobs = 1024;
-  command.flag("jobs", "N", "Simulations to run at once (1 to " + std::to_string(kMaxJobs) + ")",
-               "one for each core", [&jobs](std::string_view text) {
+  command.flag("jobs", "N",
+               "Cores to use: one for each simulation, or all for a single one (1 to " +
+                   std::to_string(kMaxJobs) + ")",
+               "all", [&jobs](std::string_view text) {
                  jobs = static_cast<std::size_t>(parse_integer_flag("--jobs", text, 1, kMaxJobs));
                });
 }

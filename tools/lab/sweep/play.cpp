@@ -35,7 +35,7 @@ void add_logging(sim::Observer& observer, const run::RunFolder& folder, run::Rec
 }  // namespace
 
 run::Result play(const scenario::Scenario& scenario, sim::Observer observer,
-                 const run::RunFolder* folder, std::size_t logged_views) {
+                 const run::RunFolder* folder, std::size_t logged_views, std::size_t threads) {
   const run::Result plan = run::plan_run("sim", scenario);
   std::optional<run::Recorder> recorder;
   if (folder != nullptr) {
@@ -45,7 +45,7 @@ run::Result play(const scenario::Scenario& scenario, sim::Observer observer,
     add_logging(observer, *folder, *recorder, logged_views);
   }
   const auto started = std::chrono::steady_clock::now();
-  run::Result result = sim::simulate(scenario, observer);
+  run::Result result = sim::simulate(scenario, observer, threads);
   const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - started;
 
   result.settings = plan.settings;

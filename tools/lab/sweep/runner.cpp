@@ -104,6 +104,10 @@ std::string describe(const Sweep& sweep, std::size_t run, const run::Result& res
   return line;
 }
 
+std::size_t cores_for(const RunOptions& options) {
+  return options.jobs > 0 ? options.jobs : usable_cores();
+}
+
 }  // namespace
 
 void declare_run_flags(flags::Command& command, RunOptions& options) {
@@ -146,7 +150,8 @@ run::Result run_alone(const scenario::ScenarioOptions& asked, const RunOptions& 
     if (scenario.seconds() <= kMostSecondsShown || throttle.ready()) tell(run::live_line(second));
   };
   observer.should_stop = [] { return interrupted(); };
-  return play(scenario, observer, folder ? &*folder : nullptr, options.logged_views);
+  return play(scenario, observer, folder ? &*folder : nullptr, options.logged_views,
+              cores_for(options));
 }
 
 Outcome run_sweep(Sweep sweep, const RunOptions& options) {
@@ -156,7 +161,7 @@ Outcome run_sweep(Sweep sweep, const RunOptions& options) {
   Outcome outcome{.sweep = std::move(sweep), .runs = {}};
   outcome.runs.resize(costs.size());
   if (root) root->write_csv(outcome);
-  const std::size_t jobs = std::min(options.jobs > 0 ? options.jobs : usable_cores(), costs.size());
+  const std::size_t jobs = std::min(cores_for(options), costs.size());
   tell(fmt::format("{} runs, {} at a time, from --seed {}", costs.size(), jobs,
                    outcome.sweep.seeds.front()));
 
@@ -175,8 +180,8 @@ Outcome run_sweep(Sweep sweep, const RunOptions& options) {
       progress.advance(run, second.number / scenario.seconds());
     };
     observer.should_stop = [&] { return interrupted() || stop.stop_requested(); };
-    const run::Result result =
-        play(scenario, observer, folder ? &*folder : nullptr, options.logged_views);
+    const run::Result result = play(scenario, observer, folder ? &*folder : nullptr,
+                                    options.logged_views, cores_for(options) / jobs);
     if (result.interrupted) return;
     progress.finish(run, describe(outcome.sweep, run, result));
     const std::scoped_lock lock(outcome_mutex);
