@@ -9,6 +9,7 @@ using namespace std::chrono_literals;
 
 constexpr int kAdvertiseRepeats = 3;
 constexpr double kTellingBackoff = 0.05;
+constexpr Duration kMostQueueing = 300ms;
 constexpr Duration kUnheardAfter = 1200ms;
 
 }  // namespace
@@ -89,6 +90,9 @@ void Links::note_pong(Link& link, const wire::Pong& pong, Time arrived, bool cam
   unheard_until_ = last_unheard();
   unanswered_since_.reset();
   usual_rtt_ = usual_rtt_ ? (*usual_rtt_ * 7 + echo->rtt) / 8 : echo->rtt;
+  // One peer that answers late on purpose must not count for much.
+  usual_queueing_ +=
+      (std::min(echo->rtt - link.quality.quickest_rtt(), kMostQueueing) - usual_queueing_) / 8;
   if (const auto time = WorldClock::from_wire(pong.world_time())) {
     clock_.note_sample(echo->sent + echo->rtt / 2,
                        {*time, *WorldClock::from_wire(pong.world_error())}, echo->rtt,

@@ -27,6 +27,8 @@ class Links {
 
   [[nodiscard]] const LinkQuality* quality(Tag peer) const;
   [[nodiscard]] bool is_relayed(Tag peer) const;
+  /// What queues, at either end, add to a round trip.
+  [[nodiscard]] Duration usual_queueing() const { return usual_queueing_; }
   /// The mean over all links, which stands in for a link too new to have its own.
   [[nodiscard]] Duration usual_rtt() const { return usual_rtt_.value_or(Duration{}); }
   /// Whether our own uplink has just lost or delayed datagrams, so that silence proves little.
@@ -66,6 +68,7 @@ class Links {
   WorldClock clock_;
   Duration quiet_{};
   Duration pause_{};
+  Duration usual_queueing_{};
   std::optional<Duration> usual_rtt_;
   std::size_t two_way_links_ = 0;
   Time swept_ = kLongAgo;

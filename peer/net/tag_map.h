@@ -13,6 +13,14 @@
 
 namespace earshot::net {
 
+/// The low bits of a key nearly always tell it from the others in one peer's table.
+inline constexpr unsigned kEndingBits = 16;
+
+template <typename Key>
+[[nodiscard]] constexpr Key ending_of(Key key) {
+  return static_cast<Key>(static_cast<std::uint32_t>(key) % (1U << kEndingBits));
+}
+
 /// A bounded table of values that hold their own 32-bit key. Values lie side by side, since every
 /// tick walks them all, and their order depends only on the calls made, so a seed replays exactly.
 /// Adding or erasing moves them.
@@ -28,6 +36,14 @@ class TagMap {
   }
 
   [[nodiscard]] Value* find(Key tag) { return const_cast<Value*>(std::as_const(*this).find(tag)); }
+
+  /// Visits each value whose key has the same ending as this one.
+  void for_each_ending_as(Key tag, auto visit) const {
+    for (std::size_t index = home_of(tag); slots_[index].place != 0;
+         index = (index + 1) & (slots_.size() - 1)) {
+      if (ending_of(slots_[index].tag) == ending_of(tag)) visit(values_[slots_[index].place - 1]);
+    }
+  }
 
   /// The value for the tag, made if need be. Null if the table is full.
   [[nodiscard]] Value* find_or_add(Key tag) {
@@ -84,7 +100,8 @@ class TagMap {
   static constexpr std::size_t kLeastSlots = 16;
 
   [[nodiscard]] std::size_t home_of(Key tag) const {
-    return (static_cast<std::uint32_t>(tag) * std::uint64_t{0x9e3779b97f4a7c15U} >> 32U) &
+    return (static_cast<std::uint32_t>(ending_of(tag)) * std::uint64_t{0x9e3779b97f4a7c15U} >>
+            32U) &
            (slots_.size() - 1);
   }
 

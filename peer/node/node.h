@@ -21,6 +21,10 @@
 #include "peer/net/world_clock.h"
 #include "peer/spread/counters.h"
 
+namespace earshot::roster {
+class Roster;
+}
+
 namespace earshot {
 
 namespace wire {
@@ -209,6 +213,8 @@ class Node {
   [[nodiscard]] NodeCounters counters() const;
   [[nodiscard]] Reach reach() const;
   [[nodiscard]] AudienceSample audience() const;
+  /// Only once the world is known.
+  [[nodiscard]] const roster::Roster& roster() const;
   /// Nothing without a world server.
   [[nodiscard]] std::optional<HelperSample> helpers() const;
 

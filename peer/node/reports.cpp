@@ -72,6 +72,8 @@ AudienceSample Node::audience() const {
   return sample;
 }
 
+const roster::Roster& Node::roster() const { return parts_->layers->spreading().roster(); }
+
 std::optional<HelperSample> Node::helpers() const {
   if (parts_->objects() == nullptr) return std::nullopt;
   HelperSample sample{number_of(parts_->transport.self())};

@@ -33,11 +33,11 @@ roster::Blend blend_for(const overlay::World& world, const Tuning& tuning,
   if (known.has_left(now) || track.has_jumped || length(offset) > kFarthestBlend * world.max_aoi())
     return {};
   const double stretch = is_first_hand ? 1 : tuning.relayed_blend;
-  const double seconds =
-      std::max({std::min(length(offset) / (tuning.catch_up_speed * world.max_speed()),
-                         to_seconds(tuning.longest_blend)),
-                to_seconds(tuning.least_blend) * stretch,
-                seconds_to_stay_forward(offset, known.motion.velocity, track.motion.velocity)});
+  const double seconds = std::max(
+      {std::min(length(offset) / (tuning.catch_up_speed * world.max_speed()),
+                to_seconds(is_first_hand ? tuning.longest_blend : tuning.longest_relayed_blend)),
+       to_seconds(tuning.least_blend) * stretch,
+       seconds_to_stay_forward(offset, known.motion.velocity, track.motion.velocity)});
   constexpr double kInstant = 1e-6;
   roster::Blend blend{.since = now,
                       .offset = offset,

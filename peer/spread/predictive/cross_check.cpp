@@ -56,10 +56,10 @@ void CrossCheck::judge_by_owner(const roster::Known& known, const Track& track, 
   const TrackState& held = holdings_.state_of(known);
   std::ignore = is_seconded(track, owner_of(track.origin), now);
   if (known.is_first_hand || known.departed) return;
-  const int ahead = BlockCodec::compare(held.version, track.version);
+  const int ahead = TrackCodec::compare(held.version, track.version);
   if (ahead == 0 && agree(world_, tuning_, known.motion, track.motion, now)) {
     reputation_.note_right(held.source, now);
-  } else if (ahead == 0 && !transport_.links().is_overloaded()) {
+  } else if (ahead == 0) {
     reputation_.note_wrong(held.source, 1, now);
   } else if (ahead < 0) {
     // Unless a relay was only quicker.
@@ -70,21 +70,21 @@ void CrossCheck::judge_by_owner(const roster::Known& known, const Track& track, 
 void CrossCheck::compare_with_held(const roster::Known& known, const Track& track, net::Tag relay,
                                    Time now) {
   const TrackState& held = holdings_.state_of(known);
-  const int ahead = BlockCodec::compare(held.version, track.version);
+  const int ahead = TrackCodec::compare(held.version, track.version);
   if (ahead >= 0 && holdings_.contradicts_state(known, track) &&
       now - held.inquired > kLeastInquiryGap) {
     if (Inquiries::Case* inquiry = inquiries_.open(track.origin, Reason::kSpotCheck, now))
       inquiry->wants_state = true;
   }
-  if (ahead <= -BlockCodec::kLongestVersionStep)
+  if (ahead <= -TrackCodec::kLongestVersionStep)
     inquiries_.open(track.origin, Reason::kConflict, now);
   if (ahead != 0 || relay == held.source) return;
   if (agree(world_, tuning_, known.motion, track.motion, now)) {
     reputation_.note_right(relay, now);
     if (!known.is_first_hand) reputation_.note_right(held.source, now);
-  } else if (!known.is_first_hand) {
+  } else if (!known.is_first_hand && !reputation_.blames_the_line(now)) {
     note_claim(track, relay, Reason::kConflict, now, {});
-  } else if (!transport_.links().is_overloaded()) {
+  } else {
     reputation_.note_wrong(relay, 1, now);
   }
 }
@@ -113,12 +113,11 @@ bool CrossCheck::is_seconded(const Track& track, net::Tag relay, Time now) {
 bool CrossCheck::is_surprising(const roster::Known& known, const Track& track, net::Tag relay,
                                Time now) const {
   const TrackState& held = holdings_.state_of(known);
-  if (BlockCodec::compare(held.version, track.version) >= BlockCodec::kLongestVersionStep)
+  if (TrackCodec::compare(held.version, track.version) >= TrackCodec::kLongestVersionStep)
     return true;
-  if (track.is_gone)
-    return reputation_.doubts_deaths() && (held.is_vouched || relay != held.witness);
+  if (track.is_gone) return reputation_.doubts_deaths() && held.has_shown_life;
   const bool is_near = known.is_first_hand && now - held.heard_first_hand < kFirstHandLately;
-  if (!is_near && !reputation_.is_wary()) return false;
+  if ((!is_near && !reputation_.is_wary()) || reputation_.blames_the_line(now)) return false;
   const double bound =
       is_near || !reputation_.is_trusted(relay, now) ? tuning_.doubted_shift : tuning_.doubted_leap;
   return distance(known.motion.predict(now), track.motion.predict(now)) > bound * world_.max_aoi();
@@ -183,20 +182,24 @@ void CrossCheck::spot_check(const Scene& scene) {
 }
 
 void CrossCheck::survey(const Scene& scene, std::span<const spread::NearPeer> nearest) {
+  if (transport_.links().is_overloaded() ||
+      transport_.links().usual_queueing() > tuning_.agreeing_in_time / 2)
+    reputation_.note_overload(scene.now);
   reputation_.tick(scene.now);
   holdings_.doubt_strangers(reputation_.is_wary());
   for (const net::Tag relay : reputation_.distrusted()) {
     if (const roster::Known* known = holdings_.find_avatar(relay))
       holdings_.state_of(*known).shunned_until = scene.now + tuning_.shunned_for;
   }
-  if (reputation_.is_wary()) {
+  if (reputation_.is_wary() && !reputation_.blames_the_line(scene.now)) {
     for (const auto& [course, known, state] : *scene.sightings) {
       if (!state->is_vouched && scene.now - state->inquired > kLeastInquiryGap &&
           distance(course.at, scene.own.at) <= tuning_.announced_within * scene.reach)
         inquiries_.open(known->entity, Reason::kUnvouched, scene.now, tuning_.second_source_wait);
     }
   }
-  if (scene.backoff > 0 || transport_.notary().is_plain()) return;
+  if (scene.backoff > 0 || reputation_.blames_the_line(scene.now) || transport_.notary().is_plain())
+    return;
   verify_near(scene, nearest);
   if (scene.now >= next_spot_check_) spot_check(scene);
 }

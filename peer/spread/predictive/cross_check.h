@@ -14,7 +14,7 @@ namespace earshot::predictive {
 /// Once we have met lies, surprising news needs a second source before it is taken or passed on.
 class CrossCheck {
  public:
-  CrossCheck(const overlay::World& world, const Tuning& tuning, const BlockCodec& codec,
+  CrossCheck(const overlay::World& world, const Tuning& tuning, const TrackCodec& codec,
              net::Transport& transport, Holdings& holdings, Random random)
       : world_(world),
         tuning_(tuning),

@@ -22,11 +22,18 @@ class ForwardingOrder {
   };
 
   ForwardingOrder(const MeshPeer& peer, const Scene& scene, const Holdings& holdings)
-      : peer_(peer.course->at), own_{scene.own.at, scene.is_weak} {
+      : peer_(peer.course->at), own_{scene.told, scene.is_weak} {
     for (const net::Tag tag : peer.standing->peers) {
-      const roster::Known* known = holdings.find_avatar(tag);
-      if (known != nullptr && !known->departed)
-        others_[count_++] = {known->motion.predict(scene.now), holdings.state_of(*known).is_weak};
+      const roster::Known* closest = nullptr;
+      Vec2 at;
+      holdings.roster().all().for_each_ending_as(avatar_of(tag), [&](const roster::Known& known) {
+        const Vec2 there = known.motion.predict(scene.now);
+        if (known.departed || (closest != nullptr && squared(there - peer_) > squared(at - peer_)))
+          return;
+        closest = &known;
+        at = there;
+      });
+      if (closest != nullptr) others_[count_++] = {at, holdings.state_of(*closest).is_weak};
     }
   }
 

@@ -27,7 +27,7 @@ Holdings::Verdict Holdings::judge(EntityId entity, std::uint32_t version, bool i
   if (known != nullptr ? states_[*known].has_said_goodbye : trace->has_said_goodbye)
     return is_gone ? Verdict::kSame : Verdict::kStale;
   const int ahead =
-      BlockCodec::compare(known != nullptr ? states_[*known].version : trace->version, version);
+      TrackCodec::compare(known != nullptr ? states_[*known].version : trace->version, version);
   const bool was_gone = known != nullptr ? known->departed : trace->is_gone;
   if (ahead != 0) return ahead > 0 ? Verdict::kTaken : Verdict::kStale;
   if (is_gone != was_gone) return is_gone ? Verdict::kTaken : Verdict::kStale;
@@ -141,6 +141,9 @@ void Holdings::replace(roster::Known& known, const Track& track, const net::Inbo
   held.is_direct = track.is_direct;
   held.has_jumped = track.has_jumped;
   held.is_weak = track.is_weak;
+  held.is_fleeting = track.is_fleeting;
+  held.has_shown_life =
+      held.has_shown_life || known.is_first_hand || (!is_stranger && !track.is_gone);
 }
 
 void Holdings::clear_changes() {
@@ -302,7 +305,8 @@ void Holdings::describe(const roster::Known& known, bool with_card, Track& out) 
          .is_direct = held.is_direct,
          .has_jumped = held.has_jumped,
          .is_gone = known.departed,
-         .is_weak = held.is_weak};
+         .is_weak = held.is_weak,
+         .is_fleeting = held.is_fleeting};
   if (known.departed) return;
   if (with_card) {
     out.card = known.card;
@@ -313,8 +317,10 @@ void Holdings::describe(const roster::Known& known, bool with_card, Track& out) 
 }
 
 std::size_t Holdings::size_of(const roster::Known& known, bool with_card) const {
-  return known.departed ? kTrackBytes
-                        : track_bytes(known.pose, details_of(known, with_card), with_card);
+  if (known.departed) return kTrackBytes;
+  return track_bytes(known.pose, details_of(known, with_card), with_card) -
+         (with_card ? 0 : kSavedByAbbreviating) -
+         (states_[known].is_fleeting ? kSavedIfFleeting : 0);
 }
 
 bool Holdings::describe(EntityId entity, Track& out) const {

@@ -5,9 +5,9 @@
 
 #include "peer/net/transport.h"
 #include "peer/roster/roster.h"
-#include "peer/spread/predictive/block_codec.h"
 #include "peer/spread/predictive/mesh_peer.h"
 #include "peer/spread/predictive/range.h"
+#include "peer/spread/predictive/track_codec.h"
 #include "peer/spread/predictive/track_state.h"
 
 namespace earshot::predictive {
@@ -45,11 +45,11 @@ class Holdings {
   /// The same, but the avatar is shown for as long as it may take to object.
   void suspect(EntityId entity, Time now);
   /// The same as bury(), and no track undoes it.
+  void note_goodbye(EntityId entity, Time now);
   /// That mesh peer has shown that it holds the avatar.
   void note_holder(EntityId entity, const MeshPeer& peer, Time now);
   /// Whether an avatar that only one relay has told of stays out of the view.
   void doubt_strangers(bool doubts);
-  void note_goodbye(EntityId entity, Time now);
   /// Its address is taken anew from the next card.
   void forget_path(EntityId entity);
   void certify() { roster_.certify(transport_.notary()); }

@@ -42,8 +42,7 @@ bool Inquiries::note_testimony(const net::Inbound& in) {
       if (bit != 1) reputation_.note_wrong(relay, kWeightOfFalseDeath, in.arrived);
     } else if (relay != in.sender.tag && (testimony.confirmed() & bit) != 0) {
       reputation_.note_right(relay, in.arrived);
-    } else if (relay != in.sender.tag && (testimony.denied() & bit) != 0 &&
-               !transport_.links().is_overloaded()) {
+    } else if (relay != in.sender.tag && (testimony.denied() & bit) != 0) {
       reputation_.note_wrong(relay, 1, in.arrived);
     }
     bit <<= 1U;
@@ -92,7 +91,7 @@ void Inquiries::ask(Case& inquiry, const roster::Known& known, Time now) {
   const bool is_sent = transport_.packer().send(known.owner(), net::Purpose::kOverlay, part) > 0;
   inquiry.next_try = is_sent ? now + rtt * (needs_handshake ? 2 : 1) + world_.tick() * 2 : now;
   // Silence proves nothing of one that we could not ask.
-  if (!is_sent && inquiry.reason != Reason::kDeath) inquiry.reason = Reason::kNear;
+  inquiry.is_hindered = inquiry.is_hindered || (!is_sent && inquiry.reason != Reason::kDeath);
 }
 
 void Inquiries::note_silence(const Case& inquiry, const roster::Known& known, Time now) {
@@ -101,7 +100,8 @@ void Inquiries::note_silence(const Case& inquiry, const roster::Known& known, Ti
     return claim.track.is_gone && holdings_.judge(claim.track) == Holdings::Verdict::kTaken;
   });
   if (is_said_dead) return holdings_.bury(known.entity, now);
-  if (inquiry.reason == Reason::kNear || known.departed || transport_.links().is_overloaded())
+  if (inquiry.is_hindered || known.departed || reputation_.blames_the_line(now) ||
+      (inquiry.reason == Reason::kNear && held.has_shown_life))
     return;
   if (!held.is_vouched) reputation_.note_wrong(held.witness, kWeightOfSilence, now);
   if (!held.is_vouched && reputation_.is_wary()) {

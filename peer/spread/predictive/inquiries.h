@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "peer/spread/predictive/block_codec.h"
 #include "peer/spread/predictive/holdings.h"
 #include "peer/spread/predictive/reputation.h"
+#include "peer/spread/predictive/track_codec.h"
 
 namespace earshot::predictive {
 
@@ -39,10 +39,11 @@ class Inquiries {
     // Once it has been asked.
     std::vector<Claim> asked;  // The held one is first.
     std::uint32_t number = 0;
+    bool is_hindered = false;  // By our uplink.
     Time deadline = Time::max();
   };
 
-  Inquiries(const overlay::World& world, const Tuning& tuning, const BlockCodec& codec,
+  Inquiries(const overlay::World& world, const Tuning& tuning, const TrackCodec& codec,
             net::Transport& transport, Holdings& holdings, Reputation& reputation)
       : world_(world),
         tuning_(tuning),
@@ -69,7 +70,7 @@ class Inquiries {
 
   const overlay::World& world_;
   const Tuning& tuning_;
-  const BlockCodec& codec_;
+  const TrackCodec& codec_;
   net::Transport& transport_;
   Holdings& holdings_;
   Reputation& reputation_;

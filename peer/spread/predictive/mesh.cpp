@@ -50,8 +50,8 @@ void Mesh::remove(net::Tag tag) {
   const MeshPeer* peer = peers_.find(tag);
   if (peer == nullptr) return;
   bits_in_use_ &= ~peer->bit;
+  standing_changed_ = standing_changed_ || peer->is_listed;
   peers_.erase(tag);
-  standing_changed_ = true;
 }
 
 MeshPeer* Mesh::handle(const Block& block, const net::Inbound& in) {
@@ -106,7 +106,7 @@ void Mesh::follow_numbers(MeshPeer& peer, const Block& block, Time arrived) {
   peer.its_need = block.need;
   if (!block.greets && (peer.is_up() || block.standing) && !std::exchange(peer.is_working, true)) {
     peer.is_owed_answer = peer.is_owed_answer || !peer.is_up();
-    standing_changed_ = true;
+    peer.working_since = arrived;
   }
   if (!block.standing) return;
   if (block.standing->is_new && peer.is_up() && !peer.standing->is_new) peer.scanned = kLongAgo;
@@ -116,7 +116,7 @@ void Mesh::follow_numbers(MeshPeer& peer, const Block& block, Time arrived) {
 void Mesh::note_relayed(MeshPeer& peer, Time now) {
   peer.unbrought = 0;
   peer.brought = now;
-  if (std::exchange(peer.is_idle, false)) standing_changed_ = true;
+  peer.is_idle = false;
 }
 
 void Mesh::note_change_at(Vec2 place, Time now) {
@@ -129,9 +129,8 @@ void Mesh::note_change_at(Vec2 place, Time now) {
   }
   if (closest != nullptr && !closest->is_weak &&
       ++closest->unbrought >= tuning_.idle_after_changes &&
-      now - std::max(closest->brought, closest->opened) > tuning_.idle_after &&
-      !std::exchange(closest->is_idle, true))
-    standing_changed_ = true;
+      now - std::max(closest->brought, closest->opened) > tuning_.idle_after)
+    closest->is_idle = true;
 }
 
 std::vector<Mesh::Silent> Mesh::begin_tick(Time now, Point position) {
@@ -171,13 +170,20 @@ bool Mesh::is_dead(const MeshPeer& peer) const {
              silence_ + patience + transport_.links().usual_rtt();
 }
 
-void Mesh::settle(std::int32_t range, bool is_new) {
-  for (const MeshPeer& peer : peers_) {
+void Mesh::settle(const Standing& own, bool overlaps) {
+  const Duration rtt = transport_.links().usual_rtt();
+  for (MeshPeer& peer : peers_) {
     // One that is late must first show that it lives.
-    if (peer.is_up() && peer.our_need == Need::kNone && peer.its_need == Need::kNone &&
-        !is_overdue(peer)) {
+    const bool is_needed = !peer.is_up() || peer.our_need != Need::kNone ||
+                           peer.its_need != Need::kNone || is_overdue(peer);
+    if (is_needed) peer.needed = now_;
+    if (!is_needed &&
+        (!overlaps || !peer.is_working || now_ - peer.needed > tuning_.lead_out + rtt))
       to_close_.push_back(peer.endpoint());
-    }
+    const bool is_listed =
+        is_needed && peer.is_working && !peer.is_idle &&
+        (!overlaps || peer.is_listed || now_ - peer.working_since >= tuning_.lead_in + rtt);
+    if (std::exchange(peer.is_listed, is_listed) != is_listed) standing_changed_ = true;
   }
   for (const net::Endpoint& endpoint : to_close_) {
     remove(endpoint.tag);
@@ -189,14 +195,15 @@ void Mesh::settle(std::int32_t range, bool is_new) {
     transmit(endpoint, {.closes = true}, progress, is_whole);
   }
   to_close_.clear();
-  const bool is_urgent = std::exchange(range_, range) < range || (is_new && !is_new_);
-  if (std::exchange(standing_changed_, false) || is_urgent || is_new_ != is_new) {
+  const Standing before = std::exchange(own_, own);
+  const bool is_urgent = before.range < own.range || (own.is_new && !before.is_new);
+  if (std::exchange(standing_changed_, false) || is_urgent || before.is_new != own.is_new ||
+      before.is_wary != own.is_wary) {
     for (MeshPeer& peer : peers_) {
       peer.is_owed_standing = true;
       peer.is_owed_answer = peer.is_owed_answer || is_urgent;
     }
   }
-  is_new_ = is_new;
 }
 
 // How long the link would have been quiet just before our next chance to speak.
@@ -246,10 +253,9 @@ void Mesh::send(MeshPeer& peer, Block& block) {
   block.pokes = is_overdue(peer);
   block.missed = std::exchange(peer.missed, std::nullopt);
   if (std::exchange(peer.is_owed_standing, false) || block.greets) {
-    Standing& standing = block.standing.emplace(Standing{range_, is_new_});
+    Standing& standing = block.standing.emplace(own_);
     for (const MeshPeer& other : peers_) {
-      if (&other != &peer && other.is_working && !other.is_idle)
-        standing.peers.push_back(other.tag);
+      if (&other != &peer && other.is_listed) standing.peers.push_back(other.tag);
     }
   }
   // The wait for an answer starts with the first greeting, which may have had to wait itself.

@@ -43,8 +43,9 @@ class Mesh {
   [[nodiscard]] std::vector<Silent> begin_tick(Time now, Point position);
   /// Sets the time for what is sent between two ticks.
   void resume(Time now) { now_ = now; }
-  /// Closes the links that neither end needs. Call before the tick's first send().
-  void settle(std::int32_t range, bool is_new);
+  /// Closes the links that neither end needs. Call before the tick's first send(). With `overlaps`,
+  /// a link carries tracks for longer than others count on it.
+  void settle(const Standing& own, bool overlaps = false);
   /// Whether the link has something of its own to say in this tick.
   [[nodiscard]] bool is_due(const MeshPeer& peer) const;
   /// How much that matters.
@@ -56,6 +57,10 @@ class Mesh {
   /// It brings no news, or should have spoken by now and has been asked to several times.
   [[nodiscard]] bool is_doubtful(const MeshPeer& peer) const {
     return peer.is_idle || now_ - std::max(peer.heard, peer.opened) > (pause_ + silence_) / 2;
+  }
+  /// Whether a link to it would need no handshake.
+  [[nodiscard]] bool is_acquainted(net::Tag peer) const {
+    return transport_.packer().is_acquainted(peer);
   }
   /// If we hear nobody, the fault is likelier ours than theirs.
   [[nodiscard]] bool hears_anyone() const { return now_ - heard_ <= pause_; }
@@ -89,8 +94,7 @@ class Mesh {
   std::uint32_t bits_in_use_ = 0;
   bool has_been_away_ = false;  // In this tick.
   bool standing_changed_ = false;
-  std::int32_t range_ = 0;
-  bool is_new_ = false;
+  Standing own_;  // Without its peers.
   Point position_;
   Time now_ = kLongAgo;
   Time ticked_ = kLongAgo;

@@ -109,10 +109,13 @@ const Sighting* MeshChoice::find_filler(const Scene& scene, double from, double 
         !can_open(sighting, scene.now))
       continue;
     ++candidates;
-    const double cost = (1 - cosine) / (1 - least_cosine) * tuning_.cost_of_angle +
-                        std::abs(away / scene.reach - tuning_.best_link) * tuning_.cost_of_length +
-                        length(sighting.course.velocity - scene.own.velocity) / world_.max_speed() +
-                        random_.unit() * 0.2;
+    double cost = (1 - cosine) / (1 - least_cosine) * tuning_.cost_of_angle +
+                  std::abs(away / scene.spread - tuning_.best_link) * tuning_.cost_of_length +
+                  length(sighting.course.velocity - scene.own.velocity) / world_.max_speed() +
+                  random_.unit() * 0.2;
+    if (best != nullptr && cost >= least_cost) continue;
+    if (!mesh_.is_acquainted(owner_of(sighting.known->entity)))
+      cost += tuning_.cost_of_handshake * (1 + 2 * scene.backoff);
     if (best == nullptr || cost < least_cost) {
       best = &sighting;
       least_cost = cost;
@@ -181,7 +184,8 @@ void MeshChoice::choose(const Scene& scene) {
     if (!is_vital) peer.our_need = Need::kNone;
     if (!peer.course || mesh_.is_doubtful(peer) || (shuns_weak && peer.is_weak)) continue;
     const Vec2 offset = offset_of(*peer.course, scene);
-    if (!has_good_length(offset, scene, scene.longest_link())) continue;
+    if (!has_good_length(offset, scene, std::max(scene.longest_link(), tuning_.longest_kept_link)))
+      continue;
     if (!is_vital) peer.our_need = Need::kUseful;
     // One that the mesh peer needs is there anyway.
     const double worth = (peer.its_need != Need::kNone ? 2 : 0) -

@@ -33,6 +33,9 @@ struct MeshPeer {
   /// Each end has answered the other, so both addresses are proven. Until then the link carries no
   /// tracks, and our other mesh peers must not count on it.
   bool is_working = false;
+  Time working_since = kLongAgo;
+  Time needed = kLongAgo;  // When either end last did.
+  bool is_listed = false;  // In our standing.
   bool is_owed_standing = true;
   bool is_owed_answer = false;
   bool is_owed_card = true;
@@ -46,7 +49,9 @@ struct MeshPeer {
   std::vector<Sent> sent;  // The tracks of the last few blocks.
 
   // What goes over it. See Spreader.
-  std::optional<Course> course;  // At this tick, if we hold its track.
+  std::optional<Course> course;                // At this tick, if we hold its track.
+  std::pair<Vec2, Time> beacon{{}, kLongAgo};  // Its last, and when that was sent.
+  Vec2 stray;                                  // How far that shows it to be off its track.
   bool is_weak = false;
   int unbrought = 0;         // Changes from its side since it last brought any track,
   Time brought = kLongAgo;   // and when that was.
@@ -61,6 +66,8 @@ struct MeshPeer {
   std::vector<std::pair<IHave, Time>> iwants_to_send;
 
   [[nodiscard]] net::Endpoint endpoint() const { return {tag, path}; }
+  /// The centre of the range in which it holds tracks.
+  [[nodiscard]] Course true_course() const { return {course->at + stray, course->velocity}; }
   [[nodiscard]] bool is_up() const { return standing.has_value(); }
 };
 

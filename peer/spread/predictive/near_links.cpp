@@ -32,7 +32,7 @@ bool NearLinks::has_us_among_its_nearest(const Candidate& candidate,
   const auto closer = std::ranges::count_if(others, [&](const Candidate& other) {
     return squared(other.sighting->course.at - there) < candidate.square;
   });
-  return static_cast<double>(closer) <= tuning_.nearest;
+  return static_cast<double>(closer) <= tuning_.nearest + tuning_.spare_nearest;
 }
 
 bool NearLinks::is_reachable(const Link& link) const {
@@ -90,15 +90,19 @@ void NearLinks::choose(const Scene& scene, spread::Audience& audience) {
   for (const Candidate& candidate : closest) {
     const roster::Known& known = *candidate.sighting->known;
     const double sight = known.aoi * (is_square ? std::numbers::sqrt2 : 1);
-    const bool may_be_near = ++rank <= kLookedAt * tuning_.nearest && chosen + 1 <= most &&
-                             candidate.square <= sight * sight;
-    const bool is_inner = may_be_near && (rank <= tuning_.nearest + tuning_.spare_nearest ||
-                                          has_us_among_its_nearest(candidate, closest));
+    const bool may_be_near =
+        ++rank <= kLookedAt * tuning_.nearest && chosen + 1 <= most &&
+        candidate.square <= sight * sight &&
+        // A full uplink has no room for handshakes that the mesh can do without.
+        (!transport_.pacer().is_full() || mesh_.is_acquainted(owner_of(known.entity)));
+    const bool is_inner = may_be_near && has_us_among_its_nearest(candidate, closest);
+    // It gets our messages first-hand, but has nearer ones to look at.
+    const bool is_in_earshot = may_be_near && rank <= tuning_.nearest + 1;
     const bool is_near = is_inner || (may_be_near && rank <= wanted);
     chosen += is_near ? 1 : 0;
     const Link* link = links_.find(owner_of(known.entity));
-    if (known.path &&
-        (is_near || reaches_all_ || (link != nullptr && scene.now <= link->near_until)))
+    if (known.path && (is_near || is_in_earshot || reaches_all_ ||
+                       (link != nullptr && scene.now <= link->near_until)))
       keep(known, is_near, is_near && !is_inner, scene.now);
   }
   links_.erase_if([&](const Link& link) { return link.chosen != scene.now; });
@@ -135,7 +139,9 @@ void NearLinks::owe_track() {
         track.is_near || track.is_direct ? nullptr : mesh_.peers().find(link.tag);
     const bool is_due = link.is_near && (!link.is_outer || publisher_.is_sharp() ||
                                          track.published - link.sent >= tuning_.outer_gap);
-    link.is_owed = track.is_near ? link.is_owed || is_due : peer == nullptr || !peer->is_up();
+    link.is_owed = track.is_near ? link.is_owed || is_due
+                                 : (link.is_near || track.is_direct || reaches_all_) &&
+                                       (peer == nullptr || !peer->is_up());
   }
 }
 

@@ -17,7 +17,7 @@ class NearLinks {
  public:
   static constexpr std::size_t kMaxLinks = 64;
 
-  NearLinks(const overlay::World& world, const Tuning& tuning, const BlockCodec& codec,
+  NearLinks(const overlay::World& world, const Tuning& tuning, const TrackCodec& codec,
             net::Transport& transport, Mesh& mesh, const Publisher& publisher)
       : world_(world),
         tuning_(tuning),
@@ -69,7 +69,7 @@ class NearLinks {
 
   const overlay::World& world_;
   const Tuning& tuning_;
-  const BlockCodec& codec_;
+  const TrackCodec& codec_;
   net::Transport& transport_;
   Mesh& mesh_;
   const Publisher& publisher_;

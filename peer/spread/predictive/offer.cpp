@@ -7,7 +7,7 @@ namespace earshot::predictive {
 namespace {
 
 constexpr std::size_t kHeaderBytes = 8;  // A block's, and its share of the pings.
-constexpr std::size_t kStandingBytes = 24;
+constexpr std::size_t kStandingBytes = 12;
 
 }  // namespace
 

@@ -30,6 +30,7 @@ struct Offer {
   bool is_first = false;                 // The mesh peer is not taken to hold the avatar.
   std::uint8_t hops = 0;
   std::size_t bytes = 0;  // An estimate.
+  bool is_abbreviated = false;
   bool is_admitted = true;
 };
 

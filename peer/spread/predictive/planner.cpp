@@ -1,4 +1,5 @@
 #include "peer/spread/predictive/planner.h"
+#include "peer/spread/predictive/abbreviation.h"
 
 #include <algorithm>
 #include <utility>
@@ -15,12 +16,6 @@ constexpr double square_of(double value) { return value * value; }
 
 }  // namespace
 
-bool is_flooded(const Scene& scene, Vec2 origin, double reach) {
-  const double within = scene.tuning.by_density(scene.crowd, scene.tuning.flooded_within,
-                                                scene.tuning.flooded_within_dense);
-  return squared(origin - scene.own.at) <= square_of(within * reach);
-}
-
 Planner::Planner(const overlay::World& world, MeshPeer& peer, const Scene& scene,
                  Holdings& holdings)
     : world_(world),
@@ -31,6 +26,16 @@ Planner::Planner(const overlay::World& world, MeshPeer& peer, const Scene& scene
 
       order_(peer, scene, holdings),
       usual_reach_(spread::reach_for(world_, peer.standing->range)) {}
+
+bool Planner::floods(const TrackChange& change, const TrackState& state, Vec2 origin,
+                     double reach) const {
+  if (is_sole(state) && change.hops != 2) return change.hops == 1;
+  const double within = is_sole(state) ? tuning_.fleeting_flooded_within
+                                       : tuning_.by_density(scene_.crowd, tuning_.flooded_within,
+                                                            tuning_.flooded_within_dense);
+  return squared(origin - scene_.own.at) <=
+         square_of(within * reach * scene_.spread / scene_.reach);
+}
 
 // From now on the mesh peer counts as holding the avatar, unless the offer is refused.
 Offer Planner::offer(Offer::Kind kind, const roster::Known& known, Vec2 at) {
@@ -62,12 +67,13 @@ void Planner::prime() {
     state->held_by = (state->held_by & ~peer_.bit) | (holds ? peer_.bit : 0);
     state->owed_to &= ~peer_.bit;
   }
+  peer_.scanned = scene_.now - tuning_.longest_scan_gap - world_.tick();
   peer_.last_anti_entropy = scene_.now;
   peer_.anti_entropy_turn = number_of(peer_.tag);
 }
 
 void Planner::offer_changes(std::vector<Offer>& out) {
-  const Course& there = *peer_.course;
+  const Course there = peer_.true_course();
   for (const TrackChange& change : holdings_.changes()) {
     const roster::Known* known = holdings_.find(change.entity);
     if (known == nullptr || (change.had_by & peer_.bit) != 0 ||
@@ -99,11 +105,18 @@ void Planner::offer_changes(std::vector<Offer>& out) {
         may_hold && change.was &&
         squared(change.was->at - course.at) > square_of(tuning_.far_jump * reach);
     const ForwardingOrder::Place place = order_.place_for(course.at);
-    if (place.rank >= tuning_.copies && !place.is_dead_end && !known->departed && !was_far_off &&
-        !is_flooded(scene_, course.at, reach))
+    const TrackState& held = holdings_.state_of(*known);
+    const bool is_flooded = floods(change, held, course.at, reach);
+    if (place.rank >= copies_of(held) && !place.is_dead_end && !known->departed && !was_far_off &&
+        !is_flooded)
       continue;
     Offer& made = out.emplace_back(offer(kChange, *known, course.at));
     made.hops = std::min<std::uint8_t>(change.hops + 1, kMaxHops);
+    // Out of its range, the change only matters if it does hold the avatar.
+    if (close > square_of(reach) && !known->departed && std::exchange(made.is_first, false))
+      holdings_.state_of(*known).held_by &= ~peer_.bit;
+    made.is_abbreviated = !made.is_first && !known->departed && !was_far_off && !held.has_jumped &&
+                          can_abbreviate(holdings_.roster(), change.entity);
     if (known->departed || was_far_off) {
       made.priority = kRepair;
     } else if (place.rank > 0 && !place.is_dead_end &&
@@ -128,7 +141,7 @@ void Planner::offer_backlog(std::vector<Offer>& out) {
 
 void Planner::offer_hand_overs(std::vector<Offer>& out) {
   peer_.scanned = scene_.now;
-  const Course& there = *peer_.course;
+  const Course there = peer_.true_course();
   const std::uint32_t bit = peer_.bit;
   for (const auto& [course, known, state] : *scene_.sightings) {
     const double reach = reach_of(*known);
@@ -144,7 +157,7 @@ void Planner::offer_hand_overs(std::vector<Offer>& out) {
       out.push_back(offer(kHandOver, *known, course.at));
     } else if (squared(course.at - there.at) > square_of(reach * tuning_.announced_within)) {
       continue;
-    } else if (place.rank < tuning_.copies || place.is_dead_end) {
+    } else if (place.rank < copies_of(*state) || place.is_dead_end) {
       out.push_back(offer(kIHave, *known, course.at));
     }
     held_by |= bit;
@@ -167,7 +180,7 @@ void Planner::anti_entropy(const Track& own, net::Transport& transport, std::vec
   for (const auto& [course, known, state] : *scene_.sightings) {
     const std::uint64_t turn = turn_of(known->entity);
     if (turn >= end || known->entity == avatar_of(peer_.tag) || state->is_near ||
-        withholds(*state) ||
+        state->is_fleeting || withholds(*state) ||
         squared(course.at - peer_.course->at) >
             square_of(reach_of(*known) * tuning_.announced_within)) {
       continue;

@@ -32,6 +32,17 @@ class Planner {
   [[nodiscard]] bool withholds(const TrackState& state) const {
     return scene_.is_wary && !state.is_vouched;
   }
+  /// Whether one copy of it will do. A few tracks have two all the same, to be compared.
+  [[nodiscard]] bool is_sole(const TrackState& state) const {
+    return state.is_fleeting && !peer_.standing->is_wary &&
+           state.version % std::max<std::size_t>(tuning_.tracks_per_comparison, 1) != 0;
+  }
+  [[nodiscard]] int copies_of(const TrackState& state) const {
+    return is_sole(state) ? 1 : tuning_.copies;
+  }
+  /// Whether we are so close to the origin of a change that we pass it to all our mesh peers.
+  [[nodiscard]] bool floods(const TrackChange& change, const TrackState& state, Vec2 origin,
+                            double reach) const;
   [[nodiscard]] Offer offer(Offer::Kind kind, const roster::Known& known, Vec2 at);
 
   const overlay::World& world_;
@@ -43,8 +54,5 @@ class Planner {
   ForwardingOrder order_;
   double usual_reach_;
 };
-
-/// Whether we are so close to the origin of a change that we pass it to all our mesh peers.
-[[nodiscard]] bool is_flooded(const Scene& scene, Vec2 origin, double reach);
 
 }  // namespace earshot::predictive

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cassert>
 #include <utility>
+#include "peer/spread/predictive/abbreviation.h"
 #include "peer/spread/predictive/overlay_feed.h"
 
 namespace earshot::predictive {
@@ -43,6 +44,8 @@ PredictiveMode::PredictiveMode(const spread::Context& context, std::shared_ptr<c
 bool PredictiveMode::handle(const net::Inbound& in, overlay::Beacon beacon) {
   thread_local Block block;
   mesh_.hear(in);
+  if (MeshPeer* peer = mesh_.peers().find(in.sender.tag))
+    peer->beacon = {overlay::to_vector(beacon.position), in.sent};
   for (const std::string& bytes : in.packet.records()) {
     if (!codec_.decode(bytes, beacon.position, in.sent, block)) return false;
     take(block, in);
@@ -108,7 +111,7 @@ Holdings::Verdict PredictiveMode::admit(const Track& track, const net::Inbound& 
   return verdict;
 }
 
-void PredictiveMode::take(const Block& block, const net::Inbound& in) {
+void PredictiveMode::take(Block& block, const net::Inbound& in) {
   if (const MeshPeer* closing = block.closes ? mesh_.peers().find(in.sender.tag) : nullptr;
       closing != nullptr && !closing->is_up()) {
     if (const roster::Known* known = holdings_.find_avatar(in.sender.tag))
@@ -116,7 +119,12 @@ void PredictiveMode::take(const Block& block, const net::Inbound& in) {
   }
   MeshPeer* peer = mesh_.handle(block, in);
   const bool listens = listens_to(peer, in);
-  for (const Track& track : block.tracks) {
+  for (Track& track : block.tracks) {
+    if (track.is_abbreviated && !expand(roster(), tuning_->far_jump * scene_.reach, track)) {
+      if (distance(track.motion.predict(in.arrived), scene_.own.at) <= scene_.reach)
+        block.ihaves.push_back({track.origin});
+      continue;
+    }
     const bool is_hearsay = track.origin != avatar_of(in.sender.tag);
     if (is_hearsay && !listens) continue;
     if (track.origin == avatar_of(transport_.self())) {
@@ -137,7 +145,12 @@ void PredictiveMode::take(const Block& block, const net::Inbound& in) {
   }
   if (peer == nullptr || !listens) return;
   for (const IHave& ihave : block.ihaves) take(ihave, *peer, in.arrived);
-  for (const EntityId entity : block.iwants) enqueue(peer->to_send, entity);
+  for (const EntityId entity : block.iwants) {
+    enqueue(peer->to_send, entity);
+    if (entity != net::ending_of(entity)) continue;
+    roster().all().for_each_ending_as(
+        entity, [&](const roster::Known& known) { enqueue(peer->to_send, known.entity); });
+  }
 }
 
 void PredictiveMode::take(const IHave& ihave, MeshPeer& peer, Time arrived) {
@@ -222,6 +235,7 @@ void PredictiveMode::survey() {
   scene_.range = own_.aoi;
   scene_.sightings->clear();
   to_drop_.clear();
+  double squares = 0;
   for (const roster::Known& known : roster().all()) {
     if (known.departed) {
       if (!known.has_left(scene_.now)) continue;
@@ -241,12 +255,20 @@ void PredictiveMode::survey() {
       const double theirs = spread::reach_for(world_, known.aoi);
       if (close <= theirs * theirs) scene_.range = known.aoi;
     }
+    squares += close;
     TrackState& state = holdings_.state_of(known);
     scene_.sightings->push_back({course, &known, &state});
-    if (state.lacks_details) ask_for_details(known);
+    const bool has_run_out =
+        state.is_fleeting && scene_.now - std::max(known.published, state.asked) >
+                                 tuning_->fleeting_life + tuning_->fleeting_grace;
+    if (state.lacks_details || has_run_out) ask_for_details(known);
   }
   scene_.reach = spread::reach_for(world_, scene_.range);
   scene_.crowd = static_cast<double>(scene_.sightings->size());
+  scene_.spread = std::lerp(scene_.reach,
+                            std::clamp(std::sqrt(2 * squares / std::max(scene_.crowd, 1.0)),
+                                       scene_.reach / 3, scene_.reach),
+                            tuning_->crowdedness(scene_.crowd));
   locate_mesh_peers();
   for (MeshPeer& peer : mesh_.peers()) {
     if (!peer.course && peer.is_up() && peer.iwants_to_send.empty())
@@ -262,6 +284,11 @@ void PredictiveMode::locate_mesh_peers() {
     if (known == nullptr) continue;
     peer.course = course_of(known->motion, scene_.now);
     peer.is_weak = holdings_.state_of(*known).is_weak;
+    // A beacon is as old as half a tick when it is sent.
+    const auto& [place, sent] = peer.beacon;
+    peer.stray = sent > known->published + world_.tick()
+                     ? place - known->motion.predict(sent - world_.tick() / 2)
+                     : Vec2{};
   }
 }
 
@@ -288,7 +315,7 @@ void PredictiveMode::ask_for_details(const roster::Known& known) {
     }
   }
   if (best == nullptr || best->iwants_to_send.size() >= kMaxQueuedPerLink) return;
-  best->iwants_to_send.emplace_back(IHave{known.entity, holdings_.state_of(known).version},
+  best->iwants_to_send.emplace_back(IHave{known.entity, TrackCodec::next_version(state.version)},
                                     scene_.now);
   state.asked = scene_.now + transport_.links().usual_rtt() + world_.tick() * 2;
 }
@@ -333,12 +360,19 @@ void PredictiveMode::end_tick() {
                              }) &&
          "no entry has moved since the survey");
   scene_.is_new = overlay_.settling();
-  announce(publisher_.tick(scene_.now, own_,
-                           {scene_.crowd, static_cast<double>(near_links_.near_count()),
-                            scene_.backoff, near_links_.reaches_all() && !scene_.is_new}));
+  announce(
+      publisher_.tick(scene_.now, own_,
+                      {scene_.crowd, static_cast<double>(near_links_.near_count()), scene_.backoff,
+                       near_links_.reaches_all() && !scene_.is_new, scene_.range}));
   if (!transport_.pacer().is_resting()) near_links_.send(scene_.now);
+  scene_.told = publisher_.place_for_all(scene_.now);
   tend_links();
-  mesh_.settle(scene_.range, scene_.is_new || scene_.now - lost_mesh_peer_ < tuning_->catching_up);
+  const auto fleeting = std::ranges::count_if(
+      *scene_.sightings, [](const Sighting& one) { return one.state->is_fleeting; });
+  mesh_.settle({.range = scene_.range,
+                .is_new = scene_.is_new || scene_.now - lost_mesh_peer_ < tuning_->catching_up,
+                .is_wary = scene_.is_wary},
+               4 * fleeting > std::ssize(*scene_.sightings));
   spreader_.tick(scene_);
   scene_.sightings = nullptr;
   for (const EntityId entity : to_drop_) holdings_.drop(entity, scene_.now);
@@ -358,6 +392,7 @@ void PredictiveMode::announce(Publisher::Audience audience) {
 void PredictiveMode::resume(Time now) {
   scene_.now = now;
   scene_.own = course_of(publisher_.track().motion, now);
+  scene_.told = publisher_.place_for_all(now);
   mesh_.resume(now);
   locate_mesh_peers();
 }

@@ -67,7 +67,7 @@ class PredictiveMode final : public spread::Spreading {
   }
 
  private:
-  void take(const Block& block, const net::Inbound& in);
+  void take(Block& block, const net::Inbound& in);
   void take(const IHave& ihave, MeshPeer& peer, Time arrived);
   Holdings::Verdict admit(const Track& track, const net::Inbound& in, const MeshPeer* peer);
   void read_parcels(Time now);

@@ -22,7 +22,7 @@ double error_of(const overlay::Motion& told, const Course& course, Time now, Dur
 
 }  // namespace
 
-Publisher::Publisher(const overlay::World& world, const Tuning& tuning, const BlockCodec& codec,
+Publisher::Publisher(const overlay::World& world, const Tuning& tuning, const TrackCodec& codec,
                      const roster::Avatar& avatar, EntityId self)
     : world_(world),
       tuning_(tuning),
@@ -42,9 +42,9 @@ void Publisher::note_commands(Time now, const std::optional<spread::Stride>& mov
 }
 
 bool Publisher::note_rumour(std::uint32_t version, bool is_gone) {
-  const int ahead = BlockCodec::compare(latest_.version, version);
+  const int ahead = TrackCodec::compare(latest_.version, version);
   // Following any rumour would let a liar spin our versions round.
-  if (ahead < 0 || ahead >= BlockCodec::kLongestVersionStep || (ahead == 0 && !is_gone))
+  if (ahead < 0 || ahead >= TrackCodec::kLongestVersionStep || (ahead == 0 && !is_gone))
     return false;
   latest_.version = version;
   must_speak_ = true;
@@ -71,13 +71,21 @@ double Publisher::looseness() const {
 }
 
 Publisher::Bounds Publisher::near_bounds() const {
+  const double datagrams = activity_ * load_.near;
+  // A crowd needs the uplink for relaying too.
+  const double crowded = tuning_.crowdedness(load_.crowd);
+  const double excess = datagrams / tuning_.near_datagrams_in_a_crowd;
   const double widening =
-      std::max(activity_ * load_.near / tuning_.near_datagrams_per_second, 1.0) *
+      std::lerp(std::max(datagrams / tuning_.near_datagrams_per_second, 1.0),
+                std::clamp(excess * excess, 1.0, std::max(tuning_.most_near_widening, 1.0)),
+                crowded) *
       (1 + tuning_.looseness_at_full_backoff * load_.backoff);
   const double usual =
-      std::min(tuning_.near_bound * latest_.aoi, tuning_.near_bound_seconds * world_.max_speed());
-  return {std::max(usual, kLeastBound) * widening * (gait_.sways() ? tuning_.swaying_bound : 1),
-          tuning_.near_heading * widening * kDegree};
+      std::min(tuning_.near_bound * seen_from(), tuning_.near_bound_seconds * world_.max_speed());
+  return {
+      std::max(usual, kLeastBound) * widening * (gait_.sways() ? tuning_.swaying_bound : 1),
+      std::min(tuning_.near_heading * widening, tuning_.widest_near_heading * (1 + load_.backoff)) *
+          kDegree};
 }
 
 Publisher::Bounds Publisher::far_bounds() const {
@@ -86,8 +94,12 @@ Publisher::Bounds Publisher::far_bounds() const {
                           : far_activity_ < tuning_.calm_activity
                               ? tuning_.by_density(load_.crowd, 1, tuning_.calm_bound)
                               : 1;
-  return {std::max(tuning_.far_bound * latest_.aoi, kLeastBound) * widening * for_gait,
-          std::min(tuning_.far_heading * widening, tuning_.widest_heading) * kDegree};
+  return {std::max(tuning_.far_bound * seen_from(), kLeastBound) *
+              (for_gait > 1 ? std::max(widening, for_gait) : widening * for_gait),
+          std::min(tuning_.far_heading * widening *
+                       std::lerp(1.0, tuning_.crowded_heading, tuning_.crowdedness(load_.crowd)),
+                   tuning_.widest_heading) *
+              kDegree};
 }
 
 bool Publisher::is_pose_off(const roster::Pose& told, Bounds bounds) const {
@@ -120,6 +132,7 @@ bool Publisher::is_due_to_all(Time now, const Course& course, bool is_sending) c
   const Bounds bounds = far_bounds();
   const Duration longest_near =
       from_seconds(to_seconds(tuning_.longest_near) * std::min(looseness(), 2.0));
+  if (all_.is_fleeting && now - all_.motion.made >= tuning_.fleeting_life) return true;
   if (gait_.jumped() > all_.motion.made || is_pose_off(all_.pose, bounds) ||
       error_integral_ > bounds.position * tuning_.lasting_error_seconds ||
       (latest_.is_near && now - near_since_ >= (is_sending ? longest_near * 3 / 4 : longest_near)))
@@ -190,11 +203,24 @@ Publisher::Audience Publisher::review(Time now) {
   return audience;
 }
 
+bool Publisher::is_restless(Time now, const Course& course) const {
+  const bool rests = course.velocity == Vec2{} && now - posed_ >= tuning_.pose_settling &&
+                     gait_.rest(now) >= tuning_.settling;
+  return !rests && activity_ > tuning_.restless_activity && load_.crowd > tuning_.small_crowd &&
+         now - all_.motion.made < tuning_.fleeting_life && now - gait_.jumped() > kJumpShown;
+}
+
 void Publisher::publish(Time now, const Course& course, Audience audience) {
+  const std::optional<Vec2> fleeting = audience == Audience::kAll && is_restless(now, course)
+                                           ? codec_.as_sent_fleeting(course.velocity)
+                                           : std::nullopt;
+  latest_.is_fleeting = fleeting.has_value();
   if (!latest_.is_near) near_since_ = now;
-  latest_.version = BlockCodec::next_version(latest_.version);
-  latest_.motion = {
-      {world_.nearest_on_its_side(course.at)}, true, now, codec_.as_sent(course.velocity)};
+  latest_.version = TrackCodec::next_version(latest_.version);
+  latest_.motion = {{world_.nearest_on_its_side(course.at)},
+                    true,
+                    now,
+                    fleeting.value_or(codec_.as_sent(course.velocity))};
   latest_.motion.confine(world_, now);
   latest_.pose = codec_.as_sent(pose_);
   if (const double step = world_.settings().precision;
@@ -204,10 +230,11 @@ void Publisher::publish(Time now, const Course& course, Audience audience) {
   latest_.is_near = audience == Audience::kNear;
   latest_.has_jumped = now - gait_.jumped() <= kJumpShown;
 
-  const Told told{latest_.motion, latest_.pose, avatar_.card().state_version, avatar_.said()};
+  const Told told{latest_.motion, latest_.pose, avatar_.card().state_version, avatar_.said(),
+                  latest_.is_fleeting};
   const Told& before = audience == Audience::kAll ? all_ : near_;
   is_sharp_ = told.state_version != before.state_version ||
-              is_urgent(tuning_, before.motion.velocity, told.motion.velocity, latest_.aoi);
+              is_urgent(tuning_, before.motion.velocity, told.motion.velocity, seen_from());
   state_has_changed_ = told.state_version != all_.state_version;
   near_ = told;
   if (audience == Audience::kNear) return;

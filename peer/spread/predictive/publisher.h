@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "peer/spread/predictive/block_codec.h"
 #include "peer/spread/predictive/gait.h"
+#include "peer/spread/predictive/track_codec.h"
 
 namespace earshot::predictive {
 
@@ -15,6 +15,7 @@ struct Load {
   double near = 0;   // The peers that get each of ours.
   double backoff = 0;
   bool is_direct = false;  // See Track.
+  std::int32_t range = 0;  // See Scene.
 };
 
 /// Decides when our own track has become wrong enough to replace, and for whom. Near peers are told
@@ -24,7 +25,7 @@ class Publisher {
  public:
   enum class Audience : std::uint8_t { kNobody, kNear, kAll };
 
-  Publisher(const overlay::World& world, const Tuning& tuning, const BlockCodec& codec,
+  Publisher(const overlay::World& world, const Tuning& tuning, const TrackCodec& codec,
             const roster::Avatar& avatar, EntityId self);
 
   void note_commands(Time now, const std::optional<spread::Stride>& move);
@@ -43,6 +44,8 @@ class Publisher {
   [[nodiscard]] std::optional<Time> next_deadline() const;
 
   [[nodiscard]] const Track& track() const { return latest_; }
+  /// Where far peers take us to be.
+  [[nodiscard]] Vec2 place_for_all(Time now) const { return all_.motion.predict(now); }
   /// Whether those who miss it will soon show something clearly wrong.
   [[nodiscard]] bool is_sharp() const { return is_sharp_; }
   [[nodiscard]] bool announces_message() const { return all_.said.is_recent; }
@@ -62,6 +65,7 @@ class Publisher {
     roster::Pose pose;
     std::uint32_t state_version = 0;
     roster::Said said;
+    bool is_fleeting = false;
   };
   /// In steps and radians.
   struct Bounds {
@@ -69,6 +73,8 @@ class Publisher {
     double heading = 0;
   };
 
+  /// The largest AOI that holds us, which the bounds are shares of.
+  [[nodiscard]] double seen_from() const { return std::max(latest_.aoi, load_.range); }
   [[nodiscard]] double looseness() const;
   [[nodiscard]] Bounds near_bounds() const;
   [[nodiscard]] Bounds far_bounds() const;
@@ -77,12 +83,14 @@ class Publisher {
   [[nodiscard]] bool is_outdated(const Told& told) const;
   [[nodiscard]] bool is_due_to_near(Time now, const Course& course) const;
   [[nodiscard]] bool is_due_to_all(Time now, const Course& course, bool is_sending) const;
+  /// Whether a track for all that is made now will likely not last.
+  [[nodiscard]] bool is_restless(Time now, const Course& course) const;
   void publish(Time now, const Course& course, Audience audience);
   [[nodiscard]] Details details(bool with_card) const;
 
   const overlay::World& world_;
   const Tuning& tuning_;
-  const BlockCodec& codec_;
+  const TrackCodec& codec_;
   const roster::Avatar& avatar_;
   Gait gait_;
   Load load_;

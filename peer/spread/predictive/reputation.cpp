@@ -30,6 +30,7 @@ void Reputation::note_right(net::Tag relay, Time now) {
 }
 
 void Reputation::note_wrong(net::Tag relay, double weight, Time now) {
+  if (blames_the_line(now)) return;
   lies_ = std::min(lies_ + weight, kMostLies);
   Record* record = record_of(relay, now);
   if (record == nullptr || now < record->distrusted_until) return;
@@ -46,6 +47,7 @@ void Reputation::tick(Time now) {
   if (now - faded_ < std::chrono::seconds(1)) return;
   const double kept = std::exp(-std::min(to_seconds(now - std::exchange(faded_, now)), 10.0) /
                                std::max(to_seconds(tuning_.lies_remembered), 1.0));
+  if (blames_the_line(now)) false_deaths_ = 0;
   if (false_deaths_ >= kFalseDeathsInALie) lies_ = std::max(lies_, 2.0);
   lies_ *= kept;
   false_deaths_ = std::min(false_deaths_, 2 * kFalseDeathsInALie) * kept;

@@ -20,6 +20,11 @@ class Reputation {
   void note_wrong(net::Tag relay, double weight, Time now);
   /// An avatar that was said to be dead has spoken.
   void note_false_death() { ++false_deaths_; }
+  /// Queues make tracks seem wrong and avatars dead, so for a while nobody is blamed.
+  void note_overload(Time now) { overloaded_ = now; }
+  [[nodiscard]] bool blames_the_line(Time now) const {
+    return now - overloaded_ < tuning_.overload_remembered;
+  }
   void tick(Time now);
 
   /// Whether we have met lies of late. Until then, checking would only cost time and bytes.
@@ -48,6 +53,7 @@ class Reputation {
   std::vector<net::Tag> distrusted_;
   double lies_ = 0;
   double false_deaths_ = 0;
+  Time overloaded_ = kLongAgo;
   Time faded_ = kLongAgo;
 };
 

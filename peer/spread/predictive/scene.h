@@ -20,10 +20,12 @@ struct Scene {
   const Tuning& tuning;
   Time now;
   Course own;
+  Vec2 told;  // Where our last track for all puts us.
   std::int32_t range =
-      0;             // The largest AOI that we hold tracks for: ours, or one that we stand in.
-  double reach = 0;  // Of that AOI.
-  double lead = 0;   // Seconds by which a hand-over comes early.
+      0;              // The largest AOI that we hold tracks for: ours, or one that we stand in.
+  double reach = 0;   // Of that AOI.
+  double spread = 0;  // The radius that the crowd would fill if it stood evenly, up to the reach.
+  double lead = 0;    // Seconds by which a hand-over comes early.
   double backoff = 0;
   bool is_weak = false;
   bool is_new = false;   // We have just joined or jumped.

@@ -28,19 +28,35 @@ void drop_repeats(std::vector<EntityId>& entities) {
 bool Spreader::may_wait(const Scene& scene) {
   return scene.now - tended_ + world_.tick() / 2 < tuning_.longest_wait && !scene.is_new &&
          scene.crowd > tuning_.small_crowd &&
-         scene.now + tuning_.least_hurry_gap / 10 < next_deadline().value_or(Time::max()) &&
-         std::ranges::none_of(mesh_.peers(), [](const MeshPeer& peer) {
-           return !peer.is_up() || peer.is_owed_answer;
-         });
+         scene.now + tuning_.least_hurry_gap / 10 < next_deadline().value_or(Time::max());
 }
 
 void Spreader::tick(const Scene& scene, bool must_flush) {
   // One for all peers of a thread, since it is empty between calls.
   thread_local std::vector<Offer> offers;
   const net::Pacer& pacer = transport_.pacer();
-  if (!must_flush &&
-      (pacer.is_resting() || (pacer.rest() < world_.tick() * 3 / 2 && may_wait(scene))))
-    return;
+  // A relay that is always in a hurry would spend its uplink on headers.
+  const double kept = 1 - std::min(to_seconds(world_.tick()) / tuning_.activity_seconds, 1.0);
+  changes_per_second_ *= kept;
+  // On long ways, hops that wait would add up to more than the bounds.
+  const Duration busy_gap = std::max(tuning_.busy_hurry_gap - transport_.links().usual_rtt() / 2,
+                                     tuning_.least_hurry_gap);
+  hurry_gap_ = from_seconds(
+      std::lerp(to_seconds(tuning_.least_hurry_gap), to_seconds(busy_gap),
+                std::min(changes_per_second_ / tuning_.costly_tracks_per_second, 1.0)));
+  if (!must_flush && pacer.is_resting()) return;
+  for (MeshPeer& peer : mesh_.peers()) {
+    if (takes_tracks(peer) && peer.scanned == kLongAgo)
+      Planner(world_, peer, scene, holdings_).prime();
+  }
+  if (!must_flush && pacer.rest() < world_.tick() * 3 / 2 && may_wait(scene)) {
+    for (MeshPeer& peer : mesh_.peers()) {
+      if (peer.is_up() && !peer.is_owed_answer) continue;
+      offer_header(peer, offers);
+      offer_own(peer, offers);
+    }
+    return send_all(offers, scene);
+  }
   for (MeshPeer& peer : mesh_.peers()) offer_all(peer, scene, offers);
   flush(offers, scene);
   tended_ = scene.now;
@@ -48,7 +64,7 @@ void Spreader::tick(const Scene& scene, bool must_flush) {
 
 std::optional<Time> Spreader::next_deadline() const {
   if (has_own_change_) return flushed_;
-  if (holdings_.has_urgent_change()) return flushed_ + tuning_.least_hurry_gap;
+  if (holdings_.has_urgent_change()) return flushed_ + hurry_gap_;
   return std::nullopt;
 }
 
@@ -72,7 +88,7 @@ void Spreader::hurry(const Scene& scene) {
   flush(offers, scene);
 }
 
-void Spreader::flush(std::vector<Offer>& offers, const Scene& scene) {
+void Spreader::send_all(std::vector<Offer>& offers, const Scene& scene) {
   ration(offers, transport_);
   for (auto first = offers.begin(); first != offers.end();) {
     const auto last = std::ranges::find_if(
@@ -81,8 +97,13 @@ void Spreader::flush(std::vector<Offer>& offers, const Scene& scene) {
     first = last;
   }
   offers.clear();
+}
+
+void Spreader::flush(std::vector<Offer>& offers, const Scene& scene) {
+  send_all(offers, scene);
   has_own_change_ = false;
   flushed_ = scene.now;
+  changes_per_second_ += static_cast<double>(holdings_.changes().size()) / tuning_.activity_seconds;
   holdings_.clear_changes();
 }
 
@@ -114,7 +135,6 @@ void Spreader::offer_all(MeshPeer& peer, const Scene& scene, std::vector<Offer>&
     return;
   }
   Planner planner(world_, peer, scene, holdings_);
-  if (peer.scanned == kLongAgo) planner.prime();
   planner.offer_changes(out);
   planner.offer_backlog(out);
   if (unscanned >
@@ -199,6 +219,7 @@ void Spreader::add(const Offer& offer, Block& block) {
     case kHandOver:
       holdings_.describe(*offer.known, offer.is_first, block.tracks.emplace_back());
       block.tracks.back().hops = offer.hops;
+      block.tracks.back().is_abbreviated = offer.is_abbreviated;
       holdings_.state_of(*offer.known).owed_since =
           holdings_.state_of(*offer.known).owed_to == 0
               ? kLongAgo

@@ -36,6 +36,8 @@ class Spreader {
 
  private:
   [[nodiscard]] bool may_wait(const Scene& scene);
+  void send_all(std::vector<Offer>& offers, const Scene& scene);
+  /// The same, when they are all that our changes need.
   void flush(std::vector<Offer>& offers, const Scene& scene);
   void offer_own(MeshPeer& peer, std::vector<Offer>& out) const;
   void offer_header(MeshPeer& peer, std::vector<Offer>& out) const;
@@ -52,6 +54,8 @@ class Spreader {
   Mesh& mesh_;
   const Publisher& publisher_;
   bool has_own_change_ = false;
+  double changes_per_second_ = 0;  // Of others, of late.
+  Duration hurry_gap_ = tuning_.least_hurry_gap;
   Time flushed_ = kLongAgo;
   Time tended_ = kLongAgo;  // The last tick that did not wait.
 };

@@ -1,6 +1,5 @@
 #include "peer/spread/predictive/track.h"
 
-#include "peer/spread/predictive/block_codec.h"
 #include "proto/wire.pb.h"
 
 namespace earshot::predictive {

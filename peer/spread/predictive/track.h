@@ -29,6 +29,10 @@ struct Track {
   bool has_jumped = false;  // Just now, so it must not be blended in.
   bool is_gone = false;     // A tombstone. It outranks the live track of its version.
   bool is_weak = false;     // Its owner has no upload to spare.
+  /// Its owner turns often, and will replace it soon. So it is coarse, and travels in one copy.
+  bool is_fleeting = false;
+  /// On the wire, it has only the endings of its origin and its version. See expand().
+  bool is_abbreviated = false;
   std::optional<roster::Card> card;
   std::optional<net::Address> address;
   std::string extra;  // A wire::Extra.
@@ -43,6 +47,12 @@ struct Details {
   /// As a wire::Extra, or nothing if there is nothing to say.
   void write(std::string& out) const;
 };
+
+// What each part usually takes, to plan with.
+inline constexpr std::size_t kTrackBytes = 14;
+inline constexpr std::size_t kSavedByAbbreviating = 3;
+inline constexpr std::size_t kSavedIfFleeting = 3;
+inline constexpr std::size_t kIHaveBytes = 6;
 
 /// About as many bytes as a track takes, to plan with.
 [[nodiscard]] std::size_t track_bytes(const roster::Pose& pose, const Details& details,
@@ -64,7 +74,8 @@ enum class Need : std::uint8_t {
 struct Standing {
   std::int32_t range = 0;  // It holds the tracks that an AOI of this size needs.
   bool is_new = false;     // It has just joined, jumped or lost a mesh peer, and may hold nothing.
-  std::vector<net::Tag> peers;  // But for the receiver.
+  std::vector<net::Tag> peers;  // But for the receiver. The wire has their endings.
+  bool is_wary = false;         // It has met lies, and wants a second copy of every track.
 };
 
 struct Missed {
@@ -83,7 +94,7 @@ struct Block {
   std::optional<Missed> missed;  // Numbers of blocks that did not arrive.
   std::vector<Track> tracks;
   std::vector<IHave> ihaves;
-  std::vector<EntityId> iwants;
+  std::vector<EntityId> iwants;  // An ending alone stands for all that have it.
 
   [[nodiscard]] bool has_content() const {
     return !tracks.empty() || !ihaves.empty() || !iwants.empty();

@@ -17,8 +17,10 @@ struct TrackState {
   bool is_direct = false;
   bool has_jumped = false;
   bool is_weak = false;
+  bool is_fleeting = false;
   bool state_has_changed = false;
-  bool is_vouched = false;  // That it exists: by itself, or by two relays.
+  bool is_vouched = false;      // That it exists: by itself, or by two relays.
+  bool has_shown_life = false;  // By itself, or by a second track.
   bool is_state_hearsay = false;
   bool has_said_goodbye = false;
   std::uint32_t version = 0;

@@ -20,14 +20,17 @@ struct Tuning {
   /// A change of velocity counts by the error that it will have made after so long.
   Duration foresight = std::chrono::milliseconds(20);
   Duration least_track_gap = std::chrono::milliseconds(20);
-  double near_datagrams_per_second = 70;  // Above it, their bounds widen.
+  double near_datagrams_per_second = 70;  // Above it, their bounds widen,
+  double near_datagrams_in_a_crowd = 20;  // and above this by its square.
+  double most_near_widening = 6;
+  double widest_near_heading = 36;
 
   // When everybody does.
-  double far_bound = 0.035;    // In AOI radii.
-  double far_heading = 45;     // In degrees,
-  double widest_heading = 90;  // however loose the bounds get.
-  double swaying_bound = 2.4;  // Both bounds widen so, lest each step pass them.
-  double calm_bound = 0.6;     // Likewise, for the longer routes of a dense crowd.
+  double far_bound = 0.035;     // In AOI radii.
+  double far_heading = 45;      // In degrees,
+  double widest_heading = 150;  // however loose the bounds get.
+  double swaying_bound = 2.4;   // Both bounds widen so, lest each step pass them.
+  double calm_bound = 0.6;      // Likewise, for the longer routes of a dense crowd.
   /// A near track goes to all if one for all is due so soon.
   Duration soon = std::chrono::milliseconds(100);
   /// Received, if all were as busy as we are. Doubles the bounds.
@@ -35,12 +38,17 @@ struct Tuning {
   double calm_activity = 0.6;  // Tracks per second that widen no bound.
   double activity_seconds = 5;
   double cheap_looseness = 2;        // Beyond it drift grows faster than upload falls,
-  double crowd_per_looseness = 100;  // so only large crowds go there.
+  double crowd_per_looseness = 150;  // so only large crowds go there.
   double most_looseness = 12;
   double looseness_at_full_backoff = 3;
   double lasting_error_seconds = 1;  // A small error counts once it sums to the bound for so long.
   /// A track for all follows a near one within this, or twice this in a loose crowd.
   Duration longest_near = std::chrono::seconds(1);
+  double restless_activity = 0.5;  // Tracks per second, from which those for all are fleeting.
+  double crowded_heading = 2;      // Widens the far heading bound among many.
+  /// A fleeting track is replaced within this.
+  Duration fleeting_life = std::chrono::seconds(3);
+  Duration fleeting_grace = std::chrono::milliseconds(700);  // Before a holder asks for the next.
   /// An avatar or a pose that has rested so long is published exactly.
   Duration settling = std::chrono::milliseconds(250);
   Duration pose_settling = std::chrono::milliseconds(600);
@@ -59,10 +67,10 @@ struct Tuning {
   Duration longest_hitch = std::chrono::milliseconds(250);
 
   // Who is near (NearLinks).
-  double nearest = 8;        // Ours, and those to whom we are one of as many.
-  double spare_nearest = 1;  // For those who are about to be.
+  double nearest = 8;        // Those to whom we are one of so many.
+  double spare_nearest = 0;  // For those who are about to be.
   Duration near_lead = std::chrono::milliseconds(100);
-  Duration near_kept = std::chrono::milliseconds(300);
+  Duration near_kept = std::chrono::milliseconds(150);
   /// In a small crowd, those beyond the nearest get a slight change only after such a pause.
   Duration outer_gap = std::chrono::milliseconds(300);
   double near_share_of_uplink = 0.4;
@@ -73,6 +81,7 @@ struct Tuning {
   double catch_up_speed = 0.5;  // Of the world's top speed.
   Duration least_blend = std::chrono::milliseconds(50);
   Duration longest_blend = std::chrono::milliseconds(200);
+  Duration longest_relayed_blend = std::chrono::milliseconds(120);
   Duration pose_blend = std::chrono::milliseconds(100);
   double relayed_blend = 2;  // A relayed track blends so many times as long, at the least.
 
@@ -83,22 +92,27 @@ struct Tuning {
   double dense_crowd = 400;
 
   // Distances, in reaches. A track is handed over at 1.
-  double kept_within = 1.06;
+  double kept_within = 1.1;
   /// By here it should have come, and a second link sends an IHAVE.
   double announced_within = 0.96;
   double first_served_within = 0.6;  // On a full uplink.
   double flooded_within = 0.4;       // So near its origin, a change goes to every mesh peer.
   double flooded_within_dense = 0.65;
+  double fleeting_flooded_within =
+      0.3;  // A fleeting one, after one relay. First-hand it always is.
   double far_jump = 0.4;
   double long_missed_within = 0.7;
   double nearer_per_second_waited = 0.1;  // How a change that found no room moves up the queue.
 
   // Forwarding (Planner, Spreader).
   int copies = 2;  // A peer gets each change from so many of its mesh peers.
+  std::size_t tracks_per_comparison = 16;  // Of fleeting ones, which else get one copy.
   double urgent_speed =
       0.2;  // In AOI radii per second. A larger change of velocity goes on at once,
   /// unless the last one has just done so.
   Duration least_hurry_gap = std::chrono::milliseconds(100);
+  Duration busy_hurry_gap =
+      std::chrono::milliseconds(200);  // With the way, from costly_tracks_per_second on.
   Duration longest_wait = std::chrono::milliseconds(300);  // For any other, to share a datagram.
   /// In reaches. Two mesh peers that are about as close to a speaker both pass its message on.
   double message_doubt = 0.025;
@@ -116,15 +130,21 @@ struct Tuning {
   double least_from_gap_ends = 25;
   double open_side = 240;
   double shortest_link = 0.15;
-  double best_link = 0.45;
-  double longest_link = 0.7;   // The overlay must tend longer edges.
+  double best_link = 0.5;
+  double longest_link = 0.7;  // The overlay must tend longer edges.
+  double longest_kept_link = 0.85;
   double cost_of_angle = 0.5;  // Beside that of going apart at full speed, which is 1.
   double cost_of_length = 2;
+  double cost_of_handshake = 0.6;  // Three times as much on a full uplink.
   double judged_seconds_ahead = 0.3;
   std::size_t least_mesh_peers = 3;  // Where no direction can be told, as on one point.
   std::size_t most_mesh_peers = 12;  // Beyond it, only vital links are accepted.
   /// A crowd must not turn to the few who stand outside it.
   std::size_t most_rivals_per_candidate = 30;
+  /// Where tracks travel in one copy, a link carries them for so long, and a round trip, before and
+  /// after our other mesh peers count on it.
+  Duration lead_in = std::chrono::milliseconds(70);
+  Duration lead_out = std::chrono::milliseconds(200);
   Duration shunned_for = std::chrono::seconds(5);  // A peer that has refused a link.
 
   // Losses and deaths (Mesh, Holdings, PredictiveMode).
@@ -170,6 +190,7 @@ struct Tuning {
   double lies_to_distrust = 2;
   Duration distrusted_for = std::chrono::seconds(60);  // Ten times as long from the second time.
   Duration lies_remembered = std::chrono::seconds(30);
+  Duration overload_remembered = std::chrono::seconds(10);
   /// A mesh peer that has brought nothing, while so many changes came from its side, is idle.
   int idle_after_changes = 16;
   Duration idle_after = std::chrono::milliseconds(1500);
@@ -177,6 +198,11 @@ struct Tuning {
   /// Sets the field of that name; a duration is in seconds. Throws InputError for an unknown name
   /// or a value that is not from 0 to kLargestValue.
   void set(std::string_view name, double value);
+
+  /// From 0 in a small crowd to 1 in three times that.
+  [[nodiscard]] double crowdedness(double crowd) const {
+    return std::clamp(crowd / std::max(small_crowd, 1.0) / 2 - 0.5, 0.0, 1.0);
+  }
 
   /// Goes from the usual value to that for a dense crowd by degrees, around `dense_crowd` avatars.
   [[nodiscard]] double by_density(double crowd, double usual, double dense) const {

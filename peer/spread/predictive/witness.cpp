@@ -20,7 +20,7 @@ void Witness::note_track() {
 }
 
 std::optional<bool> Witness::is_ours(const Track& heard, Time now) const {
-  if (heard.is_gone || BlockCodec::compare(publisher_.track().version, heard.version) > 0)
+  if (heard.is_gone || TrackCodec::compare(publisher_.track().version, heard.version) > 0)
     return false;
   const auto made = std::ranges::find(made_, heard.version, &Made::version);
   if (made != made_.end()) {
@@ -30,7 +30,7 @@ std::optional<bool> Witness::is_ours(const Track& heard, Time now) const {
                  heard.motion, now);
   }
   // One that we skipped, to outrank it.
-  if (!made_.empty() && BlockCodec::compare(made_.front().version, heard.version) > 0) return false;
+  if (!made_.empty() && TrackCodec::compare(made_.front().version, heard.version) > 0) return false;
   return std::nullopt;
 }
 

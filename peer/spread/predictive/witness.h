@@ -16,7 +16,7 @@ class Witness {
  public:
   static constexpr std::size_t kMaxHeard = 4;
 
-  Witness(const overlay::World& world, const Tuning& tuning, const BlockCodec& codec,
+  Witness(const overlay::World& world, const Tuning& tuning, const TrackCodec& codec,
           net::Transport& transport, Publisher& publisher)
       : world_(world),
         tuning_(tuning),
@@ -50,7 +50,7 @@ class Witness {
 
   const overlay::World& world_;
   const Tuning& tuning_;
-  const BlockCodec& codec_;
+  const TrackCodec& codec_;
   net::Transport& transport_;
   Publisher& publisher_;
   std::deque<Made> made_;

@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "peer/net/port.h"
+#include "peer/spread/predictive/block_codec.h"
 #include "peer/spread/predictive/publisher.h"
 #include "peer/spread/predictive/range.h"
 #include "peer/spread/radii.h"
@@ -82,7 +83,11 @@ class Star {
       client.holds[index] = &other != &client && away <= (held ? kTuning.kept_within : 1);
       if (!client.holds[index]) continue;
       ++client.crowd;
-      if (!held || other.has_news) other.publisher.describe(!held, block_.tracks.emplace_back());
+      if (held && !other.has_news) continue;
+      predictive::Track& track = block_.tracks.emplace_back();
+      other.publisher.describe(!held, track);
+      track.hops = held ? 2 : 0;
+      track.is_abbreviated = held;
     }
     if (block_.has_content() || now_ - client.served >= kKeepAlive) send(client);
   }

@@ -1,4 +1,5 @@
 #include "tools/lab/sim/liar.h"
+#include "peer/spread/predictive/abbreviation.h"
 
 #include <algorithm>
 #include <cmath>
@@ -75,6 +76,10 @@ void Liar::tamper_with_block(net::Tag to, std::string& bytes) {
   const Time now = cluster_.now();
   predictive::Block block;
   if (!codecs_->blocks.decode(bytes, beacon(), now, block)) return;
+  for (Track& track : block.tracks) {
+    if (track.is_abbreviated)
+      std::ignore = expand(cluster_.node(host_)->roster(), codecs_->world.max_aoi(), track);
+  }
   const auto is_relayed = [&](const auto& entry) { return number_of(entry.origin) != own_tag_; };
   if (vice_ == Vice::kDrop) {
     std::erase_if(block.tracks, is_relayed);
