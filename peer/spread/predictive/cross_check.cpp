@@ -14,6 +14,7 @@ using Verdict = Holdings::Verdict;
 // So long after a first-hand track, its owner likely still counts us as near.
 constexpr Duration kFirstHandLately = 1s;
 constexpr Duration kLeastInquiryGap = 2s;
+constexpr Duration kRollCallLength = 3s;  // Those who come into range meanwhile are asked too.
 constexpr int kSpotCheckDraws = 8;
 constexpr double kWarySpotChecks = 4;  // For each usual one.
 
@@ -204,7 +205,24 @@ void CrossCheck::survey(const Scene& scene, std::span<const spread::NearPeer> ne
   if (scene.now >= next_spot_check_) spot_check(scene);
 }
 
-void CrossCheck::tick(Time now) {
+void CrossCheck::call_roll(const Scene& scene, bool has_lost_most) {
+  if (reputation_.blames_the_line(scene.now) || scene.backoff > 0) return;
+  if (has_lost_most && scene.now - roll_called_ >= tuning_.least_roll_call_gap)
+    roll_called_ = scene.now;
+  if (scene.now - roll_called_ > kRollCallLength) return;
+  Duration wait{};
+  for (const auto& [course, known, state] : *scene.sightings) {
+    if (std::max(known->published, state->heard_first_hand) > roll_called_ - kFirstHandLately / 2 ||
+        state->awaited_until > roll_called_)
+      continue;
+    inquiries_.open(known->entity, Reason::kRollCall, scene.now, wait);
+    state->awaited_until = scene.now + wait + kRollCallLength;
+    wait += from_seconds(1 / std::max(tuning_.roll_calls_per_second, 1.0));
+  }
+}
+
+void CrossCheck::tick(Time now, Time last_heard) {
+  if (last_heard < roll_called_) inquiries_.note_deafness(now);
   inquiries_.tick(now);
   const std::size_t before = std::exchange(distrusted_, reputation_.distrusted().size());
   if (distrusted_ <= before) return;

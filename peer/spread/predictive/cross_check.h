@@ -28,8 +28,10 @@ class CrossCheck {
   Holdings::Verdict admit(const Track& track, const net::Inbound& in, std::uint32_t link);
   /// Chooses whom to ask. Call while the scene has its sightings.
   void survey(const Scene& scene, std::span<const spread::NearPeer> nearest);
+  /// Asks everybody, since a mesh in which most have died can neither find nor tell who they are.
+  void call_roll(const Scene& scene, bool has_lost_most);
   /// Asks them. Entries of the roster may move.
-  void tick(Time now);
+  void tick(Time now, Time last_heard);
 
   [[nodiscard]] Reputation& reputation() { return reputation_; }
   [[nodiscard]] std::size_t table_entries() const { return inquiries_.size(); }
@@ -54,6 +56,7 @@ class CrossCheck {
   Random random_;
   Reputation reputation_;
   Inquiries inquiries_;
+  Time roll_called_ = kLongAgo;
   Time next_spot_check_ = kLongAgo;
   std::size_t distrusted_ = 0;  // At the last tick.
 };

@@ -81,6 +81,7 @@ Holdings::Verdict Holdings::admit(const Track& track, const net::Inbound& in, st
   if (is_first_hand) {
     held.is_vouched = true;
     held.heard_first_hand = in.arrived;
+    held.awaited_until = kLongAgo;
   }
   known->is_doubted = !held.is_vouched && (is_stranger ? doubts_strangers_ : known->is_doubted);
   held.held_by |= link;

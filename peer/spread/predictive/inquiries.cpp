@@ -20,6 +20,7 @@ Inquiries::Case* Inquiries::open(EntityId entity, Reason reason, Time now, Durat
     inquiry->opened = now;
     ++waiting_;
   }
+  inquiry->is_of_roll_call = inquiry->is_of_roll_call || reason == Reason::kRollCall;
   inquiry->reason = std::max(inquiry->reason, reason);
   if (inquiry->asked.empty()) inquiry->next_try = std::min(inquiry->next_try, now + wait);
   return inquiry;
@@ -62,6 +63,8 @@ bool Inquiries::is_settled(const Case& inquiry, const roster::Known& known, Time
       return true;
     case Reason::kDoubt:
       return true;
+    case Reason::kRollCall:
+      return std::max(known.published, held.heard_first_hand) > inquiry.opened;
     case Reason::kUnvouched:
       return held.is_vouched;
     default:
@@ -78,7 +81,11 @@ void Inquiries::ask(Case& inquiry, const roster::Known& known, Time now) {
     first.track.extra.clear();
     inquiry.asked.insert(inquiry.asked.end(), inquiry.claims.begin(), inquiry.claims.end());
     inquiry.number = numbered_ = numbered_ % 127 + 1;
-    inquiry.deadline = now + tuning_.answer_wait + 2 * rtt + 2 * transport_.pacer().rest();
+    // Silence starts a rumour of death, and a run of losses must not do so.
+    const bool is_likely_alive =
+        held.has_shown_life && inquiry.reason != Reason::kDeath && !inquiry.is_of_roll_call;
+    inquiry.deadline = now + tuning_.answer_wait * (is_likely_alive ? 3 : 1) + 2 * rtt +
+                       2 * transport_.pacer().rest();
     held.inquired = now;
   }
   wire::Packet part;
@@ -99,16 +106,26 @@ void Inquiries::note_silence(const Case& inquiry, const roster::Known& known, Ti
   const bool is_said_dead = std::ranges::any_of(inquiry.claims, [&](const Claim& claim) {
     return claim.track.is_gone && holdings_.judge(claim.track) == Holdings::Verdict::kTaken;
   });
-  if (is_said_dead) return holdings_.bury(known.entity, now);
+  if (is_said_dead || (inquiry.is_of_roll_call && !inquiry.is_hindered && !inquiry.asked.empty()))
+    return holdings_.bury(known.entity, now);
   if (inquiry.is_hindered || known.departed || reputation_.blames_the_line(now) ||
       (inquiry.reason == Reason::kNear && held.has_shown_life))
     return;
-  if (!held.is_vouched) reputation_.note_wrong(held.witness, kWeightOfSilence, now);
+  if (!held.is_vouched && !inquiry.is_of_roll_call)
+    reputation_.note_wrong(held.witness, kWeightOfSilence, now);
   if (!held.is_vouched && reputation_.is_wary()) {
     holdings_.drop(known.entity, now);
   } else if (!inquiry.asked.empty() && held.version == inquiry.asked.front().track.version) {
     // If it lives after all, word of this reaches it by the mesh.
     holdings_.suspect(known.entity, now);
+  }
+}
+
+void Inquiries::note_deafness(Time now) {
+  for (Case& inquiry : cases_) {
+    if (inquiry.is_of_roll_call)
+      inquiry.deadline =
+          std::max(inquiry.deadline, now + tuning_.answer_wait + transport_.links().usual_rtt());
   }
 }
 
@@ -121,7 +138,7 @@ void Inquiries::tick(Time now) {
     const roster::Known* known = holdings_.find(inquiry.entity);
     if (known == nullptr || is_settled(inquiry, *known, now)) return true;
     const bool is_over =
-        inquiry.asked.empty() ? now - inquiry.opened > kLongestUnasked : now >= inquiry.deadline;
+        inquiry.asked.empty() ? now - inquiry.next_try > kLongestUnasked : now >= inquiry.deadline;
     // Of one that has no address, nothing more can be found out.
     if (is_over && (!inquiry.asked.empty() || !known->path)) note_silence(inquiry, *known, now);
     return is_over;
@@ -132,7 +149,8 @@ void Inquiries::tick(Time now) {
   std::ranges::stable_sort(due, std::greater(), &Case::reason);
   for (Case* inquiry : due) {
     const roster::Known& known = *holdings_.find(inquiry->entity);
-    const bool is_free = !inquiry->asked.empty() || inquiry->reason == Reason::kDeath;
+    const bool is_free =
+        !inquiry->asked.empty() || inquiry->reason == Reason::kDeath || inquiry->is_of_roll_call;
     if (!known.path || (!is_free && allowance_ < 1)) continue;
     if (!is_free) --allowance_;
     ask(*inquiry, known, now);

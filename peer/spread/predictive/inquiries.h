@@ -18,6 +18,7 @@ class Inquiries {
   enum class Reason : std::uint8_t {
     kNear,  // It should be first-hand.
     kSpotCheck,
+    kRollCall,   // Many have died, and it may be one of them.
     kUnvouched,  // It may not exist.
     kDoubt,      // A track was not taken, and waits for a second source.
     kConflict,
@@ -34,6 +35,7 @@ class Inquiries {
     Reason reason = Reason::kNear;
     std::vector<Claim> claims;  // Those that we do not hold.
     bool wants_state = false;
+    bool is_of_roll_call = false;
     Time opened = kLongAgo;
     Time next_try = Time::max();
     // Once it has been asked.
@@ -57,6 +59,8 @@ class Inquiries {
   Case* open(EntityId entity, Reason reason, Time now, Duration wait = {});
   /// True if the track that came with it overrides what we hold.
   [[nodiscard]] bool note_testimony(const net::Inbound& in);
+  /// Nothing comes from anybody, so the silence may be our own line's.
+  void note_deafness(Time now);
   /// Asks, and closes the cases that are over. Entries of the roster may move.
   void tick(Time now);
   /// Whether one that is opened now would soon be asked.

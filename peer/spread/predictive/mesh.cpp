@@ -170,6 +170,12 @@ bool Mesh::is_dead(const MeshPeer& peer) const {
              silence_ + patience + transport_.links().usual_rtt();
 }
 
+bool Mesh::has_lost_most() const {
+  const auto silent = std::ranges::count_if(
+      peers_, [](const MeshPeer& peer) { return peer.is_working && peer.unanswered > 1; });
+  return silent >= 2 && 2 * silent >= std::ranges::count_if(peers_, &MeshPeer::is_working);
+}
+
 void Mesh::settle(const Standing& own, bool overlaps) {
   const Duration rtt = transport_.links().usual_rtt();
   for (MeshPeer& peer : peers_) {

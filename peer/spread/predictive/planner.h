@@ -30,7 +30,7 @@ class Planner {
     return known.aoi <= peer_.standing->range ? usual_reach_ : spread::reach_for(world_, known.aoi);
   }
   [[nodiscard]] bool withholds(const TrackState& state) const {
-    return scene_.is_wary && !state.is_vouched;
+    return (scene_.is_wary && !state.is_vouched) || scene_.now < state.awaited_until;
   }
   /// Whether one copy of it will do. A few tracks have two all the same, to be compared.
   [[nodiscard]] bool is_sole(const TrackState& state) const {

@@ -200,6 +200,7 @@ void PredictiveMode::begin_tick(Time now, const Own& own) {
   inform_overlay(world_, scene_, holdings_, mesh_, overlay_);
   near_links_.choose(scene_, audience_);
   cross_check_.survey(scene_, audience_.nearest);
+  cross_check_.call_roll(scene_, mesh_.has_lost_most());
   holdings_.clear_news();
   audience_.aoi = own.aoi;
   audience_.reach = static_cast<std::int32_t>(scene_.reach);
@@ -281,7 +282,7 @@ void PredictiveMode::locate_mesh_peers() {
   for (MeshPeer& peer : mesh_.peers()) {
     const roster::Known* known = holdings_.find_avatar(peer.tag);
     peer.course.reset();
-    if (known == nullptr) continue;
+    if (known == nullptr || (known->departed && !peer.is_up())) continue;
     peer.course = course_of(known->motion, scene_.now);
     peer.is_weak = holdings_.state_of(*known).is_weak;
     // A beacon is as old as half a tick when it is sent.
@@ -376,7 +377,7 @@ void PredictiveMode::end_tick() {
   spreader_.tick(scene_);
   scene_.sightings = nullptr;
   for (const EntityId entity : to_drop_) holdings_.drop(entity, scene_.now);
-  cross_check_.tick(scene_.now);
+  cross_check_.tick(scene_.now, mesh_.last_heard());
   witness_.answer(scene_.now);
   holdings_.sweep(scene_.now);
 }

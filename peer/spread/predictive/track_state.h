@@ -35,6 +35,7 @@ struct TrackState {
   Time shunned_until = kLongAgo;  // It has refused a link.
   Time asked = kLongAgo;          // For its details.
   Time inquired = kLongAgo;       // Of the avatar itself.
+  Time awaited_until = kLongAgo;  // It has not answered a roll call yet.
   Time heard_first_hand = kLongAgo;
 
   void note_witness(net::Tag relay) { is_vouched = is_vouched || relay != witness; }

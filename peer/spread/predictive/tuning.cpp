@@ -66,7 +66,8 @@ constexpr std::array kKnobs{
     EARSHOT_KNOB(idle_after), EARSHOT_KNOB(near_datagrams_in_a_crowd),
     EARSHOT_KNOB(most_near_widening), EARSHOT_KNOB(widest_near_heading),
     EARSHOT_KNOB(fleeting_life), EARSHOT_KNOB(tracks_per_comparison), EARSHOT_KNOB(fleeting_flooded_within),
-    EARSHOT_KNOB(longest_relayed_blend), EARSHOT_KNOB(lead_in), EARSHOT_KNOB(lead_out), EARSHOT_KNOB(busy_hurry_gap), EARSHOT_KNOB(restless_activity), EARSHOT_KNOB(crowded_heading),
+    EARSHOT_KNOB(longest_relayed_blend), EARSHOT_KNOB(lead_in), EARSHOT_KNOB(least_roll_call_gap), EARSHOT_KNOB(roll_calls_per_second),
+ EARSHOT_KNOB(lead_out), EARSHOT_KNOB(busy_hurry_gap), EARSHOT_KNOB(restless_activity), EARSHOT_KNOB(crowded_heading),
  EARSHOT_KNOB(cost_of_handshake), EARSHOT_KNOB(fleeting_grace),
  EARSHOT_KNOB(longest_kept_link), EARSHOT_KNOB(overload_remembered),
 };

@@ -164,6 +164,8 @@ struct Tuning {
   Duration probe_period = std::chrono::seconds(6);
   int probes_per_death = 3;  // Where most have died, each death must lead to more.
   int most_pending_probes = 32;
+  Duration least_roll_call_gap = std::chrono::seconds(10);
+  double roll_calls_per_second = 200;  // Avatars that are asked.
   Duration doubt_period = std::chrono::seconds(3);
   double rounds_before_doubt = 3;  // Of anti-entropy, with no IHAVE of an avatar.
   /// In the roster, to tell "gone" from "out of range".
