@@ -10,7 +10,7 @@ using namespace std::chrono_literals;
 constexpr int kAdvertiseRepeats = 3;
 constexpr double kTellingBackoff = 0.05;
 constexpr Duration kMostQueueing = 300ms;
-constexpr Duration kUnheardAfter = 1200ms;
+constexpr Duration kUnheardAfter = 800ms;
 
 }  // namespace
 
@@ -40,7 +40,11 @@ Link* Links::link_to(const Remote& to) {
 
 void Links::measure(Tag peer) {
   if (Link* link = links_.find(peer))
-    link->ping_due = link->quality.wants_ping(local_.now, congestion_.is_wary());
+    link->ping_due = link->ping_due || link->quality.wants_ping(local_.now, congestion_.is_wary());
+}
+
+void Links::measure_now(Tag peer) {
+  if (Link* link = links_.find(peer)) link->ping_due = true;
 }
 
 const LinkQuality* Links::quality(Tag peer) const {

@@ -24,6 +24,8 @@ class Links {
   void allow_pauses(Duration longest) { pause_ = std::max(longest, quiet_); }
   /// Asks for the round-trip time to a peer that something was just sent to, if it is due.
   void measure(Tag peer);
+  /// Asks with the next datagram, due or not.
+  void measure_now(Tag peer);
 
   [[nodiscard]] const LinkQuality* quality(Tag peer) const;
   [[nodiscard]] bool is_relayed(Tag peer) const;

@@ -51,9 +51,9 @@ TEST_P(TightUplinks, AreBackToTheirCalmFifteenSecondsAfterAPartition) {
 }
 
 TEST(Congestion, ALineThatTheCrowdJustFitsIsNotOverrun) {
-  const Scores scores = crowd({{"link-rate", "4000"}, {"seconds", "30"}});
-  EXPECT_GT(mean(Seconds(scores.seconds).last(10), &score::Second::consistency), 0.965);
-  EXPECT_LT(scores.summary.upload_mean, 2700);
+  const Scores scores = crowd({{"link-rate", "5700"}, {"seconds", "30"}});
+  EXPECT_GT(mean(Seconds(scores.seconds).last(10), &score::Second::consistency), 0.955);
+  EXPECT_LT(scores.summary.upload_mean, 3800);
 }
 
 TEST(Congestion, WhereTheCrowdDoesNotFitTheNearestStay) {

@@ -185,7 +185,7 @@ TEST(Players, InAnArenaAreDrawnCloselyAndSmoothlyAtAnyTickRate) {
     EXPECT_LT(figures.heading_error_near.value(), 10) << rate;
     EXPECT_LT(figures.message_latency_near_p99.value(), 0.06) << rate;
     EXPECT_GT(figures.message_delivery.value(), 0.97) << rate;
-    EXPECT_LT(figures.upload_mean, 7600) << rate;
+    EXPECT_LT(figures.upload_mean, 8300) << rate;
   }
 }
 

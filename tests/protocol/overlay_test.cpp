@@ -201,6 +201,16 @@ TEST(Overlay, ConsistencyIsBackFiveSecondsAfterAMassDeath) {
   EXPECT_GE(*run.seconds.at(10).consistency, *run.seconds.at(4).consistency - 0.01);
 }
 
+TEST(Overlay, ConsistencyIsBackAndGhostsAreGoneSixSecondsAfterMostHaveDied) {
+  const Scores run = simulate({{"peers", "250"},
+                               {"world", "700x700"},
+                               {"seconds", "10"},
+                               {"delay", "100"},
+                               {"kill", "0.8@4"}});
+  EXPECT_GE(*run.seconds.at(9).consistency, 0.985);
+  EXPECT_LE(run.seconds.at(9).ghosts, 0.01);
+}
+
 TEST(Overlay, ConsistencyIsBackTenSecondsAfterAPartition) {
   const Scores run =
       simulate({{"peers", "500"}, {"seconds", "47"}, {"delay", "100"}, {"partition", "6..36"}});

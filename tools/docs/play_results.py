@@ -61,7 +61,7 @@ Busy players also have `{busy}`.
 def misbehaving_peers(runner: Runner) -> str:
     flags = (
         f"--peers {runner.peers(500)} --walk players --delay 40 --tick-phase random"
-        f" --seconds {runner.seconds(15)} --seed 2"
+        f" --seconds {runner.seconds(40)} --seed 2"
     )
     rows = []
     for kind in ("", "drop", "alter", "forge", "replay"):

@@ -89,7 +89,7 @@ class Runner:
         return Outcome(done.read_text(encoding="utf-8"), folder)
 
     def sim(self, flags: str) -> Summary:
-        return self._summary(f"sim {flags}", *NO_VIEWS)
+        return self._summary(f"sim {flags}", *NO_VIEWS, *ONE_CORE)
 
     def swarm(self, flags: str) -> Summary:
         return self._summary(f"swarm {flags}")

@@ -221,8 +221,7 @@ void CrossCheck::call_roll(const Scene& scene, bool has_lost_most) {
   }
 }
 
-void CrossCheck::tick(Time now, Time last_heard) {
-  if (last_heard < roll_called_) inquiries_.note_deafness(now);
+void CrossCheck::tick(Time now) {
   inquiries_.tick(now);
   const std::size_t before = std::exchange(distrusted_, reputation_.distrusted().size());
   if (distrusted_ <= before) return;

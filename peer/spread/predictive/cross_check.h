@@ -31,7 +31,7 @@ class CrossCheck {
   /// Asks everybody, since a mesh in which most have died can neither find nor tell who they are.
   void call_roll(const Scene& scene, bool has_lost_most);
   /// Asks them. Entries of the roster may move.
-  void tick(Time now, Time last_heard);
+  void tick(Time now);
 
   [[nodiscard]] Reputation& reputation() { return reputation_; }
   [[nodiscard]] std::size_t table_entries() const { return inquiries_.size(); }

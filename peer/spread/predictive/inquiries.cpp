@@ -49,6 +49,10 @@ bool Inquiries::note_testimony(const net::Inbound& in) {
     bit <<= 1U;
   }
   const bool overrides = held.version == inquiry->asked.front().track.version;
+  for (Case& other : cases_) {
+    other.is_line_proven =
+        other.is_line_proven || other.deadline - in.arrived > tuning_.answer_wait / 3;
+  }
   cases_.erase(entity);
   return overrides;
 }
@@ -106,26 +110,22 @@ void Inquiries::note_silence(const Case& inquiry, const roster::Known& known, Ti
   const bool is_said_dead = std::ranges::any_of(inquiry.claims, [&](const Claim& claim) {
     return claim.track.is_gone && holdings_.judge(claim.track) == Holdings::Verdict::kTaken;
   });
-  if (is_said_dead || (inquiry.is_of_roll_call && !inquiry.is_hindered && !inquiry.asked.empty()))
-    return holdings_.bury(known.entity, now);
+  if (is_said_dead) return holdings_.bury(known.entity, now);
+  if (inquiry.is_of_roll_call) {
+    // If nobody answers, the fault is likelier ours.
+    if (inquiry.is_line_proven && !inquiry.is_hindered && !inquiry.asked.empty())
+      holdings_.bury(known.entity, now);
+    return;
+  }
   if (inquiry.is_hindered || known.departed || reputation_.blames_the_line(now) ||
       (inquiry.reason == Reason::kNear && held.has_shown_life))
     return;
-  if (!held.is_vouched && !inquiry.is_of_roll_call)
-    reputation_.note_wrong(held.witness, kWeightOfSilence, now);
+  if (!held.is_vouched) reputation_.note_wrong(held.witness, kWeightOfSilence, now);
   if (!held.is_vouched && reputation_.is_wary()) {
     holdings_.drop(known.entity, now);
   } else if (!inquiry.asked.empty() && held.version == inquiry.asked.front().track.version) {
     // If it lives after all, word of this reaches it by the mesh.
     holdings_.suspect(known.entity, now);
-  }
-}
-
-void Inquiries::note_deafness(Time now) {
-  for (Case& inquiry : cases_) {
-    if (inquiry.is_of_roll_call)
-      inquiry.deadline =
-          std::max(inquiry.deadline, now + tuning_.answer_wait + transport_.links().usual_rtt());
   }
 }
 

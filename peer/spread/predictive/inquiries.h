@@ -36,6 +36,7 @@ class Inquiries {
     std::vector<Claim> claims;  // Those that we do not hold.
     bool wants_state = false;
     bool is_of_roll_call = false;
+    bool is_line_proven = false;  // Another has answered, in time for this one to do so.
     Time opened = kLongAgo;
     Time next_try = Time::max();
     // Once it has been asked.
@@ -59,8 +60,6 @@ class Inquiries {
   Case* open(EntityId entity, Reason reason, Time now, Duration wait = {});
   /// True if the track that came with it overrides what we hold.
   [[nodiscard]] bool note_testimony(const net::Inbound& in);
-  /// Nothing comes from anybody, so the silence may be our own line's.
-  void note_deafness(Time now);
   /// Asks, and closes the cases that are over. Entries of the roster may move.
   void tick(Time now);
   /// Whether one that is opened now would soon be asked.

@@ -74,6 +74,8 @@ MeshPeer* Mesh::handle(const Block& block, const net::Inbound& in) {
   }
   peer->heard_on_link = std::max(peer->heard_on_link, in.arrived);
   peer->is_owed_answer = peer->is_owed_answer || block.greets || block.pokes;
+  // It has not heard us of late, and a ping will show whether anybody does.
+  if (block.pokes) transport_.links().measure_now(peer->tag);
   if (block.greets) {
     peer->is_owed_standing = peer->is_owed_card = true;
     peer->awaited_number.reset();

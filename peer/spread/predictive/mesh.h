@@ -66,7 +66,6 @@ class Mesh {
   [[nodiscard]] bool has_lost_most() const;
   /// If we hear nobody, the fault is likelier ours than theirs.
   [[nodiscard]] bool hears_anyone() const { return now_ - heard_ <= pause_; }
-  [[nodiscard]] Time last_heard() const { return heard_; }
   [[nodiscard]] bool is_cut_off() const {
     return has_been_away_ || now_ - heard_ > silence_ + pause_ / 2;
   }

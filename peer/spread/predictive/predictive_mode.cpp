@@ -377,7 +377,7 @@ void PredictiveMode::end_tick() {
   spreader_.tick(scene_);
   scene_.sightings = nullptr;
   for (const EntityId entity : to_drop_) holdings_.drop(entity, scene_.now);
-  cross_check_.tick(scene_.now, mesh_.last_heard());
+  cross_check_.tick(scene_.now);
   witness_.answer(scene_.now);
   holdings_.sweep(scene_.now);
 }

@@ -101,7 +101,8 @@ TEST_F(Records, ACardCarriesItsTicketAndNoDamagedOnePasses) {
   const Card card = Credentials(player_seed, {3}, 7, ticket).card();
   const auto passes = [&](const std::string& bytes) {
     const auto read = Card::decode(bytes, authority.public_key());
-    return read && read->is_authentic();
+    // The key alone is a card too, but one that grants nothing.
+    return read && read->is_authentic() && read->ticket;
   };
   const Card copy = Card::decode(card.encode(), authority.public_key()).value();
   EXPECT_EQ(copy.id, id_of(ticket.player));

@@ -99,7 +99,9 @@ def test_both_ends_of_a_join_name_the_two_wire_versions(start, background):
 
 def test_neither_a_peer_nor_the_server_answers_a_stranger_with_much(start, serve):
     watch = b"\xda\x01\x0b\x0a\x09\x21" + bytes.fromhex("0000000000408f40")  # A radius of 1,000.
-    for address, body in [(start().daemon.address, KNOCK), (serve("--objects=500").address, watch)]:
+    call = b"\xda\x02\x05\x0d1234" + b"\xe5\x015678"  # With a challenge.
+    server = serve("--objects=500").address
+    for address, body in [(start().daemon.address, KNOCK), (server, call + watch)]:
         with udp() as stranger:
             for _ in range(20):
                 stranger.sendto(frame(body), endpoint(address))

@@ -311,9 +311,11 @@ TEST(SealedBytes, AreFixed) {
       .self = Tag{credentials->card().tag}, .credentials = credentials, .world = 7};
   const keys::Key pair = credentials->pair_secret(Members::credentials_of(2)->card()).value();
   Framer framer(local);
-  EXPECT_EQ(identity::to_hex_digits(framer.write_sealed({local.self}, "ab", pair)), "PUBLIC");
+  EXPECT_EQ(identity::to_hex_digits(framer.write_sealed({local.self}, "ab", pair)),
+            "8863114570000133b0da8527c39d38316ba2dbbd731e9e2d2d");
   framer.set_keys({kOld});
-  EXPECT_EQ(identity::to_hex_digits(framer.write_sealed({local.self}, "ab", pair)), "PRIVATE");
+  EXPECT_EQ(identity::to_hex_digits(framer.write_sealed({local.self}, "ab", pair)),
+            "7ec75dbb31f7f5b74c98f5b8c4a3120faff189a3e4937f9d7d");
 }
 
 TEST(ReplayWindow, PassesEachNumberOnceInAnyOrder) {

@@ -78,6 +78,30 @@ TEST_F(Blocks, KeepEveryRareFieldAndRefuseToBeCutShort) {
     EXPECT_FALSE(codec.decode(bytes.substr(0, size), kSender, kNow, read)) << size;
 }
 
+TEST_F(Blocks, CarryAFleetingChangeInNineBytesAndKeepItsVelocityOverEveryHop) {
+  const overlay::World turning{complete({.max_speed = 100, .heading_unit = HeadingUnit::kDegrees})};
+  const BlockCodec coder{turning, 1760};
+  Track track = walker(0xabcd1234, {4103, 3901});
+  track.is_fleeting = track.is_abbreviated = true;
+  track.pose.heading = 100;
+  track.motion.velocity = coder.as_sent_fleeting({300, -200}).value();
+  EXPECT_LT(distance(track.motion.velocity, {300, -200}), 0.05 * 360);
+  EXPECT_FALSE(coder.as_sent_fleeting({3000, 0}));
+  Block block{.tracks = std::vector(40, track)};
+  for (int hop = 0; hop < 3; ++hop) {
+    std::string bytes;
+    BlockCodec::Progress progress;
+    ASSERT_TRUE(coder.encode(block, kSender, kNow, progress, bytes));
+    EXPECT_LE(bytes.size(), 2 + 40 * 9);
+    ASSERT_TRUE(coder.decode(bytes, kSender, kNow, block));
+  }
+  const Track& last = block.tracks.back();
+  EXPECT_EQ(last.origin, EntityId{0x1234});
+  EXPECT_EQ(last.motion.velocity, track.motion.velocity);
+  EXPECT_LT(distance(last.motion.predict(kNow), track.motion.predict(kNow)), 6);
+  EXPECT_NEAR(last.pose.heading.value(), 100, 5.7);
+}
+
 TEST_F(Blocks, SplitWhatNoDatagramHolds) {
   Block block;
   for (std::uint32_t entity = 1; entity <= 500; ++entity)

@@ -33,7 +33,7 @@ class TwoMeshes : public testing::Test {
       lan.begin_tick();
       for (Mesh& mesh : meshes) {
         deaths += mesh.begin_tick(lan.now, {}).size();
-        mesh.settle(800, false);
+        mesh.settle({.range = 800});
         for (MeshPeer& peer : mesh.peers()) {
           if (Block block; mesh.is_due(peer)) mesh.send(peer, block);
         }

@@ -43,6 +43,14 @@ TEST_F(Published, AStraightWalkNeedsNoTrackAndATurnNeedsOneInItsFrame) {
   EXPECT_EQ(walk(1, {0, 10}), 1);
 }
 
+TEST_F(Published, AZigzagMakesFleetingTracksAndAnExactOneFollowsTheLast) {
+  for (int leg = 0; leg < 12; ++leg) walk(20, {3, leg % 2 == 0 ? 12.0 : -12.0});
+  EXPECT_TRUE(publisher.track().is_fleeting);
+  walk(200, {3, -12});
+  EXPECT_FALSE(publisher.track().is_fleeting);
+  EXPECT_EQ(walk(150, {3, -12}), 0);
+}
+
 TEST_F(Published, AStopEndsExactlyWhereTheAvatarStands) {
   walk(30, {10, 0});
   walk(15, {});

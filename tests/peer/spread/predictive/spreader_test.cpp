@@ -34,7 +34,8 @@ class Spreading : public testing::Test {
                     .version = version,
                     .motion = {{at}, true, lan.now},
                     .aoi = 1600,
-                    .hops = 1,
+                    .hops = hops,
+                    .is_fleeting = are_fleeting,
                     .card = roster::Card{PeerId{5}}},
                    in, link);
   }
@@ -49,8 +50,10 @@ class Spreading : public testing::Test {
     spreader.tick({.tuning = tuning,
                    .now = lan.now,
                    .own = {{3000, 3000}},
+                   .told = {3000, 3000},
                    .range = 1600,
                    .reach = 1760,
+                   .spread = 1760,
                    .sightings = &sightings});
     std::vector<Track> tracks;
     lan.deliver([&](std::size_t, const net::Inbound& in, overlay::Beacon beacon) {
@@ -74,6 +77,8 @@ class Spreading : public testing::Test {
   Spreader spreader{lan.world, tuning, lan[0], holdings, mesh, publisher};
   MeshPeer* peer = nullptr;
   wire::Packet packet;
+  bool are_fleeting = false;
+  std::uint8_t hops = 1;
 };
 
 TEST_F(Spreading, AChangeGoesOnOnceAndOnlyTheFirstHasTheCard) {
@@ -85,6 +90,21 @@ TEST_F(Spreading, AChangeGoesOnOnceAndOnlyTheFirstHasTheCard) {
   EXPECT_TRUE(tick().empty());
   hear(kAvatar, 2, {2810, 3000}, kOtherLink);
   EXPECT_FALSE(tick().at(0).card);
+}
+
+TEST_F(Spreading, TheSecondClosestPassesOnAFleetingChangeOnlyToOneWhoIsWary) {
+  constexpr net::Tag kCloser{7};
+  hear(avatar_of(kCloser), 1, {2900, 3000}, peer->bit);
+  peer->standing->peers = {kCloser};
+  hops = 3;
+  hear(kAvatar, 1, {2100, 3000}, kOtherLink);
+  EXPECT_EQ(tick().size(), 1);
+  are_fleeting = true;
+  hear(kAvatar, 2, {2110, 3000}, kOtherLink);
+  EXPECT_TRUE(tick().empty());
+  peer->standing->is_wary = true;
+  hear(kAvatar, 3, {2120, 3000}, kOtherLink);
+  EXPECT_TRUE(tick().at(0).is_abbreviated);
 }
 
 TEST_F(Spreading, AChangeDoesNotGoBackTheWayItCame) {
