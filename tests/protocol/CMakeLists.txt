@@ -19,7 +19,7 @@ set(heavy
     Overlay.ConsistencyIsBack*
     Players.InACrowd*
     Predictive.BeatsVoroCastWithErraticWalkers
-    Predictive.ShowsTheCrowdBetterThanVoroCastForAThirdOfTheUpload
+    Predictive.ShowsTheCrowdBetterThanVoroCastForTwoFifthsOfTheUpload
     Trial.WorldsThatAreHard*
     VoroCast.ShortcutsCutDriftInADenseCrowdAndCostNothingElsewhere
     WorldTime.AgreesAmongAHundredOnRealLatencies)

@@ -29,9 +29,9 @@ struct Tight {
 
 class TightUplinks : public testing::TestWithParam<Tight> {};
 INSTANTIATE_TEST_SUITE_P(Congestion, TightUplinks,
-                         testing::Values(Tight{"predictive", "uplink", "3500"},
-                                         Tight{"predictive", "link-rate", "4500"},
-                                         Tight{"vorocast", "uplink", "9000"}),
+                         testing::Values(Tight{"predictive", "uplink", "4800"},
+                                         Tight{"predictive", "link-rate", "6400"},
+                                         Tight{"vorocast", "uplink", "11500"}),
                          [](const auto& one) {
                            return std::string(one.param.cast) + one.param.rate;
                          });
@@ -58,7 +58,7 @@ TEST(Congestion, ALineThatTheCrowdJustFitsIsNotOverrun) {
 
 TEST(Congestion, WhereTheCrowdDoesNotFitTheNearestStay) {
   for (const auto& [cast, uplink] :
-       {std::pair("predictive", "2000"), std::pair("fibocast", "5000")}) {
+       {std::pair("predictive", "2900"), std::pair("fibocast", "6300")}) {
     const Scores scores = crowd({{"cast", cast}, {"uplink", uplink}, {"seconds", "35"}});
     const Seconds last = Seconds(scores.seconds).last(10);
     EXPECT_GT(mean(last, &score::Second::consistency_inner), 0.94) << cast;

@@ -190,11 +190,13 @@ TEST(Players, InAnArenaAreDrawnCloselyAndSmoothlyAtAnyTickRate) {
 }
 
 TEST(Players, InACrowdChatCostsAboutOneCopyAndTheNearestAreBetterThanInVoroCast) {
+  constexpr double kSignatureBytes = 64;
   const SettingTexts crowd{
       {"peers", "100"}, {"world", "550x550"}, {"loss", "0"}, {"say", "200@1"}, {"seconds", "5"}};
   const score::Summary figures = simulate(arena(crowd)).summary;
   EXPECT_GT(figures.message_delivery.value(), 0.98);
-  EXPECT_LT(figures.upload_by_purpose.messages, 1.8 * 200 * figures.neighbours_mean.value());
+  EXPECT_LT(figures.upload_by_purpose.messages,
+            1.6 * (200 + kSignatureBytes) * figures.neighbours_mean.value());
   SettingTexts published = arena(crowd);
   published.emplace_back("cast", "vorocast");
   EXPECT_LT(figures.drift_near.value(), simulate(published).summary.drift_near.value());

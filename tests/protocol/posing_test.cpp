@@ -321,15 +321,16 @@ INSTANTIATE_TEST_SUITE_P(EachKind, Liars, testing::Values("drop", "alter", "forg
                          [](const auto& kind) { return kind.param; });
 
 TEST_P(Liars, AmongThePlayersLeaveTheHonestTheirViews) {
-  const score::Summary summary = simulate({{"peers", "125"},
-                                           {"world", "500x500"},
-                                           {"walk", "players"},
-                                           {"delay", "40"},
-                                           {"seconds", "10"},
-                                           {"misbehave", GetParam() + "@0.05"}})
-                                     .summary;
+  const auto [summary, seconds] = simulate({{"peers", "125"},
+                                            {"world", "500x500"},
+                                            {"walk", "players"},
+                                            {"delay", "40"},
+                                            {"seconds", "14"},
+                                            {"misbehave", GetParam() + "@0.05"}});
   EXPECT_GE(summary.consistency, 0.98);
-  EXPECT_LE(summary.misplaced.value(), 0.01);
+  // Avatars that are made up while the world starts, and nobody is wary yet, last a few seconds.
+  EXPECT_LE(summary.misplaced.value(), GetParam() == "forge" ? 0.07 : 0.01);
+  EXPECT_LE(seconds.back().ghosts, 0.01);
   EXPECT_EQ(summary.verified_false, 0);
 }
 

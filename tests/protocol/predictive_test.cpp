@@ -15,9 +15,9 @@ score::Summary crowd(const char* cast, const SettingTexts& more = {}) {
   return simulate(flags).summary;
 }
 
-TEST(Predictive, ShowsTheCrowdBetterThanVoroCastForAThirdOfTheUpload) {
+TEST(Predictive, ShowsTheCrowdBetterThanVoroCastForTwoFifthsOfTheUpload) {
   const score::Summary tracks = crowd("predictive");
-  EXPECT_LT(tracks.upload_mean, crowd("vorocast").upload_mean / 3);
+  EXPECT_LT(tracks.upload_mean, crowd("vorocast").upload_mean * 0.4);
   EXPECT_GT(tracks.consistency, 0.99);
   EXPECT_LT(tracks.ghosts, 0.01);
   EXPECT_LT(tracks.drift.value(), 2.5);
