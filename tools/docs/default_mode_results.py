@@ -181,16 +181,17 @@ def full_uplinks(runner: Runner) -> str:
     rows = []
     for more in (
         "",
-        "--uplink 3500 --partition 20..25",
-        "--uplink 3500 --kill 0.3@20",
-        "--link-rate 4500 --partition 20..25",
-        "--link-rate 4000",
-        "--uplink 2500",
+        "--uplink 4800 --partition 20..25",
+        "--uplink 4800 --kill 0.3@20",
+        "--link-rate 6400 --partition 20..25",
+        "--link-rate 5700",
+        "--link-rate 4800",
+        "--uplink 3500",
+        "--uplink 2900",
         "--uplink 2000",
-        "--uplink 1500",
-        "--uplink 1500 --aoi 100",
+        "--uplink 2000 --aoi 100",
+        "--uplink 5000 --cast vorocast",
         "--uplink 4000 --cast vorocast",
-        "--uplink 3000 --cast vorocast",
     ):
         run = runner.sim(f"{flags} {more}")
         upkeep = run["upload_by_purpose"]["headers"] + run["upload_by_purpose"]["overlay"]

@@ -18,6 +18,27 @@ void LieBook::note_start(std::size_t host) {
   hosts_[node.id()] = host;
 }
 
+void LieBook::note_turn(std::size_t host) {
+  const Node& node = *cluster_.node(host);
+  if (!node.knows_world() || node.settings().cast != CastMode::kPredictive) return;
+  std::deque<Made>& made = made_[node.id()];
+  if (!made.empty() && made.back().version == node.sequence()) return;
+  while (!made.empty() && cluster_.now() - made.front().when > kLieLife) made.pop_front();
+  made.push_back({node.sequence(), cluster_.now(), node.position()});
+}
+
+// A forged version may be made for real too, and the true track may run close to the forged one.
+bool LieBook::follows_its_owner(const SeenPeer& seen, const Settings& settings) const {
+  const auto made = made_.find(seen.id);
+  return made != made_.end() && std::ranges::any_of(made->second, [&](const Made& track) {
+           const Vec2 place =
+               track.position + seen.velocity * to_seconds(cluster_.now() - track.when);
+           return track.version == seen.sequence &&
+                  distance(seen.position, api::nearest_inside(place, settings.world)) <=
+                      kFollowedWithin * settings.max_aoi / 4;
+         });
+}
+
 void LieBook::note(std::uint32_t tag, Lie lie) {
   const auto id = ids_.find(tag);
   if (id == ids_.end()) return;
@@ -33,6 +54,7 @@ void LieBook::note(std::uint32_t tag, Lie lie) {
 bool LieBook::follows_a_lie(const SeenPeer& seen, const Settings& settings) const {
   const auto lies = lies_.find(seen.id);
   if (lies == lies_.end()) return true;
+  if (follows_its_owner(seen, settings)) return false;
   // The avatar may since have walked to where a lie put it.
   const Node* real = cluster_.node(hosts_.at(seen.id));
   if (real != nullptr && real->id() == seen.id &&

@@ -92,6 +92,7 @@ class Simulation {
     void before_turn(Time now) override { turn = bot.act(now); }
     void after_turn(Time now, bool has_ticked) override {
       log::note_turn(log, node, now, turn, node.take_events());
+      if (!simulation.scenario_.options.misbehaviours.empty()) simulation.lies_.note_turn(host);
       if (has_ticked) simulation.log_tick(host, node, now);
     }
 
