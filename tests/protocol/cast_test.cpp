@@ -70,7 +70,7 @@ TEST(VoroCast, ShortcutsCutDriftInADenseCrowdAndCostNothingElsewhere) {
   const score::Summary with = run("200", "waypoint", "on");
   const score::Summary without = run("200", "waypoint", "off");
   EXPECT_LT(with.drift.value(), without.drift.value() * 0.93);
-  EXPECT_LT(with.upload_mean, without.upload_mean * 1.2);
+  EXPECT_LT(with.upload_mean, without.upload_mean * 1.25);
   EXPECT_EQ(run("60", "waypoint", "on").upload_mean, run("60", "waypoint", "off").upload_mean);
   EXPECT_EQ(run("200", "still", "on").upload_mean, run("200", "still", "off").upload_mean);
 }

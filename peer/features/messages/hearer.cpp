@@ -200,6 +200,8 @@ void Hearer::follow(Sender& sender) {
     sender.in_earshot = now_;
     sender.has_vanished = false;
   }
+  // Where requests get lost, so do tracks, and it may only seem to have left.
+  if (sender.requests > kQuickRequests && sender.in_earshot != now_) sender.has_vanished = true;
   const bool concerns_us =
       now_ - sender.in_earshot <= kAskedAfterSight || now_ - sender.whispered <= kGrace;
   if (now_ - sender.progressed > kRestOverdue) stream.expect_rest();
