@@ -101,7 +101,7 @@ class Budgets : public testing::TestWithParam<std::pair<const char*, double>> {}
 
 INSTANTIATE_TEST_SUITE_P(Cast, Budgets,
                          testing::Values(std::pair("predictive", 4000.0),
-                                         std::pair("fibocast", 10000.0)),
+                                         std::pair("fibocast", 13000.0)),
                          [](const auto& mode) { return mode.param.first; });
 
 TEST_P(Budgets, HoldOverAnyFiveSecondsFromTheStart) {

@@ -41,12 +41,13 @@ Verdict CrossCheck::admit(const Track& track, const net::Inbound& in, std::uint3
   if (verdict == Verdict::kTaken && is_live && !has_second &&
       is_surprising(*known, track, relay, now)) {
     note_claim(track, relay, track.is_gone ? Reason::kDeath : Reason::kDoubt, now,
-               tuning_.second_source_wait);
+               is_spared(*known) ? holdings_.refutation_wait(*known) : tuning_.second_source_wait);
     return Verdict::kRefused;
   }
   if (is_live && track.is_gone && verdict == Verdict::kTaken) {
     const bool is_cheap = transport_.packer().is_acquainted(owner_of(track.origin));
-    inquiries_.open(track.origin, Reason::kDeath, now, is_cheap ? 0s : tuning_.refutation_wait);
+    inquiries_.open(track.origin, Reason::kDeath, now,
+                    is_cheap ? 0s : holdings_.refutation_wait(*known));
   } else if (is_live && !track.is_gone) {
     compare_with_held(*known, track, relay, now);
   }
@@ -140,6 +141,11 @@ void CrossCheck::note_claim(const Track& track, net::Tag relay, Reason reason, T
                               .is_gone = track.is_gone}});
 }
 
+bool CrossCheck::is_spared(const roster::Known& known) const {
+  return holdings_.state_of(known).is_weak &&
+         !transport_.packer().is_acquainted(owner_of(known.entity));
+}
+
 void CrossCheck::verify_near(const Scene& scene, std::span<const spread::NearPeer> nearest) {
   const bool are_few = static_cast<double>(nearest.size()) <= tuning_.nearest;
   if (!are_few) nearest = nearest.first(static_cast<std::size_t>(tuning_.nearest));
@@ -148,7 +154,7 @@ void CrossCheck::verify_near(const Scene& scene, std::span<const spread::NearPee
     if (known == nullptr) continue;
     const TrackState& held = holdings_.state_of(*known);
     if ((known->is_first_hand && !held.is_state_hearsay) || !inquiries_.has_room() ||
-        scene.now - held.inquired < kLeastInquiryGap)
+        is_spared(*known) || scene.now - held.inquired < kLeastInquiryGap)
       continue;
     const Course course = course_of(known->motion, scene.now);
     const Vec2 later =
@@ -174,7 +180,8 @@ void CrossCheck::spot_check(const Scene& scene) {
   const Sighting* chosen = nullptr;
   for (int draw = 0; draw < kSpotCheckDraws && !is_first && !scene.sightings->empty(); ++draw) {
     const Sighting& drawn = (*scene.sightings)[random_.below(scene.sightings->size())];
-    if (!drawn.known->is_first_hand && (chosen == nullptr || rank(drawn) < rank(*chosen)))
+    if (!drawn.known->is_first_hand && !is_spared(*drawn.known) &&
+        (chosen == nullptr || rank(drawn) < rank(*chosen)))
       chosen = &drawn;
   }
   if (chosen == nullptr) return;
@@ -183,11 +190,11 @@ void CrossCheck::spot_check(const Scene& scene) {
 }
 
 void CrossCheck::survey(const Scene& scene, std::span<const spread::NearPeer> nearest) {
-  if (transport_.links().is_overloaded() ||
+  if (transport_.links().is_overloaded() || transport_.pacer().is_full() ||
       transport_.links().usual_queueing() > tuning_.agreeing_in_time / 2)
     reputation_.note_overload(scene.now);
   reputation_.tick(scene.now);
-  holdings_.doubt_strangers(reputation_.is_wary());
+  holdings_.doubt_strangers(reputation_.is_wary() && !reputation_.blames_the_line(scene.now));
   for (const net::Tag relay : reputation_.distrusted()) {
     if (const roster::Known* known = holdings_.find_avatar(relay))
       holdings_.state_of(*known).shunned_until = scene.now + tuning_.shunned_for;
@@ -206,14 +213,14 @@ void CrossCheck::survey(const Scene& scene, std::span<const spread::NearPeer> ne
 }
 
 void CrossCheck::call_roll(const Scene& scene, bool has_lost_most) {
-  if (reputation_.blames_the_line(scene.now) || scene.backoff > 0) return;
+  if (reputation_.blames_the_line(scene.now)) return;
   if (has_lost_most && scene.now - roll_called_ >= tuning_.least_roll_call_gap)
     roll_called_ = scene.now;
   if (scene.now - roll_called_ > kRollCallLength) return;
   Duration wait{};
   for (const auto& [course, known, state] : *scene.sightings) {
     if (std::max(known->published, state->heard_first_hand) > roll_called_ - kFirstHandLately / 2 ||
-        state->awaited_until > roll_called_)
+        state->awaited_until > roll_called_ || is_spared(*known))
       continue;
     inquiries_.open(known->entity, Reason::kRollCall, scene.now, wait);
     state->awaited_until = scene.now + wait + kRollCallLength;

@@ -46,6 +46,8 @@ class CrossCheck {
   [[nodiscard]] bool is_surprising(const roster::Known& known, const Track& track, net::Tag relay,
                                    Time now) const;
   void note_claim(const Track& track, net::Tag relay, Reason reason, Time now, Duration wait);
+  /// Its uplink has no room for a handshake with everybody who would like to ask it.
+  [[nodiscard]] bool is_spared(const roster::Known& known) const;
   void verify_near(const Scene& scene, std::span<const spread::NearPeer> nearest);
   void spot_check(const Scene& scene);
 

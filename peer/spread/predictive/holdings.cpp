@@ -128,7 +128,7 @@ void Holdings::replace(roster::Known& known, const Track& track, const net::Inbo
     known.aoi = track.aoi;
     known.is_first_hand = track.origin == avatar_of(in.sender.tag);
   } else if (!known.departed) {
-    known.suspected_until = end_of_suspicion(in.arrived);
+    known.suspected_until = end_of_suspicion(known, in.arrived);
   }
   known.departed = track.is_gone;
   // Latency is for changes. A hand-over comes when it is needed, however old it is.
@@ -245,15 +245,19 @@ void Holdings::bury(EntityId entity, Time now) {
     *change = {.entity = entity, .was = change->was, .hops = 1};
 }
 
-Time Holdings::end_of_suspicion(Time now) const {
-  return now + tuning_.refutation_wait + tuning_.answer_wait + 2 * transport_.links().usual_rtt();
+Duration Holdings::refutation_wait(const roster::Known& known) const {
+  return tuning_.refutation_wait + (states_[known].is_weak ? tuning_.congested_patience : 0s);
+}
+
+Time Holdings::end_of_suspicion(const roster::Known& known, Time now) const {
+  return now + refutation_wait(known) + tuning_.answer_wait + 2 * transport_.links().usual_rtt();
 }
 
 void Holdings::suspect(EntityId entity, Time now) {
   roster::Known* known = roster_.find(entity);
   if (known == nullptr || known->departed) return;
   bury(entity, now);
-  known->suspected_until = end_of_suspicion(now);
+  known->suspected_until = end_of_suspicion(*known, now);
 }
 
 void Holdings::note_goodbye(EntityId entity, Time now) {

@@ -44,6 +44,8 @@ class Holdings {
   void bury(EntityId entity, Time now);
   /// The same, but the avatar is shown for as long as it may take to object.
   void suspect(EntityId entity, Time now);
+  /// How long it may take to object unasked.
+  [[nodiscard]] Duration refutation_wait(const roster::Known& known) const;
   /// The same as bury(), and no track undoes it.
   void note_goodbye(EntityId entity, Time now);
   /// That mesh peer has shown that it holds the avatar.
@@ -107,7 +109,7 @@ class Holdings {
   void note_change(const roster::Known& known, const Track& track, Time arrived, bool is_stranger,
                    std::uint32_t link);
   void replace(roster::Known& known, const Track& track, const net::Inbound& in, bool is_stranger);
-  [[nodiscard]] Time end_of_suspicion(Time now) const;
+  [[nodiscard]] Time end_of_suspicion(const roster::Known& known, Time now) const;
   void read_state(roster::Known& known, const Track& track, bool is_first_hand, bool is_newer);
   [[nodiscard]] Details details_of(const roster::Known& known, bool with_card) const;
   void read_details(roster::Known& known, const Track& track, const net::Inbound& in,

@@ -38,6 +38,8 @@ bool Inquiries::note_testimony(const net::Inbound& in) {
   std::uint32_t bit = 1;
   for (const auto& [relay, track] : inquiry->asked) {
     if (track.is_gone) {
+      // On a full uplink, the living do fall silent.
+      if (held.is_weak) break;
       reputation_.note_false_death();
       // A relay that does not doubt deaths passes one on unchecked, as we have.
       if (bit != 1) reputation_.note_wrong(relay, kWeightOfFalseDeath, in.arrived);
@@ -63,7 +65,7 @@ bool Inquiries::is_settled(const Case& inquiry, const roster::Known& known, Time
   if (!inquiry.asked.empty() || !inquiry.claims.empty() || known.departed) return false;
   switch (inquiry.reason) {
     case Reason::kDeath:
-      reputation_.note_false_death();
+      if (!held.is_weak) reputation_.note_false_death();
       return true;
     case Reason::kDoubt:
       return true;
@@ -88,8 +90,8 @@ void Inquiries::ask(Case& inquiry, const roster::Known& known, Time now) {
     // Silence starts a rumour of death, and a run of losses must not do so.
     const bool is_likely_alive =
         held.has_shown_life && inquiry.reason != Reason::kDeath && !inquiry.is_of_roll_call;
-    inquiry.deadline = now + tuning_.answer_wait * (is_likely_alive ? 3 : 1) + 2 * rtt +
-                       2 * transport_.pacer().rest();
+    inquiry.deadline = now + tuning_.answer_wait * (is_likely_alive || held.is_weak ? 3 : 1) +
+                       2 * rtt + 2 * transport_.pacer().rest();
     held.inquired = now;
   }
   wire::Packet part;
@@ -117,8 +119,8 @@ void Inquiries::note_silence(const Case& inquiry, const roster::Known& known, Ti
       holdings_.bury(known.entity, now);
     return;
   }
-  if (inquiry.is_hindered || known.departed || reputation_.blames_the_line(now) ||
-      (inquiry.reason == Reason::kNear && held.has_shown_life))
+  if (inquiry.is_hindered || known.departed || reputation_.blames_the_line(now) || held.is_weak ||
+      (inquiry.reason == Reason::kNear && (held.has_shown_life || !reputation_.is_wary())))
     return;
   if (!held.is_vouched) reputation_.note_wrong(held.witness, kWeightOfSilence, now);
   if (!held.is_vouched && reputation_.is_wary()) {

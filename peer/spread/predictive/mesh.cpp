@@ -173,8 +173,9 @@ bool Mesh::is_dead(const MeshPeer& peer) const {
 }
 
 bool Mesh::has_lost_most() const {
-  const auto silent = std::ranges::count_if(
-      peers_, [](const MeshPeer& peer) { return peer.is_working && peer.unanswered > 1; });
+  const auto silent = std::ranges::count_if(peers_, [](const MeshPeer& peer) {
+    return peer.is_working && !peer.is_weak && peer.unanswered > 1;
+  });
   return silent >= 2 && 2 * silent >= std::ranges::count_if(peers_, &MeshPeer::is_working);
 }
 

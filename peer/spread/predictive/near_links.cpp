@@ -94,7 +94,8 @@ void NearLinks::choose(const Scene& scene, spread::Audience& audience) {
         ++rank <= kLookedAt * tuning_.nearest && chosen + 1 <= most &&
         candidate.square <= sight * sight &&
         // A full uplink has no room for handshakes that the mesh can do without.
-        (!transport_.pacer().is_full() || mesh_.is_acquainted(owner_of(known.entity)));
+        (!(transport_.pacer().is_full() || candidate.sighting->state->is_weak) ||
+         mesh_.is_acquainted(owner_of(known.entity)));
     const bool is_inner = may_be_near && has_us_among_its_nearest(candidate, closest);
     // It gets our messages first-hand, but has nearer ones to look at.
     const bool is_in_earshot = may_be_near && rank <= tuning_.nearest + 1;
