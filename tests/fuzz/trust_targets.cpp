@@ -92,13 +92,13 @@ class SealedVictims {
     framer_.set_keys(keys_);
     member_.admission().set_wall_time(Cluster::kEpoch);
     member_.enter_world(world_digest(node_.settings()), 100ms);
-    node_.set_world_server({kServer});
+    node_.set_world_server({server_address_});
     node_.keep_events(true);
     wire::Packet packet;
     packet.mutable_knock()->set_world(member_.world());
     member_.begin_tick(now_, 0);
-    member_.open_packets().ask(member_.paths().to(kNode), packet);
-    member_.open_packets().ask(member_.paths().to(kServer), packet);
+    member_.open_packets().ask(member_.paths().to(node_address_), packet);
+    member_.open_packets().ask(member_.paths().to(server_address_), packet);
     tick();
   }
 
@@ -106,16 +106,16 @@ class SealedVictims {
     wire::Packet packet;
     const bool is_part = packet.ParseFromArray(bytes.data(), static_cast<int>(bytes.size())) &&
                          packet.ByteSizeLong() <= net::kMaxPartBytes - 64;
-    const net::Endpoint node{net::Tag{node_.audience().own_tag}, member_.paths().to(kNode)};
+    const net::Endpoint node{net::Tag{node_.audience().own_tag}, member_.paths().to(node_address_)};
     if (way >= Way::kClear) {
       packet.Clear();
       packet.set_proof(net::Sources(identity::Credentials({}, {}).derive_number("addresses"), 1)
-                           .cookie_for(kMember));
+                           .cookie_for(member_address_));
       const std::string payload =
           framer_.write_clear({.sender = member_.self(), .open = true},
                               std::string(bytes) + packet.SerializeAsString());
-      way == Way::kClear ? node_.receive(now_, kMember, payload)
-                         : server_.receive(now_, kMember, payload);
+      way == Way::kClear ? node_.receive(now_, member_address_, payload)
+                         : server_.receive(now_, member_address_, payload);
     } else if (is_part && way == Way::kRelayed) {
       const net::Tag from{identity::Credentials(Cluster::key_from(5), {}).card().tag};
       wire::Packet outer;
@@ -126,7 +126,8 @@ class SealedVictims {
     } else if (is_part && way == Way::kLink) {
       member_.packer().send(node, net::Purpose::kOverlay, packet);
     } else if (is_part) {
-      member_.open_packets().ask(member_.paths().to(way == Way::kOpen ? kNode : kServer), packet);
+      member_.open_packets().ask(
+          member_.paths().to(way == Way::kOpen ? node_address_ : server_address_), packet);
     }
     tick();
   }
@@ -143,9 +144,10 @@ class SealedVictims {
     for (const net::Datagram& datagram : std::exchange(sent, {})) {
       if (datagram.payload.size() > net::kMaxPayloadBytes)
         throw std::length_error("a datagram is too large");
-      if (datagram.to == kNode) node_.receive(now_, from, datagram.payload, kNode);
-      if (datagram.to == kServer) server_.receive(now_, from, datagram.payload);
-      if (datagram.to == kMember) std::ignore = member_.receive(now_, from, datagram.payload);
+      if (datagram.to == node_address_) node_.receive(now_, from, datagram.payload, node_address_);
+      if (datagram.to == server_address_) server_.receive(now_, from, datagram.payload);
+      if (datagram.to == member_address_)
+        std::ignore = member_.receive(now_, from, datagram.payload);
     }
   }
 
@@ -155,22 +157,22 @@ class SealedVictims {
       now_ += 50ms;
       member_.flush();
       member_.take_datagrams(sent);
-      carry(kMember, sent);
+      carry(member_address_, sent);
       node_.advance(now_);
       node_.take_datagrams(sent);
-      carry(kNode, sent);
+      carry(node_address_, sent);
       server_.tick(now_);
       server_.take_datagrams(sent);
-      carry(kServer, sent);
+      carry(server_address_, sent);
       member_.begin_tick(now_, 0);
     }
     std::ignore = node_.view(now_);
     std::ignore = node_.take_events();
   }
 
-  const net::Address kNode = Cluster::address_of(0);
-  const net::Address kMember = Cluster::address_of(1);
-  const net::Address kServer = Cluster::address_of(2);
+  const net::Address node_address_ = Cluster::address_of(0);
+  const net::Address member_address_ = Cluster::address_of(1);
+  const net::Address server_address_ = Cluster::address_of(2);
   Time now_{1h};
   keys::Keys keys_;
   Node node_;

@@ -97,7 +97,8 @@ def other_crowds(runner: Runner) -> str:
         for more, casts in cases.items()
         for cast in casts
     ]
-    rows.append(["`--plain`, without the key", "`predictive`", *figures(runner.sim(f"{flags} --plain"), *QUALITY)])
+    plain = runner.sim(f"{flags} --plain")
+    rows.append(["`--plain`, without the key", "`predictive`", *figures(plain, *QUALITY)])
     return f"""\
 Each row is `earshot sim {flags} {keyed}`, with these flags.
 

@@ -1,8 +1,9 @@
 #include "peer/spread/predictive/planner.h"
-#include "peer/spread/predictive/abbreviation.h"
 
 #include <algorithm>
 #include <utility>
+
+#include "peer/spread/predictive/abbreviation.h"
 
 namespace earshot::predictive {
 namespace {

@@ -97,7 +97,9 @@ def test_the_object_server_knows_tickets_roles_and_bans(serve, start):
             forbidden()
 
     assert ban(guest.daemon.peer, admin.daemon.address).returncode == 0
-    wait_until(lambda: Path("bans.txt").exists() and "earshot-ban-1" in Path("bans.txt").read_text())
+    wait_until(
+        lambda: Path("bans.txt").exists() and "earshot-ban-1" in Path("bans.txt").read_text()
+    )
     # And the other way: from the server to the peers.
     other = start(**here, **player("bob"))
     assert ban(other.daemon.peer, server.address).returncode == 0

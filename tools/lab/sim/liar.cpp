@@ -1,5 +1,4 @@
 #include "tools/lab/sim/liar.h"
-#include "peer/spread/predictive/abbreviation.h"
 
 #include <algorithm>
 #include <cmath>
@@ -7,6 +6,7 @@
 #include "common/geometry/angle.h"
 #include "common/visibility/filter.h"
 #include "peer/spread/brief.h"
+#include "peer/spread/predictive/abbreviation.h"
 #include "peer/spread/radii.h"
 
 namespace earshot::sim {
