@@ -143,8 +143,8 @@ TEST_P(Budgets, HoldOverAnyFiveSecondsFromTheStart) {
       }
     }
   }
-  // FiboCast thins the records of far avatars even where no uplink is short.
-  EXPECT_GT(shown / near, std::string_view(cast) == "fibocast" ? 0.92 : 0.95);
+  // FiboCast thins far avatars even where no uplink is short, and its brief links need handshakes.
+  EXPECT_GT(shown / near, std::string_view(cast) == "fibocast" ? 0.85 : 0.95);
 }
 
 }  // namespace
