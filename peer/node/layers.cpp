@@ -205,8 +205,8 @@ void Layers::note_commands(Time now, std::optional<spread::Stride> move) {
 std::optional<Time> Layers::next_deadline(bool keeps_events) const {
   if (!last_tick_) return std::nullopt;
   if (keeps_events && spreading_->has_news()) return last_tick_;
-  if (transport_.pacer().is_full()) return talk_.next_deadline();
-  if (overlay_.has_urgent() || transport_.has_urgent()) return last_tick_;
+  if (!transport_.pacer().is_full() && (overlay_.has_urgent() || transport_.has_urgent()))
+    return last_tick_;
   return earlier(talk_.next_deadline(), spreading_->next_deadline());
 }
 
@@ -214,11 +214,10 @@ void Layers::hurry(Time now, EventSink events) {
   transport_.resume(now);
   spreading_->resume(now);
   talk_.hurry(now);
-  if (!transport_.pacer().is_full()) {
-    if (overlay_.has_urgent()) overlay_.send_urgent(now);
-    spreading_->send_urgent(now);
-    talk_.share_datagrams(now);
-  }
+  const bool is_full = transport_.pacer().is_full();
+  if (!is_full && overlay_.has_urgent()) overlay_.send_urgent(now);
+  spreading_->send_urgent(now);
+  if (!is_full) talk_.share_datagrams(now);
   transport_.flush();
   if (events.all != nullptr) {
     for (const EntityId entity : spreading_->take_news()) sight_.report(entity, now, *events.all);

@@ -1,1 +1,1 @@
-earshot_library(predictive earshot_spread)
+earshot_library(predictive earshot_interest)

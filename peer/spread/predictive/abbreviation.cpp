@@ -21,6 +21,7 @@ bool expand(const roster::Roster& roster, double within, Track& track) {
   });
   if (matches != 1) return false;
   track.origin = match->entity;
+  track.aoi = match->aoi;
   track.version = TrackCodec::whole_version(track.version, match->motion.last.sequence);
   track.motion.last.sequence = static_cast<std::uint16_t>(track.version);
   if (!track.is_near) track.base = static_cast<std::uint8_t>(track.version);

@@ -14,6 +14,21 @@ constexpr std::size_t kMostNameBytes = 9;
 static_assert(kMaxMeshPeers <= 1U << kPeerCountBits);
 static_assert(3 + kMostTrackBytes + kMaxDetailBytes <= kMaxBlockBytes);
 
+void put_horizon(net::BitWriter& writer, const interest::Horizon& horizon) {
+  writer.put_flag(!horizon.is_whole());
+  if (horizon.is_whole()) return;
+  for (const std::uint8_t level : horizon.levels())
+    writer.put(level, interest::Horizon::kLevelBits);
+}
+
+interest::Horizon get_horizon(net::BitReader& reader) {
+  if (!reader.get_flag()) return {};
+  interest::Horizon::Levels levels{};
+  for (std::uint8_t& level : levels)
+    level = static_cast<std::uint8_t>(reader.get(interest::Horizon::kLevelBits));
+  return interest::Horizon(levels);
+}
+
 }  // namespace
 
 void BlockCodec::put_header(net::BitWriter& writer, const Block& block) const {
@@ -31,6 +46,7 @@ void BlockCodec::put_header(net::BitWriter& writer, const Block& block) const {
     put_radius(writer, block.standing->range);
     writer.put_flag(block.standing->is_new);
     writer.put_flag(block.standing->is_wary);
+    put_horizon(writer, block.standing->horizon);
     writer.put(static_cast<std::uint32_t>(block.standing->peers.size()), kPeerCountBits);
     for (const net::Tag peer : block.standing->peers)
       writer.put(number_of(net::ending_of(peer)), net::kEndingBits);
@@ -56,6 +72,7 @@ bool BlockCodec::get_header(net::BitReader& reader, Block& block) const {
     standing.range = get_radius(reader);
     standing.is_new = reader.get_flag();
     standing.is_wary = reader.get_flag();
+    standing.horizon = get_horizon(reader);
     standing.peers.resize(reader.get(kPeerCountBits));
     for (net::Tag& peer : standing.peers) peer = net::Tag{reader.get(net::kEndingBits)};
   }

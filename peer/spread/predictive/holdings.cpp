@@ -100,15 +100,30 @@ void Holdings::note_change(const roster::Known& known, const Track& track, Time 
   TrackChange* change =
       is_for_all ? changes_.find_or_add(known.entity) : changes_.find(known.entity);
   if (change == nullptr) return;
-  if (!is_stranger && !change->was) change->was = course_of(known.motion, arrived);
+  const bool is_first = !is_stranger && !change->was;
+  if (is_first) {
+    change->was = course_of(known.motion, arrived);
+    change->noted = arrived;
+  }
   change->had_by = link;
   if (!is_for_all) return;
   // What replaces a track is a change, however it came.
   change->hops = std::max<std::uint8_t>(track.hops, is_stranger ? 0 : 1);
+  // What has come first-hand is still close to its origin.
+  const bool may_wait = change->was && (is_first || change->due != kLongAgo) && track.is_fleeting &&
+                        track.hops > 1 && !track.is_gone && !track.has_jumped;
+  change->due = kLongAgo;
+  if (may_wait) {
+    const Course& was = *change->was;
+    const Duration waited = arrived - change->noted;
+    change->due =
+        arrived + slack_.wait_for({was.at + was.velocity * to_seconds(waited), was.velocity},
+                                  course_of(track.motion, arrived), waited);
+  }
   const Vec2 before = std::exchange(held.far_velocity, track.motion.velocity);
   has_urgent_change_ =
       has_urgent_change_ ||
-      (!is_stranger &&
+      (!is_stranger && change->due <= arrived &&
        (track.is_gone || track.has_jumped ||
         (!track.is_direct && is_urgent(tuning_, before, track.motion.velocity, track.aoi))));
 }
@@ -125,7 +140,8 @@ void Holdings::replace(roster::Known& known, const Track& track, const net::Inbo
     known.motion.confine(world_, track.motion.made);
     known.pose = track.pose;
     known.published = track.published;
-    known.aoi = track.aoi;
+    if (std::exchange(known.aoi, track.aoi) != track.aoi && !is_stranger)
+      states_[known].resized = in.arrived;
     known.is_first_hand = track.origin == avatar_of(in.sender.tag);
   } else if (!known.departed) {
     known.suspected_until = end_of_suspicion(known, in.arrived);
@@ -147,9 +163,11 @@ void Holdings::replace(roster::Known& known, const Track& track, const net::Inbo
       held.has_shown_life || known.is_first_hand || (!is_stranger && !track.is_gone);
 }
 
-void Holdings::clear_changes() {
+std::size_t Holdings::clear_changes(Time now) {
   has_urgent_change_ = false;
-  if (changes_.size() > 0) changes_.erase_if([](const TrackChange&) { return true; });
+  const std::size_t before = changes_.size();
+  if (before > 0) changes_.erase_if([&](const TrackChange& change) { return change.due <= now; });
+  return before - changes_.size();
 }
 
 void Holdings::read_details(roster::Known& known, const Track& track, const net::Inbound& in,
@@ -174,7 +192,13 @@ void Holdings::read_state(roster::Known& known, const Track& track, bool is_firs
   TrackState& held = states_[known];
   if (track.extra.empty() || !extra_.ParseFromString(track.extra)) extra_.Clear();
   if (is_newer) {
-    known.note_said(roster::Said::from_wire(extra_.said()));
+    const roster::Said said = roster::Said::from_wire(extra_.said());
+    if (said != known.said || extra_.state_version() != held.told_state_version) {
+      held.details_changed = track.motion.made;
+      if (TrackChange* change = changes_.find(known.entity)) change->due = kLongAgo;
+    }
+    held.told_state_version = extra_.state_version();
+    known.note_said(said);
     held.state_has_changed =
         extra_.has_state() && (!track.card || track.hops > 0 || known.held_version != 0);
   }
@@ -319,6 +343,12 @@ void Holdings::describe(const roster::Known& known, bool with_card, Track& out) 
   }
   out.pose = known.pose;
   details_of(known, with_card).write(out.extra);
+}
+
+void Holdings::restore_details(Track& track) const {
+  const roster::Known* known = roster_.find(track.origin);
+  if (known != nullptr && track.is_fleeting && track.extra.empty())
+    Details{states_[*known].told_state_version, nullptr, known->said}.write(track.extra);
 }
 
 std::size_t Holdings::size_of(const roster::Known& known, bool with_card) const {

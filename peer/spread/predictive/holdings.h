@@ -7,6 +7,7 @@
 #include "peer/roster/roster.h"
 #include "peer/spread/predictive/mesh_peer.h"
 #include "peer/spread/predictive/range.h"
+#include "peer/spread/predictive/slack.h"
 #include "peer/spread/predictive/track_codec.h"
 #include "peer/spread/predictive/track_state.h"
 
@@ -16,6 +17,8 @@ namespace earshot::predictive {
 struct TrackChange {
   EntityId entity{};
   std::optional<Course> was;  // By the track that it replaced.
+  Time noted = kLongAgo;      // The time that `was` is of.
+  Time due = kLongAgo;        // It is held back until then.
   std::uint32_t had_by = 0;   // One bit for each link that it came by.
   std::uint8_t hops = 0;      // Zero for a hand-over of an avatar that is new to us.
 };
@@ -69,7 +72,9 @@ class Holdings {
   /// As a change, a track has the state only if that has changed. With its card it has all that we
   /// know.
   void describe(const roster::Known& known, bool with_card, Track& out) const;
-  /// About as many bytes as that takes.
+  /// An abbreviated track that is fleeting leaves out details that have not changed of late.
+  void restore_details(Track& track) const;
+  /// About as many bytes as describe() gives.
   [[nodiscard]] std::size_t size_of(const roster::Known& known, bool with_card) const;
   [[nodiscard]] bool has_trace(EntityId entity) const { return traces_.find(entity) != nullptr; }
   /// From the roster or from a trace. False if we have neither.
@@ -87,7 +92,9 @@ class Holdings {
   [[nodiscard]] const EntityMap<TrackChange>& changes() const { return changes_; }
   /// Whether one of them should go on at once. See is_urgent().
   [[nodiscard]] bool has_urgent_change() const { return has_urgent_change_; }
-  void clear_changes();
+  /// Forgets those that were due by then, and returns their number.
+  std::size_t clear_changes(Time now);
+  void set_slack(const Slack& slack) { slack_ = slack; }
   /// The avatars whose tracks were replaced since the last call.
   [[nodiscard]] bool has_news() const { return !news_.empty(); }
   [[nodiscard]] std::vector<EntityId> take_news() { return std::exchange(news_, {}); }
@@ -122,6 +129,7 @@ class Holdings {
   roster::SideTable<TrackState> states_;
   EntityMap<TrackChange> changes_{roster::Roster::kMaxKnown};
   EntityMap<Trace> traces_{roster::Roster::kMaxKnown};
+  Slack slack_;
   bool doubts_strangers_ = false;
   bool has_urgent_change_ = false;
   std::vector<EntityId> news_;

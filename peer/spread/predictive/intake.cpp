@@ -76,11 +76,14 @@ void PredictiveMode::take(Block& block, const net::Inbound& in) {
   MeshPeer* peer = mesh_.handle(block, in);
   const bool listens = listens_to(peer, in);
   for (Track& track : block.tracks) {
-    if (track.is_abbreviated && !expand(roster(), tuning_->far_jump * scene_.reach, track)) {
-      if (distance(track.motion.predict(in.arrived), scene_.own.at) <= scene_.reach)
+    const bool was_abbreviated = track.is_abbreviated;
+    if (was_abbreviated && !expand(roster(), tuning_->far_jump * scene_.reach, track)) {
+      if (const Vec2 offset = track.motion.predict(in.arrived) - scene_.own.at;
+          length(offset) <= scene_.reach * demand_.horizon().towards(offset))
         block.ihaves.push_back({track.origin});
       continue;
     }
+    if (was_abbreviated) holdings_.restore_details(track);
     const bool is_hearsay = track.origin != avatar_of(in.sender.tag);
     if (is_hearsay && !listens) continue;
     if (track.origin == avatar_of(transport_.self())) {

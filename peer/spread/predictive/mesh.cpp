@@ -207,7 +207,7 @@ void Mesh::settle(const Standing& own, bool overlaps) {
   const Standing before = std::exchange(own_, own);
   const bool is_urgent = before.range < own.range || (own.is_new && !before.is_new);
   if (std::exchange(standing_changed_, false) || is_urgent || before.is_new != own.is_new ||
-      before.is_wary != own.is_wary) {
+      before.is_wary != own.is_wary || before.horizon != own.horizon) {
     for (MeshPeer& peer : peers_) {
       peer.is_owed_standing = true;
       peer.is_owed_answer = peer.is_owed_answer || is_urgent;

@@ -16,12 +16,12 @@ constexpr int kRepeatsOfAnnouncement = 6;
 }  // namespace
 
 // How many links the uplink can keep up, at the rate at which we have made tracks of late.
-double NearLinks::affordable() const {
+double NearLinks::affordable(const Scene& scene) const {
   const net::Pacer& pacer = transport_.pacer();
   if (!pacer.rate()) return kMaxLinks;
   const double cost = std::max(publisher_.activity(), 1.0) *
                       (kDatagramBytes + static_cast<double>(publisher_.size_of(false)));
-  return *pacer.rate() * tuning_.near_share_of_uplink * std::max(1 - 2 * pacer.backoff(), 0.0) /
+  return *pacer.rate() * tuning_.near_share_of_uplink * std::max(1 - 2 * scene.near_backoff, 0.0) /
          cost;
 }
 
@@ -81,7 +81,8 @@ void NearLinks::choose(const Scene& scene, spread::Audience& audience) {
   std::ranges::nth_element(candidates, closest_end, {}, &Candidate::square);
   std::ranges::sort(closest, {}, &Candidate::square);
 
-  const double most = affordable();
+  const double most = affordable(scene);
+  const bool is_restless = publisher_.activity() > tuning_.restless_activity;
   const double wanted = 2 * tuning_.small_crowd - scene.crowd;
   reaches_all_ = scene.crowd <= std::min(tuning_.small_crowd, most);
   const bool is_square = world_.settings().aoi_shape == AoiShape::kSquare;
@@ -94,7 +95,8 @@ void NearLinks::choose(const Scene& scene, spread::Audience& audience) {
         ++rank <= kLookedAt * tuning_.nearest && chosen + 1 <= most &&
         candidate.square <= sight * sight &&
         // A full uplink has no room for handshakes that the mesh can do without.
-        (!(transport_.pacer().is_full() || candidate.sighting->state->is_weak) ||
+        ((is_restless ? scene.near_backoff == 0
+                      : !transport_.pacer().is_full() && !candidate.sighting->state->is_weak) ||
          mesh_.is_acquainted(owner_of(known.entity)));
     const bool is_inner = may_be_near && has_us_among_its_nearest(candidate, closest);
     // It gets our messages first-hand, but has nearer ones to look at.

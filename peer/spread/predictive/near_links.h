@@ -57,7 +57,7 @@ class NearLinks {
     const Sighting* sighting = nullptr;
   };
 
-  [[nodiscard]] double affordable() const;
+  [[nodiscard]] double affordable(const Scene& scene) const;
   [[nodiscard]] bool has_us_among_its_nearest(const Candidate& candidate,
                                               std::span<const Candidate> others) const;
   [[nodiscard]] bool is_reachable(const Link& link) const;

@@ -31,6 +31,7 @@ struct Offer {
   std::uint8_t hops = 0;
   std::size_t bytes = 0;  // An estimate.
   bool is_abbreviated = false;
+  bool omits_details = false;
   bool is_admitted = true;
 };
 

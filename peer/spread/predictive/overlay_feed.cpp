@@ -9,7 +9,8 @@ namespace earshot::predictive {
 void inform_overlay(const overlay::World& world, const Scene& scene, const Holdings& holdings,
                     Mesh& mesh, overlay::Overlay& overlay) {
   overlay::Contacts& contacts = overlay.contacts();
-  overlay.upkeep().set_horizon(scene.reach * scene.longest_link() / 2);
+  overlay.upkeep().set_horizon(scene.reach * std::min(scene.longest_link(), scene.least_horizon) /
+                               2);
   const double slack = world.max_step();
   double farthest = 0;
   for (const Vec2 corner : contacts.corners()) farthest = std::max(farthest, squared(corner));

@@ -18,6 +18,8 @@ class Planner {
   /// Guesses what a new mesh peer holds.
   void prime();
   void offer_changes(std::vector<Offer>& out);
+  /// In their place, while we cannot guess what it holds.
+  void announce_changes();
   /// The changes that found no room earlier, as they stand now.
   void offer_backlog(std::vector<Offer>& out);
   void offer_hand_overs(std::vector<Offer>& out);
@@ -26,9 +28,18 @@ class Planner {
   void anti_entropy(const Track& own, net::Transport& transport, std::vector<IHave>& out);
 
  private:
-  [[nodiscard]] double reach_of(const roster::Known& known) const {
-    return known.aoi <= peer_.standing->range ? usual_reach_ : spread::reach_for(world_, known.aoi);
+  /// How far from the mesh peer that avatar is of use to it.
+  [[nodiscard]] double reach_of(const Sighting& sighting) const {
+    return reach_of(sighting, &interest::Horizon::towards);
   }
+  /// The same for one that it holds already.
+  [[nodiscard]] double kept_reach_of(const Sighting& sighting) const {
+    return reach_of(sighting, &interest::Horizon::around) * tuning_.kept_within;
+  }
+  [[nodiscard]] double reach_of(const Sighting& sighting,
+                                double (interest::Horizon::*share)(Vec2) const) const;
+  /// Whether we are the one to tell the mesh peer of it, which then needs it only as our rival.
+  [[nodiscard]] bool is_only_a_rival(const Sighting& sighting) const;
   [[nodiscard]] bool withholds(const TrackState& state) const {
     return (scene_.is_wary && !state.is_vouched) || scene_.now < state.awaited_until;
   }
@@ -41,9 +52,8 @@ class Planner {
     return is_sole(state) ? 1 : tuning_.copies;
   }
   /// Whether we are so close to the origin of a change that we pass it to all our mesh peers.
-  [[nodiscard]] bool floods(const TrackChange& change, const TrackState& state, Vec2 origin,
-                            double reach) const;
-  [[nodiscard]] Offer offer(Offer::Kind kind, const roster::Known& known, Vec2 at);
+  [[nodiscard]] bool floods(const TrackChange& change, const TrackState& state, Vec2 origin) const;
+  [[nodiscard]] Offer offer(Offer::Kind kind, const Sighting& sighting);
 
   const overlay::World& world_;
   const Tuning& tuning_;
@@ -53,6 +63,8 @@ class Planner {
 
   ForwardingOrder order_;
   double usual_reach_;
+  std::int32_t aoi_;  // The mesh peer's.
+  bool needs_all_;
 };
 
 }  // namespace earshot::predictive

@@ -28,6 +28,7 @@ PredictiveMode::PredictiveMode(const spread::Context& context, std::shared_ptr<c
       holdings_(world_, *tuning_, transport_),
       publisher_(world_, *tuning_, codec_, context.avatar, avatar_of(transport_.self())),
       mesh_(world_, *tuning_, codec_, transport_),
+      demand_(world_, holdings_, mesh_),
       choice_(world_, *tuning_, mesh_, context.random, context.is_in_view),
       spreader_(world_, *tuning_, transport_, holdings_, mesh_, publisher_),
       near_links_(world_, *tuning_, codec_, transport_, mesh_, publisher_),
@@ -71,12 +72,23 @@ void PredictiveMode::begin_tick(Time now, const Own& own) {
   scene_.lead = to_seconds(std::max(tuning_->least_lead, world_.tick() * 2) +
                            transport_.links().usual_rtt() / 2 + transport_.pacer().rest());
   scene_.backoff = transport_.pacer().backoff();
+  // Near links are of little use to one who seldom turns, so it lets go of them first.
+  const double spared =
+      publisher_.activity() > tuning_->restless_activity ? tuning_->near_spared_until : 0;
+  scene_.near_backoff = std::max(scene_.backoff - spared, 0.0) / std::max(1 - spared, 0.01);
   scene_.is_weak = publisher_.track().is_weak;
   scene_.is_wary = cross_check_.reputation().is_wary();
   read_parcels(now);
   holdings_.certify();
   bury_silent_peers();
   survey();
+  demand_.review(scene_, own.aoi);
+  holdings_.set_slack(
+      {scene_.own.at,
+       tuning_->slack_per_distance * std::max(scene_.crowd / tuning_->crowd_per_slack, 1.0) *
+           (1 + tuning_->looseness_at_full_backoff * scene_.backoff),
+       to_seconds(tuning_->longest_hold) / scene_.reach});
+  scene_.least_horizon = demand_.horizon().least();
   inform_overlay(world_, scene_, holdings_, mesh_, overlay_);
   near_links_.choose(scene_, audience_);
   cross_check_.survey(scene_, audience_.nearest);
@@ -127,7 +139,12 @@ void PredictiveMode::survey() {
     const Course course = course_of(known.motion, scene_.now);
     const double close = least_squared_distance(course, scene_.own, scene_.lead);
     const double reach = known.aoi > kept_range ? spread::reach_for(world_, known.aoi) : kept_reach;
-    if (close > reach * reach * tuning_->kept_within * tuning_->kept_within &&
+    const auto is_within = [&](double radius) {
+      return close <= radius * radius * tuning_->kept_within * tuning_->kept_within;
+    };
+    if ((!is_within(reach) ||
+         !(demand_.keeps(scene_, known.entity, course.at, close) ||
+           (known.aoi > own_.aoi && is_within(spread::reach_for(world_, known.aoi))))) &&
         mesh_.peers().find(owner_of(known.entity)) == nullptr) {
       to_drop_.push_back(known.entity);
       continue;
@@ -138,6 +155,7 @@ void PredictiveMode::survey() {
     }
     squares += close;
     TrackState& state = holdings_.state_of(known);
+    state.is_mesh_peer = false;
     scene_.sightings->push_back({course, &known, &state});
     const bool has_run_out =
         state.is_fleeting && scene_.now - std::max(known.published, state.asked) >
@@ -244,16 +262,22 @@ void PredictiveMode::end_tick() {
   announce(
       publisher_.tick(scene_.now, own_,
                       {scene_.crowd, static_cast<double>(near_links_.near_count()), scene_.backoff,
-                       near_links_.reaches_all() && !scene_.is_new, scene_.range}));
-  if (!transport_.pacer().is_resting()) near_links_.send(scene_.now);
+                       near_links_.reaches_all() && !scene_.is_new && demand_.horizon().is_whole(),
+                       scene_.range, scene_.near_backoff}));
+  if (scene_.near_backoff == 0 || !transport_.pacer().is_resting()) near_links_.send(scene_.now);
   scene_.told = publisher_.place_for_all(scene_.now);
   tend_links();
   const auto fleeting = std::ranges::count_if(
       *scene_.sightings, [](const Sighting& one) { return one.state->is_fleeting; });
   mesh_.settle({.range = scene_.range,
                 .is_new = scene_.is_new || scene_.now - lost_mesh_peer_ < tuning_->catching_up,
+                .horizon = demand_.horizon(),
                 .is_wary = scene_.is_wary},
                4 * fleeting > std::ssize(*scene_.sightings));
+  for (const MeshPeer& peer : mesh_.peers()) {
+    if (const roster::Known* known = peer.is_listed ? holdings_.find_avatar(peer.tag) : nullptr)
+      holdings_.state_of(*known).is_mesh_peer = true;
+  }
   spreader_.tick(scene_);
   scene_.sightings = nullptr;
   for (const EntityId entity : to_drop_) holdings_.drop(entity, scene_.now);
@@ -278,10 +302,20 @@ void PredictiveMode::resume(Time now) {
   locate_mesh_peers();
 }
 
+// On a full uplink only near tracks do not wait for the tick, and in deep overload they do too.
+std::optional<Time> PredictiveMode::next_deadline() const {
+  if (scene_.near_backoff > 0) return std::nullopt;
+  const auto near = earlier(publisher_.next_deadline(), near_links_.next_deadline());
+  if (transport_.pacer().is_full()) return near;
+  return witness_.has_urgent() ? kLongAgo : earlier(near, spreader_.next_deadline());
+}
+
 void PredictiveMode::send_urgent(Time now) {
+  if (scene_.near_backoff > 0) return;
   const auto is_due = [&](std::optional<Time> deadline) { return deadline && *deadline <= now; };
   if (is_due(publisher_.next_deadline())) announce(publisher_.review(now));
   if (is_due(near_links_.next_deadline())) near_links_.send(now);
+  if (transport_.pacer().is_full()) return;
   if (is_due(spreader_.next_deadline())) spreader_.hurry(scene_);
   if (witness_.has_urgent()) witness_.answer(now);
 }

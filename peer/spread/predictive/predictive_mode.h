@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "peer/spread/predictive/cross_check.h"
+#include "peer/spread/predictive/demand.h"
 #include "peer/spread/predictive/mesh_choice.h"
 #include "peer/spread/predictive/near_links.h"
 #include "peer/spread/predictive/spreader.h"
@@ -31,11 +32,7 @@ class PredictiveMode final : public spread::Spreading {
   void note_commands(Time now, const std::optional<spread::Stride>& move) override {
     publisher_.note_commands(now, move);
   }
-  [[nodiscard]] std::optional<Time> next_deadline() const override {
-    if (witness_.has_urgent()) return kLongAgo;
-    return earlier(publisher_.next_deadline(),
-                   earlier(near_links_.next_deadline(), spreader_.next_deadline()));
-  }
+  [[nodiscard]] std::optional<Time> next_deadline() const override;
   void resume(Time now) override;
   void send_urgent(Time now) override;
   [[nodiscard]] bool has_news() const override { return holdings_.has_news(); }
@@ -88,6 +85,7 @@ class PredictiveMode final : public spread::Spreading {
   Holdings holdings_;
   Publisher publisher_;
   Mesh mesh_;
+  Demand demand_;
   MeshChoice choice_;
   Spreader spreader_;
   NearLinks near_links_;

@@ -79,13 +79,13 @@ Publisher::Bounds Publisher::near_bounds() const {
       std::lerp(std::max(datagrams / tuning_.near_datagrams_per_second, 1.0),
                 std::clamp(excess * excess, 1.0, std::max(tuning_.most_near_widening, 1.0)),
                 crowded) *
-      (1 + tuning_.looseness_at_full_backoff * load_.backoff);
+      (1 + tuning_.looseness_at_full_backoff * load_.near_backoff);
   const double usual =
       std::min(tuning_.near_bound * seen_from(), tuning_.near_bound_seconds * world_.max_speed());
-  return {
-      std::max(usual, kLeastBound) * widening * (gait_.sways() ? tuning_.swaying_bound : 1),
-      std::min(tuning_.near_heading * widening, tuning_.widest_near_heading * (1 + load_.backoff)) *
-          kDegree};
+  return {std::max(usual, kLeastBound) * widening * (gait_.sways() ? tuning_.swaying_bound : 1),
+          std::min(tuning_.near_heading * widening,
+                   tuning_.widest_near_heading * (1 + load_.near_backoff)) *
+              kDegree};
 }
 
 Publisher::Bounds Publisher::far_bounds() const {
@@ -138,11 +138,14 @@ bool Publisher::is_due_to_all(Time now, const Course& course, bool is_sending) c
       (latest_.is_near && now - near_since_ >= (is_sending ? longest_near * 3 / 4 : longest_near)))
     return true;
   const bool stands = course.velocity == Vec2{};
+  // A player seldom stands for long, and its fleeting track runs out soon enough.
+  const bool may_settle = !all_.is_fleeting;
   if (stands && gait_.rest(now) >= tuning_.settling && !gait_.next_change(now) &&
       (all_.motion.velocity != Vec2{} ||
-       all_.motion.last.position != world_.nearest_on_its_side(course.at)))
+       (may_settle && all_.motion.last.position != world_.nearest_on_its_side(course.at))))
     return true;
-  if (now - posed_ >= tuning_.pose_settling && near_.pose != codec_.as_sent(pose_)) return true;
+  if (may_settle && now - posed_ >= tuning_.pose_settling && near_.pose != codec_.as_sent(pose_))
+    return true;
   if (is_outdated(all_)) {
     const double gaps = (1 + std::floor(load_.crowd / tuning_.crowd_per_state_gap)) *
                         (1 + tuning_.looseness_at_full_backoff * load_.backoff);
@@ -204,16 +207,18 @@ Publisher::Audience Publisher::review(Time now) {
 }
 
 bool Publisher::is_restless(Time now, const Course& course) const {
-  const bool rests = course.velocity == Vec2{} && now - posed_ >= tuning_.pose_settling &&
-                     gait_.rest(now) >= tuning_.settling;
+  const bool rests =
+      course.velocity == Vec2{} && std::min(now - posed_, gait_.rest(now)) >= tuning_.lasting_rest;
   return !rests && activity_ > tuning_.restless_activity && load_.crowd > tuning_.small_crowd &&
          now - all_.motion.made < tuning_.fleeting_life && now - gait_.jumped() > kJumpShown;
 }
 
 void Publisher::publish(Time now, const Course& course, Audience audience) {
-  const std::optional<Vec2> fleeting = audience == Audience::kAll && is_restless(now, course)
-                                           ? codec_.as_sent_fleeting(course.velocity)
-                                           : std::nullopt;
+  // A near track may have to go to all in place of the last one.
+  const std::optional<Vec2> fleeting =
+      (audience == Audience::kAll || all_.is_fleeting) && is_restless(now, course)
+          ? codec_.as_sent_fleeting(course.velocity)
+          : std::nullopt;
   latest_.is_fleeting = fleeting.has_value();
   if (!latest_.is_near) near_since_ = now;
   latest_.version = TrackCodec::next_version(latest_.version);

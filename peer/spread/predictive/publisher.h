@@ -16,6 +16,7 @@ struct Load {
   double backoff = 0;
   bool is_direct = false;  // See Track.
   std::int32_t range = 0;  // See Scene.
+  double near_backoff = 0;
 };
 
 /// Decides when our own track has become wrong enough to replace, and for whom. Near peers are told

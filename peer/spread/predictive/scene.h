@@ -25,8 +25,10 @@ struct Scene {
       0;              // The largest AOI that we hold tracks for: ours, or one that we stand in.
   double reach = 0;   // Of that AOI.
   double spread = 0;  // The radius that the crowd would fill if it stood evenly, up to the reach.
-  double lead = 0;    // Seconds by which a hand-over comes early.
+  double least_horizon = 1;  // In reaches. We hold all who are so close.
+  double lead = 0;           // Seconds by which a hand-over comes early.
   double backoff = 0;
+  double near_backoff = 0;  // The same for near tracks, which give way last.
   bool is_weak = false;
   bool is_new = false;   // We have just joined or jumped.
   bool is_wary = false;  // We have met lies, and hand on no avatar that only one relay has told of.

@@ -75,14 +75,11 @@ void Spreader::hurry(const Scene& scene) {
     if (!peer.is_up()) continue;
     offer_own(peer, offers);
     if (!takes_tracks(peer)) continue;
+    Planner planner(world_, peer, scene, holdings_);
     if (peer.scanned != kLongAgo) {
-      Planner(world_, peer, scene, holdings_).offer_changes(offers);
+      planner.offer_changes(offers);
     } else {
-      // Only a tick can guess what it holds.
-      for (const TrackChange& change : holdings_.changes()) {
-        if (change.hops > 0 && change.entity != avatar_of(peer.tag))
-          enqueue(peer.ihaves_to_send, change.entity);
-      }
+      planner.announce_changes();  // Only a tick can guess what it holds.
     }
   }
   flush(offers, scene);
@@ -103,8 +100,8 @@ void Spreader::flush(std::vector<Offer>& offers, const Scene& scene) {
   send_all(offers, scene);
   has_own_change_ = false;
   flushed_ = scene.now;
-  changes_per_second_ += static_cast<double>(holdings_.changes().size()) / tuning_.activity_seconds;
-  holdings_.clear_changes();
+  changes_per_second_ +=
+      static_cast<double>(holdings_.clear_changes(scene.now)) / tuning_.activity_seconds;
 }
 
 void Spreader::offer_own(MeshPeer& peer, std::vector<Offer>& out) const {
@@ -220,6 +217,7 @@ void Spreader::add(const Offer& offer, Block& block) {
       holdings_.describe(*offer.known, offer.is_first, block.tracks.emplace_back());
       block.tracks.back().hops = offer.hops;
       block.tracks.back().is_abbreviated = offer.is_abbreviated;
+      if (offer.omits_details) block.tracks.back().extra.clear();
       holdings_.state_of(*offer.known).owed_since =
           holdings_.state_of(*offer.known).owed_to == 0
               ? kLongAgo

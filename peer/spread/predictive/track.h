@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "peer/interest/horizon.h"
 #include "peer/overlay/motion.h"
 #include "peer/roster/card.h"
 #include "peer/roster/entity.h"
@@ -31,7 +32,7 @@ struct Track {
   bool is_weak = false;     // Its owner has no upload to spare.
   /// Its owner turns often, and will replace it soon. So it is coarse, and travels in one copy.
   bool is_fleeting = false;
-  /// On the wire, it has only the endings of its origin and its version. See expand().
+  /// On the wire, it has no AOI, and only the endings of its origin and its version. See expand().
   bool is_abbreviated = false;
   std::optional<roster::Card> card;
   std::optional<net::Address> address;
@@ -75,6 +76,7 @@ struct Standing {
   std::int32_t range = 0;  // It holds the tracks that an AOI of this size needs.
   bool is_new = false;     // It has just joined, jumped or lost a mesh peer, and may hold nothing.
   std::vector<net::Tag> peers;  // But for the receiver. The wire has their endings.
+  interest::Horizon horizon;    // Within that range.
   bool is_wary = false;         // It has met lies, and wants a second copy of every track.
 };
 

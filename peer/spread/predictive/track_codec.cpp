@@ -267,7 +267,8 @@ void TrackCodec::put_track(net::BitWriter& writer, const Track& track, Origin or
   const unsigned offset_bits = std::max(origin.bits, shift + 1) - shift;
   const bool is_usual = (x | y) >> offset_bits == 0;
   const bool is_plain = is_usual && !track.is_near && !track.is_gone && !track.is_weak &&
-                        !track.is_direct && !track.has_jumped && track.aoi >= world_.max_aoi() &&
+                        !track.is_direct && !track.has_jumped &&
+                        (track.is_abbreviated || track.aoi >= world_.max_aoi()) &&
                         track.extra.empty() && doublings == 0;
   writer.put_flag(is_plain);
   if (!is_plain) {
@@ -276,7 +277,7 @@ void TrackCodec::put_track(net::BitWriter& writer, const Track& track, Origin or
       writer.put_flag(flag);
     if (track.is_near) writer.put(track.base, kBaseBits);
     if (doublings > 0) writer.put(doublings, kDoublingBits);
-    put_radius(writer, track.aoi);
+    if (!track.is_abbreviated) put_radius(writer, track.aoi);
     if (!track.extra.empty()) {
       writer.put(static_cast<std::uint32_t>(track.extra.size()), kExtraSizeBits);
       writer.put_bytes(track.extra);
@@ -311,7 +312,7 @@ bool TrackCodec::get_track(net::BitReader& reader, Origin origin, Time sent, Tra
     const bool is_fast = reader.get_flag();
     if (track.is_near) track.base = static_cast<std::uint8_t>(reader.get(kBaseBits));
     if (is_fast) doublings = reader.get(kDoublingBits);
-    track.aoi = get_radius(reader);
+    if (!track.is_abbreviated) track.aoi = get_radius(reader);
     if (has_extra) reader.get_bytes(reader.get(kExtraSizeBits), track.extra);
   }
   const unsigned shift = is_coarse(track) ? coarse_shift_ : 0;

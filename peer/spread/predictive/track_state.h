@@ -18,6 +18,7 @@ struct TrackState {
   bool has_jumped = false;
   bool is_weak = false;
   bool is_fleeting = false;
+  bool is_mesh_peer = false;  // One that our standing lists.
   bool state_has_changed = false;
   bool is_vouched = false;      // That it exists: by itself, or by two relays.
   bool has_shown_life = false;  // By itself, or by a second track.
@@ -25,11 +26,14 @@ struct TrackState {
   bool has_said_goodbye = false;
   std::uint32_t version = 0;
   std::uint32_t state_version = 0;
-  std::uint8_t base = 0;  // See Track.
-  net::Tag giver{};       // Of its latest track or card.
-  net::Tag source{};      // Of its latest track.
-  net::Tag witness{};     // Of its first.
-  Vec2 far_velocity;      // Of its last track for all.
+  std::uint32_t told_state_version = 0;  // By its latest track. A message may bring a later one.
+  std::uint8_t base = 0;                 // See Track.
+  net::Tag giver{};                      // Of its latest track or card.
+  net::Tag source{};                     // Of its latest track.
+  net::Tag witness{};                    // Of its first.
+  Vec2 far_velocity;                     // Of its last track for all.
+  Time resized = kLongAgo;               // When its AOI last changed.
+  Time details_changed = kLongAgo;
   Time owed_since = kLongAgo;
   Time vouched = kLongAgo;        // When a mesh peer last showed that it holds the avatar too.
   Time shunned_until = kLongAgo;  // It has refused a link.

@@ -70,6 +70,9 @@ constexpr std::array kKnobs{
  EARSHOT_KNOB(lead_out), EARSHOT_KNOB(busy_hurry_gap), EARSHOT_KNOB(restless_activity), EARSHOT_KNOB(crowded_heading),
  EARSHOT_KNOB(cost_of_handshake), EARSHOT_KNOB(fleeting_grace),
  EARSHOT_KNOB(longest_kept_link), EARSHOT_KNOB(overload_remembered),
+    EARSHOT_KNOB(slack_per_distance), EARSHOT_KNOB(longest_hold), EARSHOT_KNOB(crowd_per_slack),
+    EARSHOT_KNOB(least_horizon), EARSHOT_KNOB(horizon_doubt), EARSHOT_KNOB(horizon_period),
+    EARSHOT_KNOB(horizon_reviews), EARSHOT_KNOB(lasting_rest), EARSHOT_KNOB(near_spared_until),
 };
 #undef EARSHOT_KNOB
 // clang-format on

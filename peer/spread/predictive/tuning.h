@@ -37,21 +37,22 @@ struct Tuning {
   double costly_tracks_per_second = 80;
   double calm_activity = 0.6;  // Tracks per second that widen no bound.
   double activity_seconds = 5;
-  double cheap_looseness = 2;        // Beyond it drift grows faster than upload falls,
+  double cheap_looseness = 1.7;      // Beyond it drift grows faster than upload falls,
   double crowd_per_looseness = 150;  // so only large crowds go there.
   double most_looseness = 12;
-  double looseness_at_full_backoff = 3;
+  double looseness_at_full_backoff = 1.5;
   double lasting_error_seconds = 1;  // A small error counts once it sums to the bound for so long.
   /// A track for all follows a near one within this, or twice this in a loose crowd.
   Duration longest_near = std::chrono::seconds(1);
-  double restless_activity = 0.5;  // Tracks per second, from which those for all are fleeting.
-  double crowded_heading = 2;      // Widens the far heading bound among many.
+  double restless_activity = 1;  // Tracks per second, from which those for all are fleeting.
+  double crowded_heading = 2;    // Widens the far heading bound among many.
   /// A fleeting track is replaced within this.
   Duration fleeting_life = std::chrono::seconds(3);
   Duration fleeting_grace = std::chrono::milliseconds(700);  // Before a holder asks for the next.
   /// An avatar or a pose that has rested so long is published exactly.
   Duration settling = std::chrono::milliseconds(250);
   Duration pose_settling = std::chrono::milliseconds(600);
+  Duration lasting_rest = std::chrono::milliseconds(1500);  // Then its tracks are not fleeting.
   /// A changing state waits one gap for far peers, and one more for each so many avatars.
   Duration state_gap = std::chrono::milliseconds(100);
   double crowd_per_state_gap = 20;
@@ -73,7 +74,8 @@ struct Tuning {
   Duration near_kept = std::chrono::milliseconds(150);
   /// In a small crowd, those beyond the nearest get a slight change only after such a pause.
   Duration outer_gap = std::chrono::milliseconds(300);
-  double near_share_of_uplink = 0.4;
+  double near_share_of_uplink = 0.5;
+  double near_spared_until = 0.7;  // The back-off up to which only far tracks give way.
   /// A sharp change that no relay carries is sent again, if nothing has followed it by then.
   Duration repeated_after = std::chrono::milliseconds(250);
 
@@ -104,6 +106,12 @@ struct Tuning {
   double long_missed_within = 0.7;
   double nearer_per_second_waited = 0.1;  // How a change that found no room moves up the queue.
 
+  // What we ask for (Demand).
+  double least_horizon = 0.6;   // In reaches. Within it, tracks travel in all directions.
+  double horizon_doubt = 0.05;  // A mesh peer's rival that is so much closer may not stay so.
+  Duration horizon_period = std::chrono::milliseconds(200);
+  std::size_t horizon_reviews = 4;  // It shrinks after so many.
+
   // Forwarding (Planner, Spreader).
   int copies = 2;  // A peer gets each change from so many of its mesh peers.
   std::size_t tracks_per_comparison = 16;  // Of fleeting ones, which else get one copy.
@@ -114,6 +122,11 @@ struct Tuning {
   Duration busy_hurry_gap =
       std::chrono::milliseconds(200);  // With the way, from costly_tracks_per_second on.
   Duration longest_wait = std::chrono::milliseconds(300);  // For any other, to share a datagram.
+  /// A relay holds a fleeting change back until those beyond it are wrong by this share of their
+  /// distance, or for so long at the edge of the reach. The next change may then take its place.
+  double slack_per_distance = 0.08;
+  Duration longest_hold = std::chrono::milliseconds(1000);
+  double crowd_per_slack = 300;  // A larger crowd has more of it, in proportion.
   /// In reaches. Two mesh peers that are about as close to a speaker both pass its message on.
   double message_doubt = 0.025;
   Duration longest_scan_gap = std::chrono::milliseconds(300);  // Likewise for hand-overs.

@@ -1,0 +1,74 @@
+#include "peer/spread/predictive/demand.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/geometry/angle.h"
+#include "peer/spread/predictive/forwarding_order.h"
+#include "peer/spread/radii.h"
+
+namespace earshot::predictive {
+namespace {
+
+constexpr std::size_t kProbedDirections = 3 * interest::Horizon::kSectors;
+constexpr std::size_t kReviewsBeforeDropping = 3;
+// Per review. A horizon that followed the crowd at once would swing with it.
+constexpr double kLeastShrinksBy = 0.1;
+constexpr double kLeastGrowsBy = 0.05;
+
+}  // namespace
+
+void Demand::add_needs_of(const MeshPeer& peer, const Scene& scene,
+                          interest::Horizon& needed) const {
+  const ForwardingOrder order(peer, scene, holdings_);
+  const double reach = spread::reach_for(world_, peer.standing->range);
+  for (std::size_t index = 0; index < kProbedDirections; ++index) {
+    const double angle = (static_cast<double>(index) + 0.5) * kFullTurn / kProbedDirections;
+    const Vec2 direction{std::cos(angle), std::sin(angle)};
+    const Vec2 edge =
+        peer.course->at + direction * (reach * peer.standing->horizon.towards(direction));
+    const Vec2 offset = (edge - scene.own.at) * (1 / scene.reach);
+    // What is farther from us than from the mesh peer would be asked for in circles.
+    if (length(offset) > needed.towards(offset) &&
+        squared(edge - scene.own.at) < squared(edge - peer.course->at) &&
+        order.place_for(edge, scene.tuning.horizon_doubt * scene.reach).rank == 0)
+      needed.extend(offset);
+  }
+}
+
+interest::Horizon Demand::widest_of_last(std::size_t reviews) const {
+  interest::Horizon widest = needed_.front();
+  for (std::size_t age = 1; age < std::min(reviews, kReviewsKept); ++age)
+    widest.extend(needed_[age]);
+  return widest;
+}
+
+void Demand::review(const Scene& scene, std::int32_t aoi) {
+  const Tuning& tuning = scene.tuning;
+  if (scene.now - reviewed_ + world_.tick() / 2 < tuning.horizon_period) return;
+  reviewed_ = scene.now;
+  // A small crowd costs little, and in it owners must know all who hold them.
+  least_ = std::clamp(std::lerp(1.0, tuning.least_horizon, tuning.crowdedness(scene.crowd)),
+                      least_ - kLeastShrinksBy, least_ + kLeastGrowsBy);
+  interest::Horizon needed = vista_.look(scene.now, {world_.nearest_point(scene.own.at), aoi},
+                                         scene.own.velocity, scene.reach, least_);
+  for (const MeshPeer& peer : mesh_.peers()) {
+    if (!needed.is_whole() && peer.is_up() && peer.course) add_needs_of(peer, scene, needed);
+  }
+  std::shift_right(needed_.begin(), needed_.end(), 1);
+  needed_.front() = needed;
+  told_ = widest_of_last(tuning.horizon_reviews);
+  kept_ = widest_of_last(tuning.horizon_reviews + kReviewsBeforeDropping);
+}
+
+bool Demand::keeps(const Scene& scene, EntityId entity, Vec2 at, double close) const {
+  if (kept_.is_whole()) return true;
+  const double kept = kept_.around(at - scene.own.at) * scene.reach * scene.tuning.kept_within;
+  // Our rivals are needed for the forwarding order.
+  return close <= kept * kept || std::ranges::any_of(mesh_.peers(), [&](const MeshPeer& peer) {
+           return peer.is_up() &&
+                  std::ranges::count(peer.standing->peers, net::ending_of(owner_of(entity))) > 0;
+         });
+}
+
+}  // namespace earshot::predictive
