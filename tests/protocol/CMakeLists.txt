@@ -11,6 +11,9 @@ set(heavy
     */TightUplinks.*
     Cast.EachModeKeepsItsPromiseInTheCrowd
     Congestion.WhereTheCrowdDoesNotFitTheNearestStay
+    Congestion.AmongPlayers*
+    Horizons.AWall*
+    Horizons.SmallAois*
     InAMansion.*
     Interest.HybridCostsLittleInThePapersSetUp
     ObjectFigures.GossipLiftsTheJaccardAndHalvesTheServersUpload

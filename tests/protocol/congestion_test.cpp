@@ -68,6 +68,19 @@ TEST(Congestion, WhereTheCrowdDoesNotFitTheNearestStay) {
   }
 }
 
+TEST(Congestion, AmongPlayersTheFarGiveWayFirstAndByDegrees) {
+  double drift = 0;
+  for (const char* uplink : {"12000", "9000", "7000"}) {
+    const score::Summary figures =
+        crowd({{"walk", "players"}, {"world", "450x450"}, {"uplink", uplink}, {"seconds", "8"}})
+            .summary;
+    EXPECT_LT(figures.drift_near.value(), 0.36 * figures.drift.value()) << uplink;
+    EXPECT_GT(figures.consistency, 0.96) << uplink;
+    EXPECT_TRUE(drift == 0 || figures.drift.value() < 1.6 * drift) << uplink;
+    drift = figures.drift.value();
+  }
+}
+
 TEST(Congestion, WeakPeersWithAnEverChangingStateJoin) {
   for (const std::string& cast : kCastModes) {
     const Scores scores = simulate({{"cast", cast},

@@ -45,7 +45,7 @@ TEST_P(OnAMap, EveryFilterKeepsViewsCompleteAndARaySavesUpdates) {
   EXPECT_GT(found["euclidean"].hidden_shown, 0.2);
   EXPECT_LT(found["ray"].hidden_shown, 0.02);
   EXPECT_LT(found["ray"].updates_delivered, 0.8 * found["euclidean"].updates_delivered);
-  // Mates count on each other to hold all tracks, seen or not.
+  // So small a crowd is held whole. See Horizons.
   if (GetParam() == "predictive") return;
   EXPECT_LT(found["ray"].records_received, 0.9 * found["euclidean"].records_received);
 }

@@ -137,7 +137,8 @@ TEST_F(Sim, BenchMeasuresEveryDesignAndTheFloor) {
                               std::chrono::seconds(600));
   ASSERT_EQ(outcome.status, 0) << outcome.err;
   for (const char* row :
-       {"predictive +\\| over 20 ", "fibocast", "vorocast", "direct", "flood",
+       {"^Players:.*Avatars seen.*Straight lines:.*Players, as real processes:",
+        "predictive +\\| over 20 ", "fibocast", "vorocast", "direct", "flood",
         "one server +\\| (over )?[0-9]", "earshotd +\\| [1-9]", "bare UDP +\\| [1-9]"})
     EXPECT_THAT(outcome.out, ContainsRegex(row));
   EXPECT_THAT(file("crowd.svg"), ContainsRegex("<svg.*predictive"));

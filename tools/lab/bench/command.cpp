@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cmath>
+#include <span>
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
@@ -30,13 +31,19 @@ using Text = std::string_view;
 constexpr Text kServer = "one server";
 constexpr std::array<Text, 6> kDesigns{"predictive", "fibocast", "vorocast",
                                        "direct",     "flood",    kServer};
+struct Crowd {
+  Text walk;
+  Text title;
+};
+constexpr std::array kCrowds{Crowd{"players", "Players"}, Crowd{"waypoint", "Straight lines"}};
 constexpr std::size_t kMostPeers = 100'000;
 
 struct Request {
   scenario::ScenarioOptions scenario;
+  std::span<const Crowd> crowds = kCrowds;
   std::size_t budget = 15'000;
   std::size_t most_peers = 10'000;
-  std::size_t processes = 1000;
+  std::size_t processes = 500;
   std::size_t jobs = 0;
   std::string plot;
   bool force = false;
@@ -47,8 +54,8 @@ std::optional<Request> parse_request(const flags::Args& args) {
   flags::Command command(
       "earshot bench",
       "Finds the largest crowd that each cast mode holds within an upload budget, and that one "
-      "server does. Then sets the CPU time of real daemons beside that of bare UDP. All is "
-      "encrypted. Prints two Markdown tables.");
+      "server does: first of players, and then of bots that walk straight lines. Then sets the CPU "
+      "time of real daemons beside that of bare UDP. All is encrypted. Prints Markdown tables.");
   const auto count = [&](const std::string& name, Text value_name, Text help, std::size_t& value,
                          std::size_t most) {
     command.flag(name, value_name, help, std::to_string(value), [name, &value, most](Text text) {
@@ -69,9 +76,14 @@ std::optional<Request> parse_request(const flags::Args& args) {
         kMostPeers);
   count("processes", "N", "Real daemons, and then bare processes; 0 for none", request.processes,
         kMostPeers);
+  command.flag("walk", "KIND", "Only this crowd: players or waypoint", "", [&request](Text text) {
+    const auto* const crowd = std::ranges::find(kCrowds, text, &Crowd::walk);
+    if (crowd == kCrowds.end()) throw InputError("--walk: must be players or waypoint");
+    request.crowds = {crowd, 1};
+  });
   of_scenario("seconds", "S", "Length of each run", "20");
   of_scenario("seed", "N", "Fixes the simulations, and all movement", "1");
-  command.flag("plot", "FILE", "Draws upload over the crowd's size, as SVG", "",
+  command.flag("plot", "FILE", "Draws upload over the size of the first crowd, as SVG", "",
                flags::store(request.plot));
   command.toggle("force", "Let --plot replace a file", request.force);
   sweep::declare_jobs_flag(command, request.jobs);
@@ -86,52 +98,63 @@ std::optional<Request> parse_request(const flags::Args& args) {
   return request;
 }
 
-scenario::Scenario plan_crowd(scenario::ScenarioOptions options, std::size_t peers) {
+scenario::Scenario plan_crowd(scenario::ScenarioOptions options, Text walk, std::size_t peers) {
+  scenario::set_option(options, "walk", walk);
   options.peers = peers;
   scenario::Scenario crowd = scenario::plan(std::move(options));
   crowd.options.keys = {keys::fresh_key()};
   return crowd;
 }
 
-std::optional<Sample> simulate(scenario::ScenarioOptions options, Text design, std::size_t peers) {
+std::optional<Sample> simulate(scenario::ScenarioOptions options, Text walk, Text design,
+                               std::size_t peers) {
   if (sweep::interrupted()) return std::nullopt;
   scenario::set_option(options, "delay", "100");
   scenario::set_option(options, "cast", design == kServer ? kDesigns.front() : design);
-  const scenario::Scenario crowd = plan_crowd(std::move(options), peers);
+  const scenario::Scenario crowd = plan_crowd(std::move(options), walk, peers);
   Sample sample{peers};
   if (design == kServer) {
-    sample.upload = server_upload(crowd);
+    sample = serve_centrally(crowd);
   } else {
     const run::Result result = sim::simulate(crowd, {.should_stop = sweep::interrupted});
     if (result.interrupted) return std::nullopt;
-    sample = {peers, result.figures.upload_mean, result.figures.consistency, result.figures.drift};
+    const score::Summary& figures = result.figures;
+    sample = {peers,         figures.upload_mean, figures.neighbours_mean, figures.consistency,
+              figures.drift, figures.drift_near};
   }
-  sweep::tell(fmt::format("{}, {} peers: {:.0f} B/s", design, peers, sample.upload));
+  sweep::tell(fmt::format("{}, {}, {} peers: {:.0f} B/s", walk, design, peers, sample.upload));
   return sample;
 }
 
 bool compare_designs(const Request& request) {
   sweep::catch_interrupts();
   const auto budget = static_cast<double>(request.budget);
-  std::vector<Curve> curves(kDesigns.size());
-  std::vector<double> costs(kDesigns.size());
-  costs.front() = 1;
-  sweep::run_in_parallel(
-      costs, request.jobs > 0 ? request.jobs : sweep::usable_cores(),
-      [&](std::size_t job, const std::stop_token&) {
-        const Text design = kDesigns.at(job);
-        const auto measure = [&](std::size_t peers) {
-          return simulate(request.scenario, design, peers);
-        };
-        curves[job] = {std::string(design), climb(measure, budget, request.most_peers)};
-      });
-  fmt::print("{}\n", crowd_table(curves, budget));
-  if (!request.plot.empty()) text::save_file(request.plot, plot(curves, budget));
+  std::vector<std::vector<Curve>> curves(request.crowds.size(),
+                                         std::vector<Curve>(kDesigns.size()));
+  // The first designs hold the largest crowds, and so take longest.
+  std::vector<double> costs(request.crowds.size() * kDesigns.size());
+  for (std::size_t job = 0; job < costs.size(); ++job)
+    costs[job] = static_cast<double>(kDesigns.size() - job % kDesigns.size());
+  sweep::run_in_parallel(costs, request.jobs > 0 ? request.jobs : sweep::usable_cores(),
+                         [&](std::size_t job, const std::stop_token&) {
+                           const std::size_t crowd = job / kDesigns.size();
+                           const std::size_t design = job % kDesigns.size();
+                           const auto measure = [&](std::size_t peers) {
+                             return simulate(request.scenario, request.crowds[crowd].walk,
+                                             kDesigns.at(design), peers);
+                           };
+                           curves[crowd][design] = {std::string(kDesigns.at(design)),
+                                                    climb(measure, budget, request.most_peers)};
+                         });
+  for (std::size_t crowd = 0; crowd < curves.size(); ++crowd)
+    fmt::print("{}:\n\n{}\n", request.crowds[crowd].title, crowd_table(curves[crowd], budget));
+  if (!request.plot.empty()) text::save_file(request.plot, plot(curves.front(), budget));
   return !sweep::interrupted();
 }
 
 bool compare_with_floor(const Request& request, const std::filesystem::path& daemon) {
-  scenario::Scenario crowd = plan_crowd(request.scenario, request.processes);
+  scenario::Scenario crowd =
+      plan_crowd(request.scenario, request.crowds.front().walk, request.processes);
   crowd.options.settings.wake = Wake::kTick;  // As the floor does.
   const Duration tick = crowd.settings().tick();
   swarm::RunClock clock;
@@ -156,7 +179,8 @@ bool compare_with_floor(const Request& request, const std::filesystem::path& dae
                      on_the_wire - net::kIpUdpHeaderBytes, from_seconds(crowd.seconds())},
                     clock);
   if (!floor) return false;
-  fmt::print("{}", cost_table(result, *floor));
+  fmt::print("{}, as real processes:\n\n{}", request.crowds.front().title,
+             cost_table(result, *floor));
   for (const std::string& warning : run::all_warnings(result))
     sweep::tell("Warning: " + warning + ".");
   return true;

@@ -12,8 +12,10 @@ namespace earshot::bench {
 struct Sample {
   std::size_t peers = 0;
   double upload = 0;
+  std::optional<double> seen;  // The avatars in a peer's AOI.
   std::optional<double> consistency;
   std::optional<double> drift;
+  std::optional<double> drift_near;
 };
 
 /// How one design's upload grows with the crowd.

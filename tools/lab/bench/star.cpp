@@ -59,9 +59,15 @@ class Star {
     return port_.counters().sent_bytes - before;
   }
 
+  [[nodiscard]] double mean_seen() const {
+    return seen_ / static_cast<double>(ticks_ * clients_.size());
+  }
+
  private:
   void publish(Client& client) {
-    const Vec2 at = client.walk->position_at(to_seconds(now_.time_since_epoch()));
+    const double seconds = to_seconds(now_.time_since_epoch());
+    const Vec2 at = client.walk->position_at(seconds);
+    client.avatar.set_pose({.heading = client.walk->pose_at(seconds).heading});
     const predictive::Own own{{world_.to_point(at), world_.wrap(ticks_)},
                               at * (1 / world_.settings().precision),
                               world_.max_aoi()};
@@ -83,6 +89,7 @@ class Star {
       client.holds[index] = &other != &client && away <= (held ? kTuning.kept_within : 1);
       if (!client.holds[index]) continue;
       ++client.crowd;
+      seen_ += away * reach_ <= world_.max_aoi() ? 1 : 0;
       if (held && !other.has_news) continue;
       predictive::Track& track = block_.tracks.emplace_back();
       other.publisher.describe(!held, track);
@@ -115,6 +122,7 @@ class Star {
   std::deque<Client> clients_;
   Time now_{};
   std::uint64_t ticks_ = 0;
+  double seen_ = 0;  // Summed over clients and ticks.
   predictive::Block block_;
   wire::Packet packet_;
   std::vector<net::Datagram> sent_;
@@ -122,10 +130,11 @@ class Star {
 
 }  // namespace
 
-double server_upload(const scenario::Scenario& scenario) {
+Sample serve_centrally(const scenario::Scenario& scenario) {
   Star star(scenario);
   star.run_for(kWarmUp);
-  return static_cast<double>(star.run_for(from_seconds(scenario.seconds()))) / scenario.seconds();
+  const auto bytes = static_cast<double>(star.run_for(from_seconds(scenario.seconds())));
+  return {scenario.peers.size(), bytes / scenario.seconds(), star.mean_seen()};
 }
 
 }  // namespace earshot::bench

@@ -16,22 +16,25 @@ std::string figure(std::optional<double> value, int decimals) {
 std::vector<std::string> crowd_row(const Curve& curve, double budget) {
   const auto within = std::find_if(curve.samples.rbegin(), curve.samples.rend(),
                                    [&](const Sample& sample) { return sample.upload <= budget; });
-  if (within == curve.samples.rend()) return {curve.name, "-", "-", "-", "-", "-"};
+  if (within == curve.samples.rend()) return {curve.name, "-", "-", "-", "-", "-", "-", "-"};
   const std::optional<double> largest = crossing(curve.samples, budget);
   return {curve.name,
           largest ? std::to_string(static_cast<std::size_t>(*largest))
                   : fmt::format("over {}", within->peers),
           std::to_string(within->peers),
           figure(within->upload, 0),
+          figure(within->seen, 0),
           figure(within->consistency, 4),
-          figure(within->drift, 2)};
+          figure(within->drift, 2),
+          figure(within->drift_near, 2)};
 }
 
 }  // namespace
 
 std::string crowd_table(const std::vector<Curve>& curves, double budget) {
   sweep::Rows rows{{"Design", fmt::format("Crowd at {:g} KB/s", budget / 1000),
-                    "Last run within it", "Its upload", "Consistency", "Drift"}};
+                    "Last run within it", "Its upload", "Avatars seen", "Consistency", "Drift",
+                    "Near drift"}};
   for (const Curve& curve : curves) rows.push_back(crowd_row(curve, budget));
   return sweep::markdown_table(rows);
 }

@@ -53,14 +53,15 @@ TEST_F(Blocks, KeepEveryRareFieldAndRefuseToBeCutShort) {
   rare.card = {PeerId{0x123456789abcdef0}, 5};
   rare.address = net::Address::ipv4(0x0a000001, 7000);
   rare.extra = "extra";
-  const std::string bytes = whole({.number = 200,
-                                   .need = Need::kVital,
-                                   .pokes = true,
-                                   .standing = Standing{500, true, {net::Tag{4}}},
-                                   .missed = Missed{255, 8},
-                                   .tracks = {rare},
-                                   .ihaves = {{EntityId{5}, 6}},
-                                   .iwants = {EntityId{8}}});
+  const std::string bytes =
+      whole({.number = 200,
+             .need = Need::kVital,
+             .pokes = true,
+             .standing = Standing{500, true, {net::Tag{4}}, interest::Horizon(0.7)},
+             .missed = Missed{255, 8},
+             .tracks = {rare},
+             .ihaves = {{EntityId{5}, 6}},
+             .iwants = {EntityId{8}}});
   ASSERT_TRUE(codec.decode(bytes, kSender, kNow, read));
   EXPECT_EQ(whole(read), bytes);
   const Track& got = read.tracks.at(0);
@@ -72,6 +73,7 @@ TEST_F(Blocks, KeepEveryRareFieldAndRefuseToBeCutShort) {
   EXPECT_EQ(got.address, rare.address);
   EXPECT_EQ(got.extra, "extra");
   EXPECT_EQ(read.standing.value().range, 500);
+  EXPECT_EQ(read.standing.value().horizon, interest::Horizon(0.7));
   EXPECT_EQ(read.missed.value().count, 8);
   EXPECT_EQ(read.ihaves.at(0).version, 6);
   for (std::size_t size = 0; size < bytes.size(); ++size)

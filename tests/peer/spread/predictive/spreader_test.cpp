@@ -33,10 +33,11 @@ class Spreading : public testing::Test {
     holdings.admit({.origin = entity,
                     .version = version,
                     .motion = {{at}, true, lan.now},
-                    .aoi = 1600,
+                    .aoi = entity == kAvatar ? aoi : 1600,
                     .hops = hops,
                     .is_fleeting = are_fleeting,
-                    .card = roster::Card{PeerId{5}}},
+                    .card = roster::Card{PeerId{5}},
+                    .extra = extra},
                    in, link);
   }
   /// The tracks of kAvatar that the mesh peer gets.
@@ -79,6 +80,8 @@ class Spreading : public testing::Test {
   wire::Packet packet;
   bool are_fleeting = false;
   std::uint8_t hops = 1;
+  std::int32_t aoi = 1600;
+  std::string extra;
 };
 
 TEST_F(Spreading, AChangeGoesOnOnceAndOnlyTheFirstHasTheCard) {
@@ -105,6 +108,49 @@ TEST_F(Spreading, TheSecondClosestPassesOnAFleetingChangeOnlyToOneWhoIsWary) {
   peer->standing->is_wary = true;
   hear(kAvatar, 3, {2120, 3000}, kOtherLink);
   EXPECT_TRUE(tick().at(0).is_abbreviated);
+}
+
+TEST_F(Spreading, ATrackBeyondThePeersHorizonIsHandedOverOnlyWhenThatGrows) {
+  peer->standing->horizon = interest::Horizon(0.5);
+  hear(kAvatar, 1, {2200, 3100}, kOtherLink);
+  for (int i = 0; i < 5; ++i) EXPECT_TRUE(tick().empty());
+  peer->standing->horizon.extend({-0.85, 0.01});
+  std::size_t handed_over = 0;
+  for (int i = 0; i < 10; ++i) handed_over += tick().size();
+  EXPECT_EQ(handed_over, 1);
+}
+
+TEST_F(Spreading, AFarChangeWaitsAndTheNextTakesItsPlace) {
+  holdings.set_slack({{3000, 3000}, 0.1, 1});
+  are_fleeting = true;
+  hops = 3;
+  hear(kAvatar, 1, {2100, 3000}, kOtherLink);
+  ASSERT_EQ(tick().size(), 1);
+  hear(kAvatar, 2, {2100, 3060}, kOtherLink);
+  EXPECT_TRUE(tick().empty());
+  hear(kAvatar, 3, {2100, 3120}, kOtherLink);
+  EXPECT_EQ(tick().at(0).version, 3);
+}
+
+TEST_F(Spreading, AFleetingChangeHasItsAoiAndDetailsOnlyIfTheyAreNew) {
+  are_fleeting = true;
+  Details{.state_version = 1}.write(extra);
+  hear(kAvatar, 1, {2800, 3000}, kOtherLink);
+  for (int i = 0; i < 35; ++i) tick();
+  hear(kAvatar, 2, {2800, 3000}, kOtherLink);
+  EXPECT_EQ(tick().at(0).extra, "");
+  Track received{.origin = kAvatar, .is_fleeting = true};
+  holdings.restore_details(received);
+  EXPECT_EQ(received.extra, extra);
+
+  Details{.state_version = 2}.write(extra);
+  hear(kAvatar, 3, {2800, 3000}, kOtherLink);
+  EXPECT_EQ(tick().at(0).extra, extra);
+  aoi = 800;
+  for (const std::uint32_t version : {4, 5}) {
+    hear(kAvatar, version, {2800, 3000}, kOtherLink);
+    EXPECT_EQ(tick().at(0).aoi, 800);
+  }
 }
 
 TEST_F(Spreading, AChangeDoesNotGoBackTheWayItCame) {
