@@ -31,6 +31,12 @@ void Horizon::extend(const Horizon& other) {
   std::ranges::transform(levels_, other.levels_, levels_.begin(), std::ranges::max);
 }
 
+double Horizon::area() const {
+  double sum = 0;
+  for (const std::uint8_t level : levels_) sum += share_of(level) * share_of(level);
+  return sum / kSectors;
+}
+
 double Horizon::around(Vec2 offset) const {
   const Vec2 aside = Vec2{-offset.y, offset.x} * 0.15;
   return std::max(towards(offset + aside), towards(offset - aside));

@@ -32,6 +32,8 @@ class Horizon {
   [[nodiscard]] double around(Vec2 offset) const;
 
   [[nodiscard]] double least() const { return share_of(std::ranges::min(levels_)); }
+  /// As a share of the whole.
+  [[nodiscard]] double area() const;
   [[nodiscard]] bool is_whole() const { return std::ranges::min(levels_) == kTopLevel; }
   [[nodiscard]] const Levels& levels() const { return levels_; }
 

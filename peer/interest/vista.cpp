@@ -21,7 +21,7 @@ Vista::Vista(const overlay::World& world) : world_(world), scheme_(world) {
   all_open_.set();
 }
 
-void Vista::look_from(Vec2 eye, std::int32_t aoi, double nearest) {
+void Vista::look_from(Vec2 eye, std::int32_t aoi) {
   filter_->look_from(world_.to_units(eye), aoi * world_.settings().precision, all_open_);
   const double reach = spread::reach_for(world_, aoi);
   const double step = reach / kPointsPerRay;
@@ -29,7 +29,7 @@ void Vista::look_from(Vec2 eye, std::int32_t aoi, double nearest) {
     const double angle = (static_cast<double>(ray) + 0.5) * kFullTurn / kRays;
     const Vec2 direction{std::cos(angle), std::sin(angle)};
     // A point that is shown stands for the whole step beyond it.
-    for (int steps = kPointsPerRay; steps * step > nearest; --steps) {
+    for (int steps = kPointsPerRay; steps > 0; --steps) {
       const Vec2 point = eye + direction * ((steps - 1) * step);
       if (!filter_->passes(world_.to_units(overlay::to_vector(world_.nearest_point(point)))))
         continue;
@@ -47,12 +47,12 @@ Horizon Vista::look(Time now, Zone own, Vec2 velocity, double reach, double leas
     zone_ = own;
     looked_ = now;
     glimpses_.clear();
-    look_from(here, own.aoi, 0);
+    look_from(here, own.aoi);
     if (velocity != Vec2{}) {
       const double seconds = scheme_.slack() / length(velocity);
       const Vec2 ahead =
           here + velocity * std::min(seconds, world_.seconds_to_wall(here, velocity, seconds));
-      look_from(ahead, own.aoi, 0);
+      look_from(ahead, own.aoi);
     }
   }
   Horizon horizon(least);

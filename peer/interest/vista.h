@@ -22,7 +22,7 @@ class Vista {
   [[nodiscard]] Horizon look(Time now, Zone own, Vec2 velocity, double reach, double least);
 
  private:
-  void look_from(Vec2 eye, std::int32_t aoi, double nearest);
+  void look_from(Vec2 eye, std::int32_t aoi);
 
   const overlay::World& world_;
   Scheme scheme_;

@@ -12,7 +12,7 @@ set(heavy
     Cast.EachModeKeepsItsPromiseInTheCrowd
     Congestion.WhereTheCrowdDoesNotFitTheNearestStay
     Congestion.AmongPlayers*
-    Horizons.AWall*
+    Horizons.Walls*
     Horizons.SmallAois*
     InAMansion.*
     Interest.HybridCostsLittleInThePapersSetUp

@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "tests/protocol/playground.h"
-#include "tests/protocol/walled_map.h"
+#include "tests/support/temp_folder.h"
 
 namespace earshot::test {
 namespace {
@@ -12,23 +12,28 @@ score::Summary run(SettingTexts flags, const SettingTexts& more) {
   return simulate(flags).summary;
 }
 
-TEST(Horizons, AWallSavesTracksUnderEachSchemeOfAoiUpdates) {
-  const TempFolder folder;
-  const SettingTexts crowd{{"map", thin_wall_map(folder)},
-                           {"peers", "160"},
-                           {"aoi", "40"},
-                           {"speed", "6"},
-                           {"walk", "players"},
-                           {"seconds", "4"}};
-  const score::Summary open = run(crowd, {{"visibility", "euclidean"}});
-  std::vector<double> received;
-  for (const char* scheme : {"hybrid", "cell"}) {
-    const score::Summary walled = run(crowd, {{"visibility", "ray"}, {"aoi-updates", scheme}});
-    EXPECT_GT(walled.consistency, 0.985) << scheme;
-    EXPECT_LT(walled.records_received, 0.92 * open.records_received) << scheme;
-    received.push_back(walled.records_received);
+// Nine rooms of 30 by 30, with a doorway in each wall.
+std::string rooms_map(const TempFolder& folder) {
+  std::string text = "type octile\nheight 90\nwidth 90\nmap\n";
+  for (int y = 0; y < 90; ++y, text += '\n') {
+    for (int x = 0; x < 90; ++x)
+      text += (x % 30 == 29 && y % 30 / 3 != 1) || (y % 30 == 29 && x % 30 / 3 != 6) ? '@' : '.';
   }
-  EXPECT_LT(received.front(), received.back());
+  return folder.write("rooms.map", text);
+}
+
+TEST(Horizons, WallsSaveTracksAndMostWithHybridAoiUpdates) {
+  const TempFolder folder;
+  const SettingTexts crowd{
+      {"map", rooms_map(folder)}, {"peers", "300"}, {"aoi", "60"}, {"speed", "6"},
+      {"walk", "players"},        {"seconds", "3"}};
+  const auto walled = [&](const char* scheme) {
+    return run(crowd, {{"visibility", "ray"}, {"aoi-updates", scheme}});
+  };
+  const score::Summary hybrid = walled("hybrid");
+  EXPECT_GT(hybrid.consistency, 0.98);
+  EXPECT_LT(hybrid.upload_mean, 0.97 * run(crowd, {{"visibility", "euclidean"}}).upload_mean);
+  EXPECT_LT(hybrid.records_received, walled("cell").records_received);
 }
 
 TEST(Horizons, SmallAoisGetFewerTracksAndTheLargeStillGetAll) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "common/geometry/angle.h"
 #include "peer/spread/predictive/forwarding_order.h"
@@ -11,10 +12,20 @@ namespace earshot::predictive {
 namespace {
 
 constexpr std::size_t kProbedDirections = 3 * interest::Horizon::kSectors;
-constexpr std::size_t kReviewsBeforeDropping = 3;
 // Per review. A horizon that followed the crowd at once would swing with it.
 constexpr double kLeastShrinksBy = 0.1;
 constexpr double kLeastGrowsBy = 0.05;
+
+void remember(std::span<interest::Horizon> history, const interest::Horizon& latest) {
+  std::shift_right(history.begin(), history.end(), 1);
+  history.front() = latest;
+}
+
+interest::Horizon widest_of(std::span<const interest::Horizon> horizons) {
+  interest::Horizon widest = horizons.front();
+  for (const interest::Horizon& horizon : horizons) widest.extend(horizon);
+  return widest;
+}
 
 }  // namespace
 
@@ -36,29 +47,27 @@ void Demand::add_needs_of(const MeshPeer& peer, const Scene& scene,
   }
 }
 
-interest::Horizon Demand::widest_of_last(std::size_t reviews) const {
-  interest::Horizon widest = needed_.front();
-  for (std::size_t age = 1; age < std::min(reviews, kReviewsKept); ++age)
-    widest.extend(needed_[age]);
-  return widest;
-}
-
 void Demand::review(const Scene& scene, std::int32_t aoi) {
   const Tuning& tuning = scene.tuning;
   if (scene.now - reviewed_ + world_.tick() / 2 < tuning.horizon_period) return;
   reviewed_ = scene.now;
   // A small crowd costs little, and in it owners must know all who hold them.
-  least_ = std::clamp(std::lerp(1.0, tuning.least_horizon, tuning.crowdedness(scene.crowd)),
-                      least_ - kLeastShrinksBy, least_ + kLeastGrowsBy);
+  const double in_reach = scene.crowd / horizon().area();
+  const double thinned = std::clamp(in_reach / std::max(tuning.thinned_from, 1.0) - 1, 0.0, 1.0);
+  least_ = std::clamp(
+      scene.crowd > 2 * tuning.small_crowd ? std::lerp(1.0, tuning.least_horizon, thinned) : 1,
+      least_ - kLeastShrinksBy, least_ + kLeastGrowsBy);
   interest::Horizon needed = vista_.look(scene.now, {world_.nearest_point(scene.own.at), aoi},
                                          scene.own.velocity, scene.reach, least_);
   for (const MeshPeer& peer : mesh_.peers()) {
     if (!needed.is_whole() && peer.is_up() && peer.course) add_needs_of(peer, scene, needed);
   }
-  std::shift_right(needed_.begin(), needed_.end(), 1);
-  needed_.front() = needed;
-  told_ = widest_of_last(tuning.horizon_reviews);
-  kept_ = widest_of_last(tuning.horizon_reviews + kReviewsBeforeDropping);
+  remember(needed_, needed);
+  // Each change must be told to all mesh peers, so a small gain is forgone.
+  const interest::Horizon lately = widest_of(needed_);
+  needed.extend(horizon());
+  remember(told_, needed.area() - lately.area() > tuning.least_horizon_gain ? lately : needed);
+  kept_ = widest_of(told_);
 }
 
 bool Demand::keeps(const Scene& scene, EntityId entity, Vec2 at, double close) const {

@@ -20,23 +20,21 @@ class Demand {
   /// Call once a tick, after the survey.
   void review(const Scene& scene, std::int32_t aoi);
 
-  [[nodiscard]] const interest::Horizon& horizon() const { return told_; }
+  [[nodiscard]] const interest::Horizon& horizon() const { return told_.front(); }
   /// Whether to go on holding an avatar that is within our reach. `close` is the square of how
   /// close it is, or soon will be.
   [[nodiscard]] bool keeps(const Scene& scene, EntityId entity, Vec2 at, double close) const;
 
  private:
-  static constexpr std::size_t kReviewsKept = 8;
-
   void add_needs_of(const MeshPeer& peer, const Scene& scene, interest::Horizon& needed) const;
-  [[nodiscard]] interest::Horizon widest_of_last(std::size_t reviews) const;
 
   const overlay::World& world_;
   const Holdings& holdings_;
   Mesh& mesh_;
   interest::Vista vista_;
-  std::array<interest::Horizon, kReviewsKept> needed_;  // The latest first.
-  interest::Horizon told_;
+  // At the last reviews, the latest first.
+  std::array<interest::Horizon, 3> needed_;
+  std::array<interest::Horizon, 4> told_;
   interest::Horizon kept_;  // It shrinks later, when mesh peers have surely heard.
   double least_ = 1;        // In reaches: the horizon is nowhere closer.
   Time reviewed_ = kLongAgo;

@@ -72,7 +72,7 @@ constexpr std::array kKnobs{
  EARSHOT_KNOB(longest_kept_link), EARSHOT_KNOB(overload_remembered),
     EARSHOT_KNOB(slack_per_distance), EARSHOT_KNOB(longest_hold), EARSHOT_KNOB(crowd_per_slack),
     EARSHOT_KNOB(least_horizon), EARSHOT_KNOB(horizon_doubt), EARSHOT_KNOB(horizon_period),
-    EARSHOT_KNOB(horizon_reviews), EARSHOT_KNOB(lasting_rest), EARSHOT_KNOB(near_spared_until),
+    EARSHOT_KNOB(thinned_from), EARSHOT_KNOB(walled_bound), EARSHOT_KNOB(least_horizon_gain), EARSHOT_KNOB(lasting_rest), EARSHOT_KNOB(near_spared_until),
 };
 #undef EARSHOT_KNOB
 // clang-format on

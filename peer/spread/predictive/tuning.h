@@ -31,6 +31,7 @@ struct Tuning {
   double widest_heading = 150;  // however loose the bounds get.
   double swaying_bound = 2.4;   // Both bounds widen so, lest each step pass them.
   double calm_bound = 0.6;      // Likewise, for the longer routes of a dense crowd.
+  double walled_bound = 0.7;    // Likewise, where an error decides who is hidden.
   /// A near track goes to all if one for all is due so soon.
   Duration soon = std::chrono::milliseconds(100);
   /// Received, if all were as busy as we are. Doubles the bounds.
@@ -110,7 +111,8 @@ struct Tuning {
   double least_horizon = 0.6;   // In reaches. Within it, tracks travel in all directions.
   double horizon_doubt = 0.05;  // A mesh peer's rival that is so much closer may not stay so.
   Duration horizon_period = std::chrono::milliseconds(200);
-  std::size_t horizon_reviews = 4;  // It shrinks after so many.
+  double thinned_from = 70;          // Avatars in reach. Among twice as many it gets that close.
+  double least_horizon_gain = 0.05;  // Of the reach's area, for it to shrink.
 
   // Forwarding (Planner, Spreader).
   int copies = 2;  // A peer gets each change from so many of its mesh peers.
