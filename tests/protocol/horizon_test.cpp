@@ -22,18 +22,17 @@ std::string rooms_map(const TempFolder& folder) {
   return folder.write("rooms.map", text);
 }
 
-TEST(Horizons, WallsSaveTracksAndMostWithHybridAoiUpdates) {
+TEST(Horizons, WallsSaveTracksUnderEachSchemeOfAoiUpdates) {
   const TempFolder folder;
   const SettingTexts crowd{
       {"map", rooms_map(folder)}, {"peers", "300"}, {"aoi", "60"}, {"speed", "6"},
       {"walk", "players"},        {"seconds", "3"}};
-  const auto walled = [&](const char* scheme) {
-    return run(crowd, {{"visibility", "ray"}, {"aoi-updates", scheme}});
-  };
-  const score::Summary hybrid = walled("hybrid");
-  EXPECT_GT(hybrid.consistency, 0.98);
-  EXPECT_LT(hybrid.upload_mean, 0.97 * run(crowd, {{"visibility", "euclidean"}}).upload_mean);
-  EXPECT_LT(hybrid.records_received, walled("cell").records_received);
+  const score::Summary open = run(crowd, {{"visibility", "euclidean"}});
+  for (const char* scheme : {"hybrid", "cell"}) {
+    const score::Summary walled = run(crowd, {{"visibility", "ray"}, {"aoi-updates", scheme}});
+    EXPECT_GT(walled.consistency, 0.98) << scheme;
+    EXPECT_LT(walled.records_received, 0.93 * open.records_received) << scheme;
+  }
 }
 
 TEST(Horizons, SmallAoisGetFewerTracksAndTheLargeStillGetAll) {

@@ -94,9 +94,7 @@ Publisher::Bounds Publisher::far_bounds() const {
                           : far_activity_ < tuning_.calm_activity
                               ? tuning_.by_density(load_.crowd, 1, tuning_.calm_bound)
                               : 1;
-  const bool has_walls = world_.settings().visibility >= Visibility::kRay;
-  return {std::max(tuning_.far_bound * seen_from() * (has_walls ? tuning_.walled_bound : 1),
-                   kLeastBound) *
+  return {std::max(tuning_.far_bound * seen_from(), kLeastBound) *
               (for_gait > 1 ? std::max(widening, for_gait) : widening * for_gait),
           std::min(tuning_.far_heading * widening *
                        std::lerp(1.0, tuning_.crowded_heading, tuning_.crowdedness(load_.crowd)),

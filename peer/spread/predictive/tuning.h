@@ -31,7 +31,6 @@ struct Tuning {
   double widest_heading = 150;  // however loose the bounds get.
   double swaying_bound = 2.4;   // Both bounds widen so, lest each step pass them.
   double calm_bound = 0.6;      // Likewise, for the longer routes of a dense crowd.
-  double walled_bound = 0.7;    // Likewise, where an error decides who is hidden.
   /// A near track goes to all if one for all is due so soon.
   Duration soon = std::chrono::milliseconds(100);
   /// Received, if all were as busy as we are. Doubles the bounds.
