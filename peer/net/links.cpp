@@ -44,7 +44,7 @@ void Links::measure(Tag peer) {
 }
 
 void Links::measure_now(Tag peer) {
-  if (Link* link = links_.find(peer)) link->ping_due = true;
+  if (Link* link = links_.find(peer)) link->ping_due = is_ping_pressing_ = true;
 }
 
 const LinkQuality* Links::quality(Tag peer) const {
@@ -58,8 +58,7 @@ bool Links::is_relayed(Tag peer) const {
 }
 
 Time Links::last_unheard() const {
-  return unanswered_since_ && local_.now - *unanswered_since_ > kUnheardAfter ? local_.now
-                                                                              : unheard_until_;
+  return pong_due_ && local_.now > *pong_due_ ? local_.now : unheard_until_;
 }
 
 void Links::add_link_fields(Link& link, Body& body, std::size_t room) {
@@ -81,7 +80,9 @@ void Links::add_link_fields(Link& link, Body& body, std::size_t room) {
   fields_.AppendToString(&body.bytes);
   if (tells && link.times_advertised < kAdvertiseRepeats) ++link.times_advertised;
   if (std::exchange(link.ping_due, false)) {
-    if (!unanswered_since_) unanswered_since_ = local_.now;
+    // On a quiet link a pong waits for the next datagram.
+    const Duration wait = std::exchange(is_ping_pressing_, false) ? Duration{} : pause_;
+    pong_due_ = earlier(pong_due_, local_.now + wait + kUnheardAfter);
     link.quality.note_ping(
         local_.now, port_.counters().sent_bytes + port_.overhead(link.address) + body.bytes.size());
   }
@@ -92,7 +93,7 @@ void Links::note_pong(Link& link, const wire::Pong& pong, Time arrived, bool cam
   const auto echo = link.quality.note_pong(pong, arrived, congestion_.queue());
   if (!echo) return;
   unheard_until_ = last_unheard();
-  unanswered_since_.reset();
+  pong_due_.reset();
   usual_rtt_ = usual_rtt_ ? (*usual_rtt_ * 7 + echo->rtt) / 8 : echo->rtt;
   // One peer that answers late on purpose must not count for much.
   usual_queueing_ +=

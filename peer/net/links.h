@@ -74,7 +74,8 @@ class Links {
   std::optional<Duration> usual_rtt_;
   std::size_t two_way_links_ = 0;
   Time swept_ = kLongAgo;
-  std::optional<Time> unanswered_since_;
+  std::optional<Time> pong_due_;  // From any peer.
+  bool is_ping_pressing_ = false;
   Time unheard_until_ = kLongAgo;
   wire::Packet fields_;
 };

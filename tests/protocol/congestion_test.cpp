@@ -58,7 +58,7 @@ TEST(Congestion, ALineThatTheCrowdJustFitsIsNotOverrun) {
 
 TEST(Congestion, WhereTheCrowdDoesNotFitTheNearestStay) {
   for (const auto& [cast, uplink] :
-       {std::pair("predictive", "2900"), std::pair("fibocast", "6300")}) {
+       {std::pair("predictive", "2600"), std::pair("fibocast", "6300")}) {
     const Scores scores = crowd({{"cast", cast}, {"uplink", uplink}, {"seconds", "35"}});
     const Seconds last = Seconds(scores.seconds).last(10);
     EXPECT_GT(mean(last, &score::Second::consistency_inner), 0.94) << cast;

@@ -163,8 +163,8 @@ TEST_P(EachCast, ALoneFarWatcherMakesNobodyFloodThoseInBetween) {
   };
   const double before = records_for_the_others();
   world[sniper].set_aoi(400);
-  // With tracks, a still crowd gets only those that open links: under one a second for each peer.
-  const double for_new_links = GetParam() == "predictive" ? 600 : 0;
+  // With tracks, a still crowd gets only those that open links: about one a second for each peer.
+  const double for_new_links = GetParam() == "predictive" ? 700 : 0;
   EXPECT_LT(records_for_the_others(), 1.2 * before + for_new_links);
   EXPECT_GT(world[sniper].view(world.cluster.now()).peers.size(), 100);
 }

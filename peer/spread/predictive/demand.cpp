@@ -12,9 +12,9 @@ namespace earshot::predictive {
 namespace {
 
 constexpr std::size_t kProbedDirections = 3 * interest::Horizon::kSectors;
-// Per review. A horizon that followed the crowd at once would swing with it.
-constexpr double kLeastShrinksBy = 0.1;
-constexpr double kLeastGrowsBy = 0.05;
+// A horizon that followed the crowd closely would swing with it, since it decides who is counted.
+constexpr double kLeastMovesBy = 0.1;
+constexpr double kLeastIgnores = 0.15;
 
 void remember(std::span<interest::Horizon> history, const interest::Horizon& latest) {
   std::shift_right(history.begin(), history.end(), 1);
@@ -47,20 +47,31 @@ void Demand::add_needs_of(const MeshPeer& peer, const Scene& scene,
   }
 }
 
+// A small crowd costs little, and in it owners must know all who hold them.
+void Demand::follow_crowd(const Scene& scene) {
+  const Tuning& tuning = scene.tuning;
+  const double in_reach = scene.crowd / horizon().area();
+  const double thinned = std::clamp(in_reach / std::max(tuning.thinned_from, 1.0) - 1, 0.0, 1.0);
+  const double fitting = std::lerp(1.0, tuning.least_horizon, thinned);
+  if (scene.crowd <= tuning.small_crowd * 5 / 4) {
+    least_ = 1;
+  } else if (std::abs(fitting - least_) > kLeastIgnores || thinned == 0 || thinned == 1) {
+    const bool may_shrink = scene.crowd > 2 * tuning.small_crowd;
+    least_ = std::clamp(fitting, least_ - (may_shrink ? kLeastMovesBy : 0), least_ + kLeastMovesBy);
+  }
+}
+
 void Demand::review(const Scene& scene, std::int32_t aoi) {
   const Tuning& tuning = scene.tuning;
   if (scene.now - reviewed_ + world_.tick() / 2 < tuning.horizon_period) return;
   reviewed_ = scene.now;
-  // A small crowd costs little, and in it owners must know all who hold them.
-  const double in_reach = scene.crowd / horizon().area();
-  const double thinned = std::clamp(in_reach / std::max(tuning.thinned_from, 1.0) - 1, 0.0, 1.0);
-  least_ = std::clamp(
-      scene.crowd > 2 * tuning.small_crowd ? std::lerp(1.0, tuning.least_horizon, thinned) : 1,
-      least_ - kLeastShrinksBy, least_ + kLeastGrowsBy);
+  follow_crowd(scene);
   interest::Horizon needed = vista_.look(scene.now, {world_.nearest_point(scene.own.at), aoi},
                                          scene.own.velocity, scene.reach, least_);
   for (const MeshPeer& peer : mesh_.peers()) {
-    if (!needed.is_whole() && peer.is_up() && peer.course) add_needs_of(peer, scene, needed);
+    if (!needed.is_whole() && (peer.is_needed() || (peer.is_up() && peer.standing->is_new)) &&
+        peer.course)
+      add_needs_of(peer, scene, needed);
   }
   remember(needed_, needed);
   // Each change must be told to all mesh peers, so a small gain is forgone.

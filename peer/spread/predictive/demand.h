@@ -26,6 +26,7 @@ class Demand {
   [[nodiscard]] bool keeps(const Scene& scene, EntityId entity, Vec2 at, double close) const;
 
  private:
+  void follow_crowd(const Scene& scene);
   void add_needs_of(const MeshPeer& peer, const Scene& scene, interest::Horizon& needed) const;
 
   const overlay::World& world_;

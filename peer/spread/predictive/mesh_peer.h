@@ -68,6 +68,10 @@ struct MeshPeer {
   [[nodiscard]] net::Endpoint endpoint() const { return {tag, path}; }
   /// The centre of the range in which it holds tracks.
   [[nodiscard]] Course true_course() const { return {course->at + stray, course->velocity}; }
+  /// A link that only probes is not.
+  [[nodiscard]] bool is_needed() const {
+    return is_working && (our_need != Need::kNone || its_need != Need::kNone);
+  }
   [[nodiscard]] bool is_up() const { return standing.has_value(); }
 };
 

@@ -34,7 +34,7 @@ Planner::Planner(const overlay::World& world, MeshPeer& peer, const Scene& scene
 inline double Planner::reach_of(const Sighting& sighting,
                                 double (interest::Horizon::*share)(Vec2) const) const {
   const double asked =
-      needs_all_ || sighting.state->is_mesh_peer
+      needs_all_ || (sighting.state->is_mesh_peer && peer_.is_needed())
           ? usual_reach_
           : usual_reach_ * (peer_.standing->horizon.*share)(sighting.course.at - peer_.course->at);
   const std::int32_t aoi = sighting.known->aoi;
@@ -43,7 +43,7 @@ inline double Planner::reach_of(const Sighting& sighting,
 
 bool Planner::is_only_a_rival(const Sighting& sighting) const {
   const Vec2 offset = sighting.course.at - peer_.course->at;
-  return !needs_all_ && sighting.state->is_mesh_peer &&
+  return !needs_all_ && sighting.state->is_mesh_peer && peer_.is_needed() &&
          length(offset) > usual_reach_ * peer_.standing->horizon.towards(offset);
 }
 
