@@ -61,12 +61,14 @@ void Publisher::note_doors(Time now) {
   }
 }
 
+double Publisher::loosest() const {
+  return std::max(std::min(load_.crowd / tuning_.crowd_per_looseness, tuning_.most_looseness), 1.0);
+}
+
 double Publisher::looseness() const {
   const double cost = std::max(far_activity_ - tuning_.calm_activity, 0.0) * load_.crowd /
                       tuning_.costly_tracks_per_second;
-  const double loosest = std::clamp(load_.crowd / tuning_.crowd_per_looseness,
-                                    tuning_.cheap_looseness, tuning_.most_looseness);
-  return std::min(1 + cost * cost, loosest) *
+  return std::min(1 + cost * cost, loosest()) *
          (1 + tuning_.looseness_at_full_backoff * load_.backoff);
 }
 
@@ -75,10 +77,10 @@ Publisher::Bounds Publisher::near_bounds() const {
   // A crowd needs the uplink for relaying too.
   const double crowded = tuning_.crowdedness(load_.crowd);
   const double excess = datagrams / tuning_.near_datagrams_in_a_crowd;
+  const double widest = std::min(tuning_.near_widening * loosest(), tuning_.most_near_widening);
   const double widening =
       std::lerp(std::max(datagrams / tuning_.near_datagrams_per_second, 1.0),
-                std::clamp(excess * excess, 1.0, std::max(tuning_.most_near_widening, 1.0)),
-                crowded) *
+                std::clamp(excess * excess, 1.0, std::max(widest, 1.0)), crowded) *
       (1 + tuning_.looseness_at_full_backoff * load_.near_backoff);
   const double usual =
       std::min(tuning_.near_bound * seen_from(), tuning_.near_bound_seconds * world_.max_speed());

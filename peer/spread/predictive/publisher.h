@@ -76,6 +76,7 @@ class Publisher {
 
   /// The largest AOI that holds us, which the bounds are shares of.
   [[nodiscard]] double seen_from() const { return std::max(latest_.aoi, load_.range); }
+  [[nodiscard]] double loosest() const;
   [[nodiscard]] double looseness() const;
   [[nodiscard]] Bounds near_bounds() const;
   [[nodiscard]] Bounds far_bounds() const;

@@ -26,7 +26,7 @@ constexpr std::array kKnobs{
     EARSHOT_KNOB(widest_near_heading), EARSHOT_KNOB(far_bound), EARSHOT_KNOB(far_heading),
     EARSHOT_KNOB(widest_heading), EARSHOT_KNOB(swaying_bound), EARSHOT_KNOB(calm_bound),
     EARSHOT_KNOB(soon), EARSHOT_KNOB(costly_tracks_per_second), EARSHOT_KNOB(calm_activity),
-    EARSHOT_KNOB(activity_seconds), EARSHOT_KNOB(cheap_looseness),
+    EARSHOT_KNOB(activity_seconds), EARSHOT_KNOB(near_widening),
     EARSHOT_KNOB(crowd_per_looseness), EARSHOT_KNOB(most_looseness),
     EARSHOT_KNOB(looseness_at_full_backoff), EARSHOT_KNOB(lasting_error_seconds),
     EARSHOT_KNOB(longest_near), EARSHOT_KNOB(restless_activity), EARSHOT_KNOB(crowded_heading),

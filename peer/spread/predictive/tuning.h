@@ -22,7 +22,8 @@ struct Tuning {
   Duration least_track_gap = std::chrono::milliseconds(20);
   double near_datagrams_per_second = 70;  // Above it, their bounds widen,
   double near_datagrams_in_a_crowd = 20;  // and above this by its square.
-  double most_near_widening = 6;
+  double near_widening = 2.2;             // At most, for each time that the far bounds may widen,
+  double most_near_widening = 6;          // and at all.
   double widest_near_heading = 36;
 
   // When everybody does.
@@ -37,8 +38,7 @@ struct Tuning {
   double costly_tracks_per_second = 80;
   double calm_activity = 0.6;  // Tracks per second that widen no bound.
   double activity_seconds = 5;
-  double cheap_looseness = 1.7;      // Beyond it drift grows faster than upload falls,
-  double crowd_per_looseness = 150;  // so only large crowds go there.
+  double crowd_per_looseness = 150;  // Wider bounds save little, but in a large crowd.
   double most_looseness = 12;
   double looseness_at_full_backoff = 1.5;
   double lasting_error_seconds = 1;  // A small error counts once it sums to the bound for so long.
@@ -121,11 +121,11 @@ struct Tuning {
   /// unless the last one has just done so.
   Duration least_hurry_gap = std::chrono::milliseconds(100);
   Duration busy_hurry_gap =
-      std::chrono::milliseconds(200);  // With the way, from costly_tracks_per_second on.
+      std::chrono::milliseconds(220);  // With the way, from costly_tracks_per_second on.
   Duration longest_wait = std::chrono::milliseconds(300);  // For any other, to share a datagram.
   /// A relay holds a fleeting change back until those beyond it are wrong by this share of their
   /// distance, or for so long at the edge of the reach. The next change may then take its place.
-  double slack_per_distance = 0.08;
+  double slack_per_distance = 0.05;
   Duration longest_hold = std::chrono::milliseconds(1000);
   double crowd_per_slack = 300;  // A larger crowd has more of it, in proportion.
   /// In reaches. Two mesh peers that are about as close to a speaker both pass its message on.
