@@ -26,9 +26,10 @@ void drop_repeats(std::vector<EntityId>& entities) {
 
 // Headers cost more than the tracks of one tick do, and in a crowd each tick has some.
 bool Spreader::may_wait(const Scene& scene) {
+  const Duration early = hurry_gap_ > world_.tick() ? world_.tick() : tuning_.least_hurry_gap / 10;
   return scene.now - tended_ + world_.tick() / 2 < tuning_.longest_wait && !scene.is_new &&
          scene.crowd > tuning_.small_crowd &&
-         scene.now + tuning_.least_hurry_gap / 10 < next_deadline().value_or(Time::max());
+         scene.now + early < next_deadline().value_or(Time::max());
 }
 
 void Spreader::tick(const Scene& scene, bool must_flush) {
@@ -64,8 +65,9 @@ void Spreader::tick(const Scene& scene, bool must_flush) {
 
 std::optional<Time> Spreader::next_deadline() const {
   if (has_own_change_) return flushed_;
-  if (holdings_.has_urgent_change()) return flushed_ + hurry_gap_;
-  return std::nullopt;
+  if (!holdings_.has_urgent_change()) return std::nullopt;
+  // A busy relay leaves it to the closest tick, whose hand-overs then share the datagrams.
+  return flushed_ + hurry_gap_ + (hurry_gap_ > world_.tick() ? world_.tick() / 2 : Duration{});
 }
 
 void Spreader::hurry(const Scene& scene) {

@@ -33,7 +33,7 @@ struct Tuning {
   double swaying_bound = 2.4;   // Both bounds widen so, lest each step pass them.
   double calm_bound = 0.6;      // Likewise, for the longer routes of a dense crowd.
   /// A near track goes to all if one for all is due so soon.
-  Duration soon = std::chrono::milliseconds(100);
+  Duration soon = std::chrono::milliseconds(200);
   /// Received, if all were as busy as we are. Doubles the bounds.
   double costly_tracks_per_second = 80;
   double calm_activity = 0.6;  // Tracks per second that widen no bound.

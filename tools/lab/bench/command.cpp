@@ -174,10 +174,10 @@ bool compare_with_floor(const Request& request, const std::filesystem::path& dae
   sweep::tell("the same traffic, with no protocol");
   const auto on_the_wire = static_cast<std::size_t>(
       std::lround(result.figures.upload_mean / result.figures.datagrams_mean));
-  const auto floor =
-      measure_floor({request.processes, tick, result.figures.datagrams_mean,
-                     on_the_wire - net::kIpUdpHeaderBytes, from_seconds(crowd.seconds())},
-                    clock);
+  const auto floor = measure_floor(
+      {request.processes, tick, result.figures.datagrams_mean, on_the_wire - net::kIpUdpHeaderBytes,
+       from_seconds(crowd.seconds()), crowd.settings().move_rate},
+      clock);
   if (!floor) return false;
   fmt::print("{}, as real processes:\n\n{}", request.crowds.front().title,
              cost_table(result, *floor));

@@ -67,6 +67,9 @@ class Talker {
     const auto phase = load_.tick * static_cast<int>(index_ * 37 % 101) / 101;
     const auto early_ticks = (begin - io::monotonic_now()) / load_.tick;
     Time due = begin + phase - load_.tick * std::max<std::int64_t>(early_ticks, 0);
+    // A game's frames are out of step with the ticks.
+    if (load_.frames_per_second > 0)
+      next_frame_ = due + load_.tick * static_cast<int>(index_ * 53 % 103) / 103;
     for (; due < begin; due += load_.tick) tick(due);
     totals_ = {.cpu = -cpu_seconds()};
     for (; due < begin + load_.length; due += load_.tick) tick(due);
@@ -75,7 +78,7 @@ class Talker {
   }
 
  private:
-  void tick(Time due) {
+  void wake_at(Time due) {
     std::this_thread::sleep_for(due - io::monotonic_now());
     const int socket = stations_[index_].socket.get();
     for (std::size_t count = kBatch; count == kBatch;
@@ -84,6 +87,13 @@ class Talker {
       count = static_cast<std::size_t>(
           std::max(recvmmsg(socket, messages_.data(), kBatch, 0, nullptr), 0));
     }
+  }
+
+  void tick(Time due) {
+    for (; next_frame_ < due; next_frame_ += from_seconds(1 / load_.frames_per_second))
+      wake_at(next_frame_);
+    wake_at(due);
+    const int socket = stations_[index_].socket.get();
     for (owed_ += load_.datagrams_per_second * to_seconds(load_.tick); owed_ >= 1;) {
       const std::size_t count = std::min(static_cast<std::size_t>(owed_), kBatch);
       for (std::size_t i = 0; i < count; ++i) {
@@ -108,6 +118,7 @@ class Talker {
   std::span<Station> stations_;
   std::size_t index_;
   Floor totals_;
+  Time next_frame_ = Time::max();
   double owed_ = 0;
   std::size_t turn_ = 0;
   platform::SocketAddress sender_{};

@@ -15,6 +15,7 @@ struct Load {
   double datagrams_per_second = 0;
   std::size_t payload_bytes = 0;
   Duration length{};
+  double frames_per_second = 0;  // Of its game, which wake it as well.
 };
 
 /// Means per process and second.
@@ -24,8 +25,8 @@ struct Floor {
   double received = 0;
 };
 
-/// What the load costs with no protocol. Each process wakes once a tick, and reads and writes its
-/// loopback socket in batches. Nothing if it was interrupted. Throws std::runtime_error.
+/// What the load costs with no protocol. Each process wakes for its ticks and frames, and reads and
+/// writes its loopback socket in batches. Nothing if it was interrupted. Throws std::runtime_error.
 [[nodiscard]] std::optional<Floor> measure_floor(const Load& load, swarm::RunClock& clock);
 
 }  // namespace earshot::bench
