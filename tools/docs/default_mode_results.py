@@ -21,32 +21,32 @@ QUALITY = ("upload_mean", "consistency", "ghosts", "drift")
 QUALITY_HEADER = ("Upload", "Consistency", "Ghosts", "Drift")
 
 
-def benchmark_command(runner: Runner) -> str:
+def benchmark_command(runner: Runner, walk: str) -> str:
     return (
-        f"bench --most-peers {runner.peers(5000)} --seconds {runner.seconds(15)} --seed 1"
-        f" --processes 0 --plot {PLOT}"
+        f"bench --walk {walk} --most-peers {runner.peers(5000)} --seconds {runner.seconds(10)}"
+        f" --seed 1 --processes 0 --plot {PLOT}"
     )
 
 
-def benchmark(runner: Runner) -> Outcome:
-    return runner.output(benchmark_command(runner), *ONE_CORE)
+def benchmark(runner: Runner, walk: str = "players") -> Outcome:
+    return runner.output(benchmark_command(runner, walk), *ONE_CORE)
+
+
+def designs(runner: Runner, walk: str) -> list[dict[str, str]]:
+    return read_tables(benchmark(runner, walk).stdout)[0]
 
 
 def headline(runner: Runner) -> str:
-    """The benchmark's result in a few lines, for the README."""
-    rows = {row["Design"]: row for row in read_tables(benchmark(runner).stdout)[0]}
-    ours = rows.pop("predictive")
-    del rows["one server"]
-    crowd = list(ours)[1]
-    best = max(rows.values(), key=lambda row: int(row[crowd].removeprefix("over ")))
-    return (
-        f"In the simulated crowd of the VoroCast paper, {int(ours['Last run within it']):,} peers"
-        f" upload {int(ours['Its upload']):,} bytes a second each, encrypted and with headers.\n"
-        f"Their consistency, the share of the avatars in range that they show, is"
-        f" {ours['Consistency']}. On {crowd.removeprefix('Crowd at ')}, the best published\n"
-        f"design holds {with_commas(best[crowd])} peers, and its consistency with"
-        f" {int(best['Last run within it']):,} is {best['Consistency']}."
-    )
+    """The benchmark's result in a small table, for the README."""
+    rows = []
+    for walk, title in (("players", "Players"), ("waypoint", "Bots on straight lines")):
+        ours, *published, server = designs(runner, walk)
+        crowd = list(ours)[1]
+        best = max(published, key=lambda row: int(list(row.values())[1].removeprefix("over ")))
+        keys = (crowd, "Last run within it", "Avatars seen", "Consistency", "Drift")
+        for name, row in (("Earshot", ours), (f"`{best['Design']}`", best), ("One server", server)):
+            rows.append([title if row is ours else "", name, *(row[key] for key in keys)])
+    return with_commas(table(["Crowd", "Design", *keys], rows))
 
 
 def with_commas(text: str) -> str:
@@ -55,12 +55,16 @@ def with_commas(text: str) -> str:
 
 def predictive_casting(runner: Runner) -> str:
     return f"""\
-![Upload over the size of the crowd, for each design]({PLOT})
+![Upload over the number of players, for each design]({PLOT})
 
 How large a crowd does each design hold? This is [the benchmark](predictive.md#the-benchmark), as
-`earshot {benchmark_command(runner)}`. All is encrypted.
+`earshot {benchmark_command(runner, "players")}`. All is encrypted.
 
-{with_commas(columns(read_tables(benchmark(runner).stdout)[0]))}"""
+{with_commas(columns(designs(runner, "players")))}
+
+And with `--walk waypoint`, which is the VoroCast paper's crowd of bots that walk straight lines:
+
+{with_commas(columns(designs(runner, "waypoint")))}"""
 
 
 def the_crowd(runner: Runner) -> str:

@@ -85,22 +85,20 @@ Then with small records on a tree, and AOIs that are large for the world:
 
 
 def maps(runner: Runner) -> str:
-    flags = (
-        f"--map maps/ht_mansion_n.map --peers {runner.peers(200)} --aoi 60 --speed 5"
-        f" --seconds {runner.seconds(15)} --seed 1"
-    )
+    flags = f"--map maps/ht_mansion_n.map --aoi 60 --seconds {runner.seconds(15)} --seed 1"
+    walkers = f"--peers {runner.peers(200)} --speed 5"
+    cases = [f"{walkers} --cast {cast}" for cast in ("direct", "flood", "vorocast", "fibocast")]
     rows = []
-    for cast in ("direct", "flood", "vorocast", "fibocast", "predictive"):
+    for more in (*cases, walkers, f"--peers {runner.peers(600)} --speed 15 --walk players"):
         plain, ray = (
-            runner.sim(f"{flags} --cast {cast} --visibility {name}")
-            for name in ("euclidean", "ray")
+            runner.sim(f"{flags} {more} --visibility {name}") for name in ("euclidean", "ray")
         )
         ratio = number(ray["upload_mean"] / plain["upload_mean"], 2)
         rows.append(
-            [f"`{cast}`", *figures(plain, "upload_mean"), *figures(ray, "upload_mean"), ratio]
+            [f"`{more}`", *figures(plain, "upload_mean"), *figures(ray, "upload_mean"), ratio]
             + figures(ray, "consistency")
         )
-    header = ["`--cast`", "Upload, `euclidean`", "Upload, `ray`", "Ratio", "Consistency, `ray`"]
+    header = ["Flags", "Upload, `euclidean`", "Upload, `ray`", "Ratio", "Consistency, `ray`"]
     return f"""\
 How much upload do walls save? These runs are
 `earshot sim {flags}`,

@@ -58,6 +58,26 @@ Busy players also have `{busy}`.
 {table(["Peers", "Busy", *(f"`{cast}`" for cast in CASTS)], rows)}"""
 
 
+def crowds_of_players(runner: Runner) -> str:
+    flags = (
+        f"--peers {runner.peers(500)} --world 707x707 --walk players --delay 40 --tick-phase random"
+        f" --seconds {runner.seconds(15)} --seed 1"
+    )
+    keys = ("upload_mean", "upload_p99", "neighbours_mean", "consistency", "drift")
+    rows = []
+    for more in ("", "--aoi 50..200", *(f"--uplink {rate}" for rate in (12000, 9000, 7000, 5000))):
+        run = runner.sim(f"{flags} {more}")
+        rows.append(
+            [f"`{more}`" if more else "None", *figures(run, *keys), number(run["drift_near"], 2)]
+        )
+    header = ["Upload", "Its p99", "Avatars seen", "Consistency", "Drift", "Near drift"]
+    return f"""\
+What do smaller AOIs save, and what gives way on a [full uplink](internet.md#a-full-uplink)? Each
+row is `earshot sim {flags}`.
+
+{table(["Flags", *header], rows)}"""
+
+
 def misbehaving_peers(runner: Runner) -> str:
     flags = (
         f"--peers {runner.peers(500)} --walk players --delay 40 --tick-phase random"

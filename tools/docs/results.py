@@ -49,6 +49,7 @@ class Section:
 SECTIONS = (
     Section("The arena", play.the_arena, needs_the_machine=True),
     Section("Players in each mode", play.players_in_each_mode),
+    Section("Crowds of players", play.crowds_of_players),
     Section("Misbehaving peers", play.misbehaving_peers, is_long=True),
     Section("Predictive casting", default_mode.predictive_casting, is_long=True),
     Section("The crowd", default_mode.the_crowd, is_long=True),

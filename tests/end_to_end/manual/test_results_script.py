@@ -19,7 +19,7 @@ def test_the_page_has_every_heading_that_the_manual_links_to():
     manual = "".join(path.read_text() for path in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
     wanted = set(re.findall(r"results\.md#([\w-]+)", manual))
     assert wanted <= {title.lower().replace(",", "").replace(" ", "-") for title in titles}
-    assert re.search(r"\| predictive \| over 100 \| 100 \| [\d,]+ \| [01]\.\d{4} \|", page)
+    assert re.search(r"\| predictive \| over 100 \| 100 \| [\d,]+ \| \d+ \| [01]\.\d{4} \|", page)
     assert "<svg" in Path("crowd.svg").read_text()
 
 
