@@ -46,7 +46,7 @@ def headline(runner: Runner) -> str:
         keys = (crowd, "Last run within it", "Avatars seen", "Consistency", "Drift")
         for name, row in (("Earshot", ours), (f"`{best['Design']}`", best), ("One server", server)):
             rows.append([title if row is ours else "", name, *(row[key] for key in keys)])
-    return with_commas(table(["Crowd", "Design", *keys], rows))
+    return with_commas(table(["Avatars", "Design", *keys], rows))
 
 
 def with_commas(text: str) -> str:
