@@ -85,8 +85,7 @@ void PredictiveMode::begin_tick(Time now, const Own& own) {
   demand_.review(scene_, own.aoi);
   holdings_.set_slack(
       {scene_.own.at,
-       tuning_->slack_per_distance * std::max(scene_.crowd / tuning_->crowd_per_slack, 1.0) *
-           (1 + tuning_->looseness_at_full_backoff * scene_.backoff),
+       tuning_->slack_per_distance * (1 + tuning_->looseness_at_full_backoff * scene_.backoff),
        to_seconds(tuning_->longest_hold) / scene_.reach});
   scene_.least_horizon = demand_.horizon().least();
   inform_overlay(world_, scene_, holdings_, mesh_, overlay_);

@@ -48,7 +48,7 @@ constexpr std::array kKnobs{
     EARSHOT_KNOB(least_horizon_gain), EARSHOT_KNOB(copies), EARSHOT_KNOB(tracks_per_comparison),
     EARSHOT_KNOB(urgent_speed), EARSHOT_KNOB(least_hurry_gap), EARSHOT_KNOB(busy_hurry_gap),
     EARSHOT_KNOB(longest_wait), EARSHOT_KNOB(slack_per_distance), EARSHOT_KNOB(longest_hold),
-    EARSHOT_KNOB(crowd_per_slack), EARSHOT_KNOB(message_doubt), EARSHOT_KNOB(longest_scan_gap),
+    EARSHOT_KNOB(message_doubt), EARSHOT_KNOB(longest_scan_gap),
     EARSHOT_KNOB(least_lead), EARSHOT_KNOB(least_anti_entropy_gap),
     EARSHOT_KNOB(anti_entropy_per_second), EARSHOT_KNOB(choice_period), EARSHOT_KNOB(widest_gap),
     EARSHOT_KNOB(widest_gap_dense), EARSHOT_KNOB(wider_at_full_backoff),

@@ -126,8 +126,7 @@ struct Tuning {
   /// A relay holds a fleeting change back until those beyond it are wrong by this share of their
   /// distance, or for so long at the edge of the reach. The next change may then take its place.
   double slack_per_distance = 0.05;
-  Duration longest_hold = std::chrono::milliseconds(1000);
-  double crowd_per_slack = 300;  // A larger crowd has more of it, in proportion.
+  Duration longest_hold = std::chrono::milliseconds(300);
   /// In reaches. Two mesh peers that are about as close to a speaker both pass its message on.
   double message_doubt = 0.025;
   Duration longest_scan_gap = std::chrono::milliseconds(300);  // Likewise for hand-overs.
