@@ -41,6 +41,12 @@ TEST(Trial, WorldsThatAreHardForMessagesHeal) {
     EXPECT_EQ(soak::run_trial(seed).failure, "") << seed;
 }
 
+// A made-up avatar among talkers; a true record that lies close to a forged one of its number.
+TEST(Trial, WorldsWithForgersAreJudgedRightly) {
+  for (const std::uint64_t seed : {7030, 7111})
+    EXPECT_EQ(soak::run_trial(seed, {{"misbehave", "forge@0.1"}}).failure, "") << seed;
+}
+
 TEST(Trial, ASeedReplaysExactly) {
   EXPECT_EQ(soak::run_trial(5).story, soak::run_trial(5).story);
   EXPECT_NE(soak::run_trial(5).story, soak::run_trial(6).story);

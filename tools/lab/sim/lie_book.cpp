@@ -20,7 +20,7 @@ void LieBook::note_start(std::size_t host) {
 
 void LieBook::note_turn(std::size_t host) {
   const Node& node = *cluster_.node(host);
-  if (!node.knows_world() || node.settings().cast != CastMode::kPredictive) return;
+  if (!node.knows_world()) return;
   std::deque<Made>& made = made_[node.id()];
   if (!made.empty() && made.back().version == node.sequence()) return;
   while (!made.empty() && cluster_.now() - made.front().when > kLieLife) made.pop_front();
@@ -31,8 +31,10 @@ void LieBook::note_turn(std::size_t host) {
 bool LieBook::follows_its_owner(const SeenPeer& seen, const Settings& settings) const {
   const auto made = made_.find(seen.id);
   return made != made_.end() && std::ranges::any_of(made->second, [&](const Made& track) {
-           const Vec2 place =
-               track.position + seen.velocity * to_seconds(cluster_.now() - track.when);
+           // The published modes show a record where it was made.
+           const Duration moved =
+               settings.cast == CastMode::kPredictive ? cluster_.now() - track.when : Duration{};
+           const Vec2 place = track.position + seen.velocity * to_seconds(moved);
            return track.version == seen.sequence &&
                   distance(seen.position, api::nearest_inside(place, settings.world)) <=
                       kFollowedWithin * settings.max_aoi / 4;

@@ -119,7 +119,9 @@ void Chatter::sample() {
     const Node& node = *cluster_.node(host);
     Life& life = lives_[life_on_[host]];
     for (const SeenPeer& seen : node.view(cluster_.now()).peers) {
-      const std::size_t speaker = life_of_.at(seen.id);
+      const auto known = life_of_.find(seen.id);
+      if (known == life_of_.end()) continue;  // A liar has made it up.
+      const std::size_t speaker = known->second;
       if (cluster_.now() >= lives_[speaker].owns_its_id) life.ears[speaker].is_following = true;
     }
     if (life.path.empty()) continue;

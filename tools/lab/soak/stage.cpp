@@ -29,7 +29,10 @@ Stage::Stage(RandomWorld world, std::uint64_t seed)
     if (walking_) node.move(walker.walk->position_at(to_seconds(cluster_.now() - walker.since)));
     chatter_.before_tick(host, node);
   };
-  cluster_.after_tick = [this](std::size_t host, Node& node) { chatter_.after_tick(host, node); };
+  cluster_.after_tick = [this](std::size_t host, Node& node) {
+    chatter_.after_tick(host, node);
+    if (!world_.misbehaviours.empty()) lies_.note_turn(host);
+  };
 }
 
 std::size_t Stage::add_peer(Vec2 position) {
