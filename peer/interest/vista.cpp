@@ -17,7 +17,6 @@ Vista::Vista(const overlay::World& world) : world_(world), scheme_(world) {
   const Settings& settings = world.settings();
   if (!settings.map || settings.visibility == Visibility::kEuclidean) return;
   filter_ = visibility::make_filter(settings);
-  all_open_ = settings.map->doors_at_first();
   all_open_.set();
 }
 

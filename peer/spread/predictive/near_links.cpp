@@ -82,7 +82,6 @@ void NearLinks::choose(const Scene& scene, spread::Audience& audience) {
   std::ranges::sort(closest, {}, &Candidate::square);
 
   const double most = affordable(scene);
-  const bool is_restless = publisher_.activity() > tuning_.restless_activity;
   const double wanted = 2 * tuning_.small_crowd - scene.crowd;
   reaches_all_ = scene.crowd <= std::min(tuning_.small_crowd, most);
   const bool is_square = world_.settings().aoi_shape == AoiShape::kSquare;
@@ -95,8 +94,9 @@ void NearLinks::choose(const Scene& scene, spread::Audience& audience) {
         ++rank <= kLookedAt * tuning_.nearest && chosen + 1 <= most &&
         candidate.square <= sight * sight &&
         // A full uplink has no room for handshakes that the mesh can do without.
-        ((is_restless ? scene.near_backoff == 0
-                      : !transport_.pacer().is_full() && !candidate.sighting->state->is_weak) ||
+        ((publisher_.turns_often()
+              ? scene.near_backoff == 0
+              : !transport_.pacer().is_full() && !candidate.sighting->state->is_weak) ||
          mesh_.is_acquainted(owner_of(known.entity)));
     const bool is_inner = may_be_near && has_us_among_its_nearest(candidate, closest);
     // It gets our messages first-hand, but has nearer ones to look at.

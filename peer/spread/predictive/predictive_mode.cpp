@@ -73,8 +73,7 @@ void PredictiveMode::begin_tick(Time now, const Own& own) {
                            transport_.links().usual_rtt() / 2 + transport_.pacer().rest());
   scene_.backoff = transport_.pacer().backoff();
   // Near links are of little use to one who seldom turns, so it lets go of them first.
-  const double spared =
-      publisher_.activity() > tuning_->restless_activity ? tuning_->near_spared_until : 0;
+  const double spared = publisher_.turns_often() ? tuning_->near_spared_until : 0;
   scene_.near_backoff = std::max(scene_.backoff - spared, 0.0) / std::max(1 - spared, 0.01);
   scene_.is_weak = publisher_.track().is_weak;
   scene_.is_wary = cross_check_.reputation().is_wary();
@@ -141,10 +140,11 @@ void PredictiveMode::survey() {
     const auto is_within = [&](double radius) {
       return close <= radius * radius * tuning_->kept_within * tuning_->kept_within;
     };
-    if ((!is_within(reach) ||
-         !(demand_.keeps(scene_, known.entity, course.at, close) ||
-           (known.aoi > own_.aoi && is_within(spread::reach_for(world_, known.aoi))))) &&
-        mesh_.peers().find(owner_of(known.entity)) == nullptr) {
+    const bool is_of_use =
+        is_within(reach) &&
+        (demand_.keeps(scene_, known.entity, course.at, close) ||
+         (known.aoi > own_.aoi && is_within(spread::reach_for(world_, known.aoi))));
+    if (!is_of_use && mesh_.peers().find(owner_of(known.entity)) == nullptr) {
       to_drop_.push_back(known.entity);
       continue;
     }

@@ -211,7 +211,7 @@ Publisher::Audience Publisher::review(Time now) {
 bool Publisher::is_restless(Time now, const Course& course) const {
   const bool rests =
       course.velocity == Vec2{} && std::min(now - posed_, gait_.rest(now)) >= tuning_.lasting_rest;
-  return !rests && activity_ > tuning_.restless_activity && load_.crowd > tuning_.small_crowd &&
+  return !rests && turns_often() && load_.crowd > tuning_.small_crowd &&
          now - all_.motion.made < tuning_.fleeting_life && now - gait_.jumped() > kJumpShown;
 }
 

@@ -52,6 +52,7 @@ class Publisher {
   [[nodiscard]] bool announces_message() const { return all_.said.is_recent; }
   /// Tracks per second, of late.
   [[nodiscard]] double activity() const { return activity_; }
+  [[nodiscard]] bool turns_often() const { return activity_ > tuning_.restless_activity; }
   /// Fills in the card and the whole state as well, if asked.
   void describe(bool with_card, Track& out) const;
   /// About as many bytes as that takes.

@@ -21,7 +21,8 @@ struct Slack {
     const double away = distance(latest.at, relay);
     const Vec2 error = latest.at - passed_on.at;
     const Vec2 growth = latest.velocity - passed_on.velocity;
-    const double room = squared(Vec2{away * per_distance, 0}) - squared(error);
+    const double bound = away * per_distance;
+    const double room = bound * bound - squared(error);
     if (room <= 0) return {};
     const double longest = std::max(away * seconds_per_distance - to_seconds(waited), 0.0);
     if (growth == Vec2{}) return from_seconds(longest);
