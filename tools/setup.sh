@@ -25,13 +25,13 @@ END
 packages=(
   g++ cmake ninja-build ccache mold pkg-config
   libasio-dev libboost-dev libcli11-dev libcpp-httplib-dev libfmt-dev libgeos-dev libjs-chart.js
-  libcsv-dev libtomlplusplus-dev libutfcpp-dev libzstd-dev
+  libcsv-dev libopus-dev libtomlplusplus-dev libutfcpp-dev libzstd-dev
   libprotobuf-dev libpugixml-dev libsimdjson-dev libsodium-dev libspdlog-dev
   libsqlite3-dev nlohmann-json3-dev prometheus-cpp-dev protobuf-compiler zlib1g-dev
 )
 test_packages=(
   libbenchmark-dev libfaketime libgmock-dev libgtest-dev librapidcheck-dev python3-nacl
-  python3-pytest
+  espeak-ng python3-pytest
 )
 game_packages=(fonts-dejavu-core libsdl2-dev libsdl2-ttf-dev)
 heavy_packages=(

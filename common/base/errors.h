@@ -11,4 +11,10 @@ class InputError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// A queue is full, or a rate is used up. The same command may be taken a moment later.
+class SlowDown : public InputError {
+ public:
+  using InputError::InputError;
+};
+
 }  // namespace earshot

@@ -12,6 +12,7 @@ namespace {
 constexpr std::string_view kCardContext = "earshot-card-1";
 constexpr std::string_view kPairContext = "earshot-pair-1";
 constexpr std::size_t kKeysOfTicket = 2 * PublicKey().size();
+constexpr std::uint64_t kObserverBit = std::uint64_t{1} << 63U;  // Beside the life.
 
 std::string keys_of(const Card& card) {
   return std::string(view_of(card.key)).append(view_of(card.exchange_key));
@@ -19,7 +20,7 @@ std::string keys_of(const Card& card) {
 
 std::string body_of(const Card& card) {
   std::string bytes = keys_of(card);
-  put_number(card.life, 8, bytes);
+  put_number(card.life | (card.is_observer ? kObserverBit : 0), 8, bytes);
   if (card.ticket) bytes += card.ticket->encode().substr(kKeysOfTicket);
   return bytes;
 }
@@ -31,6 +32,11 @@ void name(Card& card) {
                                    ? static_cast<std::uint64_t>(card.id) >> 32U
                                    : FieldReader(view_of(hash_of(keys_of(card)))).number(4);
   card.tag = std::max(static_cast<std::uint32_t>(number), 1U);
+  if (card.is_observer) {
+    card.tag |= kObserverTagBits;
+  } else if (is_observer_tag(card.tag)) {
+    card.tag /= 2;
+  }
 }
 
 }  // namespace
@@ -53,6 +59,8 @@ std::optional<Card> Card::decode(std::string_view bytes, const PublicKey& author
   }
   reader.read(card.exchange_key);
   card.life = reader.number(8);
+  card.is_observer = (card.life & kObserverBit) != 0;
+  card.life &= ~kObserverBit;
   if (reader.left() > card.signature.size()) {
     card.ticket = Ticket::decode(std::string(view_of(authority))
                                      .append(view_of(card.key))
@@ -66,11 +74,14 @@ std::optional<Card> Card::decode(std::string_view bytes, const PublicKey& author
 }
 
 Credentials::Credentials(const keys::Key& player_seed, const keys::Key& secret, std::uint64_t life,
-                         std::optional<Ticket> ticket)
+                         std::optional<Ticket> ticket, bool is_observer)
     : signing_key_(player_seed),
       secret_(secret),
       exchange_secret_(derive("exchange")),
-      card_{.key = signing_key_.public_key(), .life = life, .ticket = std::move(ticket)} {
+      card_{.key = signing_key_.public_key(),
+            .life = life,
+            .ticket = std::move(ticket),
+            .is_observer = is_observer} {
   if (card_.is_short()) {
     exchange_secret_ = signing_key_.as_exchange_secret();
   } else {

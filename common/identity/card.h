@@ -9,6 +9,12 @@
 
 namespace earshot::identity {
 
+/// The tags of observers have all these bits, and no others have. So all who hear of one know
+/// what it is, and no relay can pass a player off as one.
+inline constexpr std::uint32_t kObserverTagBits = 0xfff00000;
+
+[[nodiscard]] constexpr bool is_observer_tag(std::uint32_t tag) { return tag >= kObserverTagBits; }
+
 /// What one start-up of a peer shows others: the player's key, a fresh X25519 key and any ticket,
 /// signed by the first. Anybody may pass it on. docs/links.md has the bytes.
 struct Card {
@@ -19,13 +25,14 @@ struct Card {
   std::uint64_t life = 0;
   std::optional<Ticket> ticket;
   Signature signature{};
+  bool is_observer = false;
 
   // These follow from the keys.
   PeerId id{};
   std::uint32_t tag = 0;
 
   /// A key that is used once is fresh itself, so it is the whole card and serves for X25519 too.
-  [[nodiscard]] bool is_short() const { return life == 0 && !ticket; }
+  [[nodiscard]] bool is_short() const { return life == 0 && !ticket && !is_observer; }
   [[nodiscard]] bool has_role(Role role) const { return ticket && ticket->role == role; }
   /// The card's own signature, and not its ticket's.
   [[nodiscard]] bool is_authentic() const;
@@ -41,7 +48,7 @@ class Credentials {
  public:
   /// `secret` is new for each start-up. So is `player_seed`, unless there is a life.
   Credentials(const keys::Key& player_seed, const keys::Key& secret, std::uint64_t life = 0,
-              std::optional<Ticket> ticket = std::nullopt);
+              std::optional<Ticket> ticket = std::nullopt, bool is_observer = false);
 
   [[nodiscard]] const Card& card() const { return card_; }
   [[nodiscard]] const SigningKey& signing_key() const { return signing_key_; }

@@ -188,26 +188,25 @@ SettingSpec fibo_sequence() {
 }
 
 SettingSpec chat(Text name, Chat Settings::*field, Text kind) {
-  return {
-      name,
-      "BYTES@PER_SECOND",
-      Scope::kPeer,
-      fmt::format("Emulated chat: {} messages to the AOI, of {} to {} bytes and up to {} a second",
-                  kind, kLeastChatBytes, kMostChatBytes, kMostChatRate),
-      [=](Settings& settings, Text flag, Text text) {
-        const auto halves = split(text, "@");
-        if (halves.size() != 2) {
-          throw InputError(
-              fmt::format("{}: expected BYTES@PER_SECOND, as in 20@1, got \"{}\"", flag, text));
-        }
-        settings.*field = {
-            static_cast<int>(parse_integer_flag(flag, halves[0], kLeastChatBytes, kMostChatBytes)),
-            parse_number_flag(flag, halves[1], 0, kMostChatRate)};
-      },
-      [=](const Settings& settings) {
-        const auto [bytes, per_second] = settings.*field;
-        return per_second > 0 ? fmt::format("{}@{}", bytes, per_second) : std::string();
-      }};
+  return {name,
+          "BYTES@PER_SECOND",
+          Scope::kPeer,
+          fmt::format("Emulated chat: {}, of {} to {} bytes and up to {} a second", kind,
+                      kLeastChatBytes, kMostChatBytes, kMostChatRate),
+          [=](Settings& settings, Text flag, Text text) {
+            const auto halves = split(text, "@");
+            if (halves.size() != 2) {
+              throw InputError(
+                  fmt::format("{}: expected BYTES@PER_SECOND, as in 20@1, got \"{}\"", flag, text));
+            }
+            settings.*field = {static_cast<int>(parse_integer_flag(flag, halves[0], kLeastChatBytes,
+                                                                   kMostChatBytes)),
+                               parse_number_flag(flag, halves[1], 0, kMostChatRate)};
+          },
+          [=](const Settings& settings) {
+            const auto [bytes, per_second] = settings.*field;
+            return per_second > 0 ? fmt::format("{}@{}", bytes, per_second) : std::string();
+          }};
 }
 
 SettingSpec map_file() {
@@ -276,6 +275,8 @@ std::vector<SettingSpec> build_table() {
           "passed on as it is"),
       choice("doors-by", kWorld, &Settings::doors_by, {"anyone", "admins"},
              "Who may open and close doors. Admins need a world with an --authority"),
+      choice("shared-by", kWorld, &Settings::shared_by, {"anyone", "admins"},
+             "Who may set shared values. Admins need a world with an --authority"),
       map_file(),
       name_list(
           "map-layers", &Settings::map_layers,
@@ -301,8 +302,16 @@ std::vector<SettingSpec> build_table() {
       number("move-rate", "HZ", kPeer, &Settings::move_rate, 1, 240,
              "How often a bot moves, as a game's frames would; by default 30 for --walk players "
              "and for a trace with headings, and else once a tick"),
-      chat("say", &Settings::say, "unreliable"),
-      chat("say-reliable", &Settings::say_reliable, "reliable"),
+      chat("say", &Settings::say, "unreliable messages to the AOI"),
+      chat("say-reliable", &Settings::say_reliable, "reliable messages to the AOI"),
+      chat("whisper", &Settings::whisper, "reliable messages to one peer, two to each"),
+      chat("say-team", &Settings::say_team, "reliable messages to the bot's team"),
+      whole("teams", kPeer, &Settings::teams, 1, 100000,
+            "With --say-team, the bots of a run take turns to join so many groups"),
+      number("shoot", "PER_SECOND", kPeer, &Settings::shoot, 0, 100,
+             "Emulated projectiles: entities that fly for a second, at twice --max-speed"),
+      number("share", "PER_SECOND", kPeer, &Settings::share, 0, 4,
+             "Emulated score: how often the first bot of a run changes a shared value"),
       whole("state-bytes", kPeer, &Settings::state_bytes, 0, kMaxStateBytes,
             "Emulated game state: N random bytes, changed every tick"),
       choice("object-gossip", kPeer, &Settings::object_gossip, {"voronoi", "coverage", "off"},

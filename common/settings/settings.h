@@ -76,6 +76,7 @@ struct Settings {
   double tile_area = 0;  // Derived.
   HeadingUnit heading_unit = HeadingUnit::kRaw;
   Allowed doors_by = Allowed::kAnyone;
+  Allowed shared_by = Allowed::kAnyone;
 
   // Each peer has its own.
   double aoi = 200;
@@ -92,6 +93,11 @@ struct Settings {
   int state_bytes = 0;
   Chat say;
   Chat say_reliable;
+  Chat whisper;
+  Chat say_team;
+  int teams = 2;
+  double shoot = 0;  // Per second, as is the next.
+  double share = 0;
   ObjectGossip object_gossip = ObjectGossip::kVoronoi;
   ObjectRanking object_ranking = ObjectRanking::kGreedy;
   int object_tiles = 32;

@@ -6,6 +6,7 @@
 
 #include "common/base/peer_id.h"
 #include "common/geometry/vec2.h"
+#include "peer/features/entities/entity.h"
 #include "peer/features/messages/message.h"
 #include "peer/features/objects/object.h"
 
@@ -50,13 +51,33 @@ struct SetBlocked {
   bool is_blocked = true;
 };
 
+/// A name with another secret is another group.
+struct JoinGroup {
+  std::string name;
+  std::string secret;
+};
+
+struct LeaveGroup {
+  std::string name;
+};
+
+/// Changes one of the values that the whole world shares.
+struct SetShared {
+  std::string key;
+  std::string data;
+};
+
 using Say = messages::Speech;
 using ChangeObject = objects::Change;
 
-using Command =
-    std::variant<Move, SetPose, SetAoi, SetState, SetDoor, SetBlocked, Say, ChangeObject>;
+using Command = std::variant<Move, SetPose, SetAoi, SetState, SetDoor, SetBlocked, Say,
+                             ChangeObject, JoinGroup, LeaveGroup, SetShared, entities::Spawn,
+                             entities::Move, entities::SetState, entities::Despawn, entities::Give>;
 
-/// For a command whose outcome comes later, among the events. The others are done at once.
-using Receipt = std::optional<objects::Ticket>;
+/// What a command gives back. Most are done at once, and give nothing.
+struct Receipt {
+  std::optional<objects::Ticket> ticket;  // Its outcome comes later, among the events.
+  std::optional<entities::Id> entity;
+};
 
 }  // namespace earshot::api

@@ -13,8 +13,8 @@ struct Events {
   std::vector<objects::Outcome> outcomes;  // Of the commands that gave a ticket.
 };
 
-/// The events that tell a new listener what is already so: each door, the status, and the avatars
-/// and objects in view.
+/// The events that tell a new listener what is already so: each door and shared value, the status,
+/// the groups, and all that is in view.
 [[nodiscard]] std::vector<Event> catch_up(Node::Status status, View view);
 
 }  // namespace earshot::api

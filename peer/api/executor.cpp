@@ -23,14 +23,23 @@ Overloaded(Handlers...) -> Overloaded<Handlers...>;
 Receipt Executor::execute(Command command) {
   Receipt receipt;
   std::visit(
-      Overloaded{[&](const Move& asked) { move(asked); },
-                 [&](const SetPose& pose) { node_.set_pose(pose.height, pose.heading); },
-                 [&](const SetAoi& aoi) { node_.set_aoi(aoi.radius); },
-                 [&](SetState& state) { node_.set_state(std::move(state.data)); },
-                 [&](const SetDoor& door) { node_.set_door(door.name, door.open); },
-                 [&](const SetBlocked& block) { node_.set_blocked(block.peer, block.is_blocked); },
-                 [&](const Say& speech) { node_.say(speech); },
-                 [&](ChangeObject& change) { receipt = node_.change_object(std::move(change)); }},
+      Overloaded{
+          [&](const Move& asked) { move(asked); },
+          [&](const SetPose& pose) { node_.set_pose(pose.height, pose.heading); },
+          [&](const SetAoi& aoi) { node_.set_aoi(aoi.radius); },
+          [&](SetState& state) { node_.set_state(std::move(state.data)); },
+          [&](const SetDoor& door) { node_.set_door(door.name, door.open); },
+          [&](const SetBlocked& block) { node_.set_blocked(block.peer, block.is_blocked); },
+          [&](const Say& speech) { node_.say(speech); },
+          [&](ChangeObject& change) { receipt.ticket = node_.change_object(std::move(change)); },
+          [&](const JoinGroup& group) { node_.join_group(group.name, group.secret); },
+          [&](const LeaveGroup& group) { node_.leave_group(group.name); },
+          [&](const SetShared& value) { node_.set_shared(value.key, value.data); },
+          [&](const entities::Spawn& spawn) { receipt.entity = node_.spawn(spawn); },
+          [&](const entities::Move& asked) { node_.move_entity(asked); },
+          [&](entities::SetState& state) { node_.set_entity_state(std::move(state)); },
+          [&](const entities::Despawn& despawn) { node_.despawn(despawn.id); },
+          [&](const entities::Give& gift) { node_.give(gift.id, gift.to); }},
       command);
   return receipt;
 }

@@ -13,7 +13,7 @@ class Executor {
  public:
   explicit Executor(Node& node) : node_(node) {}
 
-  /// Throws InputError, and then changes nothing. A full queue throws messages::SlowDown.
+  /// Throws InputError, and then changes nothing. A full queue throws SlowDown.
   Receipt execute(Command command);
 
   /// Makes a move that has waited for the world. Call it before the node advances.

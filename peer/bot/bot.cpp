@@ -12,13 +12,16 @@ constexpr std::uint64_t kBotStreams = std::uint64_t{0x626f7473} << 32U;
 Bot::Bot(api::Executor& peer, Itinerary itinerary, Time start)
     : node_(peer.node()),
       random_(itinerary.seed, kBotStreams + itinerary.index),
-      walker_(peer, std::move(itinerary), start),
-      talker_(peer, Random(random_.next())) {
+      talker_(peer, Random(random_.next()), itinerary.index, itinerary.friends),
+      shooter_(peer, Random(itinerary.seed, ~(kBotStreams + itinerary.index))),
+      walker_(peer, std::move(itinerary), start) {
+  shooter_.start_at(start);
   talker_.start_at(start);
 }
 
 void Bot::start_at(Time start) {
   walker_.start_at(start);
+  shooter_.start_at(start);
   talker_.start_at(start);
 }
 
@@ -28,7 +31,10 @@ Turn Bot::act(Time now) {
   if (rate > 0 && frames_.next() == Time::max()) frames_ = Beat(rate, now, random_.unit());
   const bool is_frame = rate > 0 ? frames_.take(now) : node_.is_tick_due(now);
   walker_.act(now, is_frame);
-  return {is_frame, talker_.act(now)};
+  Turn turn{.is_frame = is_frame, .team = talker_.team()};
+  talker_.act(now, turn.deeds);
+  shooter_.act(now, turn.deeds);
+  return turn;
 }
 
 }  // namespace earshot::bot

@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 
+#include "common/base/peer_id.h"
 #include "common/movement/track.h"
 
 namespace earshot::bot {
@@ -14,6 +15,8 @@ struct Itinerary {
   std::optional<movement::Track> track;  // In place of the position and the settings' walk.
   std::uint64_t seed = 0;
   std::uint64_t index = 0;  // See movement::make_walk.
+  /// Whom it may whisper to, as if from a list of friends. It must outlive the bot.
+  const std::vector<PeerId>* friends = nullptr;
 
   /// Nothing if it depends on the world.
   [[nodiscard]] std::optional<Vec2> start() const { return track ? track->at(0) : position; }

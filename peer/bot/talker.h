@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <cstdint>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -9,29 +8,46 @@
 #include "common/base/random.h"
 #include "peer/api/executor.h"
 #include "peer/bot/beat.h"
+#include "peer/bot/deed.h"
 
 namespace earshot::bot {
 
-/// Stands in for a game's chat, as --say and --say-reliable ask. A message is its number and then
-/// random bytes.
+/// Stands in for a game's chat and score, as --say, --say-reliable, --whisper, --say-team and
+/// --share ask. A message is its number and then random bytes.
 class Talker {
  public:
-  Talker(api::Executor& peer, Random random) : peer_(peer), random_(random) {}
+  /// Without `friends`, it whispers to those that it has seen.
+  Talker(api::Executor& peer, Random random, std::uint64_t index,
+         const std::vector<PeerId>* friends)
+      : peer_(peer), random_(random), index_(index), friends_(friends) {}
 
   /// It is silent until then.
   void start_at(Time start);
-  [[nodiscard]] Time next_wake() const { return std::min(beats_[0].next(), beats_[1].next()); }
-  /// Gives the numbers of what it has said just now, even where the peer has refused it.
-  std::vector<std::uint32_t> act(Time now);
+  [[nodiscard]] Time next_wake() const { return std::ranges::min(beats_, {}, &Beat::next).next(); }
+  /// Appends what it has said just now, even where the peer has refused it.
+  void act(Time now, std::vector<Deed>& deeds);
 
-  /// Nothing if the data is too short to be a talker's.
-  [[nodiscard]] static std::optional<std::uint32_t> number_in(std::string_view data);
+  /// From 1, or 0 without --say-team.
+  [[nodiscard]] std::uint32_t team() const;
 
  private:
+  enum Habit : std::uint8_t { kSay, kSayReliably, kWhisper, kSayToTeam, kShare, kHabits };
+
+  [[nodiscard]] std::optional<PeerId> next_addressee(Time now);
+  void perform(Habit habit, Time now, std::vector<Deed>& deeds);
+
   api::Executor& peer_;
   Random random_;
-  std::array<Beat, 2> beats_;  // The second is for reliable messages.
-  std::uint32_t next_number_ = 0;
+  std::uint64_t index_;
+  const std::vector<PeerId>* friends_;
+  std::array<Beat, kHabits> beats_;
+  std::array<std::uint32_t, kChannels> next_numbers_{};
+  std::vector<PeerId> seen_;
+  std::optional<PeerId> addressee_;  // Of one more whisper.
+  bool is_in_team_ = false;
 };
+
+/// What another bot did to cause that event, if it can have been one.
+[[nodiscard]] std::optional<Deed> deed_behind(const Event& event);
 
 }  // namespace earshot::bot

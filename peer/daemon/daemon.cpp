@@ -40,7 +40,7 @@ Daemon::Daemon(const Options& options)
       lines_({.peer = peer_.node().id(),
               .started = peer_.started(),
               .clock_offset = member_.clock_offset(),
-              .for_scoring = options.membership.index.has_value()}),
+              .for_scoring = options.membership.index && !options.driver.is_observer}),
       watchdog_(peer_.driver(), options.join_timeout) {
   const PeerId id = peer_.node().id();
   if (options.control.endpoint)
@@ -71,7 +71,8 @@ Time Daemon::next_wake() const { return peer_.next_wake(member_.inbox()); }
 void Daemon::poll() {
   if (signals_->take_hangup()) reload();
   member_.follow_launcher();
-  peer_.keep_events(control_.has_subscribers());
+  peer_.keep_events(control_.has_subscribers() ||
+                    (lines_.for_scoring() && log::needs_all_events(peer_.node().settings())));
   const bool has_ticked = peer_.poll(member_.inbox());
   const api::Events events = peer_.take_events();
   control_.report(events);

@@ -8,7 +8,8 @@ namespace earshot::daemon {
 
 std::string metrics_page(const api::Peer& peer, PeerId id) {
   constexpr std::array<const char*, net::kPurposeCount> kPurposes = {
-      "own_records", "forwarded_records", "overlay", "interest", "headers", "objects", "messages"};
+      "own_records", "forwarded_records", "overlay",  "interest",  "headers",
+      "objects",     "messages",          "entities", "directory", "voice"};
   const api::Totals totals = peer.totals();
   const net::Counters& link = totals.node.link;
   const View view = peer.view(Smoothing::kOff);

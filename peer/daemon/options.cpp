@@ -69,6 +69,8 @@ void declare_avatar(flags::Command& command, Options& options) {
                flags::store(config.pass.identity));
   command.flag("ticket", "FILE", "This player's ticket; it goes with --identity", "",
                flags::store(config.pass.ticket));
+  command.toggle("observer", "Joins and sees, but has no avatar: it is in nobody's view",
+                 config.is_observer);
   command.flag("position", "X,Y", "Where the avatar starts", "random", [&](Text text) {
     options.itinerary.position = flags::parse_position("--position", text);
   });

@@ -74,7 +74,8 @@ NodeConfig node_config(const DriverConfig& config, const Pass& pass) {
                   .ticket = pass.ticket,
                   .bans = pass.bans,
                   .wall_time = wall_seconds(),
-                  .is_plain = config.is_plain};
+                  .is_plain = config.is_plain,
+                  .is_observer = config.is_observer};
   if (!config.key_file.empty()) node.keys = keys::read_file(config.key_file);
   if (config.advertise) {
     node.advertise = destination("--advertise", resolve("--advertise", *config.advertise));

@@ -24,6 +24,7 @@ struct DriverConfig {
   std::string key_file;  // Without one, the world is public.
   PassFiles pass;        // Without an identity, the id is new.
   bool is_plain = false;
+  bool is_observer = false;
   network::Faults line;  // To try a game on a bad one.
 };
 

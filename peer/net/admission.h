@@ -28,6 +28,10 @@ class Admission {
   /// All but the ticket's signature, which never changes and is dear to check.
   [[nodiscard]] Refusal judge(const identity::Card& card) const;
   [[nodiscard]] const identity::Ban* ban_of(PeerId id) const;
+  [[nodiscard]] bool is_banned(const identity::Ticket& ticket) const {
+    const identity::Ban* ban = ban_of(identity::id_of(ticket.player));
+    return ban != nullptr && ban->voids(ticket);
+  }
 
   /// False if it is not the authority's. One that is over, or adds nothing, is ignored.
   bool add(const identity::Ban& ban);

@@ -14,9 +14,12 @@ enum class Purpose : std::uint8_t {
   kInterest,
   kHeaders,
   kObjects,
-  kMessages
+  kMessages,
+  kEntities,
+  kDirectory,
+  kVoice
 };
-inline constexpr std::size_t kPurposeCount = 7;
+inline constexpr std::size_t kPurposeCount = 10;
 
 /// Totals since the peer started. Sent and received bytes include the IP and UDP headers.
 struct Counters {

@@ -24,6 +24,11 @@ struct Inbound {
   /// The sender's, if the packet was sealed. Only a welcome and the knock for one come in the
   /// clear, unless the world is --plain.
   const identity::Card* card = nullptr;
+
+  /// Who sent it: by its card, or with --plain by its own word.
+  [[nodiscard]] PeerId sender_id(std::uint64_t claimed) const {
+    return card != nullptr ? card->id : PeerId{claimed};
+  }
 };
 
 }  // namespace earshot::net

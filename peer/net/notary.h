@@ -36,6 +36,10 @@ class Notary {
 
   /// Null unless we hold it, and its peer may be in the world.
   [[nodiscard]] SharedCard card_of(Tag peer) const;
+  /// What a packet has to say of our id. A card makes that needless.
+  [[nodiscard]] std::uint64_t claim(PeerId own) const {
+    return is_plain() ? static_cast<std::uint64_t>(own) : 0;
+  }
   /// Asks `holder` for that card, unless one was asked just now. A peer shows its own by answering.
   void want_card(Tag peer, const Endpoint& holder);
   /// Whether it has lately sealed something for us.

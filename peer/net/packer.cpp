@@ -28,6 +28,12 @@ std::size_t Packer::send(const Endpoint& to, Purpose purpose, const wire::Packet
   return send_admitted(to, purpose, part);
 }
 
+std::size_t Packer::send(const Endpoint& to, Purpose purpose, wire::Aside aside,
+                         Priority priority) {
+  *draft().add_asides() = std::move(aside);
+  return send(to, purpose, draft_, priority);
+}
+
 std::size_t Packer::send_admitted(const Endpoint& to, Purpose purpose, const wire::Packet& part) {
   if (!tamper_) return queue(to, purpose, part);
   wire::Packet changed = part;
@@ -58,8 +64,7 @@ std::size_t Packer::queue(const Endpoint& to, Purpose purpose, const wire::Packe
     added += port_.overhead(link->address);
   }
   auto& [tag, body, has_beacon] = queue_[link->filling - 1];
-  // A first-hand track has the sender's position itself.
-  if (part.first_hand().empty() && !std::exchange(has_beacon, true)) {
+  if (!is_beaconless(part) && !std::exchange(has_beacon, true)) {
     body.bytes += local_.beacon;
     body.count_as(purpose, local_.beacon.size());
     added += local_.beacon.size();

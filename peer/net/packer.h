@@ -11,6 +11,11 @@ namespace earshot::net {
 /// Changes a part on its way out. With it a test, or the simulator, makes a peer dishonest.
 using Tamper = std::function<void(Tag to, wire::Packet& part)>;
 
+/// A first-hand track has the sender's position itself, and an aside needs none.
+[[nodiscard]] inline bool is_beaconless(const wire::Packet& part) {
+  return !part.first_hand().empty() || !part.asides().empty();
+}
+
 /// Packs the parts that the layers above send to each peer into as few datagrams as they fit, as
 /// far as the uplink has room. Each datagram can be read alone.
 class Packer {
@@ -36,6 +41,8 @@ class Packer {
   /// merges them.
   std::size_t send(const Endpoint& to, Purpose purpose, const wire::Packet& part,
                    Priority priority = Priority::kRepair);
+  std::size_t send(const Endpoint& to, Purpose purpose, wire::Aside aside, Priority priority);
+
   /// For a sender that chooses what fits before it encodes: sets so many bytes of the uplink aside.
   [[nodiscard]] bool admit(Priority priority, std::size_t bytes) {
     return port_.pacer().admit(priority, bytes);

@@ -31,7 +31,8 @@ constexpr std::array<Limit, kQuotaCount> kLimits{{{4000, 4000},
                                                   {64, 32},
                                                   {16, 4},
                                                   {1024, 256},
-                                                  {1024, 1024}}};
+                                                  {1024, 1024},
+                                                  {512, 128}}};
 
 constexpr Duration kProvenLife = 60s;
 constexpr Duration kUnprovenLife = 30s;

@@ -23,8 +23,9 @@ enum class Quota : std::uint8_t {
   kHandshakes,     // New cards of its own.
   kCards,          // Those of others, and calls that it relays.
   kAllHandshakes,  // Of all addresses together.
+  kSearches,       // In the directory.
 };
-inline constexpr std::size_t kQuotaCount = 13;
+inline constexpr std::size_t kQuotaCount = 14;
 
 /// Where sending to an address stands, and what it may still ask for.
 struct Source {

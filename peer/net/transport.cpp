@@ -7,7 +7,7 @@ namespace earshot::net {
 namespace {
 
 bool is_for_layers_above(const wire::Packet& packet) {
-  return packet.has_beacon() || !packet.first_hand().empty();
+  return packet.has_beacon() || is_beaconless(packet);
 }
 
 }  // namespace
@@ -36,6 +36,17 @@ void Transport::begin_tick(Time now, std::optional<std::uint64_t> beacon) {
   wire::Packet& fields = packer_.draft();
   if (beacon) fields.set_beacon(*beacon);
   fields.SerializeToString(&local_.beacon);
+}
+
+bool Transport::was_admin(const identity::Ticket& ticket, identity::WallTime given,
+                          Time now) const {
+  using identity::kClockSlack;
+  // What is from before the world began is a replay from an earlier world.
+  const auto began = admission_.wall_time() - links_.clock().at(now).time;
+  return ticket.authority == admission_.authority() && ticket.role == identity::Role::kAdmin &&
+         given >= began - kClockSlack &&
+         given <= std::min(ticket.expires, admission_.wall_time()) + kClockSlack &&
+         !admission_.is_banned(ticket) && ticket.is_authentic();
 }
 
 void Transport::flush() {

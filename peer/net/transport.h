@@ -64,6 +64,10 @@ class Transport {
   [[nodiscard]] bool allows(const Inbound& in, Quota quota) {
     return sources_.allows(in.carrier.address, quota, in.arrived);
   }
+  /// Whether its holder was an admin of this world at the time `given`, and is not banned.
+  [[nodiscard]] bool was_admin(const identity::Ticket& ticket, identity::WallTime given,
+                               Time now) const;
+
   /// For a datagram that a layer above found to be bad.
   void count_dropped() { ++port_.counters().dropped_datagrams; }
 

@@ -1,1 +1,1 @@
-earshot_library(node earshot_bans earshot_doors earshot_modes earshot_text earshot_view)
+earshot_library(node earshot_bans earshot_doors earshot_modes earshot_shared earshot_text earshot_view earshot_voice)

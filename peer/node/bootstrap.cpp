@@ -26,8 +26,10 @@ std::uint32_t world_digest(const Settings& settings) {
   return static_cast<std::uint32_t>(digest) | 1U;
 }
 
-void send_welcome(net::Transport& transport, const net::Inbound& knock, const Settings& settings) {
+void send_welcome(net::Transport& transport, const net::Inbound& knock, const Settings& settings,
+                  bool has_shared) {
   wire::Packet packet;
+  packet.mutable_welcome()->set_has_shared(has_shared);
   for (const auto& [name, value] : settings_for_joiners(settings)) {
     wire::Welcome::Setting& setting = *packet.mutable_welcome()->add_settings();
     setting.set_name(name);

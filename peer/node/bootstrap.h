@@ -15,7 +15,8 @@ namespace earshot {
 [[nodiscard]] std::uint32_t world_digest(const Settings& settings);
 
 /// Tells a newcomer the world's settings.
-void send_welcome(net::Transport& transport, const net::Inbound& knock, const Settings& settings);
+void send_welcome(net::Transport& transport, const net::Inbound& knock, const Settings& settings,
+                  bool has_shared);
 
 /// The first step of a join: asking the entry points for the world's settings until one answers.
 /// Peers that are among their own entry points may all be waiting for each other. Then the one with

@@ -32,6 +32,13 @@ void check_velocity(std::optional<Vec2> velocity) {
   check_float("a velocity's y", velocity->y);
 }
 
+void check_placement(const entities::Placement& placement, Vec2 world) {
+  if (!std::isfinite(placement.position.x) || !std::isfinite(placement.position.y))
+    throw InputError("a position must be two finite numbers");
+  check_inside(placement.position, world);
+  check_velocity(placement.velocity);
+}
+
 void check_speech(const messages::Speech& speech) {
   constexpr double kLargestRadius = 1e9;
   constexpr double kLongestTtl = 3600;
@@ -42,6 +49,8 @@ void check_speech(const messages::Speech& speech) {
   if (speech.radius && !(*speech.radius >= 0 && *speech.radius <= kLargestRadius))
     throw InputError(fmt::format("a radius must be a number from 0 to {}", kLargestRadius));
   if (speech.radius && speech.to) throw InputError("a message to one peer takes no radius");
+  if (speech.group && (speech.to || speech.radius))
+    throw InputError("a message to a group takes neither a peer nor a radius");
   if (speech.ttl && !(*speech.ttl > 0 && *speech.ttl <= kLongestTtl))
     throw InputError(fmt::format("a ttl must be above 0 and at most {} seconds", kLongestTtl));
   if (speech.ttl && speech.reliable)

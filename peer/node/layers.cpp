@@ -46,13 +46,29 @@ Layers::Layers(const Settings& settings, net::Transport& transport, roster::Avat
       lookout_(world_, spreading_->roster()),
       sight_(world_, spreading_->roster(), lookout_, transport.links().clock(), avatar.card().id,
              transport.notary().is_plain()),
-      talk_(world_, transport, overlay_, parcels_, *spreading_, avatar,
+      directory_(transport, overlay_.contacts(), spreading_->roster(), avatar.card().id,
+                 Random(random.next()), [this](wire::Packet& part) { shared_.add_digest(part); }),
+      groups_(transport, directory_, avatar.card().id),
+      shared_(transport, overlay_.contacts(), directory_, avatar.card().id,
+              settings.shared_by == Allowed::kAdmins, Random(random.next())),
+      talk_(world_, transport, overlay_, parcels_, *spreading_, avatar, directory_, groups_,
             [this](net::Tag tag) { return sight_.seen_since(avatar_of(tag)); }),
+      entities_(world_, transport, overlay_.contacts(), parcels_, *spreading_, talk_,
+                avatar.card().id),
+      entity_sight_(world_, entities_, transport.links().clock(), transport.self(),
+                    avatar.card().id, transport.notary().is_plain()),
+      voice_(world_, transport, parcels_, *spreading_, groups_, blocked, avatar.card().id,
+             [this](net::Tag tag) { return sight_.sees(avatar_of(tag)); }),
       namesakes_(world_, transport, overlay_.contacts(), avatar.card()),
       card_hunt_(transport, overlay_.contacts(), spreading_->roster(), Random(random.next())),
       ban_gossip_(transport, overlay_, Random(random.next())),
       blocked_(blocked),
-      was_in_world_(starts_world) {}
+      was_in_world_(starts_world) {
+  parcels_.set_reader([this](const spread::Arrival& arrival) {
+    if (arrival.parcel.has_entities()) entities_.handle(arrival);
+    if (arrival.parcel.has_voice_notice()) voice_.ears().note_notice(arrival);
+  });
+}
 
 void Layers::set_world_server(std::vector<net::Path> paths, Random& random) {
   if (!objects_) {
@@ -62,18 +78,37 @@ void Layers::set_world_server(std::vector<net::Path> paths, Random& random) {
   objects_->set_server(std::move(paths));
 }
 
+void Layers::leave_group(std::string_view name) {
+  if (groups_.find(name) == nullptr) return;
+  talk_.note_leaving(name);
+  groups_.leave(name);
+}
+
+void Layers::handle_aside(const wire::Aside& aside, const net::Inbound& in) {
+  directory_.handle(aside, in);
+  if (aside.has_group_greeting()) groups_.handle(aside.group_greeting(), in);
+  shared_.handle(aside, in);
+  entities_.handle(aside, in);
+  voice_.handle(aside, in);
+}
+
 bool Layers::handle(const net::Inbound& in) {
   if (in.packet.has_bans()) ban_gossip_.handle(in);
   if (in.open && in.packet.has_bans()) return true;
   if (in.open && in.packet.has_service()) return objects_ && objects_->handle_server(in);
-  if (!in.open && !in.packet.first_hand().empty()) {
-    if (!spreading_->handle_first_hand(in)) return false;
+  if (!in.open && net::is_beaconless(in.packet)) {
+    for (const wire::Aside& aside : in.packet.asides()) handle_aside(aside, in);
+    if (!in.packet.first_hand().empty() && !spreading_->handle_first_hand(in)) return false;
     if (!in.packet.has_beacon()) return true;
   }
   const auto beacon =
       in.packet.has_beacon() ? world_.decode_beacon(in.packet.beacon()) : std::nullopt;
   if (!beacon) return false;
   if (!in.open) {
+    if (in.packet.has_greeting() && overlay_.contacts().all().find(in.sender.tag) == nullptr) {
+      directory_.note_stranger(in.sender);
+      shared_.note_stranger(in.sender);
+    }
     namesakes_.handle(in);
     parcels_.handle(in);
     return overlay_.handle(in, *beacon) && spreading_->handle(in, *beacon) &&
@@ -123,6 +158,7 @@ void Layers::follow_doors(Time now) {
   if (!world_.settings().map || world_.open_doors() == doors_.open()) return;
   world_.set_open_doors(doors_.open());
   spreading_->note_doors(now);
+  entities_.note_doors(now);
 }
 
 void Layers::judge_presence(Time now, Duration stall, bool has_jumped_far) {
@@ -141,7 +177,7 @@ void Layers::judge_presence(Time now, Duration stall, bool has_jumped_far) {
     is_in_world_ = false;
     outage_began_ = now - stall - kUnnoticedOutage;
     doors_.note_outage();
-  } else if (!is_in_world_ && overlay_.is_placed() && doors_.is_current()) {
+  } else if (!is_in_world_ && overlay_.is_placed() && doors_.is_current() && shared_.is_current()) {
     is_in_world_ = was_in_world_ = true;
     if (std::exchange(outage_began_, std::nullopt)) entered_world_ = now;
   }
@@ -149,13 +185,14 @@ void Layers::judge_presence(Time now, Duration stall, bool has_jumped_far) {
 
 void Layers::tick(Time now, const Intent& intent, EventSink events) {
   const Step step = advance(now, intent);
-  const std::int32_t aoi = world_.to_steps(extent_.of(intent.aoi));
+  const std::int32_t aoi = aoi_ = world_.to_steps(extent_.of(intent.aoi));
   lookout_.look(now, own_.last, intent.aoi, aoi, doors_.open());
   spreading_->cast(lookout_.wanted());
   if (outage_began_) talk_.hearer().note_outage(*outage_began_, now);
-  talk_.tick(now, {own_.last.position, intent.aoi, aoi, step.jumped}, step.jumped_far,
-             undelivered_);
+  groups_.tick(now);
+  talk_.tick(now, {own_.last.position, intent.aoi, aoi, step.jumped}, step.jumped_far);
   report_doors(events.all);
+  report_changes(events.all);
   // Last words come before their speaker leaves the view, and first words after it enters.
   deliver(now, events);
   overlay_.end_tick();
@@ -167,6 +204,10 @@ void Layers::tick(Time now, const Intent& intent, EventSink events) {
   const Area area{intent.position, extent_.of(intent.aoi), world_.settings().aoi_shape};
   if (objects_) objects_->tick(now, area, step.jumped_far);
   spreading_->end_tick();
+  voice_.tick(now, own_.last.position, world_.to_steps(intent.aoi));
+  entities_.tick(now, own_.last.position, aoi);
+  shared_.tick(now);
+  directory_.tick(now);
   parcels_.tick(now);
   transport_.flush();
 
@@ -181,7 +222,14 @@ void Layers::tick(Time now, const Intent& intent, EventSink events) {
                     : Sight::IsHidden());
   sight_.update(now, own_.last.position, aoi, events.all);
   for (const messages::Parting& parting : sight_.partings()) talk_.hearer().note_parting(parting);
+  entity_sight_.update(now, entity_outlook(), events.all);
   deliver(now, events);
+}
+
+EntitySight::Outlook Layers::entity_outlook() const {
+  return {overlay::to_vector(own_.last.position), static_cast<double>(aoi_),
+          [this](Vec2 at) { return lookout_.passes(at); },
+          [this](PeerId owner) { return blocked_.contains(owner); }};
 }
 
 bool Layers::is_hidden(const roster::Known& known) const {
@@ -199,15 +247,18 @@ void Layers::note_commands(Time now, std::optional<spread::Stride> move) {
     if (move->velocity) move->velocity = *move->velocity * steps_per_unit;
   }
   talk_.stamp(now);
+  entities_.stamp(now);
   spreading_->note_commands(now, move);
 }
 
 std::optional<Time> Layers::next_deadline(bool keeps_events) const {
   if (!last_tick_) return std::nullopt;
-  if (keeps_events && spreading_->has_news()) return last_tick_;
+  if ((keeps_events && spreading_->has_news()) || entities_.has_news()) return last_tick_;
+  if (voice_.has_urgent() || directory_.has_urgent()) return last_tick_;
   if (!transport_.pacer().is_full() && (overlay_.has_urgent() || transport_.has_urgent()))
     return last_tick_;
-  return earlier(talk_.next_deadline(), spreading_->next_deadline());
+  return earlier(earlier(talk_.next_deadline(), entities_.next_deadline()),
+                 spreading_->next_deadline());
 }
 
 void Layers::hurry(Time now, EventSink events) {
@@ -217,12 +268,17 @@ void Layers::hurry(Time now, EventSink events) {
   const bool is_full = transport_.pacer().is_full();
   if (!is_full && overlay_.has_urgent()) overlay_.send_urgent(now);
   spreading_->send_urgent(now);
+  voice_.hurry(now);
+  entities_.hurry(now);
+  if (directory_.has_urgent()) directory_.hurry(now);
   if (!is_full) talk_.share_datagrams(now);
   transport_.flush();
   if (events.all != nullptr) {
     for (const EntityId entity : spreading_->take_news()) sight_.report(entity, now, *events.all);
   }
   if (was_in_world_ && spreading_->audience().is_prompt) deliver(now, events);
+  if (const std::vector<net::Tag> owners = entities_.take_news(); was_in_world_ && !owners.empty())
+    entity_sight_.update(now, entity_outlook(), owners, events.all);
 }
 
 void Layers::report_doors(std::vector<Event>* events) {
@@ -236,15 +292,32 @@ void Layers::report_doors(std::vector<Event>* events) {
   doors_reported_ = doors_.open();
 }
 
+void Layers::report_changes(std::vector<Event>* events) {
+  for (SeenValue& value : shared_.values().take_changes()) {
+    if (events != nullptr)
+      events->push_back({.kind = Event::Kind::kShared, .shared = std::move(value)});
+  }
+  if (events == nullptr) return;
+  for (groups::Group& group : groups_.all()) {
+    if (std::optional<SeenGroup> seen = group.take_change())
+      events->push_back({.kind = Event::Kind::kGroup, .group = std::move(*seen)});
+  }
+}
+
 void Layers::deliver(Time now, EventSink events) {
-  for (messages::Message& message : std::exchange(undelivered_, {})) {
-    if (events.all != nullptr)
+  for (messages::Message& message : talk_.take_undelivered()) {
+    if (message.topic == messages::Topic::kGift) entities_.note_undelivered(message);
+    if (message.topic == messages::Topic::kGame && events.all != nullptr)
       events.all->push_back({.kind = Event::Kind::kUndelivered, .message = std::move(message)});
   }
-  talk_.hearer().deliver(deliveries_);
-  for (auto& [from, message, said, is_missed] : deliveries_) {
-    if (events.messages == nullptr) break;
-    if (blocked_.contains(message.peer)) continue;
+  talk_.deliver(deliveries_);
+  for (messages::Delivery& delivery : deliveries_) {
+    auto& [from, message, said, is_missed, group] = delivery;
+    if (message.topic == messages::Topic::kGift) {
+      entities_.note_gift(delivery, blocked_.contains(message.peer), now);
+      continue;
+    }
+    if (events.messages == nullptr || blocked_.contains(message.peer)) continue;
     if (events.all != nullptr) sight_.report_state(avatar_of(from), now, *events.all);
     message.sent_at = std::max(transport_.links().clock().at(said).time, Duration{});
     events.messages->push_back({.kind = is_missed ? Event::Kind::kMissed : Event::Kind::kMessage,
@@ -258,8 +331,9 @@ void Layers::leave(Time now) {
   const Point position = own_.last.position;
   advance(now, {world_.to_units(overlay::to_vector(position)), world_.settings().max_aoi});
 
-  talk_.tick(now, {position, world_.settings().max_aoi, world_.max_aoi(), false, true}, false,
-             undelivered_);
+  talk_.tick(now, {position, world_.settings().max_aoi, world_.max_aoi(), false, true}, false);
+  groups_.leave_all();
+  entities_.leave(now);
   overlay_.router().tick(now);
   spreading_->leave();
   parcels_.tick(now);
@@ -285,6 +359,7 @@ std::vector<SeenLink> Layers::links() const {
 std::size_t Layers::table_entries() const {
   return transport_.links().all().size() + transport_.nat().size() + overlay_.table_entries() +
          parcels_.table_entries() + spreading_->table_entries() + talk_.table_entries() +
+         directory_.table_entries() + entities_.table_entries() + voice_.table_entries() +
          lookout_.table_entries() + (objects_ ? objects_->replica().table_entries() : 0);
 }
 

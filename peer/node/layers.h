@@ -10,8 +10,11 @@
 #include "peer/features/doors/doors.h"
 #include "peer/features/messages/talk.h"
 #include "peer/features/objects/objects.h"
+#include "peer/features/shared/shared.h"
+#include "peer/features/view/entity_sight.h"
 #include "peer/features/view/object_sight.h"
 #include "peer/features/view/sight.h"
+#include "peer/features/voice/voice.h"
 #include "peer/node/card_hunt.h"
 #include "peer/node/namesakes.h"
 #include "peer/overlay/overlay.h"
@@ -57,6 +60,12 @@ class Layers {
   void say(const messages::Speech& speech, Vec2 position) {
     talk_.say(speech, world_.to_point(position));
   }
+  void leave_group(std::string_view name);
+  [[nodiscard]] groups::Groups& groups() { return groups_; }
+  [[nodiscard]] shared::Shared& shared() { return shared_; }
+  [[nodiscard]] entities::Entities& entities() { return entities_; }
+  [[nodiscard]] const EntitySight& entity_sight() const { return entity_sight_; }
+  [[nodiscard]] voice::Voice& voice() { return voice_; }
   /// Whether the peer has its place in the world, and knows what others take for granted there.
   [[nodiscard]] bool is_in_world() const { return is_in_world_; }
   [[nodiscard]] bool has_namesake() const { return namesakes_.has_later_one(); }
@@ -75,11 +84,14 @@ class Layers {
     bool jumped_far = false;
   };
 
+  void handle_aside(const wire::Aside& aside, const net::Inbound& in);
   Step advance(Time now, const Intent& intent);
   [[nodiscard]] bool is_hidden(const roster::Known& known) const;
   void follow_doors(Time now);
   void judge_presence(Time now, Duration stall, bool has_jumped_far);
   void deliver(Time now, EventSink events);
+  void report_changes(std::vector<Event>* events);
+  [[nodiscard]] EntitySight::Outlook entity_outlook() const;
   void report_doors(std::vector<Event>* events);
 
   overlay::World world_;
@@ -93,7 +105,13 @@ class Layers {
   map::OpenDoors doors_reported_;
   interest::Lookout lookout_;
   Sight sight_;
+  directory::Directory directory_;
+  groups::Groups groups_;
+  shared::Shared shared_;
   messages::Talk talk_;
+  entities::Entities entities_;
+  EntitySight entity_sight_;
+  voice::Voice voice_;
   Namesakes namesakes_;
   CardHunt card_hunt_;
   bans::BanGossip ban_gossip_;
@@ -101,7 +119,7 @@ class Layers {
   std::unique_ptr<objects::Objects> objects_;
   ObjectSight object_sight_;
 
-  std::vector<messages::Message> undelivered_;
+  std::int32_t aoi_ = 0;  // Its extent, in steps.
   std::vector<messages::Delivery> deliveries_;
   std::optional<Time> last_tick_;
   bool is_in_world_ = false;

@@ -7,8 +7,6 @@
 #include <utility>
 
 #include "common/base/errors.h"
-#include "common/settings/setting_table.h"
-#include "peer/node/checks.h"
 #include "peer/node/parts.h"
 
 namespace earshot {
@@ -17,8 +15,8 @@ Node::Node(const NodeConfig& config, Time first_tick) {
   // A joiner's own settings must at least agree with each other.
   Settings own = complete(config.settings);
   parts_ = std::make_unique<Parts>(
-      config, std::make_shared<const identity::Credentials>(config.player, config.secret,
-                                                            config.life, config.ticket));
+      config, std::make_shared<const identity::Credentials>(
+                  config.player, config.secret, config.life, config.ticket, config.is_observer));
   if (const std::string flaw = flaw_of_own_ticket(parts_->transport); !flaw.empty())
     throw InputError(flaw);
   parts_->next_tick = first_tick;
@@ -136,99 +134,5 @@ void Node::keep_events(bool keep) {
 void Node::keep_messages(bool keep) { parts_->keeps_messages = keep; }
 
 std::vector<Event> Node::take_events() { return std::exchange(parts_->events, {}); }
-
-void Node::move(Vec2 position, bool teleport, std::optional<Vec2> velocity) {
-  if (!std::isfinite(position.x) || !std::isfinite(position.y)) {
-    throw InputError("a position must be two finite numbers");
-  }
-  if (knows_world()) check_inside(position, parts_->settings.world);
-  check_velocity(velocity);
-  parts_->position = position;
-  parts_->stride = {position, velocity, teleport || (parts_->stride && parts_->stride->teleport)};
-  parts_->has_commands = true;
-  parts_->teleport = parts_->teleport || teleport;
-}
-
-void Node::check_pose(std::optional<double> height, std::optional<double> heading) {
-  check_float("height", height);
-  check_float("heading", heading);
-}
-
-void Node::set_pose(std::optional<double> height, std::optional<double> heading) {
-  check_pose(height, heading);
-  parts_->avatar.set_pose({height, heading});
-  parts_->has_commands = true;
-}
-
-void Node::set_state(std::string state) {
-  if (state.size() > roster::kMaxStateBytes) {
-    throw InputError(fmt::format("a state may have {} bytes, and this one has {}",
-                                 roster::kMaxStateBytes, state.size()));
-  }
-  parts_->avatar.set_state(std::move(state));
-  parts_->has_commands = true;
-}
-
-void Node::set_aoi(double radius) {
-  Settings changed = parts_->settings;
-  set_setting(changed, "aoi", fmt::format("{}", radius));
-  if (changed.max_aoi > 0 && radius > changed.max_aoi) {
-    throw InputError(fmt::format("an AOI of {} is larger than the world's --max-aoi {}", radius,
-                                 changed.max_aoi));
-  }
-  parts_->settings = std::move(changed);
-}
-
-void Node::set_door(std::string_view name, bool open) {
-  const std::size_t door = door_named(parts_->settings, name);
-  if (parts_->status == Status::kJoining || parts_->is_over()) {
-    throw InputError("this peer cannot set a door: it has not joined a world yet");
-  }
-  parts_->layers->doors().set(door, open);
-}
-
-bool Node::is_door_open(std::string_view name) const {
-  const std::size_t door = door_named(parts_->settings, name);
-  return (knows_world() ? parts_->layers->doors().open()
-                        : parts_->settings.map->doors_at_first())[door];
-}
-
-void Node::say(const messages::Speech& speech) {
-  check_speech(speech);
-  if (parts_->status == Status::kJoining || parts_->is_over()) {
-    throw InputError("nobody can hear this peer: it has not joined a world yet");
-  }
-  parts_->layers->say(speech, position());
-  parts_->has_commands = true;
-}
-
-void Node::set_blocked(PeerId peer, bool is_blocked) {
-  constexpr std::size_t kMaxBlocked = 4096;
-  std::set<PeerId>& blocked = parts_->blocked;
-  if (peer == id()) throw InputError("a peer cannot block itself");
-  if (is_blocked && blocked.size() == kMaxBlocked && !blocked.contains(peer))
-    throw InputError(fmt::format("a peer may block {} others", kMaxBlocked));
-  if (is_blocked) blocked.insert(peer);
-  if (!is_blocked) blocked.erase(peer);
-}
-
-objects::Ticket Node::change_object(objects::Change change) {
-  if (!parts_->world_server) throw InputError("this peer has no --world-server, and so no objects");
-  if (!knows_world() || parts_->is_over()) {
-    throw InputError("this peer cannot change objects: it has not joined a world yet");
-  }
-  check_change(change, parts_->settings.world);
-  objects::Requests& requests = parts_->objects()->requests();
-  if (requests.is_full()) {
-    throw messages::SlowDown(fmt::format("{} changes are waiting for the world server; slow down",
-                                         objects::Requests::kMaxPending));
-  }
-  return requests.add(std::move(change));
-}
-
-std::vector<objects::Outcome> Node::take_outcomes() {
-  objects::Objects* objects = parts_->objects();
-  return objects == nullptr ? std::vector<objects::Outcome>() : objects->requests().take_outcomes();
-}
 
 }  // namespace earshot

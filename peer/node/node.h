@@ -15,6 +15,7 @@
 #include "common/settings/settings.h"
 #include "peer/features/view/event.h"
 #include "peer/features/view/view.h"
+#include "peer/features/voice/frame.h"
 #include "peer/net/counters.h"
 #include "peer/net/datagram.h"
 #include "peer/net/tag.h"
@@ -57,7 +58,8 @@ struct NodeConfig {
   std::optional<identity::Ticket> ticket;
   std::vector<identity::Ban> bans;
   identity::WallTime wall_time{};
-  bool is_plain = false;  // Nothing is encrypted or signed.
+  bool is_plain = false;     // Nothing is encrypted or signed.
+  bool is_observer = false;  // It sees, but is in nobody's view.
   /// Makes the peer dishonest. See net::Tamper.
   std::function<void(net::Tag to, wire::Packet& part)> tamper;
   /// In place of spread::mode_for(), to try another mode or another tuning.
@@ -173,17 +175,38 @@ class Node {
   void set_door(std::string_view name, bool open);
   [[nodiscard]] bool is_door_open(std::string_view name) const;
 
-  /// For those who can see the avatar where it was last put. At most 65,536 bytes. Throws
-  /// InputError before the world is known, and for an addressee that cannot be found. Throws
-  /// messages::SlowDown while the queue is full.
+  /// For those who can see the avatar where it was last put, one peer or a group. At most 65,536
+  /// bytes. Throws InputError before the peer has joined, and SlowDown while the queue is full.
   void say(const messages::Speech& speech);
+
+  /// Each throws InputError before the peer has joined, and beyond a limit. Setting a value and
+  /// spawning throw SlowDown too.
+  void join_group(const std::string& name, std::string_view secret);
+  void leave_group(std::string_view name);
+  void set_shared(const std::string& key, const std::string& data);
+  [[nodiscard]] entities::Id spawn(const entities::Spawn& spawn);
+  /// These throw InputError too for an entity that is not ours.
+  void move_entity(const entities::Move& move);
+  void set_entity_state(entities::SetState state);
+  void despawn(entities::Id id);
+  void give(entities::Id id, PeerId to);
+
+  /// Voice. Before the peer has joined, speech is dropped and nothing is heard.
+  void speak(voice::Frame frame);
+  /// A group's radio, or with an empty name those around. Throws InputError unless we are in it.
+  void set_voice_channel(const std::string& group);
+  [[nodiscard]] int voice_bitrate() const;
+  /// Off at first. While it is on, the driver must take the frames.
+  void listen(bool listens);
+  [[nodiscard]] std::vector<voice::HeardFrame> take_voice();
+  [[nodiscard]] std::vector<voice::Talker> talkers(Time now) const;
 
   /// This peer neither shows nor hears a blocked one. Throws InputError beyond 4,096 of them, and
   /// for its own id.
   void set_blocked(PeerId peer, bool is_blocked);
 
   /// Asks the world server, whose answer comes from take_outcomes() within 8 seconds. Throws
-  /// InputError for a change that cannot be right, and messages::SlowDown while 256 are unanswered.
+  /// InputError for a change that cannot be right, and SlowDown while 256 are unanswered.
   [[nodiscard]] objects::Ticket change_object(objects::Change change);
   [[nodiscard]] std::vector<objects::Outcome> take_outcomes();
   /// How long the world server has left this peer without an answer.
@@ -196,6 +219,10 @@ class Node {
   [[nodiscard]] std::vector<Event> take_events();
 
   [[nodiscard]] Status status() const;
+  /// It has joined, and has not left.
+  [[nodiscard]] bool is_in_play() const {
+    return status() == Status::kJoined || status() == Status::kIsolated;
+  }
   [[nodiscard]] const std::string& refusal() const;
 
   /// True once settings() are complete, and are the world's.
@@ -203,6 +230,7 @@ class Node {
   [[nodiscard]] const Settings& settings() const;
 
   [[nodiscard]] PeerId id() const;
+  [[nodiscard]] bool is_observer() const;
   [[nodiscard]] Vec2 position() const;
   [[nodiscard]] std::optional<double> heading() const;
   [[nodiscard]] View view(Time now, Smoothing smoothing = Smoothing::kOn) const;

@@ -52,6 +52,8 @@ struct Node::Parts {
     if (position) check_inside(*position, agreed.world);
     if (agreed.doors_by == Allowed::kAdmins && !transport.admission().authority())
       throw InputError("--doors-by admins needs a world with an --authority");
+    if (agreed.shared_by == Allowed::kAdmins && !transport.admission().authority())
+      throw InputError("--shared-by admins needs a world with an --authority");
     settings = std::move(agreed);
     if (!position)
       position = {random.between(0, settings.world.x), random.between(0, settings.world.y)};
@@ -86,6 +88,7 @@ struct Node::Parts {
           throw InputError(misfit);
         enter_world(adopt_world(settings, *world), false);
         welcomed = in.arrived;
+        if (in.packet.welcome().has_shared()) layers->shared().await_values();
         transport.links().clock().join(
             in.arrived,
             net::WorldClock::from_wire(in.packet.welcome().world_time()).value_or(Duration{}));
@@ -96,7 +99,9 @@ struct Node::Parts {
       return true;
     }
     if (in.open && in.packet.has_knock() && in.packet.knock().world() == 0) {
-      if (layers) send_welcome(transport, in, settings);
+      if (layers)
+        send_welcome(transport, in, settings,
+                     !layers->shared().is_current() || !layers->shared().values().all().empty());
       if (!layers) bootstrap.note_knock(in);
       return true;
     }
@@ -131,10 +136,12 @@ struct Node::Parts {
     if (std::exchange(was_linked, linked) == linked) return;
     const Status before = std::exchange(status, linked ? Status::kJoined : Status::kIsolated);
     if (!keeps_events || status == before) return;
-    // After the doors, before the avatars that enter with it, and after those that leave.
+    // After the doors and the shared values, before the avatars that enter with it, and after those
+    // that leave.
     const auto after_doors =
-        std::find_if(events.begin() + first_event, events.end(),
-                     [](const Event& event) { return event.kind != Event::Kind::kDoor; });
+        std::find_if(events.begin() + first_event, events.end(), [](const Event& event) {
+          return event.kind != Event::Kind::kDoor && event.kind != Event::Kind::kShared;
+        });
     if (linked) events.insert(after_doors, {Event::Kind::kJoined});
     if (!linked) events.push_back({Event::Kind::kIsolated});
   }
@@ -152,6 +159,15 @@ struct Node::Parts {
     const bool waits_for_ticks = settings.wake == Wake::kTick && status != Status::kJoining;
     if (!layers || is_over() || waits_for_ticks) return std::nullopt;
     return layers->next_deadline(keeps_events);
+  }
+
+  /// For a command that needs a place in the world.
+  [[nodiscard]] Layers& joined(std::string_view in_order_to) {
+    if (status == Status::kJoining || is_over())
+      throw InputError(
+          fmt::format("this peer cannot {}: it has not joined a world yet", in_order_to));
+    has_commands = true;
+    return *layers;
   }
 
   [[nodiscard]] objects::Objects* objects() const { return layers ? layers->objects() : nullptr; }

@@ -32,6 +32,9 @@ const std::string& Node::refusal() const { return parts_->refusal; }
 bool Node::knows_world() const { return parts_->layers.has_value(); }
 const Settings& Node::settings() const { return parts_->settings; }
 PeerId Node::id() const { return parts_->avatar.card().id; }
+bool Node::is_observer() const {
+  return identity::is_observer_tag(number_of(parts_->transport.self()));
+}
 Vec2 Node::position() const { return parts_->position.value_or(Vec2{}); }
 std::optional<double> Node::heading() const { return parts_->avatar.pose().heading; }
 std::uint16_t Node::sequence() const { return knows_world() ? parts_->layers->sequence() : 0; }
@@ -53,6 +56,10 @@ View Node::view(Time now, Smoothing smoothing) const {
     view.peers = parts_->layers->sight().peers(now, smoothing);
     view.links = parts_->layers->links();
     view.objects = parts_->layers->object_sight().objects();
+    view.entities = parts_->layers->entity_sight().entities(now, smoothing);
+    view.shared = parts_->layers->shared().values().describe();
+    for (const groups::Group& group : parts_->layers->groups().all())
+      view.groups.push_back(group.describe());
   }
   if (knows_world() && settings().map) {
     for (const map::Door& door : settings().map->content().doors) {
@@ -60,6 +67,14 @@ View Node::view(Time now, Smoothing smoothing) const {
     }
   }
   return view;
+}
+
+int Node::voice_bitrate() const {
+  return knows_world() ? parts_->layers->voice().mouth().bitrate() : voice::kBestBitrate;
+}
+
+std::vector<voice::Talker> Node::talkers(Time now) const {
+  return knows_world() ? parts_->layers->voice().ears().talkers(now) : std::vector<voice::Talker>();
 }
 
 AudienceSample Node::audience() const {

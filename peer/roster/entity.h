@@ -6,8 +6,8 @@
 
 namespace earshot {
 
-/// Names one thing that moves in the world. It is one of three kinds of name: a PeerId names a
-/// player, a net::Tag one start-up of that player's peer, and this an entity that the peer owns.
+/// Names an avatar in the roster. A PeerId names its player, and a net::Tag the start-up of that
+/// player's peer. The things that a peer spawns have an entities::Id.
 enum class EntityId : std::uint32_t {};
 
 /// An avatar shares its number with its peer's tag, so that the wire needs only one of them.

@@ -12,6 +12,7 @@
 #include "peer/roster/blend.h"
 #include "peer/roster/card.h"
 #include "peer/roster/entity.h"
+#include "peer/roster/figure.h"
 #include "peer/roster/pose.h"
 
 namespace earshot::roster {
@@ -52,6 +53,8 @@ struct alignas(kCacheLineBytes) Known {
   std::uint32_t announcements = 0;  // How often `said` has come.
 
   [[nodiscard]] net::Endpoint owner() const { return {owner_of(entity), path}; }
+  [[nodiscard]] Figure figure() const { return {motion, pose, blend}; }
+  [[nodiscard]] bool is_observer() const { return identity::is_observer_tag(number_of(entity)); }
   [[nodiscard]] bool is_complete() const { return card && held_version >= card->state_version; }
 
   [[nodiscard]] bool has_left(Time now) const { return departed && now >= suspected_until; }

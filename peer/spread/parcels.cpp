@@ -26,7 +26,19 @@ constexpr std::size_t kMaxParcelBytes = net::kMaxPartBytes - 32;  // Relays add 
 
 net::Purpose purpose_of(const wire::Parcel& parcel) {
   if (parcel.has_departure()) return net::Purpose::kOverlay;
+  if (parcel.has_entities()) return net::Purpose::kEntities;
+  if (parcel.has_voice_notice()) return net::Purpose::kVoice;
   return parcel.has_interest() ? net::Purpose::kInterest : net::Purpose::kMessages;
+}
+
+// Its readers may want to talk to its origin.
+bool has_return_address(const wire::Parcel& parcel) {
+  return parcel.has_interest() || parcel.has_entities() || parcel.has_voice_notice();
+}
+
+// Nothing is shown on its word, so it needs no signature.
+bool is_hearsay(const wire::Parcel& parcel) {
+  return has_return_address(parcel) && parcel.entities().bulletin().empty();
 }
 
 bool is_reliable(const wire::Parcel& parcel) {
@@ -36,6 +48,8 @@ bool is_reliable(const wire::Parcel& parcel) {
 net::Priority priority_of(const wire::Parcel& parcel, const Way& way) {
   if (way.is_near && parcel.fragment().unreliable()) return net::Priority::kSpoken;
   if (way.is_spare || parcel.fragment().unreliable()) return net::Priority::kSpare;
+  if (parcel.has_entities()) return net::Priority::kFar;
+  if (parcel.has_voice_notice()) return net::Priority::kSpoken;
   return parcel.has_fragment() ? net::Priority::kReliable : net::Priority::kRepair;
 }
 
@@ -45,6 +59,7 @@ std::string signed_part_of(const wire::Parcel& parcel) {
   part.set_number(parcel.number());
   part.set_stamp(parcel.stamp());
   if (parcel.has_departure()) *part.mutable_departure() = parcel.departure();
+  if (parcel.has_entities()) *part.mutable_entities() = parcel.entities();
   if (parcel.has_fragment()) {
     *part.mutable_fragment() = parcel.fragment();
     part.mutable_fragment()->clear_age_ms();
@@ -75,7 +90,7 @@ void Parcels::address(wire::Parcel& parcel, Point centre, std::int32_t reach,
 
 void Parcels::sign(wire::Parcel& parcel, Time now) {
   const net::Notary& notary = transport_.notary();
-  if (notary.is_plain() || parcel.has_interest() || parcel.reach() == 0) return;
+  if (notary.is_plain() || is_hearsay(parcel) || parcel.reach() == 0) return;
   parcel.set_stamp(notary.stamp(now));
   parcel.set_signature(notary.sign(kParcelContext, signed_part_of(parcel)));
   parcel.set_with_card(now - std::exchange(signed_, now) > kCardAfterSilence);
@@ -137,18 +152,18 @@ void Parcels::take(const wire::Parcel& parcel, const net::Inbound& in) {
       parcel.ByteSizeLong() > kMaxParcelBytes) {
     return;
   }
-  const auto address = net::Address::unpack(parcel.interest().address());
+  const auto address = net::Address::unpack(parcel.address());
   if (!transport_.allows(in, net::Quota::kErrands)) return;
   net::Path path = address ? transport_.paths().hear_of(in, *address, tag) : net::Path{};
   if ((address && !path) ||
       (origins_.find(tag) == nullptr && !transport_.allows(in, net::Quota::kAvatars))) {
     return;
   }
-  const bool is_first_hop = parcel.hops() == 0 && parcel.has_interest();
+  const bool is_first_hop = parcel.hops() == 0 && has_return_address(parcel);
   if (is_first_hop) path = in.sender.path;
   Arrival arrival{parcel, in.sender, path, in.sent, in.arrived};
   arrival.parcel.set_hops(parcel.hops() + 1);
-  if (is_first_hop) arrival.parcel.mutable_interest()->set_address(path.address().pack());
+  if (is_first_hop) arrival.parcel.set_address(path.address().pack());
   admit(std::move(arrival));
 }
 
@@ -158,13 +173,14 @@ void Parcels::admit(Arrival arrival) {
   Origin* origin = origins_.find_or_add(tag);
   if (origin == nullptr) return;
   origin->heard = std::max(origin->heard, arrival.arrived);
-  Numbers& numbers = parcel.has_interest() ? origin->hearsay : origin->proven;
+  Numbers& numbers = is_hearsay(parcel) ? origin->hearsay : origin->proven;
   const std::int64_t ahead = numbers.lead_of(parcel.number());
-  if (!numbers.seen.would_admit(ahead) || (!parcel.has_interest() && !is_proven(arrival))) return;
+  if (!numbers.seen.would_admit(ahead) || (!is_hearsay(parcel) && !is_proven(arrival))) return;
   std::ignore = numbers.seen.admit(ahead);
   if (ahead > 0) numbers.newest = parcel.number();
   if (parcel.has_departure() && !parcel.departure().has_beacon() && goodbyes_.size() < kMaxParked)
     goodbyes_.push_back(tag);
+  if (reader_) reader_(arrival);
   arrivals_.push_back(std::move(arrival));
 }
 
@@ -279,10 +295,9 @@ bool Parcels::pass_on(Outgoing& outgoing, Time now) {
       transport_.notary().give_card(way.to, net::Tag{parcel.origin()}, priority_of(parcel, way));
     const std::size_t bytes =
         transport_.packer().send(way.to, purpose_of(parcel), part, priority_of(parcel, way));
-    if (bytes > 0 && parcel.has_interest()) {
+    if (bytes > 0 && has_return_address(parcel))
       transport_.packer().give_directions(way.to, net::Tag{parcel.origin()});
-      interest_bytes_ += bytes;
-    }
+    if (parcel.has_interest()) interest_bytes_ += bytes;
     // A stream that queued would be late for good, so it loses a little instead.
     return bytes > 0 || way.is_spare || (way.may_deputize && parcel.fragment().unreliable());
   });
@@ -302,9 +317,9 @@ std::vector<Way> Parcels::find_ways(const wire::Parcel& parcel, net::Tag giver) 
     return way.to.tag == giver || number_of(way.to.tag) == parcel.origin() ||
            (is_sent_once && way.is_spare);
   });
-  if (!floods || !parcel.has_fragment() || !ways.empty()) return ways;
+  if (!floods || !(parcel.has_fragment() || parcel.has_entities()) || !ways.empty()) return ways;
 
-  // Its speaker has jumped, so it must first find its way to where it was said.
+  // Its origin is elsewhere, as after a jump, so it must first find its way to that place.
   const overlay::Contacts& contacts = overlay_.contacts();
   const Site target{root, parcel.origin()};
   if (const overlay::Contact* next = is_own ? contacts.closest_to(target)

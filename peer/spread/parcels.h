@@ -34,8 +34,8 @@ struct Way {
 
 /// Carries one-off messages over the overlay to every peer within a distance of a point, in any
 /// cast mode. Best effort: along the mode's tree, or by more links where a miss would cost more.
-/// One that the uplink has no room for waits a moment. A message or a departure is taken only from
-/// its origin, or with its signature.
+/// One that the uplink has no room for waits a moment. A message, a departure or a bulletin is
+/// taken only from its origin, or with its signature.
 class Parcels {
  public:
   static constexpr std::size_t kMaxQueued = 4096;
@@ -64,6 +64,9 @@ class Parcels {
   [[nodiscard]] std::span<const Arrival> take_unread() {
     return std::span(arrivals_).subspan(std::exchange(read_, arrivals_.size()));
   }
+  /// Shows each parcel to a reader that cannot wait for the tick, as soon as it is taken.
+  using Reader = std::function<void(const Arrival&)>;
+  void set_reader(Reader reader) { reader_ = std::move(reader); }
   [[nodiscard]] bool has_unread() const { return read_ < arrivals_.size(); }
   /// Each gives those since the last call: the peers whose goodbyes have come,
   [[nodiscard]] std::vector<net::Tag> take_goodbyes() { return std::exchange(goodbyes_, {}); }
@@ -122,6 +125,7 @@ class Parcels {
   net::Transport& transport_;
   const overlay::Overlay& overlay_;
   FindWays find_ways_;
+  Reader reader_;
   std::uint32_t next_number_ = 0;
   std::uint64_t interest_bytes_ = 0;
   std::vector<wire::Parcel> posted_;

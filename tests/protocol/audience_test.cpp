@@ -207,7 +207,7 @@ TEST_P(Audience, ThirtyTalkersOnSlowUplinksLoseNothingThatWasAccepted) {
         room[host].say({text, true});
         accepted[host].push_back(text);
         owed += room.size() - 1;
-      } catch (const messages::SlowDown&) {
+      } catch (const SlowDown&) {
       }
     }
     room.run_for(200ms);
@@ -244,7 +244,7 @@ TEST_P(Audience, AnUnreliableMessageComesSoonOrNever) {
     try {
       slow[0].say({text, false});
       said.push_back(slow.cluster.now());
-    } catch (const messages::SlowDown&) {
+    } catch (const SlowDown&) {
     }
     slow.run_for(100ms);
   }

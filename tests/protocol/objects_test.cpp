@@ -309,7 +309,7 @@ TEST_F(Objects, AChangeThatCannotBeRightIsRefusedAtOnce) {
   }
   for (int count = 0; count < 256; ++count)
     (void)node.change_object({.position = Vec2{}, .data = std::string(512, 'x')});
-  EXPECT_THROW((void)node.change_object({.position = Vec2{}}), messages::SlowDown);
+  EXPECT_THROW((void)node.change_object({.position = Vec2{}}), SlowDown);
   EXPECT_TRUE(comes_to_show(0, 256));
 }
 

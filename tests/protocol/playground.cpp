@@ -24,7 +24,8 @@ Playground::Playground(const SettingTexts& flags, const sim::Cluster::Config& co
   };
   cluster.after_tick = [this](std::size_t host, Node& node) {
     for (Event& event : node.take_events()) {
-      if (event.kind != Event::Kind::kUpdate) events.at(host).push_back(std::move(event));
+      if (event.kind != Event::Kind::kUpdate && event.kind != Event::Kind::kEntityUpdate)
+        events.at(host).push_back(std::move(event));
     }
     if (after_tick) after_tick(host, node);
   };
@@ -90,6 +91,20 @@ std::vector<std::string> Playground::heard(std::size_t host, std::size_t from) c
     }
   }
   return texts;
+}
+
+std::vector<Event> Playground::events_of(std::size_t host, Event::Kind kind) const {
+  std::vector<Event> found;
+  std::ranges::copy_if(events[host], std::back_inserter(found),
+                       [&](const Event& event) { return event.kind == kind; });
+  return found;
+}
+
+void Playground::split(std::function<bool(std::size_t)> is_on_one_side) {
+  cluster.filter = [side = std::move(is_on_one_side)](std::size_t from, std::size_t to,
+                                                      const std::string&) {
+    return side(from) == side(to);
+  };
 }
 
 Scores simulate(const SettingTexts& flags) {

@@ -48,6 +48,11 @@ class Playground {
   [[nodiscard]] int count(std::size_t watcher, Event::Kind kind, PeerId id) const;
   /// The data of the messages that a peer has had from another.
   [[nodiscard]] std::vector<std::string> heard(std::size_t host, std::size_t from) const;
+  [[nodiscard]] View view(std::size_t host) const { return (*this)[host].view(cluster.now()); }
+  [[nodiscard]] std::vector<Event> events_of(std::size_t host, Event::Kind kind) const;
+  /// Until mend(), nothing passes between the hosts for which this holds and the others.
+  void split(std::function<bool(std::size_t host)> is_on_one_side);
+  void mend() { cluster.filter = nullptr; }
   [[nodiscard]] std::size_t size() const { return events.size(); }
 
   Settings settings;

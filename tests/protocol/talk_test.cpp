@@ -220,7 +220,7 @@ TEST_P(Talking, ASenderThatOutrunsItsLinkIsToldToSlowDownAndLosesNothing) {
     try {
       world[kSpeaker].say({text, true});
       accepted.push_back(text);
-    } catch (const messages::SlowDown&) {
+    } catch (const SlowDown&) {
       ++refused;
     }
     world.run_for(100ms);

@@ -1,6 +1,8 @@
 #include <gmock/gmock.h>
 
 #include "common/base/errors.h"
+#include "common/identity/bytes.h"
+#include "peer/node/bootstrap.h"
 #include "tests/protocol/playground.h"
 #include "tests/protocol/walled_map.h"
 #include "tools/lab/sim/world_service.h"
@@ -260,6 +262,39 @@ TEST_F(Tickets, AServerWithoutTheRoleIsNotBelieved) {
   world->add({500, 500});
   world->run_for(3s);
   EXPECT_THAT((*world)[0].view(world->cluster.now()).objects, IsEmpty());
+}
+
+TEST_F(Tickets, SharedValuesThatAreForAdminsOutlastThemAndCannotBeSetByOthers) {
+  begin({{"shared-by", "admins"}});
+  for (const double x : {10, 20, 30}) world->add({x, 60});
+  ASSERT_EQ(world->heal(), "");
+  EXPECT_THAT([&] { (*world)[1].set_shared("score", "9"); },
+              testing::ThrowsMessage<InputError>(HasSubstr("only admins")));
+  (*world)[0].set_shared("score", "1");
+  world->run_for(1s);
+  world->cluster.kill(0);
+
+  // As a changed program would make it, with a player's true ticket and signature.
+  wire::Packet forged;
+  wire::SharedValue& value = *forged.add_asides()->mutable_shared_value();
+  value.set_key("score");
+  value.set_data("9");
+  value.set_version(static_cast<std::uint64_t>(world->cluster.wall_time().count() + 1) * 1000);
+  value.set_setter(ticket_for(1).encode());
+  std::string text;
+  identity::put_number(world_digest(world->settings), 4, text);
+  identity::put_number(value.version(), 8, text);
+  value.set_signature(std::string(identity::view_of(
+      identity::SigningKey(Cluster::key_from(1)).sign("earshot-shared-1", text + "score\n9"))));
+  meddle(1, forged);
+  const std::size_t late = world->add({40, 60});
+  world->run_for(3s);
+  for (const std::size_t host : {std::size_t{2}, late})
+    EXPECT_EQ(world->view(host).shared.at(0).data, "1");
+
+  value.set_setter(ticket_for(1, Role::kAdmin).encode());
+  meddle(1, forged);
+  EXPECT_EQ(world->view(2).shared.at(0).data, "9") << "only the role was wrong";
 }
 
 TEST_F(Tickets, DoorsThatAreForAdminsCanBeNeitherForgedNorReplayed) {

@@ -4,7 +4,7 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 target_sources(libearshot PRIVATE ${sources})
 target_compile_options(libearshot PRIVATE ${EARSHOT_WARNINGS})
 target_compile_definitions(libearshot PRIVATE EARSHOT_VERSION="${PROJECT_VERSION}")
-target_link_libraries(libearshot PRIVATE earshot_live earshot_flags)
+target_link_libraries(libearshot PRIVATE earshot_audio earshot_live earshot_flags)
 target_include_directories(libearshot PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
                                              $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 set_target_properties(

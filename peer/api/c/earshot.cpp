@@ -8,92 +8,25 @@
 #include <cstdio>
 
 #include "common/settings/setting_table.h"
-#include "peer/api/c/event_queue.h"
-#include "peer/api/c/listing.h"
+#include "peer/api/c/calls.h"
 #include "peer/api/c/options.h"
-#include "peer/api/live/live_peer.h"
 #include "peer/io/clock.h"
 
 using namespace earshot;
-
-/// A peer inside a game, whose frames take the place of a running loop.
-// NOLINTNEXTLINE(readability-identifier-naming): the name is the C header's.
-struct earshot_peer {
-  explicit earshot_peer(c_api::Options options)
-      : live(loop, std::move(options.driver), std::move(options.itinerary)),
-        address(live.driver().socket().local().text()) {
-    live.keep_events(true);
-    events.add(api::catch_up(live.node().status(), live.view(Smoothing::kOn)));
-  }
-
-  io::Loop loop;
-  api::LivePeer live;
-  std::string address;
-  c_api::EventQueue events;
-  // What the pointers that were handed out point to.
-  c_api::Listing<SeenPeer, earshot_avatar> avatars;
-  c_api::Listing<objects::Object, earshot_object> objects;
-  std::string setting;
-};
+using namespace earshot::c_api;
 
 namespace {
 
 static_assert(EARSHOT_MAX_MESSAGE_BYTES == messages::kMaxMessageBytes);
 static_assert(EARSHOT_MAX_OBJECT_BYTES == objects::kMaxDataBytes);
 
-// Not a string, since the cause may be that memory ran out.
-thread_local std::array<char, 512> last_error{};
-
-earshot_result fail(earshot_result result, const char* cause) noexcept {
-  std::snprintf(last_error.data(), last_error.size(), "%s", cause);
-  return result;
-}
-
-earshot_result guarded(const void* peer, auto work) noexcept {
-  if (peer == nullptr) return fail(EARSHOT_BAD_INPUT, "the peer is NULL");
-  try {
-    work();
-    return EARSHOT_OK;
-  } catch (const messages::SlowDown& error) {
-    return fail(EARSHOT_SLOW_DOWN, error.what());
-  } catch (const InputError& error) {
-    return fail(EARSHOT_BAD_INPUT, error.what());
-  } catch (const std::exception& error) {
-    return fail(EARSHOT_FAILED, error.what());
-  } catch (...) {
-    return fail(EARSHOT_FAILED, "an unknown failure");
-  }
-}
-
-std::string copy_of(const void* data, std::size_t size, std::size_t limit) {
-  if (size > limit)
-    throw InputError(fmt::format("at most {} bytes, and these are {}", limit, size));
-  if (size > 0 && data == nullptr) throw InputError("the data is NULL");
-  return size == 0 ? std::string() : std::string(static_cast<const char*>(data), size);
-}
-
 void change_object(earshot_peer* peer, api::ChangeObject change, uint64_t* ticket) {
   const api::Receipt given = peer->live.execute(std::move(change));
-  if (ticket != nullptr) *ticket = *given;
-}
-
-std::optional<double> unless_nan(double value) {
-  return std::isnan(value) ? std::nullopt : std::optional(value);
-}
-
-// A game may poll only a frame later, and what it does should leave now.
-earshot_result execute_at_once(earshot_peer* peer, auto make_command) noexcept {
-  return guarded(peer, [&] {
-    peer->live.execute(make_command());
-    peer->live.driver().hurry();
-  });
+  if (ticket != nullptr) *ticket = *given.ticket;
 }
 
 const earshot_avatar* const* view_of(earshot_peer* peer, Smoothing smoothing) noexcept {
-  const auto* list = &decltype(peer->avatars)::kEmpty;
-  guarded(peer,
-          [&] { list = peer->avatars.hold(peer->live.view(smoothing).peers, c_api::avatar_of); });
-  return list;
+  return list(peer, &earshot_peer::avatars, &View::peers, c_api::avatar_of, smoothing);
 }
 
 earshot_result set_blocked(earshot_peer* peer, uint64_t other, bool is_blocked) noexcept {
@@ -133,7 +66,9 @@ void earshot_destroy(earshot_peer* peer) {
 
 earshot_result earshot_poll(earshot_peer* peer) {
   return guarded(peer, [&] {
+    peer->headset.pass_on_speech(peer->live.driver().node(), io::monotonic_now());
     peer->live.poll();
+    peer->headset.take_voices(peer->live.driver().node(), peer->live.polled());
     api::Events events = peer->live.take_events();
     peer->events.add(std::move(events.changes));
     peer->events.add(std::move(events.outcomes));
@@ -151,7 +86,9 @@ earshot_result earshot_reload_keys(earshot_peer* peer) {
 double earshot_seconds_to_tick(const earshot_peer* peer) {
   if (peer == nullptr) return 0;
   const Time now = io::monotonic_now();
-  return to_seconds(std::max(peer->live.next_wake(), now) - now);
+  const Time for_voice =
+      peer->headset.is_in_use(now) ? now + audio::Headset::kPollPeriod : Time::max();
+  return to_seconds(std::max(std::min(peer->live.next_wake(), for_voice), now) - now);
 }
 
 earshot_result earshot_move(earshot_peer* peer, double x, double y, int teleport) {
@@ -176,14 +113,12 @@ earshot_result earshot_set_aoi(earshot_peer* peer, double radius) {
 }
 
 earshot_result earshot_set_door(earshot_peer* peer, const char* name, int open) {
-  return guarded(peer, [&] {
-    peer->live.execute(api::SetDoor{name != nullptr ? name : "", open != 0});
-  });
+  return guarded(peer, [&] { peer->live.execute(api::SetDoor{text_of(name), open != 0}); });
 }
 
 earshot_result earshot_door(earshot_peer* peer, const char* name, int* open) {
   return guarded(peer, [&] {
-    const bool is_open = peer->live.node().is_door_open(name != nullptr ? name : "");
+    const bool is_open = peer->live.node().is_door_open(text_of(name));
     if (open != nullptr) *open = is_open ? 1 : 0;
   });
 }
@@ -204,6 +139,53 @@ earshot_result earshot_say_within(earshot_peer* peer, uint64_t to, const void* d
     return api::Say{copy_of(data, size, EARSHOT_MAX_MESSAGE_BYTES), (flags & EARSHOT_RELIABLE) != 0,
                     to == EARSHOT_EVERYONE ? std::nullopt : std::optional(PeerId{to}),
                     unless_nan(radius), unless_nan(ttl)};
+  });
+}
+
+earshot_result earshot_join_group(earshot_peer* peer, const char* group, const char* secret) {
+  return guarded(peer, [&] {
+    peer->live.execute(api::JoinGroup{text_of(group), text_of(secret)});
+  });
+}
+
+earshot_result earshot_leave_group(earshot_peer* peer, const char* group) {
+  return guarded(peer, [&] { peer->live.execute(api::LeaveGroup{text_of(group)}); });
+}
+
+earshot_result earshot_say_to_group(earshot_peer* peer, const char* group, const void* data,
+                                    size_t size, unsigned flags) {
+  return execute_at_once(peer, [&] {
+    return api::Say{.data = copy_of(data, size, EARSHOT_MAX_MESSAGE_BYTES),
+                    .reliable = (flags & EARSHOT_RELIABLE) != 0,
+                    .group = text_of(group)};
+  });
+}
+
+const earshot_group* const* earshot_groups(earshot_peer* peer) {
+  return list(
+      peer, &earshot_peer::groups,
+      [](const View& view) {
+        return std::vector<HeldGroup>(view.groups.begin(), view.groups.end());
+      },
+      group_of);
+}
+
+earshot_result earshot_set_shared(earshot_peer* peer, const char* key, const void* data,
+                                  size_t size) {
+  return guarded(peer, [&] {
+    peer->live.execute(api::SetShared{text_of(key), copy_of(data, size, EARSHOT_MAX_SHARED_BYTES)});
+  });
+}
+
+const earshot_value* const* earshot_shared(earshot_peer* peer) {
+  return list(peer, &earshot_peer::values, &View::shared, value_of);
+}
+
+earshot_result earshot_traffic(const earshot_peer* peer, uint64_t* sent, uint64_t* received) {
+  return guarded(peer, [&] {
+    const net::Counters link = peer->live.totals().node.link;
+    if (sent != nullptr) *sent = link.sent_bytes;
+    if (received != nullptr) *received = link.received_bytes;
   });
 }
 
@@ -251,11 +233,7 @@ earshot_result earshot_delete_object(earshot_peer* peer, uint32_t id, uint32_t v
 }
 
 const earshot_object* const* earshot_objects(earshot_peer* peer) {
-  const auto* list = &decltype(peer->objects)::kEmpty;
-  guarded(peer, [&] {
-    list = peer->objects.hold(peer->live.view(Smoothing::kOff).objects, c_api::object_of);
-  });
-  return list;
+  return list(peer, &earshot_peer::objects, &View::objects, object_of);
 }
 
 const earshot_event* earshot_next_event(earshot_peer* peer) {

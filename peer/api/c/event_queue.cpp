@@ -14,7 +14,8 @@ const std::uint8_t* bytes_of(const std::string& text) {
 
 std::size_t size_of(const Event& event) {
   return sizeof(event) + event.peer.state.size() + event.peer.name.size() +
-         event.message.data.size() + event.object.data.size();
+         event.message.data.size() + event.object.data.size() + event.entity.body.state.size() +
+         event.shared.data.size() + event.group.members.size() * sizeof(PeerId);
 }
 
 earshot_event_kind kind_of(Event::Kind kind) {
@@ -39,6 +40,18 @@ earshot_event_kind kind_of(Event::Kind kind) {
       return EARSHOT_OBJECT_UPDATE;
     case Event::Kind::kObjectLeave:
       return EARSHOT_OBJECT_LEAVE;
+    case Event::Kind::kEntityEnter:
+      return EARSHOT_ENTITY_ENTER;
+    case Event::Kind::kEntityUpdate:
+      return EARSHOT_ENTITY_UPDATE;
+    case Event::Kind::kEntityLeave:
+      return EARSHOT_ENTITY_LEAVE;
+    case Event::Kind::kEntityOwned:
+      return EARSHOT_ENTITY_OWNED;
+    case Event::Kind::kShared:
+      return EARSHOT_SHARED;
+    case Event::Kind::kGroup:
+      return EARSHOT_GROUP;
     case Event::Kind::kUndelivered:
     case Event::Kind::kDoor:
       break;
@@ -81,6 +94,36 @@ earshot_object object_of(const objects::Object& seen) {
           .owner = static_cast<std::uint64_t>(seen.owner)};
 }
 
+earshot_entity entity_of(const SeenEntity& seen) {
+  const earshot_avatar body = avatar_of(seen.body);
+  return {static_cast<std::uint64_t>(seen.id),
+          body.id,
+          body.x,
+          body.y,
+          body.velocity_x,
+          body.velocity_y,
+          body.age,
+          body.height,
+          body.heading,
+          body.state,
+          body.state_size,
+          body.sent_at,
+          seen.is_persistent ? 1 : 0};
+}
+
+earshot_value value_of(const SeenValue& seen) {
+  return {seen.key.c_str(), bytes_of(seen.data), seen.data.size(),
+          static_cast<std::uint64_t>(seen.setter)};
+}
+
+HeldGroup::HeldGroup(const SeenGroup& seen) : name(seen.name), is_full(seen.is_full) {
+  for (const PeerId member : seen.members) members.push_back(static_cast<std::uint64_t>(member));
+}
+
+earshot_group group_of(const HeldGroup& held) {
+  return {held.name.c_str(), held.members.data(), held.members.size(), held.is_full ? 1 : 0};
+}
+
 void EventQueue::add(std::vector<objects::Outcome> outcomes) {
   std::ranges::move(outcomes, std::back_inserter(outcomes_));
   while (outcomes_.size() > kMaxOutcomes) outcomes_.pop_front();
@@ -120,7 +163,8 @@ const earshot_event* EventQueue::next() noexcept {
   if (std::exchange(overflowed_, false)) {
     // The view that the game now takes is newer than all of these but the messages.
     std::erase_if(waiting_, [&](const Event& event) {
-      const bool is_outdated = event.peer.id != PeerId{} || event.object.id != 0;
+      const bool is_outdated =
+          event.peer.id != PeerId{} || event.object.id != 0 || event.entity.id != entities::Id{};
       if (is_outdated) bytes_ -= size_of(event);
       return is_outdated;
     });
@@ -137,6 +181,15 @@ const earshot_event* EventQueue::next() noexcept {
     event_.sent_at = avatar_.sent_at;
   } else if (event_.kind == EARSHOT_MISSED) {
     event_.peer = static_cast<std::uint64_t>(held_.message.peer);
+  } else if (event_.kind >= EARSHOT_ENTITY_ENTER && event_.kind <= EARSHOT_ENTITY_OWNED) {
+    event_.entity = &(entity_ = entity_of(held_.entity));
+    event_.peer = entity_.owner;
+    event_.sent_at = entity_.sent_at;
+  } else if (event_.kind == EARSHOT_SHARED) {
+    event_.value = &(value_ = value_of(held_.shared));
+    event_.peer = value_.setter;
+  } else if (event_.kind == EARSHOT_GROUP) {
+    event_.group = held_.group.name.c_str();
   } else if (held_.object.id != 0) {
     event_.object = &(object_ = object_of(held_.object));
     event_.flags = held_.object.deleted ? EARSHOT_DELETED : 0;
@@ -145,6 +198,7 @@ const earshot_event* EventQueue::next() noexcept {
     event_.peer = static_cast<std::uint64_t>(message.peer);
     event_.data = bytes_of(message.data);
     event_.size = message.data.size();
+    if (!message.group.empty()) event_.group = message.group.c_str();
     event_.sent_at = to_seconds(message.sent_at);
     event_.flags =
         (message.reliable ? EARSHOT_RELIABLE : 0) | (message.direct ? EARSHOT_DIRECT : 0);

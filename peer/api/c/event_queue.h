@@ -13,6 +13,19 @@ namespace earshot::c_api {
 [[nodiscard]] earshot_avatar avatar_of(const SeenPeer& seen);
 [[nodiscard]] earshot_object object_of(const objects::Object& seen);
 
+[[nodiscard]] earshot_entity entity_of(const SeenEntity& seen);
+[[nodiscard]] earshot_value value_of(const SeenValue& seen);
+
+/// A group, with its members as plain numbers.
+struct HeldGroup {
+  explicit HeldGroup(const SeenGroup& seen);
+
+  std::string name;
+  std::vector<std::uint64_t> members;
+  bool is_full = false;
+};
+[[nodiscard]] earshot_group group_of(const HeldGroup& held);
+
 /// Events that the game has yet to read. One that only draws the view never reads any.
 class EventQueue {
  public:
@@ -37,6 +50,8 @@ class EventQueue {
   objects::Outcome held_outcome_;
   earshot_avatar avatar_{};
   earshot_object object_{};
+  earshot_entity entity_{};
+  earshot_value value_{};
   earshot_event event_{};
 };
 

@@ -40,6 +40,10 @@ Options parse_options(const char* const* options) {
       (name == "ticket" ? config.pass.ticket
        : name == "bans" ? config.pass.bans
                         : config.pass.authority) = text;
+    } else if (name == "observer") {
+      config.is_observer = text == "1" || text == "true";
+      if (!config.is_observer && text != "0" && text != "false")
+        throw InputError(fmt::format("--observer: expected 1 or 0, got \"{}\"", text));
     } else if (name == "position") {
       parsed.itinerary.position = flags::parse_position("--position", text);
     } else if (const network::LineFlag* flag = network::find_line_flag(name)) {

@@ -12,7 +12,7 @@ struct Answer {
   std::string reply;  // Without a line end. Empty if there is a ticket.
   bool subscribes = false;
   /// For a change of an object, whose reply comes with its outcome.
-  api::Receipt ticket;
+  std::optional<objects::Ticket> ticket;
   std::string id;  // The request's, as JSON. Empty if it had none.
 };
 

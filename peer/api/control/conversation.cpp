@@ -82,15 +82,21 @@ void Conversation::report(std::span<const Event> events, bool is_behind, std::st
       held_updates_.insert_or_assign(event.peer.id, event);
       continue;
     }
+    if (event.kind == Event::Kind::kEntityUpdate && (is_behind || has_skipped_entities_)) {
+      has_skipped_entities_ = true;
+      continue;
+    }
     const PeerId subject = event.kind == Event::Kind::kMessage ? event.message.peer : event.peer.id;
     if (const auto held = held_updates_.extract(subject)) replies += event_line(held.mapped());
     replies += event_line(event);
   }
-  if (is_behind || held_updates_.empty()) return;
-  held_updates_.clear();
-  for (SeenPeer& seen : peer_.view(Smoothing::kOn).peers) {
-    replies += event_line({Event::Kind::kUpdate, std::move(seen)});
-  }
+  if (is_behind || (held_updates_.empty() && !has_skipped_entities_)) return;
+  View view = peer_.view(Smoothing::kOn);
+  if (std::exchange(held_updates_, {}).empty()) view.peers.clear();
+  if (!std::exchange(has_skipped_entities_, false)) view.entities.clear();
+  for (SeenPeer& seen : view.peers) replies += event_line({Event::Kind::kUpdate, std::move(seen)});
+  for (SeenEntity& seen : view.entities)
+    replies += event_line({.kind = Event::Kind::kEntityUpdate, .entity = std::move(seen)});
 }
 
 }  // namespace earshot::control

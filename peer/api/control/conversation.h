@@ -28,7 +28,7 @@ class Conversation {
 
   /// Appends the lines of these events if the client has subscribed. A client that has fallen
   /// behind gets an avatar's last update only before its message or its leaving. When it has caught
-  /// up, it gets one for each avatar.
+  /// up, it gets one for each avatar and entity.
   void report(std::span<const Event> events, bool is_behind, std::string& replies);
 
   /// Appends the replies to this client's changes among these.
@@ -47,6 +47,7 @@ class Conversation {
   bool refused_ = false;
   bool subscribed_ = false;
   std::map<PeerId, Event> held_updates_;
+  bool has_skipped_entities_ = false;
 };
 
 }  // namespace earshot::control

@@ -16,8 +16,8 @@ void fill_vector(Vector& out, Vec2 vector) {
   out.set_y(vector.y);
 }
 
-void fill_avatar(ViewReply::Avatar& avatar, const SeenPeer& seen) {
-  avatar.set_peer(to_hex(seen.id));
+// What an avatar and an entity have in common.
+void fill_body(auto& avatar, const SeenPeer& seen) {
   fill_vector(*avatar.mutable_position(), seen.position);
   avatar.set_state(seen.state);
   fill_vector(*avatar.mutable_velocity(), seen.velocity);
@@ -26,9 +26,33 @@ void fill_avatar(ViewReply::Avatar& avatar, const SeenPeer& seen) {
   if (seen.height) avatar.set_height(*seen.height);
   if (seen.heading) avatar.set_heading(*seen.heading);
   avatar.set_verified(seen.is_verified);
+}
+
+void fill_avatar(ViewReply::Avatar& avatar, const SeenPeer& seen) {
+  avatar.set_peer(to_hex(seen.id));
+  fill_body(avatar, seen);
   if (!seen.role) return;
   avatar.set_name(seen.name);
   avatar.set_role(std::string(identity::name_of(*seen.role)));
+}
+
+void fill_entity(Entity& entity, const SeenEntity& seen) {
+  entity.set_id(to_hex(seen.id));
+  entity.set_owner(to_hex(seen.body.id));
+  fill_body(entity, seen.body);
+  entity.set_persistent(seen.is_persistent);
+}
+
+void fill_shared(Shared& shared, const SeenValue& seen) {
+  shared.set_key(seen.key);
+  shared.set_data(seen.data);
+  if (seen.setter != PeerId{}) shared.set_setter(to_hex(seen.setter));
+}
+
+void fill_group(Group& group, const SeenGroup& seen) {
+  group.set_group(seen.name);
+  for (const PeerId member : seen.members) group.add_members(to_hex(member));
+  group.set_full(seen.is_full);
 }
 
 void fill_link(ViewReply::Link& link, const SeenLink& seen) {
@@ -64,6 +88,9 @@ void fill(ViewReply& out, const View& view) {
   }
   for (const SeenDoor& seen : view.doors) fill_door(*out.add_doors(), seen);
   for (const objects::Object& object : view.objects) fill(*out.add_objects(), object);
+  for (const SeenEntity& seen : view.entities) fill_entity(*out.add_entities(), seen);
+  for (const SeenValue& seen : view.shared) fill_shared(*out.add_shared(), seen);
+  for (const SeenGroup& seen : view.groups) fill_group(*out.add_groups(), seen);
   for (const SeenLink& seen : view.links) fill_link(*out.add_links(), seen);
 }
 
@@ -99,6 +126,9 @@ void fill(Stats& out, const api::Totals& totals, std::span<const SeenLink> links
   out.set_enters(number(totals.node.enters));
   out.set_updates_delivered(number(totals.node.updates_delivered));
   out.set_message_bytes(sent_for(net::Purpose::kMessages));
+  out.set_entity_bytes(sent_for(net::Purpose::kEntities));
+  out.set_directory_bytes(sent_for(net::Purpose::kDirectory));
+  out.set_voice_bytes(sent_for(net::Purpose::kVoice));
   out.set_object_bytes(sent_for(net::Purpose::kObjects));
   out.set_object_refreshes(number(totals.node.objects.refreshes));
   out.set_object_updates(number(totals.node.objects.updates));
@@ -151,6 +181,7 @@ std::string event_line(const Event& event) {
       out.mutable_message()->set_reliable(event.message.reliable);
       out.mutable_message()->set_direct(event.message.direct);
       out.mutable_message()->set_sent_at(to_seconds(event.message.sent_at));
+      if (!event.message.group.empty()) out.mutable_message()->set_group(event.message.group);
       break;
     case kDoor:
       fill_door(*out.mutable_door(), event.door);
@@ -164,6 +195,24 @@ std::string event_line(const Event& event) {
     case kObjectLeave:
       out.mutable_object_leave()->set_id(event.object.id);
       out.mutable_object_leave()->set_deleted(event.object.deleted);
+      break;
+    case kEntityEnter:
+      fill_entity(*out.mutable_entity_enter(), event.entity);
+      break;
+    case kEntityUpdate:
+      fill_entity(*out.mutable_entity_update(), event.entity);
+      break;
+    case kEntityLeave:
+      out.mutable_entity_leave()->set_id(to_hex(event.entity.id));
+      break;
+    case kEntityOwned:
+      fill_entity(*out.mutable_entity_owned(), event.entity);
+      break;
+    case kShared:
+      fill_shared(*out.mutable_shared(), event.shared);
+      break;
+    case kGroup:
+      fill_group(*out.mutable_group(), event.group);
       break;
     case kMissed:
       out.mutable_missed()->set_from(to_hex(event.message.peer));

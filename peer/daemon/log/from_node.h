@@ -21,7 +21,13 @@ namespace earshot::log {
 }
 
 [[nodiscard]] inline bool is_talker(const Settings& settings) {
-  return settings.say.per_second > 0 || settings.say_reliable.per_second > 0;
+  return settings.say.per_second > 0 || settings.say_reliable.per_second > 0 ||
+         settings.whisper.per_second > 0 || settings.say_team.per_second > 0;
+}
+
+/// Whether the log needs more of the node's events than its messages.
+[[nodiscard]] inline bool needs_all_events(const Settings& settings) {
+  return settings.shoot > 0 || settings.share > 0;
 }
 
 /// A driver that tells the node its position only once the world is known passes it here.
@@ -38,11 +44,13 @@ inline void note_turn(LineBuilder& builder, const Node& node, Time now, const bo
   } else {
     play.note_record(now, node.sequence());
   }
-  for (const std::uint32_t number : turn.said) play.note_said(now, number);
+  play.note_team(turn.team);
+  for (const bot::Deed& deed : turn.deeds) play.note_said(now, deed);
   for (const Event& event : events) {
-    if (event.kind != Event::Kind::kMessage || !is_talker(settings)) continue;
-    if (const auto number = bot::Talker::number_in(event.message.data))
-      play.note_heard(now, event.message.peer, *number);
+    if (!(event.kind == Event::Kind::kMessage ? is_talker(settings) : needs_all_events(settings)))
+      continue;
+    if (const auto deed = bot::deed_behind(event); deed && deed->other != node.id())
+      play.note_heard(now, *deed);
   }
 }
 

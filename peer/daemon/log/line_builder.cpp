@@ -94,6 +94,9 @@ void set_link_counters(Line& line, const net::Counters& now, const net::Counters
   line.set_header_bytes(spent_on(net::Purpose::kHeaders));
   line.set_object_bytes(spent_on(net::Purpose::kObjects));
   line.set_message_bytes(spent_on(net::Purpose::kMessages));
+  line.set_entity_bytes(spent_on(net::Purpose::kEntities));
+  line.set_directory_bytes(spent_on(net::Purpose::kDirectory));
+  line.set_voice_bytes(spent_on(net::Purpose::kVoice));
   line.set_bytes_before_zlib(now.bytes_before_zlib - before.bytes_before_zlib);
   line.set_bytes_after_zlib(now.bytes_after_zlib - before.bytes_after_zlib);
   line.set_withheld_datagrams(now.withheld_datagrams - before.withheld_datagrams);

@@ -10,6 +10,7 @@
 
 #include "common/base/errors.h"
 #include "common/base/peer_id.h"
+#include "peer/daemon/log/channels.h"
 #include "peer/daemon/log/line_json.h"
 #include "proto/log.pb.h"
 
@@ -129,8 +130,11 @@ void check_times(const Line& line) {
       !std::ranges::all_of(line.trail().before_us(), in_range_us) ||
       !std::ranges::all_of(line.server().before_us(), in_range_us) ||
       !std::ranges::all_of(line.near().before_us(), in_range_us) ||
-      !std::ranges::all_of(line.chat().said_before_us(), in_range_us) ||
-      !std::ranges::all_of(line.chat().heard_before_us(), in_range_us) ||
+      !std::ranges::all_of(deeds_of(line),
+                           [&](const ChatSample* chat) {
+                             return std::ranges::all_of(chat->said_before_us(), in_range_us) &&
+                                    std::ranges::all_of(chat->heard_before_us(), in_range_us);
+                           }) ||
       !std::all_of(line.join_samples().begin(), line.join_samples().end(),
                    [&](const JoinSample& sample) { return in_range_us(sample.before_us()); })) {
     throw InputError("a time is out of range");
@@ -150,11 +154,13 @@ void check_play(const Line& line) {
           near.who_size() ||
       std::ranges::any_of(near.who(), [&](std::int64_t who) { return who >= near.peer_size(); }))
     throw InputError("the columns of the near views do not fit each other");
-  const ChatSample& chat = line.chat();
-  if (chat.said_size() != chat.said_before_us_size() ||
-      chat.heard_size() != chat.heard_before_us_size() ||
-      chat.heard_size() != chat.heard_from_size())
-    throw InputError("the chat's columns differ in length");
+  for (const ChatSample* chat : deeds_of(line)) {
+    if (chat->said_size() != chat->said_before_us_size() ||
+        chat->heard_size() != chat->heard_before_us_size() ||
+        chat->heard_size() != chat->heard_from_size() ||
+        (chat == &line.whispers() && chat->said_size() != chat->said_to_size()))
+      throw InputError("the chat's columns differ in length");
+  }
 }
 
 void check_columns(const Line& line) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include "peer/daemon/log/channels.h"
 
 namespace earshot::log {
 namespace {
@@ -72,15 +73,20 @@ void PlaySampler::move_into(Line& line, Time now) {
   for (const Time frame : frames_) near_.add_before_us(before(frame));
   drop_if_all_absent(*near_.mutable_heading());
   if (!frames_.empty()) line.mutable_near()->Swap(&near_);
-  for (const Word& word : said_) {
-    line.mutable_chat()->add_said(word.number);
-    line.mutable_chat()->add_said_before_us(before(word.time));
+  for (const auto& [time, deed] : said_) {
+    ChatSample& sample = add_deeds(line, deed.channel);
+    sample.add_said(deed.number);
+    sample.add_said_before_us(before(time));
+    if (deed.channel == bot::Channel::kWhispers)
+      sample.add_said_to(static_cast<std::uint64_t>(deed.other));
   }
-  for (const Word& word : heard_) {
-    line.mutable_chat()->add_heard(word.number);
-    line.mutable_chat()->add_heard_before_us(before(word.time));
-    line.mutable_chat()->add_heard_from(static_cast<std::uint64_t>(word.from));
+  for (const auto& [time, deed] : heard_) {
+    ChatSample& sample = add_deeds(line, deed.channel);
+    sample.add_heard(deed.number);
+    sample.add_heard_before_us(before(time));
+    sample.add_heard_from(static_cast<std::uint64_t>(deed.other));
   }
+  if (team_ != 0) line.mutable_team_chat()->set_team(team_);
   places_.clear();
   frames_.clear();
   said_.clear();

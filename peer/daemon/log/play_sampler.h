@@ -8,6 +8,7 @@
 #include "common/base/peer_id.h"
 #include "common/base/time.h"
 #include "common/settings/settings.h"
+#include "peer/bot/deed.h"
 #include "peer/features/view/view.h"
 #include "proto/log.pb.h"
 
@@ -29,10 +30,9 @@ class PlaySampler {
   /// Between two frames. The place follows from those.
   void note_record(Time now, std::uint16_t sequence);
   void note_near(Time now, std::span<const SeenPeer> nearest, const Settings& settings);
-  void note_said(Time now, std::uint32_t number) { said_.push_back({now, number}); }
-  void note_heard(Time now, PeerId from, std::uint32_t number) {
-    heard_.push_back({now, number, from});
-  }
+  void note_said(Time now, bot::Deed deed) { said_.push_back({now, deed}); }
+  void note_heard(Time now, bot::Deed deed) { heard_.push_back({now, deed}); }
+  void note_team(std::uint32_t team) { team_ = team; }
 
   void move_into(Line& line, Time now);
 
@@ -45,8 +45,7 @@ class PlaySampler {
   };
   struct Word {
     Time time;
-    std::uint32_t number = 0;
-    PeerId from{};
+    bot::Deed deed;
   };
 
   std::vector<Place> places_;
@@ -56,6 +55,7 @@ class PlaySampler {
   NearSample near_;
   std::vector<Word> said_;
   std::vector<Word> heard_;
+  std::uint32_t team_ = 0;
 };
 
 /// Empties a column of headings that has none.

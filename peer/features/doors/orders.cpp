@@ -29,23 +29,15 @@ std::optional<wire::DoorOrder> sign_order(const net::Transport& transport, std::
 
 bool is_valid(const wire::DoorOrder& order, identity::WallTime given,
               const net::Transport& transport, Time now) {
-  using identity::kClockSlack;
-  const net::Admission& admission = transport.admission();
   const auto ticket = identity::Ticket::decode(order.ticket());
-  // One from before the world began is a replay from an earlier world.
-  const auto began = admission.wall_time() - transport.links().clock().at(now).time;
-  return ticket && ticket->authority == admission.authority() &&
-         ticket->role == identity::Role::kAdmin && given >= began - kClockSlack &&
-         given <= std::min(ticket->expires, admission.wall_time()) + kClockSlack &&
-         !is_banned(order, admission) && ticket->is_authentic() &&
+  return ticket && transport.was_admin(*ticket, given, now) &&
          identity::verify(ticket->player, kOrderContext, text_of(transport.world(), order.code()),
                           order.signature());
 }
 
 bool is_banned(const wire::DoorOrder& order, const net::Admission& admission) {
   const auto ticket = identity::Ticket::decode(order.ticket());
-  const identity::Ban* ban = ticket ? admission.ban_of(identity::id_of(ticket->player)) : nullptr;
-  return ban != nullptr && ban->voids(*ticket);
+  return ticket && admission.is_banned(*ticket);
 }
 
 }  // namespace earshot::doors

@@ -1,1 +1,1 @@
-earshot_library(messages earshot_spread earshot_visibility)
+earshot_library(messages earshot_groups earshot_spread earshot_visibility)

@@ -15,8 +15,9 @@ struct Bookmark {
   std::uint64_t next = 0;       // See Stream.
   std::uint64_t announced = 0;  // An announcement up to here is no news.
   Time horizon;
-  std::optional<Time> left;   // The view.
-  bool has_vanished = false;  // It fell silent in range, and may have been heard all the while.
+  std::optional<Time> left;    // The view.
+  bool has_vanished = false;   // It fell silent in range, and may have been heard all the while.
+  bool has_whispered = false;  // It may repeat that, if it has not had our receipt.
 };
 
 /// Lets a sender's messages be repaired from the last one received, after an outage of any length.
@@ -43,7 +44,9 @@ class Bookmarks {
     swept_ = now;
     marks_.erase_if([&](const Bookmark& mark) {
       return mark.left && *mark.left < horizon &&
-             now - *mark.left > (mark.has_vanished ? Duration(1h) : Duration(20s));
+             now - *mark.left > (mark.has_vanished    ? 1h
+                                 : mark.has_whispered ? 3min
+                                                      : Duration(20s));
     });
   }
 

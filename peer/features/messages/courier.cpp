@@ -30,7 +30,10 @@ Whereabouts Courier::locate(Whereabouts peer) const {
   const overlay::Contact* contact = overlay_.contacts().all().find(peer.tag);
   if (!peer.path && known != nullptr) peer.path = known->path;
   if (!peer.path && contact != nullptr) peer.path = contact->path;
-  if (peer.path && transport_.packer().is_barred({peer.tag, peer.path})) peer.path = {};
+  // The overlay can take nothing to one whose place we do not know.
+  const bool has_place = known != nullptr || contact != nullptr || peer.position != Point{};
+  if (has_place && peer.path && transport_.packer().is_barred({peer.tag, peer.path}))
+    peer.path = {};
   if (known != nullptr) peer.position = known->motion.last.position;
   return peer;
 }
@@ -52,7 +55,7 @@ bool Courier::may_whisper(const Whereabouts& to) {
 }
 
 std::size_t Courier::send(const Whereabouts& to, const wire::Talk& talk) {
-  const auto [tag, path, position, id] = locate(to);
+  const auto [tag, path, position, id, group] = locate(to);
   if (!path) {
     const bool is_sent = !overlay_.router().is_backed_up() &&
                          overlay_.router().send(tag, position, talk.SerializeAsString());

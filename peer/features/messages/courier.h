@@ -13,7 +13,8 @@ struct Whereabouts {
   net::Tag tag{};
   net::Path path;
   Point position;
-  PeerId id{};  // Of an addressee: whose the tag must prove to be.
+  PeerId id{};              // Of an addressee: whose the tag must prove to be,
+  std::uint64_t group = 0;  // and the group's token for it, if the message is for one.
 };
 
 /// Takes talk to one peer or to the AOI by the best way that we know.

@@ -47,12 +47,13 @@ struct Signature {
     fragment.set_number(first + index);
     fragment.set_count(static_cast<std::uint32_t>(fragments.size()));
     fragment.set_unreliable(!speech.reliable);
-    fragment.set_whispered(speech.to.has_value());
+    fragment.set_whispered(!speech.is_cast());
     fragment.set_data(data.substr(index * kFragmentBytes, kFragmentBytes));
     fragment.set_index(index++);
     if (speech.ttl) fragment.set_ttl_ms(static_cast<std::uint32_t>(std::ceil(*speech.ttl * 1000)));
   }
   wire::Fragment& head = fragments.front();
+  head.set_topic(static_cast<wire::Fragment::Topic>(speech.topic));
   head.set_speaker(static_cast<std::uint64_t>(signature.speaker));
   head.set_x(static_cast<std::uint32_t>(signature.place.x));
   head.set_y(static_cast<std::uint32_t>(signature.place.y));

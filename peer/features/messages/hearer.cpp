@@ -50,15 +50,18 @@ Hearer::Sender* Hearer::sender_for(net::Tag tag) {
       mark != nullptr ? Stream(mark->next, mark->horizon) : Stream(0, first_horizon(tag));
   sender->has_vanished = mark != nullptr && mark->has_vanished;
   if (mark != nullptr) sender->in_earshot = mark->left.value_or(now_);
+  if (mark != nullptr && mark->has_whispered) sender->whispered = now_ - kSenderLife;
   return sender;
 }
 
 bool Hearer::note_fragment(const Whereabouts& from, const wire::Fragment& fragment, Time sent,
                            Time arrived) {
   const auto place = world_.checked_point(fragment.x(), fragment.y());
-  if (fragment.number() >= kLargestNumber || fragment.skip() > fragment.number() ||
-      fragment.count() > kMaxFragments || fragment.index() >= std::max(fragment.count(), 1U) ||
-      fragment.index() > fragment.number() || fragment.data().size() > kFragmentBytes || !place) {
+  if (fragment.number() >= kLargestNumber ||
+      std::max(fragment.skip(), fragment.far_skip()) > fragment.number() ||
+      !wire::Fragment::Topic_IsValid(fragment.topic()) || fragment.count() > kMaxFragments ||
+      fragment.index() >= std::max(fragment.count(), 1U) || fragment.index() > fragment.number() ||
+      fragment.data().size() > kFragmentBytes || !place) {
     return false;
   }
   Sender* sender = sender_for(from.tag);
@@ -79,7 +82,14 @@ bool Hearer::note_fragment(const Whereabouts& from, const wire::Fragment& fragme
   const std::uint64_t next = sender->stream.next();
   const std::size_t ready = sender->ready.size();
   held_ -= sender->stream.held();
-  sender->stream.add(fragment, sent, sender->ready);
+  if (fragment.far_skip() > fragment.skip() && fragment.lost_end() == 0 &&
+      is_far(*sender, *place)) {
+    wire::Fragment from_afar = fragment;
+    from_afar.set_skip(fragment.far_skip());
+    sender->stream.add(from_afar, sent, sender->ready);
+  } else {
+    sender->stream.add(fragment, sent, sender->ready);
+  }
   held_ += sender->stream.held();
   keep_audible(*sender, ready, arrived);
   if (sender->stream.next() > next) {
@@ -93,6 +103,12 @@ bool Hearer::note_fragment(const Whereabouts& from, const wire::Fragment& fragme
     sender->in_earshot = std::max(sender->in_earshot, arrived);
   }
   return true;
+}
+
+bool Hearer::is_far(const Sender& sender, Point place) const {
+  return now_ - sender.in_earshot > kSenderLife && !sender.has_vanished &&
+         !seen_since_(sender.tag) &&
+         !trail_.seen_since(earliest_horizon(), roster::kInViewUpTo).overlaps({place, place});
 }
 
 bool Hearer::is_audible(net::Tag speaker, Point place, Time said) {
@@ -189,7 +205,11 @@ void Hearer::end_tick() {
     }
     const bool is_seen = sender.in_earshot == now_;
     bookmarks_.put({sender.tag, sender.stream.next(), 0, sender.stream.horizon(),
-                    is_seen ? std::nullopt : std::optional(now_), sender.has_vanished});
+                    is_seen ? std::nullopt
+                            : std::optional(sender.whispered != kLongAgo
+                                                ? std::max(sender.in_earshot, now_ - kSenderLife)
+                                                : now_),
+                    sender.has_vanished, sender.whispered != kLongAgo});
     return true;
   });
 }
@@ -281,8 +301,8 @@ void Hearer::deliver(Sender& sender, std::vector<Delivery>& out) {
     }
     if (heard.message.peer == PeerId{} || sender.is_named_by_card) heard.message.peer = sender.id;
     if (heard.message.peer == PeerId{} && !is_ordered) return false;
-    out.push_back(
-        {sender.tag, std::move(heard.message), std::min(heard.said, now_), heard.is_missed});
+    out.push_back({sender.tag, std::move(heard.message), std::min(heard.said, now_),
+                   heard.is_missed, heard.group});
     return true;
   });
 }

@@ -28,7 +28,8 @@ struct Delivery {
   net::Tag from{};
   Message message;
   Time said;
-  bool is_missed = false;  // In place of reliable messages that are lost for good.
+  bool is_missed = false;   // In place of reliable messages that are lost for good.
+  std::uint64_t group = 0;  // Its token.
 };
 
 /// The receiving half of messages: asks for what is missing, and decides what was said within
@@ -93,6 +94,8 @@ class Hearer {
   [[nodiscard]] Time earliest_horizon() const;
   /// Since when a speaker that we have never followed owes us its messages.
   [[nodiscard]] Time first_horizon(net::Tag speaker) const;
+  /// Whether nothing that it has lately said to its AOI can have been for us.
+  [[nodiscard]] bool is_far(const Sender& sender, Point place) const;
   void read_announcement(const roster::Known& known);
   void follow(Sender& sender);
   void request(Sender& sender);

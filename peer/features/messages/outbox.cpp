@@ -18,23 +18,23 @@ constexpr std::size_t kMaxForgottenRuns = 32;
 
 }  // namespace
 
-void Outbox::add(const Speech& speech, const Signature& signature, net::Tag to, Time now) {
+void Outbox::add(const Speech& speech, const Signature& signature, const std::vector<Addressee>& to,
+                 Time now, Time said) {
   std::vector<wire::Fragment> fragments = cut(speech, signature, end());
   const std::size_t bytes = speech.data.size() + fragments.front().state_bytes();
   const auto is_full = [&] {
     return kept_bytes_ + bytes > kMaxKeptBytes ||
            pieces_.size() + fragments.size() > kMaxKeptFragments;
   };
-  while (is_full() &&
-         (may_forget_first(now) || (first_ < sent_ && pieces_.front().to == net::Tag{} &&
-                                    now - pieces_.front().sent > kLongestKeep)))
+  while (is_full() && (may_forget_first(now) || (first_ < sent_ && pieces_.front().is_cast() &&
+                                                 now - pieces_.front().sent > kLongestKeep)))
     forget_first();
   if (unsent_bytes_ + speech.data.size() > kMaxUnsentBytes || is_full())
     throw SlowDown("slow down: the queue of reliable messages is full");
   unsent_bytes_ += bytes;
   kept_bytes_ += bytes;
   for (wire::Fragment& fragment : fragments)
-    pieces_.push_back({std::move(fragment), to, speech.to.value_or(PeerId{}), signature.place});
+    pieces_.push_back({std::move(fragment), to, signature.place, said});
 }
 
 void Outbox::stamp(Time now) {
@@ -50,10 +50,11 @@ void Outbox::note_sent(Time now) {
 }
 
 bool Outbox::is_needed(const Piece& piece, const Needs& needs) {
-  if (piece.to == net::Tag{})
+  if (piece.is_cast())
     return piece.said >= needs.horizon &&
            (piece.said > needs.as_of || needs.area.overlaps({piece.place, piece.place}));
-  return !piece.settled && (needs.peer == piece.to || needs.peer == net::Tag{});
+  return needs.peer == net::Tag{} ? !piece.owed.empty()
+                                  : std::ranges::count(piece.owed, needs.peer, &Addressee::tag) > 0;
 }
 
 std::uint64_t Outbox::end_of_lost(const Needs& needs) const {
@@ -69,12 +70,22 @@ std::optional<Time> Outbox::last_said_before(const Needs& needs, std::uint64_t n
   Time last = forgotten_.empty() ? kLongAgo : forgotten_.back().last_said;
   for (std::uint64_t earlier = number; earlier-- > first_;) {
     const Piece& piece = at(earlier);
-    if (piece.to != net::Tag{} && is_needed(piece, needs)) return std::nullopt;
-    if (piece.to != net::Tag{}) continue;
+    if (!piece.is_cast() && is_needed(piece, needs)) return std::nullopt;
+    if (!piece.is_cast()) continue;
     if (at(number).said - piece.said < kGrace / 2) return std::nullopt;
     last = std::max(last, piece.said);
   }
   return last;
+}
+
+void Outbox::address(wire::Fragment& fragment, const Needs& needs) const {
+  const std::uint64_t number = fragment.number();
+  if (fragment.index() == 0)
+    fragment.set_group(std::ranges::find(at(number).owed, needs.peer, &Addressee::tag)->group);
+  std::uint64_t from = number;
+  while (from > first_ && (at(from - 1).is_cast() || !is_needed(at(from - 1), needs))) --from;
+  const std::uint64_t far_skip = from > first_ ? number - from : number;
+  if (far_skip > fragment.skip() && fragment.index() == 0) fragment.set_far_skip(far_skip);
 }
 
 wire::Fragment Outbox::fragment_for(const Needs& needs, std::uint64_t number, Time now) const {
@@ -93,6 +104,7 @@ wire::Fragment Outbox::fragment_for(const Needs& needs, std::uint64_t number, Ti
     from = forgotten_.empty() ? 0 : forgotten_.back().end;
   }
   fragment.set_skip(number - from);
+  if (fragment.whispered()) address(fragment, needs);
   if (needs.as_of == kLongAgo && from > 0 && fragment.index() == 0) {
     if (const auto last = last_said_before(needs, number))
       fragment.set_quiet_ms(milliseconds_of(at(number).said - *last));
@@ -117,17 +129,23 @@ void Outbox::settle(net::Tag peer, std::uint64_t next) {
   for (Piece& piece : pieces_) {
     const wire::Fragment& fragment = piece.fragment;
     if (fragment.number() - fragment.index() + fragment.count() > std::min(next, sent_)) return;
-    if (piece.to == peer) piece.settled = true;
+    std::erase_if(piece.owed, [&](const Addressee& one) { return one.tag == peer; });
   }
 }
 
-void Outbox::give_up(net::Tag peer, std::vector<Message>& out) {
+void Outbox::give_up(const std::function<bool(const Addressee&)>& is_given_up,
+                     std::vector<Message>& out) {
   std::size_t state_bytes = 0;
   for (Piece& piece : pieces_) {
-    if (piece.to != peer || std::exchange(piece.settled, true)) continue;
+    if (piece.owed.empty()) continue;
+    const Addressee first = piece.owed.front();
+    if (std::erase_if(piece.owed, is_given_up) == 0 || first.group != 0) continue;
     const wire::Fragment& fragment = piece.fragment;
     if (fragment.index() == 0) {
-      out.push_back({piece.to_id, {}, true, true});
+      out.push_back({.peer = first.id,
+                     .reliable = true,
+                     .direct = true,
+                     .topic = static_cast<Topic>(fragment.topic())});
       state_bytes = fragment.state_bytes();
     }
     out.back().data += fragment.data();
@@ -135,27 +153,39 @@ void Outbox::give_up(net::Tag peer, std::vector<Message>& out) {
   }
 }
 
-std::optional<std::uint64_t> Outbox::last_unsettled(net::Tag peer) const {
-  for (std::uint64_t number = sent_; number-- > first_;) {
-    const Piece& piece = pieces_[number - first_];
-    if (piece.to == peer && !piece.settled) return number;
+std::optional<std::vector<std::uint64_t>> Outbox::readdress(PeerId id, net::Tag tag) {
+  std::optional<std::vector<std::uint64_t>> numbers;
+  for (Piece& piece : pieces_) {
+    if (piece.owed.empty()) continue;
+    Addressee& to = piece.owed.front();
+    if (to.group != 0 || to.id != id || std::exchange(to.tag, tag) == tag) continue;
+    if (!numbers) numbers.emplace();
+    if (piece.fragment.number() < sent_) numbers->push_back(piece.fragment.number());
   }
-  return std::nullopt;
+  return numbers;
 }
 
-bool Outbox::owes(net::Tag peer) const {
-  return std::ranges::any_of(pieces_, [&](const Piece& p) { return p.to == peer && !p.settled; });
+Outbox::Debt Outbox::debt_to(net::Tag peer) const {
+  Debt debt;
+  for (const Piece& piece : pieces_) {
+    const auto owed = std::ranges::find(piece.owed, peer, &Addressee::tag);
+    if (owed == piece.owed.end()) continue;
+    if (piece.fragment.number() < sent_) debt.last_sent = piece.fragment.number();
+    if (owed->group == 0 && !debt.oldest_whisper) debt.oldest_whisper = piece.said;
+    debt.has_group_messages = debt.has_group_messages || owed->group != 0;
+  }
+  return debt;
 }
 
 bool Outbox::may_forget_first(Time now) const {
   if (first_ == sent_) return false;
   const Piece& piece = pieces_.front();
-  return piece.to == net::Tag{} ? now >= piece.keep_until : piece.settled;
+  return piece.is_cast() ? now >= piece.keep_until : piece.owed.empty();
 }
 
 void Outbox::forget_first() {
   const Piece& piece = pieces_.front();
-  if (piece.to == net::Tag{}) {
+  if (piece.is_cast()) {
     if (forgotten_.size() == kMaxForgottenRuns) {
       // The two runs that are closest in time for their age become one.
       const auto gap_after = [&](std::size_t index) {
@@ -176,7 +206,7 @@ void Outbox::forget_first() {
 
 void Outbox::forget_old(Time now) {
   while (may_forget_first(now) &&
-         (pieces_.front().to != net::Tag{} || now - pieces_.front().sent >= kUsualKeep)) {
+         (!pieces_.front().is_cast() || now - pieces_.front().sent >= kUsualKeep)) {
     forget_first();
   }
 }

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <deque>
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -30,19 +31,35 @@ class Outbox {
   static constexpr std::size_t kMaxKeptBytes = std::size_t{2} << 20U;
   static constexpr std::size_t kMaxKeptFragments = 8192;
 
+  struct Addressee {
+    net::Tag tag{};  // Nobody while it is sought.
+    PeerId id{};
+    std::uint64_t group = 0;
+  };
+
   struct Piece {
     wire::Fragment fragment;
-    net::Tag to{};  // Nobody, for the AOI.
-    PeerId to_id{};
+    std::vector<Addressee> owed;  // Those who have yet to confirm it, unless it is for the AOI.
     Point place;
     Time said = kLongAgo;
     Time sent = kLongAgo;
     Time keep_until = kLongAgo;  // And after that, for as long as there is room.
-    bool settled = false;        // For one peer: its message was received, or given up.
+
+    [[nodiscard]] bool is_cast() const { return !fragment.whispered(); }
+  };
+
+  /// What one peer has yet to confirm.
+  struct Debt {
+    std::optional<std::uint64_t> last_sent;
+    std::optional<Time> oldest_whisper;
+    bool has_group_messages = false;
+
+    [[nodiscard]] bool exists() const { return oldest_whisper || has_group_messages; }
   };
 
   /// Throws SlowDown.
-  void add(const Speech& speech, const Signature& signature, net::Tag to, Time now);
+  void add(const Speech& speech, const Signature& signature, const std::vector<Addressee>& to,
+           Time now, Time said = kLongAgo);
   /// What was added since the last call was said now.
   void stamp(Time now);
 
@@ -60,11 +77,15 @@ class Outbox {
 
   /// The peer has all before `next`.
   void settle(net::Tag peer, std::uint64_t next);
-  /// Gives up all that is unsettled for the peer, and appends those messages.
-  void give_up(net::Tag peer, std::vector<Message>& out);
-  /// The last fragment that was sent to the peer alone and is not settled.
-  [[nodiscard]] std::optional<std::uint64_t> last_unsettled(net::Tag peer) const;
-  [[nodiscard]] bool owes(net::Tag peer) const;
+  /// Gives up all that is unsettled for such addressees, and appends the whispers among it.
+  void give_up(const std::function<bool(const Addressee&)>& is_given_up, std::vector<Message>& out);
+  /// The whispers for that id are for this start-up. Gives the numbers of those that count as sent,
+  /// or nothing if all were for it already.
+  std::optional<std::vector<std::uint64_t>> readdress(PeerId id, net::Tag tag);
+  [[nodiscard]] Debt debt_to(net::Tag peer) const;
+  [[nodiscard]] bool is_half_full() const {
+    return 2 * kept_bytes_ > kMaxKeptBytes || 2 * pieces_.size() > kMaxKeptFragments;
+  }
 
   void forget_old(Time now);
 
@@ -84,6 +105,7 @@ class Outbox {
   [[nodiscard]] std::uint64_t end_of_lost(const Needs& needs) const;
   [[nodiscard]] std::optional<Time> last_said_before(const Needs& needs,
                                                      std::uint64_t number) const;
+  void address(wire::Fragment& fragment, const Needs& needs) const;
   [[nodiscard]] bool may_forget_first(Time now) const;
   void forget_first();
 

@@ -18,6 +18,8 @@ constexpr Duration kLongestUnreliableQueue = 600ms;
 constexpr Duration kLongestReliableQueue = 3s;
 // If the uplink then proves slower still, an unreliable one is dropped.
 constexpr Duration kLongestUnreliableWait = 1s;
+// An addressee that takes nothing for so long may be elsewhere, or gone.
+constexpr Duration kSoughtAfter = 1500ms;
 // After so long, a state has reached all by itself.
 constexpr Duration kStateIsNewFor = 2s;
 
@@ -34,40 +36,81 @@ void for_each_gap(const wire::Receipt& receipt, std::uint64_t end, auto visit) {
 
 }  // namespace
 
-void Speaker::say(const Speech& speech, Point place, const Whereabouts& to) {
+void Speaker::say(const Speech& speech, Point place, const std::vector<Whereabouts>& to,
+                  Time said) {
   Signature signature{courier_.is_plain() ? avatar_.card().id : PeerId{}, place,
                       avatar_.card().state_version};
   if (speech.radius) signature.radius = world_.to_steps(*speech.radius);
-  Carried& carried = carried_[(speech.reliable ? 1 : 0) + (speech.to ? 2 : 0)];
+  Carried& carried = carried_[(speech.reliable ? 1 : 0) + (speech.is_cast() ? 0 : 2)];
+  const std::uint64_t whom =
+      to.empty() ? 0 : static_cast<std::uint64_t>(to.front().id) ^ to.front().group;
   if ((signature.state_version != state_version_ || now_ - state_changed_ < kStateIsNewFor) &&
-      (carried.state_version != signature.state_version || carried.to != to.tag)) {
+      (carried.state_version != signature.state_version || carried.to != whom)) {
     signature.state = avatar_.state();
   }
-  if (!speech.reliable) {
-    say_unreliably(speech, signature, to);
-  } else {
-    Listener* listener = speech.to ? listeners_.find_or_add(to.tag) : nullptr;
-    if (speech.to && listener == nullptr)
-      throw SlowDown("slow down: too many peers await messages");
-    if (listener != nullptr && listener->is_owed && listener->whereabouts.id != to.id)
-      throw SlowDown("slow down: it is not yet clear which peer has that id");
-    const Outbox::Piece* oldest = outbox_.next_unsent();
-    if (oldest != nullptr && oldest->said != kLongAgo &&
-        now_ - oldest->said > kLongestReliableQueue)
-      throw SlowDown("slow down: the uplink is behind with reliable messages");
-    outbox_.add(speech, signature, to.tag, now_);
-    if (listener != nullptr && !std::exchange(listener->is_owed, true)) {
-      if (!listener->whereabouts.path) listener->whereabouts = to;
-      listener->whereabouts.id = to.id;
-      listener->progressed = now_;
-    }
-  }
-  carried = {signature.state_version, to.tag};
+  speech.reliable ? say_reliably(speech, signature, to, said)
+                  : say_unreliably(speech, signature, to, said);
+  carried = {signature.state_version, whom};
   has_fresh_ = true;
 }
 
+void Speaker::say_reliably(const Speech& speech, const Signature& signature,
+                           const std::vector<Whereabouts>& to, Time said) {
+  if (!to.empty() && listeners_.size() + to.size() > kMaxListeners)
+    throw SlowDown("slow down: too many peers await messages");
+  std::vector<Outbox::Addressee> addressees;
+  for (const Whereabouts& one : to) {
+    const Listener* listener = listeners_.find(one.tag);
+    if (listener != nullptr && listener->is_owed && listener->whereabouts.id != one.id)
+      throw SlowDown("slow down: it is not yet clear which peer has that id");
+    addressees.push_back({one.tag, one.id, one.group});
+  }
+  const Outbox::Piece* oldest = outbox_.next_unsent();
+  if (oldest != nullptr && oldest->said != kLongAgo && now_ - oldest->said > kLongestReliableQueue)
+    throw SlowDown("slow down: the uplink is behind with reliable messages");
+  outbox_.add(speech, signature, addressees, now_, said);
+  for (const Whereabouts& one : to) {
+    if (one.tag == net::Tag{}) {
+      sought_.insert(one.id);
+    } else {
+      owe(one);
+      // It would skip the earlier ones.
+      if (sought_.contains(one.id)) readdress(one);
+    }
+  }
+}
+
+void Speaker::owe(const Whereabouts& to) {
+  Listener* listener = listeners_.find_or_add(to.tag);
+  if (listener == nullptr || std::exchange(listener->is_owed, true)) return;
+  if (!listener->whereabouts.path) listener->whereabouts = to;
+  listener->whereabouts.id = to.id;
+  listener->progressed = now_;
+}
+
+void Speaker::readdress(const Whereabouts& to) {
+  Listener* listener = listeners_.find_or_add(to.tag);
+  if (listener == nullptr) return;
+  sought_.erase(to.id);
+  if (to.path) listener->whereabouts.path = to.path;
+  listener->whereabouts.tag = to.tag;
+  const auto numbers = outbox_.readdress(to.id, to.tag);
+  if (!numbers) return;
+  owe(to);
+  listener->progressed = now_;
+  const std::size_t count = std::min(numbers->size(), kMaxWanted);
+  listener->wanted.assign(numbers->rend() - static_cast<std::ptrdiff_t>(count), numbers->rend());
+  has_fresh_ = true;
+}
+
+void Speaker::note_absent(PeerId id, std::vector<Message>& undelivered) {
+  if (sought_.erase(id) == 0) return;
+  outbox_.give_up([&](const Outbox::Addressee& to) { return to.id == id && to.tag == net::Tag{}; },
+                  undelivered);
+}
+
 void Speaker::say_unreliably(const Speech& speech, const Signature& signature,
-                             const Whereabouts& to) {
+                             const std::vector<Whereabouts>& to, Time said) {
   std::vector<wire::Fragment> fragments = cut(speech, signature, next_unreliable_);
   if (unreliable_bytes_ + speech.data.size() > kMaxUnreliableBytes ||
       unreliable_.size() + fragments.size() > kMaxUnreliableFragments) {
@@ -75,18 +118,19 @@ void Speaker::say_unreliably(const Speech& speech, const Signature& signature,
   }
   if (!unreliable_.empty()) {
     const Loose& oldest = unreliable_.front();
-    const bool is_stuck = oldest.fragment.index() == 0 && oldest.said != kLongAgo &&
-                          now_ - oldest.said > kLongestUnreliableQueue;
+    const bool is_stuck = oldest.fragment.index() == 0 && oldest.queued != kLongAgo &&
+                          now_ - oldest.queued > kLongestUnreliableQueue;
     const auto ticks = static_cast<std::int64_t>(unreliable_.size()) / kMaxNewFragmentsPerTick;
     if (is_stuck ||
-        std::max(time_to_send(unreliable_bytes_ * (oldest.fragment.whispered() ? 1 : copies_)),
+        std::max(time_to_send(unreliable_bytes_ *
+                              (oldest.fragment.whispered() ? oldest.to.size() : copies_)),
                  world_.tick() * ticks) > kLongestUnreliableQueue)
       throw SlowDown("slow down: the uplink is behind with unreliable messages");
   }
   next_unreliable_ += fragments.size();
   for (wire::Fragment& fragment : fragments) {
     unreliable_bytes_ += fragment.data().size();
-    unreliable_.push_back({std::move(fragment), to, signature.place});
+    unreliable_.push_back({std::move(fragment), to, signature.place, said});
   }
 }
 
@@ -96,6 +140,9 @@ Duration Speaker::time_to_send(std::size_t bytes) const {
 }
 
 void Speaker::note_receipt(const net::Endpoint& from, const wire::Receipt& receipt, Time arrived) {
+  // It has heard us say something else, and must not skip what waits for it.
+  if (const auto id = courier_.id_of(from.tag); id && sought_.contains(*id))
+    readdress({from.tag, from.path, {}, *id});
   Listener* listener = listeners_.find_or_add(from.tag);
   const std::uint64_t before = listener != nullptr ? listener->needs.next : 0;
   if (listener == nullptr || receipt.next() < before) return;
@@ -111,7 +158,7 @@ void Speaker::note_receipt(const net::Endpoint& from, const wire::Receipt& recei
   if (before < receipt.next()) listener->progressed = arrived;
   if (listener->is_owed && courier_.may_whisper(listener->whereabouts)) {
     outbox_.settle(from.tag, receipt.next());
-    listener->is_owed = outbox_.owes(from.tag);
+    listener->is_owed = outbox_.debt_to(from.tag).exists();
   }
   judge_repairs(*listener, receipt, arrived);
   listener->asked_end =
@@ -141,9 +188,11 @@ void Speaker::judge_repairs(Listener& listener, const wire::Receipt& receipt, Ti
 
 void Speaker::stamp(Time now) {
   outbox_.stamp(now);
-  for (auto loose = unreliable_.rbegin(); loose != unreliable_.rend() && loose->said == kLongAgo;
-       ++loose)
-    loose->said = now;
+  for (auto loose = unreliable_.rbegin(); loose != unreliable_.rend() && loose->queued == kLongAgo;
+       ++loose) {
+    loose->queued = now;
+    if (loose->said == kLongAgo) loose->said = now;
+  }
 }
 
 void Speaker::hurry(Time now) {
@@ -153,7 +202,7 @@ void Speaker::hurry(Time now) {
   send_fragments();
 }
 
-void Speaker::tick(Time now, bool may_send, std::vector<Message>& undelivered) {
+void Speaker::tick(Time now, bool may_send, Troubles& troubles) {
   now_ = now;
   if (std::exchange(state_version_, avatar_.card().state_version) != state_version_)
     state_changed_ = now;
@@ -161,7 +210,7 @@ void Speaker::tick(Time now, bool may_send, std::vector<Message>& undelivered) {
   drop_stale_unreliable();
   budget_.begin_tick(now, world_.tick());
   for (Listener& listener : listeners_) {
-    if (listener.is_owed) chase_whispers(listener, undelivered);
+    if (listener.is_owed) chase(listener, troubles);
     if (listener.asked_end > outbox_.end()) deny_unsent(listener);
     listener.asked_end = 0;
   }
@@ -211,7 +260,7 @@ void Speaker::drop_stale_unreliable() {
   while (!unreliable_.empty()) {
     const Loose& oldest = unreliable_.front();
     const bool is_begun = oldest.fragment.index() > 0;
-    if (now_ - oldest.said <= (is_begun ? kUnreliableLife : kLongestUnreliableWait)) return;
+    if (now_ - oldest.queued <= (is_begun ? kUnreliableLife : kLongestUnreliableWait)) return;
     do {
       pop_unreliable();
     } while (!unreliable_.empty() && unreliable_.front().fragment.index() > 0);
@@ -219,19 +268,41 @@ void Speaker::drop_stale_unreliable() {
 }
 
 // The last fragment shows the peer all that it lacks, and makes it answer.
-void Speaker::chase_whispers(Listener& listener, std::vector<Message>& undelivered) {
-  const auto last = outbox_.last_unsettled(listener.tag);
-  if (!last) listener.progressed = now_;
+void Speaker::chase(Listener& listener, Troubles& troubles) {
+  const Outbox::Debt debt = outbox_.debt_to(listener.tag);
+  listener.is_owed = debt.exists();
+  if (!debt.last_sent) listener.progressed = now_;
+  const Duration stall = now_ - listener.progressed;
   const roster::Known* known = roster_.find_avatar(listener.tag);
   const bool is_impostor =
       courier_.id_of(listener.tag).value_or(listener.whereabouts.id) != listener.whereabouts.id;
-  if (now_ - listener.progressed > kGiveUpAfter || is_impostor ||
-      (known != nullptr && known->has_left(now_))) {
-    outbox_.give_up(listener.tag, undelivered);
-    listener.is_owed = false;
-  } else if (last && now_ - std::max(listener.whispered, listener.heard) > courier_.patience()) {
-    std::ignore = send_to(listener, *last);
+  const bool ends_whispers =
+      debt.oldest_whisper && (std::min(stall, now_ - *debt.oldest_whisper) > kGiveUpAfter ||
+                              is_impostor || (known != nullptr && known->has_left(now_)));
+  const bool ends_group_messages =
+      debt.has_group_messages &&
+      (stall > (outbox_.is_half_full() ? kGiveUpAfter : groups::Group::kOwedFor) || is_impostor ||
+       std::ranges::none_of(groups_.all(),
+                            [&](const groups::Group& group) { return group.owes(listener.tag); }));
+  if (ends_whispers || ends_group_messages) {
+    outbox_.give_up(
+        [&](const Outbox::Addressee& to) {
+          return to.tag == listener.tag && (to.group == 0 ? ends_whispers : ends_group_messages);
+        },
+        troubles.undelivered);
+    for (groups::Group& group : groups_.all()) {
+      if (ends_group_messages) group.note_missed(listener.tag);
+    }
+    return;
   }
+  if (debt.oldest_whisper && !courier_.pacer().is_full() &&
+      std::min(stall, now_ - listener.sought) > kSoughtAfter + courier_.patience()) {
+    listener.sought = now_;
+    troubles.to_seek.push_back(listener.whereabouts.id);
+  }
+  const Duration gap = courier_.patience() + (stall > kGiveUpAfter ? kSoughtAfter : Duration{});
+  if (debt.last_sent && now_ - std::max(listener.whispered, listener.heard) > gap)
+    std::ignore = send_to(listener, *debt.last_sent);
 }
 
 void Speaker::deny_unsent(const Listener& listener) {
@@ -272,6 +343,20 @@ void Speaker::cast(const wire::Fragment& fragment, Point place, Time said) {
   budget_.spend(copies_ * fragment.ByteSizeLong());
 }
 
+bool Speaker::whisper(Loose& loose) {
+  wire::Talk talk;
+  *talk.mutable_fragment() = loose.fragment;
+  std::erase_if(loose.to, [&](const Whereabouts& to) {
+    // The other members must not wait for one card.
+    if (!courier_.may_whisper(to)) return to.group != 0;
+    if (loose.fragment.index() == 0) talk.mutable_fragment()->set_group(to.group);
+    const std::size_t bytes = courier_.send(to, talk);
+    budget_.spend(bytes);
+    return bytes > 0;
+  });
+  return loose.to.empty();
+}
+
 bool Speaker::send_unreliable() {
   if (unreliable_.empty()) return false;
   Loose& loose = unreliable_.front();
@@ -283,12 +368,7 @@ bool Speaker::send_unreliable() {
     return true;
   }
   if (loose.fragment.whispered()) {
-    if (!courier_.may_whisper(loose.to)) return false;
-    wire::Talk talk;
-    *talk.mutable_fragment() = loose.fragment;
-    const std::size_t bytes = courier_.send(loose.to, talk);
-    if (bytes == 0) return false;
-    budget_.spend(bytes);
+    if (!whisper(loose)) return false;
   } else {
     if (!courier_.can_cast(false)) return false;
     cast(loose.fragment, loose.place, loose.said);
@@ -301,13 +381,19 @@ bool Speaker::send_reliable() {
   const Outbox::Piece* piece = outbox_.next_unsent();
   if (piece == nullptr) return false;
   const std::uint64_t number = piece->fragment.number();
-  if (piece->to == net::Tag{}) {
+  if (piece->is_cast()) {
     if (!courier_.can_cast(true)) return false;
     cast(outbox_.fragment_for({}, number, now_), piece->place, piece->said);
     cast_end_ = number + 1;
     cast_at_ = now_;
-  } else if (!piece->settled && !send_to(*listeners_.find(piece->to), number)) {
-    return false;
+  }
+  for (const Outbox::Addressee& to : piece->owed) {
+    Listener* listener = listeners_.find(to.tag);
+    if (listener == nullptr) continue;
+    if (to.group == 0 && !send_to(*listener, number)) return false;
+    // The members take turns, as they do for repairs.
+    if (to.group != 0 && now_ - listener->progressed < 2 * kSoughtAfter)
+      listener->wanted.insert(listener->wanted.begin(), number);
   }
   outbox_.note_sent(now_);
   return true;

@@ -4,9 +4,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <deque>
+#include <set>
 #include <utility>
 #include <vector>
 
+#include "peer/features/groups/groups.h"
 #include "peer/features/messages/budget.h"
 #include "peer/features/messages/courier.h"
 #include "peer/features/messages/outbox.h"
@@ -22,12 +24,25 @@ class Speaker {
   /// A peer that takes nothing of a direct message for this long has not got it.
   static constexpr Duration kGiveUpAfter = std::chrono::seconds(10);
 
-  Speaker(const overlay::World& world, Courier& courier, const roster::Roster& roster,
-          roster::Avatar& avatar)
-      : world_(world), courier_(courier), roster_(roster), avatar_(avatar) {}
+  /// What a tick has found of those who do not confirm.
+  struct Troubles {
+    std::vector<Message> undelivered;
+    std::vector<PeerId> to_seek;  // They may have moved, or started again.
+  };
 
-  /// `to` is nobody for the AOI. Throws SlowDown.
-  void say(const Speech& speech, Point place, const Whereabouts& to);
+  Speaker(const overlay::World& world, Courier& courier, const roster::Roster& roster,
+          roster::Avatar& avatar, groups::Groups& groups)
+      : world_(world), courier_(courier), roster_(roster), avatar_(avatar), groups_(groups) {}
+
+  /// `to` is empty for the AOI. A reliable whisper's addressee has no tag while it is sought.
+  /// Without a time, it was said at the next stamp(). Throws SlowDown.
+  void say(const Speech& speech, Point place, const std::vector<Whereabouts>& to,
+           Time said = kLongAgo);
+  /// Where the whispers for that id are to go, if any are unconfirmed.
+  void readdress(const Whereabouts& to);
+  /// Gives up the whispers that wait for that peer to be found.
+  void note_absent(PeerId id, std::vector<Message>& undelivered);
+
   void note_receipt(const net::Endpoint& from, const wire::Receipt& receipt, Time arrived);
 
   /// What was said since the last call was said now.
@@ -36,8 +51,8 @@ class Speaker {
   [[nodiscard]] bool has_fresh() const { return has_fresh_; }
   /// Sends what it can, between two ticks.
   void hurry(Time now);
-  /// Appends the direct messages that were given up. Unless it may send, hurry() will.
-  void tick(Time now, bool may_send, std::vector<Message>& undelivered);
+  /// Unless it may send, hurry() will.
+  void tick(Time now, bool may_send, Troubles& troubles);
 
   [[nodiscard]] std::size_t size() const { return listeners_.size(); }
 
@@ -54,28 +69,35 @@ class Speaker {
     bool is_owed = false;
     Time progressed = kLongAgo;  // Or had nothing to answer.
     Time whispered = kLongAgo;
+    Time sought = kLongAgo;
   };
   struct Loose {
     wire::Fragment fragment;
-    Whereabouts to;
+    std::vector<Whereabouts> to;  // Those who have yet to get it.
     Point place;
     Time said = kLongAgo;
+    Time queued = kLongAgo;
   };
   /// The last message of one kind that carried our state.
   struct Carried {
     std::uint32_t state_version = 0;
-    net::Tag to{};
+    std::uint64_t to = 0;
   };
 
-  void say_unreliably(const Speech& speech, const Signature& signature, const Whereabouts& to);
+  void say_reliably(const Speech& speech, const Signature& signature,
+                    const std::vector<Whereabouts>& to, Time said);
+  void say_unreliably(const Speech& speech, const Signature& signature,
+                      const std::vector<Whereabouts>& to, Time said);
+  void owe(const Whereabouts& to);
   [[nodiscard]] Duration time_to_send(std::size_t bytes) const;
   void judge_repairs(Listener& listener, const wire::Receipt& receipt, Time arrived);
-  void chase_whispers(Listener& listener, std::vector<Message>& undelivered);
+  void chase(Listener& listener, Troubles& troubles);
   void drop_stale_unreliable();
   void pop_unreliable();
   void send_fragments();
   [[nodiscard]] bool send_repair();
   [[nodiscard]] bool send_unreliable();
+  [[nodiscard]] bool whisper(Loose& loose);
   [[nodiscard]] bool send_reliable();
   void deny_unsent(const Listener& listener);
   void cast(const wire::Fragment& fragment, Point place, Time said);
@@ -85,10 +107,12 @@ class Speaker {
   Courier& courier_;
   const roster::Roster& roster_;
   roster::Avatar& avatar_;
+  groups::Groups& groups_;
   Time now_ = kLongAgo;
   Outbox outbox_;
   Budget budget_;
   net::TagMap<Listener> listeners_{kMaxListeners};
+  std::set<PeerId> sought_;
   std::size_t repair_turn_ = 0;
   std::uint64_t cast_end_ = 0;  // One past the last fragment that went to the AOI.
   Time cast_at_ = kLongAgo;

@@ -24,13 +24,18 @@ Heard Stream::begin(const Held& first) {
   const wire::Fragment& fragment = first.fragment;
   const Time said = first.sent - std::chrono::milliseconds(fragment.age_ms());
   const bool expires = fragment.unreliable() && fragment.ttl_ms() > 0;
-  return {{PeerId{fragment.speaker()}, {}, !fragment.unreliable(), fragment.whispered()},
-          {static_cast<std::int32_t>(fragment.x()), static_cast<std::int32_t>(fragment.y())},
-          said,
-          fragment.state_version(),
-          fragment.has_state_bytes() ? std::optional(std::string()) : std::nullopt,
-          fragment.has_radius() ? std::optional<double>(fragment.radius()) : std::nullopt,
-          expires ? said + std::chrono::milliseconds(fragment.ttl_ms()) : Time::max()};
+  Heard heard{{PeerId{fragment.speaker()}, {}, !fragment.unreliable(), fragment.whispered()},
+              {static_cast<std::int32_t>(fragment.x()), static_cast<std::int32_t>(fragment.y())},
+              said,
+              fragment.state_version(),
+              fragment.has_state_bytes() ? std::optional(std::string()) : std::nullopt,
+              fragment.has_radius() ? std::optional<double>(fragment.radius()) : std::nullopt,
+              expires ? said + std::chrono::milliseconds(fragment.ttl_ms()) : Time::max()};
+  if (fragment.whispered()) {
+    heard.group = fragment.group();
+    heard.message.topic = static_cast<Topic>(fragment.topic());
+  }
+  return heard;
 }
 
 void Stream::add(const wire::Fragment& fragment, Time sent, std::vector<Heard>& out) {

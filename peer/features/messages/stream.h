@@ -23,6 +23,7 @@ struct Heard {
   Time expires = Time::max();
   bool is_missed = false;
   Time completed;
+  std::uint64_t group = 0;  // Its token.
 };
 
 /// Puts one sender's fragments together: the reliable ones once each and in order, and the others

@@ -1,7 +1,5 @@
 #include "peer/features/messages/talk.h"
 
-#include <fmt/core.h>
-
 #include <utility>
 
 namespace earshot::messages {
@@ -16,40 +14,17 @@ constexpr double kHeaderShareOfUplink = 0.15;
 
 Talk::Talk(const overlay::World& world, net::Transport& transport, overlay::Overlay& overlay,
            spread::Parcels& parcels, spread::Spreading& spreading, roster::Avatar& avatar,
-           SeenSince seen_since)
+           directory::Directory& directory, groups::Groups& groups, SeenSince seen_since)
     : world_(world),
       transport_(transport),
       overlay_(overlay),
       parcels_(parcels),
       spreading_(spreading),
       courier_(world, transport, overlay, parcels, spreading),
-      speaker_(world, courier_, spreading.roster(), avatar),
-      hearer_(world, courier_, spreading, std::move(seen_since)) {}
-
-Whereabouts Talk::find(PeerId id) const {
-  const auto rank = [](const roster::Known& one) {
-    return std::pair(one.signed_card != nullptr, one.card->life);
-  };
-  const roster::Known* latest = nullptr;
-  bool has_left = false;
-  for (const roster::Known& known : spreading_.roster().all()) {
-    if (!known.card || known.card->id != id) continue;
-    has_left = has_left || known.has_left(now_);
-    if (!known.has_left(now_) && (latest == nullptr || rank(known) > rank(*latest)))
-      latest = &known;
-  }
-  if (latest != nullptr)
-    return {owner_of(latest->entity), latest->path, latest->motion.last.position, id};
-  if (const auto found = hearer_.find(id); found && !has_left)
-    return {found->tag, found->path, found->position, id};
-  throw InputError(fmt::format(
-      "cannot deliver to peer {}: it is not in view, and has not spoken to this one lately",
-      to_hex(id)));
-}
-
-void Talk::say(const Speech& speech, Point place) {
-  speaker_.say(speech, place, speech.to ? find(*speech.to) : Whereabouts{});
-}
+      speaker_(world, courier_, spreading.roster(), avatar, groups),
+      hearer_(world, courier_, spreading, std::move(seen_since)),
+      directory_(directory),
+      switchboard_(spreading.roster(), directory, groups, speaker_, hearer_) {}
 
 bool Talk::handle(const net::Inbound& in, overlay::Beacon beacon) {
   return std::ranges::all_of(in.packet.talk(), [&](const wire::Talk& talk) {
@@ -99,25 +74,25 @@ void Talk::speak_and_count(Time now, auto speak) {
       uplink ? std::min(*uplink * kHeaderShareOfUplink, kOwnHeaderBytes) : kOwnHeaderBytes);
 }
 
-void Talk::tick(Time now, const Outlook& outlook, bool has_jumped_far,
-                std::vector<Message>& undelivered) {
-  now_ = now;
+void Talk::tick(Time now, const Outlook& outlook, bool has_jumped_far) {
   courier_.begin_tick(now, has_jumped_far);
   hearer_.begin_tick(now, outlook);
   read_arrivals();
   hearer_.end_tick();
+  switchboard_.advance(now, troubles_.undelivered);
   // What is on its way goes before what is new.
   relay(now);
   // A stream keeps its own pace, which the tick must not add datagrams to.
   const bool is_paced = spreading_.audience().is_prompt &&
                         world_.settings().wake == Wake::kArrival && !transport_.pacer().is_full() &&
                         speaker_.has_fresh() && now < own_haste_.allowed() && !outlook.is_last;
-  speak_and_count(now, [&] { speaker_.tick(now, !is_paced, undelivered); });
+  speak_and_count(now, [&] { speaker_.tick(now, !is_paced, troubles_); });
+  for (const PeerId id : std::exchange(troubles_.to_seek, {})) directory_.seek(id);
 }
 
 std::optional<Time> Talk::next_deadline() const {
   if (!spreading_.audience().is_prompt) return std::nullopt;
-  if (has_heard_ || parcels_.has_unread()) return kLongAgo;
+  if (has_heard_ || parcels_.has_unread() || directory_.has_findings()) return kLongAgo;
   if (transport_.pacer().is_full()) return std::nullopt;
   return earlier(
       speaker_.has_fresh() ? std::optional(own_haste_.allowed()) : std::nullopt,
@@ -141,6 +116,7 @@ void Talk::hurry(Time now) {
   courier_.resume(now);
   hearer_.resume(now);
   read_arrivals();
+  if (directory_.has_findings()) switchboard_.advance(now, troubles_.undelivered);
   if (transport_.pacer().is_full()) return;
   if (!parcels_.arrivals().empty() && now >= relay_haste_.allowed()) relay(now);
   if (speaker_.has_fresh() && now >= own_haste_.allowed())

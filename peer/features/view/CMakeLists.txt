@@ -1,1 +1,1 @@
-earshot_library(view earshot_interest earshot_messages earshot_objects)
+earshot_library(view earshot_entities earshot_interest earshot_messages earshot_objects)

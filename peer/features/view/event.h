@@ -9,7 +9,7 @@
 namespace earshot {
 
 /// Something that the game may want to know. For one avatar, kEnter and kLeave strictly alternate,
-/// and kUpdate comes only between them. The same holds for an object.
+/// and kUpdate comes only between them. The same holds for an object and an entity.
 struct Event {
   enum class Kind : std::uint8_t {
     kEnter,
@@ -23,7 +23,13 @@ struct Event {
     kDoor,
     kObjectEnter,
     kObjectUpdate,
-    kObjectLeave
+    kObjectLeave,
+    kEntityEnter,
+    kEntityUpdate,
+    kEntityLeave,
+    kEntityOwned,  // This peer has become its owner.
+    kShared,
+    kGroup
   };
 
   Kind kind = Kind::kJoined;
@@ -31,6 +37,9 @@ struct Event {
   messages::Message message;  // For kMissed, only its peer.
   SeenDoor door;
   objects::Object object;
+  SeenEntity entity;  // For kEntityLeave, only its id.
+  SeenValue shared;
+  SeenGroup group;
 };
 
 /// Where a peer puts its events. Each is null if the driver does not keep that kind.

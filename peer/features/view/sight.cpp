@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cassert>
 
-#include "common/geometry/angle.h"
-
 namespace earshot {
 namespace {
 
@@ -37,7 +35,8 @@ void Sight::update(Time now, Point position, std::int32_t aoi, std::vector<Event
       if (!stays(known, now, here, aoi)) leaving_.push_back(known.entity);
     } else if (aoi_distance(shape, known.motion.predict(now) - here) <= aoi * kEnterWithin + 2 &&
                roster_.is_live(known, now) && known.is_complete() && !known.is_doubted &&
-               lookout_.passes(known.entity) && !(is_hidden_ && is_hidden_(known))) {
+               !known.is_observer() && lookout_.passes(known.entity) &&
+               !(is_hidden_ && is_hidden_(known))) {
       enter(known, now, events);
     }
   }
@@ -161,36 +160,11 @@ void Sight::enter(const roster::Known& known, Time now, std::vector<Event>* even
   }
 }
 
-Vec2 Sight::drawn_position(const roster::Known& known, Time now) const {
-  const overlay::Motion& motion = known.motion;
-  if (!motion.is_track) return overlay::to_vector(motion.last.position);
-  const Vec2 predicted = motion.predict(now);
-  const Vec2 offset = known.blend.offset_at(now);
-  if (world_.settings().map) {
-    // The way from where it was drawn may lead through a wall.
-    const bool is_clear = offset == Vec2{} || world_.seconds_to_wall(predicted, offset, 1) > 1;
-    return overlay::to_vector(
-        world_.nearest_on_its_side(is_clear ? predicted + offset : predicted));
-  }
-  const Vec2 corner = overlay::to_vector(world_.corner());
-  const Vec2 drawn = predicted + offset;
-  return {std::clamp(drawn.x, 0.0, corner.x), std::clamp(drawn.y, 0.0, corner.y)};
-}
-
-roster::Pose Sight::drawn_pose(const roster::Known& known, Time now) const {
-  roster::Pose pose = known.pose;
-  if (pose.height) *pose.height += static_cast<float>(known.blend.height_at(now));
-  if (const double turn = known.blend.heading_at(now); pose.heading && turn != 0)
-    pose.heading =
-        static_cast<float>(within_turn(*pose.heading + turn, world_.settings().full_turn()));
-  return pose;
-}
-
 Sight::Shown Sight::snapshot(const roster::Known& known, Shown shown, Time now) const {
-  shown.position = drawn_position(known, now);
+  shown.position = known.figure().drawn_position(world_, now);
   shown.moving = known.motion.velocity_at(now) != Vec2{};
   shown.state_version = known.held_version;
-  shown.pose = drawn_pose(known, now);
+  shown.pose = known.figure().drawn_pose(world_, now);
   shown.state_corrections = known.state_corrections;
   shown.is_first_hand = known.is_first_hand;
   shown.has_ticket = known.signed_card && known.signed_card->ticket;
@@ -207,12 +181,12 @@ SeenPeer Sight::describe(const roster::Known& known, PeerId id, Time now,
           ? motion.velocity_at(now)
           : motion.velocity * std::min(motion.free_seconds / to_seconds(age + world_.tick()), 1.0);
   const bool is_smooth = smoothing == Smoothing::kOn;
-  const roster::Pose pose = is_smooth ? drawn_pose(known, now) : known.pose;
+  const roster::Pose pose = is_smooth ? known.figure().drawn_pose(world_, now) : known.pose;
   const Time sent = std::min(motion.is_track ? known.published : motion.made, now);
   const identity::Ticket* ticket =
       known.signed_card && known.signed_card->ticket ? &*known.signed_card->ticket : nullptr;
   return {.id = id,
-          .position = world_.to_units(is_smooth ? drawn_position(known, now)
+          .position = world_.to_units(is_smooth ? known.figure().drawn_position(world_, now)
                                                 : overlay::to_vector(motion.shown(world_, now))),
           .velocity = world_.to_units(velocity),
           .age = age,

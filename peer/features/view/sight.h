@@ -78,9 +78,6 @@ class Sight {
   [[nodiscard]] Shown snapshot(const roster::Known& known, Shown shown, Time now) const;
   [[nodiscard]] SeenPeer describe(const roster::Known& known, PeerId id, Time now,
                                   Smoothing smoothing = Smoothing::kOn) const;
-  /// In steps.
-  [[nodiscard]] Vec2 drawn_position(const roster::Known& known, Time now) const;
-  [[nodiscard]] roster::Pose drawn_pose(const roster::Known& known, Time now) const;
 
   const overlay::World& world_;
   const roster::Roster& roster_;

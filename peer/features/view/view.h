@@ -9,7 +9,10 @@
 #include "common/base/time.h"
 #include "common/geometry/vec2.h"
 #include "common/identity/ticket.h"
+#include "peer/features/entities/entity.h"
+#include "peer/features/groups/seen_group.h"
 #include "peer/features/objects/object.h"
+#include "peer/features/shared/seen_value.h"
 #include "peer/net/address.h"
 
 namespace earshot {
@@ -32,6 +35,13 @@ struct SeenPeer {
   // For measuring: which record this is, and when it first arrived.
   std::uint16_t sequence = 0;
   Time arrived;
+};
+
+/// An entity, as the game should draw it now. The id of its body is that of its owner.
+struct SeenEntity {
+  entities::Id id{};
+  SeenPeer body;
+  bool is_persistent = false;
 };
 
 /// A Voronoi neighbour.
@@ -78,6 +88,9 @@ struct View {
   std::vector<SeenLink> links;
   std::vector<SeenDoor> doors;
   std::vector<objects::Object> objects;
+  std::vector<SeenEntity> entities;
+  std::vector<SeenValue> shared;
+  std::vector<SeenGroup> groups;
 };
 
 }  // namespace earshot

@@ -25,33 +25,31 @@ double seconds_to_stay_forward(Vec2 offset, Vec2 velocity_before, Vec2 velocity)
 
 }  // namespace
 
-roster::Blend blend_for(const overlay::World& world, const Tuning& tuning,
-                        const roster::Known& known, const Track& track, bool is_first_hand,
-                        Time now) {
+roster::Blend blend_for(const overlay::World& world, const Tuning& tuning, roster::Figure shown,
+                        const Track& track, bool is_first_hand, Time now) {
   const Vec2 offset =
-      known.motion.predict(now) + known.blend.offset_at(now) - track.motion.predict(now);
-  if (known.has_left(now) || track.has_jumped || length(offset) > kFarthestBlend * world.max_aoi())
-    return {};
+      shown.motion.predict(now) + shown.blend.offset_at(now) - track.motion.predict(now);
+  if (track.has_jumped || length(offset) > kFarthestBlend * world.max_aoi()) return {};
   const double stretch = is_first_hand ? 1 : tuning.relayed_blend;
   const double seconds = std::max(
       {std::min(length(offset) / (tuning.catch_up_speed * world.max_speed()),
                 to_seconds(is_first_hand ? tuning.longest_blend : tuning.longest_relayed_blend)),
        to_seconds(tuning.least_blend) * stretch,
-       seconds_to_stay_forward(offset, known.motion.velocity, track.motion.velocity)});
+       seconds_to_stay_forward(offset, shown.motion.velocity, track.motion.velocity)});
   constexpr double kInstant = 1e-6;
   roster::Blend blend{.since = now,
                       .offset = offset,
                       .seconds = static_cast<float>(std::max(seconds, kInstant)),
                       .pose_seconds = static_cast<float>(
                           std::max(to_seconds(tuning.pose_blend) * stretch, kInstant))};
-  if (known.pose.height && track.pose.height) {
+  if (shown.pose.height && track.pose.height) {
     blend.height =
-        static_cast<float>(*known.pose.height + known.blend.height_at(now) - *track.pose.height);
+        static_cast<float>(*shown.pose.height + shown.blend.height_at(now) - *track.pose.height);
   }
   if (const double full_turn = world.settings().full_turn();
-      known.pose.heading && track.pose.heading && full_turn > 0) {
+      shown.pose.heading && track.pose.heading && full_turn > 0) {
     blend.heading = static_cast<float>(turn_between(
-        *track.pose.heading, *known.pose.heading + known.blend.heading_at(now), full_turn));
+        *track.pose.heading, *shown.pose.heading + shown.blend.heading_at(now), full_turn));
   }
   return blend;
 }

@@ -70,7 +70,7 @@ bool Gait::judge_jump(Time now, const spread::Stride& stride, Duration gap) {
   const bool is_sudden =
       pace_.advance(world_, {world_.nearest_point(stride.position)}, std::max(ticks, 1), now);
   if (stride.teleport) pace_.pace = pace;
-  return is_sudden || stride.teleport;
+  return (is_sudden && has_top_speed_) || stride.teleport;
 }
 
 Duration Gait::patience() const {

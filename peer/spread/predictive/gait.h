@@ -14,8 +14,12 @@ namespace earshot::predictive {
 /// where it was put. In steps.
 class Gait {
  public:
-  Gait(const overlay::World& world, const Tuning& tuning)
-      : world_(world), tuning_(tuning), estimator_(tuning, world.max_aoi()) {}
+  /// Unless it has a top speed, only a move that says so is a jump.
+  Gait(const overlay::World& world, const Tuning& tuning, bool has_top_speed = true)
+      : world_(world),
+        tuning_(tuning),
+        estimator_(tuning, world.max_aoi()),
+        has_top_speed_(has_top_speed) {}
 
   void note(Time now, const spread::Stride& stride);
 
@@ -38,6 +42,7 @@ class Gait {
   const overlay::World& world_;
   const Tuning& tuning_;
   VelocityEstimator estimator_;
+  bool has_top_speed_;
   overlay::Motion pace_;  // To tell a jump from a dash.
   Vec2 position_;
   Vec2 velocity_;

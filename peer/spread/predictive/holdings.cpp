@@ -131,8 +131,10 @@ void Holdings::note_change(const roster::Known& known, const Track& track, Time 
 void Holdings::replace(roster::Known& known, const Track& track, const net::Inbound& in,
                        bool is_stranger) {
   if (!is_stranger && !track.is_gone) {
-    known.blend = blend_for(world_, tuning_, known, track, track.origin == avatar_of(in.sender.tag),
-                            in.arrived);
+    known.blend = known.has_left(in.arrived)
+                      ? roster::Blend{}
+                      : blend_for(world_, tuning_, known.figure(), track,
+                                  track.origin == avatar_of(in.sender.tag), in.arrived);
     if (news_.size() < roster::Roster::kMaxKnown) news_.push_back(known.entity);
   }
   if (!track.is_gone || is_stranger) {

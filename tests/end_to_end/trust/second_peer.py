@@ -20,6 +20,7 @@ Message = dict[str, Any]
 DEFLATED, OPEN, CLEAR, FORMAT = 0x01, 0x02, 0x40, 0x80 | 2 << 2
 MAX_PAYLOAD = 1200
 LONGEST_TICKET = 31_622_400
+OBSERVER_TAGS = 0xFFF00000
 
 # A part of wire.proto. A kind is one of these, a message, or a list for a repeated field.
 VARINT, FIXED64, BYTES, FIXED32 = 0, 1, 2, 5
@@ -158,13 +159,17 @@ class Card:
 
     @property
     def life(self) -> int:
-        return int.from_bytes(self.data[64:72], "little")
+        return int.from_bytes(self.data[64:72], "little") % 2**63
 
     @property
     def tag(self) -> int:
         if self.life == 0:
-            return int(peer_id(self.player)[:8], 16) or 1
-        return int.from_bytes(blake(self.data[:64])[:4], "little") or 1
+            number = int(peer_id(self.player)[:8], 16) or 1
+        else:
+            number = int.from_bytes(blake(self.data[:64])[:4], "little") or 1
+        if int.from_bytes(self.data[64:72], "little") >= 2**63:
+            return number | OBSERVER_TAGS
+        return number // 2 if number >= OBSERVER_TAGS else number
 
     def ticket(self, authority: bytes) -> bytes:
         require(len(self.data) > 136, "no ticket")

@@ -72,6 +72,9 @@ std::string FrameJson::line(const score::Snapshot& snapshot) const {
   purpose("headers", &score::UploadByPurpose::headers);
   purpose("objects", &score::UploadByPurpose::objects);
   purpose("messages", &score::UploadByPurpose::messages);
+  purpose("entities", &score::UploadByPurpose::entities);
+  purpose("directory", &score::UploadByPurpose::directory);
+  purpose("voice", &score::UploadByPurpose::voice);
   whole("download", [](const Portrait& peer) { return peer.download; });
   whole("in_aoi", [](const Portrait& peer) { return peer.in_aoi.value_or(-1); });
   whole("missed_count", [](const Portrait& peer) { return peer.missed_count; });

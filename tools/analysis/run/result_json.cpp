@@ -59,7 +59,7 @@ void add_hosts_and_timings(Json& json, const Result& result) {
 }
 
 Json figures_json(const score::Summary& figures) {
-  return {
+  Json json{
       {"peers", figures.peers},
       {"seconds", figures.seconds},
       {"upload_mean", figures.upload_mean},
@@ -109,6 +109,14 @@ Json figures_json(const score::Summary& figures) {
       {"send_errors", figures.send_errors},
       {"dropped_datagrams", figures.dropped_datagrams},
   };
+  for (const auto& [key, field] : score::kReachings) {
+    const auto& [p50, p99, delivery] = figures.*field;
+    json[key] = delivery ? Json{{"latency_p50", or_null(p50)},
+                                {"latency_p99", or_null(p99)},
+                                {"delivery", *delivery}}
+                         : Json();
+  }
+  return json;
 }
 
 }  // namespace
@@ -117,7 +125,8 @@ Json purposes_json(const score::UploadByPurpose& purposes) {
   return {{"own_records", purposes.own_records}, {"forwarded_records", purposes.forwarded_records},
           {"overlay", purposes.overlay},         {"interest", purposes.interest},
           {"headers", purposes.headers},         {"objects", purposes.objects},
-          {"messages", purposes.messages}};
+          {"messages", purposes.messages},       {"entities", purposes.entities},
+          {"directory", purposes.directory},     {"voice", purposes.voice}};
 }
 
 Json events_json(const std::vector<Event>& events) {

@@ -44,13 +44,16 @@ std::string traffic_rows(const score::Summary& figures) {
   return row("upload",
              fmt::format("{} B/s per peer (p99 peer {}, busiest {})", grouped(figures.upload_mean),
                          grouped(figures.upload_p99), grouped(figures.upload_max))) +
-         row("", fmt::format(
-                     "own records {}, forwarded {}, overlay {}, interest {}, {}{}headers {}",
-                     grouped(purposes.own_records), grouped(purposes.forwarded_records),
-                     grouped(purposes.overlay), grouped(purposes.interest),
-                     purposes.objects > 0 ? "objects " + grouped(purposes.objects) + ", " : "",
-                     purposes.messages > 0 ? "messages " + grouped(purposes.messages) + ", " : "",
-                     grouped(purposes.headers))) +
+         row("",
+             fmt::format(
+                 "own records {}, forwarded {}, overlay {}, interest {}, directory {}, "
+                 "{}{}{}headers {}",
+                 grouped(purposes.own_records), grouped(purposes.forwarded_records),
+                 grouped(purposes.overlay), grouped(purposes.interest), grouped(purposes.directory),
+                 purposes.entities > 0 ? "entities " + grouped(purposes.entities) + ", " : "",
+                 purposes.objects > 0 ? "objects " + grouped(purposes.objects) + ", " : "",
+                 purposes.messages > 0 ? "messages " + grouped(purposes.messages) + ", " : "",
+                 grouped(purposes.headers))) +
          row("download", grouped(figures.download_mean) + " B/s per peer");
 }
 
@@ -75,6 +78,14 @@ std::string play_rows(const score::Summary& figures) {
                         milliseconds(figures.message_latency_p99),
                         milliseconds(figures.message_latency_near_p50),
                         milliseconds(figures.message_latency_near_p99)));
+  }
+  for (const auto& [key, field] : score::kReachings) {
+    const auto& [p50, p99, delivery] = figures.*field;
+    if (!delivery) continue;
+    std::string name = key;
+    std::ranges::replace(name, '_', ' ');
+    rows += row("", fmt::format("{}: {} delivered, in {} (p99 {})", name, share(delivery),
+                                milliseconds(p50), milliseconds(p99)));
   }
   return rows;
 }

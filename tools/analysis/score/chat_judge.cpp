@@ -2,70 +2,140 @@
 
 #include <algorithm>
 
-#include "proto/log.pb.h"
+#include "peer/daemon/log/channels.h"
 #include "tools/analysis/score/near_judge.h"
 
 namespace earshot::score {
+namespace {
+
+using bot::Channel;
+
+constexpr Duration kTimeToArrive = std::chrono::seconds(1);
+// Off the AOI: for which both ends must stay, and for which a team's members must have been there.
+constexpr Duration kTimeToFind = std::chrono::seconds(4);
+constexpr std::uint32_t kMostReplacedValues = 64;
+
+}  // namespace
 
 void ChatJudge::note_line(Avatar avatar, const log::Line& line, Time time) {
   listeners_.resize(truth_.size());
   Listener& listener = listeners_[avatar];
   listener.aoi = line.aoi();
-  if (line.status() == log::Line::JOINED) listener.joined = std::min(listener.joined, time);
+  listener.logged = time;
+  if (line.status() == log::Line::JOINED && line.has_trail())
+    listener.joined = std::min(listener.joined, time);
   largest_aoi_ = std::max(largest_aoi_, line.aoi());
-  const log::ChatSample& chat = line.chat();
+  const log::ChatSample& chat = *log::deeds_of(line)[static_cast<std::size_t>(channel_)];
+  if (chat.team() != 0) listener.team = chat.team();
   for (int row = 0; row < chat.heard_size(); ++row) {
     const auto speaker = truth_.find(PeerId{chat.heard_from(row)});
     if (!speaker) continue;
     const Time heard = time - Duration(chat.heard_before_us(row));
-    utterances_.try_emplace({*speaker, chat.heard(row)}, Utterance{heard})
-        .first->second.heard.emplace_back(avatar, heard);
+    const std::uint32_t last = chat.heard(row);
+    // A shared value stands for those that it has replaced.
+    const std::uint32_t replaced =
+        channel_ == Channel::kShared
+            ? std::min(last - std::min(std::exchange(listener.next_shared, last + 1), last),
+                       kMostReplacedValues)
+            : 0;
+    for (std::uint32_t back = 0; back <= replaced; ++back)
+      utterances_.try_emplace({*speaker, last - back}, Utterance{heard})
+          .first->second.heard.emplace_back(avatar, heard);
   }
 }
 
-void ChatJudge::note_said(Avatar speaker, std::uint32_t number, Time time) {
+std::vector<Avatar> ChatJudge::those_around(Avatar speaker, Time time) {
   const Vec2 place = truth_.leg_at(speaker, time).position(time);
-  listeners_.resize(truth_.size());
-  std::vector<std::pair<double, Avatar>> audience;
+  std::vector<std::pair<double, Avatar>> ranked;
   truth_.visit_near(time, place, largest_aoi_, [&](Avatar avatar, Vec2 position) {
-    const auto [aoi, joined] = listeners_[avatar];
-    if (avatar != speaker && joined <= time && aoi_distance(shape_, place - position) <= aoi &&
+    const Listener& listener = listeners_[avatar];
+    if (avatar != speaker && listener.joined <= time &&
+        aoi_distance(shape_, place - position) <= listener.aoi &&
         !views_.is_hidden(position, place))
-      audience.emplace_back(distance(place, position), avatar);
+      ranked.emplace_back(distance(place, position), avatar);
   });
-  std::ranges::sort(audience);
-  Utterance& utterance = utterances_[{speaker, number}];
-  utterance.time = time;
-  utterance.audience.clear();
-  for (const auto& [away, avatar] : audience) utterance.audience.push_back(avatar);
+  std::ranges::sort(ranked);
+  std::vector<Avatar> around(ranked.size());
+  std::ranges::transform(ranked, around.begin(), &decltype(ranked)::value_type::second);
+  return around;
 }
 
-void ChatJudge::settle(Time until, Time last) {
-  for (auto entry = utterances_.begin(); entry != utterances_.end();) {
-    auto& [time, audience, heard] = entry->second;
-    if (time > until) {
-      ++entry;
+void ChatJudge::note_said(Avatar speaker, const log::Line& line, int row, Time time) {
+  listeners_.resize(truth_.size());
+  const log::ChatSample& chat = *log::deeds_of(line)[static_cast<std::size_t>(channel_)];
+  Utterance& utterance = utterances_[{speaker, chat.said(row)}];
+  utterance.time = time;
+  utterance.audience.clear();
+  if (is_cast()) {
+    utterance.audience = those_around(speaker, time);
+  } else if (channel_ != Channel::kWhispers) {
+    const Time joined_by = channel_ == Channel::kTeam ? time - kTimeToFind : time;
+    for (const Avatar avatar : truth_.remembered()) {
+      if (avatar != speaker && listeners_[avatar].joined <= joined_by &&
+          listeners_[avatar].team == chat.team())
+        utterance.audience.push_back(avatar);
+    }
+  } else if (const auto to = truth_.find(PeerId{chat.said_to(row)})) {
+    utterance.audience = {*to};
+    utterance.is_first = whisperers_.emplace(speaker, *to).second;
+  }
+}
+
+void ChatJudge::count(Avatar speaker, Utterance& utterance) {
+  auto& [time, audience, heard, is_first] = utterance;
+  std::ranges::sort(heard);
+  for (std::size_t rank = 0; rank < audience.size(); ++rank) {
+    if (!is_cast() && std::min(listeners_[speaker].logged, listeners_[audience[rank]].logged) <
+                          time + kTimeToFind)
       continue;
-    }
-    std::ranges::sort(heard);
-    for (std::size_t rank = 0; time <= last && rank < audience.size(); ++rank) {
-      const auto found = std::ranges::lower_bound(heard, std::pair(audience[rank], kLongAgo));
-      const bool has_heard = found != heard.end() && found->first == audience[rank] &&
-                             found->second - time <= kLongestLatency;
-      delivery_.add(has_heard ? 1 : 0);
-      if (has_heard) latencies_.add(to_seconds(found->second - time));
-      if (has_heard && rank < kNearest) near_latencies_.add(to_seconds(found->second - time));
-    }
-    entry = utterances_.erase(entry);
+    const auto found = std::ranges::lower_bound(heard, std::pair(audience[rank], kLongAgo));
+    const bool has_heard = found != heard.end() && found->first == audience[rank] &&
+                           found->second - time <= kLongestLatency;
+    if (channel_ == Channel::kShots && rank == kNearest) break;
+    (is_first ? first_delivery_ : delivery_).add(has_heard ? 1 : 0);
+    const double seconds = to_seconds(has_heard ? found->second - time : kLongestLatency);
+    if (is_first) first_latencies_.add(seconds);
+    if (has_heard && !is_first) latencies_.add(seconds);
+    if (has_heard && rank < kNearest) near_latencies_.add(seconds);
+  }
+}
+
+void ChatJudge::settle(Time until, Time end) {
+  for (auto entry = utterances_.begin(); entry != utterances_.end();) {
+    const Time time = entry->second.time;
+    if (time <= until && time <= end - kTimeToArrive) count(entry->first.first, entry->second);
+    entry = time <= until ? utterances_.erase(entry) : std::next(entry);
   }
 }
 
 void ChatJudge::report(Summary& summary) const {
-  summary.message_latency_p50 = latencies_.percentile(0.5);
-  summary.message_latency_p99 = latencies_.percentile(0.99);
-  summary.message_latency_near_p50 = near_latencies_.percentile(0.5);
-  summary.message_latency_near_p99 = near_latencies_.percentile(0.99);
-  summary.message_delivery = delivery_.value();
+  const std::optional<double> p50 = latencies_.percentile(0.5);
+  const std::optional<double> p99 = latencies_.percentile(0.99);
+  const std::optional<double> near_p50 = near_latencies_.percentile(0.5);
+  const std::optional<double> near_p99 = near_latencies_.percentile(0.99);
+  switch (channel_) {
+    case Channel::kAoi:
+      summary.message_latency_p50 = p50;
+      summary.message_latency_p99 = p99;
+      summary.message_latency_near_p50 = near_p50;
+      summary.message_latency_near_p99 = near_p99;
+      summary.message_delivery = delivery_.value();
+      break;
+    case Channel::kShots:
+      summary.near_shots = {near_p50, near_p99, delivery_.value()};
+      break;
+    case Channel::kWhispers:
+      summary.first_whispers = {first_latencies_.percentile(0.5), first_latencies_.percentile(0.99),
+                                first_delivery_.value()};
+      summary.later_whispers = {p50, p99, delivery_.value()};
+      break;
+    case Channel::kTeam:
+      summary.team_messages = {p50, p99, delivery_.value()};
+      break;
+    case Channel::kShared:
+      summary.shared_values = {p50, p99, delivery_.value()};
+      break;
+  }
 }
 
 }  // namespace earshot::score

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
+#include <utility>
 
 // What scoring finds. docs/logs.md defines each figure. One that had nothing to measure is empty.
 
@@ -16,6 +18,9 @@ struct UploadByPurpose {
   double headers = 0;
   double objects = 0;
   double messages = 0;
+  double entities = 0;
+  double directory = 0;
+  double voice = 0;
 
   void add(const UploadByPurpose& part, double factor = 1) {
     own_records += part.own_records * factor;
@@ -25,6 +30,9 @@ struct UploadByPurpose {
     headers += part.headers * factor;
     objects += part.objects * factor;
     messages += part.messages * factor;
+    entities += part.entities * factor;
+    directory += part.directory * factor;
+    voice += part.voice * factor;
   }
 };
 
@@ -68,6 +76,13 @@ struct CostPerTick {
   Cost relevant;
 };
 
+/// How soon one kind of the bots' deeds reached those it was owed to, and how many of them.
+struct Reaching {
+  std::optional<double> latency_p50;
+  std::optional<double> latency_p99;
+  std::optional<double> delivery;
+};
+
 /// The whole measured window.
 struct Summary {
   int peers = 0;  // That were present at some time in it.
@@ -98,6 +113,11 @@ struct Summary {
   std::optional<double> message_latency_near_p50;
   std::optional<double> message_latency_near_p99;
   std::optional<double> message_delivery;
+  Reaching near_shots;
+  Reaching first_whispers;
+  Reaching later_whispers;
+  Reaching team_messages;
+  Reaching shared_values;
   std::optional<double> misplaced;
   std::optional<double> verified_false;
 
@@ -129,5 +149,13 @@ struct Summary {
   std::optional<double> server_upload;
   std::optional<double> superfluous_rate;
 };
+
+/// Those of a summary, by their keys.
+inline constexpr std::array<std::pair<const char*, Reaching Summary::*>, 5> kReachings{
+    {{"near_shots", &Summary::near_shots},
+     {"first_whispers", &Summary::first_whispers},
+     {"later_whispers", &Summary::later_whispers},
+     {"team_messages", &Summary::team_messages},
+     {"shared_values", &Summary::shared_values}}};
 
 }  // namespace earshot::score

@@ -4,6 +4,7 @@
 #include <span>
 #include <utility>
 
+#include "peer/daemon/log/channels.h"
 #include "proto/log.pb.h"
 #include "tools/analysis/score/chat_judge.h"
 #include "tools/analysis/score/join_timer.h"
@@ -43,7 +44,7 @@ struct Sample {
   const log::Line* line;
   const log::JoinSample* join_sample = nullptr;
   std::optional<Frame> frame;
-  std::optional<std::uint32_t> said;
+  std::optional<std::pair<std::size_t, int>> said;  // A channel, and a row of its sample.
 };
 
 void add_play(std::vector<Sample>& samples, Avatar avatar, const log::Line& line, Time time) {
@@ -55,11 +56,13 @@ void add_play(std::vector<Sample>& samples, Avatar avatar, const log::Line& line
                        .frame = Frame{&near, first, count}});
     first += count;
   }
-  for (int row = 0; row < line.chat().said_size(); ++row) {
-    samples.push_back(
-        {.watcher = {avatar, before(time, line.chat().said_before_us(row)), line.aoi()},
-         .line = &line,
-         .said = line.chat().said(row)});
+  for (std::size_t channel = 0; channel < bot::kChannels; ++channel) {
+    const log::ChatSample& chat = *log::deeds_of(line)[channel];
+    for (int row = 0; row < chat.said_size(); ++row) {
+      samples.push_back({.watcher = {avatar, before(time, chat.said_before_us(row)), line.aoi()},
+                         .line = &line,
+                         .said = std::pair(channel, row)});
+    }
   }
 }
 
@@ -83,9 +86,11 @@ struct Scorer::Parts {
   Parts(AoiShape shape, const map::Map* map)
       : judge(truth, shape, map),
         near_judge(truth, judge, shape),
-        chat(truth, judge, shape),
         objects(truth, judge, shape),
-        overhead(truth, shape) {}
+        overhead(truth, shape) {
+    for (std::size_t channel = 0; channel < bot::kChannels; ++channel)
+      chats.emplace_back(truth, judge, shape, static_cast<bot::Channel>(channel));
+  }
 
   [[nodiscard]] bool in_window(Time time) const { return begin < time && time <= end; }
 
@@ -97,7 +102,7 @@ struct Scorer::Parts {
     for (auto entry = held.begin(); entry != last; ++entry) {
       const auto& [avatar, line] = entry->second;
       const Time time = entry->first;
-      chat.note_line(avatar, line, time);
+      for (ChatJudge& chat : chats) chat.note_line(avatar, line, time);
       if (line.lies().is_liar()) continue;
       if (line.has_lies() && in_window(time)) count_lies(line.lies());
       count_traffic(avatar, line, time);
@@ -157,7 +162,8 @@ struct Scorer::Parts {
 
   void score_play(const Sample& sample) {
     if (sample.said)
-      return chat.note_said(sample.watcher.avatar, *sample.said, sample.watcher.time);
+      return chats[sample.said->first].note_said(sample.watcher.avatar, *sample.line,
+                                                 sample.said->second, sample.watcher.time);
     const NearTally tally = near_judge.judge(sample.watcher, *sample.frame);
     near.add(tally);
     // The second of the frame itself may be closed by now.
@@ -165,8 +171,9 @@ struct Scorer::Parts {
       tally_at(logged).near.add(tally);
   }
 
-  // The last messages of a run have had no time to arrive.
-  void settle_chat(Time until) { chat.settle(until, end - kSecond); }
+  void settle_chat(Time until) {
+    for (ChatJudge& chat : chats) chat.settle(until, end);
+  }
 
   void time_join(const Sample& sample) {
     const auto& [watcher, line, early, frame, said] = sample;
@@ -213,7 +220,7 @@ struct Scorer::Parts {
   Truth truth;
   ViewJudge judge;
   NearJudge near_judge;
-  ChatJudge chat;
+  std::vector<ChatJudge> chats;  // By channel.
   ObjectJudge objects;
   Overhead overhead;
   JoinTimer joins;
@@ -323,7 +330,7 @@ Summary Scorer::summary() const {
   summary.heading_error = parts.views.heading_error.value();
   summary.heading_error_near = parts.near.heading_error.value();
   summary.snaps = parts.near.snap_rate();
-  parts.chat.report(summary);
+  for (const ChatJudge& chat : parts.chats) chat.report(summary);
   if (parts.lies) {
     summary.misplaced = parts.lies->misplaced / std::max(parts.lies->entries, 1.0);
     summary.verified_false = parts.lies->verified_false;

@@ -14,7 +14,8 @@ UploadByPurpose bytes_by_purpose(const log::Line& line) {
   return {real(line.own_record_bytes()), real(line.forwarded_record_bytes()),
           real(line.overlay_bytes()),    real(line.interest_bytes()),
           real(line.header_bytes()),     real(line.object_bytes()),
-          real(line.message_bytes())};
+          real(line.message_bytes()),    real(line.entity_bytes()),
+          real(line.directory_bytes()),  real(line.voice_bytes())};
 }
 
 double rate_span(const log::Line& line) { return std::max(line.span(), 1.0); }

@@ -17,15 +17,18 @@ namespace {
 
 constexpr const char* kCommands =
     "view, stats, clock, subscribe, move X,Y, setAoi R, setState TEXT, say TEXT, openDoor NAME, "
-    "closeDoor NAME, block PEER, unblock PEER, createObject X,Y [TEXT], changeObject ID VERSION "
-    "TEXT, moveObject ID VERSION "
-    "X,Y, deleteObject ID [VERSION] or a whole request in JSON";
+    "closeDoor NAME, block PEER, unblock PEER, joinGroup NAME [SECRET], leaveGroup NAME, "
+    "setShared KEY TEXT, spawn X,Y [TEXT], moveEntity ID X,Y, setEntityState ID TEXT, despawn ID, "
+    "give ID PEER, createObject X,Y [TEXT], changeObject ID VERSION TEXT, "
+    "moveObject ID VERSION X,Y, deleteObject ID [VERSION] or a whole request in JSON";
 
 struct Modifiers {
   bool teleport = false;
   bool reliable = false;
   bool locked = false;
+  bool persistent = false;
   std::string to;
+  std::string group;
   std::optional<double> radius;
   std::optional<double> ttl;
 };
@@ -36,12 +39,48 @@ void set_position(control::Vector& out, std::string_view verb, std::string_view 
   out.set_y(position.y);
 }
 
+void require_arguments(const flags::Args& words, std::size_t least, std::size_t most,
+                       std::string_view example) {
+  if (words.size() > least && words.size() <= most + 1) return;
+  throw InputError(fmt::format("{0} takes arguments as in: {0} {1}", trim(words.front()), example));
+}
+
+void fill_game_request(control::Request& request, std::string_view verb, const flags::Args& words) {
+  if (verb == "joinGroup") {
+    require_arguments(words, 1, 2, "red");
+    request.mutable_join_group()->set_group(words[1]);
+    if (words.size() > 2) request.mutable_join_group()->set_secret(words[2]);
+  } else if (verb == "leaveGroup") {
+    require_arguments(words, 1, 1, "red");
+    request.mutable_leave_group()->set_group(words[1]);
+  } else if (verb == "setShared") {
+    require_arguments(words, 2, 2, "round 3");
+    request.mutable_set_shared()->set_key(words[1]);
+    request.mutable_set_shared()->set_data(words[2]);
+  } else if (verb == "spawn") {
+    require_arguments(words, 1, 2, "12.5,40 dog");
+    set_position(*request.mutable_spawn()->mutable_position(), verb, words[1]);
+    if (words.size() > 2) request.mutable_spawn()->set_state(words[2]);
+  } else if (verb == "moveEntity") {
+    require_arguments(words, 2, 2, "26acc56600000001 12.5,40");
+    request.mutable_move_entity()->set_id(words[1]);
+    set_position(*request.mutable_move_entity()->mutable_position(), verb, words[2]);
+  } else if (verb == "setEntityState") {
+    require_arguments(words, 2, 2, "26acc56600000001 'wet dog'");
+    request.mutable_set_entity_state()->set_id(words[1]);
+    request.mutable_set_entity_state()->set_data(words[2]);
+  } else if (verb == "despawn") {
+    require_arguments(words, 1, 1, "26acc56600000001");
+    request.mutable_despawn()->set_id(words[1]);
+  } else if (verb == "give") {
+    require_arguments(words, 2, 2, "26acc56600000001 7b01e5a93c44d2f0");
+    request.mutable_give()->set_id(words[1]);
+    request.mutable_give()->set_to(words[2]);
+  }
+}
+
 void fill_object_request(control::Request& request, std::string_view verb,
                          const flags::Args& words) {
-  const auto require = [&](std::size_t least, std::size_t most, std::string_view example) {
-    if (words.size() > least && words.size() <= most + 1) return;
-    throw InputError(fmt::format("{0} takes arguments as in: {0} {1}", verb, example));
-  };
   const auto name_object = [&](control::ObjectChange* change) {
     const auto number = [&](std::string_view what, std::string_view word) {
       return static_cast<std::uint32_t>(parse_integer_flag(what, word, 1, UINT32_MAX));
@@ -51,17 +90,17 @@ void fill_object_request(control::Request& request, std::string_view verb,
     return change;
   };
   if (verb == "createObject") {
-    require(1, 2, "12.5,40 sword");
+    require_arguments(words, 1, 2, "12.5,40 sword");
     set_position(*request.mutable_create_object()->mutable_position(), verb, words[1]);
     if (words.size() > 2) request.mutable_create_object()->set_data(words[2]);
   } else if (verb == "changeObject") {
-    require(3, 3, "7 1 'rusty sword'");
+    require_arguments(words, 3, 3, "7 1 'rusty sword'");
     name_object(request.mutable_change_object())->set_data(words[3]);
   } else if (verb == "moveObject") {
-    require(3, 3, "7 1 12.5,40");
+    require_arguments(words, 3, 3, "7 1 12.5,40");
     set_position(*name_object(request.mutable_change_object())->mutable_position(), verb, words[3]);
   } else if (verb == "deleteObject") {
-    require(1, 2, "7");
+    require_arguments(words, 1, 2, "7");
     name_object(request.mutable_delete_object());
   }
 }
@@ -72,7 +111,10 @@ std::string make_request(const flags::Args& words, const Modifiers& modifiers) {
     if (words.size() == 2) return words[1];
     throw InputError(fmt::format("{0} takes one argument, as in: {0} {1}", verb, example));
   };
-  if (modifiers.teleport && verb != "move") throw InputError("--teleport goes with move X,Y");
+  if (modifiers.teleport && verb != "move" && verb != "moveEntity")
+    throw InputError("--teleport goes with move X,Y or moveEntity");
+  if (modifiers.persistent && verb != "spawn") throw InputError("--persistent goes with spawn X,Y");
+  if (!modifiers.group.empty() && verb != "say") throw InputError("--group goes with say TEXT");
   if (modifiers.locked && verb != "createObject")
     throw InputError("--locked goes with createObject X,Y");
   if ((modifiers.reliable || !modifiers.to.empty() || modifiers.radius || modifiers.ttl) &&
@@ -97,10 +139,14 @@ std::string make_request(const flags::Args& words, const Modifiers& modifiers) {
     request.mutable_say()->set_data(argument("'hello there'"));
     request.mutable_say()->set_reliable(modifiers.reliable);
     request.mutable_say()->set_to(modifiers.to);
+    if (!modifiers.group.empty()) request.mutable_say()->set_group(modifiers.group);
     if (modifiers.radius) request.mutable_say()->set_radius(*modifiers.radius);
     if (modifiers.ttl) request.mutable_say()->set_ttl(*modifiers.ttl);
   } else {
     fill_object_request(request, verb, words);
+    fill_game_request(request, verb, words);
+    if (modifiers.persistent) request.mutable_spawn()->set_persistent(true);
+    if (modifiers.teleport) request.mutable_move_entity()->set_teleport(true);
     if (modifiers.locked) request.mutable_create_object()->set_locked(true);
   }
   if (request.command_case() != control::Request::COMMAND_NOT_SET) return control::print(request);
@@ -152,6 +198,8 @@ int run_ctl(const flags::Args& args) {
   command.toggle("reliable", "With say: the message arrives once and in order", modifiers.reliable);
   command.flag("to", "PEER", "With say: the one peer to send it to", "", flags::store(modifiers.to),
                Repeats::kRefused);
+  command.flag("group", "NAME", "With say: the group to send it to", "",
+               flags::store(modifiers.group), Repeats::kRefused);
   command.flag("radius", "R", "With say: only to those who are so close", "",
                [&](std::string_view text) {
                  modifiers.radius = parse_number_flag("--radius", text, 0, 1e9);
@@ -161,6 +209,8 @@ int run_ctl(const flags::Args& args) {
   });
   command.toggle("locked", "With createObject: only this player or an admin may change it",
                  modifiers.locked);
+  command.toggle("persistent", "With spawn: another peer adopts it when this one is gone",
+                 modifiers.persistent);
   command.toggle("pretty", "Indent the reply", pretty);
   command.flag(
       "timeout", "SECONDS", "How long to wait for the daemon (0.01 to 3600)", "10",

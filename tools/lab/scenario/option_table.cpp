@@ -158,6 +158,11 @@ Table run_options() {
          options.peers = static_cast<std::size_t>(parse_integer_flag(flag, text, 1, kMaxPeers));
        },
        [](const Options& options) { return options.peers ? fmt::to_string(options.peers) : ""; }},
+      {"observers", "N", "So many of those peers, the last, are observers",
+       [](Options& options, Text flag, Text text) {
+         options.observers = static_cast<std::size_t>(parse_integer_flag(flag, text, 0, kMaxPeers));
+       },
+       [](const Options& options) { return std::to_string(options.observers); }},
       number("seconds", "S", FIELD(seconds), 1, kMaxSeconds,
              fmt::format("Length of the run from when every peer has joined; by default {}, or a "
                          "trace's length",

@@ -50,6 +50,7 @@ struct ScenarioOptions {
 
   Settings settings;
   std::size_t peers = 0;              // Derived.
+  std::size_t observers = 0;          // The last so many of them.
   double seconds = 0;                 // Derived.
   std::optional<std::uint64_t> seed;  // Derived: drawn at random.
   Layout layout = Layout::kRandom;

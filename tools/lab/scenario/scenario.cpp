@@ -44,6 +44,9 @@ void check_events(const ScenarioOptions& options) {
   };
   for (const Kill& kill : options.kills) check("--kill", kill.second);
   for (const network::Window& window : options.faults.partitions) check("--partition", window.from);
+  if (options.observers > 0 && options.observers >= options.peers)
+    throw InputError(fmt::format("--observers {} leaves none of the {} peers to be seen",
+                                 options.observers, options.peers));
   if (options.faults.loss_burst > 1 && options.faults.loss == 0) {
     throw InputError("--loss-burst shapes the losses of --loss, which is 0");
   }
@@ -219,6 +222,8 @@ Scenario plan(ScenarioOptions options) {
     throw InputError("give --key-file or --plain, not both");
   if (options.settings.doors_by == Allowed::kAdmins)
     throw InputError("--doors-by admins needs an authority, and a scenario's world has none");
+  if (options.settings.shared_by == Allowed::kAdmins)
+    throw InputError("--shared-by admins needs an authority, and a scenario's world has none");
   check_shares(options.misbehaviours);
   if (!options.key_file.empty()) options.keys = keys::read_file(options.key_file);
   Scenario scenario{.options = std::move(options), .peers = {}, .notes = {}};

@@ -48,6 +48,9 @@ struct Scenario {
   [[nodiscard]] std::uint64_t seed() const { return options.seed.value_or(0); }
   [[nodiscard]] double seconds() const { return options.seconds; }
 
+  [[nodiscard]] bool is_observer(const PlannedPeer& peer) const {
+    return peer.index < options.peers && peer.index + options.observers >= options.peers;
+  }
   [[nodiscard]] std::size_t initial_peers() const;
   [[nodiscard]] std::size_t most_peers_at_once() const;
 

@@ -68,6 +68,7 @@ Node& Cluster::start(std::size_t host, const Launch& launch) {
                           .ticket = launch.ticket,
                           .wall_time = wall_time(),
                           .is_plain = config_.is_plain,
+                          .is_observer = launch.is_observer,
                           .tamper = launch.tamper,
                           .choose_mode = config_.choose_mode};
   const Duration tick = launch.settings.tick();

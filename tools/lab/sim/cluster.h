@@ -48,6 +48,7 @@ class Cluster {
     std::optional<identity::Ticket> ticket;
     std::function<void(net::Tag to, wire::Packet& part)> tamper;
     bool is_used_once = false;  // That identity, so that its tag follows from it.
+    bool is_observer = false;
   };
 
   /// What a host may run in place of a peer.

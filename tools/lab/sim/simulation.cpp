@@ -84,7 +84,10 @@ class Simulation {
           host(index),
           node(*simulation.cluster_.node(host)),
           bot(simulation.cluster_.commands(host), std::move(itinerary), start),
-          log({.peer = node.id(), .started = simulation.cluster_.now(), .for_scoring = true}) {
+          log({.peer = node.id(),
+               .started = simulation.cluster_.now(),
+               .for_scoring = !node.is_observer()}) {
+      node.keep_events(log::needs_all_events(node.settings()));
       node.keep_messages(log::is_talker(node.settings()));
     }
 
@@ -177,6 +180,7 @@ class Simulation {
 
   void start(const PlannedPeer& planned, const std::vector<std::size_t>& joined) {
     Cluster::Launch launch{scenario_.settings_of(planned), planned.start};
+    launch.is_observer = scenario_.is_observer(planned);
     if (server_) launch.world_server = peers_.size();
     // An initial peer's entry point is sure to stay, while a later one's may be about to end.
     const std::size_t wanted = planned.initial() ? 1 : kEntryPoints;
@@ -191,7 +195,7 @@ class Simulation {
     }
     cluster_.start(planned.index, launch);
     if (!shares.empty()) lies_.note_start(planned.index);
-    bot::Itinerary itinerary{planned.start, {}, scenario_.seed(), planned.index};
+    bot::Itinerary itinerary{planned.start, {}, scenario_.seed(), planned.index, &friends_};
     if (planned.track) itinerary.track = *planned.track;
     peers_[planned.index] =
         std::make_unique<Running>(*this, planned.index, std::move(itinerary),
@@ -217,6 +221,14 @@ class Simulation {
       if (joined.empty() || cluster_.node(host)->status() != Node::Status::kJoining) continue;
       cluster_.node(host)->set_entry_points(
           {Cluster::address_of(joined[random_.below(joined.size())])});
+    }
+  }
+
+  // Bots know each other's ids, as players do from outside a game, but not where anybody is.
+  void list_friends() {
+    friends_.clear();
+    for (const std::size_t host : joined_hosts()) {
+      if (!cluster_.node(host)->is_observer()) friends_.push_back(cluster_.node(host)->id());
     }
   }
 
@@ -277,6 +289,7 @@ class Simulation {
     auto next = changes.begin();
     while (cluster_.now() < end_of_run) {
       const Time until = std::min(cluster_.now() + 1s, end_of_run);
+      list_friends();
       for (; next != changes.end() && zero + from_seconds(next->second) < until; ++next) {
         cluster_.run_until(zero + from_seconds(next->second));
         if (next->starts) {
@@ -310,6 +323,7 @@ class Simulation {
   Cluster cluster_;
   LieBook lies_{cluster_};
   score::Scorer scorer_;
+  std::vector<PeerId> friends_;
   std::vector<std::unique_ptr<Running>> peers_;
   std::optional<store::Store> store_;
   std::optional<WorldService> server_;

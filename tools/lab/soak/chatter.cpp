@@ -50,7 +50,7 @@ void Chatter::before_tick(std::size_t host, Node& node) {
   sayings_.push_back({life, cluster_.now(), node.position(), speech.reliable});
   try {
     node.say(speech);
-  } catch (const messages::SlowDown&) {
+  } catch (const SlowDown&) {
     return;
   }
   for (const std::size_t other : cluster_.live_hosts()) {

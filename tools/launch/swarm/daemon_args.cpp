@@ -41,6 +41,7 @@ std::vector<std::string> prepare_daemon(const scenario::Scenario& scenario,
   args.push_back(fmt::format("--seed={}", scenario.seed()));
   if (const double rate = scenario.faults().link_rate; rate > 0)
     args.push_back(fmt::format("--link-rate={}", rate));
+  if (scenario.is_observer(peer)) args.emplace_back("--observer");
   add_protection(args, scenario);
   Settings settings = scenario.settings_of(peer);
   if (settings.map) settings.map_file = folder.map_file();

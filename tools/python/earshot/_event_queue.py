@@ -9,7 +9,7 @@ MERGE_UPDATES_BEYOND = 10_000
 
 
 def _subject(event: model.Event) -> str | int | None:
-    """The id of the avatar or object that an event is about."""
+    """The id of the avatar, object or entity that an event is about."""
     match event:
         case model.Enter(avatar) | model.Update(avatar):
             return avatar.peer
@@ -19,6 +19,10 @@ def _subject(event: model.Event) -> str | int | None:
             return one.id
         case model.ObjectLeave(id):
             return id
+        case model.EntityEnter(entity) | model.EntityUpdate(entity) | model.EntityOwned(entity):
+            return f"entity {entity.id}"
+        case model.EntityLeave(entity_id):
+            return f"entity {entity_id}"
     return None
 
 
@@ -40,7 +44,7 @@ class EventQueue:
     def append(self, event: model.Event) -> None:
         subject = _subject(event)
         place = self._replaceable.pop(subject, None)
-        is_update = isinstance(event, model.Update | model.ObjectUpdate)
+        is_update = isinstance(event, model.Update | model.ObjectUpdate | model.EntityUpdate)
         if place is None or not is_update or len(self) < MERGE_UPDATES_BEYOND:
             place = next(self._places)
         self._events[place] = event

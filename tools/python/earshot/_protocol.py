@@ -53,33 +53,39 @@ def _pair(name: str, value: tuple[float, float]) -> Json:
     return {"x": finite(f"{name}x", value[0]), "y": finite(f"{name}y", value[1])}
 
 
-def move(
+def placement(
+    command: str,
     position: tuple[float, float],
     velocity: tuple[float, float] | None,
-    teleport: bool,
     height: float | None,
     heading: float | None,
+    **fields: object,
 ) -> bytes:
+    """A request that puts the avatar or an entity somewhere."""
     return request(
-        "move",
+        command,
         position=_pair("", position),
         velocity=None if velocity is None else _pair("the velocity's ", velocity),
-        teleport=teleport,
         height=_finite_if_given("height", height),
         heading=_finite_if_given("heading", heading),
+        **fields,
     )
 
 
 def say(
-    data: bytes | str, reliable: bool, to: str | None, radius: float | None, ttl: float | None
+    data: bytes | str,
+    reliable: bool,
+    radius: float | None,
+    ttl: float | None,
+    **addressee: str | None,
 ) -> bytes:
     return request(
         "say",
         data=encode(data),
         reliable=reliable,
-        to=to,
         radius=_finite_if_given("radius", radius),
         ttl=_finite_if_given("ttl", ttl),
+        **addressee,
     )
 
 
@@ -117,20 +123,36 @@ def _vector(fields: Json) -> model.Vector:
     return model.Vector(fields["x"], fields["y"])
 
 
+def _body(fields: Json) -> dict[str, Any]:
+    """What an avatar and an entity have in common."""
+    return {
+        "position": _vector(fields["position"]),
+        "velocity": _vector(fields["velocity"]),
+        "age": fields["age"],
+        "state": b64decode(fields["state"]),
+        "height": fields.get("height"),
+        "heading": fields.get("heading"),
+        "sent_at": fields.get("sentAt", 0.0),
+    }
+
+
 def _avatar(fields: Json) -> model.Avatar:
     return model.Avatar(
         fields["peer"],
-        _vector(fields["position"]),
-        _vector(fields["velocity"]),
-        fields["age"],
-        b64decode(fields["state"]),
-        fields.get("height"),
-        fields.get("heading"),
-        fields.get("sentAt", 0.0),
-        fields.get("verified", False),
-        fields.get("name"),
-        fields.get("role"),
+        **_body(fields),
+        verified=fields.get("verified", False),
+        name=fields.get("name"),
+        role=fields.get("role"),
     )
+
+
+def _entity(fields: Json) -> model.Entity:
+    body = _body(fields)
+    return model.Entity(fields["id"], fields["owner"], **body, persistent=fields["persistent"])
+
+
+def _group(fields: Json) -> model.Group:
+    return model.Group(fields["group"], fields["members"], fields["full"])
 
 
 def world_object(fields: Json) -> model.Object:
@@ -167,7 +189,29 @@ def view(reply: Json) -> model.View:
     doors = {door["door"]: door["open"] for door in fields.get("doors", [])}
     objects = [world_object(one) for one in fields.get("objects", [])]
     position = _vector(own["position"])
-    return model.View(own["peer"], position, own["aoi"], peers, links, doors, objects)
+    entities = [_entity(one) for one in fields.get("entities", [])]
+    shared = {one["key"]: b64decode(one["data"]) for one in fields.get("shared", [])}
+    groups = {one["group"]: _group(one) for one in fields.get("groups", [])}
+    return model.View(
+        own["peer"], position, own["aoi"], peers, links, doors, objects, entities, shared, groups
+    )
+
+
+def _game_event(line: Json) -> model.Event | None:
+    match line:
+        case {"entityEnter": fields}:
+            return model.EntityEnter(_entity(fields))
+        case {"entityUpdate": fields}:
+            return model.EntityUpdate(_entity(fields))
+        case {"entityLeave": fields}:
+            return model.EntityLeave(fields["id"])
+        case {"entityOwned": fields}:
+            return model.EntityOwned(_entity(fields))
+        case {"shared": fields}:
+            return model.Shared(fields["key"], b64decode(fields["data"]), fields.get("setter"))
+        case {"group": fields}:
+            return _group(fields)
+    return None  # From a later daemon.
 
 
 def _event(line: Json) -> model.Event | None:
@@ -189,7 +233,8 @@ def _event(line: Json) -> model.Event | None:
         case {"message": fields}:
             data = b64decode(fields["data"])
             flags = fields["reliable"], fields["direct"]
-            return model.Message(fields["from"], data, *flags, fields.get("sentAt", 0.0))
+            sent_at = fields.get("sentAt", 0.0)
+            return model.Message(fields["from"], data, *flags, sent_at, fields.get("group"))
         case {"missed": fields}:
             return model.Missed(fields["from"])
         case {"undelivered": fields}:
@@ -198,7 +243,7 @@ def _event(line: Json) -> model.Event | None:
             return model.Joined()
         case {"isolated": _}:
             return model.Isolated()
-    return None  # From a later daemon.
+    return _game_event(line)
 
 
 class Inbox:
@@ -233,7 +278,7 @@ class Inbox:
                 self.tickets.remove(line["id"])
                 self.events.append(_outcome(line))
                 return
-            if line.keys() & {"ok", "error", "view", "stats", "object", "clock"}:
+            if line.keys() & {"ok", "error", "view", "stats", "object", "clock", "entity"}:
                 self.replies.append(line)
                 return
             event = _event(line)

@@ -41,7 +41,8 @@ class Client:
         height: float | None = None,
         heading: float | None = None,
     ) -> None:
-        await self._ask(_protocol.move((x, y), velocity, teleport, height, heading))
+        request = _protocol.placement("move", (x, y), velocity, height, heading, teleport=teleport)
+        await self._ask(request)
 
     async def set_aoi(self, radius: float) -> None:
         await self._ask(_protocol.request("setAoi", radius=_protocol.finite("radius", radius)))
@@ -60,8 +61,59 @@ class Client:
         to: str | None = None,
         radius: float | None = None,
         ttl: float | None = None,
+        group: str | None = None,
     ) -> None:
-        await self._ask(_protocol.say(data, reliable, to, radius, ttl))
+        await self._ask(_protocol.say(data, reliable, radius, ttl, to=to, group=group))
+
+    async def join_group(self, name: str, secret: str | None = None) -> None:
+        await self._ask(_protocol.request("joinGroup", group=name, secret=secret))
+
+    async def leave_group(self, name: str) -> None:
+        await self._ask(_protocol.request("leaveGroup", group=name))
+
+    async def set_shared(self, key: str, data: bytes | str) -> None:
+        await self._ask(_protocol.request("setShared", key=key, data=_protocol.encode(data)))
+
+    async def spawn(
+        self,
+        x: float,
+        y: float,
+        state: bytes | str = b"",
+        *,
+        persistent: bool = False,
+        velocity: tuple[float, float] | None = None,
+        height: float | None = None,
+        heading: float | None = None,
+    ) -> str:
+        fields = {"state": _protocol.encode(state), "persistent": bool(persistent)}
+        request = _protocol.placement("spawn", (x, y), velocity, height, heading, **fields)
+        reply = await self._ask(request)
+        return str(reply["entity"]["id"])
+
+    async def move_entity(
+        self,
+        id: str,
+        x: float,
+        y: float,
+        *,
+        velocity: tuple[float, float] | None = None,
+        teleport: bool = False,
+        height: float | None = None,
+        heading: float | None = None,
+    ) -> None:
+        request = _protocol.placement(
+            "moveEntity", (x, y), velocity, height, heading, id=id, teleport=teleport
+        )
+        await self._ask(request)
+
+    async def set_entity_state(self, id: str, data: bytes | str) -> None:
+        await self._ask(_protocol.request("setEntityState", id=id, data=_protocol.encode(data)))
+
+    async def despawn(self, id: str) -> None:
+        await self._ask(_protocol.request("despawn", id=id))
+
+    async def give(self, id: str, to: str) -> None:
+        await self._ask(_protocol.request("give", id=id, to=to))
 
     async def block(self, peer: str) -> None:
         await self._ask(_protocol.request("block", peer=peer))

@@ -46,7 +46,8 @@ class Client:
         height: float | None = None,
         heading: float | None = None,
     ) -> None:
-        self._ask(_protocol.move((x, y), velocity, teleport, height, heading))
+        request = _protocol.placement("move", (x, y), velocity, height, heading, teleport=teleport)
+        self._ask(request)
 
     def set_aoi(self, radius: float) -> None:
         self._ask(_protocol.request("setAoi", radius=_protocol.finite("radius", radius)))
@@ -67,9 +68,65 @@ class Client:
         to: str | None = None,
         radius: float | None = None,
         ttl: float | None = None,
+        group: str | None = None,
     ) -> None:
-        """Up to 65,536 bytes, to all who see the avatar or to one peer. May raise `SlowDown`."""
-        self._ask(_protocol.say(data, reliable, to, radius, ttl))
+        """Up to 65,536 bytes, to all who see the avatar, one peer or a group. May raise `SlowDown`."""
+        self._ask(_protocol.say(data, reliable, radius, ttl, to=to, group=group))
+
+    def join_group(self, name: str, secret: str | None = None) -> None:
+        """With another secret, a name is another group."""
+        self._ask(_protocol.request("joinGroup", group=name, secret=secret))
+
+    def leave_group(self, name: str) -> None:
+        self._ask(_protocol.request("leaveGroup", group=name))
+
+    def set_shared(self, key: str, data: bytes | str) -> None:
+        """Up to 512 bytes, for the whole world. May raise `SlowDown`."""
+        self._ask(_protocol.request("setShared", key=key, data=_protocol.encode(data)))
+
+    def spawn(
+        self,
+        x: float,
+        y: float,
+        state: bytes | str = b"",
+        *,
+        persistent: bool = False,
+        velocity: tuple[float, float] | None = None,
+        height: float | None = None,
+        heading: float | None = None,
+    ) -> str:
+        """Makes an entity, and returns its id. With a velocity, it flies on until its next move."""
+        fields = {"state": _protocol.encode(state), "persistent": bool(persistent)}
+        request = _protocol.placement("spawn", (x, y), velocity, height, heading, **fields)
+        reply = self._ask(request)
+        return str(reply["entity"]["id"])
+
+    def move_entity(
+        self,
+        id: str,
+        x: float,
+        y: float,
+        *,
+        velocity: tuple[float, float] | None = None,
+        teleport: bool = False,
+        height: float | None = None,
+        heading: float | None = None,
+    ) -> None:
+        request = _protocol.placement(
+            "moveEntity", (x, y), velocity, height, heading, id=id, teleport=teleport
+        )
+        self._ask(request)
+
+    def set_entity_state(self, id: str, data: bytes | str) -> None:
+        """Up to 256 bytes."""
+        self._ask(_protocol.request("setEntityState", id=id, data=_protocol.encode(data)))
+
+    def despawn(self, id: str) -> None:
+        self._ask(_protocol.request("despawn", id=id))
+
+    def give(self, id: str, to: str) -> None:
+        """That peer gets `EntityOwned`. If it does not take the entity, this one does."""
+        self._ask(_protocol.request("give", id=id, to=to))
 
     def block(self, peer: str) -> None:
         """This peer neither shows nor hears that one."""

@@ -55,6 +55,31 @@ class Object:
 
 
 @dataclass(frozen=True)
+class Entity:
+    """A moving thing that a peer owns. It is drawn like an avatar."""
+
+    id: str
+    owner: str
+    position: Vector
+    velocity: Vector
+    age: float
+    state: bytes
+    height: float | None = None
+    heading: float | None = None
+    sent_at: float = field(default=0.0, compare=False)  # In world time.
+    persistent: bool = False
+
+
+@dataclass(frozen=True)
+class Group:
+    """A group that this peer is in. As an event, its members have changed."""
+
+    name: str
+    members: list[str]  # The others that this peer is in touch with.
+    full: bool = False
+
+
+@dataclass(frozen=True)
 class View:
     """The daemon's own avatar, and in `peers` those to draw."""
 
@@ -65,6 +90,9 @@ class View:
     links: list[Link]
     doors: dict[str, bool] = field(default_factory=dict)  # Whether each is open.
     objects: list[Object] = field(default_factory=list)
+    entities: list[Entity] = field(default_factory=list)  # With all of this peer's own.
+    shared: dict[str, bytes] = field(default_factory=dict)
+    groups: dict[str, Group] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -105,6 +133,37 @@ class ObjectLeave:
 
 
 @dataclass(frozen=True)
+class EntityEnter:
+    entity: Entity
+
+
+@dataclass(frozen=True)
+class EntityUpdate:
+    entity: Entity
+
+
+@dataclass(frozen=True)
+class EntityLeave:
+    id: str
+
+
+@dataclass(frozen=True)
+class EntityOwned:
+    """This peer has become its owner."""
+
+    entity: Entity
+
+
+@dataclass(frozen=True)
+class Shared:
+    """One of the world's values has changed. It has no setter if it is withdrawn."""
+
+    key: str
+    data: bytes
+    setter: str | None = None
+
+
+@dataclass(frozen=True)
 class ChangeDone:
     """Answers a change that was not waited for. `object` is None for a deletion."""
 
@@ -125,6 +184,7 @@ class Message:
     reliable: bool
     direct: bool
     sent_at: float = field(default=0.0, compare=False)  # In world time.
+    group: str | None = None
 
 
 @dataclass(frozen=True)
@@ -136,7 +196,7 @@ class Missed:
 
 @dataclass(frozen=True)
 class Undelivered:
-    """A reliable message to one peer, which has not confirmed it."""
+    """A message to a peer that is not there, or a reliable one that it has not confirmed."""
 
     to: str
     data: bytes
@@ -154,4 +214,6 @@ class Isolated:
 
 ObjectEvent = ObjectEnter | ObjectUpdate | ObjectLeave | ChangeDone | ChangeFailed
 MessageEvent = Message | Missed | Undelivered
-Event = Enter | Update | Leave | MessageEvent | Joined | Isolated | Door | ObjectEvent
+EntityEvent = EntityEnter | EntityUpdate | EntityLeave | EntityOwned
+WorldEvent = Joined | Isolated | Door | Shared | Group
+Event = Enter | Update | Leave | MessageEvent | WorldEvent | ObjectEvent | EntityEvent

@@ -1,8 +1,9 @@
 /* libearshot: one Earshot peer inside a game's own process.
  *
  * No call prints or touches a signal, the only thread is a short one that looks up a name, and only
- * earshot_create may block. Use a peer from one thread at a time. Structs are only ever handed out
- * by pointer, and later versions may add fields at their end. */
+ * earshot_create may block. Use a peer from one thread at a time, but for earshot_voice_send and
+ * earshot_voice_mix. Structs are only ever handed out by pointer, and later versions may add fields
+ * at their end. */
 #ifndef EARSHOT_H
 #define EARSHOT_H
 
@@ -24,6 +25,10 @@ extern "C" {
 #define EARSHOT_MAX_STATE_BYTES 1024
 #define EARSHOT_MAX_MESSAGE_BYTES 65536
 #define EARSHOT_MAX_OBJECT_BYTES 512
+#define EARSHOT_MAX_SHARED_BYTES 512
+#define EARSHOT_MAX_ENTITY_STATE_BYTES 256
+#define EARSHOT_MAX_OWNED_ENTITIES 256
+#define EARSHOT_VOICE_SAMPLES_PER_SECOND 48000
 
 /* As the addressee of a message: all who can see this avatar. */
 #define EARSHOT_EVERYONE 0
@@ -70,6 +75,35 @@ typedef struct earshot_object {
   uint64_t owner; /* A peer's id, or 0 if it has none. */
 } earshot_object;
 
+/* A moving thing that a peer owns. It is drawn like an avatar. */
+typedef struct earshot_entity {
+  uint64_t id;
+  uint64_t owner;
+  double x, y;
+  double velocity_x, velocity_y;
+  double age;
+  double height, heading; /* NaN unless its game set them. */
+  const uint8_t* state;
+  size_t state_size;
+  double sent_at;
+  int persistent; /* 1 if another peer adopts it when its owner is gone. */
+} earshot_entity;
+
+/* A value that the whole world shares. */
+typedef struct earshot_value {
+  const char* key;
+  const uint8_t* data; /* A zero byte follows it. */
+  size_t size;
+  uint64_t setter; /* 0 if the value is withdrawn. */
+} earshot_value;
+
+typedef struct earshot_group {
+  const char* name;
+  const uint64_t* members; /* The others that this peer is in touch with. */
+  size_t member_count;
+  int full; /* 1 if some have had no room for each other. */
+} earshot_group;
+
 /* Later versions may add kinds, which a game should ignore. */
 typedef enum earshot_event_kind {
   EARSHOT_ENTER = 1, /* For one avatar, enter and leave strictly alternate. */
@@ -78,15 +112,24 @@ typedef enum earshot_event_kind {
   EARSHOT_MESSAGE = 4,
   EARSHOT_JOINED = 5,
   EARSHOT_ISOLATED = 6,    /* All neighbours are lost, or gave this peer up. It keeps looking. */
-  EARSHOT_UNDELIVERED = 7, /* One peer did not confirm a reliable message. */
+  EARSHOT_UNDELIVERED = 7, /* One peer is not there, or did not confirm a reliable message. */
   EARSHOT_OVERFLOW = 8,    /* 16 MiB of events were unread, and are gone. Take the views anew. */
   EARSHOT_OBJECT_ENTER = 9,
   EARSHOT_OBJECT_UPDATE = 10,
   EARSHOT_OBJECT_LEAVE = 11,
   EARSHOT_CHANGE_DONE = 12,   /* The world server has made a change, and it is durable. */
   EARSHOT_CHANGE_FAILED = 13, /* The event's data is the cause, as a C string. */
-  EARSHOT_MISSED = 14 /* In place of that peer's reliable messages that are lost for good. */
+  EARSHOT_MISSED = 14, /* In place of that peer's reliable messages that are lost for good. */
+  EARSHOT_ENTITY_ENTER = 15,
+  EARSHOT_ENTITY_UPDATE = 16,
+  EARSHOT_ENTITY_LEAVE = 17, /* Only the entity's id is set. */
+  EARSHOT_ENTITY_OWNED = 18, /* This peer has become its owner. */
+  EARSHOT_SHARED = 19,
+  EARSHOT_GROUP = 20 /* Its members have changed. */
 } earshot_event_kind;
+
+/* Bits of earshot_spawn's flags. */
+enum { EARSHOT_PERSISTENT = 1 };
 
 /* Bits of earshot_say's flags, and of an event's. */
 enum {
@@ -107,6 +150,9 @@ typedef struct earshot_event {
   const earshot_object* object; /* For an object's events and a change that is done; else NULL. */
   uint64_t ticket;              /* Of the change. */
   double sent_at;               /* For enter, update and a message, in world time. */
+  const earshot_entity* entity; /* For an entity's events; else NULL. `peer` is its owner. */
+  const earshot_value* value;   /* For EARSHOT_SHARED; else NULL. */
+  const char* group;            /* For EARSHOT_GROUP and a message to a group; else NULL. */
 } earshot_event;
 
 /* NOLINTEND(readability-identifier-naming) */
@@ -117,9 +163,9 @@ EARSHOT_API const char* earshot_version(void);
 EARSHOT_API const char* earshot_error(void);
 
 /* Opens the socket. `options` is NULL, or strings "NAME=VALUE" and then NULL. The names are
- * earshotd's flags listen, join, advertise, world-server, key-file, identity and position, those of
- * a bad line such as delay and loss, and its shared settings. Without join, the peer starts a
- * world. */
+ * earshotd's flags listen, join, advertise, world-server, key-file, identity, position and observer
+ * (1 or 0), those of a bad line such as delay and loss, and its shared settings. Without join, the
+ * peer starts a world. */
 EARSHOT_API earshot_result earshot_create(const char* const* options, earshot_peer** peer);
 
 /* Says goodbye and frees the peer. NULL is allowed. */
@@ -161,8 +207,8 @@ EARSHOT_API earshot_result earshot_door(earshot_peer* peer, const char* name, in
 /* Everyone who sees the avatar, now or later, gets the latest state. */
 EARSHOT_API earshot_result earshot_set_state(earshot_peer* peer, const void* data, size_t size);
 
-/* `to` is EARSHOT_EVERYONE or a peer's id. EARSHOT_BAD_INPUT before the peer has joined, and for an
- * addressee that is not in view and has not spoken to this peer lately. */
+/* `to` is EARSHOT_EVERYONE or the id of any peer of the world. EARSHOT_BAD_INPUT before the peer
+ * has joined. */
 EARSHOT_API earshot_result earshot_say(earshot_peer* peer, uint64_t to, const void* data,
                                        size_t size, unsigned flags);
 
@@ -171,6 +217,73 @@ EARSHOT_API earshot_result earshot_say(earshot_peer* peer, uint64_t to, const vo
 EARSHOT_API earshot_result earshot_say_within(earshot_peer* peer, uint64_t to, const void* data,
                                               size_t size, unsigned flags, double radius,
                                               double ttl);
+
+/* These three need a peer that has joined. `secret` may be NULL. With another secret, a name is
+ * another group. */
+EARSHOT_API earshot_result earshot_join_group(earshot_peer* peer, const char* group,
+                                              const char* secret);
+EARSHOT_API earshot_result earshot_leave_group(earshot_peer* peer, const char* group);
+EARSHOT_API earshot_result earshot_say_to_group(earshot_peer* peer, const char* group,
+                                                const void* data, size_t size, unsigned flags);
+
+/* The groups that this peer is in, and then NULL. Valid until the next call of this function. */
+EARSHOT_API const earshot_group* const* earshot_groups(earshot_peer* peer);
+
+/* For the whole world. EARSHOT_BAD_INPUT before the peer has joined. */
+EARSHOT_API earshot_result earshot_set_shared(earshot_peer* peer, const char* key, const void* data,
+                                              size_t size);
+
+/* All shared values by their keys, and then NULL. Valid until the next call of this function. */
+EARSHOT_API const earshot_value* const* earshot_shared(earshot_peer* peer);
+
+/* Makes an entity that this peer owns. With a velocity, it flies on until its next move, a wall or
+ * the world's border. NaN for both parts leaves that out. `id` may be NULL. */
+EARSHOT_API earshot_result earshot_spawn(earshot_peer* peer, double x, double y, double velocity_x,
+                                         double velocity_y, const void* state, size_t size,
+                                         unsigned flags, uint64_t* id);
+
+/* The next five are for the owner. Without a velocity, that is estimated from the moves. */
+EARSHOT_API earshot_result earshot_move_entity(earshot_peer* peer, uint64_t id, double x, double y,
+                                               double velocity_x, double velocity_y, int teleport);
+/* NaN takes either away. */
+EARSHOT_API earshot_result earshot_set_entity_pose(earshot_peer* peer, uint64_t id, double height,
+                                                   double heading);
+EARSHOT_API earshot_result earshot_set_entity_state(earshot_peer* peer, uint64_t id,
+                                                    const void* data, size_t size);
+EARSHOT_API earshot_result earshot_despawn(earshot_peer* peer, uint64_t id);
+/* The other peer gets EARSHOT_ENTITY_OWNED. If it does not take the entity, this one does. */
+EARSHOT_API earshot_result earshot_give(earshot_peer* peer, uint64_t id, uint64_t to);
+
+/* The entities to draw now, with all of this peer's own, and then NULL. Valid until the next call
+ * of this function. */
+EARSHOT_API const earshot_entity* const* earshot_entities(earshot_peer* peer);
+
+/* 0 in a build without Opus, where earshot_voice_send and earshot_voice_mix give EARSHOT_FAILED. */
+EARSHOT_API int earshot_has_voice(void);
+
+/* Takes mono samples from -1 to 1, as they are recorded. Only speech is sent, at the next poll. For
+ * push-to-talk, call it only while the key is down. It may be called from an audio thread. */
+EARSHOT_API earshot_result earshot_voice_send(earshot_peer* peer, const float* samples,
+                                              size_t count);
+
+/* Fills `stereo` with the next `frames` pairs of a left and a right sample. A peer gets voice only
+ * while its game calls this. It may be called from an audio thread. */
+EARSHOT_API earshot_result earshot_voice_mix(earshot_peer* peer, float* stereo, size_t frames);
+
+/* From now on this player talks on the radio of a group that it is in, or with NULL to those
+ * around. */
+EARSHOT_API earshot_result earshot_voice_channel(earshot_peer* peer, const char* group);
+
+/* The direction in the world of the player's right ear. At first it is 1, 0. */
+EARSHOT_API earshot_result earshot_voice_orient(earshot_peer* peer, double right_x, double right_y);
+
+/* The ids of those whose voices are in the mix now, and then 0. Valid until the next call of this
+ * function. */
+EARSHOT_API const uint64_t* earshot_voice_talkers(earshot_peer* peer);
+
+/* The bytes since the peer started, with IP and UDP headers. Either pointer may be NULL. */
+EARSHOT_API earshot_result earshot_traffic(const earshot_peer* peer, uint64_t* sent,
+                                           uint64_t* received);
 
 /* This peer neither shows nor hears a blocked one. EARSHOT_BAD_INPUT for its own id, and beyond
  * 4,096 others. */

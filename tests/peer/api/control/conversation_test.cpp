@@ -31,7 +31,7 @@ struct FakePeer : api::Peer {
     } else if (const auto* new_state = std::get_if<api::SetState>(&command)) {
       state = new_state->data;
     } else if (const auto* speech = std::get_if<api::Say>(&command)) {
-      if (speech->data == "full") throw messages::SlowDown("slow down");
+      if (speech->data == "full") throw SlowDown("slow down");
       said.push_back(*speech);
     } else if (const auto* block = std::get_if<api::SetBlocked>(&command)) {
       blocks.emplace_back(block->peer, block->is_blocked);

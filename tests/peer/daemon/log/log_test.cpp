@@ -31,8 +31,8 @@ Line full_line() {
   builder.count_tick();
   builder.play().note_place(kStart + 1s, {3, 4.5}, 1.5, 0);
   builder.play().note_near(kStart + 1s, view.peers, {.max_speed = 50, .precision = 0.125});
-  builder.play().note_said(kStart + 500ms, 3);
-  builder.play().note_heard(kStart + 600ms, PeerId{7}, 4);
+  builder.play().note_said(kStart + 500ms, {.number = 3});
+  builder.play().note_heard(kStart + 600ms, {.number = 4, .other = PeerId{7}});
   PeerState state{.status = Node::Status::kIsolated, .aoi = 200};
   state.node.link.sent_bytes = 5'000'000'000;
   return builder.take_line(kStart + 1s, state, &view);
@@ -53,7 +53,7 @@ TEST(LineBuilder, CountsOnlyWhatHappenedSinceTheLastLine) {
       R"({"format":1,"time":52.5,"span":1.5,"peer":"0000000000000000","started":50,)"
       R"("status":"joining","aoi":0,"sent_bytes":250,"received_bytes":700,"sent_datagrams":3,)"
       R"("received_datagrams":7,"own_record_bytes":1,"forwarded_record_bytes":2,"overlay_bytes":3,)"
-      R"("interest_bytes":4,"header_bytes":240,"object_bytes":0,"message_bytes":0,"bytes_before_zlib":20,)"
+      R"("interest_bytes":4,"header_bytes":240,"object_bytes":0,"message_bytes":0,"entity_bytes":0,"directory_bytes":0,"voice_bytes":0,"bytes_before_zlib":20,)"
       R"("bytes_after_zlib":10,"dropped_datagrams":5,"records_received":12,"records_duplicate":3,)"
       R"("record_hops":20,"enters":0,"updates_delivered":0,"cell_notices":5,"notice_replies":6,)"
       R"("aoi_updates":7,"cell_notice_bytes":8,"aoi_update_bytes":9,"object_refreshes":0,)"

@@ -8,6 +8,9 @@ const PURPOSES = [
   { key: 'interest', label: 'Interest', colour: '#d6699f' },
   { key: 'objects', label: 'Objects', colour: '#a98bf0' },
   { key: 'messages', label: 'Messages', colour: '#e5694e' },
+  { key: 'entities', label: 'Entities', colour: '#b5c940' },
+  { key: 'directory', label: 'Directory', colour: '#5f74e0' },
+  { key: 'voice', label: 'Voice', colour: '#45cfd6' },
   { key: 'headers', label: 'Headers', colour: '#8b95a7' },
 ];
 

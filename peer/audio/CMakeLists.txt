@@ -1,0 +1,5 @@
+earshot_library(audio earshot_node)
+if(EARSHOT_HAS_OPUS)
+  target_link_libraries(earshot_audio PRIVATE PkgConfig::opus)
+endif()
+target_compile_definitions(earshot_audio PRIVATE EARSHOT_HAS_OPUS=$<BOOL:${EARSHOT_HAS_OPUS}>)

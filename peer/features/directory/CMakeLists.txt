@@ -1,0 +1,1 @@
+earshot_library(directory earshot_roster)

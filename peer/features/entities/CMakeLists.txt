@@ -1,0 +1,1 @@
+earshot_library(entities earshot_messages earshot_predictive)

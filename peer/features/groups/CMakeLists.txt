@@ -1,0 +1,1 @@
+earshot_library(groups earshot_directory earshot_text)

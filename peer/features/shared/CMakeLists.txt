@@ -1,0 +1,1 @@
+earshot_library(shared earshot_directory)

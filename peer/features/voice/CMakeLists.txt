@@ -1,0 +1,1 @@
+earshot_library(voice earshot_groups earshot_spread earshot_map)
