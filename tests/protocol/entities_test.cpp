@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "common/base/errors.h"
+#include "proto/wire.pb.h"
 #include "tests/protocol/playground.h"
 #include "tests/protocol/walled_map.h"
 
@@ -314,7 +315,7 @@ TEST(Projectiles, InTheArenaAreSeenAfterTheLinesDelayAndFitTheUplink) {
 }
 
 TEST(Orphans, FindAnHeirInAnEmptyWorldAndAnObserverOnlyAsTheLast) {
-  Playground world({{"aoi", "50"}});
+  Playground world(SettingTexts{{"aoi", "50"}});
   world.prepare = [](std::size_t host, sim::Cluster::Launch& launch) {
     launch.is_observer = host == 1;
   };

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "common/base/errors.h"
+#include "proto/wire.pb.h"
 #include "tests/protocol/playground.h"
 
 namespace earshot::test {

@@ -8,24 +8,12 @@
 #include "common/settings/world_settings.h"
 #include "peer/audio/headset.h"
 #include "peer/bot/bot.h"
+#include "tests/voice/sound/sound.h"
 #include "tools/lab/sim/cluster.h"
 
 namespace earshot::test {
 
 using namespace std::chrono_literals;
-using Sound = std::vector<float>;
-
-/// What espeak-ng makes of one of five sentences, at 48 kHz. Empty if it is not installed.
-[[nodiscard]] Sound speech(std::size_t which);
-
-/// How much of one sound another has, and how much later.
-struct Echo {
-  double likeness = 0;  // From 0 to 1.
-  Duration delay{};
-};
-/// By their loudness over time, since a codec does not keep the waveform.
-[[nodiscard]] Echo find_echo(const Sound& said, const Sound& heard);
-[[nodiscard]] double loudness(const Sound& sound);
 
 /// A game with a headset, whose sound card takes and gives 10 ms at a time.
 struct Gamer final : sim::Cluster::Player {

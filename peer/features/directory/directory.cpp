@@ -110,6 +110,10 @@ std::optional<net::Endpoint> Directory::find(PeerId id) {
   return entry->lead().endpoint;
 }
 
+void Directory::keep(const Lead& lead) {
+  if (Entry* entry = table_.add(lead, now_)) entry->wanted_until = now_ + kKeptAfterUse;
+}
+
 bool Directory::seek(PeerId id) {
   if (std::ranges::count(hunts_, id, &Hunt::id) > 0) return true;
   if (hunts_.size() == kMaxSought) return false;

@@ -45,6 +45,8 @@ class Directory {
 
   /// Nothing if it has to be sought.
   [[nodiscard]] std::optional<net::Endpoint> find(PeerId id);
+  /// For one that was found nearby, and may wander off.
+  void keep(const Lead& lead);
   /// A finding follows within a few seconds. False if too many are sought.
   bool seek(PeerId id);
   [[nodiscard]] bool has_findings() const { return !findings_.empty(); }

@@ -18,7 +18,6 @@ constexpr Duration kOverdueInRoster = 8s;
 constexpr int kRequestsBeforeLoss = 5;
 constexpr Duration kLeastPatience = 200ms;
 constexpr Duration kNoticeHolds = 5s;
-constexpr Duration kHeirFor = 15s;
 constexpr Duration kWatchPeriod = 2s;
 // An owner may only have been cut off.
 constexpr Duration kLostKeptFor = 30s;
@@ -152,7 +151,7 @@ Duration Copies::patience() const {
 }
 
 bool Copies::is_of_use(const Source& source, Time now) const {
-  const bool is_heir = now - source.named_heir < kHeirFor;
+  const bool is_heir = source.has_named_us(now);
   return std::ranges::any_of(source.copies, [&](const auto& entry) {
     const Copy& copy = entry.second;
     return copy.fate == kLive && ((is_heir && copy.record.details.is_persistent) ||
@@ -188,6 +187,7 @@ void Copies::ask(Source& source, Time now) {
   // Only a whole list is sure to have the details that a lost page had.
   const bool wants_all = source.revision >= source.newest && source.lacks_details();
   aside.mutable_entity_request()->set_since(wants_all ? 0 : source.revision);
+  aside.mutable_entity_request()->set_is_listing(source.is_listing);
   const bool is_sent =
       source.path && transport_.packer().send(source.endpoint(), net::Purpose::kEntities,
                                               std::move(aside), net::Priority::kRepair) > 0;

@@ -51,6 +51,8 @@ struct Source {
   Time watched_until = kLongAgo;  // It may claim some of ours.
   int unanswered = 0;
 
+  /// As an heir, shortly before that time.
+  [[nodiscard]] bool has_named_us(Time by) const { return by - named_heir < std::chrono::seconds(15); }
   [[nodiscard]] net::Endpoint endpoint() const { return {tag, path}; }
   [[nodiscard]] bool lacks_details() const {
     return std::ranges::any_of(copies,

@@ -12,6 +12,7 @@ using namespace std::chrono_literals;
 // The closest peer adopts an orphan first. Each of the next waits for the word of those before it.
 constexpr Duration kAdoptionStep = 300ms;
 constexpr int kLastRank = 4;
+constexpr Duration kLastResort = Copies::kKeptAfterEnd - 1500ms;
 constexpr Duration kFormerOwnerWatched = 10min;
 constexpr Duration kRivalWatched = 5s;
 constexpr Duration kLeastDisputeGap = 1s;
@@ -172,7 +173,8 @@ void Entities::note_dispute(net::Tag one, net::Tag other, Time now) {
     transport_.packer().give_directions(told->endpoint(), other);
 }
 
-Duration Entities::adoption_wait(const Copy& orphan, net::Tag former, Time now) const {
+Duration Entities::adoption_wait(const Copy& orphan, const Source& source, Time now) const {
+  const net::Tag former = source.tag;
   const Vec2 place = orphan.record.motion.predict(now);
   const auto own = std::pair(distance(overlay::to_vector(position_), place), transport_.self());
   const auto closer = std::ranges::count_if(roster_.all(), [&](const roster::Known& known) {
@@ -181,9 +183,10 @@ Duration Entities::adoption_wait(const Copy& orphan, net::Tag former, Time now) 
            std::pair(distance(known.motion.predict(now), place), owner_of(known.entity)) < own;
   });
   // Of one that is out of sight, we cannot tell who is closer.
-  const auto rank = identity::is_observer_tag(number_of(transport_.self())) ? kLastRank + 2
-                    : own.first > world_.max_aoi()                          ? kLastRank + 1
-                                                   : std::min<std::ptrdiff_t>(closer, kLastRank);
+  const bool is_out_of_sight = own.first > world_.max_aoi();
+  if (identity::is_observer_tag(number_of(transport_.self())) || (is_out_of_sight && !source.has_named_us(orphan.ended)))
+    return kLastResort;
+  const auto rank = is_out_of_sight ? kLastRank + 1 : std::min<std::ptrdiff_t>(closer, kLastRank);
   // All but the closest few of a crowd would otherwise act at once.
   const Duration lot =
       closer > kLastRank ? kAdoptionStep * (number_of(transport_.self()) % 64) / 32 : 0ms;
@@ -208,7 +211,7 @@ void Entities::adopt_orphans(Time now) {
           return copy != other.copies.end() && copy->second.fate == Copy::Fate::kLive;
         });
     if (!is_claimed) {
-      if (now - orphan.ended < adoption_wait(orphan, former, now)) continue;
+      if (now - orphan.ended < adoption_wait(orphan, source, now)) continue;
       Record record = orphan.record;
       ++record.details.adoptions;
       if (!owned_.take(id, record, now)) continue;

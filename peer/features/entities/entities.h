@@ -68,7 +68,7 @@ class Entities {
   [[nodiscard]] bool accept(const wire::Bulletin::Entity& offer, Time said, Time now);
   void take_back(Id id, PeerId from, bool is_refused);
   void send_gift(PeerId to, const wire::Gift& gift);
-  [[nodiscard]] Duration adoption_wait(const Copy& orphan, net::Tag former, Time now) const;
+  [[nodiscard]] Duration adoption_wait(const Copy& orphan, const Source& source, Time now) const;
   void adopt_orphans(Time now);
 
   const overlay::World& world_;

@@ -18,13 +18,16 @@ constexpr double kMostNearBytes = 12'000;
 constexpr int kMostPagesAtOnce = 8;
 
 // By Urgency: how long a change may wait for a datagram to share.
-constexpr std::array<Duration, 5> kNearWait{0ms, 40ms, 0ms, 0ms, 0ms};
-constexpr std::array<Duration, 5> kOuterWait{0ms, 200ms, 200ms, 80ms, 0ms};
+constexpr std::array<Duration, 5> kNearWait{40ms, 0ms, 0ms, 0ms, 0ms};
+constexpr std::array<Duration, 5> kOuterWait{200ms, 200ms, 80ms, 0ms, 0ms};
+constexpr double kLongestWaitSeconds = 1;  // For one that cannot see it yet.
 constexpr Duration kFollowUp = 600ms;
 constexpr Duration kRetryWait = 50ms;
 
 constexpr Duration kNoticePeriod = 2s;
 constexpr Duration kLeastNoticeGap = 250ms;
+// The mesh has a hole where an owner has died, so its heir floods the news, and more than once.
+constexpr Duration kClaimRepeatedFor = 1s;
 constexpr Duration kLookahead = 1s;
 constexpr double kStraysBeyond = 1.5;  // In AOI radii.
 constexpr std::size_t kMostPlaces = 17;
@@ -38,7 +41,8 @@ void Herald::note_request(const wire::EntityRequest& request, const net::Inbound
   Follower* follower = followers_.find_or_add(in.sender.tag);
   if (follower == nullptr) return;
   follower->path = in.sender.path;
-  follower->sent = follower->details_since = request.since();
+  follower->sent = request.since();
+  follower->details_since = request.is_listing() ? 0 : request.since();
   next_due_ = follower->due = in.arrived;
   follower->subscribed_until = in.arrived + kLease;
 }
@@ -117,13 +121,32 @@ void Herald::choose_followers(Time now) {
   }
 }
 
-void Herald::note_change(Urgency urgency, Time now) {
-  if (urgency == Urgency::kNone) return;
+void Herald::note_changes(const std::vector<Change>& changes, Time now) {
+  if (changes.empty()) return;
+  if (std::ranges::count(changes, Urgency::kClaim, &Change::urgency) > 0) claimed_ = now;
+  const double way = to_seconds(transport_.links().usual_rtt());
   for (Follower& follower : followers_) {
     if (!follower.is_chosen && (is_relayed_ || now >= follower.subscribed_until)) continue;
-    const Duration wait =
-        (follower.is_near ? kNearWait : kOuterWait)[static_cast<std::size_t>(urgency)];
-    follower.due = std::min(follower.due, now + wait);
+    const roster::Known* avatar = spreading_.roster().find_avatar(follower.tag);
+    for (const auto& [urgency, course] : changes) {
+      Duration wait =
+          (follower.is_near ? kNearWait : kOuterWait)[static_cast<std::size_t>(urgency)];
+      if (avatar != nullptr && !follower.is_heir && urgency != Urgency::kClaim) {
+        const double aoi = avatar->aoi > 0 ? avatar->aoi : world_.max_aoi();
+        const auto is_in_sight_after = [&](double seconds) {
+          return aoi_distance(world_.settings().aoi_shape,
+                              course.at + course.velocity * seconds -
+                                  avatar->motion.predict(now + from_seconds(seconds))) <=
+                 aoi * roster::kInViewUpTo;
+        };
+        int tenths = 0;
+        while (tenths < 10 * kLongestWaitSeconds && !is_in_sight_after(tenths / 10.0) &&
+               !is_in_sight_after(tenths / 10.0 + way))
+          ++tenths;
+        wait = std::max<Duration>(wait, tenths * 100ms);
+      }
+      follower.due = std::min(follower.due, now + wait);
+    }
     next_due_ = std::min(next_due_, follower.due);
   }
 }
@@ -158,10 +181,10 @@ void Herald::serve(Follower& follower, Time now, bool is_last) {
 
 void Herald::hurry(Time now) {
   if (now >= owned_.next_deadline().value_or(Time::max())) {
-    const Urgency urgency = owned_.review(now);
+    const std::vector<Change> changes = owned_.review(now);
     // The first entity does not wait for the tick.
     if (announced_at_.empty() && !owned_.is_idle()) choose_followers(now);
-    note_change(urgency, now);
+    note_changes(changes, now);
   }
   if (next_due_ == Time::max()) return;
   bytes_.refill(now);
@@ -218,7 +241,7 @@ void Herald::post(const wire::EntityNews& news, const std::vector<Place>& places
   *parcel.mutable_entities() = news;
   for (const Place& place : places) {
     parcels_.send(parcel, place.centre, place.reach,
-                  &place == places.data() ? wire::Parcel::TREE : wire::Parcel::FLOOD, {}, now);
+                  &place == places.data() && now - claimed_ > kClaimRepeatedFor ? wire::Parcel::TREE : wire::Parcel::FLOOD, {}, now);
   }
 }
 
@@ -232,18 +255,16 @@ void Herald::announce(Time now, bool is_last) {
     reached_ = now;
   }
   const Duration waited = now - announced_;
-  const bool reaches_further =
-      waited >= kLeastNoticeGap &&
-      (next.size() > announced_at_.size() || next[0].reach > announced_at_[0].reach);
+  const bool is_pressing = waited >= kLeastNoticeGap && (next.size() > announced_at_.size() || next[0].reach > announced_at_[0].reach || now - claimed_ <= kClaimRepeatedFor);
   if (!is_relayed_) {
-    if (is_last || owned_.all().empty() || (waited < kNoticePeriod && !reaches_further)) return;
+    if (is_last || owned_.all().empty() || (waited < kNoticePeriod && !is_pressing)) return;
     post({}, next, now);
   } else {
     const Duration gap = relayed_ != owned_.revision()
                              ? std::min<Duration>(100ms * (crowd_ / kCrowdPerParcelGap + 1), 500ms)
                              : kLongestSilence / (crowd_ > kCrowdOfLongSilence ? 1 : 2);
     const bool has_nothing = relayed_ == owned_.revision() && owned_.all().empty();
-    if (has_nothing || (waited + world_.tick() / 2 < gap && !reaches_further && !is_last)) return;
+    if (has_nothing || (waited + world_.tick() / 2 < gap && !is_pressing && !is_last)) return;
     // Those who saw the last of one must hear that it is gone.
     std::vector<Place> wider = next.size() < announced_at_.size() ? announced_at_ : next;
     wider[0] = {position_,
@@ -268,14 +289,14 @@ void Herald::announce(Time now, bool is_last) {
 
 void Herald::tick(Time now, Point position) {
   position_ = position;
-  const Urgency urgency = owned_.review(now);
+  const std::vector<Change> changes = owned_.review(now);
   if (owned_.is_idle()) {
     is_relayed_ = false;
     announced_at_.clear();
     for (Follower& follower : followers_) follower.is_chosen = follower.is_heir = false;
   } else {
     choose_followers(now);
-    note_change(urgency, now);
+    note_changes(changes, now);
     announce(now, /*is_last=*/false);
   }
   hurry(now);

@@ -61,7 +61,7 @@ class Herald {
 
   void choose_followers(Time now);
   Follower* choose(const net::Endpoint& peer, Time now);
-  void note_change(Urgency urgency, Time now);
+  void note_changes(const std::vector<Change>& changes, Time now);
   void serve(Follower& follower, Time now, bool is_last);
   /// Around the avatar first, and then around those that have strayed.
   [[nodiscard]] std::vector<Place> places(Time now) const;
@@ -84,6 +84,7 @@ class Herald {
   std::uint64_t relayed_ = 0;  // The revision that the parcels have reached.
   Time announced_ = kLongAgo;
   std::vector<Place> announced_at_;
+  Time claimed_ = kLongAgo;
   Time reached_ = kLongAgo;  // When an entity was last as far away as that.
 };
 

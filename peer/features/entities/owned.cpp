@@ -14,7 +14,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr Duration kGoneRemembered = 10s;
+constexpr Duration kIdleAfter = 10s;
 constexpr std::size_t kMostGone = 1024;
 constexpr std::size_t kMostBulletinBytes = 900;  // A parcel adds a signature and an address.
 constexpr double kUsualRecordBytes = 20;
@@ -117,15 +117,17 @@ bool Owned::take(Id id, const Record& record, Time now) {
   if (record.motion.velocity != Vec2{}) own.flight = record.motion;
   own.pose = record.pose;
   own.details = record.details;
+  own.was_taken = true;
   std::erase_if(gone_, [&](const Gone& gone) { return gone.id == id; });
   has_commands_ = has_started_one_ = true;
   return true;
 }
 
 void Owned::remove(Id id, bool is_handed_on) {
+  changes_.push_back({Urgency::kEnding, all_.at(id).at(reviewed_)});
   all_.erase(id);
   gone_.push_back({id, ++revision_, is_handed_on, reviewed_});
-  has_commands_ = has_ended_one_ = true;
+  has_commands_ = true;
 }
 
 void Owned::stamp(Time now) {
@@ -197,7 +199,7 @@ bool Owned::is_due(const Own& own, Time now, double widening) const {
              std::min(tuning().near_heading * widening, tuning().far_heading) * kDegree;
 }
 
-Urgency Owned::tell(Own& own, Time now) {
+void Owned::tell(Own& own, Time now) {
   const bool is_new = own.revision == 0;
   const bool has_details = std::exchange(own.must_be_told, false) || is_new ||
                            own.told.details.version != own.details.version;
@@ -210,23 +212,21 @@ Urgency Owned::tell(Own& own, Time now) {
       kUsualRecordBytes + (has_details ? static_cast<double>(own.details.state.size()) : 0);
   bytes_.spend(bytes);
   bytes_per_second_ += bytes / kRateSeconds;
-  if (own.flight && was_at_rest && own.told.motion.velocity != Vec2{}) return Urgency::kLaunch;
-  return is_new ? Urgency::kStart : Urgency::kCorrection;
+  const bool is_launch = own.flight && was_at_rest && own.told.motion.velocity != Vec2{};
+  const Urgency urgency = is_launch ? Urgency::kLaunch : is_new ? Urgency::kStart : Urgency::kCorrection;
+  changes_.push_back({is_new && own.was_taken ? Urgency::kClaim : urgency, own.at(now)});
 }
 
-Urgency Owned::review(Time now) {
+std::vector<Change> Owned::review(Time now) {
   stamp(now);
   bytes_per_second_ *= std::exp(-to_seconds(now - std::exchange(reviewed_, now)) / kRateSeconds);
   spawns_.refill(now);
   bytes_.refill(now);
   has_commands_ = has_started_one_ = false;
-  for (; !gone_.empty() && (gone_.size() > kMostGone || now - gone_.front().when > kGoneRemembered);
-       gone_.pop_front())
-    forgotten_ = gone_.front().revision;
+  for (; gone_.size() > kMostGone; gone_.pop_front()) forgotten_ = gone_.front().revision;
 
-  Urgency urgency = std::exchange(has_ended_one_, false) ? Urgency::kEnding : Urgency::kNone;
   for (auto& [id, own] : all_) {
-    if (own.revision == 0) urgency = std::max(urgency, tell(own, now));
+    if (own.revision == 0) tell(own, now);
   }
   const double widening = std::clamp(bytes_per_second_ / kCalmBytesPerSecond, 1.0, kMostWidening);
   auto next = all_.lower_bound(next_in_turn_);
@@ -234,9 +234,13 @@ Urgency Owned::review(Time now) {
     if (next == all_.end()) next = all_.begin();
     next_in_turn_ = next->first;
     if (!bytes_.has_any()) break;
-    if (is_due(next->second, now, widening)) urgency = std::max(urgency, tell(next->second, now));
+    if (is_due(next->second, now, widening)) tell(next->second, now);
   }
-  return urgency;
+  return std::exchange(changes_, {});
+}
+
+bool Owned::is_idle() const {
+  return all_.empty() && (gone_.empty() || reviewed_ - gone_.back().when > kIdleAfter);
 }
 
 std::optional<Time> Owned::next_deadline() const {
@@ -246,13 +250,13 @@ std::optional<Time> Owned::next_deadline() const {
 
 wire::Bulletin Owned::bulletin(std::uint64_t since, std::uint64_t details_since, Time now) const {
   if (since > revision_ || (since < forgotten_ && details_since > 0)) since = details_since = 0;
-  struct Change {
+  struct Item {
     std::uint64_t revision = 0;
     Id id{};
     const Record* record = nullptr;
     bool flag = false;  // It has details, or else is handed on.
   };
-  std::vector<Change> changes;
+  std::vector<Item> changes;
   for (const auto& [id, own] : all_) {
     if (own.revision > since)
       changes.push_back({own.revision, id, &own.told, own.details_revision > details_since});
@@ -260,7 +264,7 @@ wire::Bulletin Owned::bulletin(std::uint64_t since, std::uint64_t details_since,
   for (auto gone = gone_.rbegin(); since > 0 && gone != gone_.rend() && gone->revision > since;
        ++gone)
     changes.push_back({gone->revision, gone->id, nullptr, gone->is_handed_on});
-  std::ranges::sort(changes, {}, &Change::revision);
+  std::ranges::sort(changes, {}, &Item::revision);
 
   wire::Bulletin bulletin;
   bulletin.set_revision(revision_);

@@ -4,6 +4,7 @@
 #include <map>
 #include <optional>
 
+#include <vector>
 #include "common/base/allowance.h"
 #include "peer/features/entities/record.h"
 #include "peer/spread/predictive/gait.h"
@@ -12,11 +13,17 @@ namespace earshot::entities {
 
 /// How soon others should hear of a change.
 enum class Urgency : std::uint8_t {
-  kNone,
   kEnding,
   kCorrection,
   kStart,   // Of one that is likely to be set going in a moment.
+  kClaim,  // Of one that was another's, which others may be about to adopt.
   kLaunch,  // Of one that flies.
+};
+
+/// A revision, and where it matters.
+struct Change {
+  Urgency urgency = Urgency::kEnding;
+  predictive::Course course;
 };
 
 /// One of our own.
@@ -40,6 +47,7 @@ struct Own {
   std::uint64_t revision = 0;  // In which that last changed. Zero until it is first told.
   std::uint64_t details_revision = 0;
   bool must_be_told = false;
+  bool was_taken = false;
 };
 
 /// The entities that this peer owns. Each change that others must hear of is a revision of the
@@ -68,11 +76,13 @@ class Owned {
 
   /// What the game has asked since the last call, it asked now.
   void stamp(Time now);
-  /// Makes a revision of each entity that others would draw wrongly.
-  [[nodiscard]] Urgency review(Time now);
+  /// Makes a revision of each entity that others would draw wrongly. Gives all since the last call.
+  [[nodiscard]] std::vector<Change> review(Time now);
   [[nodiscard]] std::optional<Time> next_deadline() const;
   /// Since the last review.
-  [[nodiscard]] bool has_started_or_ended_one() const { return has_started_one_ || has_ended_one_; }
+  [[nodiscard]] bool has_started_or_ended_one() const {
+    return has_started_one_ || !changes_.empty();
+  }
   void note_doors(Time now);
 
   /// One datagram's worth of what has changed after `since`. It begins a whole list if that is too
@@ -88,7 +98,7 @@ class Owned {
   [[nodiscard]] const std::map<Id, Own>& all() const { return all_; }
   [[nodiscard]] std::uint64_t revision() const { return revision_; }
   /// Whether there is nothing to tell, and has not been for a while.
-  [[nodiscard]] bool is_idle() const { return all_.empty() && gone_.empty(); }
+  [[nodiscard]] bool is_idle() const;
   /// What the changes of late have taken.
   [[nodiscard]] double bytes_per_second() const { return bytes_per_second_; }
   /// Whether it is an id that spawn() has yet to give.
@@ -106,7 +116,7 @@ class Owned {
 
   void place(Own& own, const Placement& placement);
   [[nodiscard]] bool is_due(const Own& own, Time now, double widening) const;
-  Urgency tell(Own& own, Time now);
+  void tell(Own& own, Time now);
 
   const overlay::World& world_;
   const RecordCodec& codec_;
@@ -123,7 +133,7 @@ class Owned {
   Time reviewed_ = kLongAgo;
   bool has_commands_ = false;
   bool has_started_one_ = false;
-  bool has_ended_one_ = false;
+  std::vector<Change> changes_;
 };
 
 }  // namespace earshot::entities

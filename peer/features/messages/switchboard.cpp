@@ -16,6 +16,7 @@ std::optional<Whereabouts> Switchboard::find(PeerId id) {
     if (!known.has_left(now_) && (latest == nullptr || rank(known) > rank(*latest)))
       latest = &known;
   }
+  if (latest != nullptr && latest->path) directory_.keep({id, latest->owner()});
   if (latest != nullptr)
     return Whereabouts{owner_of(latest->entity), latest->path, latest->motion.last.position, id};
   if (has_left) return std::nullopt;

@@ -60,10 +60,10 @@ TEST_F(Commands, ChangeNothingWhenTheyAreRefused) {
 TEST_F(Commands, GiveATicketOnlyIfTheirOutcomeComesLater) {
   joiner.set_world_server({});
   run_ticks(20);
-  EXPECT_EQ(commands.execute(SetAoi{50}), std::nullopt);
+  EXPECT_EQ(commands.execute(SetAoi{50}).ticket, std::nullopt);
   EXPECT_EQ(commands.view(now).aoi, 50);
 
-  const Receipt ticket = commands.execute(ChangeObject{.position = Vec2{1, 1}});
+  const auto ticket = commands.execute(ChangeObject{.position = Vec2{1, 1}}).ticket;
   ASSERT_TRUE(ticket);
   run_ticks(100);  // No server answers.
   EXPECT_THAT(commands.take_events().outcomes,

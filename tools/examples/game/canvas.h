@@ -6,6 +6,9 @@
 #include <memory>
 #include <string>
 
+inline constexpr SDL_Color kWords{240, 240, 240, 255};
+inline constexpr SDL_Color kFaint{130, 150, 185, 255};
+
 /// A window to draw in. Throws std::runtime_error if it cannot be had.
 class Canvas {
  public:

@@ -2,52 +2,47 @@
 
 #include <earshot.h>
 
-#include <cstdint>
-#include <deque>
-#include <map>
 #include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "canvas.h"
+#include "chat.h"
+#include "match.h"
+#include "sound.h"
 
-/// One player: a peer, whose avatar's state is the player's name.
+/// One player, or without a team a spectator.
 class Game {
  public:
   /// Throws with Earshot's reason: std::invalid_argument for a bad option.
-  Game(const std::string& name, const std::vector<std::string>& options);
+  Game(Player own, std::string team_secret, const std::vector<std::string>& options);
 
   void handle(const SDL_Event& event);
   void advance(double seconds);
   void draw(Canvas& canvas);
 
  private:
-  struct Bubble {
-    std::string words;
-    double until = 0;
-  };
-
   [[nodiscard]] double number(const char* setting);
   double units_per_radian();
+  [[nodiscard]] bool is_held(SDL_Scancode key) const;
   void walk(double seconds);
+  void push_to_talk();
   void note(const earshot_event& event);
-  void say(const std::string& words);
-  void add_line(std::uint64_t speaker, const std::string& name, const std::string& words);
-  void draw_avatar(Canvas& canvas, SDL_FPoint place, double heading, std::uint64_t id,
-                   const std::string& name);
+  [[nodiscard]] SDL_FPoint on_screen(Spot spot);
+  void draw_ground(Canvas& canvas);
+  void draw_avatar(Canvas& canvas, Spot place, double heading, std::uint64_t id, const Player& player);
 
-  std::unique_ptr<earshot_peer, void (*)(earshot_peer*)> peer_{nullptr, earshot_destroy};
-  std::string name_;
+  std::unique_ptr<earshot_peer, void (*)(earshot_peer*)> peer_;
+  Player own_;
+  std::string team_secret_;
+  Sound sound_;
+  Chat chat_;
+  std::optional<Match> match_;  // Once the world is known.
   std::string status_ = "joining";
   double now_ = 0;
-  double x_ = 0;
-  double y_ = 0;
-  double heading_ = 0;
-  double width_ = 0;  // Zero until the world is known.
-  double height_ = 0;
-  std::map<std::uint64_t, std::string> names_;
-  std::map<std::uint64_t, Bubble> bubbles_;
-  std::deque<std::string> chat_;
-  std::optional<std::string> typed_;
+  Spot place_;
+  Spot world_;
+  double direction_ = 0;  // In radians.
+  bool talks_ = false;
 };

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cstdio>
+#include <map>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -8,14 +9,19 @@
 
 namespace {
 
-constexpr const char* kHelp = R"(Usage: earshot-game [--name NAME] [--font FILE] [--NAME VALUE]...
+constexpr const char* kHelp = R"(Usage: earshot-game [--name NAME] [--team red|blue] [--secret WORD] [--observer] [--font FILE]
+                    [--NAME VALUE]...
 
-Walk with the arrows or WASD, and press Enter to chat. F12 saves screenshot.bmp. Other flags go to the
-peer: --listen, --join, --position, --identity, --delay, --loss and the shared settings of earshotd.
+Carry the ball to your team's goal. Walk with the arrows or WASD, and shoot with Space. Hold V to talk
+to those around, or R for your team's radio. Enter chats, and F12 saves screenshot.bmp.
+
+--secret keeps a team's chat and radio to those who give the same word. --observer only watches. Other
+flags go to the peer: --listen, --join, --position, --identity, --delay, --loss and the shared settings
+of earshotd.
 
 Examples:
-  earshot-game --name Red --listen 127.0.0.1:7000 --position 500,500
-  earshot-game --name Blue --join 127.0.0.1:7000 --position 560,520 --delay 100 --loss 0.02
+  earshot-game --name Ada --team red --listen 127.0.0.1:7000 --position 440,500
+  earshot-game --name Bo --team blue --join 127.0.0.1:7000 --position 560,520 --delay 100 --loss 0.02
 )";
 
 constexpr Uint32 kFrameMilliseconds = 16;
@@ -41,17 +47,18 @@ void play(Game& game, Canvas& canvas) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  std::string name = "Player";
-  std::string font = GAME_FONT;
+  std::map<std::string, std::string> own{{"--name", "Player"}, {"--team", "red"}, {"--secret", ""}, {"--font", GAME_FONT}};
   std::vector<std::string> options;
+  bool watches = false;
   for (int i = 1; i < argc; ++i) {
     std::string option = argv[i];
     if (option == "--help" || option == "-h") return std::fputs(kHelp, stdout) < 0 ? 1 : 0;
+    if (option == "--observer") option += "=1";
+    watches = watches || option == "--observer=1";
     if (option.find('=') == std::string::npos && i + 1 < argc) option.append("=").append(argv[++i]);
-    if (option.starts_with("--name=")) {
-      name = option.substr(option.find('=') + 1);
-    } else if (option.starts_with("--font=")) {
-      font = option.substr(option.find('=') + 1);
+    const std::size_t equals = option.find('=');
+    if (const auto flag = own.find(option.substr(0, equals)); flag != own.end() && equals != std::string::npos) {
+      flag->second = option.substr(equals + 1);
     } else {
       options.push_back(option);
     }
@@ -61,8 +68,9 @@ int main(int argc, char** argv) {
                            [](const std::string& one) { return one.starts_with("--join="); }))
     options.insert(options.begin(), "--heading-unit=radians");
   try {
-    Game game(name, options);
-    Canvas canvas("Earshot: " + name, font);
+    if (own["--team"] != "red" && own["--team"] != "blue") throw std::invalid_argument("--team: expected red or blue");
+    Game game({own["--name"], watches ? "" : own["--team"]}, own["--secret"], options);
+    Canvas canvas("Earshot: " + own["--name"], own["--font"]);
     play(game, canvas);
     return 0;
   } catch (const std::exception& error) {

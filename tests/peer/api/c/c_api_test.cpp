@@ -1,7 +1,10 @@
 #include <earshot.h>
 #include <gmock/gmock.h>
 
+#include <array>
+#include <atomic>
 #include <cmath>
+#include <thread>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -68,6 +71,65 @@ class CApi : public testing::Test {
   Peer red = create({"position=100,100", "world=500x400", "rate=60"});
   Peer blue = create({"position=150,100", std::string("join=") + earshot_address(red.get())});
 };
+
+TEST_F(CApi, EntitiesGroupsAndSharedValuesReachAnotherPeer) {
+  EXPECT_EQ(earshot_spawn(blue.get(), 1, 1, NAN, NAN, nullptr, 0, 0, nullptr), EARSHOT_BAD_INPUT);
+  wait_for(blue, EARSHOT_JOINED);
+  std::uint64_t dog = 0;
+  ASSERT_EQ(earshot_spawn(red.get(), 120, 100, NAN, NAN, "dog", 3, EARSHOT_PERSISTENT, &dog), EARSHOT_OK);
+  const earshot_entity* entity = wait_for(blue, EARSHOT_ENTITY_ENTER)->entity;
+  EXPECT_EQ(entity->id, dog);
+  EXPECT_EQ(entity->owner, earshot_id(red.get()));
+  EXPECT_EQ(text_of(entity->state, entity->state_size), "dog");
+  EXPECT_EQ(entity->persistent, 1);
+  EXPECT_EQ(earshot_move_entity(red.get(), dog, 1, 1, 1, NAN, 0), EARSHOT_BAD_INPUT);
+  earshot_set_entity_pose(red.get(), dog, 2, NAN);
+  earshot_move_entity(red.get(), dog, 130, 100, NAN, NAN, 1);
+  EXPECT_TRUE(poll_until([&] {
+    const earshot_entity& seen = *earshot_entities(blue.get())[0];
+    return seen.x == 130 && seen.height == 2;
+  }));
+  earshot_give(red.get(), dog, earshot_id(blue.get()));
+  EXPECT_EQ(wait_for(blue, EARSHOT_ENTITY_OWNED)->entity->id, dog);
+  EXPECT_EQ(earshot_despawn(blue.get(), dog), EARSHOT_OK);
+  EXPECT_EQ(wait_for(red, EARSHOT_ENTITY_LEAVE)->entity->id, dog);
+
+  for (const Peer* peer : {&red, &blue}) earshot_join_group(peer->get(), "team", nullptr);
+  ASSERT_TRUE(poll_until([&] { return earshot_groups(red.get())[0]->member_count == 1; }));
+  EXPECT_EQ(earshot_groups(red.get())[0]->members[0], earshot_id(blue.get()));
+  EXPECT_EQ(earshot_say_to_group(red.get(), nullptr, "go", 2, 0), EARSHOT_BAD_INPUT);
+  earshot_say_to_group(red.get(), "team", "go", 2, EARSHOT_RELIABLE);
+  EXPECT_STREQ(wait_for(blue, EARSHOT_MESSAGE)->group, "team");
+
+  earshot_set_shared(red.get(), "round", "2", 1);
+  EXPECT_STREQ(wait_for(blue, EARSHOT_SHARED)->value->key, "round");
+  EXPECT_EQ(text_of(earshot_shared(blue.get())[0]->data, 1), "2");
+}
+
+TEST_F(CApi, AnObserverHearsAVoiceOnAnAudioThread) {
+  create({"observer=yes"}, EARSHOT_BAD_INPUT);
+  blue = create({"position=80,100", "observer=1", std::string("join=") + earshot_address(red.get())});
+  std::array<float, 960> stereo{1};
+  EXPECT_EQ(earshot_voice_mix(blue.get(), nullptr, 1), EARSHOT_BAD_INPUT);
+  EXPECT_EQ(earshot_voice_orient(blue.get(), 0, 0), EARSHOT_BAD_INPUT);
+  EXPECT_EQ(earshot_voice_channel(red.get(), "nobody's"), EARSHOT_BAD_INPUT);
+  EXPECT_EQ(earshot_voice_mix(blue.get(), stereo.data(), 480), earshot_has_voice() == 1 ? EARSHOT_OK : EARSHOT_FAILED);
+  EXPECT_EQ(stereo[0], 0);
+  if (earshot_has_voice() == 0) return;
+
+  std::atomic<bool> is_on_the_right = false;
+  const std::jthread sound_card([&](const std::stop_token& stop) {
+    std::array<float, 480> hum{};
+    for (std::size_t at = 0; at < hum.size(); ++at) hum[at] = 0.3F * std::sin(static_cast<float>(at) * 0.0261799F);
+    for (; !stop.stop_requested(); std::this_thread::sleep_for(std::chrono::milliseconds(10))) {
+      earshot_voice_send(red.get(), hum.data(), hum.size());
+      earshot_voice_mix(blue.get(), stereo.data(), 480);
+      if (stereo[1] > 0.1F && stereo[1] > 3 * stereo[0]) is_on_the_right = true;
+    }
+  });
+  EXPECT_TRUE(poll_until([&] { return is_on_the_right && earshot_voice_talkers(blue.get())[0] == earshot_id(red.get()); }));
+  EXPECT_EQ(earshot_view(red.get())[0], nullptr);
+}
 
 TEST_F(CApi, AViewIsForTheInstantOfTheCallAndNeedsNoPollByTheMover) {
   wait_for(blue, EARSHOT_ENTER);

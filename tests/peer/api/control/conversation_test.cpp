@@ -37,9 +37,9 @@ struct FakePeer : api::Peer {
       blocks.emplace_back(block->peer, block->is_blocked);
     } else {
       changes.push_back(std::get<api::ChangeObject>(command));
-      return changes.size();
+      return {changes.size()};
     }
-    return std::nullopt;
+    return {};
   }
   [[nodiscard]] View view(Smoothing smoothing) const override {
     return smoothing == Smoothing::kOn ? seen : View{};

@@ -14,7 +14,10 @@ class Fragments : public testing::Test {
  protected:
   void say(const std::string& text, net::Tag to = {}) {
     outbox.add({text, true, to == net::Tag{} ? std::nullopt : std::optional(PeerId{1})},
-               {PeerId{9}}, to, now);
+               {PeerId{9}},
+               to == net::Tag{} ? std::vector<Outbox::Addressee>()
+                                : std::vector{Outbox::Addressee{to, PeerId{1}}},
+               now);
     outbox.stamp(now);
     while (outbox.next_unsent() != nullptr) outbox.note_sent(now);
   }

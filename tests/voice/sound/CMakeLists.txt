@@ -1,0 +1,1 @@
+earshot_library(test_sound earshot_base)
