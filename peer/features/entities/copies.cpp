@@ -207,14 +207,14 @@ bool Copies::tend(Source& source, Time now) {
       avatar != nullptr && avatar->has_left(now) && source.heard < avatar->arrived;
   if (is_buried && !source.is_lost && source.unanswered == 0 && now - source.asked >= patience())
     ask(source, now);
-  const int enough = is_buried ? 2 : kRequestsBeforeLoss;
+  const bool is_in_roster = avatar != nullptr && roster_.is_live(*avatar, now);
+  const int enough = is_buried ? 2 : kRequestsBeforeLoss * (is_in_roster ? 3 : 1);
   if (!source.is_lost && source.unanswered >= enough && now - source.asked >= patience())
     lose(source, now);
   if (should_ask(source, now)) ask(source, now);
 
   if (now < source.watched_until || now - source.noticed < kNoticeHolds) return true;
   if (source.is_lost) return now - source.heard < kLostKeptFor;
-  const bool is_in_roster = avatar != nullptr && roster_.is_live(*avatar, now);
   return now - source.heard <= (is_in_roster ? Herald::kLease : kOverdue) || is_of_use(source, now);
 }
 

@@ -16,6 +16,9 @@ constexpr std::size_t kMostDirect = 32;
 constexpr double kMostDirectBytes = 24'000;
 constexpr double kMostNearBytes = 12'000;
 constexpr int kMostPagesAtOnce = 8;
+constexpr std::size_t kMostBytesRepeated = 64;
+constexpr int kPagesInATurn = 2;
+constexpr int kMostLastPages = 128;
 
 // By Urgency: how long a change may wait for a datagram to share.
 constexpr std::array<Duration, 5> kNearWait{40ms, 0ms, 0ms, 0ms, 0ms};
@@ -28,8 +31,8 @@ constexpr Duration kNoticePeriod = 2s;
 constexpr Duration kLeastNoticeGap = 250ms;
 // The mesh has a hole where an owner has died, so its heir floods the news, and more than once.
 constexpr Duration kClaimRepeatedFor = 1s;
-constexpr Duration kLookahead = 1s;
-constexpr double kStraysBeyond = 1.5;  // In AOI radii.
+constexpr Duration kLookahead = 500ms;
+constexpr double kStraysBeyond = 2;  // In AOI radii.
 constexpr std::size_t kMostPlaces = 17;
 // A parcel waits 100 ms for more changes for each so many avatars around, up to half a second.
 constexpr std::size_t kCrowdPerParcelGap = 100;
@@ -42,9 +45,11 @@ void Herald::note_request(const wire::EntityRequest& request, const net::Inbound
   if (follower == nullptr) return;
   follower->path = in.sender.path;
   follower->sent = request.since();
+  follower->repeat_since.reset();
   follower->details_since = request.is_listing() ? 0 : request.since();
   next_due_ = follower->due = in.arrived;
   follower->subscribed_until = in.arrived + kLease;
+  follower->has_asked = true;
 }
 
 void Herald::note_rival(const net::Endpoint& rival, Time now) {
@@ -52,6 +57,7 @@ void Herald::note_rival(const net::Endpoint& rival, Time now) {
   if (follower == nullptr) return;
   follower->path = rival.path;
   follower->sent = follower->details_since = 0;
+  follower->repeat_since.reset();
   next_due_ = follower->due = now;
 }
 
@@ -151,32 +157,51 @@ void Herald::note_changes(const std::vector<Change>& changes, Time now) {
   }
 }
 
+std::size_t Herald::send(Follower& follower, wire::Bulletin bulletin, net::Priority priority) {
+  bulletin.set_names_heir(follower.is_heir);
+  bulletin.set_owner(transport_.notary().claim(own_));
+  wire::Aside aside;
+  *aside.mutable_bulletin() = std::move(bulletin);
+  const std::size_t bytes = transport_.packer().send(
+      {follower.tag, follower.path}, net::Purpose::kEntities, std::move(aside), priority);
+  follower.has_asked = follower.has_asked && bytes == 0;
+  return bytes;
+}
+
 void Herald::serve(Follower& follower, Time now, bool is_last) {
-  for (int page = 0; page < kMostPagesAtOnce && (bytes_.has_any() || is_last); ++page) {
-    wire::Aside aside;
-    wire::Bulletin& bulletin = *aside.mutable_bulletin() =
-        owned_.bulletin(follower.sent, follower.details_since, now);
+  for (int page = 0; is_last ? page < kMostLastPages : page < kPagesInATurn && bytes_.has_any();
+       ++page) {
+    const std::uint64_t had = follower.sent;
+    const bool is_follow_up = had == owned_.revision();
+    if (const auto since = std::exchange(follower.repeat_since, std::nullopt))
+      follower.sent = follower.details_since = *since;
+    wire::Bulletin bulletin = owned_.bulletin(follower.sent, follower.details_since, now);
+    const bool is_repeated = follower.is_near && !is_follow_up &&
+                             bulletin.ByteSizeLong() <= kMostBytesRepeated && page == 0;
     const std::uint64_t revision = bulletin.revision();
     const bool has_more = bulletin.has_more();
     const bool is_list = bulletin.span() == revision;
-    const bool is_empty = bulletin.entities().empty();
-    bulletin.set_names_heir(follower.is_heir);
     bulletin.set_is_last(is_last && !has_more);
-    bulletin.set_owner(transport_.notary().claim(own_));
-    const std::size_t bytes = transport_.packer().send(
-        {follower.tag, follower.path}, net::Purpose::kEntities, std::move(aside),
-        is_last || (follower.is_near && page == 0) ? net::Priority::kNear : net::Priority::kFar);
+    const std::size_t bytes = send(
+        follower, std::move(bulletin),
+        is_last || (follower.is_near && !has_more) ? net::Priority::kNear : net::Priority::kFar);
     if (bytes == 0) break;
     bytes_.spend(static_cast<double>(bytes));
+    if (is_repeated && !is_list) follower.repeat_since = had;
     follower.sent = revision;
     if (is_list) follower.details_since = 0;
     if (has_more) continue;
     follower.details_since = revision;
-    // An empty one follows a change, so that its loss shows.
-    follower.due = is_empty || is_relayed_ ? Time::max() : now + kFollowUp;
+    // Another follows a change, so that its loss shows.
+    follower.due = is_follow_up || is_relayed_ ? Time::max() : now + kFollowUp;
     return;
   }
   follower.due = now + kRetryWait;
+  if (!follower.has_asked) return;
+  wire::Bulletin sign_of_life;
+  sign_of_life.set_revision(follower.sent);
+  sign_of_life.set_has_more(true);
+  std::ignore = send(follower, std::move(sign_of_life), net::Priority::kKeepAlive);
 }
 
 void Herald::hurry(Time now) {
@@ -189,10 +214,14 @@ void Herald::hurry(Time now) {
   if (next_due_ == Time::max()) return;
   bytes_.refill(now);
   next_due_ = Time::max();
-  for (Follower& follower : followers_) {
+  // Where the bytes run out, the next call begins.
+  const std::size_t first = next_in_turn_;
+  for (std::size_t turn = first; turn < first + followers_.size(); ++turn) {
+    Follower& follower = followers_.begin()[static_cast<std::ptrdiff_t>(turn % followers_.size())];
+    if (bytes_.has_any()) next_in_turn_ = (turn + 1) % followers_.size();
     if (follower.due == Time::max()) continue;
-    const bool may_share =
-        follower.sent != owned_.revision() || follower.due - now < kFollowUp * 2 / 3;
+    const bool may_share = follower.sent != owned_.revision() || follower.repeat_since ||
+                           follower.due - now < kFollowUp * 2 / 3;
     if (now >= follower.due || (may_share && transport_.packer().is_sending_to(follower.tag)))
       serve(follower, now, /*is_last=*/false);
     next_due_ = std::min(next_due_, follower.due);
@@ -241,7 +270,10 @@ void Herald::post(const wire::EntityNews& news, const std::vector<Place>& places
   *parcel.mutable_entities() = news;
   for (const Place& place : places) {
     parcels_.send(parcel, place.centre, place.reach,
-                  &place == places.data() && now - claimed_ > kClaimRepeatedFor ? wire::Parcel::TREE : wire::Parcel::FLOOD, {}, now);
+                  &place == places.data() && now - claimed_ > kClaimRepeatedFor
+                      ? wire::Parcel::TREE
+                      : wire::Parcel::FLOOD,
+                  {}, now);
   }
 }
 
@@ -255,7 +287,9 @@ void Herald::announce(Time now, bool is_last) {
     reached_ = now;
   }
   const Duration waited = now - announced_;
-  const bool is_pressing = waited >= kLeastNoticeGap && (next.size() > announced_at_.size() || next[0].reach > announced_at_[0].reach || now - claimed_ <= kClaimRepeatedFor);
+  const bool is_pressing = waited >= kLeastNoticeGap && (next.size() > announced_at_.size() ||
+                                                         next[0].reach > announced_at_[0].reach ||
+                                                         now - claimed_ <= kClaimRepeatedFor);
   if (!is_relayed_) {
     if (is_last || owned_.all().empty() || (waited < kNoticePeriod && !is_pressing)) return;
     post({}, next, now);

@@ -17,7 +17,7 @@ class Herald {
   /// In a crowd, there is a parcel at least so often.
   static constexpr Duration kLongestSilence = std::chrono::seconds(2);
   /// In AOI radii. A peer hears of the entities that are this close to it.
-  static constexpr double kHeardWithin = 1.25;
+  static constexpr double kHeardWithin = 1.15;
 
   Herald(const overlay::World& world, net::Transport& transport, const overlay::Contacts& contacts,
          spread::Parcels& parcels, const spread::Spreading& spreading, Owned& owned, PeerId own)
@@ -45,13 +45,15 @@ class Herald {
   struct Follower {
     net::Tag tag{};
     net::Path path;
-    std::uint64_t sent = 0;           // The revision that it has, if nothing was lost.
-    std::uint64_t details_since = 0;  // The same, as of the start of a run of pages.
+    std::uint64_t sent = 0;                     // The revision that it has, if nothing was lost.
+    std::uint64_t details_since = 0;            // The same, as of the start of a run of pages.
+    std::optional<std::uint64_t> repeat_since;  // A near one gets a short change twice.
     Time due = Time::max();
     Time subscribed_until = kLongAgo;
     bool is_chosen = false;  // By us, in this tick.
     bool is_near = false;
     bool is_heir = false;
+    bool has_asked = false;  // It takes silence for our death.
   };
 
   struct Place {
@@ -62,6 +64,8 @@ class Herald {
   void choose_followers(Time now);
   Follower* choose(const net::Endpoint& peer, Time now);
   void note_changes(const std::vector<Change>& changes, Time now);
+  [[nodiscard]] std::size_t send(Follower& follower, wire::Bulletin bulletin,
+                                 net::Priority priority);
   void serve(Follower& follower, Time now, bool is_last);
   /// Around the avatar first, and then around those that have strayed.
   [[nodiscard]] std::vector<Place> places(Time now) const;
@@ -78,6 +82,7 @@ class Herald {
   Point position_;
   net::TagMap<Follower> followers_{kMaxFollowers};
   Allowance bytes_{64'000, 128'000};
+  std::size_t next_in_turn_ = 0;
   Time next_due_ = Time::max();
   std::size_t crowd_ = 0;
   bool is_relayed_ = false;
