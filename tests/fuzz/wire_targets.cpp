@@ -47,6 +47,10 @@ class Victims {
     node_.set_world_server({Cluster::address_of(kServerHost)});
     node_.move({500, 500});
     node_.keep_events(true);
+    if (node_.is_in_play()) {
+      node_.join_group("red", "");
+      (void)node_.spawn({.placement = {{510, 500}}, .is_persistent = true});
+    }
     tick();
   }
 
@@ -87,7 +91,11 @@ class Victims {
   void tick() {
     now_ += 100ms;
     std::vector<net::Datagram> sent;
+    node_.listen(true);
+    node_.speak({"frame", 40});
     node_.advance(now_);
+    (void)node_.take_voice();
+    (void)node_.talkers(now_);
     (void)node_.view(now_);
     (void)node_.take_events();
     node_.take_datagrams(sent);
@@ -174,6 +182,19 @@ void record(unsigned choice, std::vector<std::string>& seeds) {
   speaker.say({"to one", true, cluster.node(0)->id()});
   (void)cluster.node(1)->change_object({.position = Vec2{510, 500}, .data = "sword"});
   cluster.node(3)->move({100, 100}, true);
+  const entities::Id dog = speaker.spawn({{{520, 500}, Vec2{3, 4}}, {1, 2}, "dog", true});
+  (void)cluster.node(4)->spawn({.placement = {{505, 500}}, .is_persistent = true});
+  speaker.set_shared("round", "1");
+  for (const std::size_t host : {0U, 2U}) {
+    cluster.node(host)->join_group("red", "");
+    cluster.node(host)->listen(true);
+  }
+  speaker.say({.data = "to the team", .group = "red"});
+  for (int frame = 0; frame < 6; ++frame) {
+    for (const std::size_t host : {0U, 2U}) cluster.node(host)->speak({"frame", 40});
+    cluster.run_for(60ms);
+  }
+  speaker.give(dog, cluster.node(0)->id());
   cluster.run_for(500ms);
   cluster.leave(4);
   cluster.run_for(300ms);

@@ -264,6 +264,7 @@ TEST(HeavySociety, IsReachedDespiteChurn) {
                                            {"teams", "30"},
                                            {"share", "0.2"},
                                            {"observers", "3"},
+                                           {"seed", "2"},
                                            {"seconds", "25"}})
                                      .summary;
   EXPECT_LE(figures.first_whispers.latency_p99.value(), 3);

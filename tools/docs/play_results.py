@@ -37,6 +37,47 @@ They run at 50 units a second. *Near* means the 8 nearest.
 {table(["Flags", "Upload", *FEEL, "Message to the near, ms", "Its p99"], rows)}"""
 
 
+def reaching(run: Summary, key: str) -> list[str]:
+    found = run[key] or dict.fromkeys(("delivery", "latency_p50", "latency_p99"))
+    delays = [milliseconds(found, f"latency_{rank}") for rank in ("p50", "p99")]
+    return [number(found["delivery"], 4), *delays]
+
+
+def shots(runner: Runner) -> str:
+    flags = (
+        f"--walk players --say 20@1 --delay 25 --loss 0.01 --seconds {runner.seconds(20)} --seed 1"
+    )
+    arena = f"--peers {6 if runner.quick else 24} --world 400x400"
+    crowd = f"--peers {runner.peers(200)} --tick-phase random"
+    rows = []
+    for command, play, place in (("swarm", runner.swarm, arena), ("sim", runner.sim, crowd)):
+        calm, run = play(f"{place} {flags}"), play(f"{place} {flags} --shoot 2")
+        uploads = [number(one["upload_mean"]) for one in (calm, run)]
+        rows.append([f"`earshot {command} {place}`", *uploads, *reaching(run, "near_shots")])
+    header = ["Run", "Upload", "With shots", "Seen by the near", "After, ms", "Its p99"]
+    return f"""\
+What do [entities](entities.md) cost? With `--shoot 2`, each player fires two projectiles a second,
+which fly for one. The first row is the arena, and both also have `{flags}`.
+
+{table(header, rows)}"""
+
+
+def whispers_across_a_world(runner: Runner) -> str:
+    peers = runner.peers(5000)
+    flags = (
+        f"--peers {peers} --world 7000x7000 --churn {peers / 100:g} --delay 100 --whisper 20@0.1"
+        f" --seconds {runner.seconds(40)} --seed 1"
+    )
+    run = runner.sim(flags)
+    rows = [[kind.title(), *reaching(run, f"{kind}_whispers")] for kind in ("first", "later")]
+    return f"""\
+How soon does the [directory](world-wide.md#the-directory) find a peer, while 1% of all are replaced
+each second? In `earshot sim {flags}`,
+each peer whispers twice to another, anywhere, and then picks the next.
+
+{table(["Whispers", "Delivered", "After, ms", "Its p99"], rows)}"""
+
+
 def players_in_each_mode(runner: Runner) -> str:
     flags = (
         f"--walk players --delay 40 --tick-phase random --seconds {runner.seconds(10)} --seed 1"

@@ -48,6 +48,8 @@ class Section:
 
 SECTIONS = (
     Section("The arena", play.the_arena, needs_the_machine=True),
+    Section("Shots", play.shots, needs_the_machine=True),
+    Section("Whispers across a world", play.whispers_across_a_world, is_long=True),
     Section("Players in each mode", play.players_in_each_mode),
     Section("Crowds of players", play.crowds_of_players),
     Section("Misbehaving peers", play.misbehaving_peers, is_long=True),

@@ -12,6 +12,7 @@ using namespace std::chrono_literals;
 using enum Copy::Fate;
 
 constexpr std::size_t kMostCopiesOfOne = 8 * kMaxOwned;  // With those that have ended.
+constexpr std::size_t kMostSpansAhead = 256;
 // The roster tells of an avatar's death. Any other owner is asked once it is overdue.
 constexpr Duration kOverdue = Herald::kLongestSilence + 200ms;
 constexpr Duration kOverdueInRoster = 8s;
@@ -21,6 +22,15 @@ constexpr Duration kNoticeHolds = 5s;
 constexpr Duration kWatchPeriod = 2s;
 // An owner may only have been cut off.
 constexpr Duration kLostKeptFor = 30s;
+
+bool close_gaps(Source& source) {
+  const std::uint64_t before = source.revision;
+  for (auto span = source.ahead.begin();
+       span != source.ahead.end() && span->first <= source.revision;
+       span = source.ahead.erase(span))
+    source.revision = std::max(source.revision, span->second);
+  return source.revision > before;
+}
 
 void end(Copy& copy, Copy::Fate fate, Time now) {
   copy.fate = fate;
@@ -82,6 +92,7 @@ Source* Copies::note_bulletin(const wire::Bulletin& bulletin, const net::Endpoin
   const std::uint64_t since = bulletin.revision() - bulletin.span();
   if (since == 0 && (bulletin.revision() >= source->revision || bulletin.has_more())) {
     source->revision = 0;
+    source->ahead.clear();
     source->is_listing = true;
     for (auto& [id, copy] : source->copies) copy.is_listed = false;
   }
@@ -90,6 +101,9 @@ Source* Copies::note_bulletin(const wire::Bulletin& bulletin, const net::Endpoin
   source->newest = std::max(source->newest, bulletin.revision() + (bulletin.has_more() ? 1 : 0));
   const bool follows_on = since <= source->revision;
   if (follows_on) source->revision = std::max(source->revision, bulletin.revision());
+  if (!follows_on && source->ahead.size() < kMostSpansAhead)
+    source->ahead[since] = std::max(source->ahead[since], bulletin.revision());
+  const bool has_closed_gap = close_gaps(*source);
   if (follows_on && !bulletin.has_more() && std::exchange(source->is_listing, false)) {
     for (auto& [id, copy] : source->copies) {
       if (!copy.is_listed && copy.revision <= bulletin.revision() &&
@@ -97,9 +111,9 @@ Source* Copies::note_bulletin(const wire::Bulletin& bulletin, const net::Endpoin
         end(copy, kGone, arrived);
     }
   }
-  // More pages are on their way.
-  if (follows_on && bulletin.has_more()) source->asked = arrived;
-  has_urgent_ = has_urgent_ || !follows_on;
+  // More pages are on their way, unless we have them.
+  if (follows_on && bulletin.has_more()) source->asked = has_closed_gap ? kLongAgo : arrived;
+  has_urgent_ = has_urgent_ || !follows_on || has_closed_gap;
   if (bulletin.is_last()) lose(*source, arrived);
   return source;
 }
@@ -128,6 +142,7 @@ void Copies::forget_orphan(net::Tag source, Id id) {
 void Copies::lose(Source& source, Time now) {
   source.is_lost = true;
   source.revision = source.newest = 0;
+  source.ahead.clear();
   for (auto& [id, copy] : source.copies) {
     if (copy.fate != kLive) continue;
     const bool is_persistent = copy.has_details && copy.record.details.is_persistent;
@@ -168,8 +183,8 @@ bool Copies::should_ask(const Source& source, Time now) const {
   if (source.is_lost) return waited >= kWatchPeriod && (is_noticed || now < source.watched_until);
   const roster::Known* avatar = roster_.find_avatar(source.tag);
   const bool is_in_roster = avatar != nullptr && !avatar->departed && roster_.is_live(*avatar, now);
-  if (source.revision < source.newest || source.unanswered > 0 || !source.has_answered ||
-      source.lacks_details())
+  if (source.revision < source.newest || source.is_listing || source.unanswered > 0 ||
+      !source.has_answered || source.lacks_details())
     return true;
   // An owner serves those around it unasked, but not all who have it in their roster are among
   // them.

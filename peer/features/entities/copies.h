@@ -38,8 +38,9 @@ struct Source {
   net::Path path;
   PeerId id{};
   std::map<Id, Copy> copies;
-  std::uint64_t revision = 0;  // We have all changes up to this one,
-  std::uint64_t newest = 0;    // and know of those up to this.
+  std::uint64_t revision = 0;                    // We have all changes up to this one,
+  std::uint64_t newest = 0;                      // and know of those up to this.
+  std::map<std::uint64_t, std::uint64_t> ahead;  // The spans that we have beyond a gap.
   bool is_listing = false;
   bool is_lost = false;  // It has left or died, for all we know.
   bool has_answered = false;
@@ -52,7 +53,9 @@ struct Source {
   int unanswered = 0;
 
   /// As an heir, shortly before that time.
-  [[nodiscard]] bool has_named_us(Time by) const { return by - named_heir < std::chrono::seconds(15); }
+  [[nodiscard]] bool has_named_us(Time by) const {
+    return by - named_heir < std::chrono::seconds(15);
+  }
   [[nodiscard]] net::Endpoint endpoint() const { return {tag, path}; }
   [[nodiscard]] bool lacks_details() const {
     return std::ranges::any_of(copies,

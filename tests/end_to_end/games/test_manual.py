@@ -40,6 +40,15 @@ def test_the_tutorial_in_python():
     assert "Red hears Blue: Hello, Red!" in out
 
 
+def test_the_tutorial_with_teams():
+    assert follow("docs/tutorial.md", "## 3. Things, teams and a score").splitlines() == [
+        "Bo sees a shot",
+        "Cy hears: cover me",
+        "The score is 1:0",
+        "Bo now owns the ball",
+    ]
+
+
 def test_the_first_objects():
     out = follow("docs/objects.md", "## A first object")
     assert '"data":"c3dvcmQ=","version":1' in out

@@ -78,8 +78,11 @@ def machine():
 
 def test_a_key_that_only_root_can_read_changes_by_reload(machine):
     key = "/etc/earshot/lobby.key"
+    machine.run("echo 'observer = true' >>/etc/earshot/lobby.toml")
     machine.run(f"earshot keygen {key}; cp {key} /old.key; systemctl start {UNIT}")
     machine.says("ready")
+    said = "earshot ctl /run/earshot-lobby/control.sock say hello 2>&1 || true"
+    assert "nobody sees an observer" in machine.run(said)
     process = machine.show("MainPID")
     assert machine.run(f"stat -c '%u %a' {key}") == "0 600"
     assert machine.run(f"stat -c %u /proc/{process}") != "0"
