@@ -37,6 +37,7 @@ enum class ObjectGossip : std::uint8_t { kVoronoi, kCoverage, kOff };
 enum class ObjectRanking : std::uint8_t { kGreedy, kScore };
 enum class Wake : std::uint8_t { kArrival, kTick };
 enum class WalkKind : std::uint8_t { kStill, kWaypoint, kDirection, kHotspots, kPlayers };
+enum class DirectoryUpkeep : std::uint8_t { kOn, kOff };
 enum class Allowed : std::uint8_t { kAnyone, kAdmins };
 enum class HeadingUnit : std::uint8_t { kRaw, kRadians, kDegrees };
 
@@ -91,6 +92,8 @@ struct Settings {
   double turn = 10;
   double move_rate = 0;  // Frames per second, or 0 for one at each tick.
   int state_bytes = 0;
+  DirectoryUpkeep directory =
+      DirectoryUpkeep::kOn;  // Only the simulator turns it off, to measure its cost.
   Chat say;
   Chat say_reliable;
   Chat whisper;

@@ -207,7 +207,7 @@ void Layers::tick(Time now, const Intent& intent, EventSink events) {
   voice_.tick(now, own_.last.position, world_.to_steps(intent.aoi));
   entities_.tick(now, own_.last.position, aoi);
   shared_.tick(now);
-  directory_.tick(now);
+  if (world_.settings().directory == DirectoryUpkeep::kOn) directory_.tick(now);
   parcels_.tick(now);
   transport_.flush();
 

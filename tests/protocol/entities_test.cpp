@@ -263,6 +263,24 @@ TEST_F(Gifts, ComeBackFromThoseWhoAreAbsentDeadOrBlockUs) {
   EXPECT_THAT(world.view(1).entities, IsEmpty());
 }
 
+TEST_F(Gifts, AreNeverLostAsAnAdoptedOneIsPassedRoundOnABadLine) {
+  const Id pet = spawn_pets(world, 3, 1).at(0);
+  world.run_for(1s);
+  world.cluster.leave(3);
+  ASSERT_TRUE(world.run_until([&] { return owners_of(world, pet).size() == 1; }, 10s));
+  world.cluster.network().set_faults(
+      {.delay_ms = 30, .jitter_ms = 25, .loss = 0.05, .reorder = 0.3});
+  for (int pass = 0; pass < 60; ++pass) {
+    const std::size_t from = owners_of(world, pet).at(0);
+    const std::size_t to = (from + 1 + world.random.below(2)) % 3;
+    world[from].move_entity({pet, entities::Placement{{150, world.random.between(50, 150)}}});
+    world.run_for(5ms);
+    world[from].give(pet, world[to].id());
+    world.run_for(3s);
+    ASSERT_EQ(owners_of(world, pet), std::vector{to}) << pass;
+  }
+}
+
 TEST_F(Gifts, AreNotMadeByClaiming) {
   std::optional<wire::Bulletin::Entity> overheard;
   world.prepare = [&](std::size_t, sim::Cluster::Launch& launch) {

@@ -234,6 +234,22 @@ TEST_F(Society, ARelayCannotAlterASharedValue) {
   EXPECT_TRUE(all_have({{"score", "true"}}));
 }
 
+TEST(Groups, FormInTheSmallestWorlds) {
+  for (std::size_t peers = 2; peers < 6; ++peers) {
+    Playground world({}, {.seed = peers, .faults = {.delay_ms = 30}});
+    world.add_crowd(peers);
+    ASSERT_EQ(world.heal(), "");
+    for (int group = 0; group < 16; ++group) {
+      for (const std::size_t host : {0U, 1U}) world[host].join_group(std::to_string(group), "");
+    }
+    EXPECT_THAT([&] { world[0].join_group("one more", ""); },
+                ThrowsMessage<InputError>(HasSubstr("16 groups")));
+    world.run_for(2s);
+    for (const SeenGroup& group : world.view(0).groups)
+      EXPECT_THAT(group.members, SizeIs(1)) << peers;
+  }
+}
+
 TEST(Observers, SeeAndHearButAreInNoViewInAnyMode) {
   for (const std::string& cast : kCastModes) {
     Playground world({{"cast", cast}});

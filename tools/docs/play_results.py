@@ -65,17 +65,21 @@ which fly for one. The first row is the arena, and both also have `{flags}`.
 def whispers_across_a_world(runner: Runner) -> str:
     peers = runner.peers(5000)
     flags = (
-        f"--peers {peers} --world 7000x7000 --churn {peers / 100:g} --delay 100 --whisper 20@0.1"
+        f"--peers {peers} --world 7000x7000 --churn {peers / 100:g} --delay 100"
         f" --seconds {runner.seconds(40)} --seed 1"
     )
-    run = runner.sim(flags)
+    run = runner.sim(f"{flags} --whisper 20@0.1")
+    on, off = (runner.sim(f"{flags} --directory {state}")["upload_mean"] for state in ("on", "off"))
     rows = [[kind.title(), *reaching(run, f"{kind}_whispers")] for kind in ("first", "later")]
     return f"""\
 How soon does the [directory](world-wide.md#the-directory) find a peer, while 1% of all are replaced
-each second? In `earshot sim {flags}`,
-each peer whispers twice to another, anywhere, and then picks the next.
+each second? This is `earshot sim {flags}`.
+With `--whisper 20@0.1`, each peer whispers twice to another, anywhere, and then picks the next.
 
-{table(["Whispers", "Delivered", "After, ms", "Its p99"], rows)}"""
+{table(["Whispers", "Delivered", "After, ms", "Its p99"], rows)}
+
+Without whispers, upload is {number(on)}, and with `--directory off` it is {number(off)}. So the
+directory costs {number(on - off)}, with its headers and handshakes."""
 
 
 def players_in_each_mode(runner: Runner) -> str:

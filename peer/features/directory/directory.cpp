@@ -123,9 +123,10 @@ bool Directory::seek(PeerId id) {
 }
 
 void Directory::meet(PeerId key, Time now) {
+  searches_.start(wire::Search::MEETING, key, self(), now);
   // A newcomer is the closest that it knows of to any key.
-  searches_.start(wire::Search::MEETING, key, self(), now,
-                  table_.all().size() < 2 ? any_contact() : std::nullopt);
+  if (const auto contact = table_.all().size() < 2 ? any_contact() : std::nullopt)
+    searches_.start(wire::Search::MEETING, key, self(), now, contact);
 }
 
 std::optional<net::Endpoint> Directory::any_contact() {

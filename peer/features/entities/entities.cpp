@@ -49,7 +49,7 @@ void Entities::give(Id id, PeerId to) {
   owned_.set_adoptions(own, own.details.adoptions + 1);
 }
 
-bool Entities::accept(const wire::Bulletin::Entity& offer, Time said, Time now) {
+bool Entities::accept(const wire::Bulletin::Entity& offer, net::Tag giver, Time said, Time now) {
   const Id id = RecordCodec::read_id(offer, {});
   const std::optional<Record> record = codec_.read(offer, std::min(said, now));
   if (!record || creator_of(id) == 0) return false;
@@ -57,10 +57,13 @@ bool Entities::accept(const wire::Bulletin::Entity& offer, Time said, Time now) 
     owned_.set_adoptions(*own, std::min(own->details.adoptions, record->details.adoptions));
     // It has come back before we heard that it was taken.
     if (std::exchange(own->offered_to, std::nullopt)) gained_.push_back(id);
-    return true;
+  } else if (owned_.take(id, *record, now)) {
+    gained_.push_back(id);
+  } else {
+    return false;
   }
-  if (!owned_.take(id, *record, now)) return false;
-  gained_.push_back(id);
+  owned_.find(id)->giver = giver;
+  owned_.find(id)->given_version = record->details.version;
   return true;
 }
 
@@ -84,8 +87,8 @@ void Entities::note_gift(const messages::Delivery& delivery, bool is_blocked, Ti
   if (!gift.has_offer()) return;
   const auto id = static_cast<std::uint64_t>(RecordCodec::read_id(gift.offer(), {}));
   wire::Gift answer;
-  !is_blocked&& accept(gift.offer(), delivery.said, now) ? answer.set_taken(id)
-                                                         : answer.set_refused(id);
+  !is_blocked&& accept(gift.offer(), delivery.from, delivery.said, now) ? answer.set_taken(id)
+                                                                        : answer.set_refused(id);
   try {
     send_gift(from, answer);
   } catch (const SlowDown&) {  // NOLINT(bugprone-empty-catch): the giver hears of our claim.
@@ -109,6 +112,8 @@ void Entities::settle_claims(const Source& rival, const wire::Bulletin& bulletin
     const auto claim = rival.copies.find(id);
     if (own == nullptr || claim == rival.copies.end() || claim->second.fate != Copy::Fate::kLive ||
         claim->second.lacks_details())
+      continue;
+    if (rival.tag == own->giver && claim->second.record.details.version <= own->given_version)
       continue;
     const std::uint32_t ours = own->details.adoptions;
     if (ours > 0 && std::pair(claim->second.record.details.adoptions, rival.tag) <
@@ -184,7 +189,8 @@ Duration Entities::adoption_wait(const Copy& orphan, const Source& source, Time 
   });
   // Of one that is out of sight, we cannot tell who is closer.
   const bool is_out_of_sight = own.first > world_.max_aoi();
-  if (identity::is_observer_tag(number_of(transport_.self())) || (is_out_of_sight && !source.has_named_us(orphan.ended)))
+  if (identity::is_observer_tag(number_of(transport_.self())) ||
+      (is_out_of_sight && !source.has_named_us(orphan.ended)))
     return kLastResort;
   const auto rank = is_out_of_sight ? kLastRank + 1 : std::min<std::ptrdiff_t>(closer, kLastRank);
   // All but the closest few of a crowd would otherwise act at once.

@@ -65,7 +65,8 @@ class Entities {
                      Time sent, Time arrived);
   void note_news(net::Tag owner);
   void settle_claims(const Source& rival, const wire::Bulletin& bulletin, Time now);
-  [[nodiscard]] bool accept(const wire::Bulletin::Entity& offer, Time said, Time now);
+  [[nodiscard]] bool accept(const wire::Bulletin::Entity& offer, net::Tag giver, Time said,
+                            Time now);
   void take_back(Id id, PeerId from, bool is_refused);
   void send_gift(PeerId to, const wire::Gift& gift);
   [[nodiscard]] Duration adoption_wait(const Copy& orphan, const Source& source, Time now) const;

@@ -16,7 +16,7 @@ enum class Urgency : std::uint8_t {
   kEnding,
   kCorrection,
   kStart,   // Of one that is likely to be set going in a moment.
-  kClaim,  // Of one that was another's, which others may be about to adopt.
+  kClaim,   // Of one that was another's, which others may be about to adopt.
   kLaunch,  // Of one that flies.
 };
 
@@ -48,6 +48,9 @@ struct Own {
   std::uint64_t details_revision = 0;
   bool must_be_told = false;
   bool was_taken = false;
+  // The giver's claims up to this version of the details are from before the gift.
+  net::Tag giver{};
+  std::uint32_t given_version = 0;
 };
 
 /// The entities that this peer owns. Each change that others must hear of is a revision of the

@@ -22,6 +22,8 @@ TEST(SettingTable, EverySettingParsesItsOwnText) {
                                            {"world", "6.25x14"},
                                            {"move-rate", "60"},
                                            {"say", "20@0.5"},
+                                           {"whisper", "8@1"},
+                                           {"say-team", "8@1"},
                                            {"say-reliable", "900@2"}}));
   for (const SettingSpec& spec : setting_table()) {
     Settings copy;

@@ -46,7 +46,7 @@ def test_a_refused_request_names_its_cause_and_the_client_carries_on(start):
         (lambda: peer.set_aoi(201), "--max-aoi"),
         (lambda: peer.set_state(bytes(1025)), "1024"),
         (lambda: peer.say(bytes(65537)), "65536"),
-        (lambda: peer.say("hi", to="00000000000000ab"), "not in view"),
+        (lambda: peer.say("hi", to=peer.daemon.peer), "itself"),
     ]:
         with pytest.raises(earshot.Refused, match=cause):
             request()

@@ -10,6 +10,7 @@ from support import attempt, descendants, json_lines, logs, run, summary, table,
 
 SIM = ["earshot", "sim", "--seed=1", "--peers=12", "--seconds=5"]
 PURPOSES = [
+    "directory",
     "own_records",
     "forwarded_records",
     "overlay",

@@ -56,7 +56,7 @@ TEST_F(Swarm, LoggedBytesAgreeWithTheKernel) {
       bytes += static_cast<double>(line.sent_bytes());
       datagrams += static_cast<double>(line.sent_datagrams());
       EXPECT_EQ(line.own_record_bytes() + line.forwarded_record_bytes() + line.overlay_bytes() +
-                    line.interest_bytes() + line.header_bytes(),
+                    line.interest_bytes() + line.directory_bytes() + line.header_bytes(),
                 line.sent_bytes());
     }
   }

@@ -2,12 +2,12 @@
 
 namespace {
 
-void play(void* peer, Uint8* stream, int bytes) {
+void fill_speakers(void* peer, Uint8* stream, int bytes) {
   earshot_voice_mix(static_cast<earshot_peer*>(peer), reinterpret_cast<float*>(stream),
                     static_cast<std::size_t>(bytes) / (2 * sizeof(float)));
 }
 
-void record(void* peer, Uint8* stream, int bytes) {
+void read_microphone(void* peer, Uint8* stream, int bytes) {
   earshot_voice_send(static_cast<earshot_peer*>(peer), reinterpret_cast<const float*>(stream),
                      static_cast<std::size_t>(bytes) / sizeof(float));
 }
@@ -19,7 +19,7 @@ SDL_AudioDeviceID open_device(earshot_peer* peer, bool records) {
   wanted.format = AUDIO_F32SYS;
   wanted.channels = records ? 1 : 2;
   wanted.samples = 480;
-  wanted.callback = records ? record : play;
+  wanted.callback = records ? read_microphone : fill_speakers;
   wanted.userdata = peer;
   return SDL_OpenAudioDevice(nullptr, records ? 1 : 0, &wanted, nullptr, 0);
 }

@@ -189,6 +189,9 @@ Table run_options() {
        [](const Options& options) { return options.is_plain ? "true" : ""; }},
       simulator_only(choice("tick-phase", FIELD(tick_phase), {"aligned", "random"},
                             "Whether peers tick at the same instants")),
+      simulator_only(
+          choice("directory", FIELD(settings.directory), {"on", "off"},
+                 "Off shows what the directory costs. Far whispers and groups then fail")),
       simulator_only(choice("aoi-route", FIELD(settings.aoi_route), {"overlay", "all"},
                             "Who gets cell notices and AOI updates; \"all\" is the paper's form, "
                             "in which every peer knows every other")),

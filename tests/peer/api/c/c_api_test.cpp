@@ -4,11 +4,11 @@
 #include <array>
 #include <atomic>
 #include <cmath>
-#include <thread>
 #include <functional>
 #include <memory>
 #include <optional>
 #include <string>
+#include <thread>
 #include <vector>
 
 #include "tests/support/paths.h"
@@ -76,7 +76,8 @@ TEST_F(CApi, EntitiesGroupsAndSharedValuesReachAnotherPeer) {
   EXPECT_EQ(earshot_spawn(blue.get(), 1, 1, NAN, NAN, nullptr, 0, 0, nullptr), EARSHOT_BAD_INPUT);
   wait_for(blue, EARSHOT_JOINED);
   std::uint64_t dog = 0;
-  ASSERT_EQ(earshot_spawn(red.get(), 120, 100, NAN, NAN, "dog", 3, EARSHOT_PERSISTENT, &dog), EARSHOT_OK);
+  ASSERT_EQ(earshot_spawn(red.get(), 120, 100, NAN, NAN, "dog", 3, EARSHOT_PERSISTENT, &dog),
+            EARSHOT_OK);
   const earshot_entity* entity = wait_for(blue, EARSHOT_ENTITY_ENTER)->entity;
   EXPECT_EQ(entity->id, dog);
   EXPECT_EQ(entity->owner, earshot_id(red.get()));
@@ -108,26 +109,33 @@ TEST_F(CApi, EntitiesGroupsAndSharedValuesReachAnotherPeer) {
 
 TEST_F(CApi, AnObserverHearsAVoiceOnAnAudioThread) {
   create({"observer=yes"}, EARSHOT_BAD_INPUT);
-  blue = create({"position=80,100", "observer=1", std::string("join=") + earshot_address(red.get())});
+  blue =
+      create({"position=80,100", "observer=1", std::string("join=") + earshot_address(red.get())});
   std::array<float, 960> stereo{1};
   EXPECT_EQ(earshot_voice_mix(blue.get(), nullptr, 1), EARSHOT_BAD_INPUT);
   EXPECT_EQ(earshot_voice_orient(blue.get(), 0, 0), EARSHOT_BAD_INPUT);
   EXPECT_EQ(earshot_voice_channel(red.get(), "nobody's"), EARSHOT_BAD_INPUT);
-  EXPECT_EQ(earshot_voice_mix(blue.get(), stereo.data(), 480), earshot_has_voice() == 1 ? EARSHOT_OK : EARSHOT_FAILED);
+  EXPECT_EQ(earshot_voice_mix(blue.get(), stereo.data(), 480),
+            earshot_has_voice() == 1 ? EARSHOT_OK : EARSHOT_FAILED);
   EXPECT_EQ(stereo[0], 0);
   if (earshot_has_voice() == 0) return;
 
   std::atomic<bool> is_on_the_right = false;
   const std::jthread sound_card([&](const std::stop_token& stop) {
     std::array<float, 480> hum{};
-    for (std::size_t at = 0; at < hum.size(); ++at) hum[at] = 0.3F * std::sin(static_cast<float>(at) * 0.0261799F);
+    for (std::size_t at = 0; at < hum.size(); ++at)
+      hum[at] = 0.3F * std::sin(static_cast<float>(at) * 0.0261799F);
     for (; !stop.stop_requested(); std::this_thread::sleep_for(std::chrono::milliseconds(10))) {
       earshot_voice_send(red.get(), hum.data(), hum.size());
       earshot_voice_mix(blue.get(), stereo.data(), 480);
-      if (stereo[1] > 0.1F && stereo[1] > 3 * stereo[0]) is_on_the_right = true;
+      const auto peak = std::ranges::max_element(stereo) - stereo.begin();
+      if (peak % 2 == 1 && stereo.at(peak) > std::max(0.1F, 3 * stereo.at(peak - 1)))
+        is_on_the_right = true;
     }
   });
-  EXPECT_TRUE(poll_until([&] { return is_on_the_right && earshot_voice_talkers(blue.get())[0] == earshot_id(red.get()); }));
+  EXPECT_TRUE(poll_until([&] {
+    return is_on_the_right && earshot_voice_talkers(blue.get())[0] == earshot_id(red.get());
+  }));
   EXPECT_EQ(earshot_view(red.get())[0], nullptr);
 }
 

@@ -249,6 +249,7 @@ TEST_F(Control, PrintsAViewWithItsZeros) {
   peer.seen = {.self = PeerId{0x9c}, .position = {12.5, 0}, .aoi = 200};
   EXPECT_EQ(ask(R"({"view":{}})"),
             json::parse(R"({"view":{"peers":[],"links":[],"doors":[],"objects":[],
+    "entities":[],"shared":[],"groups":[],
     "self":{"peer":"000000000000009c","position":{"x":12.5,"y":0},"aoi":200}}})"));
 
   peer.seen.peers = {{.id = PeerId{7}, .position = {90, 75}},
