@@ -113,15 +113,15 @@ TEST_P(Things, OutliveAKilledOwnerIfTheyArePersistent) {
 INSTANTIATE_TEST_SUITE_P(, Things, testing::Values("predictive", "vorocast", "direct"),
                          [](const auto& mode) { return mode.param; });
 
-/// The parameter is the size of the crowd: direct bulletins serve a small one, and parcels a large.
-class Owning : public testing::TestWithParam<std::size_t> {
+/// By the crowd's size and cast mode. In a published mode, parcels carry the bulletins.
+class Owning : public testing::TestWithParam<std::pair<std::size_t, std::string>> {
  protected:
   void gather(double loss, std::uint64_t seed = 1) {
-    world.emplace(SettingTexts{{"world", "400x400"}},
+    world.emplace(SettingTexts{{"world", "400x400"}, {"cast", GetParam().second}},
                   sim::Cluster::Config{.seed = seed,
                                        .faults = {.delay_ms = 40, .jitter_ms = 10, .loss = loss}});
     world->add({200, 200});
-    world->add_crowd(GetParam() - 1);
+    world->add_crowd(GetParam().first - 1);
     ASSERT_EQ(world->heal(), "");
   }
 
@@ -208,8 +208,9 @@ TEST_P(Owning, OneThatIsMovedInFramesIsDrawnCloseAndSmoothly) {
   EXPECT_LT(error, 3);
 }
 
-INSTANTIATE_TEST_SUITE_P(Few, Owning, testing::Values(12));
-INSTANTIATE_TEST_SUITE_P(HeavyMany, Owning, testing::Values(60));
+INSTANTIATE_TEST_SUITE_P(Few, Owning, testing::Values(std::pair(12, "predictive")));
+INSTANTIATE_TEST_SUITE_P(HeavyMany, Owning,
+                         testing::Values(std::pair(60, "predictive"), std::pair(30, "vorocast")));
 
 class Gifts : public testing::Test {
  protected:

@@ -11,7 +11,7 @@ using namespace std::chrono_literals;
 
 constexpr std::size_t kNearFollowers = 8;
 constexpr std::size_t kHeirs = 2;
-constexpr std::size_t kMostDirect = 32;
+constexpr std::size_t kMostDirect = 128;
 // What the changes may take, with all their copies.
 constexpr double kMostDirectBytes = 24'000;
 constexpr double kMostNearBytes = 12'000;
@@ -21,8 +21,8 @@ constexpr int kPagesInATurn = 2;
 constexpr int kMostLastPages = 128;
 
 // By Urgency: how long a change may wait for a datagram to share.
-constexpr std::array<Duration, 5> kNearWait{40ms, 0ms, 0ms, 0ms, 0ms};
-constexpr std::array<Duration, 5> kOuterWait{200ms, 200ms, 80ms, 0ms, 0ms};
+constexpr std::array<Duration, 5> kNearWait{100ms, 0ms, 0ms, 0ms, 0ms};
+constexpr std::array<Duration, 5> kOuterWait{500ms, 200ms, 80ms, 0ms, 0ms};
 constexpr double kLongestWaitSeconds = 1;  // For one that cannot see it yet.
 constexpr Duration kFollowUp = 600ms;
 constexpr Duration kRetryWait = 50ms;
@@ -31,7 +31,7 @@ constexpr Duration kNoticePeriod = 2s;
 constexpr Duration kLeastNoticeGap = 250ms;
 // The mesh has a hole where an owner has died, so its heir floods the news, and more than once.
 constexpr Duration kClaimRepeatedFor = 1s;
-constexpr Duration kLookahead = 500ms;
+constexpr Duration kLookahead = 150ms;
 constexpr double kStraysBeyond = 2;  // In AOI radii.
 constexpr std::size_t kMostPlaces = 17;
 // A parcel waits 100 ms for more changes for each so many avatars around, up to half a second.
@@ -243,11 +243,11 @@ std::vector<Herald::Place> Herald::places(Time now) const {
     };
     auto place = std::ranges::find_if(places, holds);
     if (place == places.end()) place = places.insert(place, {point});
-    // In steps of a quarter, so that a slow drift is no news.
+    // In steps of an eighth, so that a slow drift is no news.
     const double away =
-        std::ceil(4 * distance(overlay::to_vector(place->centre), overlay::to_vector(point)) /
+        std::ceil(8 * distance(overlay::to_vector(place->centre), overlay::to_vector(point)) /
                   aoi) /
-        4;
+        8;
     place->reach = std::max(place->reach, static_cast<std::int32_t>((away + kHeardWithin) * aoi));
   };
   for (const auto& [id, own] : owned_.all()) {
@@ -280,8 +280,7 @@ void Herald::post(const wire::EntityNews& news, const std::vector<Place>& places
 void Herald::announce(Time now, bool is_last) {
   std::vector<Place> next = places(now);
   // The next shot may well fly as far as the last.
-  if (!is_relayed_ && !announced_at_.empty() && next[0].reach < announced_at_[0].reach &&
-      now - reached_ < kLease) {
+  if (!announced_at_.empty() && next[0].reach < announced_at_[0].reach && now - reached_ < kLease) {
     next[0].reach = announced_at_[0].reach;
   } else {
     reached_ = now;
