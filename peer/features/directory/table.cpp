@@ -9,7 +9,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr std::size_t kNeededInABucket = 2;
+constexpr std::size_t kNeededInABucket = 1;
 constexpr std::size_t kMostInABucket = 4;  // So that no old peer ends up in everybody's table.
 constexpr std::size_t kMostWhoInsist = 32;
 constexpr std::size_t kCloseEntries = 3;

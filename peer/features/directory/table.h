@@ -35,8 +35,8 @@ struct Entry {
 }
 
 /// Chooses whom to keep, so that each hop of a search gets at least one bit of the target right:
-/// two peers in each bucket, and the closest few. A bucket that the avatars around us fill needs
-/// none, so a crowd pays for few. Sends nothing.
+/// a peer in each bucket, and the closest few. Those who keep us are spares. A bucket that the
+/// avatars around us fill needs none, so a crowd pays for few. Sends nothing.
 class Table {
  public:
   static constexpr std::size_t kMaxEntries = 1024;
