@@ -120,11 +120,12 @@ struct Command::Parser {
     }
   }
 
-  void take_config(const std::string& path) {
-    for (ConfigEntry& entry : read_config(path)) {
+  void take_config(std::vector<ConfigEntry> entries) {
+    for (ConfigEntry& entry : entries) {
       const auto binding =
           std::ranges::find(bindings, app.get_option_no_throw("--" + entry.key), &Binding::option);
-      if (binding == bindings.end() || entry.key == "config") refuse_key(entry);
+      if (binding == bindings.end() || entry.key == "config" || entry.key == "experiment")
+        refuse_key(entry);
       binding->configured = std::move(entry);
     }
   }
@@ -238,8 +239,12 @@ void Command::subcommand(const std::string& name, Text help, std::function<int(c
 
 bool Command::parse(const Args& args) {
   if (!parser_->read(args)) return false;
+  if (const CLI::Option* experiment = parser_->app.get_option_no_throw("--experiment")) {
+    for (const std::string& path : experiment->results())
+      parser_->take_config(read_experiment_file(path).entries);
+  }
   if (const CLI::Option* config = parser_->app.get_option_no_throw("--config")) {
-    for (const std::string& path : config->results()) parser_->take_config(path);
+    for (const std::string& path : config->results()) parser_->take_config(read_config(path));
   }
   // Not as CLI11's callbacks, which would run before --help and know no config file's lines.
   for (const Binding& binding : parser_->bindings) binding.apply();

@@ -60,7 +60,8 @@ class Command {
   /// The same, but hands over the text, for a command that takes lists of values.
   void settings(const Settings& defaults, const NamedSetter& set);
 
-  /// Adds --config FILE: TOML with the flags' names as keys. Flags win over it.
+  /// Adds --config FILE: TOML with the flags' names as keys. Flags win over it. If the command
+  /// has a flag --experiment, the keys of that file count likewise, and lose to both.
   void config_file();
 
   /// The flags declared from now on stand under this heading in --help.

@@ -112,15 +112,17 @@ toml::table parse(Text contents, Text path) {
   }
 }
 
-}  // namespace
-
-std::vector<ConfigEntry> read_config(const std::string& path) {
+toml::table read_table(const std::string& path) {
   const std::string contents = text::read_text_file(path);
   if (contents.size() > kMaxBytes || std::ranges::count(contents, '.') > kMaxDots) {
     throw InputError(fmt::format("{}: a config file may have 1 MiB and {} dots", path, kMaxDots));
   }
+  return parse(contents, path);
+}
+
+std::vector<ConfigEntry> entries_of(const toml::table& table, Text path) {
   std::vector<ConfigEntry> all;
-  collect(parse(contents, path), "", path, all);
+  collect(table, "", path, all);
   std::ranges::stable_sort(all, {}, &ConfigEntry::line);
   for (const ConfigEntry& entry : all) {
     const ConfigEntry& first = *std::ranges::find(all, entry.key, &ConfigEntry::key);
@@ -130,6 +132,33 @@ std::vector<ConfigEntry> read_config(const std::string& path) {
         fmt::format("{} is already set on line {}", text::excerpt(entry.key), first.line));
   }
   return all;
+}
+
+}  // namespace
+
+std::vector<ConfigEntry> read_config(const std::string& path) {
+  return entries_of(read_table(path), path);
+}
+
+ExperimentFile read_experiment_file(const std::string& path) {
+  toml::table table = read_table(path);
+  ExperimentFile file;
+  for (const std::string name : {"group", "event"}) {
+    const toml::node* node = table.get(name);
+    if (node == nullptr) continue;
+    if (!node->is_array_of_tables())
+      text::fail_at(path, node->source().begin.line,
+                    fmt::format("each {0} starts with the line [[{0}]]", name));
+    for (const toml::node& section : *node->as_array())
+      file.sections.push_back(
+          {name, section.source().begin.line, entries_of(*section.as_table(), path)});
+    table.erase(name);
+  }
+  if (file.sections.size() > kMaxEntries)
+    throw InputError(fmt::format("{} has over {} groups and events", path, kMaxEntries));
+  std::ranges::stable_sort(file.sections, {}, &ConfigSection::line);
+  file.entries = entries_of(table, path);
+  return file;
 }
 
 void refuse_key(const ConfigEntry& entry) {

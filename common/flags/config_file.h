@@ -28,6 +28,22 @@ struct ConfigEntry {
 /// The keys of a TOML file, in its order. Throws InputError, naming file and line.
 [[nodiscard]] std::vector<ConfigEntry> read_config(const std::string& path);
 
+/// One `[[group]]` or `[[event]]`.
+struct ConfigSection {
+  std::string name;
+  std::size_t line = 0;
+  std::vector<ConfigEntry> entries;
+};
+
+/// A config file that also has sections.
+struct ExperimentFile {
+  std::vector<ConfigEntry> entries;
+  std::vector<ConfigSection> sections;  // In the file's order.
+};
+
+/// Throws as read_config() does.
+[[nodiscard]] ExperimentFile read_experiment_file(const std::string& path);
+
 /// Throws InputError, for a key that is no flag's name.
 [[noreturn]] void refuse_key(const ConfigEntry& entry);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <vector>
@@ -12,6 +13,8 @@ class LatencyMatrix;
 struct Window {
   double from = 0;
   double to = 0;
+  /// For a partition: by index, who is cut off from the rest. Without it, the odd ones are.
+  std::shared_ptr<const std::vector<bool>> side = nullptr;
 };
 
 /// What the modelled network does to datagrams. The defaults are a perfect network.
@@ -26,5 +29,21 @@ struct Faults {
   std::shared_ptr<const LatencyMatrix> latency;  // Half of each RTT adds to the delay.
   std::vector<Window> partitions;
 };
+
+/// One peer's line from that scenario second on. Its rate holds for what the peer sends, and the
+/// rest for what it receives. A matrix and partitions are not part of it.
+struct LineStep {
+  double second = 0;
+  Faults line;
+};
+
+/// In order of time. The first also holds before its second.
+using LineSchedule = std::vector<LineStep>;
+
+[[nodiscard]] inline const Faults& line_at(const LineSchedule& schedule, double second) {
+  const auto next =
+      std::ranges::upper_bound(schedule.begin() + 1, schedule.end(), second, {}, &LineStep::second);
+  return std::prev(next)->line;
+}
 
 }  // namespace earshot::network

@@ -19,6 +19,10 @@ constexpr std::array kLineFlags{
     LineFlag{"loss", "FRACTION", &Faults::loss, 0, 1, "Share of datagrams lost"},
     LineFlag{"loss-burst", "N", &Faults::loss_burst, 1, 1e6,
              "Mean number of datagrams that a link loses in a row"},
+    LineFlag{"reorder", "FRACTION", &Faults::reorder, 0, 1,
+             "Share of datagrams held back by 150 to 300 ms"},
+    LineFlag{"duplicate", "FRACTION", &Faults::duplicate, 0, 1,
+             "Share of datagrams that arrive twice"},
     LineFlag{"link-rate", "BYTES", &Faults::link_rate, 1, 1e12,
              "A peer's uplink per second, with half a second of queue; by default unlimited"}};
 

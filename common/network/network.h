@@ -55,8 +55,11 @@ class Network {
   void set_faults(Faults faults) { faults_ = std::move(faults); }
   [[nodiscard]] const Faults& faults() const { return faults_; }
 
-  /// During a partition only peers on the same side reach each other. A peer's side is the parity
-  /// of its index unless set here.
+  /// Gives that peer a line of its own, in place of the common one.
+  void set_line(std::size_t peer, std::shared_ptr<const LineSchedule> schedule);
+
+  /// During a partition only peers on the same side reach each other. Unless the partition says
+  /// otherwise, a peer's side is the parity of its index unless set here.
   void set_side(std::size_t peer, int side);
 
   /// `bytes` includes the IP and UDP headers. One sender's calls come in order of time.
@@ -73,10 +76,11 @@ class Network {
   /// One sender's links. Receivers whose indices agree modulo the size share their bursts.
   using LinkStates = std::array<LinkState, 256>;
 
+  [[nodiscard]] const Faults& line_of(std::size_t peer, Time when) const;
   [[nodiscard]] std::optional<Time> leave_uplink(std::size_t sender, std::size_t bytes, Time sent);
   [[nodiscard]] bool separated(std::size_t sender, std::size_t receiver, Time when) const;
-  [[nodiscard]] bool loses(std::size_t sender, std::size_t receiver);
-  [[nodiscard]] Duration draw_delay(std::size_t sender, std::size_t receiver);
+  [[nodiscard]] bool loses(const Faults& line, std::size_t sender, std::size_t receiver);
+  [[nodiscard]] Duration draw_delay(const Faults& line, std::size_t sender, std::size_t receiver);
   [[nodiscard]] Duration draw_hold_back(double least_share);
   [[nodiscard]] int side_of(std::size_t peer) const;
 
@@ -84,6 +88,8 @@ class Network {
   Random random_;
   std::optional<Time> second_zero_;
   std::vector<int> sides_;
+  std::vector<std::shared_ptr<const LineSchedule>> lines_;
+  Duration least_own_delay_ = Duration::max();
   std::vector<Time> uplink_free_at_;
   std::vector<LinkStates> link_states_;
   Counters counters_;

@@ -34,13 +34,14 @@ std::string log_path(const std::filesystem::path& given, PeerId id) {
 
 Daemon::Daemon(const Options& options)
     : peer_(loop_, options.driver, options.itinerary),
-      member_(options.membership, options.itinerary.seed, peer_.driver().inbox(), peer_.bot()),
+      member_(options.membership, options.itinerary.seed, peer_.driver(), peer_.bot()),
       control_(loop_, peer_),
       exits_with_client_(options.control.exit_with_client),
       lines_({.peer = peer_.node().id(),
               .started = peer_.started(),
               .clock_offset = member_.clock_offset(),
-              .for_scoring = options.membership.index && !options.driver.is_observer}),
+              .for_scoring = options.membership.index && !options.driver.is_observer,
+              .group = options.membership.group}),
       watchdog_(peer_.driver(), options.join_timeout) {
   const PeerId id = peer_.node().id();
   if (options.control.endpoint)

@@ -15,7 +15,8 @@ namespace earshot::io {
 class BadDownlink final : public DelayLine {
  public:
   [[nodiscard]] static bool is_needed(const network::Faults& line) {
-    return line.delay_ms > 0 || line.jitter_ms > 0 || line.loss > 0;
+    return line.delay_ms > 0 || line.jitter_ms > 0 || line.loss > 0 || line.reorder > 0 ||
+           line.duplicate > 0;
   }
 
   BadDownlink(network::Faults line, std::uint64_t seed, Inbox& socket);
@@ -30,6 +31,9 @@ class BadDownlink final : public DelayLine {
 class SlowUplink {
  public:
   explicit SlowUplink(double bytes_per_second) : network_({.link_rate = bytes_per_second}, 0) {}
+
+  /// Zero is no limit.
+  void set_rate(double bytes_per_second) { network_.set_faults({.link_rate = bytes_per_second}); }
 
   /// Queues them, and leaves in their place those whose time has come.
   void pass(Time now, std::vector<net::Datagram>& datagrams);

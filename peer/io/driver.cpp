@@ -147,6 +147,11 @@ bool Driver::works_between_ticks() const {
   return config_.settings.wake == Wake::kArrival || node_.status() == Node::Status::kJoining;
 }
 
+void Driver::set_link_rate(double bytes_per_second) {
+  if (uplink_) uplink_->set_rate(bytes_per_second);
+  if (!uplink_ && bytes_per_second > 0) uplink_.emplace(bytes_per_second);
+}
+
 std::size_t Driver::reload_keys() {
   const keys::Keys keys = keys::read_file(config_.key_file);
   node_.set_keys(keys);

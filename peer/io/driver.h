@@ -56,6 +56,9 @@ class Driver {
   /// join quicker, or keeps a flood from filling the socket's buffer between two ticks.
   [[nodiscard]] bool wakes_on_arrival() const;
 
+  /// As --link-rate, from now on. Zero is no limit.
+  void set_link_rate(double bytes_per_second);
+
   /// Reads the key file again, and gives the number of keys. If that throws, the old keys stay.
   std::size_t reload_keys();
 

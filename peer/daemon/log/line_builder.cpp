@@ -160,6 +160,7 @@ Line LineBuilder::take_line(Time now, const PeerState& state, const View* view) 
   line.set_started(to_seconds(config_.started.time_since_epoch() + config_.clock_offset));
   line.set_status(status_of(state.status));
   line.set_aoi(state.aoi);
+  line.set_group(config_.group);
   line.set_ticks(tick_count_);
   set_counters(line, state, previous_);
   if (config_.for_scoring) move_samples_into(line, now);

@@ -47,6 +47,7 @@ class LineBuilder {
     Duration clock_offset{};
     /// Whether lines carry the trail and the views that scoring needs.
     bool for_scoring = false;
+    std::uint32_t group = 0;
   };
 
   explicit LineBuilder(const Config& config);

@@ -7,6 +7,7 @@
 #include "peer/bot/bot.h"
 #include "peer/daemon/member/membership.h"
 #include "peer/daemon/member/swarm_line.h"
+#include "peer/io/driver.h"
 
 namespace earshot::member {
 
@@ -14,7 +15,7 @@ namespace earshot::member {
 /// scenario's network faults. With a default membership it does nothing.
 class Member {
  public:
-  Member(const Membership& membership, std::uint64_t seed, io::Inbox& socket, bot::Bot& bot);
+  Member(const Membership& membership, std::uint64_t seed, io::Driver& driver, bot::Bot& bot);
   Member(const Member&) = delete;
   Member& operator=(const Member&) = delete;
 
@@ -28,7 +29,9 @@ class Member {
   [[nodiscard]] Duration clock_offset() const { return clock_offset_; }
 
  private:
+  io::Driver& driver_;
   bot::Bot& bot_;
+  bool has_own_line_;
   Duration walk_delay_;
   Duration clock_offset_;
   std::filesystem::path second_zero_file_;  // Empty once it has been read.

@@ -22,17 +22,19 @@ struct Membership {
   std::string second_zero_file;
   double walk_starts_at = 0;  // A second of the scenario.
 
-  network::Faults faults;  // Jitter, loss and partitions.
-  /// One way, to this peer from the peer whose index has that remainder. A latency matrix is too
-  /// large for every daemon to read.
+  std::uint32_t group = 0;  // Of the experiment, from 1.
+
+  network::LineSchedule line;  // Empty for a perfect one.
+  std::vector<network::Window> partitions;
+  /// What a latency matrix adds, one way, to this peer from the peer whose index has that
+  /// remainder. The matrix is too large for every daemon to read.
   std::vector<double> delays_ms;
   /// Across hosts, a sender's port and its index leave the same remainder by this. With 0, its
   /// loopback address gives its index.
   std::size_t port_modulus = 0;
 
   [[nodiscard]] bool has_faults() const {
-    return !delays_ms.empty() || faults.jitter_ms > 0 || faults.loss > 0 ||
-           !faults.partitions.empty();
+    return !delays_ms.empty() || !line.empty() || !partitions.empty();
   }
 };
 

@@ -38,17 +38,11 @@ std::optional<double> recovery(std::span<const score::Second> seconds, double tr
 
 }  // namespace
 
-std::vector<Event> planned_events(const scenario::ScenarioOptions& options) {
+std::vector<Event> planned_events(const scenario::Scenario& scenario) {
   std::vector<Event> events;
-  events.reserve(options.kills.size() + 2 * options.faults.partitions.size());
-  for (const auto& [fraction, second] : options.kills) {
-    events.push_back(
-        {second, "kill", fmt::format("{:g}% of the peers were killed", 100 * fraction)});
-  }
-  for (const auto& [from, to] : options.faults.partitions) {
-    events.push_back({from, "partition", "the network split in two"});
-    events.push_back({to, "reunion", "the network was whole again"});
-  }
+  events.reserve(scenario.milestones.size());
+  for (const auto& [second, kind, text] : scenario.milestones)
+    events.push_back({second, kind, text});
   return events;
 }
 

@@ -6,14 +6,15 @@
 #include <vector>
 
 #include "tools/analysis/score/figures.h"
-#include "tools/lab/scenario/options.h"
+#include "tools/lab/scenario/scenario.h"
 
 namespace earshot::run {
 
 /// Something that befell a run, and explains a turn in its charts.
 struct Event {
   double second = 0;
-  /// kill, partition, reunion, crash, silence, host_joined, host_left or host_lost.
+  /// join, gather, line, kill, partition, reunion, crash, silence, host_joined, host_left or
+  /// host_lost.
   std::string kind;
   std::string text;
   std::optional<double> recovered_after;
@@ -23,8 +24,7 @@ struct Event {
   }
 };
 
-/// The scenario's kills and partitions.
-[[nodiscard]] std::vector<Event> planned_events(const scenario::ScenarioOptions& options);
+[[nodiscard]] std::vector<Event> planned_events(const scenario::Scenario& scenario);
 
 /// In order of time, without those that the run did not reach. A world has recovered at the end of
 /// the first of three seconds in a row whose consistency and ghosts are at most 0.01 worse than in

@@ -7,6 +7,7 @@
 namespace earshot::run {
 
 inline constexpr std::string_view kPlan = "run.json";
+inline constexpr std::string_view kRepetition = "repeat.toml";
 inline constexpr std::string_view kSummary = "summary.json";
 inline constexpr std::string_view kSeconds = "seconds.jsonl";
 inline constexpr std::string_view kFrames = "frames.jsonl";

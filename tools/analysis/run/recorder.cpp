@@ -17,6 +17,8 @@ Recorder::Recorder(const RunFolder& folder, const Result& plan, const map::Map* 
     : folder_(folder) {
   if (map != nullptr) map->save(folder.map_file());
   update_plan(plan);
+  if (!plan.repeating_file.empty())
+    write_file(folder.path() / kRepetition, plan.repeating_file, Writing::kReplace);
   write_file(folder.path() / kFrames, "", Writing::kReplace);
   lock_ = open((folder.path() / kPlan).c_str(), O_RDWR | O_CLOEXEC);
   if (lock_ >= 0) flock(lock_, LOCK_EX);

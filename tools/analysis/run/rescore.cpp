@@ -117,6 +117,11 @@ Rescored rescore(const RunReader& run, const map::Map* map, const LineReader::On
 
   score::Scorer scorer(
       setting_of(run, "aoi-shape") == "square" ? AoiShape::kSquare : AoiShape::kCircle, map);
+  for (const Json& name : member_of(run.plan(), "group_names")) {
+    if (name.is_string() && result.group_names.size() < scenario::kMaxGroups)
+      result.group_names.push_back(name);
+  }
+  scorer.score_groups(result.group_names.size());
   if (result.real_processes) scorer.expect_outsiders();
   if (recorder != nullptr) {
     scorer.on_snapshot([&](const score::Snapshot& snapshot) { recorder->add_frame(snapshot); });

@@ -8,6 +8,7 @@
 #include <fstream>
 
 #include "tools/lab/scenario/option_table.h"
+#include "tools/lab/scenario/repetition.h"
 
 namespace earshot::run {
 namespace {
@@ -40,11 +41,14 @@ Result plan_run(const std::string& command, const scenario::Scenario& scenario) 
               .encrypted = !options.is_plain};
   if (scenario.settings().map) plan.inputs.emplace_back("map", scenario.settings().map_identity);
   for (const auto& [flag, path] :
-       {std::pair{"trace", options.trace_file}, std::pair{"latency", options.latency_file}}) {
+       {std::pair{"trace", options.trace_file}, std::pair{"latency", options.latency_file},
+        std::pair{"experiment", options.experiment.file}}) {
     std::error_code ignored;
     if (std::filesystem::is_regular_file(path, ignored))
       plan.inputs.emplace_back(flag, digest_of(path));
   }
+  for (const scenario::PeerGroup& group : scenario.groups()) plan.group_names.push_back(group.name);
+  plan.repeating_file = scenario::repeating_file(scenario);
   return plan;
 }
 

@@ -65,6 +65,8 @@ struct Result {
 
   std::vector<Event> events;
   std::vector<HostReport> hosts;  // None for a run on one machine.
+  std::vector<std::string> group_names;
+  std::string repeating_file;  // Empty if no scenario made the run.
 };
 
 /// What is known of a run before it starts. `command` is "sim" or "swarm".

@@ -49,6 +49,7 @@ Json plan_of(const Result& result) {
             {"settings", settings_json(result.settings)},
             {"inputs", Json::object()}};
   for (const auto& [flag, digest] : result.inputs) json["inputs"][flag] = digest;
+  if (!result.group_names.empty()) json["group_names"] = result.group_names;
   return json;
 }
 
@@ -161,6 +162,12 @@ std::string summary_json(const Result& result) {
     json["outsiders"] = result.figures.outsiders;
     json["crashed_peers"] = result.crashed_peers;
     json["overloaded"] = is_overloaded(result.figures);
+  }
+  json["groups"] = Json::object();
+  for (std::size_t at = 0; at < result.figures.groups.size(); ++at) {
+    Json& group = json["groups"][result.group_names.at(at)] =
+        figures_json(result.figures.groups[at]);
+    if (result.real_processes) group["cpu_per_peer"] = result.figures.groups[at].cpu_per_peer;
   }
   json["events"] = events_json(result.events);
   json["warnings"] = all_warnings(result);

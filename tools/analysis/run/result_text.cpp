@@ -57,6 +57,19 @@ std::string traffic_rows(const score::Summary& figures) {
          row("download", grouped(figures.download_mean) + " B/s per peer");
 }
 
+std::string group_rows(const Result& result) {
+  std::string rows;
+  for (std::size_t at = 0; at < result.figures.groups.size(); ++at) {
+    const score::Summary& group = result.figures.groups[at];
+    rows += row(at == 0 ? "groups" : "",
+                fmt::format("{}: {} peers, upload {} B/s, consistency {}, drift {} (near {})",
+                            result.group_names.at(at), group.peers, grouped(group.upload_mean),
+                            share(group.consistency), length_text(group.drift),
+                            length_text(group.drift_near)));
+  }
+  return rows;
+}
+
 std::string play_rows(const score::Summary& figures) {
   std::string rows = row("near drift", fmt::format("{} (p99 {})", length_text(figures.drift_near),
                                                    length_text(figures.drift_near_p99)));
@@ -182,7 +195,7 @@ std::string summary_text(const Result& result) {
                   figures.peers == 1 ? "peer" : "peers", std::round(figures.seconds * 10) / 10,
                   result.seed, result.interrupted ? " (interrupted)" : "");
   text += traffic_rows(figures) + quality_rows(figures) + map_row(figures) + object_rows(figures) +
-          overhead_row(figures);
+          overhead_row(figures) + group_rows(result);
   if (result.real_processes) text += machine_rows(result);
   text += hosts_row(result.hosts) + event_rows(result.events);
   for (const std::string& warning : all_warnings(result)) text += "Warning: " + warning + ".\n";

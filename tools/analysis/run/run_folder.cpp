@@ -53,8 +53,8 @@ constexpr PeerFile kTrack{"processes", ".track"};
 std::vector<fs::path> files_of_a_run(const fs::path& run) {
   std::vector<fs::path> files;
   for (const std::string_view name :
-       {kPlan, kSummary, kUnfinishedSummary, kSeconds, kFrames, kEvents, kDeaths, kSecondZero,
-        kComposeFile, kSchedulerOutput, kMap, kServerLog, kServerOutput, kObjectStore,
+       {kPlan, kRepetition, kSummary, kUnfinishedSummary, kSeconds, kFrames, kEvents, kDeaths,
+        kSecondZero, kComposeFile, kSchedulerOutput, kMap, kServerLog, kServerOutput, kObjectStore,
         kObjectJournal, kObjectWal, kObjectWalIndex, kKeyOfFormat1}) {
     if (fs::exists(fs::symlink_status(run / name))) files.push_back(run / name);
   }

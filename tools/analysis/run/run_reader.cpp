@@ -127,8 +127,8 @@ Json RunReader::read_document(std::string_view name) {
 }
 
 void RunReader::take_plan(const Json& document) {
-  for (const char* key :
-       {"version", "command", "seed", "encrypted", "settings", "inputs", "hosts", "timings"}) {
+  for (const char* key : {"version", "command", "seed", "encrypted", "settings", "inputs", "hosts",
+                          "timings", "group_names"}) {
     if (document.contains(key)) plan_[key] = document[key];
   }
   if (plan_.empty() || number_at(document, "format") != 1) return;

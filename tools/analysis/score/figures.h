@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <optional>
 #include <utility>
+#include <vector>
 
 // What scoring finds. docs/logs.md defines each figure. One that had nothing to measure is empty.
 
@@ -148,6 +149,8 @@ struct Summary {
   std::optional<double> area_coverage;
   std::optional<double> server_upload;
   std::optional<double> superfluous_rate;
+
+  std::vector<Summary> groups;  // Of an experiment, in its order.
 };
 
 /// Those of a summary, by their keys.

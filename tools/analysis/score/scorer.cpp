@@ -84,7 +84,9 @@ struct SecondTally {
 // The scorer's state, kept out of its header.
 struct Scorer::Parts {
   Parts(AoiShape shape, const map::Map* map)
-      : judge(truth, shape, map),
+      : aoi_shape(shape),
+        walls(map),
+        judge(truth, shape, map),
         near_judge(truth, judge, shape),
         objects(truth, judge, shape),
         overhead(truth, shape) {
@@ -92,6 +94,9 @@ struct Scorer::Parts {
       chats.emplace_back(truth, judge, shape, static_cast<bot::Channel>(channel));
   }
 
+  [[nodiscard]] bool is_scored(const log::Line& line) const {
+    return group == 0 || line.group() == group;
+  }
   [[nodiscard]] bool in_window(Time time) const { return begin < time && time <= end; }
 
   SecondTally& tally_at(Time time) { return open_seconds[second_at(time, begin)]; }
@@ -103,7 +108,7 @@ struct Scorer::Parts {
       const auto& [avatar, line] = entry->second;
       const Time time = entry->first;
       for (ChatJudge& chat : chats) chat.note_line(avatar, line, time);
-      if (line.lies().is_liar()) continue;
+      if (line.lies().is_liar() || !is_scored(line)) continue;
       if (line.has_lies() && in_window(time)) count_lies(line.lies());
       count_traffic(avatar, line, time);
       for (const log::JoinSample& early : line.join_samples()) {
@@ -217,6 +222,9 @@ struct Scorer::Parts {
     open_seconds.erase(open_seconds.begin(), open_seconds.upper_bound(number));
   }
 
+  AoiShape aoi_shape;
+  const map::Map* walls;
+  std::uint32_t group = 0;  // If not zero, the others' lines only tell the truth.
   Truth truth;
   ViewJudge judge;
   NearJudge near_judge;
@@ -249,7 +257,19 @@ void Scorer::on_snapshot(std::function<void(const Snapshot&)> take) {
   parts_->take_snapshot = std::move(take);
 }
 
+void Scorer::score_groups(std::size_t count) {
+  while (groups_.size() < count) {
+    groups_.push_back(std::make_unique<Scorer>(parts_->aoi_shape, parts_->walls));
+    groups_.back()->parts_->group = static_cast<std::uint32_t>(groups_.size());
+  }
+}
+
 void Scorer::add(log::Line line) {
+  for (const auto& group : groups_) group->add(line);
+  if (!parts_->is_scored(line)) {
+    line.clear_view();
+    line.clear_near();
+  }
   if (line.has_server()) return parts_->objects.add_server_line(line);
   Truth& truth = parts_->truth;
   const Avatar avatar = truth.avatar_for(PeerId{line.peer()});
@@ -260,7 +280,7 @@ void Scorer::add(log::Line line) {
     truth.end(avatar, time_of(line.started()));  // Its former self is dead by now at the latest.
   }
   const bool is_first_line = line.time() - line.span() < line.started() + kRounding;
-  if (is_first_line && time >= parts_->scored_until) {
+  if (is_first_line && parts_->is_scored(line) && time >= parts_->scored_until) {
     parts_->joins.note_start(avatar, time_of(line.started()));
   }
   const log::Trail& trail = line.trail();
@@ -278,17 +298,23 @@ void Scorer::add(log::Line line) {
 }
 
 void Scorer::note_death(PeerId peer, Time when) {
+  for (const auto& group : groups_) group->note_death(peer, when);
   parts_->truth.end(parts_->truth.avatar_for(peer), when);
 }
 
-void Scorer::expect_outsiders() { parts_->truth.expect_outsiders(); }
+void Scorer::expect_outsiders() {
+  for (const auto& group : groups_) group->expect_outsiders();
+  parts_->truth.expect_outsiders();
+}
 
 void Scorer::set_window(Time begin, Time end) {
+  for (const auto& group : groups_) group->set_window(begin, end);
   parts_->begin = begin;
   parts_->end = std::max(begin, end);
 }
 
 void Scorer::advance(Time complete_until) {
+  for (const auto& group : groups_) group->advance(complete_until);
   Parts& parts = *parts_;
   parts.scored_until = std::max(parts.scored_until, complete_until);
   parts.score_until(parts.scored_until);
@@ -305,6 +331,7 @@ void Scorer::finish() {
   if (!parts.held.empty()) advance(parts.held.rbegin()->first);
   if (parts.end != Time::max()) advance(parts.end);
   parts.settle_chat(Time::max());
+  for (const auto& group : groups_) group->finish();
 }
 
 const std::vector<Second>& Scorer::seconds() const { return parts_->seconds; }
@@ -339,6 +366,7 @@ Summary Scorer::summary() const {
   summary.latency_p50 = parts.judge.latencies().percentile(0.5);
   summary.latency_p99 = parts.judge.latencies().percentile(0.99);
   summary.join_seconds = parts.joins.median();
+  for (const auto& group : groups_) summary.groups.push_back(group->summary());
   return summary;
 }
 

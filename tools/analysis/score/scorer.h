@@ -33,6 +33,9 @@ class Scorer {
   Scorer(const Scorer&) = delete;
   Scorer& operator=(const Scorer&) = delete;
 
+  /// Also scores so many groups apart: what their members sent, saw and said. Call it first.
+  void score_groups(std::size_t count);
+
   /// Is called for each second, just before seconds() has it. Set it before the first line.
   void on_snapshot(std::function<void(const Snapshot&)> take);
 
@@ -69,6 +72,7 @@ class Scorer {
  private:
   struct Parts;
   std::unique_ptr<Parts> parts_;
+  std::vector<std::unique_ptr<Scorer>> groups_;
 };
 
 }  // namespace earshot::score

@@ -151,6 +151,12 @@ void parse_scale(Options& options, Text flag, Text text) {
 
 Table run_options() {
   return {
+      if_repeated(Repeats::kRefused,
+                  {"experiment", "FILE", "TOML with flags, groups of peers and a timeline",
+                   [](Options& options, Text, Text text) {
+                     options.experiment = read_experiment(std::string(text));
+                   },
+                   [](const Options& options) { return options.experiment.file; }}),
       {"peers", "N",
        fmt::format("Number of peers (1 to {}); by default {}, or all the tracks of a trace",
                    kMaxPeers, kDefaultPeers),
@@ -167,6 +173,8 @@ Table run_options() {
              fmt::format("Length of the run from when every peer has joined; by default {}, or a "
                          "trace's length",
                          kDefaultSeconds)),
+      number("warm-up", "S", FIELD(warm_up), 0, kMaxSeconds,
+             "Seconds of play before second 0, which are not scored"),
       {"seed", "N",
        "Fixes movement, and in the simulator everything; by default random, and printed",
        [](Options& options, Text flag, Text text) {
@@ -283,10 +291,8 @@ Table fault_options() {
              "The unit of that matrix"),
       line_flag("loss"),
       line_flag("loss-burst"),
-      simulator_only(number("reorder", "FRACTION", FIELD(faults.reorder), 0, 1,
-                            "Share of datagrams held back by 150 to 300 ms")),
-      simulator_only(number("duplicate", "FRACTION", FIELD(faults.duplicate), 0, 1,
-                            "Share of datagrams that arrive twice")),
+      line_flag("reorder"),
+      line_flag("duplicate"),
       line_flag("link-rate"),
       repeatable(
           "kill", "FRACTION@SECOND", FIELD(kills), parse_kill,
@@ -296,7 +302,9 @@ Table fault_options() {
              "Peers replaced by new ones; half are killed and half say goodbye"),
       repeatable(
           "partition", "FROM..TO", FIELD(faults.partitions), parse_window,
-          [](network::Window window) { return fmt::format("{}..{}", window.from, window.to); },
+          [](const network::Window& window) {
+            return fmt::format("{}..{}", window.from, window.to);
+          },
           "Between these seconds, odd and even peers cannot reach each other"),
       simulator_only(repeatable(
           "misbehave", "KIND@FRACTION", FIELD(misbehaviours), Misbehaviour::parse,
@@ -355,6 +363,7 @@ void set_option(ScenarioOptions& options, Text name, Text text) {
   } else {
     spec->parse(options, fmt::format("--{}", name), text);
   }
+  options.typed.emplace_back(name, text);
 }
 
 SettingTexts option_texts(const ScenarioOptions& options, bool simulator) {

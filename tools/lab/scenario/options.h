@@ -9,6 +9,7 @@
 #include "common/network/faults.h"
 #include "common/settings/settings.h"
 #include "tools/lab/latency/latency_file.h"
+#include "tools/lab/scenario/experiment.h"
 #include "tools/lab/scenario/misbehaviour.h"
 #include "tools/lab/trace/trace_options.h"
 #include "tools/servers/world/options.h"
@@ -49,9 +50,12 @@ struct ScenarioOptions {
   ScenarioOptions() { settings.walk = WalkKind::kWaypoint; }
 
   Settings settings;
-  std::size_t peers = 0;              // Derived.
-  std::size_t observers = 0;          // The last so many of them.
-  double seconds = 0;                 // Derived.
+  Experiment experiment;
+  SettingTexts typed;         // Each flag that was set by its name.
+  std::size_t peers = 0;      // Derived.
+  std::size_t observers = 0;  // The last so many of them.
+  double seconds = 0;         // Derived.
+  double warm_up = 0;
   std::optional<std::uint64_t> seed;  // Derived: drawn at random.
   Layout layout = Layout::kRandom;
   std::optional<Vec2> position;  // Everyone starts here.

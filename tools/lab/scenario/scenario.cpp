@@ -8,8 +8,10 @@
 
 #include "common/base/errors.h"
 #include "common/base/random.h"
-#include "tools/lab/scenario/layout.h"
+#include "common/settings/setting_table.h"
+#include "common/text/text_file.h"
 #include "tools/lab/scenario/replay.h"
+#include "tools/lab/scenario/timeline.h"
 #include "tools/maps/bake/bake.h"
 #include "tools/servers/world/cell_grid.h"
 
@@ -17,7 +19,6 @@ namespace earshot::scenario {
 namespace {
 
 constexpr std::uint64_t kAoiStream = std::uint64_t{0x616f6973} << 32U;
-constexpr std::uint64_t kVictimStream = std::uint64_t{0x6b696c6c} << 32U;
 
 void check_layout(ScenarioOptions& options) {
   if (options.layout >= Layout::kIndoors && !options.settings.map) {
@@ -47,95 +48,95 @@ void check_events(const ScenarioOptions& options) {
   if (options.observers > 0 && options.observers >= options.peers)
     throw InputError(fmt::format("--observers {} leaves none of the {} peers to be seen",
                                  options.observers, options.peers));
-  if (options.faults.loss_burst > 1 && options.faults.loss == 0) {
+  if (options.faults.loss_burst > 1 && options.faults.loss == 0 &&
+      options.experiment.sections.empty()) {
     throw InputError("--loss-burst shapes the losses of --loss, which is 0");
   }
-  if (static_cast<double>(options.peers) + options.churn * options.seconds > kMaxPeers) {
+  if (static_cast<double>(options.peers) + options.churn * (options.warm_up + options.seconds) >
+      kMaxPeers) {
     throw InputError(
         fmt::format("--churn {} for --seconds {} passes the limit of {} peers in a run",
                     options.churn, options.seconds, kMaxPeers));
   }
 }
 
-PlannedPeer& add_walker(Scenario& scenario) {
-  PlannedPeer& peer = scenario.peers.emplace_back();
-  peer.index = scenario.peers.size() - 1;
-  peer.start = start_position(scenario.options, peer.index);
-  return peer;
+// The world's settings must suit each of its groups.
+void fit_world_to_groups(ScenarioOptions& options) {
+  Settings& world = options.settings;
+  const Settings given = world;
+  std::size_t peers = 0;
+  for (const PeerGroup& group : options.experiment.groups) {
+    Settings own = given;
+    try {
+      for (const auto& [name, text] : group.settings) set_setting(own, name, text);
+      own = complete(own);
+    } catch (const InputError& error) {
+      text::fail_at(options.experiment.file, group.line, error.what());
+    }
+    if (group.position && !Region{{}, own.world}.contains(*group.position))
+      text::fail_at(options.experiment.file, group.line,
+                    "this group's position is outside the world");
+    world.max_aoi = std::max(
+        {world.max_aoi, own.max_aoi, given.given.contains("aoi") ? complete(given).max_aoi : 0});
+    world.max_speed = std::max(world.max_speed, own.max_speed);
+    world.precision =
+        world.precision > 0 ? std::min(world.precision, own.precision) : own.precision;
+    if (own.heading_unit != HeadingUnit::kRaw) world.heading_unit = own.heading_unit;
+    peers += group.peers;
+  }
+  if (peers == 0 || peers > kMaxPeers)
+    text::fail_at(options.experiment.file, options.experiment.groups[0].line,
+                  fmt::format("the groups must have 1 to {} peers in all", kMaxPeers));
+  if (options.peers != 0 && options.peers != peers)
+    throw InputError(fmt::format("--peers {}: the groups of {} have {}", options.peers,
+                                 options.experiment.file, peers));
+  options.peers = peers;
 }
 
-/// Picks who is killed and who is replaced, in order of time.
-class Reaper {
- public:
-  explicit Reaper(Scenario& scenario)
-      : scenario_(scenario), random_(scenario.seed(), kVictimStream) {}
-
-  void run() {
-    std::vector<Kill> kills = scenario_.options.kills;
-    std::ranges::stable_sort(kills, {}, &Kill::second);
-    list_living(0);
-    for (const Kill& kill : kills) {
-      churn_until(kill.second);
-      list_living(kill.second);
-      auto victims = std::llround(kill.fraction * static_cast<double>(living_.size()));
-      while (victims-- > 0) end_one(kill.second, Ending::kKilled);
-    }
-    churn_until(scenario_.seconds());
+// Each group is spread evenly over the indices, and so over the hosts and the order of joining.
+void add_groups(Scenario& scenario) {
+  std::vector<std::pair<double, std::size_t>> turns;
+  for (std::size_t group = 0; group < scenario.groups().size(); ++group) {
+    const std::size_t peers = scenario.groups()[group].peers;
+    for (std::size_t member = 0; member < peers; ++member)
+      turns.emplace_back((static_cast<double>(member) + 0.5) / static_cast<double>(peers), group);
   }
-
- private:
-  void list_living(double second) {
-    living_.clear();
-    for (const PlannedPeer& peer : scenario_.peers) {
-      if (peer.lives_at(second)) living_.push_back(peer.index);
-    }
-  }
-
-  void end_one(double second, Ending ending) {
-    std::swap(living_[random_.below(living_.size())], living_.back());
-    PlannedPeer& peer = scenario_.peers[living_.back()];
-    peer.ending = ending;
-    peer.ends_at = second;
-    living_.pop_back();
-  }
-
-  // Evenly spaced, so that a short run has the rate it was asked for.
-  void churn_until(double limit) {
-    if (scenario_.options.churn == 0) return;
-    while (true) {
-      const double second = (static_cast<double>(replaced_) + 0.5) / scenario_.options.churn;
-      if (second >= limit) return;
-      if (!living_.empty())
-        end_one(second, replaced_ % 2 == 0 ? Ending::kKilled : Ending::kGoodbye);
-      PlannedPeer& newcomer = add_walker(scenario_);
-      newcomer.starts_at = second;
-      living_.push_back(newcomer.index);
-      ++replaced_;
-    }
-  }
-
-  Scenario& scenario_;
-  Random random_;
-  std::vector<std::size_t> living_;
-  std::size_t replaced_ = 0;
-};
+  std::ranges::sort(turns);
+  for (const auto& [turn, group] : turns) add_walker(scenario, group);
+}
 
 void plan_walkers(Scenario& scenario) {
   ScenarioOptions& options = scenario.options;
   if (options.trace != trace::TraceOptions{} || options.trace_start > 0) {
     throw InputError("the --trace-... flags need a --trace");
   }
+  if (!scenario.groups().empty()) fit_world_to_groups(options);
   if (options.peers == 0) options.peers = kDefaultPeers;
   if (options.seconds == 0) options.seconds = kDefaultSeconds;
   options.settings = complete(options.settings);
   check_layout(options);
-  while (scenario.peers.size() < options.peers) add_walker(scenario);
+  add_groups(scenario);
+  while (scenario.peers.size() < options.peers) add_walker(scenario, std::nullopt);
+}
+
+// The recording plays through the warm-up.
+void plan_recorded(Scenario& scenario) {
+  ScenarioOptions& options = scenario.options;
+  if (!scenario.groups().empty())
+    text::fail_at(options.experiment.file, scenario.groups()[0].line,
+                  "a trace says who the peers are, so it cannot go with groups");
+  if (options.seconds > 0) options.seconds += options.warm_up;
+  plan_replay(scenario);
+  options.seconds -= options.warm_up;
+  if (options.seconds < 1)
+    throw InputError(
+        fmt::format("--warm-up {} leaves nothing of {}", options.warm_up, options.trace_file));
 }
 
 void draw_aois(Scenario& scenario) {
-  const Settings& settings = scenario.settings();
   Random random(scenario.seed(), kAoiStream);
   for (PlannedPeer& peer : scenario.peers) {
+    const Settings settings = scenario.settings_of(peer.group);
     peer.aoi = random.between(settings.aoi, std::max(settings.aoi, settings.aoi_upper));
   }
 }
@@ -168,6 +169,11 @@ void share_out_budgets(Scenario& scenario) {
     fraction_left -= share.fraction;
   }
   for (PlannedPeer* peer : left) peer->uplink = scenario.settings().uplink;
+  for (PlannedPeer& peer : scenario.peers) {
+    if (peer.group && std::ranges::count(scenario.groups()[*peer.group].settings, "uplink",
+                                         &SettingTexts::value_type::first) > 0)
+      peer.uplink = scenario.settings_of(peer.group).uplink;
+  }
 }
 
 void read_latency(Scenario& scenario) {
@@ -201,8 +207,15 @@ std::size_t Scenario::most_peers_at_once() const {
   return most;
 }
 
-Settings Scenario::settings_of(const PlannedPeer& peer) const {
+Settings Scenario::settings_of(std::optional<std::size_t> group) const {
   Settings own = settings();
+  if (!group) return own;
+  for (const auto& [name, text] : groups()[*group].settings) set_setting(own, name, text);
+  return complete(own);
+}
+
+Settings Scenario::settings_of(const PlannedPeer& peer) const {
+  Settings own = settings_of(peer.group);
   own.aoi = peer.aoi;
   own.aoi_upper = 0;
   own.uplink = peer.uplink;
@@ -213,7 +226,7 @@ Settings Scenario::settings_of(const PlannedPeer& peer) const {
 
 std::unique_ptr<movement::Walk> Scenario::make_walk(const PlannedPeer& peer) const {
   if (peer.track) return std::make_unique<movement::Track>(*peer.track);
-  return movement::make_walk(settings(), seed(), peer.index, peer.start);
+  return movement::make_walk(settings_of(peer.group), seed(), peer.index, peer.start);
 }
 
 Scenario plan(ScenarioOptions options) {
@@ -231,14 +244,14 @@ Scenario plan(ScenarioOptions options) {
   if (scenario.options.trace_file.empty()) {
     plan_walkers(scenario);
   } else {
-    plan_replay(scenario);
+    plan_recorded(scenario);
   }
   check_events(scenario.options);
   const world::CellGrid fits(scenario.settings().world, scenario.options.server.channel_cell);
-  Reaper(scenario).run();
+  read_latency(scenario);
+  plan_timeline(scenario);
   draw_aois(scenario);
   share_out_budgets(scenario);
-  read_latency(scenario);
   return scenario;
 }
 

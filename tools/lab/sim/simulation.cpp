@@ -57,6 +57,7 @@ class Simulation {
                   .threads = scenario.options.misbehaviours.empty() ? threads : 0}),
         scorer_(scenario.settings().aoi_shape, scenario.settings().map.get()),
         peers_(scenario.peers.size()) {
+    scorer_.score_groups(scenario.groups().size());
     scorer_.on_snapshot(observer.on_snapshot);
     if (scenario.options.server.objects > 0) start_server();
   }
@@ -67,13 +68,12 @@ class Simulation {
     hand_in_lines();
     scorer_.finish();
     report_seconds();
-    return {
-        .command = "sim",
-        .seed = scenario_.seed(),
-        .settings = run::all_settings(scenario_.settings()),
-        .figures = scorer_.summary(),
-        .interrupted = !finished,
-        .events = run::with_recoveries(run::planned_events(scenario_.options), scorer_.seconds())};
+    return {.command = "sim",
+            .seed = scenario_.seed(),
+            .settings = run::all_settings(scenario_.settings()),
+            .figures = scorer_.summary(),
+            .interrupted = !finished,
+            .events = run::with_recoveries(run::planned_events(scenario_), scorer_.seconds())};
   }
 
  private:
@@ -86,7 +86,8 @@ class Simulation {
           bot(simulation.cluster_.commands(host), std::move(itinerary), start),
           log({.peer = node.id(),
                .started = simulation.cluster_.now(),
-               .for_scoring = !node.is_observer()}) {
+               .for_scoring = !node.is_observer(),
+               .group = simulation.scenario_.peers[host].group_number()}) {
       node.keep_events(log::needs_all_events(node.settings()));
       node.keep_messages(log::is_talker(node.settings()));
     }
@@ -193,6 +194,7 @@ class Simulation {
           std::make_shared<Liar>(*vice, cluster_, planned.index, lies_,
                                  Random(scenario_.seed(), kLiarStream + planned.index)));
     }
+    if (planned.line) cluster_.network().set_line(planned.index, planned.line);
     cluster_.start(planned.index, launch);
     if (!shares.empty()) lies_.note_start(planned.index);
     bot::Itinerary itinerary{planned.start, {}, scenario_.seed(), planned.index, &friends_};
@@ -277,13 +279,14 @@ class Simulation {
 
   bool play() {
     const Time zero = cluster_.now();
-    const Time end_of_run = zero + from_seconds(scenario_.seconds());
+    const Time begin = zero + from_seconds(scenario_.warm_up());
+    const Time end_of_run = begin + from_seconds(scenario_.seconds());
     for (const std::size_t host : cluster_.live_hosts()) {
       peers_[host]->bot.start_at(zero);
       cluster_.play(host, *peers_[host]);
     }
     cluster_.network().start_clock(zero);
-    scorer_.set_window(zero, end_of_run);
+    scorer_.set_window(begin, end_of_run);
 
     const std::vector<Change> changes = planned_changes();
     auto next = changes.begin();
@@ -304,7 +307,7 @@ class Simulation {
       scorer_.advance(until - 1s - scenario_.settings().tick());
       report_seconds();
       if (until < end_of_run && should_stop()) {
-        scorer_.set_window(zero, until);
+        scorer_.set_window(begin, until);
         return false;
       }
     }

@@ -40,8 +40,7 @@ run::Result play(const scenario::Scenario& scenario, sim::Observer observer,
   std::optional<run::Recorder> recorder;
   if (folder != nullptr) {
     recorder.emplace(*folder, plan, scenario.settings().map.get());
-    for (const run::Event& event : run::planned_events(scenario.options))
-      recorder->add_event(event);
+    for (const run::Event& event : run::planned_events(scenario)) recorder->add_event(event);
     add_logging(observer, *folder, *recorder, logged_views);
   }
   const auto started = std::chrono::steady_clock::now();
@@ -50,6 +49,7 @@ run::Result play(const scenario::Scenario& scenario, sim::Observer observer,
 
   result.settings = plan.settings;
   result.inputs = plan.inputs;
+  result.group_names = plan.group_names;
   result.encrypted = plan.encrypted;
   result.timings.emplace_back("wall_seconds", spent.count());
   if (folder != nullptr) folder->write_summary(result);

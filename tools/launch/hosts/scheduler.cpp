@@ -14,8 +14,12 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// Faults need a sender's side, which is its parity, and its row of the latency matrix.
-std::size_t port_modulus(const network::Faults& faults) {
+// Faults need a sender's side, which may be its parity, and its row of the latency matrix.
+std::size_t port_modulus(const scenario::Scenario& scenario) {
+  const network::Faults& faults = scenario.faults();
+  if (std::ranges::any_of(faults.partitions,
+                          [](const network::Window& window) { return window.side != nullptr; }))
+    return scenario.peers.size();
   if (faults.latency) return std::lcm(faults.latency->hosts(), 2);
   return faults.partitions.empty() ? 0 : 2;
 }
@@ -55,7 +59,7 @@ bool muster(const scenario::Scenario& scenario, const HostOptions& options, Sche
   for (std::size_t place = 0; place < hellos.size(); ++place) {
     host::Setup& setup = setups[place];
     setup.set_address(addresses[place]);
-    setup.set_port_modulus(static_cast<std::uint32_t>(port_modulus(scenario.faults())));
+    setup.set_port_modulus(static_cast<std::uint32_t>(port_modulus(scenario)));
     setup.set_peers(static_cast<std::uint32_t>(scenario.most_peers_at_once() / machines));
     if (map) setup.set_map(std::string(map->bytes()));
     if (!scenario.options.keys.empty()) setup.set_keys(keys::to_text(scenario.options.keys));

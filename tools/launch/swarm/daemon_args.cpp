@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "common/network/line_flags.h"
 #include "peer/daemon/member/member_address.h"
 #include "peer/daemon/member/membership.h"
 #include "tools/lab/scenario/option_table.h"
@@ -17,12 +18,23 @@ void add_protection(std::vector<std::string>& args, const scenario::Scenario& sc
 }
 
 std::vector<double> delays_to(std::size_t receiver, const network::Faults& faults) {
-  if (!faults.latency) return std::vector<double>(faults.delay_ms > 0 ? 1 : 0, faults.delay_ms);
+  if (!faults.latency) return {};
   std::vector<double> delays(faults.latency->hosts());
   for (std::size_t sender = 0; sender < delays.size(); ++sender) {
-    delays[sender] = faults.delay_ms + faults.latency->rtt_ms(sender, receiver) / 2;
+    delays[sender] = faults.latency->rtt_ms(sender, receiver) / 2;
   }
   return delays;
+}
+
+network::LineSchedule line_of(const scenario::Scenario& scenario,
+                              const scenario::PlannedPeer& peer) {
+  if (peer.line) return *peer.line;
+  const network::Faults& line = scenario.faults();
+  const bool is_perfect =
+      std::ranges::all_of(network::line_flags(), [&](const network::LineFlag& flag) {
+        return line.*flag.field == network::Faults{}.*flag.field;
+      });
+  return is_perfect ? network::LineSchedule() : network::LineSchedule{{0, line}};
 }
 
 }  // namespace
@@ -35,12 +47,12 @@ std::vector<std::string> prepare_daemon(const scenario::Scenario& scenario,
       .clock_offset = clock_offset,
       .second_zero_file = folder.second_zero_file().string(),
       .walk_starts_at = peer.starts_at.value_or(0),
-      .faults = scenario.faults(),
+      .group = peer.group_number(),
+      .line = line_of(scenario, peer),
+      .partitions = scenario.faults().partitions,
       .delays_ms = delays_to(peer.index, scenario.faults()),
   });
   args.push_back(fmt::format("--seed={}", scenario.seed()));
-  if (const double rate = scenario.faults().link_rate; rate > 0)
-    args.push_back(fmt::format("--link-rate={}", rate));
   if (scenario.is_observer(peer)) args.emplace_back("--observer");
   add_protection(args, scenario);
   Settings settings = scenario.settings_of(peer);
@@ -71,9 +83,14 @@ std::vector<std::string> server_args(const scenario::Scenario& scenario, Duratio
   return args;
 }
 
-Duration usual_delay(const network::Faults& faults) {
-  const double from_matrix = faults.latency ? faults.latency->median_ms() : 0;
-  return from_seconds((faults.delay_ms + faults.jitter_ms + from_matrix) / 1000);
+Duration usual_delay(const scenario::Scenario& scenario) {
+  const network::Faults& faults = scenario.faults();
+  double longest = faults.delay_ms + faults.jitter_ms;
+  for (const scenario::PeerGroup& group : scenario.groups()) {
+    const network::Faults line = scenario::with_line_flags(faults, group.line_flags);
+    longest = std::max(longest, line.delay_ms + line.jitter_ms);
+  }
+  return from_seconds((longest + (faults.latency ? faults.latency->median_ms() : 0)) / 1000);
 }
 
 }  // namespace earshot::swarm

@@ -16,7 +16,7 @@ namespace earshot::swarm {
                                                       Duration clock_offset);
 
 /// The longest that the scenario's network holds back an ordinary datagram.
-[[nodiscard]] Duration usual_delay(const network::Faults& faults);
+[[nodiscard]] Duration usual_delay(const scenario::Scenario& scenario);
 
 /// The flags of `earshot world`, but for --listen, --log and --store.
 [[nodiscard]] std::vector<std::string> server_args(const scenario::Scenario& scenario,

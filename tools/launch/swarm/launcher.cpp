@@ -65,7 +65,7 @@ class Launcher {
         fleet_(folder, clock, host, scoreboard_),
         random_(scenario.seed(), kPhaseStream),
         entry_random_(scenario.seed(), kEntryStream),
-        join_patience_(kJoinPatience + kJoinPatienceDelays * usual_delay(scenario.faults())) {}
+        join_patience_(kJoinPatience + kJoinPatienceDelays * usual_delay(scenario)) {}
 
   run::Result run() {
     const Time launched = clock_.now();
@@ -86,7 +86,7 @@ class Launcher {
 
   /// False if the peer has to wait until another is ready to be joined.
   [[nodiscard]] bool try_start(const PlannedPeer& newcomer) {
-    const Duration step = scenario_.settings().tick() + usual_delay(scenario_.faults());
+    const Duration step = scenario_.settings().tick() + usual_delay(scenario_);
     const double joined_by = newcomer.starts_at.value_or(0) + to_seconds(kJoinSteps * step);
     const auto entry_points = fleet_.entry_points(
         [&](std::size_t index) {
@@ -163,11 +163,13 @@ class Launcher {
   void play() {
     const Duration tick = scenario_.settings().tick();
     const Time zero = clock_.now() + host_.notice_period() + tick;
-    const Time end = zero + from_seconds(scenario_.seconds());
+    const Time begin = zero + from_seconds(scenario_.warm_up());
+    const Time end = begin + from_seconds(scenario_.seconds());
+    if (begin > zero) tell(fmt::format("warming up for {:g} s", scenario_.warm_up()));
     host_.announce_second_zero(zero);
-    scoreboard_.set_window(zero, end);
-    for (const run::Event& event : run::planned_events(scenario_.options)) scoreboard_.note(event);
-    result_.timings.emplace_back("second_zero", to_seconds(zero.time_since_epoch()));
+    scoreboard_.set_window(begin, end);
+    for (const run::Event& event : run::planned_events(scenario_)) scoreboard_.note(event);
+    result_.timings.emplace_back("second_zero", to_seconds(begin.time_since_epoch()));
     run::Result plan = result_;
     host_.report(plan);
     scoreboard_.update_plan(plan);
@@ -182,7 +184,7 @@ class Launcher {
       work_until(next == events.end() ? end + tick
                                       : std::max(zero + next->at, now + kReadyPollPeriod));
     }
-    scoreboard_.set_window(zero, std::min(end, clock_.now()));
+    scoreboard_.set_window(begin, std::min(end, clock_.now()));
     if (const std::string who = fleet_.describe_unjoined(join_patience_ / 4); !who.empty()) {
       result_.warnings.push_back("by the end, " + who);
     }

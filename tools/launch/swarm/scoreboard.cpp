@@ -9,6 +9,7 @@ Scoreboard::Scoreboard(const run::RunFolder& folder, const run::Result& plan,
     : folder_(folder),
       recorder_(folder, plan, settings.map.get()),
       scorer_(settings.aoi_shape, settings.map.get()) {
+  scorer_.score_groups(plan.group_names.size());
   scorer_.expect_outsiders();
   scorer_.on_snapshot([this](const score::Snapshot& snapshot) { recorder_.add_frame(snapshot); });
 }

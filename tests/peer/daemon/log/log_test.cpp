@@ -51,7 +51,7 @@ TEST(LineBuilder, CountsOnlyWhatHappenedSinceTheLastLine) {
   EXPECT_EQ(
       to_json(builder.take_line(kStart + 2500ms, state)),
       R"({"format":1,"time":52.5,"span":1.5,"peer":"0000000000000000","started":50,)"
-      R"("status":"joining","aoi":0,"sent_bytes":250,"received_bytes":700,"sent_datagrams":3,)"
+      R"("status":"joining","aoi":0,"group":0,"sent_bytes":250,"received_bytes":700,"sent_datagrams":3,)"
       R"("received_datagrams":7,"own_record_bytes":1,"forwarded_record_bytes":2,"overlay_bytes":3,)"
       R"("interest_bytes":4,"header_bytes":240,"object_bytes":0,"message_bytes":0,"entity_bytes":0,"directory_bytes":0,"voice_bytes":0,"bytes_before_zlib":20,)"
       R"("bytes_after_zlib":10,"dropped_datagrams":5,"records_received":12,"records_duplicate":3,)"

@@ -37,17 +37,20 @@ TEST(MemberAddress, NamesTheIndexAndNothingOutsideTheSwarm) {
 }
 
 TEST(Membership, ComesBackFromItsFlags) {
-  const Membership given{.index = 7,
-                         .clock_offset = Duration{1'800'000'000'000'001},
-                         .second_zero_file = "-odd name=1",
-                         .walk_starts_at = 2.5,
-                         .faults = {.jitter_ms = 3, .loss = 0.25, .partitions = {{1, 2}, {5, 6}}},
-                         .delays_ms = {10, 20.5}};
+  const Membership given{
+      .index = 7,
+      .clock_offset = Duration{1'800'000'000'000'001},
+      .second_zero_file = "-odd name=1",
+      .walk_starts_at = 2.5,
+      .group = 2,
+      .line = {{0, {.jitter_ms = 3, .loss = 0.25}}, {4, {.link_rate = 9000}}},
+      .partitions = {{1, 2}, {5, 6, std::make_shared<const std::vector<bool>>(3, true)}},
+      .delays_ms = {10, 20.5}};
   Membership parsed;
   flags::Command command("earshotd", "");
   declare_flags(command, parsed);
   ASSERT_TRUE(command.parse(to_args(given)));
-  EXPECT_EQ(to_args(given).size(), 9);
+  EXPECT_EQ(to_args(given).size(), 10);
   EXPECT_EQ(to_args(parsed), to_args(given));
   EXPECT_THAT(to_args({}), IsEmpty());
 }
@@ -77,7 +80,7 @@ TEST(SwarmLine, TellsWhenItWillReleaseWhatItTookFromTheSocket) {
 
 TEST(SwarmLine, CutsOffTheOtherSideDuringAPartition) {
   QueuedInbox socket;
-  SwarmLine line({.index = 0, .faults = {.partitions = {{1, 2}}}}, 1, socket);
+  SwarmLine line({.index = 0, .partitions = {{1, 2}}}, 1, socket);
   line.start_clock(Time{10s});
   line.put({Time{10'500ms}, address_of(1), "before"});
   line.put({Time{11'500ms}, address_of(1), "other side"});

@@ -60,7 +60,8 @@ TEST(DaemonArgs, GiveEachPeerItsOwnRadiusAndHalfOfEachRoundTrip) {
   const auto args = prepare_daemon(scenario, scenario.peers[0], folder, {});
   EXPECT_THAT(args, Contains("--aoi=75"));
   EXPECT_THAT(args, Contains("--max-aoi=300"));
-  EXPECT_THAT(args, Contains(testing::MatchesRegex("--swarm-delay=[0-9.]+,35.000,45.000")));
+  EXPECT_THAT(args, Contains(testing::MatchesRegex("--swarm-delay=[0-9.]+,30.000,40.000")));
+  EXPECT_THAT(args, Contains("--swarm-line=0,5,0,0,1,0,0,0"));
 }
 
 }  // namespace
