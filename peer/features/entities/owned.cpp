@@ -213,7 +213,9 @@ void Owned::tell(Own& own, Time now) {
   bytes_.spend(bytes);
   bytes_per_second_ += bytes / kRateSeconds;
   const bool is_launch = own.flight && was_at_rest && own.told.motion.velocity != Vec2{};
-  const Urgency urgency = is_launch ? Urgency::kLaunch : is_new ? Urgency::kStart : Urgency::kCorrection;
+  const Urgency urgency = is_launch ? Urgency::kLaunch
+                          : is_new  ? Urgency::kStart
+                                    : Urgency::kCorrection;
   changes_.push_back({is_new && own.was_taken ? Urgency::kClaim : urgency, own.at(now)});
 }
 

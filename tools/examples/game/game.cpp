@@ -20,7 +20,9 @@ constexpr SDL_Color kTalking{110, 220, 160, 255};
 
 constexpr float kAoiPixels = 280;
 
-SDL_Color colour_of(const std::string& team) { return team == "red" ? kRed : team == "blue" ? kBlue : kFaint; }
+SDL_Color colour_of(const std::string& team) {
+  return team == "red" ? kRed : team == "blue" ? kBlue : kFaint;
+}
 
 void check(earshot_result result) {
   if (result == EARSHOT_BAD_INPUT) throw std::invalid_argument(earshot_error());
@@ -58,10 +60,13 @@ double Game::units_per_radian() {
   return unit == "degrees" ? 180 / std::numbers::pi : 1;
 }
 
-bool Game::is_held(SDL_Scancode key) const { return !chat_.is_typing() && SDL_GetKeyboardState(nullptr)[key] != 0; }
+bool Game::is_held(SDL_Scancode key) const {
+  return !chat_.is_typing() && SDL_GetKeyboardState(nullptr)[key] != 0;
+}
 
 void Game::handle(const SDL_Event& event) {
-  if (event.type == SDL_KEYDOWN && event.key.keysym.sym == SDLK_SPACE && !chat_.is_typing() && match_)
+  if (event.type == SDL_KEYDOWN && event.key.keysym.sym == SDLK_SPACE && !chat_.is_typing() &&
+      match_)
     match_->shoot(place_, direction_, now_);
   chat_.handle(event);
 }
@@ -78,12 +83,15 @@ void Game::advance(double seconds) {
 }
 
 void Game::walk(double seconds) {
-  const auto held = [&](SDL_Scancode one, SDL_Scancode other) { return is_held(one) || is_held(other) ? 1 : 0; };
+  const auto held = [&](SDL_Scancode one, SDL_Scancode other) {
+    return is_held(one) || is_held(other) ? 1 : 0;
+  };
   const int dx = held(SDL_SCANCODE_RIGHT, SDL_SCANCODE_D) - held(SDL_SCANCODE_LEFT, SDL_SCANCODE_A);
   const int dy = held(SDL_SCANCODE_DOWN, SDL_SCANCODE_S) - held(SDL_SCANCODE_UP, SDL_SCANCODE_W);
   const bool walks = dx != 0 || dy != 0;
   const double step = walks ? number("max-speed") * seconds / std::hypot(dx, dy) : 0;
-  const Spot next{std::clamp(place_.x + dx * step, 0.0, world_.x), std::clamp(place_.y + dy * step, 0.0, world_.y)};
+  const Spot next{std::clamp(place_.x + dx * step, 0.0, world_.x),
+                  std::clamp(place_.y + dy * step, 0.0, world_.y)};
   const std::optional<Spot> jump = match_->advance(next, now_);
   // It moves in every frame, even to the same place, so that others see a stop at once.
   check(earshot_move(peer_.get(), jump.value_or(next).x, jump.value_or(next).y, jump ? 1 : 0));
@@ -108,24 +116,30 @@ void Game::note(const earshot_event& event) {
     world_.x = std::strtod(earshot_setting(peer_.get(), "world"), &cross);
     world_.y = std::strtod(cross + 1, nullptr);
     match_.emplace(peer_.get(), own_, world_, number("max-aoi"), number("max-speed"));
-    if (!own_.team.empty()) check(earshot_join_group(peer_.get(), own_.team.c_str(), team_secret_.c_str()));
+    if (!own_.team.empty())
+      check(earshot_join_group(peer_.get(), own_.team.c_str(), team_secret_.c_str()));
   }
   if (event.value != nullptr && match_ && std::string_view(event.value->key) != Match::kBall) {
-    chat_.add_line("red " + std::to_string(match_->score_of("red")) + ", blue " + std::to_string(match_->score_of("blue")));
+    chat_.add_line("red " + std::to_string(match_->score_of("red")) + ", blue " +
+                   std::to_string(match_->score_of("blue")));
   }
 }
 
 SDL_FPoint Game::on_screen(Spot spot) {
   const double scale = kAoiPixels / number("aoi");
-  return {static_cast<float>(std::clamp((spot.x - place_.x) * scale, -1e4, 1e4) + Canvas::kWidth / 2.0),
-          static_cast<float>(std::clamp((spot.y - place_.y) * scale, -1e4, 1e4) + Canvas::kHeight / 2.0)};
+  return {
+      static_cast<float>(std::clamp((spot.x - place_.x) * scale, -1e4, 1e4) + Canvas::kWidth / 2.0),
+      static_cast<float>(std::clamp((spot.y - place_.y) * scale, -1e4, 1e4) +
+                         Canvas::kHeight / 2.0)};
 }
 
-void Game::draw_avatar(Canvas& canvas, Spot place, double heading, std::uint64_t id, const Player& player) {
+void Game::draw_avatar(Canvas& canvas, Spot place, double heading, std::uint64_t id,
+                       const Player& player) {
   const SDL_FPoint at = on_screen(place);
   const float radius = player.name.empty() ? 5 : 8;
   bool talks = id == earshot_id(peer_.get()) && talks_;
-  for (const std::uint64_t* talker = earshot_voice_talkers(peer_.get()); *talker != 0; ++talker) talks = talks || *talker == id;
+  for (const std::uint64_t* talker = earshot_voice_talkers(peer_.get()); *talker != 0; ++talker)
+    talks = talks || *talker == id;
   if (talks) canvas.disc(at, radius + 4, kTalking);
   canvas.disc(at, radius, colour_of(player.team));
   if (!std::isnan(heading)) {
@@ -144,7 +158,8 @@ void Game::draw_ground(Canvas& canvas) {
   canvas.clear(kVoid);
   canvas.box({low.x, low.y, high.x - low.x, high.y - low.y}, kGround);
   if (std::string_view(earshot_setting(peer_.get(), "aoi-shape")) == "square") {
-    canvas.box({centre.x - kAoiPixels, centre.y - kAoiPixels, 2 * kAoiPixels, 2 * kAoiPixels}, kInSight);
+    canvas.box({centre.x - kAoiPixels, centre.y - kAoiPixels, 2 * kAoiPixels, 2 * kAoiPixels},
+               kInSight);
   } else {
     canvas.disc(centre, kAoiPixels, kInSight);
   }
@@ -152,36 +167,49 @@ void Game::draw_ground(Canvas& canvas) {
   const double spacing = 70 / scale;
   for (int column = -7; column <= 7; ++column) {
     for (int row = -5; row <= 5; ++row) {
-      const SDL_FPoint mark = on_screen({(std::round(place_.x / spacing) + column) * spacing, (std::round(place_.y / spacing) + row) * spacing});
+      const SDL_FPoint mark = on_screen({(std::round(place_.x / spacing) + column) * spacing,
+                                         (std::round(place_.y / spacing) + row) * spacing});
       canvas.box({mark.x, mark.y, 2, 2}, kVoid);
     }
   }
   if (!match_) return;
   for (const std::string team : {"red", "blue"}) {
     const SDL_FPoint goal = on_screen(match_->goal_of(team));
-    const auto radius = static_cast<float>(std::min<double>(match_->goal_radius() * scale, Canvas::kWidth));
+    const auto radius =
+        static_cast<float>(std::min<double>(match_->goal_radius() * scale, Canvas::kWidth));
     canvas.disc(goal, radius, colour_of(team));
     canvas.disc(goal, radius - 2, kGround);
-    canvas.text({Canvas::kWidth / 2.0F + (team == "red" ? -40.0F : 40.0F), 10}, team + " " + std::to_string(match_->score_of(team)), colour_of(team), Canvas::Align::kCentre);
+    canvas.text({Canvas::kWidth / 2.0F + (team == "red" ? -40.0F : 40.0F), 10},
+                team + " " + std::to_string(match_->score_of(team)), colour_of(team),
+                Canvas::Align::kCentre);
   }
 }
 
 void Game::draw(Canvas& canvas) {
   draw_ground(canvas);
   int in_view = 0;
-  for (const earshot_avatar* const* seen = earshot_view(peer_.get()); *seen != nullptr; ++seen, ++in_view) {
+  for (const earshot_avatar* const* seen = earshot_view(peer_.get()); *seen != nullptr;
+       ++seen, ++in_view) {
     const earshot_avatar& avatar = **seen;
-    draw_avatar(canvas, {avatar.x + avatar.velocity_x * avatar.age, avatar.y + avatar.velocity_y * avatar.age},
-                avatar.heading / units_per_radian(), avatar.id, Player::from_state(avatar.state, avatar.state_size));
+    draw_avatar(
+        canvas,
+        {avatar.x + avatar.velocity_x * avatar.age, avatar.y + avatar.velocity_y * avatar.age},
+        avatar.heading / units_per_radian(), avatar.id,
+        Player::from_state(avatar.state, avatar.state_size));
   }
   if (!own_.team.empty()) draw_avatar(canvas, place_, direction_, earshot_id(peer_.get()), own_);
-  for (const earshot_entity* const* seen = earshot_entities(peer_.get()); *seen != nullptr; ++seen) {
+  for (const earshot_entity* const* seen = earshot_entities(peer_.get()); *seen != nullptr;
+       ++seen) {
     const earshot_entity& entity = **seen;
     const SDL_FPoint at = on_screen({entity.x, entity.y});
     if (match_ && match_->is_the_ball(entity)) canvas.disc(at, 6, kBallColour);
-    if (entity.persistent == 0) canvas.disc(at, 3, colour_of(printable(entity.state, entity.state_size)));
+    if (entity.persistent == 0)
+      canvas.disc(at, 3, colour_of(printable(entity.state, entity.state_size)));
   }
   const std::string lack = sound_.lack();
-  canvas.text({12, 10}, status_ + ", " + std::to_string(in_view) + " in view" + (lack.empty() ? "" : ", " + lack), kFaint);
+  canvas.text(
+      {12, 10},
+      status_ + ", " + std::to_string(in_view) + " in view" + (lack.empty() ? "" : ", " + lack),
+      kFaint);
   chat_.draw(canvas);
 }

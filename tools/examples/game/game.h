@@ -31,7 +31,8 @@ class Game {
   void note(const earshot_event& event);
   [[nodiscard]] SDL_FPoint on_screen(Spot spot);
   void draw_ground(Canvas& canvas);
-  void draw_avatar(Canvas& canvas, Spot place, double heading, std::uint64_t id, const Player& player);
+  void draw_avatar(Canvas& canvas, Spot place, double heading, std::uint64_t id,
+                   const Player& player);
 
   std::unique_ptr<earshot_peer, void (*)(earshot_peer*)> peer_;
   Player own_;

@@ -9,7 +9,8 @@
 
 namespace {
 
-constexpr const char* kHelp = R"(Usage: earshot-game [--name NAME] [--team red|blue] [--secret WORD] [--observer] [--font FILE]
+constexpr const char* kHelp =
+    R"(Usage: earshot-game [--name NAME] [--team red|blue] [--secret WORD] [--observer] [--font FILE]
                     [--NAME VALUE]...
 
 Carry the ball to your team's goal. Walk with the arrows or WASD, and shoot with Space. Hold V to talk
@@ -47,7 +48,8 @@ void play(Game& game, Canvas& canvas) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  std::map<std::string, std::string> own{{"--name", "Player"}, {"--team", "red"}, {"--secret", ""}, {"--font", GAME_FONT}};
+  std::map<std::string, std::string> own{
+      {"--name", "Player"}, {"--team", "red"}, {"--secret", ""}, {"--font", GAME_FONT}};
   std::vector<std::string> options;
   bool watches = false;
   for (int i = 1; i < argc; ++i) {
@@ -57,7 +59,8 @@ int main(int argc, char** argv) {
     watches = watches || option == "--observer=1";
     if (option.find('=') == std::string::npos && i + 1 < argc) option.append("=").append(argv[++i]);
     const std::size_t equals = option.find('=');
-    if (const auto flag = own.find(option.substr(0, equals)); flag != own.end() && equals != std::string::npos) {
+    if (const auto flag = own.find(option.substr(0, equals));
+        flag != own.end() && equals != std::string::npos) {
       flag->second = option.substr(equals + 1);
     } else {
       options.push_back(option);
@@ -68,7 +71,8 @@ int main(int argc, char** argv) {
                            [](const std::string& one) { return one.starts_with("--join="); }))
     options.insert(options.begin(), "--heading-unit=radians");
   try {
-    if (own["--team"] != "red" && own["--team"] != "blue") throw std::invalid_argument("--team: expected red or blue");
+    if (own["--team"] != "red" && own["--team"] != "blue")
+      throw std::invalid_argument("--team: expected red or blue");
     Game game({own["--name"], watches ? "" : own["--team"]}, own["--secret"], options);
     Canvas canvas("Earshot: " + own["--name"], own["--font"]);
     play(game, canvas);

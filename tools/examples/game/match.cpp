@@ -37,7 +37,8 @@ void Match::share(const std::string& key, const std::string& value) {
 }
 
 int Match::score_of(const std::string& team) const {
-  return static_cast<int>(std::clamp(std::strtol(shared(team).c_str(), nullptr, 10), 0L, 1'000'000L));
+  return static_cast<int>(
+      std::clamp(std::strtol(shared(team).c_str(), nullptr, 10), 0L, 1'000'000L));
 }
 
 Spot Match::goal_of(const std::string& team) const {
@@ -51,7 +52,8 @@ bool Match::is_the_ball(const earshot_entity& entity) const {
 
 void Match::new_ball(Spot place) {
   std::uint64_t id = 0;
-  if (earshot_spawn(peer_, place.x, place.y, NAN, NAN, kBall, 4, EARSHOT_PERSISTENT, &id) == EARSHOT_OK)
+  if (earshot_spawn(peer_, place.x, place.y, NAN, NAN, kBall, 4, EARSHOT_PERSISTENT, &id) ==
+      EARSHOT_OK)
     share(kBall, std::to_string(id));
 }
 
@@ -66,7 +68,8 @@ void Match::shoot(Spot from, double direction, double now) {
 }
 
 void Match::play_own_ball(const earshot_entity& ball, Spot player, bool is_hit) {
-  carries_ = !is_hit && !own_.team.empty() && (carries_ || apart(player, {ball.x, ball.y}) < 1.5 * touch_);
+  carries_ =
+      !is_hit && !own_.team.empty() && (carries_ || apart(player, {ball.x, ball.y}) < 1.5 * touch_);
   if (carries_ && apart(player, goal_of(own_.team)) < goal_radius()) {
     carries_ = false;
     // Only the ball's one owner changes the score, so no point is lost.
@@ -77,14 +80,16 @@ void Match::play_own_ball(const earshot_entity& ball, Spot player, bool is_hit) 
   } else {
     for (const earshot_avatar* const* seen = earshot_view(peer_); *seen != nullptr; ++seen) {
       const earshot_avatar& other = **seen;
-      if (apart({other.x, other.y}, {ball.x, ball.y}) < touch_ && !Player::from_state(other.state, other.state_size).team.empty())
+      if (apart({other.x, other.y}, {ball.x, ball.y}) < touch_ &&
+          !Player::from_state(other.state, other.state_size).team.empty())
         earshot_give(peer_, ball.id, other.id);
     }
   }
 }
 
 std::optional<Spot> Match::advance(Spot player, double now) {
-  for (; !shots_.empty() && shots_.front().ends <= now; shots_.pop_front()) earshot_despawn(peer_, shots_.front().id);
+  for (; !shots_.empty() && shots_.front().ends <= now; shots_.pop_front())
+    earshot_despawn(peer_, shots_.front().id);
 
   bool is_hit = false;
   std::optional<earshot_entity> ball;

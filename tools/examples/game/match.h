@@ -52,5 +52,6 @@ class Match {
   double speed_;
   std::deque<Shot> shots_;
   bool carries_ = false;
-  std::optional<double> last_without_claim_;  // When we last had the ball, or no reason to expect it.
+  std::optional<double>
+      last_without_claim_;  // When we last had the ball, or no reason to expect it.
 };

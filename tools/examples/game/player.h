@@ -8,7 +8,8 @@
 inline std::string printable(const std::uint8_t* bytes, std::size_t size) {
   constexpr std::size_t kMostLetters = 120;
   std::string text(bytes, bytes + std::min(size, kMostLetters));
-  std::ranges::replace_if(text, [](unsigned char byte) { return byte < ' ' || byte == 127; }, ' ');
+  std::ranges::replace_if(
+      text, [](unsigned char byte) { return byte < ' ' || byte == 127; }, ' ');
   return text;
 }
 
@@ -21,6 +22,7 @@ struct Player {
 
   [[nodiscard]] static Player from_state(const std::uint8_t* state, std::size_t size) {
     const auto length = static_cast<std::size_t>(std::find(state, state + size, '\t') - state);
-    return {printable(state, length), length < size ? printable(state + length + 1, size - length - 1) : ""};
+    return {printable(state, length),
+            length < size ? printable(state + length + 1, size - length - 1) : ""};
   }
 };
