@@ -231,7 +231,7 @@ SettingSpec name_list(Text name, std::vector<std::string> Settings::*field, Text
           Repeats::kListsJoin};
 }
 
-std::vector<SettingSpec> build_table() {
+std::vector<SettingSpec> world_specs() {
   using enum Scope;
   return {
       world_size(),
@@ -285,6 +285,12 @@ std::vector<SettingSpec> build_table() {
                 "Of a Tiled map's objects, only those of these names or classes are obstacles"),
       name_list("map-skip", &Settings::map_skip,
                 "Leaves out a Tiled map's objects of these names or classes"),
+  };
+}
+
+std::vector<SettingSpec> peer_specs() {
+  using enum Scope;
+  return {
       choice("shortcuts", kPeer, &Settings::shortcuts, {"on", "off"},
              "Whether VoroCast skips hops in a dense crowd, which the paper's does not"),
       uplink_budget(),
@@ -326,6 +332,12 @@ std::vector<SettingSpec> build_table() {
       number("object-memory", "RADII", kPeer, &Settings::object_memory, 1, 100,
              "Objects are kept and fetched up to this many AOI radii away; 1 is the paper"),
   };
+}
+
+std::vector<SettingSpec> build_table() {
+  std::vector<SettingSpec> table = world_specs();
+  for (SettingSpec& spec : peer_specs()) table.push_back(std::move(spec));
+  return table;
 }
 
 }  // namespace

@@ -5,6 +5,7 @@ namespace earshot::api {
 std::vector<Event> catch_up(Node::Status status, View view) {
   using enum Event::Kind;
   std::vector<Event> events;
+  events.reserve(view.doors.size() + view.shared.size() + view.peers.size());
   for (SeenDoor& door : view.doors) events.push_back({.kind = kDoor, .door = std::move(door)});
   for (SeenValue& value : view.shared)
     events.push_back({.kind = kShared, .shared = std::move(value)});

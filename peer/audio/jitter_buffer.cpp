@@ -23,7 +23,7 @@ void JitterBuffer::add(std::uint32_t number, voice::Frame frame) {
   if (whole < base - kLongestGap) waiting_.clear();
   if (whole < base - kLongestGap || !next_) next_ = whole;
   if (whole < *next_) return;
-  waiting_.try_emplace(whole, std::move(frame));
+  waiting_.emplace(whole, std::move(frame));
   if (waiting_.size() <= kMostWaiting) return;
   waiting_.erase(waiting_.begin());
   next_ = waiting_.begin()->first;

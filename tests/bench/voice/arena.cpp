@@ -85,7 +85,7 @@ class Arena {
         const double now = seconds();
         if (now < kWarmUp) player.sent_before = player.sent();
         if (now >= player.next_frame) play_frame(player, now);
-        while (static_cast<double>(player.heard.size() / kBlock) * kBlockSeconds <= now)
+        while (static_cast<double>(player.heard.size()) / kBlock * kBlockSeconds <= now)
           play_sound(player);
         earshot_poll(player.peer.get());
         while (earshot_next_event(player.peer.get()) != nullptr) {
@@ -99,6 +99,7 @@ class Arena {
 
   [[nodiscard]] std::vector<double> uploads() const {
     std::vector<double> rates;
+    rates.reserve(players_.size());
     for (const Player& player : players_)
       rates.push_back(static_cast<double>(player.sent() - player.sent_before) / kSeconds);
     return rates;

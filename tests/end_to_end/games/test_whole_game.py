@@ -49,7 +49,7 @@ def test_the_entities_of_a_killed_owner_get_one_owner_each(start):
 def test_whispers_groups_and_values_reach_across_the_world(start):
     lobby = start(position=(500, 500), observer=True, aoi=50)
     places = [(50, 50), (950, 950), (300, 300), (700, 700), (510, 500)]
-    ada, bo, cy, _, near = [start(position=place, join=lobby.daemon.address) for place in places]
+    ada, bo, cy, _, near = (start(position=place, join=lobby.daemon.address) for place in places)
     for player in (ada, bo, cy):
         player.subscribe()
     ada.say("psst", to=bo.daemon.peer, reliable=True)

@@ -2,6 +2,7 @@
 
 import json
 import signal
+import statistics
 from pathlib import Path
 
 import pytest
@@ -220,10 +221,38 @@ def test_the_report_of_a_sweep_has_its_cases_side_by_side(page):
     uploads = [
         summary(folder)["upload_mean"] for folder in Path("sweep").glob("peers-20_cast-direct*")
     ]
-    assert lines[0]["data"][1] == pytest.approx({"x": 20, "y": sum(uploads) / 2})
-    assert len(page.chart("Mean upload per peer")) == 8
+    assert lines[0]["data"][1] == pytest.approx(
+        {"x": 20, "y": statistics.mean(uploads), "error": statistics.stdev(uploads)}
+    )
+
+    def folded():
+        return [line["data"][0]["error"] > 0 for line in page.chart("Mean upload per peer")]
+
+    assert folded() == [True] * 4
     page.find("#runs input").click()
-    assert len(page.chart("Mean upload per peer")) == 7
+    assert sorted(folded()) == [False, True, True, True]
+
+
+def test_both_pages_show_an_experiment_by_group(page, watch):
+    Path("two.toml").write_text(
+        '[[group]]\nname = "near"\npeers = 20\n[[group]]\nname = "far"\npeers = 10\ndelay = 300\n'
+    )
+    run(*SIM, "--experiment=two.toml", "--world=500x500", "--seconds=4", "--out=run")
+    near, far = summary("run")["groups"].values()
+    seconds = json_lines("run/seconds.jsonl")
+    watch("run", "#t=3")
+    assert "near20" in page.text("#groups") and "far10" in page.text("#groups")
+
+    page.open(Path(run("earshot", "report", "run").strip()).resolve().as_uri())
+    assert f"far10{far['upload_mean']:,.0f}" in page.text("#groups")
+    medians = {bar["label"]: bar["data"][0]["y"] for bar in page.chart("Latency by group")}
+    assert medians == {"near": near["latency_p50"], "far": far["latency_p50"]}
+    assert [point["y"] for point in page.chart("Drift by group")[1]["data"]] == [
+        second["groups"][1]["drift"] for second in seconds
+    ]
+    assert [point["y"] for point in page.chart("Drift of the 8 nearest")[0]["data"]] == [
+        second["drift_near"] for second in seconds
+    ]
 
 
 def test_the_report_averages_only_runs_that_differ_in_nothing_but_the_seed(page):

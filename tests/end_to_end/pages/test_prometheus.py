@@ -10,9 +10,11 @@ from support import attempt, fetch, free_port, need, try_fetch, wait_until
 
 def test_prometheus_scrapes_a_daemon_and_a_swarm(background):
     need("prometheus", "promtool")
-    swarm = background(
-        "earshot", "swarm", "--peers=8", "--world=300x300", "--seconds=600", "--metrics=127.0.0.1:0"
+    Path("two.toml").write_text(
+        "seconds = 600\nworld = [300, 300]\n"
+        '[[group]]\nname = "a"\npeers = 5\n[[group]]\nname = "b"\npeers = 3\n'
     )
+    swarm = background("earshot", "swarm", "--experiment=two.toml", "--metrics=127.0.0.1:0")
     entry = swarm.says(r"a game can --join (\S+)")[1]
     daemon = background("earshotd", "--join", entry, "--metrics=127.0.0.1:0")
     listen = f"127.0.0.1:{free_port(socket.SOCK_STREAM)}"
@@ -47,6 +49,7 @@ def test_prometheus_scrapes_a_daemon_and_a_swarm(background):
     wait_until(lambda: query("up") == [1, 1, 1])
     assert query("earshot_swarm_peers") == [3, 8]
     assert query("earshot_swarm_host_peers") == [3]
+    assert query('earshot_swarm_group_peers{group="a"}') == [5]
     wait_until(lambda: query("earshot_joined") == [1] and query("earshot_avatars_in_view > 0"))
     wait_until(lambda: query("sum(rate(earshot_sent_bytes_total[10s])) > 100"))
     wait_until(lambda: len(query("rate(earshot_swarm_sent_bytes_total[10s]) > 100")) == 2)

@@ -47,10 +47,27 @@ def test_the_tables_agree_with_the_runs_own_scoring():
 def test_a_sweep_gives_a_row_for_each_run_and_names_stay_text():
     run(*SIM, "--cast=direct,flood", "--out", '=SUM(1,"2")')
     run("earshot", "report", '=SUM(1,"2")', "--csv", "--out=tables")
-    assert sorted(os.listdir("tables")) == ["events.csv", "peers.csv", "runs.csv", "seconds.csv"]
+    names = ["events", "group-seconds", "groups", "peers", "runs", "seconds"]
+    assert sorted(os.listdir("tables")) == [f"{name}.csv" for name in names]
     rows = table("runs", '=SUM(1,"2")')
     assert [row["setting_cast"] for row in rows] == ["direct", "flood"]
     assert rows[0]["run"].startswith('\'=SUM(1,"2")/')
+
+
+def test_the_tables_of_groups_add_up_to_the_run():
+    Path("two.toml").write_text(
+        '[[group]]\nname = "a"\npeers = 6\n[[group]]\nname = "b"\npeers = 4\n'
+        '[[event]]\nat = 2.5\nkill = 0.5\ngroup = "b"\n'
+    )
+    run("earshot", "sim", "--experiment=two.toml", "--seconds=4", "--world=300x300", "--out=run")
+    groups = summary("run")["groups"]
+    assert {row["group"]: float(row["upload_mean"]) for row in table("groups", "run")} == {
+        name: figures["upload_mean"] for name, figures in groups.items()
+    }
+    assert sorted(row["group"] for row in table("peers", "run")) == list("aaaaaabbbb")
+    rows = table("group-seconds", "run")
+    assert column(rows, "peers") == [6, 4, 6, 4, 6, 2, 6, 2]
+    assert sum(column(rows, "sent_bytes")) == sum(column(table("seconds", "run"), "sent_bytes"))
 
 
 def test_a_killed_launcher_leaves_a_run_that_can_be_reported(background):

@@ -52,6 +52,8 @@ std::string html_page(std::span<const Study> studies) {
     Json& run = runs.emplace_back(study.about);
     run["figures"] = study.figures;
     run["seconds"] = columns_of(study.seconds);
+    run["groups"] = study.groups;
+    run["group_seconds"] = columns_of(study.group_seconds);
     run["distribution"] = distribution(study.peers);
   }
   // Without a "<", no name can end the script element.

@@ -26,6 +26,7 @@ struct LoggedSecond {
 struct LoggedPeer {
   PeerId id{};
   std::string file;
+  std::size_t group = 0;  // From 1.
 };
 
 // What bare logs tell without a run around them.
@@ -44,7 +45,7 @@ Logged read_logs(const run::LogSet& logs, const run::LineReader::OnWarning& on_w
   logs.read(on_warning, [&](std::size_t file, const log::Line& line) {
     const auto [entry, is_new] = avatars.try_emplace(PeerId{line.peer()}, logged.peers.size());
     if (is_new) {
-      logged.peers.push_back({entry->first, logs.files()[file].filename()});
+      logged.peers.push_back({entry->first, logs.files()[file].filename(), line.group()});
       last_counted_in.push_back(0);
     }
     logged.traffic.add_within(entry->second, line, logs.begin(), end);
@@ -67,6 +68,13 @@ void flatten_purposes(Json& row, const Json& purposes) {
   }
 }
 
+Json second_row(const score::Second& second) {
+  Json row = run::as_json(second);
+  flatten_purposes(row, Json(row["upload_by_purpose"]));
+  for (const char* key : {"format", "time", "upload_by_purpose", "groups"}) row.erase(key);
+  return row;
+}
+
 std::vector<Json> second_rows(const Logged& logged, const run::RunReader& run) {
   std::map<int, score::Second> scored;
   for (const score::Second& second : run.seconds()) scored[second.number] = second;
@@ -78,12 +86,11 @@ std::vector<Json> second_rows(const Logged& logged, const run::RunReader& run) {
   }
   std::vector<Json> rows;
   for (const auto& [number, second] : merged) {
-    Json row = run::as_json(second);
-    flatten_purposes(row, Json(row["upload_by_purpose"]));
-    for (const char* key : {"format", "time", "upload_by_purpose"}) row.erase(key);
+    Json row = second_row(second);
     const Json quality = scored.contains(number) ? run::as_json(scored[number]) : Json();
     if (!quality.is_null()) row["peers"] = quality["peers"];
-    for (const char* key : {"consistency", "consistency_inner", "ghosts", "drift"}) {
+    for (const char* key : {"consistency", "consistency_inner", "ghosts", "drift", "drift_near",
+                            "heading_error_near", "snaps"}) {
       row[key] = run::member_of(quality, key);
     }
     rows.push_back(std::move(row));
@@ -91,7 +98,17 @@ std::vector<Json> second_rows(const Logged& logged, const run::RunReader& run) {
   return rows;
 }
 
-std::vector<Json> peer_rows(const Logged& logged) {
+std::vector<Json> group_second_rows(const run::RunReader& run) {
+  const std::vector<std::string> names = run.group_names();
+  std::vector<Json> rows;
+  for (const score::Second& second : run.seconds()) {
+    for (std::size_t at = 0; at < std::min(names.size(), second.groups.size()); ++at)
+      rows.emplace_back(Json{{"group", names[at]}}).update(second_row(second.groups[at]));
+  }
+  return rows;
+}
+
+std::vector<Json> peer_rows(const Logged& logged, const std::vector<std::string>& group_names) {
   std::vector<Json> rows;
   for (const score::PeerRates& rates : logged.traffic.rates(logged.length)) {
     Json& row = rows.emplace_back(Json{{"peer", to_hex(logged.peers[rates.avatar].id)},
@@ -100,6 +117,9 @@ std::vector<Json> peer_rows(const Logged& logged) {
                                        {"upload", rates.upload},
                                        {"download", rates.download}});
     flatten_purposes(row, run::purposes_json(rates.by_purpose));
+    const std::size_t group = logged.peers[rates.avatar].group;
+    row["group"] =
+        group != 0 && group <= group_names.size() ? Json(group_names[group - 1]) : Json();
   }
   return rows;
 }
@@ -180,6 +200,15 @@ Json figure_row(const Json& summary) {
   return row;
 }
 
+std::vector<Json> group_rows(const Json& summary, const std::vector<std::string>& names) {
+  std::vector<Json> rows;
+  const Json groups = run::member_of(summary, "groups");
+  for (const std::string& name : names)
+    rows.emplace_back(Json{{"group", name}})
+        .update(figure_row(run::member_of(groups, name.c_str())));
+  return rows;
+}
+
 }  // namespace
 
 std::optional<Study> study_run(const std::filesystem::path& place,
@@ -197,7 +226,12 @@ std::optional<Study> study_run(const std::filesystem::path& place,
   }
   const Json summary = run.summary().is_null() ? rebuild_summary(logged, run) : run.summary();
 
-  Study study{run.describe(), figure_row(summary), second_rows(logged, run), peer_rows(logged)};
+  Study study{run.describe(),
+              figure_row(summary),
+              second_rows(logged, run),
+              peer_rows(logged, run.group_names()),
+              group_rows(summary, run.group_names()),
+              group_second_rows(run)};
   study.about.erase("summary");
   if (run.plan().empty()) study.about["state"] = "logs only";
   study.about["warnings"] = run::member_of(summary, "warnings");

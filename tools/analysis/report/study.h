@@ -16,6 +16,8 @@ struct Study {
   run::Json figures;
   std::vector<run::Json> seconds;
   std::vector<run::Json> peers;
+  std::vector<run::Json> groups;
+  std::vector<run::Json> group_seconds;
 };
 
 /// Traffic comes from the logs, so it is there however the run ended. The quality of views comes

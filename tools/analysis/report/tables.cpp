@@ -29,6 +29,8 @@ Json run_row(const Study& study) {
 std::vector<Json> rows_of(std::string_view table, const Study& study) {
   if (table == "runs") return {run_row(study)};
   if (table == "events") return study.about["events"];
+  if (table == "groups") return study.groups;
+  if (table == "group-seconds") return study.group_seconds;
   return table == "seconds" ? study.seconds : study.peers;
 }
 

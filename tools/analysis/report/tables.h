@@ -9,7 +9,8 @@
 
 namespace earshot::report {
 
-inline constexpr std::array<std::string_view, 4> kTables = {"runs", "seconds", "peers", "events"};
+inline constexpr std::array<std::string_view, 6> kTables = {"runs",   "seconds", "peers",
+                                                            "events", "groups",  "group-seconds"};
 
 /// One of kTables, with a row for each observation and the run's folder in each.
 [[nodiscard]] std::string csv_table(std::string_view name, std::span<const Study> studies);

@@ -176,28 +176,30 @@ std::string summary_json(const Result& result) {
 }
 
 Json as_json(const score::Second& second) {
-  return {{"format", kFormat},
-          {"second", second.number},
-          {"peers", second.peers},
-          {"upload_mean", second.upload_mean},
-          {"upload_max", second.upload_max},
-          {"consistency", or_null(second.consistency)},
-          {"consistency_inner", or_null(second.consistency_inner)},
-          {"ghosts", second.ghosts},
-          {"drift", or_null(second.drift)},
-          {"late_ticks", second.late_ticks},
-          {"socket_drops", second.socket_drops},
-          {"time", second.time},
-          {"upload_p99", second.upload_p99},
-          {"download_mean", second.download_mean},
-          {"upload_by_purpose", purposes_json(second.upload_by_purpose)},
-          {"sent_bytes", second.sent_bytes},
-          {"received_bytes", second.received_bytes},
-          {"ticks", second.ticks},
-          {"send_errors", second.send_errors},
-          {"drift_near", or_null(second.drift_near)},
-          {"heading_error_near", or_null(second.heading_error_near)},
-          {"snaps", or_null(second.snaps)}};
+  Json json{{"format", kFormat},
+            {"second", second.number},
+            {"peers", second.peers},
+            {"upload_mean", second.upload_mean},
+            {"upload_max", second.upload_max},
+            {"consistency", or_null(second.consistency)},
+            {"consistency_inner", or_null(second.consistency_inner)},
+            {"ghosts", second.ghosts},
+            {"drift", or_null(second.drift)},
+            {"late_ticks", second.late_ticks},
+            {"socket_drops", second.socket_drops},
+            {"time", second.time},
+            {"upload_p99", second.upload_p99},
+            {"download_mean", second.download_mean},
+            {"upload_by_purpose", purposes_json(second.upload_by_purpose)},
+            {"sent_bytes", second.sent_bytes},
+            {"received_bytes", second.received_bytes},
+            {"ticks", second.ticks},
+            {"send_errors", second.send_errors},
+            {"drift_near", or_null(second.drift_near)},
+            {"heading_error_near", or_null(second.heading_error_near)},
+            {"snaps", or_null(second.snaps)}};
+  for (const score::Second& group : second.groups) json["groups"].push_back(as_json(group));
+  return json;
 }
 
 std::string second_json(const score::Second& second) { return as_json(second).dump(); }

@@ -174,7 +174,8 @@ void RunReader::refresh() {
     live_ ? lines.poll(on_line) : lines.finish(on_line);
   };
   read(second_lines_, [&](const Json& json) {
-    const score::Second second = read_second(json);
+    score::Second second = read_second(json);
+    for (const Json& group : member_of(json, "groups")) second.groups.push_back(read_second(group));
     if (!seconds_.empty() && second.number <= seconds_.back().number) {
       throw InputError("its second is not after the one before");
     }
@@ -186,6 +187,13 @@ void RunReader::refresh() {
 std::string RunReader::state() const {
   if (summary_.is_null()) return live_ ? "live" : "interrupted";
   return member_of(summary_, "interrupted") == true ? "interrupted" : "finished";
+}
+
+std::vector<std::string> RunReader::group_names() const {
+  std::vector<std::string> names;
+  for (const Json& name : member_of(plan_, "group_names"))
+    names.push_back(name.is_string() ? name.get<std::string>() : text_of(name));
+  return names;
 }
 
 std::optional<double> RunReader::second_zero() const {

@@ -31,6 +31,7 @@ class RunReader {
   /// Null if there is none.
   [[nodiscard]] const Json& summary() const { return summary_; }
   [[nodiscard]] const std::vector<score::Second>& seconds() const { return seconds_; }
+  [[nodiscard]] std::vector<std::string> group_names() const;
   [[nodiscard]] std::vector<Event> events() const { return with_recoveries(events_, seconds_); }
 
   /// Reads deaths.jsonl.

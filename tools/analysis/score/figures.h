@@ -61,6 +61,8 @@ struct Second {
   std::optional<double> drift_near;
   std::optional<double> heading_error_near;
   std::optional<double> snaps;
+
+  std::vector<Second> groups;  // Of an experiment, in its order.
 };
 
 /// What a peer sends in a tick, on average, with --cast direct.

@@ -4,6 +4,7 @@
 #include <span>
 #include <utility>
 
+#include <set>
 #include "peer/daemon/log/channels.h"
 #include "proto/log.pb.h"
 #include "tools/analysis/score/chat_judge.h"
@@ -201,13 +202,19 @@ struct Scorer::Parts {
     score_lines_until(until);
   }
 
+  [[nodiscard]] int members_present(Time time) {
+    return static_cast<int>(std::ranges::count_if(
+        members, [&](Avatar avatar) { return truth.leg_at(avatar, time).present; }));
+  }
+
   void close_second(int number, Time time) {
     const SecondTally& tally = open_seconds[number];
     const Time last_moment = time - Duration{1};
     Second second = tally.traffic.report();
     second.number = number;
     second.time = to_seconds(time.time_since_epoch());
-    second.peers = truth.count_present(last_moment);
+    second.peers = group == 0 ? truth.count_present(last_moment) : members_present(last_moment);
+    for (const Parts* other : group_parts) second.groups.push_back(other->seconds.at(number - 1));
     second.consistency = tally.views.consistency.value();
     second.consistency_inner = tally.views.consistency_inner.value();
     second.ghosts = tally.views.ghosts.value().value_or(0);
@@ -224,7 +231,9 @@ struct Scorer::Parts {
 
   AoiShape aoi_shape;
   const map::Map* walls;
-  std::uint32_t group = 0;  // If not zero, the others' lines only tell the truth.
+  std::uint32_t group = 0;   // If not zero, the others' lines only tell the truth.
+  std::set<Avatar> members;  // Of that group.
+  std::vector<const Parts*> group_parts;
   Truth truth;
   ViewJudge judge;
   NearJudge near_judge;
@@ -261,6 +270,7 @@ void Scorer::score_groups(std::size_t count) {
   while (groups_.size() < count) {
     groups_.push_back(std::make_unique<Scorer>(parts_->aoi_shape, parts_->walls));
     groups_.back()->parts_->group = static_cast<std::uint32_t>(groups_.size());
+    parts_->group_parts.push_back(groups_.back()->parts_.get());
   }
 }
 
@@ -273,6 +283,7 @@ void Scorer::add(log::Line line) {
   if (line.has_server()) return parts_->objects.add_server_line(line);
   Truth& truth = parts_->truth;
   const Avatar avatar = truth.avatar_for(PeerId{line.peer()});
+  if (parts_->group != 0 && parts_->is_scored(line)) parts_->members.insert(avatar);
   const Time time = time_of(line.time());
 
   parts_->started.resize(truth.size(), line.started());

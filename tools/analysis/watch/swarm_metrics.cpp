@@ -65,6 +65,25 @@ void add_latest(Exposition& page, const Second& second) {
                *second.drift_near);
 }
 
+void add_groups(Exposition& page, const std::vector<std::string>& names, const Second& second) {
+  const auto gauge = [&](const std::string& name, const char* help, auto figure) {
+    for (std::size_t at = 0; at < std::min(names.size(), second.groups.size()); ++at) {
+      if (const std::optional<double> value = second.groups[at].*figure)
+        page.gauge("earshot_swarm_group_" + name, help, *value, {{"group", names[at]}});
+    }
+  };
+  gauge("peers", "Members present.", &Second::peers);
+  gauge("upload_bytes_per_second", "A member's mean upload.", &Second::upload_mean);
+  gauge("peak_upload_bytes_per_second", "The busiest member's upload.", &Second::upload_max);
+  gauge("download_bytes_per_second", "A member's mean download.", &Second::download_mean);
+  gauge("consistency_ratio", "The share of avatars in a member's AOI that it shows.",
+        &Second::consistency);
+  gauge("ghosts_ratio", "The share of what members show that is gone or far away.",
+        &Second::ghosts);
+  gauge("drift", "From shown to true position, in members' views.", &Second::drift);
+  gauge("near_drift", "The same for each member's 8 nearest, as drawn.", &Second::drift_near);
+}
+
 void add_hosts(Exposition& page, std::string_view frame_text) {
   struct Load {
     int peers = 0;
@@ -111,6 +130,7 @@ std::string swarm_metrics(const run::RunReader& run, std::string_view last_frame
   add_totals(page, run);
   if (measuring) {
     add_latest(page, run.seconds().back());
+    add_groups(page, run.group_names(), run.seconds().back());
     add_hosts(page, last_frame);
   }
   return page.text();

@@ -70,7 +70,7 @@ class Client:
         ttl: float | None = None,
         group: str | None = None,
     ) -> None:
-        """Up to 65,536 bytes, to all who see the avatar, one peer or a group. May raise `SlowDown`."""
+        """Up to 65,536 bytes, to the avatar's viewers, a peer or a group. May raise `SlowDown`."""
         self._ask(_protocol.say(data, reliable, radius, ttl, to=to, group=group))
 
     def join_group(self, name: str, secret: str | None = None) -> None:

@@ -70,7 +70,24 @@ function nameRuns(runs, varied) {
   });
 }
 
-function meanOf(runs, key) {
-  const values = runs.map((run) => run.figures[key]).filter(Number.isFinite);
-  return values.length > 0 ? values.reduce((sum, value) => sum + value) / values.length : null;
+/** The mean of those that are numbers, and their standard deviation as a sample. */
+function spreadOf(all) {
+  const values = all.filter(Number.isFinite);
+  if (values.length === 0) return { y: null, error: 0 };
+  const y = values.reduce((sum, value) => sum + value) / values.length;
+  const squares = values.reduce((sum, value) => sum + (value - y) ** 2, 0);
+  return { y, error: Math.sqrt(squares / Math.max(values.length - 1, 1)) };
+}
+
+const figureOf = (runs, key) => spreadOf(runs.map((run) => run.figures[key]));
+
+/** A run's groups, in the shape of runs. */
+function groupsOf(run) {
+  const { group: names = [], ...columns } = run.group_seconds;
+  return run.groups.map((figures) => ({
+    name: figures.group,
+    figures,
+    events: run.events,
+    seconds: Object.fromEntries(Object.entries(columns).map(([key, values]) => [key, values.filter((value, at) => names[at] === figures.group)])),
+  }));
 }

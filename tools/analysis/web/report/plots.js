@@ -15,15 +15,56 @@ function plotOverTime(title, runs, datasets, options) {
   chart.update();
 }
 
-function plotEachRun(title, runs, key, options) {
-  plotOverTime(title, runs, runs.map((run) => line(run.label, run.colour, overTime(run, key))), { legend: runs.length > 1 && runs.length <= 6, ...options });
+function meanOverTime(runs, key) {
+  return groupBy(runs.flatMap((run) => overTime(run, key)), ({ x }) => x)
+    .map(([x, points]) => ({ x, ...spreadOf(points.map(({ y }) => y)) })).sort((a, b) => a.x - b.x);
+}
+
+function plotEachCase(title, runs, key, options) {
+  const lines = groupBy(runs, (run) => run.caseName).map(([name, members]) => line(name, members[0].colour, meanOverTime(members, key)));
+  plotOverTime(title, runs, lines, options);
+}
+
+/** `figures` are pairs of a label and a key. */
+function plotBars(title, runs, figures, format) {
+  const measured = figures.filter(([, key]) => runs.some((run) => Number.isFinite(run.figures[key])));
+  if (measured.length === 0) return;
+  const datasets = groupBy(runs, (run) => run.caseName).map(([label, members]) => ({
+    label, backgroundColor: members[0].colour, maxBarThickness: 56, data: measured.map(([x, key]) => ({ x, ...figureOf(members, key) })),
+  }));
+  const suggestedMax = Math.max(...datasets.flatMap(({ data }) => data.map(({ y, error }) => y + error)));
+  new Chart(plotCanvas(title), {
+    type: 'bar',
+    data: { datasets },
+    plugins: [errorBars],
+    options: {
+      scales: { x: { grid: { display: false } }, y: { suggestedMax, ticks: { callback: format, maxTicksLimit: 6 } } },
+      plugins: { tooltip: { callbacks: { label: (item) => `${item.dataset.label}: ${format(item.parsed.y)}` } } },
+    },
+  });
+}
+
+function plotLatencies(title, runs) {
+  plotBars(title, runs, [['updates, median', 'latency_p50'], ['updates, p99', 'latency_p99'],
+    ['messages, median', 'message_latency_p50'], ['messages, p99', 'message_latency_p99']], latency);
+}
+
+function plotGroups(runs) {
+  const hasCases = new Set(runs.map((run) => run.caseName)).size > 1;
+  const groups = runs.flatMap((run) => run.groups.map((group) => ({ ...group, caseName: hasCases ? `${run.caseName}: ${group.name}` : group.name })));
+  if (groups.length === 0) return;
+  groupBy(groups, (group) => group.caseName).forEach(([, members], at) => members.forEach((group) => { group.colour = groupColour(at); }));
+  plotEachCase('Mean upload by group', groups, 'upload_mean', { formatY: rate, y: FROM_ZERO });
+  plotEachCase('Consistency by group', groups, 'consistency', { formatY: threeDigits, y: NEAR_ONE });
+  plotEachCase('Drift by group', groups, 'drift', { formatY: threeDigits, y: FROM_ZERO });
+  plotLatencies('Latency by group', groups);
 }
 
 function plotDistribution(runs) {
   const curve = (run) => run.distribution.map(([x, y]) => ({ x, y }));
   lineChart(plotCanvas('Upload over peers: the share that sends at most so much'),
-    runs.map((run) => line(run.label, run.colour, curve(run))),
-    { formatX: rate, formatY: percent, x: { bounds: 'ticks' }, y: { min: 0, max: 1 }, legend: runs.length > 1 && runs.length <= 6 });
+    runs.map((run) => line(run.caseName, run.colour, curve(run))),
+    { formatX: rate, formatY: percent, x: { bounds: 'ticks' }, y: { min: 0, max: 1 } });
 }
 
 function plotPurposes(runs) {
@@ -34,7 +75,7 @@ function plotPurposes(runs) {
     type: 'bar',
     data: {
       labels: cases.map(([name]) => name),
-      datasets: PURPOSES.map(({ key, label, colour }) => ({ label, backgroundColor: colour, maxBarThickness: 56, data: cases.map(([, members]) => meanOf(members, key)) })),
+      datasets: PURPOSES.map(({ key, label, colour }) => ({ label, backgroundColor: colour, maxBarThickness: 56, data: cases.map(([, members]) => figureOf(members, key).y) })),
     },
     options: {
       indexAxis: 'y',
@@ -61,11 +102,12 @@ function plotSweep(runs, varied) {
   const clash = groupBy(runs, (run) => traitKey(run, varied)).some(([, alike]) => alike.some((run) => run.caseName !== alike[0].caseName));
   const series = groupBy(runs, (run) => (clash ? caseKey : traitKey)(run, others))
     .map(([, members]) => [clash && members[0].unique ? members[0].label : settingsLabel(members[0], others), members]);
-  for (const [title, key, formatY, y] of [['Mean upload', 'upload_mean', rate, FROM_ZERO], ['Consistency', 'consistency', threeDigits, NEAR_ONE]]) {
-    const points = (members) => groupBy(members, (run) => run.settings[axis]).map(([x, same]) => ({ x, y: meanOf(same, key) })).sort((a, b) => a.x - b.x);
+  for (const [title, key, formatY, y] of [['Mean upload', 'upload_mean', rate, FROM_ZERO], ['Consistency', 'consistency', threeDigits, NEAR_ONE],
+    ['Drift', 'drift', threeDigits, FROM_ZERO], ['Median latency', 'latency_p50', latency, FROM_ZERO]]) {
+    const points = (members) => groupBy(members, (run) => run.settings[axis]).map(([x, same]) => ({ x, ...figureOf(same, key) })).sort((a, b) => a.x - b.x);
     lineChart(plotCanvas(`${title} by --${axis}`),
       series.map(([label, members]) => line(label || title, members[0].colour, points(members), { pointRadius: 3.5 })),
-      { formatX: String, formatY, x: { bounds: 'ticks' }, y, legend: series.length > 1 });
+      { formatX: String, formatY, x: { bounds: 'ticks' }, y });
   }
 }
 
@@ -73,21 +115,24 @@ function plotAll(runs, varied) {
   Object.values(Chart.instances).forEach((chart) => chart.destroy());
   byId('charts').replaceChildren();
   if (runs.length === 0) return;
+  plotGroups(runs);
   if (runs.length === 1) {
     plotOneRun(runs[0]);
   } else {
     plotSweep(runs, varied);
-    plotEachRun('Mean upload per peer', runs, 'upload_mean', { formatY: rate, y: FROM_ZERO });
-    plotEachRun('Upload: p99 of each second', runs, 'upload_p99', { formatY: rate, y: FROM_ZERO });
+    plotEachCase('Mean upload per peer', runs, 'upload_mean', { formatY: rate, y: FROM_ZERO });
+    plotEachCase('Upload: p99 of each second', runs, 'upload_p99', { formatY: rate, y: FROM_ZERO });
   }
   plotDistribution(runs);
   plotPurposes(runs);
   const has = (key, holds) => runs.some((run) => run.seconds[key]?.some(holds));
   if (has('consistency', Number.isFinite)) {
-    plotEachRun('Consistency', runs, 'consistency', { formatY: threeDigits, y: NEAR_ONE });
-    plotEachRun('Ghosts: shown, but gone or far away', runs, 'ghosts', { formatY: percent, y: { ...FROM_ZERO, suggestedMax: 0.02 } });
+    plotEachCase('Consistency', runs, 'consistency', { formatY: threeDigits, y: NEAR_ONE });
+    plotEachCase('Ghosts: shown, but gone or far away', runs, 'ghosts', { formatY: percent, y: { ...FROM_ZERO, suggestedMax: 0.02 } });
   }
-  if (has('drift_near', Number.isFinite)) plotEachRun('Drift of the 8 nearest', runs, 'drift_near', { formatY: threeDigits, y: FROM_ZERO });
-  if (has('peers', (peers, at, all) => peers !== all[0])) plotEachRun('Peers present', runs, 'peers', { formatY: whole, y: FROM_ZERO });
-  if (has('late_ticks', Boolean)) plotEachRun('Late ticks, a sign of a busy machine', runs, 'late_ticks', { formatY: threeDigits, y: FROM_ZERO });
+  plotLatencies('Latency', runs);
+  if (has('drift', Number.isFinite)) plotEachCase('Drift: from shown to true position', runs, 'drift', { formatY: threeDigits, y: FROM_ZERO });
+  if (has('drift_near', Number.isFinite)) plotEachCase('Drift of the 8 nearest', runs, 'drift_near', { formatY: threeDigits, y: FROM_ZERO });
+  if (has('peers', (peers, at, all) => peers !== all[0])) plotEachCase('Peers present', runs, 'peers', { formatY: whole, y: FROM_ZERO });
+  if (has('late_ticks', Boolean)) plotEachCase('Late ticks, a sign of a busy machine', runs, 'late_ticks', { formatY: threeDigits, y: FROM_ZERO });
 }

@@ -34,6 +34,15 @@ function showPlay(runs) {
     ...runs.map((run) => row('td', [run.label, ...columns.map(([, key, format]) => format(run.figures[key]))])));
 }
 
+function showGroups(runs) {
+  const groups = runs.flatMap((run) => run.groups.map(({ name, figures }) => [runs.length > 1 ? `${run.label}: ${name}` : name, figures]));
+  const columns = [...COLUMNS, ['Latency', 'latency_p50', latency], ...PLAY_COLUMNS]
+    .filter(([, key]) => key !== 'seconds' && groups.some(([, figures]) => Number.isFinite(figures[key])));
+  byId('groups').parentElement.hidden = groups.length === 0;
+  byId('groups').append(row('th', ['Group', ...columns.map(([title]) => title)]),
+    ...groups.map(([name, figures]) => row('td', [name, ...columns.map(([, key, format]) => format(figures[key]))])));
+}
+
 function showNotes(runs) {
   for (const run of runs) {
     const note = (text, className) => byId('notes').append(element('p', { className }, runs.length > 1 ? `${run.label}: ${text}` : text));
@@ -60,7 +69,7 @@ function showSettings(runs) {
 const { runs } = JSON.parse(byId('data').textContent);
 runs.forEach((run, at) => Object.assign(run, { settings: run.settings ?? {}, plotted: at < MOST_PLOTTED_AT_FIRST }));
 for (const run of runs) {
-  Object.assign(run, traitsOf(run));
+  Object.assign(run, traitsOf(run), { groups: groupsOf(run) });
   run.figures.upload_peak = run.seconds.upload_max?.reduce((most, value) => Math.max(most, value), 0);
 }
 const varied = variedSettings(runs);
@@ -71,6 +80,7 @@ byId('about').textContent = runs.length > 1 ? `${runs.length} runs. Untick one t
   : [folder, command, settings.cast, settings.world && `world ${settings.world}`, settings.seed !== undefined && `seed ${seed}`].filter(Boolean).join(' · ');
 showRuns(runs, replot);
 showPlay(runs);
+showGroups(runs);
 showNotes(runs);
 showSettings(runs);
 replot();

@@ -17,6 +17,8 @@ Chart.defaults.font.family = getComputedStyle(document.body).fontFamily;
 Chart.defaults.font.size = 11;
 Object.assign(Chart.defaults.plugins.legend.labels, { boxWidth: 10, boxHeight: 10 });
 Chart.defaults.plugins.legend.align = 'end';
+// Seeds of one case share a name.
+Chart.defaults.plugins.legend.labels.filter = (item, { datasets }) => datasets.findIndex(({ label }) => label === item.text) === item.datasetIndex;
 
 /** Draws a dashed line at each of chart.events. */
 const eventMarks = {
@@ -37,17 +39,43 @@ const eventMarks = {
   },
 };
 
+/** Draws the `error` of each point that has one. */
+const errorBars = {
+  id: 'errorBars',
+  afterDatasetDraw({ ctx, chartArea, scales, data }, { index, meta }) {
+    const dataset = data.datasets[index];
+    const inside = (value) => Math.min(Math.max(scales.y.getPixelForValue(value), chartArea.top), chartArea.bottom);
+    ctx.save();
+    ctx.strokeStyle = dataset.borderColor ?? cssColour('--muted');
+    ctx.lineWidth = 1;
+    ctx.beginPath();
+    dataset.data.forEach(({ y, error }, at) => {
+      if (!error) return;
+      const { x } = meta.data[at];
+      const ends = [inside(y - error), inside(y + error)];
+      ctx.moveTo(x, ends[0]);
+      ctx.lineTo(x, ends[1]);
+      for (const end of ends) {
+        ctx.moveTo(x - 2, end);
+        ctx.lineTo(x + 2, end);
+      }
+    });
+    ctx.stroke();
+    ctx.restore();
+  },
+};
+
 /** `points` are {x, y} in order of x; a y of null leaves a gap. */
 function line(label, colour, points = [], more = {}) {
   const pointRadius = points.length === 1 ? 3 : 0;
   return { label, data: points, borderColor: colour, backgroundColor: colour, borderWidth: 1.75, pointRadius, ...more };
 }
 
-function lineChart(canvas, datasets, { formatX = (x) => `${x} s`, formatY, x = {}, y = {}, legend = true }) {
+function lineChart(canvas, datasets, { formatX = (x) => `${x} s`, formatY, x = {}, y = {} }) {
   return new Chart(canvas, {
     type: 'line',
     data: { datasets },
-    plugins: [eventMarks],
+    plugins: [eventMarks, errorBars],
     options: {
       parsing: false,
       interaction: { mode: 'nearest', axis: 'x', intersect: false },
@@ -56,7 +84,6 @@ function lineChart(canvas, datasets, { formatX = (x) => `${x} s`, formatY, x = {
         y: { ticks: { callback: formatY, maxTicksLimit: 6 }, ...y },
       },
       plugins: {
-        legend: { display: legend },
         tooltip: {
           callbacks: {
             title: ([item]) => formatX(item.parsed.x),

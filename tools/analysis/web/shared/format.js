@@ -14,6 +14,8 @@ const PURPOSES = [
   { key: 'headers', label: 'Headers', colour: '#8b95a7' },
 ];
 
+const groupColour = (place) => `hsl(${(285 + 137.5 * place) % 360} 58% 52%)`;
+
 const orDash = (format) => (value) => (Number.isFinite(value) ? format(value) : '–');
 const whole = orDash((value) => Math.round(value).toLocaleString('en-US'));
 const share = orDash((value) => value.toFixed(4));

@@ -29,6 +29,7 @@ class Panels {
     const about = [run.folder, run.command, cast, visibility !== 'euclidean' && visibility, world && `world ${world}`, ticks && `${ticks} Hz`];
     byId('about').textContent = about.filter(Boolean).join(' · ');
     this.summary = run.summary;
+    this.groupNames = run.group_names ?? [];
     document.title = `${run.folder} – Earshot`;
 
     // Of the seconds that share a point, the worst is drawn, so that no spike is lost.
@@ -65,7 +66,15 @@ class Panels {
       ...warnings.map((text) => element('p', { className: 'bad' }, `Warning: ${text}.`)));
   }
 
+  #showGroups(groups = []) {
+    const row = (tag, cells) => element('tr', {}, ...cells.map((cell) => element(tag, {}, cell)));
+    byId('groups').hidden = groups.length === 0;
+    byId('groups').replaceChildren(element('table', {}, row('th', ['Group', 'Peers', 'Upload', 'Consistency', 'Drift']),
+      ...groups.map((group, at) => row('td', [this.groupNames[at], whole(group.peers), rate(group.upload_mean), percent(group.consistency), threeDigits(group.drift)]))));
+  }
+
   showSecond(second) {
+    this.#showGroups(second?.groups);
     const overloaded = second && (second.late_ticks > 0.01 * second.ticks || second.socket_drops > 0);
     byId('figures').replaceChildren(...factList([
       ...(overloaded ? [['Overloaded', `${whole(second.late_ticks)} late, ${whole(second.socket_drops)} dropped`, 'bad']] : []),
