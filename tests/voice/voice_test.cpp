@@ -185,6 +185,7 @@ TEST_F(HeavyVoices, FiveInTheArenaFitTheUplinks) {
   }
   studio->record(20s);
   std::vector<double> uploads;
+  uploads.reserve(24);
   for (std::size_t host = 0; host < 24; ++host)
     uploads.push_back(static_cast<double>(at(host).node.counters().link.sent_bytes - before[host]) /
                       20);

@@ -251,6 +251,7 @@ class Timeline {
               fmt::format("partition: by group or region, a run may have {} peers",
                           kMostPeersWithSides));
       std::vector<bool> side;
+      side.reserve(scenario_.peers.size());
       for (const PlannedPeer& peer : scenario_.peers) side.push_back(hits(partition, peer));
       window.side = std::make_shared<const std::vector<bool>>(std::move(side));
     }
