@@ -27,6 +27,10 @@ def release(tmp_path_factory):
     paths = ["tools/examples", "tools/python", HEADER, *TESTS, *HELPERS]
     run("git", "archive", "--output", folder / "files.tar", RELEASE, *paths, cwd=ROOT)
     run("tar", "--extract", "--file", "files.tar", cwd=folder)
+    # The one case that an upgrade step changes: a whisper to a peer out of view is not refused.
+    refusal = '(lambda: peer.say("hi", to="00000000000000ab"), "not in view"),'
+    client_tests = folder / TESTS[0]
+    client_tests.write_text(client_tests.read_text().replace(refusal, ""))
     return folder
 
 

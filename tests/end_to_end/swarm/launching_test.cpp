@@ -86,7 +86,7 @@ TEST_F(Swarm, BadInputIsNamedAndMakesNoFolder) {
   const std::vector<std::pair<Words, std::string>> cases = {
       {{"--trace", trace}, trace + ":3"},
       {{"--peers", "many"}, "--peers"},
-      {{"--reorder", "0.1"}, "--reorder"},
+      {{"--reorder", "1.1"}, "--reorder"},
       {{"--on", "mars"}, "--on"},
   };
   for (const auto& [flags, named] : cases) {
