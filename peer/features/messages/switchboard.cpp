@@ -4,6 +4,18 @@
 
 namespace earshot::messages {
 
+// One that is near may wander off, and its relayed records may have come without an address.
+net::Path Switchboard::lasting_path(const directory::Lead& seen) {
+  if (seen.endpoint.path) {
+    directory_.keep(seen);
+    return seen.endpoint.path;
+  }
+  const std::optional<net::Endpoint> kept = directory_.find(seen.id);
+  if (kept && kept->tag == seen.endpoint.tag) return kept->path;
+  directory_.seek(seen.id);
+  return {};
+}
+
 std::optional<Whereabouts> Switchboard::find(PeerId id) {
   const auto rank = [](const roster::Known& one) {
     return std::pair(one.signed_card != nullptr, one.card->life);
@@ -16,9 +28,11 @@ std::optional<Whereabouts> Switchboard::find(PeerId id) {
     if (!known.has_left(now_) && (latest == nullptr || rank(known) > rank(*latest)))
       latest = &known;
   }
-  if (latest != nullptr && latest->path) directory_.keep({id, latest->owner()});
-  if (latest != nullptr)
-    return Whereabouts{owner_of(latest->entity), latest->path, latest->motion.last.position, id};
+  if (latest != nullptr) {
+    const net::Tag tag = owner_of(latest->entity);
+    return Whereabouts{tag, lasting_path({id, {tag, latest->path}}), latest->motion.last.position,
+                       id};
+  }
   if (has_left) return std::nullopt;
   if (const auto kept = directory_.find(id)) return Whereabouts{kept->tag, kept->path, {}, id};
   const auto heard = hearer_.find(id);

@@ -51,6 +51,7 @@ class Switchboard {
   [[nodiscard]] static std::vector<Whereabouts> members_of(const groups::Group& group,
                                                            bool reliable);
   void hand_on(const Speech& speech, Point place, const std::vector<Whereabouts>& to, Time said);
+  [[nodiscard]] net::Path lasting_path(const directory::Lead& seen);
   void take_findings(std::vector<Message>& undelivered);
   void tell_the_returned();
 
