@@ -1,4 +1,4 @@
-# Writes OUTPUT, a C++ file that holds each of FILES under its name.
+# Writes OUTPUT, a C++ file that defines the FUNCTION of that HEADER, to give each of FILES by its name.
 set(entries "")
 foreach(path IN LISTS FILES)
   get_filename_component(name ${path} NAME)
@@ -7,8 +7,8 @@ foreach(path IN LISTS FILES)
   string(REGEX REPLACE "(..)" "\\\\x\\1" escaped "${hex}")
   string(APPEND entries "  if (name == \"${name}\") return std::string_view(\"${escaped}\", ${size});\n")
 endforeach()
-file(WRITE ${OUTPUT} "#include \"tools/analysis/web/assets.h\"
-std::optional<std::string_view> earshot::web::asset(std::string_view name) {
+file(WRITE ${OUTPUT} "#include \"${HEADER}\"
+std::optional<std::string_view> ${FUNCTION}(std::string_view name) {
 ${entries}  return std::nullopt;
 }
 ")

@@ -5,6 +5,17 @@ install(TARGETS libearshot EXPORT Earshot)
 install(FILES peer/api/c/include/earshot.h TYPE INCLUDE)
 install(FILES proto/control.proto proto/host.proto proto/log.proto proto/wire.proto
         DESTINATION ${CMAKE_INSTALL_DATADIR}/earshot/proto)
+install(FILES tools/analysis/grafana/dashboard.json tools/analysis/wireshark/earshot.lua
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/earshot)
+install(DIRECTORY tools/examples/experiments DESTINATION ${CMAKE_INSTALL_DATADIR}/earshot)
+
+# Away from the checkout there is nothing to build from, and earshot image makes the image.
+file(READ docker/compose.yaml compose)
+string(REGEX REPLACE "    build:\n(      [^\n]*\n)+" "    pull_policy: never\n" compose "${compose}")
+file(WRITE ${PROJECT_BINARY_DIR}/compose.yaml "${compose}")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS docker/compose.yaml)
+install(FILES ${PROJECT_BINARY_DIR}/compose.yaml DESTINATION ${CMAKE_INSTALL_DATADIR}/earshot)
+
 install(FILES cmake/earshotd@.service DESTINATION lib/systemd/system)
 install(FILES README.md CHANGELOG.md CONTRIBUTING.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/earshot)
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/earshot RENAME copyright)

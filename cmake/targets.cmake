@@ -70,15 +70,17 @@ function(earshot_program name)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 endfunction()
 
-# earshot_embed(TARGET FILE...) compiles the files into the target, for "tools/analysis/web/assets.h".
-function(earshot_embed target)
+# earshot_embed(TARGET FUNCTION FILE...) compiles the files into the target. The function, which the
+# folder's assets.h declares, gives each by its name.
+function(earshot_embed target function)
+  file(RELATIVE_PATH header ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR}/assets.h)
   set(output ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp)
   add_custom_command(
     OUTPUT ${output}
-    COMMAND ${CMAKE_COMMAND} -DOUTPUT=${output} "-DFILES=${ARGN}" -P
-            ${PROJECT_SOURCE_DIR}/cmake/embed.cmake
+    COMMAND ${CMAKE_COMMAND} -DOUTPUT=${output} -DHEADER=${header} -DFUNCTION=${function}
+            "-DFILES=${ARGN}" -P ${PROJECT_SOURCE_DIR}/cmake/embed.cmake
     DEPENDS ${ARGN} ${PROJECT_SOURCE_DIR}/cmake/embed.cmake
-    COMMENT "Embedding the web pages"
+    COMMENT "Embedding the files of ${target}"
     VERBATIM)
   target_sources(${target} PRIVATE ${output})
 endfunction()

@@ -10,9 +10,10 @@ x-earshot: &earshot
   cap_drop: [ALL]
   volumes:
     - key:/key:ro
+    - ${EARSHOT_FILES:-./files}:/files:ro
 
 services:
-  # Builds the image, makes the secrets, and lets the image's user write to the logs' folder. The
+  # Makes the secrets, and lets the image's user write to the logs' folder. The
   # folder keeps its group, which may remove what is written there.
   prepare:
     image: ${EARSHOT_IMAGE:-earshot}
@@ -21,7 +22,7 @@ services:
       dockerfile: docker/Dockerfile
       args:
         BASE: ${EARSHOT_BASE:-debian:12-slim}
-    user: root
+    user: "0"
     network_mode: none
     command:
       - sh
@@ -33,6 +34,7 @@ services:
     volumes: &runs
       - ${EARSHOT_RUNS:-./runs}:/runs
       - key:/key
+      - ${EARSHOT_FILES:-./files}:/files:ro
 
   # Merges the hosts' streams into a new folder under /runs, and serves the page and /metrics.
   viewer:
@@ -42,8 +44,8 @@ services:
       - -c
       - >-
         umask 002 && exec earshot collect --listen 0.0.0.0:7100 --token-file /key/hosts.token
-        --watch 0.0.0.0:8080
-    ports:
+        --watch 0.0.0.0:8080 --log-limit ${EARSHOT_LOG_LIMIT:-10000}
+    ports: &page
       - 127.0.0.1:${EARSHOT_PORT:-8080}:8080
     volumes: *runs
     depends_on:
@@ -54,7 +56,7 @@ services:
   entry:
     <<: *earshot
     command: >-
-      earshot host --peers 1 --interface eth0 --port 7000 --key-file /key/world.key
+      earshot host --name entry --peers 1 --interface eth0 --port 7000 --key-file /key/world.key
       --launcher viewer:7100 --token-file /key/hosts.token ${EARSHOT_FLAGS:-}
     depends_on: [viewer]
 
@@ -77,10 +79,25 @@ services:
   peers:
     <<: *earshot
     command: >-
-      earshot host --peers ${EARSHOT_PEERS:-50} --interface eth0 --join entry:7000
+      earshot host --name peers --peers ${EARSHOT_PEERS:-50} --interface eth0 --join entry:7000
       --key-file /key/world.key --launcher viewer:7100 --token-file /key/hosts.token
       ${EARSHOT_FLAGS:-}
     depends_on: [entry]
+
+  # In place of the others, for a run with an end, a sweep or an experiment: docker compose up swarm
+  swarm:
+    <<: *earshot
+    profiles: [swarm]
+    command:
+      - sh
+      - -c
+      - >-
+        umask 002 && exec earshot swarm --watch 0.0.0.0:8080 ${EARSHOT_FLAGS:-}
+    ports: *page
+    volumes: *runs
+    depends_on:
+      prepare:
+        condition: service_completed_successfully
 
 volumes:
   key:

@@ -7,7 +7,8 @@ usage() {
 Usage: tools/lint.sh [FILE...]
 
 Checks the given files, or all of the project's: C++ with clang-format and clang-tidy, shell with
-shellcheck, and Python with ruff and mypy. Installs those tools if they are missing.
+shellcheck, Python with ruff and mypy, Lua with luacheck, and JavaScript with eslint, but for what
+.eslintignore lists. Installs those tools if they are missing.
 
 clang-tidy checks a whole folder at a time, as the compiler does. It skips one that has passed with
 the same contents, headers, flags and configuration, in any checkout. The marks are under
@@ -131,12 +132,14 @@ if (($# == 0)); then
   mapfile -d '' files < <(find .ci common peer tests tools -type f -print0 | sort -z)
 fi
 
-cpp=() shell=() python=()
+cpp=() shell=() python=() lua=() javascript=()
 for file in "${files[@]}"; do
   case $file in
     *.cpp | *.c | *.h) cpp+=("$file") ;;
     *.sh | .ci/run) shell+=("$file") ;;
     *.py) python+=("$file") ;;
+    *.lua) lua+=("$file") ;;
+    *.js) javascript+=("$file") ;;
   esac
 done
 
@@ -145,6 +148,9 @@ failed=()
 ((${#cpp[@]} == 0)) || clang-format-16 --dry-run --Werror "${cpp[@]}" || failed+=(clang-format)
 ((${#shell[@]} == 0)) || shellcheck "${shell[@]}" || failed+=(shellcheck)
 ((${#python[@]} == 0)) || lint_python "${python[@]}" || failed+=(ruff/mypy)
+((${#lua[@]} == 0)) || luacheck --quiet "${lua[@]}" || failed+=(luacheck)
+# Debian's eslint keeps its modules where only Debian's Node.js looks.
+((${#javascript[@]} == 0)) || NODE_PATH=/usr/share/nodejs eslint --quiet "${javascript[@]}" || failed+=(eslint)
 ((${#cpp[@]} == 0)) || tidy "${cpp[@]}" || failed+=(clang-tidy)
 if ((${#failed[@]} > 0)); then
   echo "lint: failed: ${failed[*]}" >&2

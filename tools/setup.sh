@@ -25,7 +25,7 @@ END
 packages=(
   g++ cmake ninja-build ccache mold pkg-config
   libasio-dev libboost-dev libcli11-dev libcpp-httplib-dev libfmt-dev libgeos-dev libjs-chart.js
-  libcsv-dev libopus-dev libtomlplusplus-dev libutfcpp-dev libzstd-dev
+  libcsv-dev libopus-dev libpcap-dev libtomlplusplus-dev libutfcpp-dev libzstd-dev
   libprotobuf-dev libpugixml-dev libsimdjson-dev libsodium-dev libspdlog-dev
   libsqlite3-dev nlohmann-json3-dev prometheus-cpp-dev protobuf-compiler zlib1g-dev
 )
@@ -36,13 +36,13 @@ test_packages=(
 game_packages=(fonts-dejavu-core libsdl2-dev libsdl2-ttf-dev)
 heavy_packages=(
   dpkg-dev file git godot3-server iproute2 python3-setuptools python3-venv python3-wheel xdotool xvfb
-  conntrack nftables systemd
+  conntrack nftables openssh-client openssh-server systemd tcpdump tshark
   chromium chromium-driver debootstrap munge prometheus python3-selenium slurm-client slurmctld slurmd
 )
 command -v docker >/dev/null || heavy_packages+=(docker.io)
 command -v docker-compose >/dev/null || heavy_packages+=(docker-compose)
 # Before version 22, clang-tidy spends two thirds of its time in system headers.
-lint_packages=(clang-22 clang-format-16 clang-tidy-22 jq python3-venv shellcheck)
+lint_packages=(clang-22 clang-format-16 clang-tidy-22 eslint jq lua-check python3-venv shellcheck)
 
 dry_run=false
 heavy=false
@@ -88,13 +88,18 @@ fi
 echo "setup: will install with apt: ${missing[*]}" >&2
 if $dry_run; then exit; fi
 
-apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=300)
+as_root=()
 if ((EUID != 0)); then
   if ! command -v sudo >/dev/null; then
     echo "setup: there is no sudo here. As root, run: apt-get install ${missing[*]}" >&2
     exit 1
   fi
-  apt=(sudo "${apt[@]}")
+  as_root=(sudo)
+fi
+apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=300)
+if [[ " ${missing[*]} " == *" openssh-server "* ]]; then
+  echo "setup: sshd is only for the tests, so /etc/ssh/sshd_not_to_be_run keeps it from starting" >&2
+  "${as_root[@]}" install -D -m 644 /dev/null /etc/ssh/sshd_not_to_be_run
 fi
 # One broken source elsewhere in the system's list fails the update, but rarely the install.
 "${apt[@]}" update >&2 || echo "setup: the update failed; trying with the lists at hand" >&2

@@ -1,6 +1,7 @@
 #include "peer/bot/talker.h"
 
 #include <fmt/format.h>
+#include <zlib.h>
 
 #include <algorithm>
 
@@ -67,10 +68,11 @@ void Talker::perform(Habit habit, Time now, std::vector<Deed>& deeds) {
     return;
 
   const std::uint32_t number = next_numbers_[static_cast<std::size_t>(kChannelOf[habit])]++;
-  deeds.push_back({kChannelOf[habit], number, speech.to.value_or(PeerId{})});
   speech.data.resize(static_cast<std::size_t>(sizes[habit]));
   for (std::size_t at = 0; at < speech.data.size(); ++at)
     speech.data[at] = static_cast<char>(at < kNumberBytes ? number >> (8 * at) : random_.next());
+  deeds.push_back({kChannelOf[habit], habit == kShare ? number : number_of_message(speech.data),
+                   speech.to.value_or(PeerId{})});
   try {
     habit == kShare ? peer_.execute(api::SetShared{kScoreKey, speech.data})
                     : peer_.execute(std::move(speech));
@@ -94,11 +96,15 @@ std::optional<Deed> deed_behind(const Event& event) {
     return deed_in(event.shared.data, Channel::kShared, event.shared.setter);
   if (event.kind != Event::Kind::kMessage) return std::nullopt;
   const messages::Message& message = event.message;
-  return deed_in(message.data,
-                 message.direct          ? Channel::kWhispers
-                 : message.group.empty() ? Channel::kAoi
-                                         : Channel::kTeam,
-                 message.peer);
+  const Channel channel = message.direct          ? Channel::kWhispers
+                          : message.group.empty() ? Channel::kAoi
+                                                  : Channel::kTeam;
+  return Deed{channel, number_of_message(message.data), message.peer};
+}
+
+std::uint32_t number_of_message(std::string_view data) {
+  return static_cast<std::uint32_t>(
+      crc32_z(0, reinterpret_cast<const Bytef*>(data.data()), data.size()));
 }
 
 }  // namespace earshot::bot

@@ -50,4 +50,7 @@ class Talker {
 /// What another bot did to cause that event, if it can have been one.
 [[nodiscard]] std::optional<Deed> deed_behind(const Event& event);
 
+/// How the logs name a message, whoever's program has made it.
+[[nodiscard]] std::uint32_t number_of_message(std::string_view data);
+
 }  // namespace earshot::bot

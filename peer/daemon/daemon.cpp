@@ -35,13 +35,15 @@ std::string log_path(const std::filesystem::path& given, PeerId id) {
 Daemon::Daemon(const Options& options)
     : peer_(loop_, options.driver, options.itinerary),
       member_(options.membership, options.itinerary.seed, peer_.driver(), peer_.bot()),
-      control_(loop_, peer_),
-      exits_with_client_(options.control.exit_with_client),
       lines_({.peer = peer_.node().id(),
               .started = peer_.started(),
               .clock_offset = member_.clock_offset(),
               .for_scoring = options.membership.index && !options.driver.is_observer,
-              .group = options.membership.group}),
+              .group = options.membership.group,
+              .counts_links = options.logs_links}),
+      control_(loop_, scored_peer_),
+      exits_with_client_(options.control.exit_with_client),
+      logs_all_events_(options.membership.logs_all_events),
       watchdog_(peer_.driver(), options.join_timeout) {
   const PeerId id = peer_.node().id();
   if (options.control.endpoint)
@@ -50,9 +52,10 @@ Daemon::Daemon(const Options& options)
   if (options.metrics) {
     metrics_.emplace(loop_, *options.metrics, [this, id] { return metrics_page(peer_, id); });
   }
-  if (!options.log_file.empty()) log_.emplace(log_path(options.log_file, id));
-  peer_.driver().node().keep_messages(lines_.for_scoring() &&
-                                      log::is_talker(peer_.node().settings()));
+  if (!options.log_file.empty()) log_.emplace(log_path(options.log_file, id), options.log_limit);
+  log::prepare(lines_, peer_.driver().node());
+  if (!options.key_log.empty()) key_log_.emplace(options.key_log);
+  log_keys();
   signals_.emplace(loop_);
 }
 
@@ -73,7 +76,8 @@ void Daemon::poll() {
   if (signals_->take_hangup()) reload();
   member_.follow_launcher();
   peer_.keep_events(control_.has_subscribers() ||
-                    (lines_.for_scoring() && log::needs_all_events(peer_.node().settings())));
+                    (lines_.for_scoring() &&
+                     (logs_all_events_ || log::needs_all_events(peer_.node().settings()))));
   const bool has_ticked = peer_.poll(member_.inbox());
   const api::Events events = peer_.take_events();
   control_.report(events);
@@ -83,7 +87,8 @@ void Daemon::poll() {
   }
 
   io::Driver& driver = peer_.driver();
-  driver.socket().wake_on_arrival(driver.wakes_on_arrival());
+  driver.watch_sockets();
+  log_keys();
   if (!has_ticked) return;
   if (log_) log_tick(driver.last_tick());
   watchdog_.check(driver.last_tick());
@@ -101,8 +106,12 @@ void Daemon::reload() {
   }
 }
 
+void Daemon::log_keys() {
+  if (key_log_) key_log_->append(peer_.driver().node().take_key_log());
+}
+
 void Daemon::log_tick(Time now) {
-  const Node& node = peer_.node();
+  Node& node = peer_.driver().node();
   log::note_tick(lines_, node, now);
   if (!lines_.line_due(now)) return;
   log_->append(log::to_json(log::take_line(lines_, node, now, state_of(peer_))));
@@ -121,7 +130,11 @@ void Daemon::stop_if_deserted(Time now) {
 
 void Daemon::leave() {
   peer_.driver().leave();
-  if (log_) log_->append(log::to_json(lines_.take_line(io::monotonic_now(), state_of(peer_))));
+  if (log_) {
+    log_->append(log::to_json(
+        log::take_bare_line(lines_, peer_.driver().node(), io::monotonic_now(), state_of(peer_))));
+  }
+  log_keys();
 }
 
 }  // namespace earshot::daemon

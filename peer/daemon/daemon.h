@@ -9,7 +9,9 @@
 #include "peer/daemon/member/member.h"
 #include "peer/daemon/metrics_server.h"
 #include "peer/daemon/options.h"
+#include "peer/daemon/scored_peer.h"
 #include "peer/daemon/watchdog.h"
+#include "peer/io/key_log_file.h"
 #include "peer/io/signals.h"
 
 namespace earshot::daemon {
@@ -34,17 +36,21 @@ class Daemon final : private io::Loop::Task {
 
   void reload();
   void log_tick(Time now);
+  void log_keys();
   void stop_if_deserted(Time now);
   void leave();
 
   io::Loop loop_;
   api::LivePeer peer_;
   member::Member member_;
+  log::LineBuilder lines_;
+  ScoredPeer scored_peer_{peer_, lines_};
   ControlServer control_;
   bool exits_with_client_;
+  bool logs_all_events_;
   std::optional<MetricsServer> metrics_;
   std::optional<LogFile> log_;
-  log::LineBuilder lines_;
+  std::optional<io::KeyLogFile> key_log_;
   Watchdog watchdog_;
   std::optional<io::Signals> signals_;
 };

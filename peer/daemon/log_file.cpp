@@ -7,6 +7,7 @@
 #include <stdexcept>
 
 #include "peer/daemon/diagnostics.h"
+#include "peer/daemon/log/rotation.h"
 
 namespace earshot::daemon {
 namespace {
@@ -31,8 +32,11 @@ platform::AppendOnlyFile open_log(const std::string& path) {
 
 }  // namespace
 
-LogFile::LogFile(std::string path)
-    : path_(std::move(path)), file_(open_log(path_)), torn_(ends_within_a_line(path_)) {}
+LogFile::LogFile(std::string path, std::optional<std::uint64_t> limit)
+    : path_(std::move(path)),
+      limit_(limit),
+      file_(open_log(path_)),
+      torn_(ends_within_a_line(path_)) {}
 
 void LogFile::reopen() {
   try {
@@ -43,7 +47,21 @@ void LogFile::reopen() {
   }
 }
 
+// A pipe or a terminal has no size, and so no limit.
+void LogFile::make_room(std::size_t bytes) {
+  std::error_code error;
+  const std::uint64_t size = std::filesystem::file_size(path_, error);
+  if (error || size == 0 || size + bytes <= *limit_ / 2) return;
+  const std::filesystem::path file = std::filesystem::canonical(path_, error);
+  if (!error) std::filesystem::rename(file, log::older_half(file), error);
+  if (!error) return reopen();
+  warn(fmt::format("cannot rotate the log {}: {}; it grows beyond --log-limit", path_,
+                   error.message()));
+  limit_.reset();
+}
+
 void LogFile::append(std::string line) {
+  if (limit_) make_room(line.size() + 1);
   if (torn_) line.insert(0, 1, '\n');
   line += '\n';
   const std::size_t written = file_.append(line, last_error_);

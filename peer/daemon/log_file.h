@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <string>
 
 #include "common/platform/files.h"
@@ -10,7 +12,8 @@ namespace earshot::daemon {
 class LogFile {
  public:
   /// Keeps what the file holds. Throws std::runtime_error if it cannot be written.
-  explicit LogFile(std::string path);
+  /// With a limit in bytes, it is rotated as log/rotation.h says.
+  explicit LogFile(std::string path, std::optional<std::uint64_t> limit = std::nullopt);
 
   /// For a file that has been moved away. If that fails, it warns and keeps the old one.
   void reopen();
@@ -23,7 +26,10 @@ class LogFile {
   void check_complete() const;
 
  private:
+  void make_room(std::size_t bytes);
+
   std::string path_;
+  std::optional<std::uint64_t> limit_;
   platform::AppendOnlyFile file_;
   bool torn_ = false;
   int lost_lines_ = 0;

@@ -10,6 +10,7 @@
 #include "common/network/line_flags.h"
 #include "common/platform/process.h"
 #include "common/platform/streams.h"
+#include "peer/daemon/log/rotation.h"
 #include "peer/daemon/source_map.h"
 
 namespace earshot::daemon {
@@ -54,11 +55,13 @@ void declare_network(flags::Command& command, Options& options) {
       [&](Text text) { config.world_server = io::parse_host_port("--world-server", text); });
 }
 
-void declare_line(flags::Command& command, network::Faults& line) {
+void declare_line(flags::Command& command, io::DriverConfig& config) {
   command.heading("A bad line, to try a game on: delay and loss hit what arrives");
   for (const network::LineFlag& flag : network::line_flags())
     command.flag(flag.name, flag.value_name, flag.help(), "",
-                 [&](Text text) { flag.set(line, text); });
+                 [&](Text text) { flag.set(config.line, text); });
+  command.flag("nat", "NAME", "Behind an emulated home router: none, lenient or strict", "none",
+               [&](Text text) { config.nat = network::parse_nat("--nat", text); });
 }
 
 void declare_avatar(flags::Command& command, Options& options) {
@@ -119,6 +122,14 @@ void declare_output(flags::Command& command, Options& options) {
                "Bandwidth log: a JSON line per second, appended. In a folder, it is PEER_ID.jsonl. "
                "SIGHUP opens it again",
                "", flags::store(options.log_file));
+  command.flag(
+      "log-limit", "MB",
+      "The most that the log may take. At half of it, FILE becomes FILE.1, in place of the last",
+      "none", [&](Text text) { options.log_limit = log::parse_limit(text); });
+  command.toggle("log-links", "The log also has the bytes to and from each other peer",
+                 options.logs_links);
+  command.flag("key-log", "FILE", "Adds the keys of its links to this file, for earshot decode", "",
+               flags::store(options.key_log));
   command.flag("metrics", "HOST:PORT", "Serves /metrics over HTTP, for Prometheus", "",
                [&](Text text) { options.metrics = io::parse_host_port("--metrics", text); });
   command.toggle("quiet", "Print only warnings and errors on stderr", options.quiet);
@@ -152,7 +163,7 @@ std::optional<Options> parse_options(const flags::Args& args) {
   declare_avatar(command, options);
   declare_control(command, options.control);
   declare_output(command, options);
-  declare_line(command, options.driver.line);
+  declare_line(command, options.driver);
   command.settings(options.driver.settings);
   std::string encoding;
   command.heading("Settings of a peer");
@@ -168,6 +179,9 @@ std::optional<Options> parse_options(const flags::Args& args) {
   if (!command.parse(args)) return std::nullopt;
 
   check(options.control);
+  if (options.log_file.empty() && (options.log_limit || options.logs_links))
+    throw InputError("--log-limit and --log-links need a --log");
+  options.driver.port_modulus = options.membership.port_modulus;
   check(options.driver.settings, options.itinerary);
   if (Settings& settings = options.driver.settings; options.itinerary.track &&
                                                     options.itinerary.track->has_heading() &&

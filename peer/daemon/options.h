@@ -27,6 +27,9 @@ struct Options {
   ControlOptions control;
   std::optional<io::HostPort> metrics;
   std::string log_file;
+  std::optional<std::uint64_t> log_limit;
+  bool logs_links = false;
+  std::string key_log;
   std::optional<Duration> join_timeout;
   bool seed_given = false;
   bool quiet = false;

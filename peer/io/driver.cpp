@@ -34,6 +34,9 @@ net::Address listen_address(const DriverConfig& config) {
       (!local.is_loopback() || !config.key_file.empty() || !config.pass.ticket.empty()))
     throw InputError(
         "--plain is only for a --listen on loopback, and takes no --key-file or --ticket");
+  if (config.nat != network::NatKind::kNone && (config.join.empty() || config.advertise))
+    throw InputError(
+        "--nat needs a --join and no --advertise, since nobody can reach this peer first");
   bool hopeful = config.join.empty();
   for (const HostPort& name : config.join) {
     if (name.port == 0) throw InputError(fmt::format("--join {}: the port is 0", name.text()));
@@ -96,8 +99,10 @@ Driver::Driver(Loop& loop, DriverConfig config)
       node_(node_config(config_, pass_), last_tick_) {
   save_bans(last_tick_);
   if (!bans_trouble().empty()) throw std::runtime_error(bans_trouble());
+  if (config_.nat != network::NatKind::kNone)
+    inbox_ = &router_.emplace(loop, socket_, config_.nat, config_.port_modulus);
   if (BadDownlink::is_needed(config_.line))
-    downlink_.emplace(config_.line, platform::system_entropy(), socket_);
+    inbox_ = &downlink_.emplace(config_.line, platform::system_entropy(), *inbox_);
   if (config_.line.link_rate > 0) uplink_.emplace(config_.line.link_rate);
   node_.set_entry_points(entry_points_.addresses(socket_.local()));
   if (config_.world_server) node_.set_world_server(world_server_.addresses(socket_.local()));
@@ -106,8 +111,10 @@ Driver::Driver(Loop& loop, DriverConfig config)
 Time Driver::receive(Inbox& inbox) {
   if (node_.is_tick_due(monotonic_now())) node_.prefetch();
   inbox.drain([this](const Arrival& arrival) {
+    if (router_ && !router_->admits(arrival)) return;
     ++arrivals_since_tick_;
-    node_.receive(arrival.time, arrival.from, arrival.payload, arrival.to);
+    node_.receive(arrival.time, arrival.from, arrival.payload,
+                  router_ ? router_->inside() : arrival.to);
   });
   return monotonic_now();
 }
@@ -141,6 +148,11 @@ Time Driver::next_wake(const Inbox& inbox) const {
 
 bool Driver::wakes_on_arrival() const {
   return works_between_ticks() || last_tick_ < flooded_until_;
+}
+
+void Driver::watch_sockets() {
+  socket_.wake_on_arrival(wakes_on_arrival());
+  if (router_) router_->wake_on_arrival(wakes_on_arrival());
 }
 
 bool Driver::works_between_ticks() const {
@@ -187,7 +199,7 @@ void Driver::send() {
   outgoing_.clear();
   node_.take_datagrams(outgoing_);
   if (uplink_) uplink_->pass(monotonic_now(), outgoing_);
-  socket_.send(outgoing_);
+  router_ ? router_->send(outgoing_) : socket_.send(outgoing_);
 }
 
 }  // namespace earshot::io

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "peer/io/bad_line.h"
+#include "peer/io/emulated_router.h"
 #include "peer/io/entry_points.h"
 #include "peer/io/identity.h"
 #include "peer/io/pass.h"
@@ -26,6 +27,8 @@ struct DriverConfig {
   bool is_plain = false;
   bool is_observer = false;
   network::Faults line;  // To try a game on a bad one.
+  network::NatKind nat = network::NatKind::kNone;
+  std::size_t port_modulus = 0;  // See EmulatedRouter.
 };
 
 /// Gives a Node a real socket, clock and name server. A turn is receive(), any commands, and then
@@ -56,6 +59,9 @@ class Driver {
   /// join quicker, or keeps a flood from filling the socket's buffer between two ticks.
   [[nodiscard]] bool wakes_on_arrival() const;
 
+  /// Has the next datagram wake the loop, if wakes_on_arrival(). Call it after each turn.
+  void watch_sockets();
+
   /// As --link-rate, from now on. Zero is no limit.
   void set_link_rate(double bytes_per_second);
 
@@ -74,11 +80,9 @@ class Driver {
   [[nodiscard]] const Node& node() const { return node_; }
   [[nodiscard]] UdpSocket& socket() { return socket_; }
   [[nodiscard]] const UdpSocket& socket() const { return socket_; }
-  /// The socket, or the bad line behind it.
-  [[nodiscard]] Inbox& inbox() { return downlink_ ? static_cast<Inbox&>(*downlink_) : socket_; }
-  [[nodiscard]] const Inbox& inbox() const {
-    return downlink_ ? static_cast<const Inbox&>(*downlink_) : socket_;
-  }
+  /// The socket, or the router and the bad line behind it.
+  [[nodiscard]] Inbox& inbox() { return *inbox_; }
+  [[nodiscard]] const Inbox& inbox() const { return *inbox_; }
   [[nodiscard]] const EntryPoints& entry_points() const { return entry_points_; }
   /// Has one entry, or none.
   [[nodiscard]] const EntryPoints& world_server() const { return world_server_; }
@@ -95,7 +99,9 @@ class Driver {
   EntryPoints entry_points_;
   EntryPoints world_server_;
   UdpSocket socket_;
+  std::optional<EmulatedRouter> router_;
   std::optional<BadDownlink> downlink_;
+  Inbox* inbox_ = &socket_;
   std::optional<SlowUplink> uplink_;
   Pass pass_;
   BanFile ban_file_;

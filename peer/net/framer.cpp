@@ -58,6 +58,12 @@ std::string associated_data(std::string_view prefix, std::uint32_t world) {
 
 }  // namespace
 
+bool has_checksum(std::string_view payload, std::uint32_t key) {
+  return payload.substr(kHeaderFieldBytes)
+      .starts_with(
+          checksum(payload.substr(0, kHeaderFieldBytes), payload.substr(kClearFrameBytes), key));
+}
+
 std::size_t Framer::overhead() const {
   if (local_.is_plain()) return kClearFrameBytes;
   return kHeaderFieldBytes + (std::bit_width(sealed_ + 1) + 6) / 7 + kMacBytes;
@@ -74,27 +80,43 @@ void Framer::seal(std::string& prefix, std::string_view text, const keys::Key& p
                   std::uint32_t world) {
   write_varint(++sealed_, prefix);
   const std::string associated = associated_data(prefix, world);
+  const keys::Key key = keys_.link_key(pair_secret, 0);
+  if (key_log_) key_log_->note_link(local_.self, key, world);
   const std::size_t start = prefix.size();
   prefix.resize(start + text.size() + kMacBytes);
   crypto_aead_chacha20poly1305_ietf_encrypt(
       reinterpret_cast<unsigned char*>(prefix.data()) + start, nullptr, identity::data_of(text),
       text.size(), identity::data_of(associated), associated.size(), nullptr,
-      nonce_for(local_.self, sealed_).data(), keys_.link_key(pair_secret, 0).data());
+      nonce_for(local_.self, sealed_).data(), key.data());
 }
 
-std::uint64_t Framer::open(Tag from, std::string_view sealed, std::size_t prefix_bytes,
-                           const keys::Key& key, std::uint32_t world) {
+std::uint64_t open_sealed(Tag from, std::string_view sealed, std::size_t prefix_bytes,
+                          const keys::Key& link_key, std::uint32_t world, std::string& out) {
   std::string_view text = sealed.substr(prefix_bytes);
   const std::uint64_t counter = take_varint(text);
   if (text.size() < kMacBytes) return 0;
   const std::string associated =
       associated_data(sealed.substr(0, sealed.size() - text.size()), world);
-  opened_.resize(text.size() - kMacBytes);
+  out.resize(text.size() - kMacBytes);
   const int status = crypto_aead_chacha20poly1305_ietf_decrypt(
-      reinterpret_cast<unsigned char*>(opened_.data()), nullptr, nullptr, identity::data_of(text),
+      reinterpret_cast<unsigned char*>(out.data()), nullptr, nullptr, identity::data_of(text),
       text.size(), identity::data_of(associated), associated.size(),
-      nonce_for(from, counter).data(), key.data());
+      nonce_for(from, counter).data(), link_key.data());
   return status == 0 ? counter : 0;
+}
+
+std::uint64_t Framer::open(Tag from, std::string_view sealed, std::size_t prefix_bytes,
+                           const keys::Key& key, std::uint32_t world) {
+  const std::uint64_t counter = open_sealed(from, sealed, prefix_bytes, key, world, opened_);
+  if (key_log_ && counter != 0) key_log_->note_link(from, key, world);
+  return counter;
+}
+
+std::string Framer::take_key_log() {
+  KeyLog& log = key_log_ ? *key_log_ : key_log_.emplace();
+  for (const WorldKeys::Subkeys& subkeys : keys_.subkeys())
+    log.note_private_world(subkeys.mask, subkeys.wrap);
+  return log.take();
 }
 
 std::string Framer::write_sealed(Header header, std::string_view body,
@@ -130,9 +152,7 @@ std::optional<Framer::Frame> Framer::read_clear(std::string_view payload) const 
   if (!header || header->sealed || !(header->open || local_.is_plain())) return std::nullopt;
   const std::string_view body = payload.substr(kClearFrameBytes);
   const bool is_whole =
-      payload.substr(kHeaderFieldBytes)
-          .starts_with(checksum(payload.substr(0, kHeaderFieldBytes), body,
-                                header->open ? 0 : number_of(local_.self) ^ local_.world));
+      has_checksum(payload, header->open ? 0 : number_of(local_.self) ^ local_.world);
   return is_whole ? std::optional(Frame{*header, body}) : std::nullopt;
 }
 

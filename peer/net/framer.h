@@ -1,6 +1,7 @@
 #pragma once
 
 #include "peer/net/header.h"
+#include "peer/net/key_log.h"
 #include "peer/net/local_peer.h"
 #include "peer/net/sessions.h"
 #include "peer/net/world_keys.h"
@@ -11,6 +12,14 @@ namespace earshot::net {
 inline constexpr std::size_t kClearFrameBytes = kHeaderFieldBytes + 2;
 inline constexpr std::size_t kMacBytes = 16;
 inline constexpr std::size_t kMaxFrameBytes = kHeaderFieldBytes + 7 + kMacBytes;
+
+/// For a payload in the clear, of at least kClearFrameBytes.
+[[nodiscard]] bool has_checksum(std::string_view payload, std::uint32_t key);
+
+/// Opens what follows the prefix: a counter and a cipher text. Gives the counter, or zero.
+[[nodiscard]] std::uint64_t open_sealed(Tag from, std::string_view sealed, std::size_t prefix_bytes,
+                                        const keys::Key& link_key, std::uint32_t world,
+                                        std::string& out);
 
 /// Puts a header and a body into a payload: sealed for one peer with ChaCha20-Poly1305, or in the
 /// clear with a checksum. The world's digest is not sent but enters the check, so a datagram that
@@ -41,6 +50,9 @@ class Framer {
   [[nodiscard]] std::optional<std::string> open_letter(Tag from, std::string_view letter,
                                                        const keys::Key& pair_secret);
 
+  /// The lines since the last call, which begins the logging.
+  [[nodiscard]] std::string take_key_log();
+
   /// What the next payload of a link will have beside its body.
   [[nodiscard]] std::size_t overhead() const;
   [[nodiscard]] std::size_t clear_overhead() const {
@@ -59,6 +71,7 @@ class Framer {
   const LocalPeer& local_;
   WorldKeys keys_;
   std::uint64_t sealed_ = 0;  // Counts all links as one, so that no nonce is ever used twice.
+  std::optional<KeyLog> key_log_;
   std::string unmasked_;
   std::string opened_;
 };

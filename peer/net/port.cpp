@@ -8,6 +8,7 @@ namespace earshot::net {
 void Port::count_received(const Address& from, std::string_view payload) {
   ++counters_.received_datagrams;
   counters_.received_bytes += payload.size() + header_bytes(from);
+  if (tally_) tally_->at(from).received += payload.size() + header_bytes(from);
 }
 
 std::optional<Framer::Frame> Port::read(std::string_view payload, Sessions& sessions) {
@@ -61,6 +62,7 @@ void Port::emit(const Address& to, const Address& from, Encoded encoded) {
   }
   ++counters_.sent_datagrams;
   counters_.sent_bytes += rest;
+  if (tally_) tally_->at(to).sent += rest;
   counters_.bytes_before_zlib += encoded.bytes_before_zlib;
   counters_.bytes_after_zlib += encoded.bytes_after_zlib;
   for (std::size_t purpose = 0; purpose < kPurposeCount; ++purpose) {

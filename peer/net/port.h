@@ -8,6 +8,7 @@
 #include "peer/net/counters.h"
 #include "peer/net/datagram.h"
 #include "peer/net/framer.h"
+#include "peer/net/link_bytes.h"
 #include "peer/net/pacer.h"
 
 namespace earshot::net {
@@ -72,6 +73,8 @@ class Port {
   [[nodiscard]] std::size_t overhead(const Address& to) const {
     return header_bytes(to) + framer_.overhead();
   }
+  /// Empty unless bytes are to be counted by link.
+  [[nodiscard]] std::optional<LinkTally>& tally() { return tally_; }
   [[nodiscard]] Counters& counters() { return counters_; }
   [[nodiscard]] const Counters& counters() const { return counters_; }
 
@@ -88,6 +91,7 @@ class Port {
   Framer framer_;
   std::vector<Datagram> outbox_;
   Counters counters_;
+  std::optional<LinkTally> tally_;
   Pacer pacer_;
 };
 

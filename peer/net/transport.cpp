@@ -60,6 +60,28 @@ void Transport::flush() {
   paths_.sweep();
 }
 
+std::vector<LinkBytes> Transport::take_link_bytes() {
+  std::optional<LinkTally>& tally = port_.tally();
+  std::map<Address, LinkBytes> by_address = (tally ? *tally : tally.emplace()).take();
+  for (const Link& link : links_.all()) {
+    const auto silent = by_address.find(link.address);
+    if (silent != by_address.end() && silent->second.tag == Tag{}) silent->second.tag = link.tag;
+  }
+  std::map<Tag, LinkBytes> by_tag;
+  for (const auto& [address, bytes] : by_address) {
+    LinkBytes& sum = by_tag[address.is_known() ? bytes.tag : Tag{}];
+    sum.sent += bytes.sent;
+    sum.received += bytes.received;
+  }
+  std::vector<LinkBytes> all;
+  all.reserve(by_tag.size());
+  for (const auto& [tag, sum] : by_tag) {
+    const Session* session = sessions_.find(tag);
+    all.push_back({tag, session != nullptr ? session->card->id : PeerId{}, sum.sent, sum.received});
+  }
+  return all;
+}
+
 std::optional<Inbound> Transport::drop() {
   count_dropped();
   return std::nullopt;
@@ -83,6 +105,7 @@ std::optional<Inbound> Transport::receive(Time arrived, const Address& from,
   auto frame = port_.read(payload, sessions_);
   if (!frame) return drop();
   const Tag sender = frame->header.sender;
+  if (auto& tally = port_.tally()) tally->at(from).tag = sender;
   Inbound in{.sender = {sender},
              .arrived = arrived,
              .sent = arrived - links_.usual_rtt() / 2,

@@ -68,6 +68,10 @@ class Transport {
   [[nodiscard]] bool was_admin(const identity::Ticket& ticket, identity::WallTime given,
                                Time now) const;
 
+  /// Those since the last call, which begins the counting. Each peer has one entry.
+  [[nodiscard]] std::vector<LinkBytes> take_link_bytes();
+  [[nodiscard]] std::string take_key_log() { return port_.framer().take_key_log(); }
+
   /// For a datagram that a layer above found to be bad.
   void count_dropped() { ++port_.counters().dropped_datagrams; }
 

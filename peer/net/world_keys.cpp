@@ -54,7 +54,7 @@ std::string WorldKeys::wrap(std::string payload) {
   return wrapped;
 }
 
-bool WorldKeys::unwrap(std::string_view payload, std::string& out) {
+bool WorldKeys::open_wrapped(std::string_view payload, std::string& out) const {
   if (payload.size() < kWrapBytes) return false;
   out.resize(payload.size() - kWrapBytes);
   const auto opens = [&](const Subkeys& subkeys) {
@@ -63,8 +63,13 @@ bool WorldKeys::unwrap(std::string_view payload, std::string& out) {
                data_of(payload) + kWrapNonceBytes, payload.size() - kWrapNonceBytes, nullptr, 0,
                data_of(payload), subkeys.wrap.data()) == 0;
   };
+  return std::ranges::any_of(subkeys_, opens);
+}
+
+bool WorldKeys::unwrap(std::string_view payload, std::string& out) {
+  if (!open_wrapped(payload, out)) return false;
   const auto mark = static_cast<std::uint32_t>(identity::FieldReader(payload).number(4));
-  if (std::ranges::none_of(subkeys_, opens) || std::ranges::count(seen_, mark) > 0) return false;
+  if (std::ranges::count(seen_, mark) > 0) return false;
   if (seen_.size() < kRemembered) seen_.emplace_back();
   seen_[unwrapped_++ % kRemembered] = mark;
   return true;

@@ -19,10 +19,19 @@ class WorldKeys {
   /// Wrapped datagrams that are remembered, so that a replay gets no answer.
   static constexpr std::size_t kRemembered = 4096;
 
+  struct Subkeys {
+    keys::Key link{};
+    keys::Key mask{};
+    keys::Key wrap{};
+  };
+
   /// The secret makes the nonces.
   explicit WorldKeys(const keys::Key& secret) : nonce_key_(secret) {}
 
   void set(const keys::Keys& keys);
+  /// For one who reads a capture, and has no key of the world.
+  void add(const Subkeys& subkeys) { subkeys_.push_back(subkeys); }
+  [[nodiscard]] const std::vector<Subkeys>& subkeys() const { return subkeys_; }
   [[nodiscard]] bool is_private() const { return !subkeys_.empty(); }
   /// How many there are to try. A public world counts as having one.
   [[nodiscard]] std::size_t count() const { return std::max<std::size_t>(subkeys_.size(), 1); }
@@ -35,14 +44,10 @@ class WorldKeys {
   [[nodiscard]] std::string wrap(std::string payload);
   /// False if no key opens it, or it has come before.
   [[nodiscard]] bool unwrap(std::string_view payload, std::string& out);
+  /// The same, however often it has come.
+  [[nodiscard]] bool open_wrapped(std::string_view payload, std::string& out) const;
 
  private:
-  struct Subkeys {
-    keys::Key link{};
-    keys::Key mask{};
-    keys::Key wrap{};
-  };
-
   keys::Key nonce_key_;
   std::uint64_t wrapped_ = 0;
   std::vector<Subkeys> subkeys_;

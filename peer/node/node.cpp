@@ -44,6 +44,9 @@ void Node::set_wall_time(identity::WallTime now) {
   parts_->transport.admission().set_wall_time(now);
 }
 
+std::vector<net::LinkBytes> Node::take_link_bytes() { return parts_->transport.take_link_bytes(); }
+std::string Node::take_key_log() { return parts_->transport.take_key_log(); }
+
 void Node::prefetch() {
   earshot::prefetch(parts_.get(), sizeof(Parts));
   parts_->transport.prefetch();

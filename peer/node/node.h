@@ -18,6 +18,7 @@
 #include "peer/features/voice/frame.h"
 #include "peer/net/counters.h"
 #include "peer/net/datagram.h"
+#include "peer/net/link_bytes.h"
 #include "peer/net/tag.h"
 #include "peer/net/world_clock.h"
 #include "peer/spread/counters.h"
@@ -218,6 +219,10 @@ class Node {
   void keep_messages(bool keep);
   [[nodiscard]] std::vector<Event> take_events();
 
+  /// Each gives what is new since its last call. Before the first, nothing is kept for it.
+  [[nodiscard]] std::vector<net::LinkBytes> take_link_bytes();
+  [[nodiscard]] std::string take_key_log();
+
   [[nodiscard]] Status status() const;
   /// It has joined, and has not left.
   [[nodiscard]] bool is_in_play() const {
@@ -230,6 +235,7 @@ class Node {
   [[nodiscard]] const Settings& settings() const;
 
   [[nodiscard]] PeerId id() const;
+  [[nodiscard]] net::Tag tag() const;
   [[nodiscard]] bool is_observer() const;
   [[nodiscard]] Vec2 position() const;
   [[nodiscard]] std::optional<double> heading() const;

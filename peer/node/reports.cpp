@@ -32,6 +32,7 @@ const std::string& Node::refusal() const { return parts_->refusal; }
 bool Node::knows_world() const { return parts_->layers.has_value(); }
 const Settings& Node::settings() const { return parts_->settings; }
 PeerId Node::id() const { return parts_->avatar.card().id; }
+net::Tag Node::tag() const { return parts_->transport.self(); }
 bool Node::is_observer() const {
   return identity::is_observer_tag(number_of(parts_->transport.self()));
 }

@@ -1,6 +1,7 @@
 earshot_program(earshot
   earshot_agent
   earshot_bench
+  earshot_capture
   earshot_ctl
   earshot_flags
   earshot_keygen

@@ -1,5 +1,6 @@
 #include "common/flags/command.h"
 #include "common/flags/program.h"
+#include "tools/analysis/capture/command.h"
 #include "tools/analysis/report/command.h"
 #include "tools/analysis/score_command/command.h"
 #include "tools/analysis/watch/command.h"
@@ -12,6 +13,7 @@
 #include "tools/lab/soak/command.h"
 #include "tools/launch/agent/command.h"
 #include "tools/launch/swarm_command/collect_command.h"
+#include "tools/launch/swarm_command/image_command.h"
 #include "tools/launch/swarm_command/swarm_command.h"
 #include "tools/maps/command/command.h"
 #include "tools/servers/world_command/command.h"
@@ -28,9 +30,11 @@ int run_earshot(const flags::Args& args) {
   command.subcommand("report", "Writes an HTML file with plots of one or more runs",
                      report::run_report);
   command.subcommand("score", "Makes a run's summary again from its logs", score::run_score);
+  command.subcommand("decode", "Prints a capture of datagrams as JSON lines", capture::run_decode);
   command.subcommand("host", "Runs many daemons in one container or on one node", agent::run_host);
   command.subcommand("collect", "Merges the live logs of such hosts into a run",
                      swarm::run_collect);
+  command.subcommand("image", "Makes a Docker image of these programs", swarm::run_image);
   command.subcommand("map", "Bakes and draws maps, and compares the visibility filters",
                      map_command::run_map);
   command.subcommand("world", "Serves, imports and exports a world's objects", world::run_world);

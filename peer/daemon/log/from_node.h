@@ -7,7 +7,7 @@
 #include "peer/daemon/log/line_builder.h"
 #include "peer/node/node.h"
 
-// How a driver logs a Node, after each call of advance():
+// How a driver logs a Node. It calls log::prepare() once, and after each call of advance():
 //
 //   log::note_turn(builder, node, now, turn, events);
 //   if (!has_ticked) return;
@@ -20,12 +20,12 @@ namespace earshot::log {
   return {node.status(), node.settings().aoi, node.counters(), driver};
 }
 
-[[nodiscard]] inline bool is_talker(const Settings& settings) {
-  return settings.say.per_second > 0 || settings.say_reliable.per_second > 0 ||
-         settings.whisper.per_second > 0 || settings.say_team.per_second > 0;
+inline void prepare(const LineBuilder& builder, Node& node) {
+  node.keep_messages(builder.for_scoring());
+  if (builder.counts_links()) std::ignore = node.take_link_bytes();
 }
 
-/// Whether the log needs more of the node's events than its messages.
+/// Whether the logs of all who meet such a peer need more events than messages.
 [[nodiscard]] inline bool needs_all_events(const Settings& settings) {
   return settings.shoot > 0 || settings.share > 0;
 }
@@ -47,8 +47,6 @@ inline void note_turn(LineBuilder& builder, const Node& node, Time now, const bo
   play.note_team(turn.team);
   for (const bot::Deed& deed : turn.deeds) play.note_said(now, deed);
   for (const Event& event : events) {
-    if (!(event.kind == Event::Kind::kMessage ? is_talker(settings) : needs_all_events(settings)))
-      continue;
     if (const auto deed = bot::deed_behind(event); deed && deed->other != node.id())
       play.note_heard(now, *deed);
   }
@@ -59,14 +57,26 @@ inline void note_tick(LineBuilder& builder, const Node& node, Time now) {
   if (builder.wants_join_sample(now)) builder.note_join_sample(now, node.status(), node.view(now));
 }
 
+/// For a line that is not taken at a tick, such as the last.
+[[nodiscard]] inline Line take_bare_line(LineBuilder& builder, Node& node, Time now,
+                                         const PeerState& state, const View* view = nullptr) {
+  Line line = builder.take_line(now, state, view);
+  if (builder.counts_links()) add_link_bytes(line, node.tag(), node.take_link_bytes());
+  return line;
+}
+
 /// Call right after a tick.
-[[nodiscard]] inline Line take_line(LineBuilder& builder, const Node& node, Time now,
+[[nodiscard]] inline Line take_line(LineBuilder& builder, Node& node, Time now,
                                     const PeerState& state) {
-  if (!builder.for_scoring()) return builder.take_line(now, state);
+  if (!builder.for_scoring()) {
+    Line line = take_bare_line(builder, node, now, state);
+    if (node.knows_world() && !node.is_observer()) add_place(line, node.view(now));
+    return line;
+  }
   const View view = node.view(now);
   if (node.settings().move_rate == 0 && node.knows_world())
     builder.play().note_near(now, node.nearest(now, PlaySampler::kNearAvatars), node.settings());
-  Line line = builder.take_line(now, state, &view);
+  Line line = take_bare_line(builder, node, now, state, &view);
   add_headings(line, view, node.settings().full_turn());
   add_audience(line, node.audience());
   add_objects(line, view, node.helpers());

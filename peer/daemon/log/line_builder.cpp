@@ -123,6 +123,24 @@ void add_headings(Line& line, const View& view, double full_turn) {
   drop_if_all_absent(headings);
 }
 
+void add_place(Line& line, const View& view) {
+  Place& place = *line.mutable_place();
+  place.set_x(view.position.x);
+  place.set_y(view.position.y);
+  for (const SeenLink& link : view.links) place.add_links(static_cast<std::uint64_t>(link.id));
+}
+
+void add_link_bytes(Line& line, net::Tag own, std::span<const net::LinkBytes> links) {
+  LinkSample& sample = *line.mutable_link_bytes();
+  sample.set_own_tag(number_of(own));
+  for (const auto& [tag, peer, sent, received] : links) {
+    sample.add_tag(number_of(tag));
+    sample.add_peer(static_cast<std::uint64_t>(peer));
+    sample.add_sent_bytes(sent);
+    sample.add_received_bytes(received);
+  }
+}
+
 void add_audience(Line& line, const earshot::AudienceSample& audience) {
   if (!audience.is_whole) return;
   AudienceSample& sample = *line.mutable_audience();

@@ -33,6 +33,8 @@ void set_link_counters(Line& line, const net::Counters& now, const net::Counters
 // For a line that was taken right after a tick.
 void add_objects(Line& line, const View& view, const std::optional<HelperSample>& helpers);
 void add_headings(Line& line, const View& view, double full_turn);
+void add_place(Line& line, const View& view);
+void add_link_bytes(Line& line, net::Tag own, std::span<const net::LinkBytes> links);
 void add_audience(Line& line, const earshot::AudienceSample& audience);
 
 /// Turns what a driver sees of one peer into its log lines, with no I/O. All times passed in are on
@@ -48,6 +50,7 @@ class LineBuilder {
     /// Whether lines carry the trail and the views that scoring needs.
     bool for_scoring = false;
     std::uint32_t group = 0;
+    bool counts_links = false;
   };
 
   explicit LineBuilder(const Config& config);
@@ -67,6 +70,7 @@ class LineBuilder {
   /// view is optional, and must be that of `now`, right after a tick.
   [[nodiscard]] Line take_line(Time now, const PeerState& state, const View* view = nullptr);
 
+  [[nodiscard]] bool counts_links() const { return config_.counts_links; }
   [[nodiscard]] bool for_scoring() const { return config_.for_scoring; }
 
  private:

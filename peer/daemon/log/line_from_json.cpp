@@ -173,6 +173,10 @@ void check_columns(const Line& line) {
        {view.x_size(), view.y_size(), view.sequence_size(), view.arrived_before_us_size()}) {
     if (size != view.peer_size()) throw InputError("the view's columns differ in length");
   }
+  const LinkSample& links = line.link_bytes();
+  for (const int size : {links.peer_size(), links.sent_bytes_size(), links.received_bytes_size()}) {
+    if (size != links.tag_size()) throw InputError("the links' columns differ in length");
+  }
   const ObjectSample& shown = line.objects();
   const ServerSample& server = line.server();
   if (shown.x_size() != shown.id_size() || shown.y_size() != shown.id_size() ||

@@ -11,6 +11,9 @@ namespace {
 constexpr double kHeadingParts = 512;
 constexpr double kPartsOfAStep = 8;
 
+constexpr Duration kShortestGameFrame = std::chrono::milliseconds(4);
+constexpr Duration kLongestGameFrame = std::chrono::milliseconds(250);
+
 }  // namespace
 
 double logged_heading(std::optional<double> heading, double full_turn) {
@@ -23,6 +26,18 @@ void drop_if_all_absent(google::protobuf::RepeatedField<double>& headings) {
 }
 
 void PlaySampler::note_place(Time now, Vec2 position, double heading, std::uint16_t sequence) {
+  if (now - moved_by_game_ < kLongestGameFrame) return note_record(now, sequence);
+  add_place({now, position, heading, sequence});
+}
+
+void PlaySampler::note_move(Time now, Vec2 position, double heading, std::uint16_t sequence) {
+  if (now - moved_by_game_ < kShortestGameFrame) return;
+  moved_by_game_ = now;
+  add_place({now, position, heading, sequence});
+}
+
+void PlaySampler::add_place(const Place& place) {
+  const auto& [now, position, heading, sequence] = place;
   for (Place& record : records_) {
     if (record.time >= now) break;
     const Place& last = *last_place_;
@@ -34,7 +49,7 @@ void PlaySampler::note_place(Time now, Vec2 position, double heading, std::uint1
     places_.push_back(record);
   }
   records_.clear();
-  last_place_ = places_.emplace_back(Place{now, position, heading, sequence});
+  last_place_ = places_.emplace_back(place);
 }
 
 void PlaySampler::note_record(Time now, std::uint16_t sequence) {

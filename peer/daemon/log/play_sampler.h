@@ -27,6 +27,8 @@ class PlaySampler {
 
   /// Where the avatar is in a frame, and the number of its newest record.
   void note_place(Time now, Vec2 position, double heading, std::uint16_t sequence);
+  /// A game's move is a frame of its own. While moves keep coming, no other frame has a place.
+  void note_move(Time now, Vec2 position, double heading, std::uint16_t sequence);
   /// Between two frames. The place follows from those.
   void note_record(Time now, std::uint16_t sequence);
   void note_near(Time now, std::span<const SeenPeer> nearest, const Settings& settings);
@@ -48,6 +50,9 @@ class PlaySampler {
     bot::Deed deed;
   };
 
+  void add_place(const Place& place);
+
+  Time moved_by_game_ = kLongAgo;
   std::vector<Place> places_;
   std::optional<Place> last_place_;
   std::vector<Place> records_;  // Since then.

@@ -84,6 +84,8 @@ void declare_flags(flags::Command& command, Membership& membership) {
     membership.group =
         static_cast<std::uint32_t>(parse_integer_flag("--swarm-group", text, 1, UINT16_MAX));
   });
+  command.toggle("swarm-events", "Logs the shots and the shared values of others",
+                 membership.logs_all_events);
   declare_faults(command, membership);
 }
 
@@ -93,6 +95,7 @@ flags::Args to_args(const Membership& membership) {
     args.push_back(fmt::format("--swarm-{}={}", name, value));
   };
   if (membership.group > 0) add("group", membership.group);
+  if (membership.logs_all_events) args.emplace_back("--swarm-events");
   if (membership.index) add("index", *membership.index);
   if (membership.clock_offset) add("clock", membership.clock_offset->count());
   if (!membership.second_zero_file.empty()) add("zero", membership.second_zero_file);

@@ -22,7 +22,8 @@ struct Membership {
   std::string second_zero_file;
   double walk_starts_at = 0;  // A second of the scenario.
 
-  std::uint32_t group = 0;  // Of the experiment, from 1.
+  std::uint32_t group = 0;       // Of the experiment, from 1.
+  bool logs_all_events = false;  // Since others shoot or share.
 
   network::LineSchedule line;  // Empty for a perfect one.
   std::vector<network::Window> partitions;

@@ -249,3 +249,34 @@ def test_bad_flags_are_named(words, message):
     done = attempt("earshot", *words.split())
     assert done.returncode == 2
     assert message in done.stderr
+
+
+def test_hosts_of_their_own_take_the_fault_flags(host, collect):
+    Path("rtts.txt").write_text("0 120\n120 0\n")
+    faults = ["--latency=rtts.txt", "--latency-unit=ms", "--delay=20", "--partition=2..7"]
+    faults += ["--kill=0.5@14", "--churn=0.2", "--walk=players"]
+    collector = collect()
+    port = free_port()
+    entry = host("--peers=1", f"--port={port}", "--name=entry", *faults)
+    crowd = host("--peers=12", f"--join=127.0.0.1:{port}", "--name=crowd", *faults)
+    collector.says("peers on host crowd were killed")
+    collector.says("peers    7 .* consistency 1.000")
+    assert collector.end(signal.SIGINT) == 0
+    assert entry.process.poll() is None and "its last output" not in crowd.output
+
+    figures = summary("run")
+    split = next(event["second"] for event in figures["events"] if event["kind"] == "partition")
+    seconds = json_lines("run/seconds.jsonl")
+    assert seconds[round(split) + 3]["consistency"] < 0.75
+    assert figures["latency_p50"] >= 0.079 and figures["crashed_peers"] == 0
+    assert len(logs("run")) >= 13 + 3
+    assert (figures["settings"]["delay"], figures["settings"]["kill"]) == (20, "0.5@14")
+
+
+def test_all_of_a_hosts_peers_but_the_first_of_the_world_are_behind_its_nat(host, collect):
+    collector = collect()
+    host("--peers=6", "--nat=strict", "--aoi=500")
+    collector.says("   5 s")
+    collector.says("peers    6 .* consistency 1.000")
+    assert collector.end(signal.SIGINT) == 0
+    assert [lines[-1]["relayed_datagrams"] > 0 for lines in logs("run")] == [True] + [False] * 5

@@ -84,6 +84,7 @@ def test_the_rest_recover_when_a_container_is_killed_and_ctrl_c_cleans_up(backgr
     swarm.says("   4 s")
     victim = containers(project)[0]
     run("docker", "kill", victim)
+    victim = "host-" + run("docker", "inspect", "--format={{.Name}}", victim).strip()[-1]
 
     def recovery():
         events = json.loads(fetch(url + "api/run"))["events"]

@@ -4,6 +4,7 @@ import json
 import signal
 import statistics
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 from browser import chromium
@@ -96,7 +97,7 @@ def watch(page, background):
 def test_a_simulation_replays_and_a_click_explains_a_peer(page, watch):
     run(*SIM, "--peers=150", "--seconds=12", "--margin=0", "--kill=0.3@4", "--out=run")
     url = watch("run", "#t=3")
-    assert page.text("#state") == "replay"
+    assert page.text("#state") == "finished"
     assert "Peers150" in page.text("#figures")
     assert all(
         name.startswith(url)
@@ -117,6 +118,13 @@ def test_a_simulation_replays_and_a_click_explains_a_peer(page, watch):
             f"[...document.querySelectorAll('.{kind} button')].map((each) => each.title)"
         )
         assert titles == [frame["peer"][place] for place in places]
+    traffic = "viewer.history.charts[0].data.datasets[1].data.map(({y}) => y)"
+    downloads = [
+        dict(zip(each["peer"], each["download"], strict=True)).get(frame["peer"][peer])
+        for each in json_lines("run/frames.jsonl")
+    ]
+    wait_until(lambda: page.get(traffic) == downloads)
+    assert page.find("#peer-traffic").is_displayed()
     assert page.colour_at(frame["x"][missed[0]], frame["y"][missed[0]]) == [255, 93, 115]
 
     page.seek(6)
@@ -147,6 +155,14 @@ def test_a_live_swarm_is_followed_to_its_end_and_so_is_the_next(page, watch, bac
 
     run(*SIM, "--peers=7", "--seconds=3", "--out=run", "--force")
     wait_until(lambda: "Peers7" in page.text("#figures") and page.get("viewer.lastSecond") == 3)
+
+
+def test_a_swarm_that_serves_its_own_page_leaves_it_saying_finished(page, background):
+    swarm = background("earshot", "swarm", "--peers=5", "--seconds=8", "--watch=127.0.0.1:0")
+    page.open(swarm.says(r"http://\S+")[0])
+    assert swarm.end() == 0
+    wait_until(lambda: "has finished. To replay it: earshot watch runs/" in page.text("#banner"))
+    assert page.text("#state") == "finished" and page.get("viewer.lastSecond") == 8
 
 
 @pytest.mark.parametrize("layout", ["random", "point", "grid", "line"])
@@ -253,6 +269,38 @@ def test_both_pages_show_an_experiment_by_group(page, watch):
     assert [point["y"] for point in page.chart("Drift of the 8 nearest")[0]["data"]] == [
         second["drift_near"] for second in seconds
     ]
+
+
+@pytest.mark.parametrize("sweep", [[], ["--delay=20,60", "--cast=predictive,direct", "--seeds=2"]])
+def test_each_chart_has_a_legend_and_an_svg_file_and_one_thing_has_one_colour(page, sweep):
+    Path("two.toml").write_text('group = [{name = "a", peers = 6}, {name = "b", peers = 4}]')
+    flags = ["--experiment=two.toml", "--world=300x300", "--seconds=3", "--say=20@2", "--log-links"]
+    run(*SIM, *flags, *sweep, "--out=run")
+    page.open(Path(run("earshot", "report", "run").strip()).resolve().as_uri())
+    legends = page.get("""Object.values(Chart.instances).map(({canvas, legend}) =>
+        [canvas.ariaLabel, legend.legendItems.map(({text, fillStyle}) => [text, fillStyle])])""")
+    entries = {tuple(entry) for _, legend in legends for entry in legend}
+    assert len(entries) == len(dict(entries)) == len({colour for _, colour in entries})
+
+    downloads = Path("downloads").resolve()
+    page.driver.execute_cdp_cmd(
+        "Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(downloads)}
+    )
+    buttons = page.driver.find_elements("css selector", ".save")
+    assert len(buttons) == len(legends) + (8 if sweep else 1)
+    pictures = []
+    for button in buttons:
+        button.click()
+        file = downloads / button.get_attribute("download")
+        wait_until(lambda file=file: file.exists() and file.stat().st_size)
+        assert "NaN" not in file.read_text() and "undefined" not in file.read_text()
+        pictures.append(ElementTree.parse(file).getroot())
+    for (title, legend), picture in zip(legends, pictures, strict=False):
+        assert legend and {title, *dict(legend)} <= set(picture.itertext())
+        paints = {shape.get(key) for shape in picture.iter() for key in ("fill", "stroke")}
+        assert paints >= set(dict(legend).values())
+    assert any(shape.get("class") == "error" for shape in pictures[0].iter()) == bool(sweep)
+    assert {"a", "b", "from", "to"} <= set(pictures[-1].itertext())
 
 
 def test_the_report_averages_only_runs_that_differ_in_nothing_but_the_seed(page):

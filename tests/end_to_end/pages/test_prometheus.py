@@ -1,11 +1,12 @@
 """/metrics of a daemon and of a swarm, for promtool and a real Prometheus."""
 
 import json
+import re
 import socket
 import urllib.parse
 from pathlib import Path
 
-from support import attempt, fetch, free_port, need, try_fetch, wait_until
+from support import ROOT, attempt, fetch, free_port, need, try_fetch, wait_until
 
 
 def test_prometheus_scrapes_a_daemon_and_a_swarm(background):
@@ -53,3 +54,12 @@ def test_prometheus_scrapes_a_daemon_and_a_swarm(background):
     wait_until(lambda: query("earshot_joined") == [1] and query("earshot_avatars_in_view > 0"))
     wait_until(lambda: query("sum(rate(earshot_sent_bytes_total[10s])) > 100"))
     wait_until(lambda: len(query("rate(earshot_swarm_sent_bytes_total[10s]) > 100")) == 2)
+
+    dashboard = json.loads((ROOT / "tools/analysis/grafana/dashboard.json").read_text())
+    expressions = [each["expr"] for panel in dashboard["panels"] for each in panel.get("targets", [])]
+    assert len(expressions) > 20
+    for expression in expressions:
+        filled = expression.replace("$instance", ".*").replace("$__rate_interval", "10s")
+        wait_until(lambda filled=filled: query(filled))
+    instances = re.search(r"label_values\((.*), instance", dashboard["templating"]["list"][1]["query"])
+    assert len(query(instances[1])) == 3

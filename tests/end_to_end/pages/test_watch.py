@@ -9,7 +9,7 @@ import urllib.error
 from pathlib import Path
 
 import pytest
-from support import BUILD, attempt, fetch, json_lines, run
+from support import BUILD, attempt, fetch, json_lines, run, table, wait_until
 
 SIM = ["earshot", "sim", "--seed=1", "--peers=80", "--seconds=4", "--delay=100", "--margin=0"]
 
@@ -81,10 +81,41 @@ def test_logs_without_frames_are_scored_into_the_same_frames(watch):
     assert not Path("run/frames.jsonl").exists()
 
 
+def test_daemons_that_were_started_by_hand_are_followed_and_replayed(watch, background):
+    Path("logs").mkdir()
+    first = background("earshotd", "--position=10,20", "--log=logs", "--log-links")
+    join = ["earshotd", "--join", first.says(r"ready \S+ (\S+)\n")[1], "--log-links"]
+    _, url = watch("logs")
+
+    def latest(peers):
+        seconds = json.loads(fetch(url + "api/run"))["seconds"]
+        frame = seconds and json.loads(fetch(url + f"api/frame?second={len(seconds)}"))
+        return frame and seconds[-1]["peers"] == peers and any(frame["links"]) and frame
+
+    others = [background(*join, f"--position={x},20", f"--log=logs/{x}.jsonl") for x in (30, 50)]
+    frame = wait_until(lambda: latest(3))
+    assert sorted(frame["x"]) == [10, 30, 50] and json.loads(fetch(url + "api/run"))["state"] == "live"
+    others.pop().end(signal.SIGKILL)
+    wait_until(lambda: latest(2))
+    for daemon in (first, *others):
+        daemon.end(signal.SIGTERM)
+
+    files = sorted(Path("logs").iterdir())
+    replay = background("earshot", "watch", *files, "--listen=127.0.0.1:0").says(r"http://\S+")[0]
+    shown = json.loads(fetch(replay + "api/run"))
+    assert shown["state"] == "finished" and shown["summary"]["consistency"] is None
+    reported = {int(row["second"]): int(row["sent_bytes"]) for row in table("seconds", "logs")}
+    assert any(reported.values())
+    for second in shown["seconds"]:
+        assert second["sent_bytes"] == reported.get(second["second"], 0)
+    assert len([link for link in table("links", "logs") if link["to"]]) == 6
+
+
 def test_what_is_no_run_is_named():
     run(*SIM, "--seeds=2", "--out=sweep")
     for folder, message in (
         ("nowhere", "nowhere is not a run's folder"),
+        ("sweep/sweep.csv", "no whole line"),
         ("sweep", "such as sweep/seed-2"),
     ):
         done = attempt("earshot", "watch", folder)

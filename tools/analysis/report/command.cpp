@@ -47,7 +47,8 @@ std::optional<Request> parse_request(const flags::Args& args) {
   command.toggle("csv", "Tidy tables in place of the page: one on stdout, or all into --out",
                  request.csv);
   command.flag(
-      "table", "NAME", "The table for --csv: runs, seconds, peers, events, groups or group-seconds",
+      "table", "NAME",
+      "The table for --csv: runs, seconds, peers, events, groups, group-seconds or links",
       "seconds",
       [&](std::string_view text) {
         if (std::ranges::count(kTables, text) == 0) {

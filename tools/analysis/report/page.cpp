@@ -54,6 +54,7 @@ std::string html_page(std::span<const Study> studies) {
     run["seconds"] = columns_of(study.seconds);
     run["groups"] = study.groups;
     run["group_seconds"] = columns_of(study.group_seconds);
+    run["matrix"] = study.matrix;
     run["distribution"] = distribution(study.peers);
   }
   // Without a "<", no name can end the script element.

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "proto/log.pb.h"
+#include "tools/analysis/report/link_traffic.h"
 #include "tools/analysis/run/log_set.h"
 #include "tools/analysis/run/result.h"
 #include "tools/analysis/run/run_reader.h"
@@ -27,14 +28,19 @@ struct LoggedPeer {
   PeerId id{};
   std::string file;
   std::size_t group = 0;  // From 1.
+
+  [[nodiscard]] Json name_of_group(const std::vector<std::string>& names) const {
+    return group != 0 && group <= names.size() ? Json(names[group - 1]) : Json();
+  }
 };
 
 // What bare logs tell without a run around them.
 struct Logged {
   score::Traffic traffic;
+  LinkTraffic links;
   std::map<int, LoggedSecond> seconds;
   std::vector<LoggedPeer> peers;  // By avatar.
-  double length = 0;
+  double length = 0;              // Of the time that they hold whole.
 };
 
 Logged read_logs(const run::LogSet& logs, const run::LineReader::OnWarning& on_warning) {
@@ -48,10 +54,11 @@ Logged read_logs(const run::LogSet& logs, const run::LineReader::OnWarning& on_w
       logged.peers.push_back({entry->first, logs.files()[file].filename(), line.group()});
       last_counted_in.push_back(0);
     }
-    logged.traffic.add_within(entry->second, line, logs.begin(), end);
+    logged.traffic.add_within(entry->second, line, logs.whole_from(), end);
+    logged.links.add(entry->second, line, logs.whole_from(), end);
     const Time time{from_seconds(line.time())};
-    if (time <= logs.begin()) return;
-    logged.length = std::max(logged.length, to_seconds(std::min(time, end) - logs.begin()));
+    if (time <= logs.whole_from()) return;
+    logged.length = std::max(logged.length, to_seconds(std::min(time, end) - logs.whole_from()));
     if (time > end) return;
     const int number = score::second_at(time, logs.begin());
     logged.seconds[number].traffic.add(line);
@@ -117,11 +124,19 @@ std::vector<Json> peer_rows(const Logged& logged, const std::vector<std::string>
                                        {"upload", rates.upload},
                                        {"download", rates.download}});
     flatten_purposes(row, run::purposes_json(rates.by_purpose));
-    const std::size_t group = logged.peers[rates.avatar].group;
-    row["group"] =
-        group != 0 && group <= group_names.size() ? Json(group_names[group - 1]) : Json();
+    row["group"] = logged.peers[rates.avatar].name_of_group(group_names);
   }
   return rows;
+}
+
+void add_links(Study& study, const Logged& logged, const std::vector<std::string>& group_names) {
+  std::vector<LinkTraffic::Peer> peers;
+  peers.reserve(logged.peers.size());
+  for (const LoggedPeer& peer : logged.peers)
+    peers.push_back({to_hex(peer.id), std::filesystem::path(peer.file).stem(),
+                     peer.name_of_group(group_names)});
+  study.links = logged.links.rows(peers, logged.length);
+  study.matrix = logged.links.matrix(peers, logged.length);
 }
 
 // What the summary would have said, as far as the logs and the scored seconds tell.
@@ -138,6 +153,7 @@ Json rebuild_summary(const Logged& logged, const run::RunReader& run) {
     summary[key] = run::or_null(mean.value());
   }
   summary.erase("crashed_peers");
+  summary.erase("crashed_bots");
   if (!run.plan().empty()) {
     summary["warnings"].push_back(
         run.seconds().empty()
@@ -193,7 +209,8 @@ Json figure_row(const Json& summary) {
                           "message_latency_near_p99",
                           "message_delivery",
                           "misplaced",
-                          "verified_false"}) {
+                          "verified_false",
+                          "crashed_bots"}) {
     row[key] = run::number_at(summary, key) ? summary[key] : Json();
   }
   flatten_purposes(row, run::member_of(summary, "upload_by_purpose"));
@@ -232,6 +249,7 @@ std::optional<Study> study_run(const std::filesystem::path& place,
               peer_rows(logged, run.group_names()),
               group_rows(summary, run.group_names()),
               group_second_rows(run)};
+  add_links(study, logged, run.group_names());
   study.about.erase("summary");
   if (run.plan().empty()) study.about["state"] = "logs only";
   study.about["warnings"] = run::member_of(summary, "warnings");

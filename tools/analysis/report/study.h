@@ -18,6 +18,8 @@ struct Study {
   std::vector<run::Json> peers;
   std::vector<run::Json> groups;
   std::vector<run::Json> group_seconds;
+  std::vector<run::Json> links;
+  run::Json matrix;  // See LinkTraffic.
 };
 
 /// Traffic comes from the logs, so it is there however the run ended. The quality of views comes

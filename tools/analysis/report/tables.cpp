@@ -29,6 +29,7 @@ Json run_row(const Study& study) {
 std::vector<Json> rows_of(std::string_view table, const Study& study) {
   if (table == "runs") return {run_row(study)};
   if (table == "events") return study.about["events"];
+  if (table == "links") return study.links;
   if (table == "groups") return study.groups;
   if (table == "group-seconds") return study.group_seconds;
   return table == "seconds" ? study.seconds : study.peers;
@@ -44,6 +45,7 @@ std::string cell(const Json& value) {
 std::string csv_table(std::string_view name, std::span<const Study> studies) {
   std::vector<std::string> columns;
   if (name == "events") columns = {"second", "kind", "text", "recovered_after"};
+  if (name == "links") columns = {"from", "to", "from_group", "to_group", "bytes", "rate"};
   for (const Study& study : studies) {
     const std::vector<Json> rows = rows_of(name, study);
     if (rows.empty()) continue;

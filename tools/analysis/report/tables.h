@@ -9,8 +9,8 @@
 
 namespace earshot::report {
 
-inline constexpr std::array<std::string_view, 6> kTables = {"runs",   "seconds", "peers",
-                                                            "events", "groups",  "group-seconds"};
+inline constexpr std::array<std::string_view, 7> kTables = {
+    "runs", "seconds", "peers", "events", "groups", "group-seconds", "links"};
 
 /// One of kTables, with a row for each observation and the run's folder in each.
 [[nodiscard]] std::string csv_table(std::string_view name, std::span<const Study> studies);

@@ -13,8 +13,8 @@ namespace earshot::run {
 /// Something that befell a run, and explains a turn in its charts.
 struct Event {
   double second = 0;
-  /// join, gather, line, kill, partition, reunion, crash, silence, host_joined, host_left or
-  /// host_lost.
+  /// join, gather, line, kill, partition, reunion, crash, bot_crash, silence, rotation,
+  /// host_joined, host_left or host_lost.
   std::string kind;
   std::string text;
   std::optional<double> recovered_after;

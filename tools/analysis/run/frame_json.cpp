@@ -61,6 +61,7 @@ std::string FrameJson::line(const score::Snapshot& snapshot) const {
   column("peer", [&](const Portrait& peer) { fmt::format_to(end, "\"{}\"", to_hex(peer.id)); });
   whole("log", [&](const Portrait& peer) { return origin(peer).log_index; });
   whole("host", [&](const Portrait& peer) { return origin(peer).host; });
+  whole("group", [](const Portrait& peer) { return peer.group; });
   length("x", [](const Portrait& peer) { return peer.position.x; });
   length("y", [](const Portrait& peer) { return peer.position.y; });
   length("aoi", [](const Portrait& peer) { return peer.aoi; });

@@ -10,6 +10,8 @@
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
+#include "common/platform/files.h"
+#include "peer/daemon/log/rotation.h"
 
 namespace earshot::run {
 namespace {
@@ -26,16 +28,40 @@ void LineReader::poll(const OnLine& on_line) {
   while (poll_some(on_line)) continue;
 }
 
+bool LineReader::open(const std::filesystem::path& path) {
+  file_.close();
+  file_.rdbuf()->pubsetbuf(nullptr, 0);  // Thousands of readers need no buffer each.
+  file_.open(path, std::ios::binary);
+  if (!file_.is_open() && (errno == ENOENT || errno == ENOTDIR)) return false;
+  if (!file_.is_open())
+    throw std::runtime_error(
+        fmt::format("cannot read {}: {}", path.string(), std::strerror(errno)));
+  open_path_ = path;
+  open_number_ = platform::file_number(path);
+  line_number_ = line_start_ = offset_ = 0;
+  return true;
+}
+
+std::filesystem::path LineReader::successor() const {
+  const std::uint64_t newer = platform::file_number(path_);
+  if (newer == open_number_ || newer == 0) return {};
+  const std::uint64_t older = platform::file_number(log::older_half(path_));
+  return older != 0 && older != open_number_ ? log::older_half(path_) : path_;
+}
+
 bool LineReader::poll_some(const OnLine& on_line) {
-  if (!file_.is_open()) {
-    file_.rdbuf()->pubsetbuf(nullptr, 0);  // Thousands of readers need no buffer each.
-    file_.open(path_, std::ios::binary);
-    if (!file_.is_open() && (errno == ENOENT || errno == ENOTDIR)) return false;
-    if (!file_.is_open()) {
-      throw std::runtime_error(
-          fmt::format("cannot read {}: {}", path_.string(), std::strerror(errno)));
-    }
-  }
+  if (!file_.is_open() && !(follows_rotation_ && open(log::older_half(path_))) && !open(path_))
+    return false;
+  if (read_block(on_line)) return true;
+  const std::filesystem::path next = follows_rotation_ ? successor() : "";
+  if (next.empty()) return false;
+  // The writer may have added to the old one until it made the new one.
+  if (read_block(on_line)) return true;
+  if (too_long_ || !unfinished_.empty()) end_line(on_line);
+  return open(next);
+}
+
+bool LineReader::read_block(const OnLine& on_line) {
   std::array<char, 16'384> block;
   file_.clear();
   file_.read(block.data(), block.size());
@@ -87,7 +113,7 @@ void LineReader::end_line(const OnLine& on_line) {
 
 void LineReader::warn(std::string_view problem) const {
   on_warning_(
-      fmt::format("{}:{}: skipped a damaged line: {}", path_.string(), line_number_, problem));
+      fmt::format("{}:{}: skipped a damaged line: {}", open_path_.string(), line_number_, problem));
 }
 
 LineReader::OnWarning warn_on_stderr() {

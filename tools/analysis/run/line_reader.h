@@ -20,6 +20,9 @@ class LineReader {
 
   LineReader(std::filesystem::path path, std::size_t max_line_bytes, OnWarning on_warning);
 
+  /// Call it first. Reading then begins with the file's older half, and goes on through rotations.
+  void follow_rotation() { follows_rotation_ = true; }
+
   /// Hands over the lines that were completed since the last call.
   void poll(const OnLine& on_line);
 
@@ -30,6 +33,10 @@ class LineReader {
   void finish(const OnLine& on_line);
 
  private:
+  [[nodiscard]] bool open(const std::filesystem::path& path);
+  [[nodiscard]] bool read_block(const OnLine& on_line);
+  /// Empty unless the open file has been rotated, and another follows it.
+  [[nodiscard]] std::filesystem::path successor() const;
   void extend_line(std::string_view text);
   void end_line(const OnLine& on_line);
   void warn(std::string_view problem) const;
@@ -37,6 +44,9 @@ class LineReader {
   std::filesystem::path path_;
   std::size_t max_line_bytes_;
   OnWarning on_warning_;
+  bool follows_rotation_ = false;
+  std::filesystem::path open_path_;
+  std::uint64_t open_number_ = 0;
   std::ifstream file_;
   std::string unfinished_;
   bool too_long_ = false;

@@ -13,7 +13,9 @@ bool shows_a_join(const log::Line& line) {
 }
 
 LogReader::LogReader(std::filesystem::path path, OnWarning on_warning)
-    : lines_(std::move(path), kMaxLineBytes, std::move(on_warning)) {}
+    : lines_(std::move(path), kMaxLineBytes, std::move(on_warning)) {
+  lines_.follow_rotation();
+}
 
 void LogReader::poll(const OnLine& on_line) {
   lines_.poll([&](std::string_view text, std::uint64_t) { on_line(log::from_json(text)); });

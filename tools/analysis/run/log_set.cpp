@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "proto/log.pb.h"
 #include "tools/analysis/run/file_names.h"
@@ -27,9 +28,13 @@ std::vector<fs::path> find_logs(const fs::path& place) {
        fs::directory_iterator(holds_a_run(place) ? place / kLogs : place, ignored)) {
     // macOS leaves a "._" file beside each one that it copies.
     const bool hidden = entry.path().filename().string().starts_with('.');
-    if (entry.path().extension() == ".jsonl" && !hidden) files.push_back(entry.path());
+    const fs::path file = entry.path().extension() == ".1"
+                              ? fs::path(entry.path()).replace_extension()
+                              : entry.path();
+    if (file.extension() == ".jsonl" && !hidden) files.push_back(file);
   }
   std::ranges::sort(files);
+  files.erase(std::ranges::unique(files).begin(), files.end());
   return files;
 }
 
@@ -49,6 +54,12 @@ LogSet::LogSet(std::vector<fs::path> files, const RunReader& run)
   }
   begin_ = time_of(*zero);
   if (seconds) end_ = begin_ + time_of(*seconds).time_since_epoch();
+  whole_from_ = begin_;
+  for (const Event& event : run.events()) {
+    if (event.kind == "rotation")
+      whole_from_ =
+          begin_ + from_seconds(std::ceil(std::min(event.second, scenario::kMaxSeconds)) + 1);
+  }
 }
 
 void LogSet::read(const LogReader::OnWarning& on_warning,

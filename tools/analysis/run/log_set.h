@@ -28,6 +28,8 @@ class LogSet {
 
   /// Second 0, or without one, the first peer's start.
   [[nodiscard]] Time begin() const { return begin_; }
+  /// Later than that if --log-limit has dropped lines.
+  [[nodiscard]] Time whole_from() const { return whole_from_; }
   /// Time::max() for a run without a summary.
   [[nodiscard]] Time end() const { return end_; }
 
@@ -35,6 +37,7 @@ class LogSet {
   std::vector<std::filesystem::path> files_;
   bool live_;
   Time begin_;
+  Time whole_from_;
   Time end_ = Time::max();
 };
 

@@ -83,6 +83,8 @@ void add_record(Result& result, const RunReader& run) {
       static_cast<int>(std::ranges::count_if(run.events(), [](const Event& event) {
         return event.kind == "crash" && event.text.starts_with("peer");
       }));
+  result.crashed_bots =
+      static_cast<int>(std::ranges::count(run.events(), "bot_crash", &Event::kind));
   if (const Json peers = setting_of(run, "peers");
       result.command == "swarm" && peers.is_number_unsigned()) {
     result.figures.peers = peers;
@@ -129,7 +131,12 @@ Rescored rescore(const RunReader& run, const map::Map* map, const LineReader::On
       if (log.peer) recorder->note_peer(*log.peer, log.number);
     }
   }
-  scorer.set_window(begin, end);
+  scorer.set_window(logs.whole_from(), end);
+  if (logs.whole_from() > begin) {
+    result.warnings.push_back(fmt::format(
+        "--log-limit has dropped the logs before second {:g}, so these figures cover only the rest",
+        to_seconds(logs.whole_from() - begin)));
+  }
   // Some died before their first line, and are no outsiders for that.
   for (const auto& [peer, time] : deaths) scorer.note_death(peer, time);
   if (command == "collect") scorer.advance(begin);  // As it did itself.
@@ -144,7 +151,7 @@ Rescored rescore(const RunReader& run, const map::Map* map, const LineReader::On
   scorer.finish();
 
   result.figures = scorer.summary();
-  result.events = with_recoveries(events, scorer.seconds());
+  result.events = logs.whole_from() > begin ? events : with_recoveries(events, scorer.seconds());
   result.interrupted = run.summary().is_null()
                            ? !run.plan().empty() && end < planned_end(run, begin)
                            : run.state() == "interrupted";

@@ -56,6 +56,7 @@ struct Result {
   bool real_processes = false;
   std::optional<double> memory_per_peer;
   int crashed_peers = 0;
+  int crashed_bots = 0;
 
   /// Beside those that the figures themselves call for.
   std::vector<std::string> warnings;

@@ -161,6 +161,7 @@ std::string summary_json(const Result& result) {
     json["memory_per_peer"] = or_null(result.memory_per_peer);
     json["outsiders"] = result.figures.outsiders;
     json["crashed_peers"] = result.crashed_peers;
+    json["crashed_bots"] = result.crashed_bots;
     json["overloaded"] = is_overloaded(result.figures);
   }
   json["groups"] = Json::object();

@@ -14,6 +14,7 @@
 
 #include "common/base/errors.h"
 #include "peer/daemon/log/line_json.h"
+#include "peer/daemon/log/rotation.h"
 #include "tools/analysis/run/file_names.h"
 
 namespace earshot::run {
@@ -39,14 +40,24 @@ struct PeerFile {
     return run / folder / fmt::format("{:05}{}", index, extension);
   }
 
-  [[nodiscard]] bool names(const fs::path& file) const {
-    const std::string stem = file.stem().string();
-    return file.extension() == extension && stem.size() >= 5 &&
-           std::ranges::all_of(stem, [](char digit) { return digit >= '0' && digit <= '9'; });
+  [[nodiscard]] bool names(std::string_view file) const {
+    const std::size_t digits = file.find_first_not_of("0123456789");
+    return digits >= 5 && digits != std::string_view::npos && file.substr(digits) == extension;
+  }
+
+  [[nodiscard]] std::vector<fs::path> all_in(const fs::path& run) const {
+    std::vector<fs::path> files;
+    if (!fs::is_directory(run / folder)) return files;
+    for (const fs::directory_entry& entry : fs::directory_iterator(run / folder)) {
+      if (names(entry.path().filename().string())) files.push_back(entry.path());
+    }
+    return files;
   }
 };
 
 constexpr PeerFile kLog{kLogs, ".jsonl"};
+constexpr PeerFile kOlderLog{kLogs, ".jsonl.1"};
+constexpr PeerFile kBotOutput{"processes", ".bot.txt"};
 constexpr PeerFile kOutput{"processes", ".txt"};
 constexpr PeerFile kTrack{"processes", ".track"};
 
@@ -58,12 +69,9 @@ std::vector<fs::path> files_of_a_run(const fs::path& run) {
         kObjectJournal, kObjectWal, kObjectWalIndex, kKeyOfFormat1}) {
     if (fs::exists(fs::symlink_status(run / name))) files.push_back(run / name);
   }
-  for (const PeerFile& kind : {kLog, kOutput, kTrack}) {
-    if (!fs::is_directory(run / kind.folder)) continue;
-    for (const fs::directory_entry& entry : fs::directory_iterator(run / kind.folder)) {
-      if (kind.names(entry.path())) files.push_back(entry.path());
-    }
-  }
+  if (fs::exists(log::older_half(run / kFrames))) files.push_back(log::older_half(run / kFrames));
+  for (const PeerFile& kind : {kLog, kOlderLog, kOutput, kBotOutput, kTrack})
+    std::ranges::move(kind.all_in(run), std::back_inserter(files));
   return files;
 }
 
@@ -152,6 +160,7 @@ fs::path RunFolder::peer_log(std::size_t index) const {
 fs::path RunFolder::peer_output(std::size_t index) const {
   return index == kServerIndex ? path_ / kServerOutput : kOutput.path(path_, index);
 }
+fs::path RunFolder::bot_output(std::size_t index) const { return kBotOutput.path(path_, index); }
 fs::path RunFolder::peer_track(std::size_t index) const { return kTrack.path(path_, index); }
 fs::path RunFolder::second_zero_file() const { return path_ / kSecondZero; }
 fs::path RunFolder::object_store() const { return path_ / kObjectStore; }
@@ -167,6 +176,19 @@ void RunFolder::append_line(std::size_t index, const log::Line& line) const {
 
 void RunFolder::append_second(const score::Second& second) const {
   write_file(path_ / kSeconds, second_json(second) + '\n', Writing::kAppend);
+}
+
+std::uint64_t RunFolder::bytes_in_newer_half() const {
+  std::uint64_t bytes = fs::file_size(path_ / kFrames);
+  for (const fs::path& file : kLog.all_in(path_)) bytes += fs::file_size(file);
+  return bytes;
+}
+
+void RunFolder::rotate() const {
+  for (const fs::path& file : kOlderLog.all_in(path_)) fs::remove(file);
+  for (const fs::path& file : kLog.all_in(path_)) fs::rename(file, log::older_half(file));
+  fs::rename(path_ / kFrames, log::older_half(path_ / kFrames));
+  write_file(path_ / kFrames, "", Writing::kReplace);
 }
 
 void RunFolder::write_summary(const Result& result) const {

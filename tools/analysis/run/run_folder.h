@@ -47,6 +47,7 @@ class RunFolder {
   /// share a folder, which the launcher makes.
   [[nodiscard]] std::filesystem::path processes() const;
   [[nodiscard]] std::filesystem::path peer_output(std::size_t index) const;
+  [[nodiscard]] std::filesystem::path bot_output(std::size_t index) const;
   [[nodiscard]] std::filesystem::path peer_track(std::size_t index) const;
   [[nodiscard]] std::filesystem::path second_zero_file() const;
   [[nodiscard]] std::filesystem::path object_store() const;
@@ -59,6 +60,10 @@ class RunFolder {
   void append_line(std::size_t index, const log::Line& line) const;
 
   void append_second(const score::Second& second) const;
+
+  /// The logs and the frames have two halves. Rotating drops the older, and begins a new one.
+  [[nodiscard]] std::uint64_t bytes_in_newer_half() const;
+  void rotate() const;
 
   void write_summary(const Result& result) const;
 

@@ -13,6 +13,8 @@ using bot::Channel;
 constexpr Duration kTimeToArrive = std::chrono::seconds(1);
 // Off the AOI: for which both ends must stay, and for which a team's members must have been there.
 constexpr Duration kTimeToFind = std::chrono::seconds(4);
+// Between two hosts. What was heard earlier than that was said before the scoring began.
+constexpr Duration kClockError = std::chrono::milliseconds(100);
 constexpr std::uint32_t kMostReplacedValues = 64;
 
 }  // namespace
@@ -39,8 +41,7 @@ void ChatJudge::note_line(Avatar avatar, const log::Line& line, Time time) {
                        kMostReplacedValues)
             : 0;
     for (std::uint32_t back = 0; back <= replaced; ++back)
-      utterances_.try_emplace({*speaker, last - back}, Utterance{heard})
-          .first->second.heard.emplace_back(avatar, heard);
+      phrases_[{*speaker, last - back}].heard.emplace_back(heard, avatar);
   }
 }
 
@@ -63,9 +64,7 @@ std::vector<Avatar> ChatJudge::those_around(Avatar speaker, Time time) {
 void ChatJudge::note_said(Avatar speaker, const log::Line& line, int row, Time time) {
   listeners_.resize(truth_.size());
   const log::ChatSample& chat = *log::deeds_of(line)[static_cast<std::size_t>(channel_)];
-  Utterance& utterance = utterances_[{speaker, chat.said(row)}];
-  utterance.time = time;
-  utterance.audience.clear();
+  Utterance& utterance = phrases_[{speaker, chat.said(row)}].said.emplace_back(Utterance{time});
   if (is_cast()) {
     utterance.audience = those_around(speaker, time);
   } else if (channel_ != Channel::kWhispers) {
@@ -100,11 +99,33 @@ void ChatJudge::count(Avatar speaker, Utterance& utterance) {
   }
 }
 
+// Each goes to the latest that was said by then, and that this listener has not had.
+void ChatJudge::Phrase::match_hearings(Time until) {
+  std::ranges::sort(heard);
+  const auto last = std::ranges::upper_bound(heard, until, {}, &std::pair<Time, Avatar>::first);
+  for (const auto& [time, listener] :
+       std::span(heard.begin(), said.empty() ? heard.begin() : last)) {
+    auto match = std::prev(
+        std::ranges::upper_bound(said.begin() + 1, said.end(), time, {}, &Utterance::time));
+    while (match != said.begin() &&
+           std::ranges::count(match->heard, listener, &std::pair<Avatar, Time>::first) > 0)
+      --match;
+    if (match->time <= time + kClockError) match->heard.emplace_back(listener, time);
+  }
+  heard.erase(heard.begin(), last);
+}
+
 void ChatJudge::settle(Time until, Time end) {
-  for (auto entry = utterances_.begin(); entry != utterances_.end();) {
-    const Time time = entry->second.time;
-    if (time <= until && time <= end - kTimeToArrive) count(entry->first.first, entry->second);
-    entry = time <= until ? utterances_.erase(entry) : std::next(entry);
+  for (auto entry = phrases_.begin(); entry != phrases_.end();) {
+    Phrase& phrase = entry->second;
+    const auto last = std::ranges::upper_bound(phrase.said, until, {}, &Utterance::time);
+    phrase.match_hearings(
+        last == phrase.said.begin() || until == Time::max() ? until : until + kLongestLatency);
+    for (Utterance& utterance : std::span(phrase.said.begin(), last)) {
+      if (utterance.time <= end - kTimeToArrive) count(entry->first.first, utterance);
+    }
+    phrase.said.erase(phrase.said.begin(), last);
+    entry = phrase.said.empty() && phrase.heard.empty() ? phrases_.erase(entry) : std::next(entry);
   }
 }
 

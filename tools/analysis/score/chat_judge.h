@@ -44,10 +44,18 @@ class ChatJudge {
   };
 
   struct Utterance {
-    Time time;                     // Of its first sign, until it is known to have been said.
+    Time time;
     std::vector<Avatar> audience;  // The nearest is first.
     std::vector<std::pair<Avatar, Time>> heard;
     bool is_first = false;  // Of the whispers between those two.
+  };
+
+  /// All that one speaker has done under one number. A user's bot may say the same thing again.
+  struct Phrase {
+    std::vector<Utterance> said;                 // In order of time.
+    std::vector<std::pair<Time, Avatar>> heard;  // Not yet put down to one of those.
+
+    void match_hearings(Time until);
   };
 
   [[nodiscard]] bool is_cast() const {
@@ -62,7 +70,7 @@ class ChatJudge {
   bot::Channel channel_;
   std::vector<Listener> listeners_;  // By avatar.
   double largest_aoi_ = 0;
-  std::map<std::pair<Avatar, std::uint32_t>, Utterance> utterances_;
+  std::map<std::pair<Avatar, std::uint32_t>, Phrase> phrases_;
   std::set<std::pair<Avatar, Avatar>> whisperers_;
   Mean delivery_;
   Mean first_delivery_;

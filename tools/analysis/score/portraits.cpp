@@ -7,14 +7,18 @@
 
 namespace earshot::score {
 
-void Portraits::note_line(Avatar avatar, const log::Line& line) {
-  Latest& latest = latest_[avatar];
-  Portrait& portrait = latest.portrait;
+void take_counters(Portrait& portrait, const log::Line& line) {
+  portrait.group = line.group();
   portrait.aoi = line.aoi();
   portrait.joined = line.status() == log::Line::JOINED;
   portrait.upload = {};
   portrait.upload.add(bytes_by_purpose(line), 1 / rate_span(line));
   portrait.download = static_cast<double>(line.received_bytes()) / rate_span(line);
+}
+
+void Portraits::note_line(Avatar avatar, const log::Line& line) {
+  Latest& latest = latest_[avatar];
+  take_counters(latest.portrait, line);
   if (line.has_view()) latest.links.assign(line.view().links().begin(), line.view().links().end());
 }
 

@@ -14,6 +14,9 @@ class Line;
 
 namespace earshot::score {
 
+/// Fills in all that needs no other peer's log, but for the id and the position.
+void take_counters(Portrait& portrait, const log::Line& line);
+
 /// Remembers what snapshots need of each peer's latest line and view.
 class Portraits {
  public:

@@ -19,6 +19,7 @@ struct Portrait {
   Vec2 position;
   double aoi = 0;
   bool joined = false;
+  std::uint32_t group = 0;
   UploadByPurpose upload;
   double download = 0;
 

@@ -1,4 +1,5 @@
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(HTTPLIB REQUIRED IMPORTED_TARGET GLOBAL cpp-httplib)
+find_package(simdjson REQUIRED)
 earshot_library(watch earshot_metrics earshot_swarm earshot_web)
-target_link_libraries(earshot_watch PRIVATE PkgConfig::HTTPLIB)
+target_link_libraries(earshot_watch PRIVATE PkgConfig::HTTPLIB simdjson::simdjson)

@@ -3,11 +3,15 @@
 #include <algorithm>
 #include <charconv>
 #include <fstream>
+#include <utility>
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
 #include "common/map/map.h"
+#include "common/platform/files.h"
+#include "peer/daemon/log/rotation.h"
 #include "tools/analysis/run/file_names.h"
+#include "tools/analysis/watch/peer_history.h"
 #include "tools/analysis/watch/swarm_metrics.h"
 
 namespace earshot::watch {
@@ -38,18 +42,53 @@ void Feed::refresh() {
   const std::int64_t started =
       std::filesystem::last_write_time(folder_ / run::kPlan, ignored).time_since_epoch().count();
   if (!reader_ || started != started_) {
-    const auto on_warning = run::warn_on_stderr();
-    reader_.emplace(folder_, on_warning);
-    frame_lines_.emplace(folder_ / run::kFrames, kMaxFrameBytes, on_warning);
-    frames_.clear();
+    reader_.emplace(folder_, run::warn_on_stderr());
+    frame_lines_.reset();
     started_ = started;
   } else {
     reader_->refresh();
   }
-  const auto index = [this](std::string_view text, std::uint64_t offset) {
-    frames_[second_of(text)] = {offset, text.size()};
+  index_frames();
+}
+
+void Feed::index_frames() {
+  const auto index_of = [this](bool is_older) {
+    return [this, is_older](std::string_view text, std::uint64_t offset) {
+      frames_[second_of(text)] = {offset, text.size(), is_older};
+    };
   };
-  reader_->state() == "live" ? frame_lines_->poll(index) : frame_lines_->finish(index);
+  const std::filesystem::path path = folder_ / run::kFrames;
+  const std::uint64_t file = platform::file_number(path);
+  if (std::exchange(frames_file_, file) != file || !frame_lines_) {
+    const auto on_warning = run::warn_on_stderr();
+    frames_.clear();
+    run::LineReader(log::older_half(path), kMaxFrameBytes, on_warning).finish(index_of(true));
+    frame_lines_.emplace(path, kMaxFrameBytes, on_warning);
+  }
+  reader_->state() == "live" ? frame_lines_->poll(index_of(false))
+                             : frame_lines_->finish(index_of(false));
+}
+
+void Feed::move_to(std::filesystem::path folder, std::string name) {
+  const std::scoped_lock lock(mutex_);
+  folder_ = std::move(folder);
+  name_ = std::move(name);
+  reader_.reset();
+  refresh();
+}
+
+std::string Feed::history(std::string_view peer, int after_second) {
+  const std::scoped_lock lock(mutex_);
+  refresh();
+  const auto first = frames_.upper_bound(after_second);
+  auto left = static_cast<std::size_t>(std::distance(first, frames_.end()));
+  const std::size_t stride = (left + kMostHistory - 1) / kMostHistory;
+  run::Json rows = run::Json::array();
+  for (auto frame = first; frame != frames_.end(); ++frame) {
+    if (--left % stride == 0)
+      rows.push_back(peer_in_frame(peer, frame->first, read_frame(frame->first).value_or("")));
+  }
+  return rows.dump();
 }
 
 std::string Feed::run(int after_second) {
@@ -57,6 +96,7 @@ std::string Feed::run(int after_second) {
   refresh();
   run::Json json = reader_->describe();
   json["folder"] = name_;
+  json["first_frame"] = frames_.empty() ? 1 : frames_.begin()->first;
   json["id"] = std::to_string(started_);
   if (reader_->plan().empty()) json["state"] = "waiting";
   const auto& all = reader_->seconds();
@@ -70,20 +110,23 @@ std::string Feed::run(int after_second) {
 
 std::optional<std::string> Feed::frame(int second) {
   const std::scoped_lock lock(mutex_);
-  if (!frames_.contains(second)) refresh();
+  frames_.contains(second) ? index_frames() : refresh();
   return read_frame(second);
 }
 
 std::optional<std::string> Feed::read_frame(int second) const {
   const auto found = frames_.find(second);
   if (found == frames_.end()) return std::nullopt;
-  std::ifstream file(folder_ / run::kFrames, std::ios::binary);
+  const std::filesystem::path path = folder_ / run::kFrames;
+  std::ifstream file(found->second.is_in_older_half ? log::older_half(path) : path,
+                     std::ios::binary);
   file.seekg(static_cast<std::streamoff>(found->second.offset));
   std::string text(found->second.size, '\0');
   return file.read(text.data(), std::ssize(text)) ? std::optional(std::move(text)) : std::nullopt;
 }
 
-std::string Feed::map() const {
+std::string Feed::map() {
+  const std::scoped_lock lock(mutex_);
   if (!std::filesystem::exists(folder_ / run::kMap)) return "null";
   const auto baked = map::Map::open(folder_ / run::kMap);
   run::Json json = run::Json::object();
@@ -104,6 +147,12 @@ std::string Feed::map() const {
     last = &wall;
   }
   return json.dump();
+}
+
+bool Feed::has_ended() {
+  const std::scoped_lock lock(mutex_);
+  std::error_code ignored;
+  return std::filesystem::exists(folder_ / run::kSummary, ignored);
 }
 
 std::string Feed::metrics() {

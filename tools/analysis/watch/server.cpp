@@ -11,6 +11,7 @@
 
 #include "common/base/numbers.h"
 #include "common/metrics/exposition.h"
+#include "peer/io/clock.h"
 #include "tools/analysis/watch/feed.h"
 #include "tools/analysis/web/assets.h"
 
@@ -77,6 +78,13 @@ struct Server::Parts {
   void route_viewer() {
     route("/api/run", [this](const Request& request, Response& response) {
       answer(response, feed->run(second_in(request.get_param_value("after"))), kJson);
+      if (!feed->has_ended()) last_seen_live = io::monotonic_now();
+    });
+    route("/api/peer", [this](const Request& request, Response& response) {
+      answer(
+          response,
+          feed->history(request.get_param_value("id"), second_in(request.get_param_value("after"))),
+          kJson);
     });
     route("/api/map",
           [this](const Request&, Response& response) { answer(response, feed->map(), kJson); });
@@ -98,6 +106,7 @@ struct Server::Parts {
   std::string url;
   std::optional<Feed> feed;
   httplib::Server http;
+  std::atomic<Time> last_seen_live = kLongAgo;  // By a page.
   std::atomic<bool> ended = false;
   std::thread thread;
 };
@@ -135,6 +144,10 @@ Server::Server(std::string_view flag, const io::HostPort& where, Pages pages)
 
 Server::~Server() {
   if (!parts_->thread.joinable()) return;
+  // A page asks twice a second, or once if it is hidden, and then fetches the last frames.
+  if (parts_->feed->has_ended())
+    std::this_thread::sleep_for(parts_->last_seen_live.load() + std::chrono::milliseconds(2500) -
+                                io::monotonic_now());
   // stop() does nothing to a server that has not started yet.
   while (!parts_->http.is_running() && !parts_->ended) std::this_thread::yield();
   parts_->http.stop();
@@ -143,7 +156,9 @@ Server::~Server() {
 
 void Server::serve(const std::filesystem::path& folder, const std::string& name) {
   Parts& parts = *parts_;
-  parts.feed.emplace(folder, name.empty() ? folder.string() : name);
+  const std::string shown = name.empty() ? folder.string() : name;
+  if (parts.feed) return parts.feed->move_to(folder, shown);
+  parts.feed.emplace(folder, shown);
   parts.route("/metrics", [&parts](const Request&, Response& response) {
     answer(response, parts.feed->metrics(), metrics::kContentType);
   });

@@ -17,11 +17,13 @@ class Server {
  public:
   /// Takes the port. Throws InputError or std::runtime_error, naming the flag.
   Server(std::string_view flag, const io::HostPort& where, Pages pages);
+  /// Waits a moment if a page is open, so that it learns how the run has ended.
   ~Server();
   Server(const Server&) = delete;
   Server& operator=(const Server&) = delete;
 
-  /// Call once. The page shows the name, which is the folder's unless given.
+  /// A second call moves on to another folder. The page shows the name, which is the folder's
+  /// unless given.
   void serve(const std::filesystem::path& folder, const std::string& name = "");
 
   [[nodiscard]] const std::string& url() const;

@@ -33,6 +33,8 @@ void add_totals(Exposition& page, const run::RunReader& run) {
   const std::vector<run::Event> events = run.events();
   page.counter("earshot_swarm_crashes_total", "Peers that ended unasked.",
                std::ranges::count(events, "crash", &run::Event::kind));
+  page.counter("earshot_swarm_bot_crashes_total", "Users' bots that failed.",
+               std::ranges::count(events, "bot_crash", &run::Event::kind));
   page.counter("earshot_swarm_lost_hosts_total", "Hosts that were lost.",
                std::ranges::count(events, "host_lost", &run::Event::kind));
 }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <filesystem>
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
@@ -19,6 +20,8 @@ namespace {
 
 // In the order of Happening::Kind.
 constexpr std::array<std::string_view, 5> kDeeds{"join", "kill", "gather", "partition", "heal"};
+
+constexpr std::size_t kLongestCommand = 4096;
 
 bool parse_switch(std::string_view key, std::string_view text) {
   if (text != "true" && text != "false")
@@ -65,6 +68,14 @@ void set_group_key(PeerGroup& group, const std::string& key, const std::string& 
     group.position = flags::parse_position(key, text);
   } else if (key == "observer") {
     group.is_observer = parse_switch(key, text);
+  } else if (key == "nat") {
+    group.nat = network::parse_nat(key, text);
+  } else if (key == "earshotd") {
+    group.daemon.text = std::filesystem::absolute(text).lexically_normal();
+  } else if (key == "bot") {
+    if (text.size() > kLongestCommand || text.find('\0') != std::string::npos)
+      throw InputError(fmt::format("bot: expected a command of up to {} bytes", kLongestCommand));
+    group.bot.text = text;
   } else if (network::find_line_flag(key) != nullptr) {
     add_line_flag(group.line_flags, key, text);
   } else if (setting != nullptr && setting->scope == SettingSpec::Scope::kPeer) {
@@ -124,6 +135,8 @@ SettingTexts read_keys(const flags::ConfigSection& section, auto set) {
   SettingTexts typed;
   for (const flags::ConfigEntry& entry : section.entries) {
     try {
+      if (entry.key == "bot" && entry.values.size() > 1)
+        throw InputError("bot: expected one string, as in \"python3 bot.py\"");
       const SettingSpec* setting = find_setting(entry.key);
       const std::string text =
           flags::as_typed(entry, setting != nullptr ? setting->value_name : "", Repeats::kLaterWins)
@@ -151,6 +164,10 @@ void add_group(Experiment& experiment, const flags::ConfigSection& section) {
   for (const char* key : {"name", "peers"}) {
     if (entry_in(section, key) == nullptr)
       text::fail_at(experiment.file, section.line, fmt::format("this group lacks the key {}", key));
+  }
+  for (const auto& [key, program] :
+       {std::pair("earshotd", &group.daemon), std::pair("bot", &group.bot)}) {
+    if (const flags::ConfigEntry* entry = entry_in(section, key)) program->line = entry->line;
   }
   if (std::ranges::count(experiment.groups, group.name, &PeerGroup::name) > 0)
     text::fail_at(experiment.file, entry_in(section, "name")->line,
@@ -186,6 +203,12 @@ void add_event(Experiment& experiment, const flags::ConfigSection& section) {
   allow("radius", event.kind == kGather, "goes with gather");
   for (const char* key : {"group", "region"})
     allow(key, event.kind != kHeal, "cannot go with heal, which ends all partitions");
+  const auto is_driven = [](const PeerGroup& group) { return !group.bot.text.empty(); };
+  const bool hits_bots = event.group ? is_driven(experiment.groups[*event.group])
+                                     : std::ranges::any_of(experiment.groups, is_driven);
+  for (const char* key : {"gather", "region"})
+    allow(key, !hits_bots || event.kind == kJoin,
+          "needs a group without a bot, since a bot may walk anywhere");
   experiment.happenings.push_back(std::move(event));
 }
 
@@ -200,6 +223,17 @@ network::Faults with_line_flags(network::Faults line, const SettingTexts& flags)
     }
   }
   return line;
+}
+
+void require_simulable(const Experiment& experiment) {
+  for (const PeerGroup& group : experiment.groups) {
+    for (const auto& [key, program] :
+         {std::pair("earshotd", group.daemon), std::pair("bot", group.bot)}) {
+      if (!program.text.empty())
+        text::fail_at(experiment.file, program.line,
+                      fmt::format("{}: the simulator runs no programs, so use earshot swarm", key));
+    }
+  }
 }
 
 Experiment read_experiment(const std::string& path) {

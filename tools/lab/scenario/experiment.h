@@ -6,6 +6,7 @@
 
 #include "common/geometry/vec2.h"
 #include "common/network/faults.h"
+#include "common/network/router.h"
 #include "common/settings/world_settings.h"
 
 namespace earshot::scenario {
@@ -21,6 +22,15 @@ struct PeerGroup {
   SettingTexts line_flags;
   std::optional<Vec2> position;
   bool is_observer = false;
+  network::NatKind nat = network::NatKind::kNone;
+
+  /// A key that only a swarm can take.
+  struct Program {
+    std::string text;  // Empty for none.
+    std::size_t line = 0;
+  };
+  Program daemon;  // A full path.
+  Program bot;     // A command for sh.
 };
 
 struct Region {
@@ -60,6 +70,9 @@ struct Experiment {
 
 /// Throws InputError, naming the file, the line and the key.
 [[nodiscard]] Experiment read_experiment(const std::string& path);
+
+/// Throws InputError, naming the line, if a group needs real processes.
+void require_simulable(const Experiment& experiment);
 
 /// That line, with those flags. A link-rate of 0 lifts the limit.
 [[nodiscard]] network::Faults with_line_flags(network::Faults line, const SettingTexts& flags);

@@ -189,12 +189,16 @@ Table run_options() {
                                  : "";
        }},
       words("key-file", "FILE", FIELD(key_file),
-            "Makes the world private, with a key from earshot keygen. On compose and slurm, by "
+            "Makes the world private, with a key from earshot keygen. On hosts, by "
             "default a fresh one"),
       {"plain", "",
        "No encryption, for the papers' byte counts. Only in the simulator and on loopback",
        [](Options& options, Text, Text text) { options.is_plain = text == "true"; },
        [](const Options& options) { return options.is_plain ? "true" : ""; }},
+      {"log-links", "",
+       "The logs also have the bytes on each link, for the report's traffic matrix",
+       [](Options& options, Text, Text text) { options.logs_links = text == "true"; },
+       [](const Options& options) { return options.logs_links ? "true" : ""; }},
       simulator_only(choice("tick-phase", FIELD(tick_phase), {"aligned", "random"},
                             "Whether peers tick at the same instants")),
       simulator_only(

@@ -77,6 +77,7 @@ struct ScenarioOptions {
   std::string key_file;
   keys::Keys keys;  // Derived from that file.
   bool is_plain = false;
+  bool logs_links = false;
   std::vector<Misbehaviour> misbehaviours;
 
   world::Options server;  // It runs if it has objects to place.

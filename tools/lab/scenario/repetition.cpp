@@ -12,9 +12,10 @@ namespace {
 // JSON's numbers, truths and strings are TOML's too.
 std::string toml_value(const std::string& name, const std::string& text) {
   using Json = nlohmann::json;
-  const bool is_file = name == "trace" || name == "latency" || name == "map" || name == "key-file";
+  const bool is_file = name == "trace" || name == "latency" || name == "map" ||
+                       name == "key-file" || name == "earshotd";
   const Json parsed = Json::parse(text, nullptr, /*allow_exceptions=*/false);
-  const bool is_bare = !is_file && name != "trace-skip" &&
+  const bool is_bare = !is_file && name != "trace-skip" && name != "bot" &&
                        (parsed.is_number() || parsed.is_boolean()) && parsed.dump() == text;
   return is_bare ? text
                  : Json(is_file ? std::filesystem::absolute(text).string() : text)

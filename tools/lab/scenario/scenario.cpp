@@ -87,6 +87,11 @@ void fit_world_to_groups(ScenarioOptions& options) {
   if (peers == 0 || peers > kMaxPeers)
     text::fail_at(options.experiment.file, options.experiment.groups[0].line,
                   fmt::format("the groups must have 1 to {} peers in all", kMaxPeers));
+  if (std::ranges::none_of(options.experiment.groups, [](const PeerGroup& group) {
+        return group.peers > 0 && group.nat == network::NatKind::kNone;
+      }))
+    text::fail_at(options.experiment.file, options.experiment.groups[0].line,
+                  "nat: one peer at least must start without one, for the others to join through");
   if (options.peers != 0 && options.peers != peers)
     throw InputError(fmt::format("--peers {}: the groups of {} have {}", options.peers,
                                  options.experiment.file, peers));
@@ -102,6 +107,11 @@ void add_groups(Scenario& scenario) {
       turns.emplace_back((static_cast<double>(member) + 0.5) / static_cast<double>(peers), group);
   }
   std::ranges::sort(turns);
+  const auto founder = std::ranges::find_if(turns, [&](const auto& turn) {
+    return scenario.groups()[turn.second].nat == network::NatKind::kNone;
+  });
+  if (founder == turns.end()) return;
+  std::rotate(turns.begin(), founder, founder + 1);
   for (const auto& [turn, group] : turns) add_walker(scenario, group);
 }
 
@@ -176,17 +186,24 @@ void share_out_budgets(Scenario& scenario) {
   }
 }
 
-void read_latency(Scenario& scenario) {
-  ScenarioOptions& options = scenario.options;
-  if (options.latency_file.empty()) return;
+}  // namespace
+
+std::optional<std::string> read_latency(ScenarioOptions& options) {
+  if (options.latency_file.empty()) return std::nullopt;
   latency::LatencyFile file =
       latency::read_file(options.latency_file, options.latency_unit, options.dialect);
   options.faults.latency = std::make_shared<const network::LatencyMatrix>(std::move(file.matrix));
   options.latency_unit = file.unit;
-  scenario.notes.push_back(std::move(file.description));
+  return file.description;
 }
 
-}  // namespace
+bool Scenario::has_shots_or_values() const {
+  const auto has = [](const Settings& own) { return own.shoot > 0 || own.share > 0; };
+  for (std::size_t group = 0; group < groups().size(); ++group) {
+    if (has(settings_of(group))) return true;
+  }
+  return has(settings());
+}
 
 std::size_t Scenario::initial_peers() const {
   return static_cast<std::size_t>(std::ranges::count_if(peers, &PlannedPeer::initial));
@@ -248,7 +265,7 @@ Scenario plan(ScenarioOptions options) {
   }
   check_events(scenario.options);
   const world::CellGrid fits(scenario.settings().world, scenario.options.server.channel_cell);
-  read_latency(scenario);
+  if (auto note = read_latency(scenario.options)) scenario.notes.push_back(*std::move(note));
   plan_timeline(scenario);
   draw_aois(scenario);
   share_out_budgets(scenario);

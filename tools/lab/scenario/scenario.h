@@ -73,6 +73,15 @@ struct Scenario {
     return (peer.group && groups()[*peer.group].is_observer) ||
            (peer.index < options.peers && peer.index + options.observers >= options.peers);
   }
+  [[nodiscard]] network::NatKind nat_of(const PlannedPeer& peer) const {
+    return peer.group ? groups()[*peer.group].nat : network::NatKind::kNone;
+  }
+  /// Whether a newcomer can join through it.
+  [[nodiscard]] bool is_reachable(std::size_t index) const {
+    return nat_of(peers[index]) == network::NatKind::kNone;
+  }
+  /// Whether any peer shoots or shares values, which all the others must then log.
+  [[nodiscard]] bool has_shots_or_values() const;
   [[nodiscard]] std::size_t initial_peers() const;
   [[nodiscard]] std::size_t most_peers_at_once() const;
 
@@ -88,6 +97,9 @@ struct Scenario {
 /// Reads the files that the options name. The same options and seed give the same scenario. Throws
 /// InputError, naming the flag or the file.
 [[nodiscard]] Scenario plan(ScenarioOptions options);
+
+/// The part of plan() that reads --latency. Gives a note on what was read.
+[[nodiscard]] std::optional<std::string> read_latency(ScenarioOptions& options);
 
 /// A fresh seed, short enough to type again.
 [[nodiscard]] std::uint64_t random_seed();

@@ -49,6 +49,7 @@ class Timeline {
       carry_out(*event, second);
     }
     churn_until(end_);
+    check_entry_points();
     draw_partitions();
     draw_lines();
   }
@@ -234,6 +235,21 @@ class Timeline {
     (event.kind == kPartition ? partitions_ : line_changes_)
         .push_back({&event, second, 2 * end_ + kMaxSeconds,
                     event.region ? those_hit(event, second) : std::vector<std::size_t>()});
+  }
+
+  void check_entry_points() const {
+    double reachable_until = 0;
+    for (const PlannedPeer& peer : scenario_.peers) {
+      if (scenario_.is_reachable(peer.index)) {
+        reachable_until =
+            std::max(reachable_until, peer.ending == Ending::kStays ? end_ : peer.ends_at);
+      } else if (peer.starts_at && *peer.starts_at >= reachable_until) {
+        text::fail_at(scenario_.options.experiment.file, scenario_.groups()[*peer.group].line,
+                      fmt::format("nat: one of this group joins at second {:g}, when nobody "
+                                  "without a NAT is left to join through",
+                                  *peer.starts_at - scenario_.warm_up()));
+      }
+    }
   }
 
   // A group includes those who join it later, and a region only those who were in it.

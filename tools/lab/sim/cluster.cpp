@@ -17,6 +17,15 @@ std::vector<net::Datagram>& outgoing() {
   return datagrams;
 }
 
+network::Router make_router(network::NatKind kind) {
+  constexpr unsigned kLowest = 10'000;
+  const auto next_port = [opened = 0U]() mutable {
+    return std::optional(
+        static_cast<std::uint16_t>(kLowest + mix_bits(++opened) % (UINT16_MAX - kLowest)));
+  };
+  return {kind, kPort, {next_port, [](std::uint16_t) {}}};
+}
+
 }  // namespace
 
 Cluster::Cluster(const Config& config)
@@ -76,6 +85,7 @@ Node& Cluster::start(std::size_t host, const Launch& launch) {
                             ? tick - now_.time_since_epoch() % tick
                             : Duration(1 + random_.below(static_cast<std::uint64_t>(tick.count())));
   auto peer = std::make_unique<Peer>(config, now_ + wait);
+  if (launch.nat != network::NatKind::kNone) peer->router = make_router(launch.nat);
   Node& node = peer->node;
   node.move(launch.position);
   std::vector<net::Address> entry_points(launch.join.size());
@@ -242,27 +252,37 @@ void Cluster::drain_socket(std::size_t index, Time now) {
     const InFlight& datagram = host.inbox.back();
     if (count >= config_.socket_capacity) {
       ++host.drops;
-    } else if (host.peer) {
-      host.peer->node.receive(datagram.arrives, address_of(datagram.from), datagram.payload,
-                              address_of(index));
     } else {
-      host.service->receive(datagram.arrives, address_of(datagram.from), datagram.payload);
+      hand_over(index, datagram);
     }
     host.inbox.pop_back();
   }
 }
 
+void Cluster::hand_over(std::size_t index, const InFlight& datagram) {
+  const Host& host = hosts_[index];
+  const net::Address from{address_of(datagram.from).host, datagram.from_port};
+  if (!host.peer) return host.service->receive(datagram.arrives, from, datagram.payload);
+  const std::optional<network::Router>& router = host.peer->router;
+  if (router && !router->admits(from.pack(), datagram.to_port, datagram.arrives)) return;
+  host.peer->node.receive(
+      datagram.arrives, from, datagram.payload,
+      router ? net::Address::ipv4(network::Router::kInsideHost, kPort) : address_of(index));
+}
+
 void Cluster::transmit(std::size_t from, Time now) {
   if (Node* sender = node(from)) sender->take_datagrams(outgoing());
   for (net::Datagram& datagram : outgoing()) {
-    Sent sent{now, static_cast<std::uint32_t>(from), std::move(datagram)};
+    Sent sent{now, static_cast<std::uint32_t>(from), kPort, std::move(datagram)};
+    if (Peer* peer = hosts_[from].peer.get(); peer != nullptr && peer->router)
+      sent.from_port = *peer->router->send(sent.datagram.to.pack(), now);
     is_in_round_ ? hosts_[from].outbox.push_back(std::move(sent)) : deliver(sent);
   }
   outgoing().clear();
 }
 
 void Cluster::deliver(Sent& sent) {
-  auto& [when, from, datagram] = sent;
+  auto& [when, from, from_port, datagram] = sent;
   const std::size_t to = host_at(datagram.to);
   if (to >= hosts_.size() || (filter && !filter(from, to, datagram.payload))) return;
   const network::Arrivals arrivals =
@@ -273,7 +293,7 @@ void Cluster::deliver(Sent& sent) {
   for (Time arrives : arrivals) {
     // Never in no time, or peers that tick together would differ by the order of their numbers.
     arrives = std::max(arrives, when + kInstant);
-    receiver.inbox.push_back({arrives, datagrams_sent_++, from,
+    receiver.inbox.push_back({arrives, datagrams_sent_++, from, from_port, datagram.to.port,
                               --copies == 0 ? std::move(datagram.payload) : datagram.payload});
     std::ranges::push_heap(receiver.inbox, std::greater());
     if (receiver.wakes_on_arrival) wake_by(to, arrives);

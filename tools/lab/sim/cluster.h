@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "common/network/network.h"
+#include "common/network/router.h"
 #include "peer/api/executor.h"
 #include "peer/bot/state_emulator.h"
 #include "peer/node/node.h"
@@ -49,6 +50,7 @@ class Cluster {
     std::function<void(net::Tag to, wire::Packet& part)> tamper;
     bool is_used_once = false;  // That identity, so that its tag follows from it.
     bool is_observer = false;
+    network::NatKind nat = network::NatKind::kNone;
   };
 
   /// What a host may run in place of a peer.
@@ -129,6 +131,8 @@ class Cluster {
     Time arrives;
     std::uint64_t order = 0;  // Of sending.
     std::uint32_t from = 0;
+    std::uint16_t from_port = 0;
+    std::uint16_t to_port = 0;
     std::string payload;
 
     friend bool operator>(const InFlight& a, const InFlight& b) {
@@ -139,6 +143,7 @@ class Cluster {
   struct Sent {
     Time when;
     std::uint32_t from = 0;
+    std::uint16_t from_port = 0;
     net::Datagram datagram;
   };
   struct Peer {
@@ -150,6 +155,7 @@ class Cluster {
     keys::Key player;
     Vec2 ticked_at;
     identity::WallTime clock_error{};
+    std::optional<network::Router> router;
   };
 
   struct Host {
@@ -188,6 +194,7 @@ class Cluster {
   void run_peer(std::size_t index, Time now);
   void run_service(std::size_t index, Time now);
   void drain_socket(std::size_t index, Time now);
+  void hand_over(std::size_t index, const InFlight& datagram);
   /// In a round, what a host sends waits in its outbox for the round's end.
   void transmit(std::size_t from, Time now);
   void deliver(Sent& sent);

@@ -87,9 +87,10 @@ class Simulation {
           log({.peer = node.id(),
                .started = simulation.cluster_.now(),
                .for_scoring = !node.is_observer(),
-               .group = simulation.scenario_.peers[host].group_number()}) {
-      node.keep_events(log::needs_all_events(node.settings()));
-      node.keep_messages(log::is_talker(node.settings()));
+               .group = simulation.scenario_.peers[host].group_number(),
+               .counts_links = simulation.scenario_.options.logs_links}) {
+      node.keep_events(simulation.logs_all_events_);
+      log::prepare(log, node);
     }
 
     [[nodiscard]] Time next_wake() const override { return bot.next_wake(); }
@@ -127,7 +128,7 @@ class Simulation {
     cluster_.serve(peers_.size(), *server_);
   }
 
-  void log_tick(std::size_t host, const Node& node, Time now) {
+  void log_tick(std::size_t host, Node& node, Time now) {
     log::LineBuilder& builder = peers_[host]->log;
     log::note_tick(builder, node, now);
     if (builder.line_due(now))
@@ -135,9 +136,10 @@ class Simulation {
   }
 
   void log_last_line(std::size_t host) {
-    const Node& node = *cluster_.node(host);
+    Node& node = *cluster_.node(host);
     if (peers_[host]->logged == cluster_.now() && node.status() != Node::Status::kLeft) return;
-    add_line(host, peers_[host]->log.take_line(cluster_.now(), state_of(host)), cluster_.now());
+    add_line(host, log::take_bare_line(peers_[host]->log, node, cluster_.now(), state_of(host)),
+             cluster_.now());
   }
 
   [[nodiscard]] log::PeerState state_of(std::size_t host) const {
@@ -179,9 +181,16 @@ class Simulation {
     return hosts;
   }
 
+  [[nodiscard]] std::vector<std::size_t> entry_points() const {
+    std::vector<std::size_t> hosts = joined_hosts();
+    std::erase_if(hosts, [&](std::size_t host) { return !scenario_.is_reachable(host); });
+    return hosts;
+  }
+
   void start(const PlannedPeer& planned, const std::vector<std::size_t>& joined) {
     Cluster::Launch launch{scenario_.settings_of(planned), planned.start};
     launch.is_observer = scenario_.is_observer(planned);
+    launch.nat = scenario_.nat_of(planned);
     if (server_) launch.world_server = peers_.size();
     // An initial peer's entry point is sure to stay, while a later one's may be about to end.
     const std::size_t wanted = planned.initial() ? 1 : kEntryPoints;
@@ -218,7 +227,7 @@ class Simulation {
 
   // As a launcher does, it gives other entry points to a peer whose own have all ended.
   void rescue_stranded() {
-    const std::vector<std::size_t> joined = joined_hosts();
+    const std::vector<std::size_t> joined = entry_points();
     for (const std::size_t host : cluster_.live_hosts()) {
       if (joined.empty() || cluster_.node(host)->status() != Node::Status::kJoining) continue;
       cluster_.node(host)->set_entry_points(
@@ -244,10 +253,9 @@ class Simulation {
     for (Time second = cluster_.now();; second += 1s) {
       while (cluster_.now() < second) {
         // The world grows in proportion, so that no peer is the entry point of a crowd.
-        const std::vector<std::size_t> joined = joined_hosts();
-        while (started < std::min(wanted, 2 * joined.size() + (joined.empty() ? 1 : 0))) {
-          start(scenario_.peers[started++], joined);
-        }
+        const std::size_t room = std::max<std::size_t>(2 * joined_hosts().size(), 1);
+        const std::vector<std::size_t> ways_in = entry_points();
+        while (started < std::min(wanted, room)) start(scenario_.peers[started++], ways_in);
         cluster_.run_for(100ms);
       }
       hand_in_lines();
@@ -296,7 +304,7 @@ class Simulation {
       for (; next != changes.end() && zero + from_seconds(next->second) < until; ++next) {
         cluster_.run_until(zero + from_seconds(next->second));
         if (next->starts) {
-          start(scenario_.peers[next->index], joined_hosts());
+          start(scenario_.peers[next->index], entry_points());
         } else {
           end(scenario_.peers[next->index]);
         }
@@ -322,6 +330,7 @@ class Simulation {
 
   const scenario::Scenario& scenario_;
   const Observer& observer_;
+  bool logs_all_events_ = scenario_.has_shots_or_values();
   Random random_;
   Cluster cluster_;
   LieBook lies_{cluster_};

@@ -4,16 +4,14 @@
 
 #include <optional>
 
-#include "tools/lab/scenario/command_flags.h"
 #include "tools/lab/sweep/runner.h"
+#include "tools/lab/sweep/sweep_flags.h"
 
 namespace earshot {
 namespace {
 
 struct Request {
-  SettingTexts scenario;  // As typed, so any may be a list.
-  std::optional<std::string> seed;
-  std::size_t seeds = 0;
+  sweep::SweepFlags scenario;
   sweep::RunOptions run;
 };
 
@@ -25,21 +23,10 @@ std::optional<Request> parse_request(const flags::Args& args) {
       "summary. The same seed gives the same result. A list such as --peers 100,200,500 runs every "
       "combination, on all cores, and prints a table. Ctrl-C ends it early.");
   command.heading("Run");
-  command.flag("seeds", "N",
-               "Repeat with this many seeds, from --seed up, and show mean and spread", "1",
-               [&](std::string_view text) { request.seeds = sweep::parse_seed_count(text); });
+  request.scenario.declare_seeds(command);
   sweep::declare_run_flags(command, request.run);
   command.config_file();
-  scenario::declare_flags(command, /*simulator=*/true,
-                          [&](std::string_view name, std::string_view text) {
-                            if (name == "seed") {
-                              request.seed = text;
-                            } else {
-                              // Checked now, while a config file's line is known.
-                              std::ignore = sweep::expand({{std::string(name), std::string(text)}});
-                              request.scenario.emplace_back(name, text);
-                            }
-                          });
+  request.scenario.declare_scenario(command, /*simulator=*/true);
   command.example("earshot sim --peers 500 --seconds 100 --delay 100 --out runs/crowd",
                   "The VoroCast paper's crowd");
   command.example("earshot sim --peers 100,200,500 --cast direct,vorocast --seeds 3",
@@ -55,8 +42,7 @@ std::optional<Request> parse_request(const flags::Args& args) {
 int run_sim(const flags::Args& args) {
   const std::optional<Request> request = parse_request(args);
   if (!request) return 0;
-  sweep::Sweep sweep =
-      sweep::with_seeds(sweep::expand(request->scenario), request->seed, request->seeds);
+  sweep::Sweep sweep = request->scenario.sweep();
   if (sweep.runs() > 1) {
     const sweep::Outcome outcome = sweep::run_sweep(std::move(sweep), request->run);
     fmt::print("{}", sweep::sweep_table(outcome));

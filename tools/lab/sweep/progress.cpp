@@ -4,10 +4,41 @@
 
 #include <cstdio>
 #include <numeric>
+#include <set>
+
+#include "common/base/errors.h"
+#include "tools/lab/sweep/tables.h"
 
 namespace earshot::sweep {
 
 void tell(const std::string& line) { std::fputs((line + '\n').c_str(), stderr); }
+
+void try_each_case(
+    const Sweep& sweep,
+    const std::function<std::vector<std::string>(const scenario::ScenarioOptions&)>& plan) {
+  std::set<std::string> told;
+  for (std::size_t run = 0; run < sweep.runs(); run += sweep.seeds.size()) {
+    try {
+      for (const std::string& note : plan(sweep.options_of(run))) {
+        if (told.insert(note).second) tell(note);
+      }
+    } catch (const InputError& error) {
+      if (sweep.case_of(run).varied.empty()) throw;
+      throw InputError(fmt::format("with {}: {}", sweep.case_of(run).label(), error.what()));
+    }
+  }
+}
+
+std::string describe_run(const Sweep& sweep, std::size_t run, const run::Result& result) {
+  const std::string label = sweep.case_of(run).label();
+  std::string line =
+      fmt::format("{}{}--seed {}: upload {:.0f} B/s, consistency {}", label,
+                  label.empty() ? "" : " ", result.seed, result.figures.upload_mean,
+                  mean_and_spread({result.figures}, &score::Summary::consistency, 4));
+  for (const std::string& warning : run::all_warnings(result))
+    line += "\nWarning: " + warning + ".";
+  return line;
+}
 
 bool Throttle::ready() {
   const auto now = std::chrono::steady_clock::now();

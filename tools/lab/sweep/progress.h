@@ -2,14 +2,28 @@
 
 #include <chrono>
 #include <cstddef>
+#include <functional>
 #include <mutex>
 #include <string>
 #include <vector>
+
+#include "tools/analysis/run/result.h"
+#include "tools/lab/sweep/sweep.h"
 
 namespace earshot::sweep {
 
 /// A line on stderr.
 void tell(const std::string& line);
+
+/// Plans each case once, so that a bad one is found before hours are spent on the others. Tells
+/// each of the notes that `plan` gives once, and adds the case to an InputError.
+void try_each_case(
+    const Sweep& sweep,
+    const std::function<std::vector<std::string>(const scenario::ScenarioOptions&)>& plan);
+
+/// A run that has finished, with its warnings.
+[[nodiscard]] std::string describe_run(const Sweep& sweep, std::size_t run,
+                                       const run::Result& result);
 
 /// Lets something happen at most once in a while of real time.
 class Throttle {

@@ -2,11 +2,8 @@
 
 #include <fmt/core.h>
 
-#include <cerrno>
 #include <filesystem>
-#include <fstream>
 #include <optional>
-#include <set>
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
@@ -16,13 +13,13 @@
 #include "tools/lab/sweep/parallel.h"
 #include "tools/lab/sweep/play.h"
 #include "tools/lab/sweep/progress.h"
+#include "tools/lab/sweep/sweep_folder.h"
 
 namespace earshot::sweep {
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::string_view kCsvName = "sweep.csv";
 // A longer run shows only some of its seconds, which go by faster than anyone reads.
 constexpr double kMostSecondsShown = 120;
 
@@ -36,72 +33,15 @@ double cost_of(const scenario::Scenario& scenario) {
   return scenario.seconds() * settings.rate * peers * (kUpkeepInNeighbours + peers * seen_share);
 }
 
-// Plans each case once, so that a bad one is found before hours are spent on the others.
 std::vector<double> check_cases(const Sweep& sweep) {
   std::vector<double> costs;
-  std::set<std::string> told;
-  for (const Case& one : sweep.cases) {
-    try {
-      const scenario::Scenario scenario = scenario::plan(sweep.options_of(costs.size()));
-      for (const std::string& note : scenario.notes) {
-        if (told.insert(note).second) tell(note);
-      }
-      costs.insert(costs.end(), sweep.seeds.size(), cost_of(scenario));
-    } catch (const InputError& error) {
-      if (one.varied.empty()) throw;
-      throw InputError(fmt::format("with {}: {}", one.label(), error.what()));
-    }
-  }
+  try_each_case(sweep, [&](const scenario::ScenarioOptions& options) {
+    scenario::require_simulable(options.experiment);
+    const scenario::Scenario scenario = scenario::plan(options);
+    costs.insert(costs.end(), sweep.seeds.size(), cost_of(scenario));
+    return scenario.notes;
+  });
   return costs;
-}
-
-/// A sweep's folder. It is claimed like a run's, so that neither replaces the other unasked.
-class SweepFolder {
- public:
-  SweepFolder(const Sweep& sweep, const RunOptions& options)
-      : claim_(unused(sweep, options), options.force, "sim") {
-    std::error_code ignored;
-    fs::remove(claim_.peer_log(0).parent_path(), ignored);
-  }
-
-  void write_csv(const Outcome& outcome) const {
-    const fs::path path = claim_.path() / kCsvName;
-    std::ofstream file(path);
-    file << sweep_csv(outcome);
-    file.close();
-    if (!file) {
-      throw std::system_error(errno, std::generic_category(), "cannot write " + path.string());
-    }
-  }
-
- private:
-  static fs::path unused(const Sweep& sweep, const RunOptions& options) {
-    fs::path root = options.out;
-    std::error_code ignored;
-    bool used = fs::exists(root / kCsvName, ignored);
-    for (std::size_t run = 0; run < sweep.runs(); ++run) {
-      used = used || fs::exists(root / sweep.folder_of(run), ignored);
-    }
-    if (used && !options.force) {
-      throw InputError(fmt::format(
-          "--out: {} already holds a sweep; choose another folder, or add --force to replace it",
-          options.out));
-    }
-    return root;
-  }
-
-  run::RunFolder claim_;
-};
-
-std::string describe(const Sweep& sweep, std::size_t run, const run::Result& result) {
-  const std::string label = sweep.case_of(run).label();
-  std::string line =
-      fmt::format("{}{}--seed {}: upload {:.0f} B/s, consistency {}", label,
-                  label.empty() ? "" : " ", result.seed, result.figures.upload_mean,
-                  mean_and_spread({result.figures}, &score::Summary::consistency, 4));
-  for (const std::string& warning : run::all_warnings(result))
-    line += "\nWarning: " + warning + ".";
-  return line;
 }
 
 std::size_t cores_for(const RunOptions& options) {
@@ -129,6 +69,7 @@ void declare_run_flags(flags::Command& command, RunOptions& options) {
 }
 
 run::Result run_alone(const scenario::ScenarioOptions& asked, const RunOptions& options) {
+  scenario::require_simulable(asked.experiment);
   const scenario::Scenario scenario = scenario::plan(asked);
   for (const std::string& note : scenario.notes) tell(note);
   std::optional<run::RunFolder> folder;
@@ -157,7 +98,7 @@ run::Result run_alone(const scenario::ScenarioOptions& asked, const RunOptions& 
 Outcome run_sweep(Sweep sweep, const RunOptions& options) {
   const std::vector<double> costs = check_cases(sweep);
   std::optional<SweepFolder> root;
-  if (!options.out.empty()) root.emplace(sweep, options);
+  if (!options.out.empty()) root.emplace(sweep, options.out, options.force, "sim");
   Outcome outcome{.sweep = std::move(sweep), .runs = {}};
   outcome.runs.resize(costs.size());
   if (root) root->write_csv(outcome);
@@ -183,13 +124,13 @@ Outcome run_sweep(Sweep sweep, const RunOptions& options) {
     const run::Result result = play(scenario, observer, folder ? &*folder : nullptr,
                                     options.logged_views, cores_for(options) / jobs);
     if (result.interrupted) return;
-    progress.finish(run, describe(outcome.sweep, run, result));
+    progress.finish(run, describe_run(outcome.sweep, run, result));
     const std::scoped_lock lock(outcome_mutex);
     outcome.runs[run] = result.figures;
     if (root) root->write_csv(outcome);
   });
   if (!outcome.complete()) tell("interrupted: the figures are those of the runs that finished");
-  if (root) tell(fmt::format("{} and each run's folder are in {}", kCsvName, options.out));
+  if (root) tell(root->describe());
   return outcome;
 }
 

@@ -2,12 +2,16 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
 #include <set>
 #include <thread>
 
 #include "common/flags/program.h"
 #include "common/map/map.h"
 #include "peer/io/clock.h"
+#include "peer/io/key_log_file.h"
+#include "tools/lab/scenario/option_table.h"
+#include "tools/launch/agent/mishaps.h"
 #include "tools/launch/agent/ports.h"
 #include "tools/launch/agent/shipper.h"
 #include "tools/launch/agent/uplink.h"
@@ -41,6 +45,7 @@ void replace_flag(std::vector<std::string>& args, std::string_view name, const s
 host::Hello make_hello(AgentOptions& options, Duration wall_clock) {
   host::Hello hello;
   hosts::describe_this_host(hello);
+  if (!options.name.empty()) hello.set_name(options.name);
   hello.set_earshot_version(std::string(flags::version()));
   hello.set_wall_clock(wall_clock.count());
   if (options.crew.peers == 0) return hello;
@@ -59,6 +64,17 @@ host::Hello make_hello(AgentOptions& options, Duration wall_clock) {
     setting.set_inherited(is_shared && !hello.starts_world() &&
                           !options.settings.given.contains(spec.name));
   }
+  const auto add_fault = [&](std::string_view name, std::string_view text) {
+    host::Setting& setting = *hello.add_settings();
+    setting.set_name(std::string(name));
+    setting.set_value(std::string(text));
+  };
+  for (const scenario::OptionSpec& spec : scenario::option_table()) {
+    if (std::ranges::count(options.faults.typed, spec.name, &SettingTexts::value_type::first) > 0)
+      add_fault(spec.name, spec.format(options.faults));
+  }
+  if (options.crew.nat != network::NatKind::kNone)
+    add_fault("nat", network::name_of(options.crew.nat));
   hello.set_map_identity(options.settings.map_identity);
   return hello;
 }
@@ -72,7 +88,8 @@ class Agent {
         folder_(
             options.out.empty() ? scratch_.emplace().path() : std::filesystem::path(options.out),
             options.force, "host"),
-        shipper_(folder_, /*keep=*/!options.out.empty()) {
+        shipper_(folder_, /*keep=*/!options.out.empty()),
+        mishaps_(options.faults) {
     if (options.has_launcher) uplink_.emplace(options.launcher, options.token, hello_);
     if (options.crew.peers == 0) return;
     if (options.settings.map) {
@@ -122,15 +139,19 @@ class Agent {
     take(daemons_->poll());
     const bool holds =
         uplink_ && !channel() && !leaving_ && now - uplink_->last_heard() < kHoldLogsFor;
+    if (key_log_ && channel()) shipper_.ship_keys(key_log_path(), *channel());
     if (!holds) shipper_.ship(now, channel());
     if (channel() && now >= next_memory_sample_) sample_memory(now);
   }
 
-  void take(const swarm::Host::News& news) {
-    for (const auto& exit : news.exits) {
+  [[nodiscard]] std::filesystem::path key_log_path() const { return key_log_->path() / "keys.log"; }
+
+  void take(swarm::Host::News news) {
+    for (auto& exit : news.exits) {
       running_.erase(exit.index);
       ports_.release(exit.index);
-      if (crew_ && !(leaving_ && exit.clean)) tell(exit.describe());
+      exit.is_planned = victims_.erase(exit.index) > 0;
+      if (crew_ && !exit.is_planned && !(leaving_ && exit.clean)) tell(exit.describe());
       if (crew_ && !leaving_ && running_.empty()) failure_ = "no peer of this host is left";
     }
     shipper_.note(news);
@@ -158,10 +179,38 @@ class Agent {
 
   void lead_crew() {
     if (!failure_.empty()) return;
-    if (auto start = crew_->next_start()) {
-      daemons_->start(start->index, std::move(start->args));
-      running_.insert(start->index);
+    if (crew_->has_settled() && !mishaps_.has_begun()) {
+      mishaps_.begin(clock_.now());
+      daemons_->announce_second_zero(clock_.now());
     }
+    while (const std::optional<Mishap> mishap = mishaps_.take_due(clock_.now()))
+      bring_about(*mishap);
+    if (auto start = crew_->next_start()) {
+      running_.insert(start->index);
+      daemons_->start(*std::move(start));
+    }
+  }
+
+  void bring_about(const Mishap& mishap) {
+    using enum Mishap::Kind;
+    if (mishap.kind == kPartition) return report(host::Fault::PARTITION);
+    if (mishap.kind == kReunion) return report(host::Fault::REUNION);
+    const std::vector<std::size_t> victims = crew_->draw_victims(
+        mishap.kind == kKill ? static_cast<std::size_t>(std::llround(
+                                   mishap.fraction * static_cast<double>(crew_->joined())))
+                             : 1);
+    for (const std::size_t index : victims) {
+      victims_.insert(index);
+      mishap.kind == kReplaceLeaving ? daemons_->stop(index) : daemons_->kill(index);
+      if (mishap.kind != kKill) crew_->add_one();
+    }
+    if (mishap.kind == kKill && !victims.empty()) report(host::Fault::KILL);
+  }
+
+  void report(host::Fault::Kind kind) {
+    host::ToLauncher message;
+    message.mutable_fault()->set_kind(kind);
+    if (uplink_) uplink_->send(message);
   }
 
   void check_launcher() {
@@ -186,9 +235,14 @@ class Agent {
         run::write_file(folder_.map_file(), setup_.map(), run::Writing::kReplace);
       daemons_.emplace(daemon_, folder_, swarm::as_one_of(setup_.peers(), Duration{setup_.tick()}));
       if (!setup_.keys().empty()) key_.emplace(keys::parse(setup_.keys(), "the launcher's key"));
+      if (setup_.logs_keys()) {
+        key_log_.emplace();
+        const io::KeyLogFile begun(key_log_path());
+      }
     }
     if (!daemons_) return;
     if (order.has_start()) start(order.start());
+    if (order.has_bot()) start_bot(order.bot());
     if (order.has_stop() && running_.contains(order.stop())) daemons_->stop(order.stop());
     if (order.has_kill() && running_.contains(order.kill())) daemons_->kill(order.kill());
     if (order.has_second_zero())
@@ -203,6 +257,7 @@ class Agent {
     if (key_) replace_flag(args, "key-file", key_->path());
     if (index != run::kServerIndex) {
       if (!setup_.map().empty()) replace_flag(args, "map", folder_.map_file());
+      if (key_log_) replace_flag(args, "key-log", key_log_path());
       replace_flag(args, "swarm-zero", folder_.second_zero_file());
       args.push_back(fmt::format("--swarm-ports={}", std::max(setup_.port_modulus(), 1U)));
     }
@@ -214,11 +269,21 @@ class Agent {
         run::write_file(folder_.peer_track(index), order.track(), run::Writing::kReplace);
         replace_flag(args, "track", folder_.peer_track(index));
       }
-      daemons_->start(index, std::move(args));
+      daemons_->start({index, std::move(args), order.program(), order.has_bot()});
       running_.insert(index);
     } catch (const std::runtime_error& error) {
       take({.exits = {
                 {.index = index, .cause = "could not be started", .last_output = error.what()}}});
+    }
+  }
+
+  void start_bot(const host::Bot& order) {
+    try {
+      if (!leaving_) daemons_->start_bot({order.index(), order.command(), order.folder()});
+    } catch (const std::runtime_error& error) {
+      take({.bot_crashes = {{.index = order.index(),
+                             .cause = "could not be started",
+                             .last_output = error.what()}}});
     }
   }
 
@@ -250,8 +315,10 @@ class Agent {
   host::Hello hello_;
   std::optional<swarm::ScratchFolder> scratch_;
   std::optional<swarm::ScratchKey> key_;
+  std::optional<swarm::ScratchFolder> key_log_;
   run::RunFolder folder_;
   Shipper shipper_;
+  Mishaps mishaps_;
   std::optional<Uplink> uplink_;
   std::optional<swarm::LocalHost> daemons_;
   std::optional<Crew> crew_;
@@ -259,6 +326,7 @@ class Agent {
   Ports ports_;
 
   std::set<std::size_t> running_;
+  std::set<std::size_t> victims_;  // Of mishaps, until they have ended.
   std::size_t last_sampled_ = 0;
   Time next_round_;
   Time next_memory_sample_;

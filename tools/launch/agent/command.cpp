@@ -10,9 +10,12 @@
 #include "common/keys/keys.h"
 #include "common/network/line_flags.h"
 #include "tools/lab/scenario/command_flags.h"
+#include "tools/lab/scenario/option_table.h"
 #include "tools/lab/scenario/options.h"
+#include "tools/lab/scenario/scenario.h"
 #include "tools/launch/agent/agent.h"
 #include "tools/launch/hosts/token.h"
+#include "tools/launch/swarm/daemon_args.h"
 #include "tools/launch/swarm/process.h"
 #include "tools/launch/swarm/run_clock.h"
 #include "tools/launch/swarm/tell.h"
@@ -34,6 +37,26 @@ std::optional<io::HostPort> parse_launcher(Text text) {
                                   parse_integer_flag("--launcher", text.substr(1), 1, UINT16_MAX))};
   }
   return io::parse_host_port("--launcher", text);
+}
+
+void declare_faults(flags::Command& command, AgentOptions& options) {
+  command.heading(
+      "Faults: delay and loss hit what arrives, and seconds count from when this host's peers have "
+      "joined");
+  for (const scenario::OptionSpec& spec : scenario::option_table()) {
+    const bool is_for_matrix = spec.name == "separator" || spec.name == "decimal";
+    if ((spec.heading != "Faults" && !is_for_matrix) || spec.simulator_only) continue;
+    const auto set = [&options, &spec](Text text) {
+      scenario::set_option(options.faults, spec.name, text);
+      if (network::find_line_flag(spec.name) != nullptr)
+        options.crew.daemon_flags.push_back(fmt::format("--{}={}", spec.name, text));
+    };
+    command.flag(spec.name, spec.value_name, spec.help, "", set, spec.repeats);
+  }
+  command.flag(
+      "nat", "NAME",
+      "Each is behind an emulated home router, unless it starts the world: none, lenient or strict",
+      "none", [&](Text text) { options.crew.nat = network::parse_nat("--nat", text); });
 }
 
 void declare_crew(flags::Command& command, AgentOptions& options) {
@@ -73,14 +96,10 @@ void declare_crew(flags::Command& command, AgentOptions& options) {
   command.flag("out", "DIR", "Keep the peers' logs in this folder", "", flags::store(options.out));
   command.toggle("force", "Replace the logs that --out already holds", options.force);
   command.config_file();
-  command.heading("A bad line for each of them: delay and loss hit what arrives");
-  for (const network::LineFlag& flag : network::line_flags()) {
-    command.flag(flag.name, flag.value_name, flag.help(), "", [&](Text text) {
-      network::Faults checked;
-      flag.set(checked, text);
-      crew.daemon_flags.push_back(fmt::format("--{}={}", flag.name, text));
-    });
-  }
+  command.toggle("log-links", "The logs also have the bytes on each link", [&](Text text) {
+    if (text == "true") crew.daemon_flags.emplace_back("--log-links");
+  });
+  declare_faults(command, options);
   command.settings(options.settings, [&](Text name, Text text) {
     set_setting(options.settings, name, text);
     crew.daemon_flags.push_back(fmt::format("--{}={}", name, text));
@@ -121,6 +140,8 @@ int run_host(const flags::Args& args) {
                  options.launcher = parse_launcher(text);
                });
   hosts::declare_token(command, options.token);
+  command.flag("name", "NAME", "What the launcher calls this host", "the machine's name",
+               flags::store(options.name));
   declare_crew(command, options);
   std::string encoding;
   scenario::declare_encoding(command, encoding);
@@ -140,6 +161,10 @@ int run_host(const flags::Args& args) {
   }
   for (const std::string& note : bake::load_map(options.settings, encoding)) swarm::tell(note);
   options.settings = complete(options.settings);
+  options.faults.dialect.encoding = encoding;
+  if (const auto note = scenario::read_latency(options.faults)) swarm::tell(*note);
+  options.crew.network = options.faults.faults;
+  swarm::require_ports_for(options.crew.nat, options.crew.network);
 
   swarm::make_room_for(options.crew.peers, /*are_children=*/true);
   std::signal(SIGPIPE, SIG_IGN);

@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "proto/host.pb.h"
 
@@ -20,11 +21,27 @@ constexpr Duration kAfterALine = 900ms;
 constexpr Duration kAfterNothing = 100ms;
 constexpr Duration kOutputPeriod = 5s;
 
+void describe(const swarm::Host::Exit& exit, host::Exit& out) {
+  out.set_index(static_cast<std::uint32_t>(exit.index));
+  out.set_clean(exit.clean);
+  out.set_cause(exit.cause);
+  out.set_last_output(exit.last_output);
+  out.set_planned(exit.is_planned);
+}
+
 }  // namespace
 
 void Shipper::note(const swarm::Host::News& news) {
   for (const auto& ready : news.ready) peers_[ready.index].ready = ready;
   for (const auto& exit : news.exits) peers_[exit.index].exit = exit;
+  for (const auto& crash : news.bot_crashes) peers_[crash.index].bot_crash = crash;
+}
+
+void Shipper::ship_keys(const std::filesystem::path& key_log, hosts::Channel& channel) {
+  host::ToLauncher message;
+  while (
+      !message.mutable_key_log()->assign(take(key_log, keys_sent_, /*to_the_end=*/false)).empty())
+    channel.send(message);
 }
 
 void Shipper::start_over() {
@@ -68,18 +85,20 @@ bool Shipper::ship_one(std::size_t index, Peer& peer, Time now, hosts::Channel* 
   if (ended || now >= peer.next_output) {
     sent = std::max(sent, send_chunk(message.mutable_output(),
                                      take(folder_.peer_output(index), peer.output_sent, ended)));
+    sent = std::max(sent, send_chunk(message.mutable_bot_output(),
+                                     take(folder_.bot_output(index), peer.bot_output_sent, ended)));
     peer.next_output = now + kOutputPeriod;
+  }
+  if (const auto crash = std::exchange(peer.bot_crash, std::nullopt)) {
+    describe(*crash, *message.mutable_bot_exit());
+    send();
   }
   if (!ended || sent == kMaxChunkBytes) return false;
 
-  host::Exit& exit = *message.mutable_exit();
-  exit.set_index(static_cast<std::uint32_t>(index));
-  exit.set_clean(peer.exit->clean);
-  exit.set_cause(peer.exit->cause);
-  exit.set_last_output(peer.exit->last_output);
+  describe(*peer.exit, *message.mutable_exit());
   send();
-  for (const auto& path :
-       {folder_.peer_log(index), folder_.peer_output(index), folder_.peer_track(index)}) {
+  for (const auto& path : {folder_.peer_log(index), folder_.peer_output(index),
+                           folder_.bot_output(index), folder_.peer_track(index)}) {
     if (!keep_) unlink(path.c_str());
   }
   return true;

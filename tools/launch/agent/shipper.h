@@ -26,6 +26,9 @@ class Shipper {
   /// Without a channel, what is due is skipped.
   void ship(Time now, hosts::Channel* channel);
 
+  /// Sends all that has been added to this host's --key-log.
+  void ship_keys(const std::filesystem::path& key_log, hosts::Channel& channel);
+
   /// For a new launcher, which has heard of no peer.
   void start_over();
 
@@ -35,9 +38,11 @@ class Shipper {
   struct Peer {
     std::optional<swarm::Host::Ready> ready;
     std::optional<swarm::Host::Exit> exit;
+    std::optional<swarm::Host::Exit> bot_crash;
     bool announced = false;
     std::uint64_t log_sent = 0;
     std::uint64_t output_sent = 0;
+    std::uint64_t bot_output_sent = 0;
     Time next_log = kLongAgo;
     Time next_output = kLongAgo;
   };
@@ -50,6 +55,7 @@ class Shipper {
   const run::RunFolder& folder_;
   bool keep_;
   std::map<std::size_t, Peer> peers_;
+  std::uint64_t keys_sent_ = 0;
   std::size_t resume_at_ = 0;  // So that a slow channel starves no peer.
 };
 

@@ -12,7 +12,7 @@ namespace earshot::hosts {
 
 using Words = std::vector<std::string>;
 
-/// A program of Docker's or Slurm's, which does not outlive this object.
+/// A program such as docker, srun or ssh, which does not outlive this object.
 class Child {
  public:
   /// The program is looked up on PATH. Throws std::runtime_error.

@@ -1,18 +1,17 @@
 #include "tools/launch/hosts/compose.h"
 
 #include <fmt/format.h>
-#include <sys/socket.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cctype>
-#include <csignal>
-#include <list>
 #include <nlohmann/json.hpp>
+#include <set>
 #include <thread>
 
 #include "common/base/numbers.h"
 #include "common/platform/process.h"
-#include "tools/launch/hosts/child.h"
+#include "tools/launch/hosts/attachments.h"
 #include "tools/launch/hosts/kernel_tables.h"
 #include "tools/launch/hosts/own_image.h"
 #include "tools/launch/hosts/token.h"
@@ -29,9 +28,20 @@ Words find_compose() {
       "Debian, install docker.io and docker-compose");
 }
 
+// The groups' own daemons, and the folder that bots run in.
+std::set<std::string> files_to_share(const scenario::Scenario& scenario) {
+  std::set<std::string> paths;
+  for (const scenario::PeerGroup& group : scenario.groups()) {
+    if (!group.daemon.text.empty()) paths.insert(group.daemon.text);
+    if (!group.bot.text.empty()) paths.insert(std::filesystem::current_path());
+  }
+  return paths;
+}
+
 // JSON is YAML too, and spares us its quoting.
-std::string definition(const std::string& image, std::size_t count) {
-  const nlohmann::ordered_json service = {
+std::string definition(const std::string& image, std::size_t count,
+                       const std::set<std::string>& shared) {
+  nlohmann::ordered_json service = {
       {"image", image},
       {"entrypoint", {"earshot", "host", "--launcher", "-"}},
       {"environment", {kTokenVariable}},  // Only its name: the value comes from our environment.
@@ -42,6 +52,12 @@ std::string definition(const std::string& image, std::size_t count) {
       {"tmpfs", "/tmp:mode=1777"},
       {"cap_drop", {"ALL"}},
   };
+  for (const std::string& path : shared) {
+    const std::string escaped = fmt::to_string(fmt::join(split(path, "$"), "$$"));
+    service["volumes"].push_back(
+        {{"type", "bind"}, {"source", escaped}, {"target", escaped}, {"read_only", true}});
+    service["user"] = fmt::format("{}:{}", geteuid(), getegid());
+  }
   return nlohmann::ordered_json{{"services", {{"host", service}}}}.dump(2) + '\n';
 }
 
@@ -83,6 +99,7 @@ class Compose final : public Scheduler {
  public:
   Compose(const scenario::Scenario& scenario, const HostOptions& options)
       : count_(options.count),
+        shared_(files_to_share(scenario)),
         project_(fmt::format("earshot-{:08x}", platform::system_entropy() >> 32U)) {
     check_neighbour_table(count_);
     if (const auto warning = check_conntrack(scenario, count_)) {
@@ -90,14 +107,13 @@ class Compose final : public Scheduler {
     }
     command_ = find_compose();
     demand({"docker", "version", "--format", "{{.Server.Version}}"});
-    image_ = options.image.empty() ? make_own_image() : options.image;
+    image_ = options.image.empty() ? make_own_image(shared_) : options.image;
   }
 
   ~Compose() override {
     if (!launched_) return;
     // The peers have left, or have nobody to report to. No container may be started from now on.
-    for (Child& attachment : attachments_) attachment.signal(SIGKILL);
-    attachments_.clear();
+    attachments_.kill_all();
     try {
       remove_all(project_, "container");
       remove_all(project_, "network");
@@ -110,7 +126,8 @@ class Compose final : public Scheduler {
   Compose& operator=(const Compose&) = delete;
 
   void launch(const run::RunFolder& folder, RemoteHosts& hosts, swarm::RunClock& clock) override {
-    run::write_file(folder.compose_file(), definition(image_, count_), run::Writing::kReplace);
+    run::write_file(folder.compose_file(), definition(image_, count_, shared_),
+                    run::Writing::kReplace);
     command_.insert(command_.end(), {"--project-name", project_, "--file",
                                      std::filesystem::absolute(folder.compose_file())});
     swarm::tell(fmt::format("starting {} containers as the compose project {}", count_, project_));
@@ -121,22 +138,28 @@ class Compose final : public Scheduler {
     clock.sleep_until(clock.now());
     if (clock.interrupts() > 0) return;
 
-    output_ = folder.scheduler_output();
-    const platform::Descriptor errors = swarm::open_output(output_);
-    for (const std::string& id : ids_in(project_, "container"))
-      hosts.admit(attach(id, errors), token);
-    if (attachments_.size() != count_) {
+    Words inspection = ids_in(project_, "container");
+    if (inspection.size() != count_) {
       throw std::runtime_error(
-          fmt::format("compose made {} containers, not {}", attachments_.size(), count_));
+          fmt::format("compose made {} containers, not {}", inspection.size(), count_));
+    }
+    inspection.insert(inspection.begin(), {"docker", "inspect", "--format={{.Name}}"});
+    const std::string names = demand(inspection);
+    for (const std::string_view line : split(names, "\n")) {
+      if (!line.starts_with('/' + project_)) continue;
+      const std::string container(line.substr(1));
+      const std::string name = "host-" + container.substr(container.find_last_of("-_") + 1);
+      hosts.admit(
+          attachments_.attach(name, {"docker", "start", "--attach", "--interactive", container},
+                              folder.scheduler_output()),
+          token, name);
     }
   }
 
   void check() override {
-    for (Child& attachment : attachments_) {
-      if (!attachment.wait()) continue;
-      throw std::runtime_error(fmt::format("a container of the image {} ended:{}", image_,
-                                           swarm::indented(swarm::read_last_lines(output_))));
-    }
+    if (const auto ended = attachments_.find_ended())
+      throw std::runtime_error(
+          fmt::format("a container of the image {} ended:{}", image_, ended->last_output));
   }
 
   [[nodiscard]] bool is_one_machine() const override { return true; }
@@ -149,26 +172,14 @@ class Compose final : public Scheduler {
     return words;
   }
 
-  platform::Descriptor attach(const std::string& id, const platform::Descriptor& errors) {
-    std::array<int, 2> ends{};
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
-      throw std::system_error(errno, std::generic_category(), "cannot talk to a container");
-    }
-    platform::Descriptor ours(ends[0]);
-    const platform::Descriptor theirs(ends[1]);
-    attachments_.emplace_back(Words{"docker", "start", "--attach", "--interactive", id},
-                              swarm::Spawning{.errors = errors.get(), .talk = theirs.get()});
-    return ours;
-  }
-
   std::size_t count_;
+  std::set<std::string> shared_;
   std::string project_;
   Words command_;
   std::string image_;
   std::vector<std::string> warnings_;
-  std::filesystem::path output_;
   bool launched_ = false;
-  std::list<Child> attachments_;
+  Attachments attachments_;
 };
 
 }  // namespace

@@ -21,7 +21,8 @@ using Contents = std::map<fs::path, fs::path>;
 
 // Lines are "libz.so.1 => /lib/libz.so.1 (0x…)", and "/lib64/ld-linux.so.2 (0x…)" for the loader.
 void add_libraries(const fs::path& program, Contents& contents) {
-  const std::string listing = demand({"ldd", program});
+  const auto [is_dynamic, listing] = attempt({"ldd", program});
+  if (!is_dynamic) return;
   for (const std::string_view line : split(listing, "\n")) {
     const std::size_t from = line.find('/');
     const std::size_t to = line.rfind(" (0x");
@@ -44,9 +45,12 @@ std::size_t fingerprint(const Contents& contents) {
 
 }  // namespace
 
-std::string make_own_image() {
+std::string make_own_image(const std::set<std::string>& guests) {
   Contents contents;
-  for (const char* name : {"earshot", "earshotd"}) {
+  std::ignore = swarm::find_program("ldd");
+  for (const std::string& guest : guests) add_libraries(guest, contents);
+  // The others are for bots, and for docker/compose.yaml.
+  for (const char* name : {"earshot", "earshotd", "sh", "sleep", "chmod", "chown"}) {
     const fs::path program = swarm::find_program(name);
     contents[fs::path("bin") / name] = program;
     add_libraries(program, contents);

@@ -24,6 +24,14 @@ std::string count_peers(std::size_t count) {
   return count == 1 ? "1 peer" : fmt::format("{} peers", count);
 }
 
+swarm::Host::Notice notice_of(const host::Fault& fault, const std::string& host, Time now) {
+  if (fault.kind() == host::Fault::KILL)
+    return {now, "kill", fmt::format("peers on host {} were killed", host)};
+  if (fault.kind() == host::Fault::PARTITION)
+    return {now, "partition", fmt::format("the network split in two for host {}", host)};
+  return {now, "reunion", fmt::format("the network was whole again for host {}", host)};
+}
+
 }  // namespace
 
 RemoteHosts::RemoteHosts(const run::RunFolder& folder, const swarm::RunClock& clock, bool orders)
@@ -36,9 +44,10 @@ void RemoteHosts::listen(TcpListener listener, std::string token) {
   token_ = std::move(token);
 }
 
-void RemoteHosts::admit(platform::Descriptor socket, std::string_view token) {
+void RemoteHosts::admit(platform::Descriptor socket, std::string_view token, std::string name) {
   remotes_.push_back({{Channel(Side::kLauncher, token, std::move(socket)), clock_, orders_}});
   remotes_.back().link.await_patiently();
+  remotes_.back().given_name = std::move(name);
 }
 
 void RemoteHosts::wait(Duration longest) const {
@@ -51,7 +60,8 @@ void RemoteHosts::wait(Duration longest) const {
 std::vector<host::Hello> RemoteHosts::present() const {
   std::vector<host::Hello> hellos;
   for (const Remote& remote : remotes_) {
-    if (remote.link.knows_clock()) hellos.push_back(*remote.link.hello());
+    if (remote.link.knows_clock())
+      hellos.emplace_back(*remote.link.hello()).set_name(remote.link.name());
   }
   return hellos;
 }
@@ -73,7 +83,8 @@ void RemoteHosts::dismiss() {
   listener_.reset();
 }
 
-void RemoteHosts::start(std::size_t index, std::vector<std::string> args) {
+void RemoteHosts::start(Start order) {
+  const std::size_t index = order.index;
   const auto home = std::ranges::min_element(remotes_, {}, [](const Remote& remote) {
     return std::pair(remote.link.is_leaving(), remote.running.size());
   });
@@ -84,7 +95,9 @@ void RemoteHosts::start(std::size_t index, std::vector<std::string> args) {
   host::ToHost message;
   host::Start& start = *message.mutable_start();
   start.set_index(static_cast<std::uint32_t>(index));
-  for (std::string& arg : args) {
+  start.set_program(order.program);
+  start.set_has_bot(order.has_bot);
+  for (std::string& arg : order.args) {
     if (arg.starts_with("--track=")) {
       std::ifstream file(folder_.peer_track(index), std::ios::binary);
       start.set_track(std::string(std::istreambuf_iterator<char>(file), {}));
@@ -97,6 +110,14 @@ void RemoteHosts::start(std::size_t index, std::vector<std::string> args) {
   home->running[start.index()] = index;
   if (index != run::kServerIndex) ++home->started;
   homes_[index] = &*home;
+}
+
+void RemoteHosts::start_bot(const Bot& bot) {
+  host::ToHost message;
+  message.mutable_bot()->set_index(static_cast<std::uint32_t>(bot.index));
+  message.mutable_bot()->set_command(bot.command);
+  message.mutable_bot()->set_folder(bot.folder);
+  if (homes_.contains(bot.index)) homes_[bot.index]->link.send(message);
 }
 
 void RemoteHosts::stop(std::size_t index) {
@@ -134,10 +155,12 @@ void RemoteHosts::accept_callers() {
   }
 }
 
-void RemoteHosts::note_refusal(const HostLink& link) {
+void RemoteHosts::note_refusal(const Remote& remote) {
+  const HostLink& link = remote.link;
   const std::string& cause = link.refusal();
   if (cause.empty()) return;
-  if (link.is_awaited()) throw std::runtime_error("cannot use a host: " + cause);
+  if (link.is_awaited())
+    throw std::runtime_error(fmt::format("cannot use the host {}: {}", remote.given_name, cause));
   std::erase_if(refusals_told_,
                 [&](const auto& told) { return clock_.now() - told.second > kRefusalPeriod; });
   if (refusals_told_.size() < kMostRefusalsTold &&
@@ -151,7 +174,7 @@ void RemoteHosts::greet() {
   for (Remote& remote : remotes_) {
     remote.link.await_hello();
     remote.link.flush();
-    note_refusal(remote.link);
+    note_refusal(remote);
   }
   remotes_.remove_if([](const Remote& remote) { return !remote.link.is_open(); });
 }
@@ -178,7 +201,7 @@ swarm::Host::News RemoteHosts::poll() {
       watch_silence(*remote, news);
       ++remote;
     } else {
-      note_refusal(remote->link);
+      note_refusal(*remote);
       give_up(*remote, news);
       remote = remotes_.erase(remote);
     }
@@ -188,6 +211,7 @@ swarm::Host::News RemoteHosts::poll() {
 
 void RemoteHosts::announce(Remote& remote, News& news) {
   if (!remote.link.hello() || std::exchange(remote.announced, true)) return;
+  if (!remote.given_name.empty()) remote.link.rename(remote.given_name);
   const std::string name = remote.link.name();
   if (const int times = ++times_named_[name]; times > 1) {
     remote.link.rename(fmt::format("{} ({})", name, times));
@@ -237,30 +261,46 @@ std::optional<std::size_t> RemoteHosts::index_for(Remote& remote, std::uint32_t 
   return remote.running[own_index] = next_index_++;
 }
 
+void RemoteHosts::take_chunk(Remote& remote, const host::Chunk& chunk,
+                             std::filesystem::path (run::RunFolder::*file)(std::size_t) const) {
+  if (const auto index = index_for(remote, chunk.index()))
+    run::write_file((folder_.*file)(*index), chunk.text(), run::Writing::kAppend);
+}
+
+void RemoteHosts::take_exit(Remote& remote, const host::ToLauncher& message, News& news) {
+  const host::Exit& exit = message.has_exit() ? message.exit() : message.bot_exit();
+  const auto index = index_for(remote, exit.index());
+  if (!index) return;
+  (message.has_exit() ? news.exits : news.bot_crashes)
+      .push_back({*index, exit.clean(),
+                  fmt::format("on host {} {}", remote.link.name(), swarm::printable(exit.cause())),
+                  exit.last_output(),
+                  remote.link.is_leaving() ? std::optional(clock_.now()) : std::nullopt,
+                  exit.planned()});
+  if (!message.has_exit()) return;
+  remote.running.erase(exit.index());
+  homes_.erase(*index);
+}
+
 void RemoteHosts::take(Remote& remote, const host::ToLauncher& message, News& news) {
-  if (message.has_log() || message.has_output()) {
-    const host::Chunk& chunk = message.has_log() ? message.log() : message.output();
-    const auto index = index_for(remote, chunk.index());
-    if (!index) return;
-    run::write_file(message.has_log() ? folder_.peer_log(*index) : folder_.peer_output(*index),
-                    chunk.text(), run::Writing::kAppend);
+  if (message.has_log()) {
+    take_chunk(remote, message.log(), &run::RunFolder::peer_log);
+  } else if (message.has_output()) {
+    take_chunk(remote, message.output(), &run::RunFolder::peer_output);
+  } else if (message.has_bot_output()) {
+    take_chunk(remote, message.bot_output(), &run::RunFolder::bot_output);
+  } else if (message.has_key_log() && key_log_) {
+    key_log_->append(message.key_log());
+  } else if (message.has_fault()) {
+    news.notices.push_back(notice_of(message.fault(), remote.link.name(), clock_.now()));
   } else if (message.has_ready()) {
     const host::Ready& ready = message.ready();
     const auto index = index_for(remote, ready.index());
     if (!index) return;
     news.ready.push_back(
         {*index, PeerId{ready.peer()}, swarm::printable(ready.address()), remote.link.name()});
-  } else if (message.has_exit()) {
-    const host::Exit& exit = message.exit();
-    const auto index = index_for(remote, exit.index());
-    if (!index) return;
-    news.exits.push_back(
-        {*index, exit.clean(),
-         fmt::format("on host {} {}", remote.link.name(), swarm::printable(exit.cause())),
-         exit.last_output(),
-         remote.link.is_leaving() ? std::optional(clock_.now()) : std::nullopt});
-    remote.running.erase(exit.index());
-    homes_.erase(*index);
+  } else if (message.has_exit() || message.has_bot_exit()) {
+    take_exit(remote, message, news);
   }
 }
 

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "peer/io/key_log_file.h"
 #include "tools/analysis/run/run_folder.h"
 #include "tools/launch/hosts/host_link.h"
 #include "tools/launch/hosts/tcp_listener.h"
@@ -27,7 +28,11 @@ class RemoteHosts final : public swarm::Host {
   /// Admits those who connect. See Channel for the token.
   void listen(TcpListener listener, std::string token);
   /// A stream that we made to a host, which may take any time to start.
-  void admit(platform::Descriptor socket, std::string_view token);
+  void admit(platform::Descriptor socket, std::string_view token, std::string name);
+
+  /// Adds the keys that the hosts send to that --key-log.
+  void take_keys(const std::filesystem::path& key_log) { key_log_.emplace(key_log); }
+  [[nodiscard]] bool takes_keys() const { return key_log_.has_value(); }
 
   /// Sleeps until a host has something to say, or for that long.
   void wait(Duration longest) const;
@@ -53,7 +58,8 @@ class RemoteHosts final : public swarm::Host {
   /// Tells the hosts to end.
   void dismiss();
 
-  void start(std::size_t index, std::vector<std::string> args) override;
+  void start(Start order) override;
+  void start_bot(const Bot& bot) override;
   void stop(std::size_t index) override;
   void kill(std::size_t index) override;
   [[nodiscard]] News poll() override;
@@ -71,13 +77,17 @@ class RemoteHosts final : public swarm::Host {
     int started = 0;
     bool announced = false;
     std::optional<Time> silent_since;
+    std::string given_name;  // In place of its own.
   };
 
   void accept_callers();
-  void note_refusal(const HostLink& link);
+  void note_refusal(const Remote& remote);
   void announce(Remote& remote, News& news);
   void watch_silence(Remote& remote, News& news);
   void take(Remote& remote, const host::ToLauncher& message, News& news);
+  void take_chunk(Remote& remote, const host::Chunk& chunk,
+                  std::filesystem::path (run::RunFolder::*file)(std::size_t) const);
+  void take_exit(Remote& remote, const host::ToLauncher& message, News& news);
   [[nodiscard]] std::optional<std::size_t> index_for(Remote& remote, std::uint32_t own_index);
   void give_up(Remote& remote, News& news);
 
@@ -86,6 +96,7 @@ class RemoteHosts final : public swarm::Host {
   bool orders_;
   std::optional<TcpListener> listener_;
   std::string token_;
+  std::optional<io::KeyLogFile> key_log_;
   std::map<std::string, Time> refusals_told_;
 
   std::list<Remote> remotes_;

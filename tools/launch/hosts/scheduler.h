@@ -15,12 +15,14 @@ struct HostOptions {
   std::string interface;
   std::string image;
   std::vector<std::string> slurm_options;
-  std::string slurm_program;
+  std::vector<std::string> ssh_hosts;
+  std::vector<std::string> ssh_options;
+  std::string remote_program;  // Where the nodes have earshot.
   std::uint16_t launcher_port = 0;
 };
 
-/// Has Docker or Slurm run `earshot host` on each host. A constructor only checks that this can
-/// work, and throws if not. The destructor leaves nothing behind.
+/// Has Docker, Slurm or ssh run `earshot host` on each host. A constructor only checks that this
+/// can work, and throws if not. The destructor leaves nothing behind.
 class Scheduler {
  public:
   virtual ~Scheduler() = default;
@@ -33,6 +35,9 @@ class Scheduler {
 
   /// Whether all hosts share one machine's cores.
   [[nodiscard]] virtual bool is_one_machine() const = 0;
+
+  /// Lines to add to an error, if a host does not come.
+  [[nodiscard]] virtual std::string advice() const { return ""; }
 
   /// For the summary.
   [[nodiscard]] virtual std::vector<std::string> warnings() const { return {}; }

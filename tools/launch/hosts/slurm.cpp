@@ -51,8 +51,8 @@ class Slurm final : public Scheduler {
                                      // The run goes on when a node or its task fails.
                                      "--no-kill", "--kill-on-bad-exit=0", "--wait=0"});
     if (std::getenv("SLURM_JOB_ID") == nullptr) {
-      command_.push_back(
-          fmt::format("--time={}", std::ceil(scenario.seconds() / 60 + kSpareMinutes)));
+      command_.push_back(fmt::format(
+          "--time={}", std::ceil((scenario.warm_up() + scenario.seconds()) / 60 + kSpareMinutes)));
       if (std::ranges::none_of(options.slurm_options, chooses_cores)) {
         command_.emplace_back("--exclusive");
       }
@@ -73,9 +73,9 @@ class Slurm final : public Scheduler {
 
   void launch(const run::RunFolder& folder, RemoteHosts& hosts,
               swarm::RunClock& /*clock*/) override {
-    const std::string program = options_.slurm_program.empty()
+    const std::string program = options_.remote_program.empty()
                                     ? std::filesystem::read_symlink("/proc/self/exe").string()
-                                    : options_.slurm_program;
+                                    : options_.remote_program;
     command_.insert(command_.end(),
                     {program, "host", fmt::format("--launcher=:{}", listener_->local().port)});
     hosts.listen(std::move(*listener_), export_fresh_token());

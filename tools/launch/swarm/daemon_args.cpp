@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <numeric>
+
+#include "common/base/errors.h"
 #include "common/network/line_flags.h"
 #include "peer/daemon/member/member_address.h"
 #include "peer/daemon/member/membership.h"
@@ -17,15 +20,6 @@ void add_protection(std::vector<std::string>& args, const scenario::Scenario& sc
   if (!scenario.options.key_file.empty()) args.push_back("--key-file=" + scenario.options.key_file);
 }
 
-std::vector<double> delays_to(std::size_t receiver, const network::Faults& faults) {
-  if (!faults.latency) return {};
-  std::vector<double> delays(faults.latency->hosts());
-  for (std::size_t sender = 0; sender < delays.size(); ++sender) {
-    delays[sender] = faults.latency->rtt_ms(sender, receiver) / 2;
-  }
-  return delays;
-}
-
 network::LineSchedule line_of(const scenario::Scenario& scenario,
                               const scenario::PlannedPeer& peer) {
   if (peer.line) return *peer.line;
@@ -39,6 +33,33 @@ network::LineSchedule line_of(const scenario::Scenario& scenario,
 
 }  // namespace
 
+std::vector<double> delays_to(std::size_t receiver, const network::Faults& faults) {
+  if (!faults.latency) return {};
+  std::vector<double> delays(faults.latency->hosts());
+  for (std::size_t sender = 0; sender < delays.size(); ++sender) {
+    delays[sender] = faults.latency->rtt_ms(sender, receiver) / 2;
+  }
+  return delays;
+}
+
+std::size_t port_modulus(const network::Faults& faults) {
+  for (const network::Window& window : faults.partitions) {
+    if (window.side) return window.side->size();
+  }
+  if (faults.latency) return std::lcm(faults.latency->hosts(), 2);
+  return faults.partitions.empty() ? 0 : 2;
+}
+
+void require_ports_for(network::NatKind nat, const network::Faults& faults) {
+  constexpr std::size_t kLargestModulus = 200;
+  if (nat != network::NatKind::kStrict || port_modulus(faults) <= kLargestModulus) return;
+  throw InputError(
+      fmt::format("on hosts, a strict NAT would run out of ports: with one, --latency may have {} "
+                  "rows, and a partition by "
+                  "group or region {} peers",
+                  kLargestModulus / 2, kLargestModulus));
+}
+
 std::vector<std::string> prepare_daemon(const scenario::Scenario& scenario,
                                         const scenario::PlannedPeer& peer,
                                         const run::RunFolder& folder, Duration clock_offset) {
@@ -48,12 +69,16 @@ std::vector<std::string> prepare_daemon(const scenario::Scenario& scenario,
       .second_zero_file = folder.second_zero_file().string(),
       .walk_starts_at = peer.starts_at.value_or(0),
       .group = peer.group_number(),
+      .logs_all_events = scenario.has_shots_or_values(),
       .line = line_of(scenario, peer),
       .partitions = scenario.faults().partitions,
       .delays_ms = delays_to(peer.index, scenario.faults()),
   });
   args.push_back(fmt::format("--seed={}", scenario.seed()));
   if (scenario.is_observer(peer)) args.emplace_back("--observer");
+  if (!scenario.is_reachable(peer.index))
+    args.push_back(fmt::format("--nat={}", network::name_of(scenario.nat_of(peer))));
+  if (scenario.options.logs_links) args.emplace_back("--log-links");
   add_protection(args, scenario);
   Settings settings = scenario.settings_of(peer);
   if (settings.map) settings.map_file = folder.map_file();

@@ -4,8 +4,10 @@
 
 #include <algorithm>
 
+#include "common/base/numbers.h"
 #include "proto/log.pb.h"
 #include "tools/analysis/score/path.h"
+#include "tools/launch/swarm/process.h"
 #include "tools/launch/swarm/tell.h"
 
 namespace earshot::swarm {
@@ -30,12 +32,14 @@ constexpr std::size_t kMostNamed = 5;
 }  // namespace
 
 Fleet::Fleet(const run::RunFolder& folder, const RunClock& clock, Host& host,
-             Scoreboard& scoreboard)
+             Scoreboard& scoreboard, std::optional<std::uint64_t> log_limit)
     : folder_(folder),
       clock_(clock),
       host_(host),
       scoreboard_(scoreboard),
-      server_(folder, host, scoreboard) {}
+      server_(folder, host, scoreboard) {
+  if (log_limit) log_limit_.emplace(folder, *log_limit);
+}
 
 std::optional<std::vector<std::string>> Fleet::entry_points(
     const std::function<bool(std::size_t)>& stays, Random& random) const {
@@ -62,12 +66,15 @@ Fleet::Peer& Fleet::add_peer(std::size_t index) {
   return peers_.emplace(index, std::move(peer)).first->second;
 }
 
-void Fleet::start(std::size_t index, std::vector<std::string> args,
-                  const std::vector<std::string>& entry_points) {
-  for (const std::string& address : entry_points) args.push_back("--join=" + address);
-  if (!server_.address().empty()) args.push_back("--world-server=" + server_.address());
-  host_.start(index, std::move(args));
+void Fleet::start(Host::Start order, const std::vector<std::string>& entry_points,
+                  const std::string& bot) {
+  for (const std::string& address : entry_points) order.args.push_back("--join=" + address);
+  if (!server_.address().empty()) order.args.push_back("--world-server=" + server_.address());
+  order.has_bot = !bot.empty();
+  const std::size_t index = order.index;
+  host_.start(std::move(order));
   Peer& peer = add_peer(index);
+  if (!bot.empty()) peer.bot = {index, bot, std::filesystem::current_path()};
   peer.entry_points = entry_points;
   peer.has_joined = entry_points.empty();
 }
@@ -103,7 +110,7 @@ run::LogReader::OnLine Fleet::line_taker(Peer& peer) {
     peer.is_silent = false;
     if (!peer.has_joined && run::shows_a_join(line)) {
       peer.has_joined = true;
-      if (peer.is_in()) ++joined_;
+      if (peer.is_in()) note_joined(peer);
     }
     scoreboard_.scorer().add(std::move(line));
   };
@@ -113,6 +120,7 @@ void Fleet::poll() {
   Host::News news = host_.poll();
   server_.take_own(news, clock_.now());
   for (const Host::Ready& ready : news.ready) note_ready(ready);
+  for (const Host::Exit& exit : news.bot_crashes) note_bot_crash(exit);
   for (const Host::Exit& exit : news.exits) note_exit(exit);
   for (const Host::Notice& notice : news.notices) {
     tell(notice.text);
@@ -122,6 +130,31 @@ void Fleet::poll() {
   if (now < next_log_round_) return;
   next_log_round_ = now + kLogRoundPeriod;
   scoreboard_.advance(read_logs(now));
+  limit_logs(now);
+}
+
+void Fleet::limit_logs(Time now) {
+  const auto rotation = log_limit_ ? log_limit_->enforce(now) : std::nullopt;
+  if (!rotation) return;
+  host_.reopen_logs();
+  if (rotation->dropped_until)
+    scoreboard_.note(*rotation->dropped_until, "rotation",
+                     "--log-limit dropped the logs up to here");
+}
+
+void Fleet::note_joined(const Peer& peer) {
+  ++joined_;
+  if (peer.bot && !peer.asked_to_stop && !peer.killed_at) host_.start_bot(*peer.bot);
+}
+
+void Fleet::note_bot_crash(const Host::Exit& exit) {
+  constexpr std::size_t kLongestQuote = 200;
+  if (static_cast<std::size_t>(++bot_crashes_) <= kMostNamed) tell("the bot of " + exit.describe());
+  const std::string last_line =
+      printable(split(exit.last_output, "\n").back().substr(0, kLongestQuote));
+  scoreboard_.note(clock_.now(), "bot_crash",
+                   fmt::format("the bot of peer {} {}{}{}", exit.index, exit.cause,
+                               last_line.empty() ? "" : ": ", last_line));
 }
 
 // Gives the time that every running peer's log reaches, but for those that have fallen silent.
@@ -153,7 +186,7 @@ void Fleet::note_silence(const std::vector<std::size_t>& indices) {
 
 void Fleet::note_ready(const Host::Ready& ready) {
   Peer& peer = peers_.contains(ready.index) ? peers_.at(ready.index) : add_peer(ready.index);
-  if (!peer.id && peer.has_joined) ++joined_;
+  if (!peer.id && peer.has_joined) note_joined(peer);
   peer.id = ready.id;
   peer.address = ready.address;
   one_was_ready_ = true;
@@ -169,7 +202,8 @@ void Fleet::note_exit(const Host::Exit& exit) {
   const Time death =
       std::min(peer.killed_at.value_or(clock_.now()), exit.host_gone_at.value_or(clock_.now()));
   if (peer.id) scoreboard_.note_death(*peer.id, death);
-  if (peer.killed_at || exit.host_gone_at || (peer.asked_to_stop && exit.clean)) return;
+  if (peer.killed_at || exit.host_gone_at || exit.is_planned || (peer.asked_to_stop && exit.clean))
+    return;
   if (!one_was_ready_) throw std::runtime_error("earshotd does not start: " + exit.describe());
   ++crashes_;
   tell(exit.describe());
@@ -184,6 +218,12 @@ void Fleet::report(run::Result& result) const {
     result.warnings.push_back(
         fmt::format("{} of the peers ended unasked; what they printed is in {}", crashes_,
                     folder_.processes().string()));
+  }
+  result.crashed_bots = bot_crashes_;
+  if (bot_crashes_ > 0) {
+    result.warnings.push_back(fmt::format(
+        "{} of the bots crashed, and their peers went on without them; what they printed is in {}",
+        bot_crashes_, folder_.processes().string()));
   }
   if (silences_ > 0) {
     result.warnings.push_back(

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "common/base/random.h"
+#include "tools/analysis/run/log_limit.h"
 #include "tools/analysis/run/log_reader.h"
 #include "tools/analysis/run/run_folder.h"
 #include "tools/analysis/score/distribution.h"
@@ -23,11 +24,13 @@ namespace earshot::swarm {
 /// scoreboard, and reports those that crash. It adopts those that a host started by itself.
 class Fleet {
  public:
-  Fleet(const run::RunFolder& folder, const RunClock& clock, Host& host, Scoreboard& scoreboard);
+  Fleet(const run::RunFolder& folder, const RunClock& clock, Host& host, Scoreboard& scoreboard,
+        std::optional<std::uint64_t> log_limit);
 
-  /// Without entry points, the peer starts a world.
-  void start(std::size_t index, std::vector<std::string> args,
-             const std::vector<std::string>& entry_points);
+  /// Without entry points, the peer starts a world. A bot, unless it is empty, is run once the peer
+  /// has joined.
+  void start(Host::Start order, const std::vector<std::string>& entry_points,
+             const std::string& bot);
 
   /// See choose_entry_points(). `stays` gets an index.
   [[nodiscard]] std::optional<std::vector<std::string>> entry_points(
@@ -67,6 +70,7 @@ class Fleet {
     Time logged_until;
     Time last_heard;  // When its latest line was read.
     std::vector<std::string> entry_points;
+    std::optional<Host::Bot> bot;
     std::optional<PeerId> id;
     std::string address;
     bool has_joined = false;
@@ -78,6 +82,9 @@ class Fleet {
   };
 
   Peer& add_peer(std::size_t index);
+  void note_joined(const Peer& peer);
+  void note_bot_crash(const Host::Exit& exit);
+  void limit_logs(Time now);
   void note_ready(const Host::Ready& ready);
   [[nodiscard]] run::LogReader::OnLine line_taker(Peer& peer);
   [[nodiscard]] Time read_logs(Time now);
@@ -89,6 +96,7 @@ class Fleet {
   Host& host_;
   Scoreboard& scoreboard_;
   ServerProcess server_;
+  std::optional<run::LogLimit> log_limit_;
 
   std::map<std::size_t, Peer> peers_;
   std::size_t joined_ = 0;
@@ -96,6 +104,7 @@ class Fleet {
   Time next_memory_sample_;
   bool one_was_ready_ = false;
   int crashes_ = 0;
+  int bot_crashes_ = 0;
   std::size_t silences_ = 0;
   std::size_t last_sampled_ = 0;
   score::Mean memory_;

@@ -30,7 +30,23 @@ class Host {
     /// Set if it ended with its whole host, which gets one notice for all its peers.
     std::optional<Time> host_gone_at;
 
+    bool is_planned = false;  // By the fault flags of a host that takes no orders.
+
     [[nodiscard]] std::string describe() const;
+  };
+
+  struct Start {
+    std::size_t index = 0;  // With run::kServerIndex, it is the world server.
+    std::vector<std::string> args;
+    std::string program;  // In place of the host's own earshotd.
+    bool has_bot = false;
+  };
+
+  /// A user's program, which drives a peer through its control socket.
+  struct Bot {
+    std::size_t index = 0;
+    std::string command;  // For sh.
+    std::string folder;   // It runs there, if the host has that.
   };
 
   /// A host came or went. The kinds are those of run::Event.
@@ -44,13 +60,19 @@ class Host {
     std::vector<Ready> ready;
     std::vector<Exit> exits;
     std::vector<Notice> notices;
+    std::vector<Exit> bot_crashes;
   };
 
   virtual ~Host() = default;
 
-  /// The host adds --listen and --log. With run::kServerIndex, it starts the world server.
-  /// Throws std::runtime_error if it can start no process.
-  virtual void start(std::size_t index, std::vector<std::string> args) = 0;
+  /// The host adds --listen and --log. Throws std::runtime_error if it can start no process.
+  virtual void start(Start order) = 0;
+
+  /// For a running daemon that was started for one. The bot ends with it.
+  virtual void start_bot(const Bot& bot) = 0;
+
+  /// The logs in the run's folder have been moved away.
+  virtual void reopen_logs() {}
 
   /// Asks a running daemon to say goodbye.
   virtual void stop(std::size_t index) = 0;

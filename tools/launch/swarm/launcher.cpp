@@ -55,14 +55,15 @@ std::vector<Event> timetable(const scenario::Scenario& scenario, Random& random)
 class Launcher {
  public:
   Launcher(const scenario::Scenario& scenario, const run::RunFolder& folder, RunClock& clock,
-           Host& host, run::Result plan)
+           Host& host, run::Result plan, const LaunchOptions& options)
       : scenario_(scenario),
         folder_(folder),
         clock_(clock),
         host_(host),
+        key_log_(options.key_log),
         result_(std::move(plan)),
         scoreboard_(folder, result_, scenario.settings()),
-        fleet_(folder, clock, host, scoreboard_),
+        fleet_(folder, clock, host, scoreboard_, options.log_limit),
         random_(scenario.seed(), kPhaseStream),
         entry_random_(scenario.seed(), kEntryStream),
         join_patience_(kJoinPatience + kJoinPatienceDelays * usual_delay(scenario)) {}
@@ -90,12 +91,17 @@ class Launcher {
     const double joined_by = newcomer.starts_at.value_or(0) + to_seconds(kJoinSteps * step);
     const auto entry_points = fleet_.entry_points(
         [&](std::size_t index) {
-          return newcomer.initial() || scenario_.peers[index].lives_at(joined_by);
+          return scenario_.is_reachable(index) &&
+                 (newcomer.initial() || scenario_.peers[index].lives_at(joined_by));
         },
         entry_random_);
     if (!entry_points) return false;
-    fleet_.start(newcomer.index, prepare_daemon(scenario_, newcomer, folder_, clock_.offset()),
-                 *entry_points);
+    const scenario::PeerGroup none;
+    const scenario::PeerGroup& group = newcomer.group ? scenario_.groups()[*newcomer.group] : none;
+    Host::Start order{newcomer.index, prepare_daemon(scenario_, newcomer, folder_, clock_.offset()),
+                      group.daemon.text};
+    if (!key_log_.empty()) order.args.push_back("--key-log=" + key_log_);
+    fleet_.start(std::move(order), *entry_points, group.bot.text);
     return true;
   }
 
@@ -237,6 +243,7 @@ class Launcher {
   const run::RunFolder& folder_;
   RunClock& clock_;
   Host& host_;
+  std::string key_log_;
   run::Result result_;
   Scoreboard scoreboard_;
   Fleet fleet_;
@@ -248,10 +255,11 @@ class Launcher {
 }  // namespace
 
 run::Result launch(const scenario::Scenario& scenario, const run::RunFolder& folder,
-                   RunClock& clock, Host& host, const SettingTexts& more_settings) {
+                   RunClock& clock, Host& host, const LaunchOptions& options) {
   run::Result plan = run::plan_run("swarm", scenario);
-  plan.settings.insert(plan.settings.end(), more_settings.begin(), more_settings.end());
-  return Launcher(scenario, folder, clock, host, std::move(plan)).run();
+  plan.settings.insert(plan.settings.end(), options.more_settings.begin(),
+                       options.more_settings.end());
+  return Launcher(scenario, folder, clock, host, std::move(plan), options).run();
 }
 
 }  // namespace earshot::swarm

@@ -29,11 +29,6 @@ constexpr rlim_t kSpare = 64;
 
 constexpr std::size_t kCrowd = 100;
 
-bool is_executable(const fs::path& path) {
-  std::error_code ignored;
-  return fs::is_regular_file(path, ignored) && access(path.c_str(), X_OK) == 0;
-}
-
 void raise_limit(int resource, std::size_t peers, std::string_view what, char ulimit_flag) {
   rlimit limit{};
   if (getrlimit(resource, &limit) != 0) return;
@@ -50,7 +45,8 @@ void raise_limit(int resource, std::size_t peers, std::string_view what, char ul
 }
 
 // Runs in our memory until it calls exec, so it may change nothing there.
-[[noreturn]] void become(char* const* argv, const Spawning& how, pid_t parent) {
+[[noreturn]] void become(char* const* argv, char* const* environment, const Spawning& how,
+                         pid_t parent) {
   constexpr int kCannotRun = 127;
   setpgid(0, 0);
   std::signal(SIGTERM, SIG_DFL);
@@ -66,12 +62,19 @@ void raise_limit(int resource, std::size_t peers, std::string_view what, char ul
   dup2(how.errors, STDERR_FILENO);
   dup2(how.talk >= 0 ? how.talk : open("/dev/null", O_RDONLY), STDIN_FILENO);
   closefrom(STDERR_FILENO + 1);
-  execv(argv[0], argv);
+  if (!how.folder.empty() && chdir(how.folder.c_str()) != 0)
+    dprintf(STDERR_FILENO, "not running in %s: %m\n", how.folder.c_str());
+  execve(argv[0], argv, environment);
   dprintf(STDERR_FILENO, "%s: %m\n", argv[0]);
   _exit(kCannotRun);
 }
 
 }  // namespace
+
+bool is_executable(const fs::path& path) {
+  std::error_code ignored;
+  return fs::is_regular_file(path, ignored) && access(path.c_str(), X_OK) == 0;
+}
 
 fs::path find_program(const std::string& name) {
   std::error_code error;
@@ -130,10 +133,20 @@ pid_t spawn(std::vector<std::string> command, const Spawning& how) {
   for (std::string& word : command) argv.push_back(word.data());
   argv.push_back(nullptr);
 
+  std::vector<std::string> added = how.environment;
+  std::vector<char*> environment;
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    const std::string_view name(*entry, std::strcspn(*entry, "=") + 1);
+    if (std::ranges::none_of(added, [&](const std::string& own) { return own.starts_with(name); }))
+      environment.push_back(*entry);
+  }
+  for (std::string& entry : added) environment.push_back(entry.data());
+  environment.push_back(nullptr);
+
   const pid_t parent = getpid();
   // fork() would copy the page tables of a launcher that holds the state of thousands.
   const pid_t child = vfork();
-  if (child == 0) become(argv.data(), how, parent);
+  if (child == 0) become(argv.data(), environment.data(), how, parent);
   if (child < 0) {
     throw std::runtime_error(fmt::format(
         "cannot start another process: {}; check memory, ulimit -u and the cgroup's pids.max",

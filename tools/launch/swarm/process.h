@@ -16,6 +16,8 @@
 
 namespace earshot::swarm {
 
+[[nodiscard]] bool is_executable(const std::filesystem::path& path);
+
 /// Beside this executable, or else on PATH. Throws std::runtime_error if it is in neither place.
 [[nodiscard]] std::filesystem::path find_program(const std::string& name);
 
@@ -31,7 +33,9 @@ struct Spawning {
   int talk = -1;    // Its stdin and stdout. Without this it reads nothing, and prints to stderr.
   int niceness = 0;
   Duration timer_slack{};
-  bool holds_hangups = false;  // SIGHUP waits until the program can take it.
+  bool holds_hangups = false;            // SIGHUP waits until the program can take it.
+  std::vector<std::string> environment;  // NAME=VALUE, beside ours and in their place.
+  std::string folder;                    // To run in, if it can be entered.
 };
 
 /// For one of so many daemons on a machine. A crowd of them must not starve the launcher, and saves

@@ -10,7 +10,7 @@ ServerProcess::ServerProcess(const run::RunFolder& folder, Host& host, Scoreboar
     : host_(host), scoreboard_(scoreboard), log_(folder.peer_log(run::kServerIndex), tell) {}
 
 void ServerProcess::start(std::vector<std::string> args, Time now) {
-  host_.start(run::kServerIndex, std::move(args));
+  host_.start({run::kServerIndex, std::move(args)});
   is_running_ = true;
   logged_until_ = now;
 }

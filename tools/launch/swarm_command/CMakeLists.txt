@@ -1,1 +1,1 @@
-earshot_library(swarm_command earshot_hosts earshot_watch)
+earshot_library(swarm_command earshot_hosts earshot_sweep earshot_watch)

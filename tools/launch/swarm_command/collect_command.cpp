@@ -48,7 +48,7 @@ void check_shape(const Settings& scored, run::Result& result) {
 
 std::optional<run::Result> collect(const run::RunFolder& folder, RunClock& clock,
                                    hosts::RemoteHosts& hosts, std::optional<Duration> length,
-                                   Settings settings) {
+                                   Settings settings, std::optional<std::uint64_t> log_limit) {
   while (!hosts.first_hello()) {
     hosts.wait(kPollPeriod);
     hosts.greet();
@@ -58,7 +58,7 @@ std::optional<run::Result> collect(const run::RunFolder& folder, RunClock& clock
   run::Result result{.command = "collect"};
   take_world(settings, *hosts.first_hello(), result);
   Scoreboard scoreboard(folder, result, settings);
-  Fleet fleet(folder, clock, hosts, scoreboard);
+  Fleet fleet(folder, clock, hosts, scoreboard, log_limit);
   const Time zero = clock.now();
   const Time end = zero + length.value_or(from_seconds(scenario::kMaxSeconds));
   scoreboard.set_window(zero, end);
@@ -134,9 +134,11 @@ int run_collect(const flags::Args& args) {
                    folder.path().string()));
   hosts::RemoteHosts hosts(folder, clock, /*orders=*/false);
   hosts.listen(std::move(listener), token);
-  const std::optional<run::Result> result = collect(folder, clock, hosts, length, settings);
+  const std::optional<run::Result> result =
+      collect(folder, clock, hosts, length, settings, outlets.log_limit());
   if (!result) throw std::runtime_error("no host came");
-  outlets.publish(*result);
+  folder.write_summary(*result);
+  outlets.print(*result);
   return 0;
 }
 

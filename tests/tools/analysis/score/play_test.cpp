@@ -86,5 +86,22 @@ TEST(ChatFigures, AMessageIsOwedToThoseWhoseAoiHeldItsSpeaker) {
   EXPECT_NEAR(summary.message_latency_p99.value(), 0.04, 1e-6);
 }
 
+TEST(ChatFigures, OfMessagesWithTheSameDataOneMayBeLostAndTwoMayComeTogether) {
+  std::vector<log::Line> lines{TestLine(1, 1).stands({0, 0}), TestLine(2, 1).stands({9, 0}),
+                               TestLine(1, 2).stands({0, 0}), TestLine(2, 2).stands({9, 0})};
+  for (const std::uint64_t before : {900'000, 600'000, 301'000, 300'000}) {
+    lines[2].mutable_chat()->add_said(7);
+    lines[2].mutable_chat()->add_said_before_us(before);
+  }
+  for (const std::uint64_t before : {560'000, 261'000, 261'000}) {
+    lines[3].mutable_chat()->add_heard(7);
+    lines[3].mutable_chat()->add_heard_from(1);
+    lines[3].mutable_chat()->add_heard_before_us(before);
+  }
+  const Summary summary = score_play(lines);
+  EXPECT_EQ(summary.message_delivery, 0.75);
+  EXPECT_NEAR(summary.message_latency_p99.value(), 0.04, 0.001);
+}
+
 }  // namespace
 }  // namespace earshot::score

@@ -1,7 +1,17 @@
 'use strict';
 // What sets runs apart. Those that differ only in their seed make one case, with one colour.
 
-const CASE_COLOURS = ['#2b7fc2', '#e08a1e', '#1f9d74', '#c9508f', '#7a5cc4', '#b3a016', '#d1493f', '#5d6778', '#27a9bd', '#8a5a35'];
+// Darker than the colours of purposes and of groups.
+const CASE_COLOURS = ['#14539a', '#b35300', '#0b6b4b', '#8f1f62', '#4d3596', '#736700', '#9c2218', '#0c6c7a'];
+
+/** Gives a function from a name to a colour that no other name has. */
+function colourBook(colourAt) {
+  const colours = new Map();
+  return (name) => colours.get(name) ?? colours.set(name, colourAt(colours.size)).get(name);
+}
+
+const caseColourOf = colourBook((place) => CASE_COLOURS[place] ?? hueColour(137.5 * place, 60, 30));
+const groupColourOf = colourBook(groupColour);
 
 // These mostly follow from other settings, so they name runs only where nothing else tells them apart.
 const DERIVED = ['max-aoi', 'max-speed', 'precision', 'cell', 'aoi-threshold', 'aoi-period', 'tile-area',
@@ -58,14 +68,14 @@ function nameRuns(runs, varied) {
   const nameOf = (run) => (varied.length > 3 ? '' : settingsLabel(run, varied)) || folderName(run);
   const cases = groupBy(runs, (run) => caseKey(run, varied)).map(([, members]) => members);
   const namesakes = new Map(groupBy(cases, ([first]) => nameOf(first)));
-  cases.forEach((members, at) => {
+  cases.forEach((members) => {
     const [first] = members;
     const name = nameOf(first);
     const caseName = namesakes.get(name).length === 1 ? name : name === folderName(first) ? first.folder : `${name} (${first.folder})`;
     const seedsDiffer = new Set(members.map((run) => run.seed)).size === members.length;
     for (const run of members) {
       const label = members.length === 1 ? caseName : `${caseName}, ${seedsDiffer ? `seed ${run.seed}` : run.folder}`;
-      Object.assign(run, { caseName, label, colour: CASE_COLOURS[at % CASE_COLOURS.length] });
+      Object.assign(run, { caseName, label, colour: caseColourOf(caseName) });
     }
   });
 }

@@ -1,9 +1,11 @@
 'use strict';
 // The report's charts. Each function adds its cards to the page.
 
+const MOST_MATRICES = 12;
+
 function plotCanvas(title) {
   const canvas = element('canvas', { ariaLabel: title });
-  byId('charts').append(element('div', { className: 'card' }, element('h2', {}, title), element('div', { className: 'plot' }, canvas)));
+  byId('charts').append(element('div', { className: 'card' }, saveButton(title, () => chartSvg(canvas, title)), element('h2', {}, title), element('div', { className: 'plot' }, canvas)));
   return canvas;
 }
 
@@ -49,11 +51,10 @@ function plotLatencies(title, runs) {
     ['messages, median', 'message_latency_p50'], ['messages, p99', 'message_latency_p99']], latency);
 }
 
-function plotGroups(runs) {
-  const hasCases = new Set(runs.map((run) => run.caseName)).size > 1;
+function plotGroups(runs, hasCases) {
   const groups = runs.flatMap((run) => run.groups.map((group) => ({ ...group, caseName: hasCases ? `${run.caseName}: ${group.name}` : group.name })));
   if (groups.length === 0) return;
-  groupBy(groups, (group) => group.caseName).forEach(([, members], at) => members.forEach((group) => { group.colour = groupColour(at); }));
+  for (const group of groups) group.colour = groupColourOf(group.caseName);
   plotEachCase('Mean upload by group', groups, 'upload_mean', { formatY: rate, y: FROM_ZERO });
   plotEachCase('Consistency by group', groups, 'consistency', { formatY: threeDigits, y: NEAR_ONE });
   plotEachCase('Drift by group', groups, 'drift', { formatY: threeDigits, y: FROM_ZERO });
@@ -67,6 +68,8 @@ function plotDistribution(runs) {
     { formatX: rate, formatY: percent, x: { bounds: 'ticks' }, y: { min: 0, max: 1 } });
 }
 
+const purposesIn = (runs) => PURPOSES.filter(({ key }) => runs.some((run) => run.figures[key] > 0));
+
 function plotPurposes(runs) {
   const cases = groupBy(runs, (run) => run.caseName);
   const canvas = plotCanvas('Mean upload by purpose');
@@ -75,7 +78,7 @@ function plotPurposes(runs) {
     type: 'bar',
     data: {
       labels: cases.map(([name]) => name),
-      datasets: PURPOSES.map(({ key, label, colour }) => ({ label, backgroundColor: colour, maxBarThickness: 56, data: cases.map(([, members]) => figureOf(members, key).y) })),
+      datasets: purposesIn(runs).map(({ key, label, colour }) => ({ label, backgroundColor: colour, maxBarThickness: 56, data: cases.map(([, members]) => figureOf(members, key).y) })),
     },
     options: {
       indexAxis: 'y',
@@ -88,7 +91,7 @@ function plotPurposes(runs) {
 function plotOneRun(run) {
   plotOverTime('Upload per peer', [run], UPLOAD_LINES.map(({ key, label, colour }) => line(label, colour, overTime(run, key))), { formatY: rate, y: FROM_ZERO });
   plotOverTime('Mean upload by purpose, over time', [run],
-    PURPOSES.map(({ key, label, colour }, at) => line(label, colour, overTime(run, key), { fill: at === 0 ? 'origin' : '-1', borderWidth: 0 })),
+    purposesIn([run]).map(({ key, label, colour }, at) => line(label, colour, overTime(run, key), { fill: at === 0 ? 'origin' : '-1', borderWidth: 0 })),
     { formatY: rate, y: { ...FROM_ZERO, stacked: true } });
 }
 
@@ -106,16 +109,17 @@ function plotSweep(runs, varied) {
     ['Drift', 'drift', threeDigits, FROM_ZERO], ['Median latency', 'latency_p50', latency, FROM_ZERO]]) {
     const points = (members) => groupBy(members, (run) => run.settings[axis]).map(([x, same]) => ({ x, ...figureOf(same, key) })).sort((a, b) => a.x - b.x);
     lineChart(plotCanvas(`${title} by --${axis}`),
-      series.map(([label, members]) => line(label || title, members[0].colour, points(members), { pointRadius: 3.5 })),
+      series.map(([label, members]) => line(label || `all --${axis}`, caseColourOf(label || `all --${axis}`), points(members), { pointRadius: 3.5 })),
       { formatX: String, formatY, x: { bounds: 'ticks' }, y });
   }
 }
 
-function plotAll(runs, varied) {
+function plotAll(all, varied) {
+  const runs = all.filter((run) => run.plotted);
   Object.values(Chart.instances).forEach((chart) => chart.destroy());
   byId('charts').replaceChildren();
   if (runs.length === 0) return;
-  plotGroups(runs);
+  plotGroups(runs, new Set(all.map((run) => run.caseName)).size > 1);
   if (runs.length === 1) {
     plotOneRun(runs[0]);
   } else {
@@ -135,4 +139,7 @@ function plotAll(runs, varied) {
   if (has('drift_near', Number.isFinite)) plotEachCase('Drift of the 8 nearest', runs, 'drift_near', { formatY: threeDigits, y: FROM_ZERO });
   if (has('peers', (peers, at, all) => peers !== all[0])) plotEachCase('Peers present', runs, 'peers', { formatY: whole, y: FROM_ZERO });
   if (has('late_ticks', Boolean)) plotEachCase('Late ticks, a sign of a busy machine', runs, 'late_ticks', { formatY: threeDigits, y: FROM_ZERO });
+  for (const { label, matrix } of runs.filter((run) => run.matrix).slice(0, MOST_MATRICES)) {
+    plotMatrix(`Traffic from peer to peer${all.length > 1 ? `: ${label}` : ''}`, matrix);
+  }
 }

@@ -74,7 +74,7 @@ for (const run of runs) {
 }
 const varied = variedSettings(runs);
 nameRuns(runs, varied);
-const replot = () => plotAll(runs.filter((run) => run.plotted), varied);
+const replot = () => plotAll(runs, varied);
 const [{ folder, command, settings, seed }] = runs;
 byId('about').textContent = runs.length > 1 ? `${runs.length} runs. Untick one to leave it out of the charts.`
   : [folder, command, settings.cast, settings.world && `world ${settings.world}`, settings.seed !== undefined && `seed ${seed}`].filter(Boolean).join(' · ');

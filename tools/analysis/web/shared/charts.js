@@ -4,9 +4,9 @@
 const cssColour = (name) => getComputedStyle(document.documentElement).getPropertyValue(name).trim();
 
 const UPLOAD_LINES = [
-  { key: 'upload_mean', label: 'mean', colour: '#3a9fd9' },
-  { key: 'upload_p99', label: 'p99 of each second', colour: '#eba834' },
-  { key: 'upload_max', label: 'peak', colour: '#e8617a' },
+  { key: 'upload_mean', label: 'mean', colour: cssColour('--text') },
+  { key: 'upload_p99', label: 'p99 of each second', colour: '#a1795a' },
+  { key: 'upload_max', label: 'peak', colour: '#e0218a' },
 ];
 
 Chart.defaults.animation = false;

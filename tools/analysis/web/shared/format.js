@@ -14,7 +14,9 @@ const PURPOSES = [
   { key: 'headers', label: 'Headers', colour: '#8b95a7' },
 ];
 
-const groupColour = (place) => `hsl(${(285 + 137.5 * place) % 360} 58% 52%)`;
+// With commas, which programs that convert SVG still need.
+const hueColour = (hue, saturation, lightness) => `hsl(${hue % 360}, ${saturation}%, ${lightness}%)`;
+const groupColour = (place) => hueColour(295 + 137.5 * place, 85, 42);
 
 const orDash = (format) => (value) => (Number.isFinite(value) ? format(value) : '–');
 const whole = orDash((value) => Math.round(value).toLocaleString('en-US'));
@@ -43,7 +45,7 @@ function swatch(colour) {
 
 const byId = (id) => document.getElementById(id);
 
-const isHarm = (event) => ['kill', 'partition', 'crash', 'silence', 'host_lost'].includes(event.kind);
+const isHarm = (event) => ['kill', 'partition', 'crash', 'bot_crash', 'silence', 'host_lost'].includes(event.kind);
 
 function eventText(event) {
   const recovery = event.recovered_after;

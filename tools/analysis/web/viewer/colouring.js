@@ -33,11 +33,17 @@ function uploadScale(seconds) {
 const COLOURINGS = {
   upload: (seconds) => onRamp((scene, place) => scene.upload[place], ...uploadScale(seconds), rate),
   missed: () => onRamp(({ frame }, place) => frame.missed_count[place] / Math.max(frame.in_aoi[place], 1), 0, 0.25, percent),
+  group: (seconds, hosts, groups) => ({
+    colourOf: ({ frame }, place) => groupColour((frame.group?.[place] ?? 0) - 1),
+    legend: groups.map((name, at) => element('span', {}, swatch(groupColour(at)), name)),
+  }),
   host: (seconds, hosts) => {
-    const colours = hosts.map((name, at) => `hsl(${(200 + 137.5 * at) % 360} 52% 46%)`);
+    const names = [...hosts].sort(new Intl.Collator('en', { numeric: true }).compare);
+    const colourAt = (at) => hueColour(200 + 137.5 * at, 40, 40);
+    const colours = hosts.map((name) => colourAt(names.indexOf(name)));
     return {
       colourOf: ({ frame }, place) => colours[frame.host[place]],
-      legend: hosts.slice(0, 12).map((name, at) => element('span', {}, swatch(colours[at]), name)),
+      legend: [...names.slice(0, 12).map((name, at) => element('span', {}, swatch(colourAt(at)), name)), names.length > 12 ? `and ${names.length - 12} more` : ''],
     };
   },
 };

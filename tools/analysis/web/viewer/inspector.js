@@ -25,7 +25,7 @@ function everyonePanel(second) {
 }
 
 /** `choose` takes a peer's id, or null. */
-function peerPanel(id, frame, choose) {
+function peerPanel(id, frame, groupNames, choose) {
   const heading = element('div', { className: 'heading' }, element('code', {}, id),
     element('button', { type: 'button', onclick: () => choose(null) }, 'Close'));
   const place = frame?.places.get(id);
@@ -39,22 +39,23 @@ function peerPanel(id, frame, choose) {
     count > places.length ? `and ${count - places.length} more` : '',
     count === 0 ? 'nobody' : '');
   const host = frame.hosts[frame.host[place]];
+  const group = groupNames[frame.group?.[place] - 1];
   const inAoi = frame.in_aoi[place];
   const missed = frame.missed_count[place];
   return [
     heading,
-    element('p', { className: 'hint' }, [`peer ${frame.log[place]}`, host && `on ${host}`,
+    element('p', { className: 'hint' }, [`peer ${frame.log[place]}`, group && `of ${group}`, host && `on ${host}`,
       `at ${threeDigits(frame.x[place])}, ${threeDigits(frame.y[place])}`, !frame.joined[place] && '(not joined)'].filter(Boolean).join(' ')),
     element('dl', { className: 'facts' }, ...factList([
       ['Upload', rate(frame.upload[place])],
       ['Download', rate(frame.download[place])],
       ['AOI', threeDigits(frame.aoi[place])],
       ['Shows', inAoi < 0 ? '–' : `${inAoi - missed} of ${inAoi}`],
-      ['Misses', whole(missed), missed > 0 ? 'bad' : ''],
-      ['Ghosts', whole(frame.ghosts[place])],
+      ['Misses', inAoi < 0 ? '–' : whole(missed), missed > 0 ? 'bad' : ''],
+      ['Ghosts', inAoi < 0 ? '–' : whole(frame.ghosts[place])],
     ])),
     ...purposeBars((key) => frame[key][place]),
     peerList('Links', 'links', frame.links[place], frame.links[place].length),
-    peerList('Misses', 'missed', frame.missed[place], missed),
+    inAoi < 0 ? '' : peerList('Misses', 'missed', frame.missed[place], missed),
   ];
 }

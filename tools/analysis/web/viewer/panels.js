@@ -6,21 +6,22 @@ class Panels {
   static MOST_EVENTS = 50;
   static BANNER_SECONDS = 6;
 
-  /** `seek` takes a time. */
-  constructor(seek) {
+  /** `seek` takes a time. The other charts get a cursor too. */
+  constructor(seek, otherCharts) {
     this.seek = seek;
     this.charts = [
       lineChart(byId('upload'), UPLOAD_LINES.map(({ label, colour }) => line(label, colour)), { formatY: rate, y: FROM_ZERO }),
       lineChart(byId('consistency'), [line('whole AOI', '#3ddc97'), line('inner', '#2a7f66')], { formatY: threeDigits, y: NEAR_ONE }),
     ];
-    for (const chart of this.charts) {
+    this.allCharts = [...this.charts, ...otherCharts];
+    for (const chart of this.allCharts) {
       chart.options.onResize = () => requestAnimationFrame(() => this.#placeCursors());
       chart.canvas.addEventListener('click', (event) => seek(chart.scales.x.getValueForPixel(event.offsetX)));
     }
   }
 
   showState(state) {
-    Object.assign(byId('state'), { className: state, textContent: state === 'finished' ? 'replay' : state });
+    Object.assign(byId('state'), { className: state, textContent: state });
     byId('follow').hidden = state !== 'live';
   }
 
@@ -50,9 +51,10 @@ class Panels {
 
   #showNotes(run, lastSecond) {
     const events = run.events.filter(({ second }) => second >= 1).slice(-Panels.MOST_EVENTS);
+    const first = run.first_frame ?? 1;
     byId('marks').replaceChildren(...events.map((event) => {
       const mark = element('i', { className: isHarm(event) ? 'bad' : '', title: event.text });
-      mark.style.left = `${(100 * (event.second - 1)) / Math.max(lastSecond - 1, 1)}%`;
+      mark.style.left = `${(100 * Math.max(event.second - first, 0)) / Math.max(lastSecond - first, 1)}%`;
       return mark;
     }));
     const warnings = (run.summary?.warnings ?? []).filter((text) => !events.some((event) => event.text === text));
@@ -70,7 +72,7 @@ class Panels {
     const row = (tag, cells) => element('tr', {}, ...cells.map((cell) => element(tag, {}, cell)));
     byId('groups').hidden = groups.length === 0;
     byId('groups').replaceChildren(element('table', {}, row('th', ['Group', 'Peers', 'Upload', 'Consistency', 'Drift']),
-      ...groups.map((group, at) => row('td', [this.groupNames[at], whole(group.peers), rate(group.upload_mean), percent(group.consistency), threeDigits(group.drift)]))));
+      ...groups.map((group, at) => row('td', [element('span', {}, swatch(groupColour(at)), this.groupNames[at]), whole(group.peers), rate(group.upload_mean), percent(group.consistency), threeDigits(group.drift)]))));
   }
 
   showSecond(second) {
@@ -83,7 +85,7 @@ class Panels {
       ['p99 of this second', rate(second?.upload_p99)],
       ['Peak', rate(second?.upload_max)],
       ['Consistency', percent(second?.consistency)],
-      ['Ghosts', percent(second?.ghosts)],
+      ['Ghosts', percent(second?.ghosts || (Number.isFinite(second?.consistency) ? 0 : null))],
       ...[['Near drift', second?.drift_near, threeDigits], ['Near heading error', second?.heading_error_near, degrees],
         ['Snaps a second', second?.snaps, threeDigits], ['Messages delivered', this.summary?.message_delivery, percent],
         ['Message latency', this.summary?.message_latency_p50, latency], ['Its p99', this.summary?.message_latency_p99, latency],
@@ -92,7 +94,7 @@ class Panels {
   }
 
   #placeCursors() {
-    for (const { canvas, chartArea, scales } of this.charts) {
+    for (const { canvas, chartArea, scales } of this.allCharts) {
       Object.assign(canvas.nextElementSibling.style, {
         height: `${this.time > 0 ? chartArea.height : 0}px`,
         transform: `translate(${scales.x.getPixelForValue(this.time)}px, ${chartArea.top}px)`,
@@ -100,16 +102,17 @@ class Panels {
     }
   }
 
-  showTime(time, lastSecond, run) {
-    Object.assign(byId('time'), { max: Math.max(lastSecond, 1), value: time });
+  /** A notice stands in for any other banner. */
+  showTime(time, lastSecond, run, notice) {
+    Object.assign(byId('time'), { min: run.first_frame ?? 1, max: Math.max(lastSecond, 1), value: time });
     byId('clock').value = lastSecond > 0 ? `${time.toFixed(1)} / ${lastSecond} s` : '';
     this.time = time;
     this.#placeCursors();
     const event = run.events.findLast(({ second }) => second >= 1 && second <= time && time < second + Panels.BANNER_SECONDS);
     const idle = ['live', 'waiting'].includes(run.state) ? 'Waiting for the peers to join…' : 'No second of this run was measured.';
-    const textContent = lastSecond === 0 ? idle : event ? eventText(event) : '';
+    const textContent = notice || (lastSecond === 0 ? idle : event ? eventText(event) : '');
     const banner = byId('banner');
     if (banner.textContent === textContent) return;
-    Object.assign(banner, { textContent, hidden: !textContent, className: event && isHarm(event) ? 'bad' : '' });
+    Object.assign(banner, { textContent, hidden: !textContent, className: !notice && event && isHarm(event) ? 'bad' : '' });
   }
 }

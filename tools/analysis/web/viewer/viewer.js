@@ -13,13 +13,15 @@ class Viewer {
   following = false;
   chosen = null;
   scene = null;
+  isServed = true;
   stale = true;
   drawn = 0;
 
   constructor() {
     this.camera = new Camera(byId('world'), () => { this.stale = true; }, (position) => this.chooseAt(position));
     this.world = new World(byId('world'), this.camera);
-    this.panels = new Panels((time) => this.seek(time));
+    this.history = new PeerHistory();
+    this.panels = new Panels((time) => this.seek(time), this.history.charts);
     byId('play').onclick = () => this.setPlaying(!this.playing);
     byId('time').oninput = ({ target }) => this.seek(Number(target.value));
     byId('follow').onclick = () => this.follow();
@@ -33,13 +35,28 @@ class Viewer {
     return this.seconds.at(-1)?.second ?? 0;
   }
 
+  get firstSecond() {
+    return this.run.first_frame ?? 1;
+  }
+
+  get notice() {
+    const { summary, state, folder, command } = this.run;
+    if (!this.isServed && summary) return `The run ${state === 'finished' ? 'has finished' : 'was stopped'}. To replay it: earshot watch ${folder}`;
+    const hasNoPlaces = command === 'logs' && this.scene?.x.length === 0 && this.seconds[this.scene.frame.second - 1]?.peers > 0;
+    return hasNoPlaces ? 'These logs hold no positions, so only their traffic is shown.' : '';
+  }
+
   async poll() {
     let more = false;
     try {
       const run = await (await fetch(`api/run?after=${this.lastSecond}`)).json();
       more = this.take(run);
+      this.isServed = true;
+      this.history.show(this.chosen, this.run, this.lastSecond);
     } catch {
-      this.panels.showState('disconnected');
+      this.isServed = false;
+      this.stale = true;
+      if (!this.run.summary) this.panels.showState('disconnected');
     }
     setTimeout(() => this.poll(), more ? 0 : Viewer.POLL_MS);
   }
@@ -56,6 +73,7 @@ class Viewer {
     this.seconds = this.seconds.concat(seconds);
     this.panels.showState(run.state);
     if (isNew) this.begin();
+    this.time = Math.max(this.time, this.firstSecond);
     if (changed) {
       this.panels.showRun(run, this.seconds);
       this.recolour();
@@ -77,14 +95,14 @@ class Viewer {
   }
 
   setPlaying(playing) {
-    if (playing && this.time >= this.lastSecond && this.run.state !== 'live') this.time = 1;
+    if (playing && this.time >= this.lastSecond && this.run.state !== 'live') this.time = this.firstSecond;
     this.playing = playing;
     this.following &&= playing;
     byId('play').textContent = playing ? 'Pause' : 'Play';
   }
 
   seek(time) {
-    this.time = Math.max(Math.min(time, this.lastSecond), 1);
+    this.time = Math.max(Math.min(time, this.lastSecond), this.firstSecond);
     this.following = false;
     this.stale = true;
   }
@@ -109,6 +127,7 @@ class Viewer {
 
   choose(id) {
     this.chosen = id;
+    this.history.show(id, this.run, this.lastSecond);
     this.stale = true;
   }
 
@@ -123,8 +142,10 @@ class Viewer {
 
   recolour() {
     const hosts = this.scene?.frame.hosts ?? [];
+    const groups = this.run.group_names ?? [];
+    byId('by-group').hidden = groups.length === 0;
     byId('by-host').hidden = !hosts.some(Boolean);
-    this.colouring = COLOURINGS[byId('colouring').value](this.seconds, hosts);
+    this.colouring = COLOURINGS[byId('colouring').value](this.seconds, hosts, groups);
     byId('scale').replaceChildren(...this.colouring.legend);
     this.stale = true;
   }
@@ -149,7 +170,7 @@ class Viewer {
     }
     const time = Math.min(this.time, this.lastSecond);
     if (!this.stale && time === this.timeDrawn) return;
-    this.panels.showTime(time, this.lastSecond, this.run);
+    this.panels.showTime(time, this.lastSecond, this.run, this.notice);
     if (this.lastSecond > 0 && !this.frames.has(time)) return;
     this.draw(time);
   }
@@ -163,7 +184,7 @@ class Viewer {
     if (frame !== before || this.chosen !== this.chosenDrawn || !frame) {
       const second = this.seconds.findLast((each) => each.second <= time);
       this.panels.showSecond(second);
-      byId('peer').replaceChildren(...(this.chosen ? peerPanel(this.chosen, frame, (id) => this.choose(id)) : everyonePanel(second)));
+      byId('peer').replaceChildren(...(this.chosen ? peerPanel(this.chosen, frame, this.run.group_names ?? [], (id) => this.choose(id)) : everyonePanel(second)));
     }
     // Bare logs do not say how large their world was, and a host may have joined a larger one.
     const given = String(settings.world).split('x').map(Number);
@@ -172,6 +193,7 @@ class Viewer {
     this.world.draw(this.scene, {
       width, height, square: settings['aoi-shape'] === 'square', colourOf: this.colouring.colourOf, chosen: frame?.places.get(this.chosen),
     });
+    if (frame !== before) this.panels.showTime(time, this.lastSecond, this.run, this.notice);
     Object.assign(this, { stale: false, timeDrawn: time, chosenDrawn: this.chosen, drawn: this.drawn + 1 });
   }
 }
