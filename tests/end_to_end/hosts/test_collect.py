@@ -267,7 +267,7 @@ def test_hosts_of_their_own_take_the_fault_flags(host, collect):
     figures = summary("run")
     split = next(event["second"] for event in figures["events"] if event["kind"] == "partition")
     seconds = json_lines("run/seconds.jsonl")
-    assert seconds[round(split) + 3]["consistency"] < 0.75
+    assert min(second["consistency"] for second in seconds[round(split) :][:8]) < 0.7
     assert figures["latency_p50"] >= 0.079 and figures["crashed_peers"] == 0
     assert len(logs("run")) >= 13 + 3
     assert (figures["settings"]["delay"], figures["settings"]["kill"]) == (20, "0.5@14")

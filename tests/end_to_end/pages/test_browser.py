@@ -290,9 +290,10 @@ def test_each_chart_has_a_legend_and_an_svg_file_and_one_thing_has_one_colour(pa
     assert len(buttons) == len(legends) + (8 if sweep else 1)
     pictures = []
     for button in buttons:
-        button.click()
         file = downloads / button.get_attribute("download")
-        wait_until(lambda file=file: file.exists() and file.stat().st_size)
+        # Chromium drops all downloads beyond ten a second, so it may take another click.
+        wait_until(lambda file=file, button=button: file.exists() or button.click())
+        wait_until(lambda file=file: file.stat().st_size)
         assert "NaN" not in file.read_text() and "undefined" not in file.read_text()
         pictures.append(ElementTree.parse(file).getroot())
     for (title, legend), picture in zip(legends, pictures, strict=False):
@@ -327,6 +328,17 @@ def test_the_report_averages_only_runs_that_differ_in_nothing_but_the_seed(page)
     for other in "cde":
         assert len(bars("a", other, "f")) == 3
         assert [len(line["data"]) for line in page.chart("Mean upload by --peers")] == [2, 1]
+
+
+def test_logs_without_positions_show_their_traffic(page, watch, background):
+    daemon = background("earshotd", "--log=new.jsonl")
+    wait_until(lambda: len(json_lines("new.jsonl")) >= 3)
+    daemon.end(signal.SIGTERM)
+    lines = [{k: v for k, v in line.items() if k != "place"} for line in json_lines("new.jsonl")]
+    Path("old.jsonl").write_text("".join(json.dumps(line) + "\n" for line in lines))
+    watch("old.jsonl", "#t=2")
+    wait_until(lambda: "hold no positions" in page.text("#banner"))
+    assert "Peers1" in page.text("#figures") and "Ghosts–" in page.text("#figures")
 
 
 def test_the_viewer_draws_the_map(page, watch):

@@ -100,6 +100,8 @@ def test_daemons_that_were_started_by_hand_are_followed_and_replayed(watch, back
     for daemon in (first, *others):
         daemon.end(signal.SIGTERM)
 
+    assert len([link for link in table("links", "logs") if link["to"]]) == 6
+    Path("logs/50.jsonl").unlink()  # It would count as live for some seconds.
     files = sorted(Path("logs").iterdir())
     replay = background("earshot", "watch", *files, "--listen=127.0.0.1:0").says(r"http://\S+")[0]
     shown = json.loads(fetch(replay + "api/run"))
@@ -108,7 +110,6 @@ def test_daemons_that_were_started_by_hand_are_followed_and_replayed(watch, back
     assert any(reported.values())
     for second in shown["seconds"]:
         assert second["sent_bytes"] == reported.get(second["second"], 0)
-    assert len([link for link in table("links", "logs") if link["to"]]) == 6
 
 
 def test_what_is_no_run_is_named():

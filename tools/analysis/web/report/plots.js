@@ -9,7 +9,7 @@ function plotCanvas(title) {
   return canvas;
 }
 
-const overTime = (run, key) => (run.seconds.second ?? []).map((x, at) => ({ x, y: run.seconds[key][at] }));
+const overTime = (run, key) => (run.seconds.second ?? []).map((x, at) => ({ x, y: run.seconds.peers[at] > 0 || key === 'peers' ? run.seconds[key][at] : null }));
 
 function plotOverTime(title, runs, datasets, options) {
   const chart = lineChart(plotCanvas(title), datasets, options);
@@ -62,9 +62,10 @@ function plotGroups(runs, hasCases) {
 }
 
 function plotDistribution(runs) {
-  const curve = (run) => run.distribution.map(([x, y]) => ({ x, y }));
+  const quantile = (run, part) => run.distribution.find(([, y]) => y >= part - 1e-9)?.[0];
+  const curve = (members) => members[0].distribution.map(([, y]) => ({ x: spreadOf(members.map((run) => quantile(run, y))).y, y }));
   lineChart(plotCanvas('Upload over peers: the share that sends at most so much'),
-    runs.map((run) => line(run.caseName, run.colour, curve(run))),
+    groupBy(runs, (run) => run.caseName).map(([name, members]) => line(name, members[0].colour, curve(members))),
     { formatX: rate, formatY: percent, x: { bounds: 'ticks' }, y: { min: 0, max: 1 } });
 }
 
@@ -109,7 +110,7 @@ function plotSweep(runs, varied) {
     ['Drift', 'drift', threeDigits, FROM_ZERO], ['Median latency', 'latency_p50', latency, FROM_ZERO]]) {
     const points = (members) => groupBy(members, (run) => run.settings[axis]).map(([x, same]) => ({ x, ...figureOf(same, key) })).sort((a, b) => a.x - b.x);
     lineChart(plotCanvas(`${title} by --${axis}`),
-      series.map(([label, members]) => line(label || `all --${axis}`, caseColourOf(label || `all --${axis}`), points(members), { pointRadius: 3.5 })),
+      series.map(([label, members]) => line(label || 'all runs', caseColourOf(label || 'all runs'), points(members), { pointRadius: 3.5 })),
       { formatX: String, formatY, x: { bounds: 'ticks' }, y });
   }
 }

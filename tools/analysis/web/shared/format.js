@@ -16,7 +16,7 @@ const PURPOSES = [
 
 // With commas, which programs that convert SVG still need.
 const hueColour = (hue, saturation, lightness) => `hsl(${hue % 360}, ${saturation}%, ${lightness}%)`;
-const groupColour = (place) => hueColour(295 + 137.5 * place, 85, 42);
+const groupColour = (place) => hueColour(295 + 137.5 * place, 62, 45);
 
 const orDash = (format) => (value) => (Number.isFinite(value) ? format(value) : '–');
 const whole = orDash((value) => Math.round(value).toLocaleString('en-US'));

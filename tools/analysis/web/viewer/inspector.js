@@ -6,9 +6,9 @@ function factList(facts) {
     element('div', {}, element('dt', {}, name), element('dd', { className }, value)));
 }
 
-function purposeBars(bytes) {
+function purposeBars(bytes, purposes = PURPOSES) {
   const most = Math.max(1, ...PURPOSES.map(({ key }) => bytes(key)));
-  return PURPOSES.map(({ key, label, colour }) => {
+  return purposes.map(({ key, label, colour }) => {
     const bar = element('i');
     bar.style.width = `${(100 * bytes(key)) / most}%`;
     bar.style.background = colour;
@@ -54,7 +54,7 @@ function peerPanel(id, frame, groupNames, choose) {
       ['Misses', inAoi < 0 ? '–' : whole(missed), missed > 0 ? 'bad' : ''],
       ['Ghosts', inAoi < 0 ? '–' : whole(frame.ghosts[place])],
     ])),
-    ...purposeBars((key) => frame[key][place]),
+    ...purposeBars((key) => frame[key][place], PURPOSES.filter(({ key }) => frame[key].some(Boolean))),
     peerList('Links', 'links', frame.links[place], frame.links[place].length),
     inAoi < 0 ? '' : peerList('Misses', 'missed', frame.missed[place], missed),
   ];
