@@ -95,9 +95,7 @@ def test_tshark_shows_what_decode_does(captured):
     need("tshark")
     lines = decode(captured / "all.pcap", "--key-log", captured / "keys.log", "--unveil=plain.pcap")
     datagrams = [line for line in lines if "total" not in line]
-    Path("earshot.lua").write_text((ROOT / "tools/analysis/wireshark/earshot.lua").read_text())
-    # Wireshark runs no script for root, unless that is only its name in a namespace.
-    tshark = ["unshare", "--map-user=1000", "--map-group=1000", "tshark", "-Xlua_script:earshot.lua"]
+    tshark = ["tshark", f"-Xlua_script:{ROOT}/tools/analysis/wireshark/earshot.lua"]
     tshark += ["-o", f'uat:protobuf_search_paths:"{ROOT}/proto","TRUE"']
     tshark += ["-o", "udp.try_heuristic_first:TRUE", "-T", "fields", "-E", "aggregator=,"]
     columns = ["earshot.sender", "earshot.link_sequence", "_ws.lua.error", "protobuf.field.name"]
