@@ -33,4 +33,4 @@ function(earshot_use_precompiled target name)
 endfunction()
 
 earshot_precompile(library library_headers.h)
-earshot_precompile(unoptimized library_headers.h -O0)
+earshot_precompile(unoptimized library_headers.h ${EARSHOT_UNOPTIMIZED})

@@ -40,11 +40,14 @@ set(EARSHOT_HOT_TOOLS tools/analysis/score tools/lab/sim tools/lab/soak tools/ma
 # Gives a target its folder's sources, and the precompiled headers "library" or "test".
 function(earshot_configure_target target headers)
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  if(WIN32)
+    list(FILTER sources EXCLUDE REGEX "/posix_test.cpp$")
+  endif()
   target_sources(${target} PRIVATE ${sources})
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_compile_options(${target} PRIVATE ${EARSHOT_WARNINGS})
   file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
-  if(folder IN_LIST EARSHOT_COLD_FOLDERS)
+  if(folder IN_LIST EARSHOT_COLD_FOLDERS AND NOT MSVC)
     target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
   endif()
   if(EARSHOT_SANITIZE AND NOT EARSHOT_FUZZ AND NOT folder IN_LIST EARSHOT_HOT_TOOLS
@@ -95,7 +98,7 @@ function(earshot_schema name runtime)
   file(MAKE_DIRECTORY ${generated})
   add_custom_command(
     OUTPUT ${outputs}
-    COMMAND protobuf::protoc --cpp_out ${generated} -I ${PROJECT_SOURCE_DIR} proto/${name}.proto
+    COMMAND ${EARSHOT_PROTOC} --cpp_out ${generated} -I ${PROJECT_SOURCE_DIR} proto/${name}.proto
     DEPENDS ${PROJECT_SOURCE_DIR}/proto/${name}.proto
     COMMENT "Generating ${name}.pb.h")
   add_custom_target(${name}_schema DEPENDS ${outputs})

@@ -1,8 +1,19 @@
 enable_testing()
-find_package(GTest REQUIRED)
+if(EARSHOT_TARGET)
+  # Debian has it built only for this machine.
+  set(INSTALL_GTEST OFF)
+  add_subdirectory(/usr/src/googletest googletest EXCLUDE_FROM_ALL)
+  foreach(library gtest gmock gmock_main)
+    target_compile_options(${library} PRIVATE -O0 -w)
+    set_target_properties(${library} PROPERTIES UNITY_BUILD OFF)
+    add_library(GTest::${library} ALIAS ${library})
+  endforeach()
+else()
+  find_package(GTest REQUIRED)
+endif()
 include(GoogleTest)
 
-earshot_precompile(test test_headers.h -O0)
+earshot_precompile(test test_headers.h ${EARSHOT_UNOPTIMIZED})
 target_link_libraries(earshot_test_headers PRIVATE GTest::gmock)
 
 # tools/test.sh gives each core this many of CTest's slots. A test that mostly waits takes one.
@@ -26,10 +37,18 @@ function(earshot_tests name)
   else()
     earshot_configure_target(${target} test)
     # Test bodies take three times as long to compile optimised.
-    target_compile_options(${target} PRIVATE -O0)
+    target_compile_options(${target} PRIVATE ${EARSHOT_UNOPTIMIZED})
   endif()
   target_link_libraries(${target} PRIVATE ${arg_UNPARSED_ARGUMENTS} GTest::gmock_main)
   set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test-bin)
+
+  if(CMAKE_CROSSCOMPILING)
+    # An emulator takes long to start, so a program is one test.
+    earshot_link_in(${target})
+    add_test(NAME ${name} COMMAND ${target} --gtest_brief=1)
+    set_tests_properties(${name} PROPERTIES TIMEOUT 900)
+    return()
+  endif()
 
   set(label ${name})
   set(slots 1)

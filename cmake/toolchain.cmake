@@ -13,7 +13,9 @@ endif()
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
 include(CheckLinkerFlag)
-check_linker_flag(CXX -fuse-ld=mold EARSHOT_HAS_MOLD)
+if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF" AND NOT CMAKE_CROSSCOMPILING)
+  check_linker_flag(CXX -fuse-ld=mold EARSHOT_HAS_MOLD)
+endif()
 if(EARSHOT_HAS_MOLD)
   add_link_options(-fuse-ld=mold)
 endif()
@@ -25,6 +27,22 @@ if(EARSHOT_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
   set(CMAKE_CXX_COMPILER_LAUNCHER
       ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR}
       CCACHE_SLOPPINESS=pch_defines,time_macros ${EARSHOT_CCACHE})
+endif()
+
+if(WIN32)
+  # Asio's completion ports would tie a socket to them, and the peer reads its sockets itself.
+  add_compile_definitions(NOMINMAX WIN32_LEAN_AND_MEAN _WIN32_WINNT=0x0A00 ASIO_DISABLE_IOCP)
+endif()
+if(MSVC)
+  add_compile_options(/bigobj /permissive- /utf-8 /Zc:preprocessor)
+  add_compile_definitions(_CRT_SECURE_NO_WARNINGS)
+  set(EARSHOT_UNOPTIMIZED /Od)
+  set(EARSHOT_WARNINGS /W3)
+  return()
+endif()
+set(EARSHOT_UNOPTIMIZED -O0)
+if(MINGW)
+  add_compile_options(-Wa,-mbig-obj)
 endif()
 
 # Fused multiply-adds would make a seed replay differently on another processor.

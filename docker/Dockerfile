@@ -3,7 +3,7 @@ ARG BASE=debian:12-slim
 
 FROM ${BASE} AS build
 COPY tools/setup.sh /
-RUN /setup.sh --no-tests && apt-get install --yes --no-install-recommends dpkg-dev file
+RUN /setup.sh --no-tests && apt-get install --yes --no-install-recommends file
 COPY . /src
 # A copy of ccache's folder in .ccache spares what it holds from being compiled again. It
 # fits only the same flags, system headers and LANG.
@@ -13,7 +13,8 @@ ARG LANG
 # The manual is left out, so that an edit to it compiles nothing.
 RUN cd /src && mkdir docs && touch README.md CHANGELOG.md CONTRIBUTING.md \
  && cmake -B build -G Ninja -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_FLAGS_RELEASE="-O2 -DNDEBUG" \
-          -DEARSHOT_BUILD_TESTS=OFF -DEARSHOT_BUILD_EXAMPLES=OFF $CMAKE_FLAGS \
+          -DEARSHOT_BUILD_TESTS=OFF -DEARSHOT_BUILD_EXAMPLES=OFF -DEARSHOT_SELF_CONTAINED=OFF \
+          $CMAKE_FLAGS \
  && cmake --build build --parallel "$(nproc)" \
  && cd build && cpack && mv earshot_*.deb /earshot.deb && rm -rf /src/build "$CCACHE_DIR"
 

@@ -4,7 +4,8 @@ set -euo pipefail
 
 usage() {
   cat <<'END'
-Usage: tools/setup.sh [--game] [--lint] [--all] [--sanitizers] [--no-tests] [--dry-run]
+Usage: tools/setup.sh [--game] [--lint] [--all] [--sanitizers] [--windows] [--arm] [--engines]
+                      [--no-tests] [--dry-run]
 
 Installs what is missing to build and test Earshot, with apt (and sudo, unless run as root).
 
@@ -13,6 +14,9 @@ Installs what is missing to build and test Earshot, with apt (and sudo, unless r
   --all         Also what the heavy tests need. Under systemd, Debian starts the services of the
                 Prometheus, munge and Slurm packages; the tests run their own and need none of those
   --sanitizers  Also Clang, for the sanitizers and libFuzzer
+  --windows     Also MinGW and Wine
+  --arm         Also the compiler for Arm, and QEMU
+  --engines     Also Godot 4 and .NET's SDK, under ~/.cache/earshot
   --no-tests    Only what the programs need
   --dry-run     Only say what is missing
 
@@ -23,7 +27,7 @@ END
 }
 
 packages=(
-  g++ cmake ninja-build ccache mold pkg-config
+  g++ cmake ninja-build ccache mold pkg-config autoconf automake dpkg-dev libtool make
   libasio-dev libboost-dev libcli11-dev libcpp-httplib-dev libfmt-dev libgeos-dev libjs-chart.js
   libcsv-dev libopus-dev libpcap-dev libtomlplusplus-dev libutfcpp-dev libzstd-dev
   libprotobuf-dev libpugixml-dev libsimdjson-dev libsodium-dev libspdlog-dev
@@ -35,7 +39,7 @@ test_packages=(
 )
 game_packages=(fonts-dejavu-core libsdl2-dev libsdl2-ttf-dev)
 heavy_packages=(
-  dpkg-dev file git godot3-server iproute2 python3-setuptools python3-venv python3-wheel xdotool xvfb
+  file git godot3-server iproute2 python3-venv xdotool xvfb
   conntrack nftables openssh-client openssh-server systemd tcpdump tshark
   chromium chromium-driver debootstrap munge prometheus python3-selenium slurm-client slurmctld slurmd
 )
@@ -43,15 +47,22 @@ command -v docker >/dev/null || heavy_packages+=(docker.io)
 command -v docker-compose >/dev/null || heavy_packages+=(docker-compose)
 # Before version 22, clang-tidy spends two thirds of its time in system headers.
 lint_packages=(clang-22 clang-format-16 clang-tidy-22 eslint jq lua-check python3-venv shellcheck)
+windows_packages=(g++-mingw-w64-x86-64-posix googletest wine64)
+arm_packages=(g++-aarch64-linux-gnu googletest qemu-user-static)
+engine_packages=(file python3-venv zip)
 
 dry_run=false
+engines=false
 heavy=false
 for argument in "$@"; do
   case $argument in
     --game) packages+=("${game_packages[@]}") ;;
-    --lint) packages+=("${game_packages[@]}" "${lint_packages[@]}") ;;
+    --lint) packages+=("${game_packages[@]}" "${lint_packages[@]}" "${windows_packages[@]}") engines=true ;;
     --all) packages+=("${game_packages[@]}" "${heavy_packages[@]}") heavy=true ;;
     --sanitizers) packages+=(clang-16 libclang-rt-16-dev llvm-16) ;;
+    --windows) packages+=("${windows_packages[@]}") ;;
+    --arm) packages+=("${arm_packages[@]}") ;;
+    --engines) packages+=("${engine_packages[@]}") engines=true ;;
     --no-tests) test_packages=() ;;
     --dry-run) dry_run=true ;;
     -h | --help) usage && exit ;;
@@ -75,6 +86,12 @@ if ! command -v apt-get >/dev/null; then
   exit
 fi
 
+fetch_engines() {
+  $engines && ! $dry_run || return 0
+  "$(dirname "${BASH_SOURCE[0]}")/platforms/godot.sh" >/dev/null
+  "$(dirname "${BASH_SOURCE[0]}")/platforms/dotnet.sh" --version >/dev/null
+}
+
 missing=()
 for package in $(printf '%s\n' "${packages[@]}" | sort -u); do
   status=$(dpkg-query --show --showformat '[${db:Status-Status}]' "$package" 2>/dev/null || true)
@@ -82,6 +99,7 @@ for package in $(printf '%s\n' "${packages[@]}" | sort -u); do
 done
 if ((${#missing[@]} == 0)); then
   echo "setup: nothing to install" >&2
+  fetch_engines
   exit
 fi
 
@@ -104,3 +122,4 @@ fi
 # One broken source elsewhere in the system's list fails the update, but rarely the install.
 "${apt[@]}" update >&2 || echo "setup: the update failed; trying with the lists at hand" >&2
 "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >&2 || exit 1
+fetch_engines

@@ -1,3 +1,10 @@
 # The only folder of common/ and peer/ with system headers or compiler extensions.
-find_package(Threads REQUIRED)
 earshot_library(platform Threads::Threads)
+if(WIN32)
+  file(GLOB sources CONFIGURE_DEPENDS windows/*.cpp)
+  target_link_libraries(earshot_platform PUBLIC advapi32 bcrypt iphlpapi mswsock winmm ws2_32)
+else()
+  file(GLOB sources CONFIGURE_DEPENDS posix/*.cpp)
+  target_link_libraries(earshot_platform PRIVATE ${CMAKE_DL_LIBS})
+endif()
+target_sources(earshot_platform PRIVATE ${sources})

@@ -48,6 +48,13 @@ class DatagramIo {
   [[nodiscard]] virtual std::uint64_t drops() const = 0;
 };
 
+/// Keeps a UDP socket from the programs that this process starts, and from reporting that somebody
+/// else's port is closed.
+void prepare_datagram_socket(int socket);
+
+/// Whether Asio could not bind because this host does not have the address.
+[[nodiscard]] bool is_foreign_address(std::error_code error);
+
 /// Linux's back end, with one recvmmsg or sendmmsg for a batch. Null on other systems.
 [[nodiscard]] std::unique_ptr<DatagramIo> make_batched_io(int socket, bool is_ipv6,
                                                           bool is_wildcard);

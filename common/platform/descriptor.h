@@ -4,7 +4,8 @@
 
 namespace earshot::platform {
 
-/// Owns a file descriptor. A negative one stands for none.
+/// Owns a file descriptor, or on Windows a file's handle, which fits an int too.
+/// A negative one stands for none.
 class Descriptor {
  public:
   explicit Descriptor(int number = -1) : number_(number) {}
@@ -22,8 +23,5 @@ class Descriptor {
  private:
   int number_;
 };
-
-/// Keeps the descriptor from the programs that this process starts.
-void close_on_exec(int descriptor);
 
 }  // namespace earshot::platform

@@ -26,6 +26,9 @@ struct MappedFile {
 [[nodiscard]] std::optional<MappedFile> map_file(const std::filesystem::path& path,
                                                  std::size_t max_bytes);
 
+/// As std::fopen, which takes no path on Windows.
+[[nodiscard]] std::FILE* open_file(const std::filesystem::path& path, const char* mode);
+
 /// Makes what was flushed durable. If that fails it gives false, and sets errno.
 [[nodiscard]] bool sync_to_disk(std::FILE* file);
 
@@ -40,7 +43,8 @@ struct MappedFile {
 /// Tells a file from a later one at the same path. 0 if there is none.
 [[nodiscard]] std::uint64_t file_number(const std::filesystem::path& path);
 
-/// While it lives, the files that this process makes have at most these permissions.
+/// While it lives, the files that this process makes have at most these permissions. Windows has no
+/// such thing.
 class CreationMode {
  public:
   explicit CreationMode(std::filesystem::perms allowed);
@@ -74,8 +78,10 @@ class LockableFile {
 /// A file that is written at its end, with no buffer. A pipe that is full fails, and never blocks.
 class AppendOnlyFile {
  public:
-  /// Makes it if it is absent.
-  explicit AppendOnlyFile(const std::filesystem::path& path);
+  enum class Readers : std::uint8_t { kUsual, kOwner };
+
+  /// Makes it, for those readers, if it is absent.
+  explicit AppendOnlyFile(const std::filesystem::path& path, Readers readers = Readers::kUsual);
 
   /// How many bytes were written. Fewer than all come with an error.
   [[nodiscard]] std::size_t append(std::string_view bytes, std::error_code& error);

@@ -1,12 +1,13 @@
 #pragma once
 
-#include <cstdint>
 #include <optional>
+#include <string>
 
 // What Asio does not tell about a stream socket.
 namespace earshot::platform {
 
-using UserId = std::uint32_t;
+/// A number, or on Windows a SID.
+using UserId = std::string;
 
 /// The user whose rights this process has.
 [[nodiscard]] UserId own_user();

@@ -89,6 +89,28 @@ SettingSpec world_size() {
           }};
 }
 
+SettingSpec world_origin() {
+  return {"origin",
+          "X,Y",
+          Scope::kWorld,
+          fmt::format("The world's lowest corner (each -{0} to {0})", kLongestLength),
+          [](Settings& settings, Text flag, Text text) {
+            const auto parts = split(text, ",");
+            if (parts.size() != 2) {
+              throw InputError(
+                  fmt::format("{}: expected X,Y, as in -500,-500, got \"{}\"", flag, text));
+            }
+            // Adding zero drops the sign of a negative zero, which would make it another world.
+            const auto part = [&](Text one) {
+              return parse_number_flag(flag, one, -kLongestLength, kLongestLength) + 0.0;
+            };
+            settings.origin = {part(parts[0]), part(parts[1])};
+          },
+          [](const Settings& settings) {
+            return fmt::format("{},{}", settings.origin.x, settings.origin.y);
+          }};
+}
+
 SettingSpec aoi_radius() {
   return {"aoi",
           "R",
@@ -235,6 +257,7 @@ std::vector<SettingSpec> world_specs() {
   using enum Scope;
   return {
       world_size(),
+      world_origin(),
       aoi_radius(),
       choice("aoi-shape", kWorld, &Settings::aoi_shape, {"circle", "square"}, "Shape of every AOI"),
       number("max-aoi", "R", kWorld, &Settings::max_aoi, kShortestLength, kLongestLength,

@@ -58,6 +58,7 @@ struct UplinkShare {
 struct Settings {
   // Every peer of a world agrees on these.
   Vec2 world{1000, 1000};
+  Vec2 origin;  // See origin.h.
   AoiShape aoi_shape = AoiShape::kCircle;
   double max_aoi = 0;    // Derived.
   double usual_aoi = 0;  // The first peer's, for joiners that name none.

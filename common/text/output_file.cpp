@@ -24,7 +24,7 @@ bool is_stream(const fs::path& path) {
 }
 
 std::error_code write_whole(const fs::path& path, std::string_view bytes, bool is_durable) {
-  std::FILE* file = std::fopen(path.c_str(), is_durable ? "wb" : "ab");
+  std::FILE* file = platform::open_file(path, is_durable ? "wb" : "ab");
   if (file == nullptr) return {errno, std::generic_category()};
   const bool is_written = std::fwrite(bytes.data(), 1, bytes.size(), file) == bytes.size() &&
                           std::fflush(file) == 0 && (!is_durable || platform::sync_to_disk(file));

@@ -12,6 +12,7 @@
 
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
+#include "common/platform/files.h"
 
 namespace earshot::text {
 namespace {
@@ -48,7 +49,7 @@ std::string read_bytes(const std::filesystem::path& path) {
     return InputError(
         fmt::format("cannot read {}: {}", path.string(), std::generic_category().message(errno)));
   };
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"),
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(platform::open_file(path, "rb"),
                                                              &std::fclose);
   if (!file) throw unreadable();
   std::string bytes;

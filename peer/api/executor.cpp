@@ -1,11 +1,11 @@
 #include "peer/api/executor.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "common/base/errors.h"
+#include "common/settings/origin.h"
+#include "peer/node/checks.h"
 
 namespace earshot::api {
 namespace {
@@ -35,8 +35,14 @@ Receipt Executor::execute(Command command) {
           [&](const JoinGroup& group) { node_.join_group(group.name, group.secret); },
           [&](const LeaveGroup& group) { node_.leave_group(group.name); },
           [&](const SetShared& value) { node_.set_shared(value.key, value.data); },
-          [&](const entities::Spawn& spawn) { receipt.entity = node_.spawn(spawn); },
-          [&](const entities::Move& asked) { node_.move_entity(asked); },
+          [&](entities::Spawn& spawn) {
+            count_from_corner(spawn.placement.position);
+            receipt.entity = node_.spawn(spawn);
+          },
+          [&](entities::Move& asked) {
+            if (asked.placement) count_from_corner(asked.placement->position);
+            node_.move_entity(asked);
+          },
           [&](entities::SetState& state) { node_.set_entity_state(std::move(state)); },
           [&](const entities::Despawn& despawn) { node_.despawn(despawn.id); },
           [&](const entities::Give& gift) { node_.give(gift.id, gift.to); }},
@@ -51,27 +57,54 @@ void Executor::move(const Move& move) {
   }
   if (move.pose) Node::check_pose(move.pose->height, move.pose->heading);
   if (node_.knows_world()) {
-    node_.move(move.position, move.teleport, move.velocity);
+    Vec2 position = move.position;
+    count_from_corner(position);
+    node_.move(position, move.teleport, move.velocity);
     early_move_.reset();
-  } else if (x >= 0 && y >= 0) {
-    early_move_ = move.position;
   } else {
-    throw InputError(fmt::format("{},{} is outside the world, whose corner is at 0,0", x, y));
+    early_move_ = move.position;
   }
+  place_ = move.position;
   if (move.pose) node_.set_pose(move.pose->height, move.pose->heading);
   ++moves_;
 }
 
 void Executor::make_early_move() {
   if (!early_move_ || !node_.knows_world()) return;
-  node_.move(nearest_inside(*early_move_, node_.settings().world));
+  node_.move(from_corner(*early_move_, node_.settings()));
   early_move_.reset();
 }
 
 View Executor::view(Time now, Smoothing smoothing) const {
   View view = node_.view(now, smoothing);
   view.position = position();
+  const Vec2 origin = node_.settings().origin;
+  for (SeenPeer& seen : view.peers) seen.position = seen.position + origin;
+  for (SeenEntity& seen : view.entities) seen.body.position = seen.body.position + origin;
   return view;
+}
+
+Events Executor::take_events() {
+  Events events{node_.take_events(), node_.take_outcomes()};
+  const Vec2 origin = node_.settings().origin;
+  for (Event& event : events.changes) {
+    event.peer.position = event.peer.position + origin;
+    event.entity.body.position = event.entity.body.position + origin;
+  }
+  return events;
+}
+
+Vec2 Executor::position() const {
+  const Settings& settings = node_.settings();
+  const bool is_there =
+      is_inside(place_, settings) && from_corner(place_, settings) == node_.position();
+  return early_move_.value_or(is_there ? place_ : from_origin(node_.position(), settings));
+}
+
+void Executor::count_from_corner(Vec2& place) const {
+  if (!node_.knows_world()) return;
+  check_place(place, node_.settings());
+  place = from_corner(place, node_.settings());
 }
 
 Vec2 nearest_inside(Vec2 position, Vec2 world) {

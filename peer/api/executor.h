@@ -8,7 +8,8 @@
 
 namespace earshot::api {
 
-/// Carries out commands on a node, whoever gives them. It has no I/O and no clock.
+/// Carries out commands on a node, whoever gives them. It has no I/O and no clock. Its places are
+/// the game's, and the node's are counted from the world's corner.
 class Executor {
  public:
   explicit Executor(Node& node) : node_(node) {}
@@ -20,10 +21,10 @@ class Executor {
   void make_early_move();
 
   /// Those since the last call. Changes come only while the node keeps them.
-  [[nodiscard]] Events take_events() { return {node_.take_events(), node_.take_outcomes()}; }
+  [[nodiscard]] Events take_events();
 
   /// Before the world is known, these two show where the avatar is to enter it.
-  [[nodiscard]] Vec2 position() const { return early_move_.value_or(node_.position()); }
+  [[nodiscard]] Vec2 position() const;
   [[nodiscard]] View view(Time now, Smoothing smoothing = Smoothing::kOn) const;
 
   /// Counts them all, so that a client can tell that another has moved the avatar.
@@ -32,9 +33,12 @@ class Executor {
 
  private:
   void move(const Move& move);
+  /// Throws InputError for a place outside the world.
+  void count_from_corner(Vec2& place) const;
 
   Node& node_;
   std::optional<Vec2> early_move_;
+  Vec2 place_;  // Of the last move, which the way to the corner and back would round.
   std::uint64_t moves_ = 0;
 };
 

@@ -3,15 +3,15 @@
 #include <fmt/core.h>
 
 #include "common/base/errors.h"
-#include "peer/api/executor.h"
+#include "common/settings/origin.h"
 
 namespace earshot::bot {
 namespace {
 
-void require_inside(std::string_view flag, Vec2 position, Vec2 world) {
-  if (api::nearest_inside(position, world) == position) return;
-  throw InputError(fmt::format("{}: {},{} is outside the world, which is {}x{}", flag, position.x,
-                               position.y, world.x, world.y));
+void require_inside(std::string_view flag, Vec2 place, const Settings& world) {
+  if (is_inside(place, world)) return;
+  throw InputError(fmt::format("{}: {},{} is outside the world, which is {}", flag, place.x,
+                               place.y, describe_extent(world)));
 }
 
 }  // namespace
@@ -19,12 +19,13 @@ void require_inside(std::string_view flag, Vec2 position, Vec2 world) {
 std::unique_ptr<movement::Walk> Itinerary::walk_in(const Settings& world) const {
   if (track) {
     for (const movement::TrackPoint& point : track->points()) {
-      require_inside("--track", point.position, world.world);
+      require_inside("--track", from_origin(point.position, world), world);
     }
     return std::make_unique<movement::Track>(*track);
   }
-  if (position) require_inside("--position", *position, world.world);
-  return movement::make_walk(world, seed, index, position);
+  if (!position) return movement::make_walk(world, seed, index, std::nullopt);
+  require_inside("--position", *position, world);
+  return movement::make_walk(world, seed, index, from_corner(*position, world));
 }
 
 }  // namespace earshot::bot

@@ -11,7 +11,7 @@ namespace earshot::bot {
 
 /// Where a bot starts and goes, as far as that can be said before the world is known.
 struct Itinerary {
-  std::optional<Vec2> position;          // Without one, it is drawn from the seed.
+  std::optional<Vec2> position;          // The game's. Without one, it is drawn from the seed.
   std::optional<movement::Track> track;  // In place of the position and the settings' walk.
   std::uint64_t seed = 0;
   std::uint64_t index = 0;  // See movement::make_walk.

@@ -16,7 +16,7 @@ void Shooter::act(Time now, std::vector<Deed>& deeds) {
   const double direction = random_.between(0, kFullTurn);
   const Vec2 velocity =
       Vec2{std::cos(direction), std::sin(direction)} * (2 * node.settings().max_speed);
-  const entities::Id id = *peer_.execute(entities::Spawn{{node.position(), velocity}}).entity;
+  const entities::Id id = *peer_.execute(entities::Spawn{{peer_.position(), velocity}}).entity;
   flying_.push_back({id, now + std::chrono::seconds(1)});
   deeds.push_back({Channel::kShots, static_cast<std::uint32_t>(id)});
 }

@@ -1,6 +1,6 @@
 #include "peer/bot/walker.h"
 
-#include <algorithm>
+#include "common/settings/origin.h"
 
 namespace earshot::bot {
 
@@ -10,7 +10,8 @@ Walker::Walker(api::Executor& peer, Itinerary itinerary, Time start)
     enter_world();
   } else if (const std::optional<Vec2> place = itinerary_->start()) {
     // So that views and logs show it already. It is judged when the world is known.
-    move_to({std::max(place->x, 0.0), std::max(place->y, 0.0)});
+    peer_.execute(api::Move{*place});
+    moves_seen_ = peer_.moves();
   }
 }
 
@@ -33,7 +34,7 @@ void Walker::enter_world() {
 }
 
 void Walker::move_to(Vec2 position, movement::Pose pose) {
-  api::Move move{position};
+  api::Move move{from_origin(position, peer_.node().settings())};
   if (pose.heading && peer_.node().settings().heading_unit == HeadingUnit::kDegrees)
     *pose.heading /= kDegree;
   if (pose != movement::Pose{}) move.pose = {pose.height, pose.heading};

@@ -9,6 +9,7 @@
 #include <system_error>
 
 #include "common/base/errors.h"
+#include "common/platform/compiler.h"
 #include "common/platform/files.h"
 #include "common/platform/streams.h"
 #include "peer/api/control/answer.h"
@@ -60,8 +61,9 @@ ControlListener::~ControlListener() {
 
 void ControlListener::bind_port() {
   // It reuses the address, or a restart would find it held by the connections that just closed.
+  // On Windows that needs no option, and with one another process could take the port.
   tcp::acceptor bound(acceptor_.get_executor(),
-                      {io::asio_host(*endpoint_.tcp), endpoint_.tcp->port});
+                      {io::asio_host(*endpoint_.tcp), endpoint_.tcp->port}, !platform::kIsWindows);
   where_ = net::Address{endpoint_.tcp->host, bound.local_endpoint().port()}.text();
   const tcp protocol = bound.local_endpoint().protocol();
   acceptor_.assign(protocol, bound.release());

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <asio/io_context.hpp>
-#include <asio/local/stream_protocol.hpp>
+#include <asio/ip/tcp.hpp>
 #include <asio/post.hpp>
 #include <span>
 
@@ -133,7 +133,7 @@ void ControlServer::listen(const control::Endpoint& endpoint, bool serves_any_us
 void ControlServer::adopt(int socket) {
   // Asio wants a protocol, and makes no use of it for a socket that is already connected.
   Stream stream(loop_.context());
-  stream.assign(asio::local::stream_protocol(), socket);
+  stream.assign(asio::ip::tcp::v4(), socket);
   admit(std::make_shared<Client>(std::move(stream), peer_));
 }
 

@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "common/settings/origin.h"
 #include "peer/daemon/diagnostics.h"
 #include "peer/daemon/log/from_node.h"
 #include "peer/daemon/log/line_json.h"
@@ -27,7 +28,8 @@ log::PeerState state_of(const api::LivePeer& peer) {
 // Replicas of one container all get the same flags.
 std::string log_path(const std::filesystem::path& given, PeerId id) {
   std::error_code ignored;
-  return std::filesystem::is_directory(given, ignored) ? given / (to_hex(id) + ".jsonl") : given;
+  return (std::filesystem::is_directory(given, ignored) ? given / (to_hex(id) + ".jsonl") : given)
+      .string();
 }
 
 }  // namespace
@@ -83,7 +85,7 @@ void Daemon::poll() {
   control_.report(events);
   if (log_) {
     log::note_turn(lines_, peer_.node(), peer_.polled(), peer_.last_turn(), events.changes,
-                   peer_.position());
+                   from_corner(peer_.position(), peer_.node().settings()));
   }
 
   io::Driver& driver = peer_.driver();

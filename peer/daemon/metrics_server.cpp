@@ -11,6 +11,7 @@
 
 #include "common/base/numbers.h"
 #include "common/metrics/exposition.h"
+#include "common/platform/compiler.h"
 #include "peer/io/asio_address.h"
 
 namespace earshot::daemon {
@@ -67,7 +68,8 @@ class Scrape : public std::enable_shared_from_this<Scrape> {
 class MetricsServer::Acceptor {
  public:
   Acceptor(asio::io_context& context, const net::Address& address, Page page)
-      : acceptor_(context, {io::asio_host(address), address.port}),
+      : acceptor_(context, {io::asio_host(address), address.port},
+                  /*reuse_addr=*/!platform::kIsWindows),
         page_(std::move(page)),
         pause_(context) {
     accept();

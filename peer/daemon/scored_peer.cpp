@@ -1,5 +1,6 @@
 #include "peer/daemon/scored_peer.h"
 
+#include "common/settings/origin.h"
 #include "peer/io/clock.h"
 
 namespace earshot::daemon {
@@ -30,7 +31,7 @@ api::Receipt ScoredPeer::execute(api::Command command) {
   }
   if (deed) lines_.play().note_said(now, *deed);
   if (is_move) {
-    lines_.play().note_move(now, peer_.position(),
+    lines_.play().note_move(now, from_corner(peer_.position(), node.settings()),
                             log::logged_heading(node.heading(), node.settings().full_turn()),
                             node.sequence());
   }

@@ -21,8 +21,8 @@ std::vector<std::string> bake_command(const Settings& settings, const std::strin
                                       const std::string& out) {
   std::error_code ignored;
   const fs::path beside = platform::own_program().parent_path() / "earshot";
-  std::vector<std::string> words{fs::exists(beside, ignored) ? beside : "earshot", "map", "bake",
-                                 "--quiet", "--out=" + out};
+  std::vector<std::string> words{fs::exists(beside, ignored) ? beside.string() : "earshot", "map",
+                                 "bake", "--quiet", "--out=" + out};
   for (const SettingSpec& spec : setting_table()) {
     const std::string_view name = spec.name;
     const bool matters = name.starts_with("map-") || name == "tile-area" || name == "aoi" ||
@@ -68,7 +68,7 @@ void bake_source_map(Settings& settings, const std::string& encoding) {
     return;
   const fs::path folder = make_scratch_folder();
   const std::shared_ptr<void> cleaner(nullptr, [&](void*) { fs::remove_all(folder, ignored); });
-  const std::string out = folder / "map.emap";
+  const std::string out = (folder / "map.emap").string();
   const std::optional<int> status = run_baker(bake_command(settings, encoding, out));
   if (!fs::exists(out)) {
     const std::string problem = fmt::format("--map {} could not be baked", settings.map_file);

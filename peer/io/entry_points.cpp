@@ -7,7 +7,7 @@
 #include <system_error>
 
 #include "common/base/errors.h"
-#include "common/platform/signals.h"
+#include "common/platform/threads.h"
 
 namespace earshot::io {
 
@@ -59,7 +59,7 @@ void EntryPoints::start_lookup(Entry& entry) const {
       [resolver = resolver_, name = entry.name] { return resolver(name); });
   std::future<Lookup> answer = task->get_future();
   try {
-    platform::run_in_background([task] { (*task)(); });
+    platform::start_thread([task] { (*task)(); }).detach();
     entry.pending = std::move(answer);
   } catch (const std::system_error& error) {
     entry.found.error = fmt::format("no thread for the look-up: {}", error.what());

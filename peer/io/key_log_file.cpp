@@ -18,9 +18,8 @@ std::runtime_error unwritable(const fs::path& path, std::error_code error) {
 }
 
 platform::AppendOnlyFile open_privately(const fs::path& path) {
-  const platform::CreationMode mode(fs::perms::owner_read | fs::perms::owner_write);
   try {
-    return platform::AppendOnlyFile(path);
+    return platform::AppendOnlyFile(path, platform::AppendOnlyFile::Readers::kOwner);
   } catch (const std::system_error& error) {
     throw unwritable(path, error.code());
   }

@@ -2,8 +2,10 @@
 
 #include <asio/executor_work_guard.hpp>
 #include <asio/io_context.hpp>
+#include <asio/post.hpp>
 #include <utility>
 
+#include "common/platform/threads.h"
 #include "peer/io/clock.h"
 
 namespace earshot::io {
@@ -13,6 +15,7 @@ Loop::Loop() : context_(std::make_unique<asio::io_context>(ASIO_CONCURRENCY_HINT
 Loop::~Loop() = default;
 
 void Loop::run(Task& task) {
+  const platform::FineTimers timers;
   const auto keeps_waiting = asio::make_work_guard(*context_);
   while (!context_->stopped()) {
     // A steady_timer would cost two more system calls per tick, and could not share its interrupt
@@ -22,6 +25,10 @@ void Loop::run(Task& task) {
     if (context_->stopped()) return;
     if (std::exchange(is_woken_, false) || monotonic_now() >= due) task.poll();
   }
+}
+
+void Loop::nudge() {
+  asio::post(*context_, [] {});
 }
 
 void Loop::stop() { context_->stop(); }

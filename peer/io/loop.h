@@ -34,6 +34,9 @@ class Loop {
 
   /// Has the task polled as soon as the running handler returns.
   void wake() { is_woken_ = true; }
+
+  /// Any thread may call these two. The first has the task asked for its next wake again.
+  void nudge();
   void stop();
 
   [[nodiscard]] asio::io_context& context() { return *context_; }

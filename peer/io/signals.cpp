@@ -2,7 +2,6 @@
 
 #include <asio/io_context.hpp>
 #include <asio/signal_set.hpp>
-#include <csignal>
 #include <utility>
 
 #include "common/platform/signals.h"
@@ -12,8 +11,10 @@ namespace earshot::io {
 // Two, since a set gives its lowest number first, and a stream of hangups would keep SIGTERM
 // waiting.
 struct Signals::Sets {
-  explicit Sets(asio::io_context& context)
-      : stops(context, SIGINT, SIGTERM), hangups(context, platform::hangup_signal()) {}
+  explicit Sets(asio::io_context& context) : stops(context), hangups(context) {
+    for (const int number : platform::stop_signals()) stops.add(number);
+    for (const int number : platform::hangup_signals()) hangups.add(number);
+  }
 
   void await_hangup() {
     hangups.async_wait([this](std::error_code error, int) {
@@ -28,18 +29,22 @@ struct Signals::Sets {
   bool has_hangup = false;
 };
 
-void hold_hangups() { platform::hold_signals({platform::hangup_signal()}); }
+void hold_hangups() { platform::hold_signals(platform::hangup_signals()); }
 
 Signals::Signals(Loop& loop) : sets_(std::make_unique<Sets>(loop.context())) {
   sets_->stops.async_wait([&loop](std::error_code error, int) {
     if (!error) loop.stop();
   });
   sets_->await_hangup();
-  platform::release_signals({SIGINT, SIGTERM, platform::hangup_signal()});
+  platform::release_signals(platform::stop_signals());
+  platform::release_signals(platform::hangup_signals());
 }
 
 // Asio restores their default action when it lets go of them.
-Signals::~Signals() { platform::hold_signals({SIGINT, SIGTERM, platform::hangup_signal()}); }
+Signals::~Signals() {
+  platform::hold_signals(platform::stop_signals());
+  hold_hangups();
+}
 
 bool Signals::take_hangup() { return std::exchange(sets_->has_hangup, false); }
 

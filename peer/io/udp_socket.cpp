@@ -57,7 +57,7 @@ class PortableIo final : public DatagramIo {
 
 [[noreturn]] void fail_to_listen(const net::Address& listen, std::error_code error) {
   std::string problem = fmt::format("cannot listen on {}: {}", listen.text(), error.message());
-  if (error.value() == static_cast<int>(std::errc::address_not_available)) {
+  if (platform::is_foreign_address(error)) {
     // At boot, the interface may not have its address yet.
     problem += "; --listen takes one of this host's addresses, or 0.0.0.0 for all of them";
   } else if (error == asio::error::address_in_use) {
@@ -75,7 +75,7 @@ class UdpSocket::Handle : public std::enable_shared_from_this<Handle> {
   Handle(Loop& loop, udp protocol)
       : loop_(loop), protocol_(protocol), socket_(loop.context(), protocol) {
     socket_.non_blocking(true);
-    platform::close_on_exec(socket_.native_handle());
+    platform::prepare_datagram_socket(static_cast<int>(socket_.native_handle()));
     // It works without any of these, only less well.
     if (protocol == udp::v6()) try_option(asio::ip::v6_only(false));
     try_option(udp::socket::receive_buffer_size(kBufferBytes));

@@ -6,17 +6,24 @@
 
 #include "common/base/errors.h"
 #include "common/map/map.h"
+#include "common/settings/origin.h"
 #include "common/text/text_file.h"
 #include "peer/features/objects/codec.h"
 #include "peer/roster/pose.h"
 
 namespace earshot {
 
+void check_place(Vec2 place, const Settings& settings) {
+  if (!std::isfinite(place.x) || !std::isfinite(place.y))
+    throw InputError("a position must be two finite numbers");
+  if (is_inside(place, settings)) return;
+  throw InputError(fmt::format("position {},{} is outside the world, which is {} (--world)",
+                               place.x, place.y, describe_extent(settings)));
+}
+
 void check_inside(Vec2 position, Vec2 world) {
-  if (position.x < 0 || position.y < 0 || position.x > world.x || position.y > world.y) {
-    throw InputError(fmt::format("position {},{} is outside the world, which is {}x{} (--world)",
-                                 position.x, position.y, world.x, world.y));
-  }
+  if (position.x >= 0 && position.y >= 0 && position.x <= world.x && position.y <= world.y) return;
+  check_place(position, {.world = world});
 }
 
 void check_float(std::string_view name, std::optional<double> value) {
@@ -33,8 +40,6 @@ void check_velocity(std::optional<Vec2> velocity) {
 }
 
 void check_placement(const entities::Placement& placement, Vec2 world) {
-  if (!std::isfinite(placement.position.x) || !std::isfinite(placement.position.y))
-    throw InputError("a position must be two finite numbers");
   check_inside(placement.position, world);
   check_velocity(placement.velocity);
 }
@@ -57,7 +62,7 @@ void check_speech(const messages::Speech& speech) {
     throw InputError("a reliable message is never dropped, so it takes no ttl");
 }
 
-void check_change(const objects::Change& change, Vec2 world) {
+void check_change(const objects::Change& change, const Settings& settings) {
   using enum objects::Change::Kind;
   if (change.kind == kCreate && (change.id != 0 || change.version != 0)) {
     throw InputError("a new object gets its id and version from the world server");
@@ -73,7 +78,7 @@ void check_change(const objects::Change& change, Vec2 world) {
   if (change.position) {
     if (!objects::is_valid(*change.position))
       throw InputError("a position must be two finite numbers, each at most 1e9");
-    check_inside(*change.position, world);
+    check_place(*change.position, settings);
   }
   if (change.data && change.data->size() > objects::kMaxDataBytes) {
     throw InputError(fmt::format("an object's data may have {} bytes, and this has {}",

@@ -92,7 +92,7 @@ objects::Ticket Node::change_object(objects::Change change) {
   if (!knows_world() || parts_->is_over()) {
     throw InputError("this peer cannot change objects: it has not joined a world yet");
   }
-  check_change(change, parts_->settings.world);
+  check_change(change, parts_->settings);
   objects::Requests& requests = parts_->objects()->requests();
   if (requests.is_full()) {
     throw SlowDown(fmt::format("{} changes are waiting for the world server; slow down",

@@ -201,7 +201,8 @@ void Layers::tick(Time now, const Intent& intent, EventSink events) {
   ban_gossip_.tick(now, objects_ ? objects_->server() : std::nullopt);
   card_hunt_.tick(now, sight_.disputed());
   if (is_in_world_) namesakes_.tick(now);
-  const Area area{intent.position, extent_.of(intent.aoi), world_.settings().aoi_shape};
+  const Area area{intent.position + world_.settings().origin, extent_.of(intent.aoi),
+                  world_.settings().aoi_shape};
   if (objects_) objects_->tick(now, area, step.jumped_far);
   spreading_->end_tick();
   voice_.tick(now, own_.last.position, world_.to_steps(intent.aoi));
@@ -212,9 +213,10 @@ void Layers::tick(Time now, const Intent& intent, EventSink events) {
   transport_.flush();
 
   if (objects_) {
-    object_sight_.update(
-        objects_->replica(), [&](Vec2 at) { return area.contains(at) && lookout_.passes(at); },
-        events.all);
+    const auto is_seen = [&](Vec2 at) {
+      return area.contains(at) && lookout_.passes(at - world_.settings().origin);
+    };
+    object_sight_.update(objects_->replica(), is_seen, events.all);
   }
   if (!was_in_world_) return;
   const bool hides = !blocked_.empty() || transport_.admission().authority();

@@ -52,7 +52,10 @@ std::vector<SeenPeer> Node::nearest(Time now, std::size_t count) const {
 }
 
 View Node::view(Time now, Smoothing smoothing) const {
-  View view{.self = id(), .position = position(), .aoi = parts_->settings.aoi};
+  View view{.self = id(),
+            .position = position(),
+            .aoi = parts_->settings.aoi,
+            .origin = settings().origin};
   if (knows_world()) {
     view.peers = parts_->layers->sight().peers(now, smoothing);
     view.links = parts_->layers->links();

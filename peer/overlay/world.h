@@ -43,6 +43,11 @@ class World {
   [[nodiscard]] std::int32_t to_steps(double length) const;
   [[nodiscard]] Point to_point(Vec2 position) const;
   [[nodiscard]] Vec2 to_units(Vec2 steps) const { return steps * settings_.precision; }
+  /// The same two for the game's own coordinates, which objects have.
+  [[nodiscard]] Point point_of_place(Vec2 place) const {
+    return to_point(place - settings_.origin);
+  }
+  [[nodiscard]] Vec2 to_place(Vec2 steps) const { return to_units(steps) + settings_.origin; }
 
   /// The point of the world nearest to a position in steps.
   [[nodiscard]] Point nearest_point(Vec2 steps) const {

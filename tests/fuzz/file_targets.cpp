@@ -12,6 +12,7 @@
 #include "tools/lab/sim/simulation.h"
 #include "tools/lab/trace/recording.h"
 #include "tools/maps/bake/bake.h"
+#include "tools/readers/log/from_json.h"
 #include "tools/servers/store/object_files.h"
 
 namespace earshot::fuzz {

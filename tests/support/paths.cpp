@@ -4,7 +4,9 @@
 
 namespace earshot::test {
 
-std::string program(std::string_view name) { return std::filesystem::path(EARSHOT_BIN_DIR) / name; }
+std::string program(std::string_view name) {
+  return (std::filesystem::path(EARSHOT_BIN_DIR) / name).string();
+}
 
 std::filesystem::path source_folder() { return EARSHOT_SOURCE_DIR; }
 

@@ -1,19 +1,22 @@
 #include "tests/support/temp_folder.h"
 
-#include <cerrno>
-#include <cstdlib>
 #include <fstream>
+#include <random>
 #include <sstream>
 #include <system_error>
+
+#include "common/platform/compiler.h"
 
 namespace earshot::test {
 
 TempFolder::TempFolder() {
   // Not under TMPDIR, which may be too deep for the path of a Unix socket.
-  std::string name = "/tmp/earshot-test-XXXXXX";
-  if (mkdtemp(name.data()) == nullptr)
-    throw std::system_error(errno, std::generic_category(), name);
-  path_ = name;
+  const std::filesystem::path parent =
+      platform::kIsWindows ? std::filesystem::temp_directory_path() : "/tmp";
+  do {
+    path_ = parent / ("earshot-test-" + std::to_string(std::random_device()()));
+  } while (!std::filesystem::create_directory(path_));
+  std::filesystem::permissions(path_, std::filesystem::perms::owner_all);
 }
 
 TempFolder::~TempFolder() {
@@ -27,7 +30,7 @@ std::string TempFolder::write(std::string_view name, std::string_view bytes) con
   std::ofstream out(file, std::ios::binary);
   out.exceptions(std::ios::failbit | std::ios::badbit);
   out << bytes << std::flush;
-  return file;
+  return file.string();
 }
 
 std::string read_file(const std::filesystem::path& path) {

@@ -17,7 +17,9 @@ class TempFolder {
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
   /// The path of something inside.
-  [[nodiscard]] std::string operator/(std::string_view name) const { return path_ / name; }
+  [[nodiscard]] std::string operator/(std::string_view name) const {
+    return (path_ / name).string();
+  }
 
   /// Writes a file, and the folders on the way to it. Returns its path.
   std::string write(std::string_view name, std::string_view bytes) const;

@@ -6,37 +6,7 @@
 #include <cmath>
 #include <cstdio>
 
-#include "earshot.h"
-#include "peer/api/c/event_queue.h"
-#include "peer/api/c/listing.h"
-#include "peer/api/c/options.h"
-#include "peer/api/live/live_peer.h"
-#include "peer/audio/headset.h"
-
-/// A peer inside a game, whose frames take the place of a running loop.
-// NOLINTNEXTLINE(readability-identifier-naming): the name is the C header's.
-struct earshot_peer {
-  explicit earshot_peer(earshot::c_api::Options options)
-      : live(loop, std::move(options.driver), std::move(options.itinerary)),
-        address(live.driver().socket().local().text()) {
-    live.keep_events(true);
-    events.add(earshot::api::catch_up(live.node().status(), live.view(earshot::Smoothing::kOn)));
-  }
-
-  earshot::io::Loop loop;
-  earshot::api::LivePeer live;
-  std::string address;
-  earshot::c_api::EventQueue events;
-  earshot::audio::Headset headset;
-  // What the pointers that were handed out point to.
-  earshot::c_api::Listing<earshot::SeenPeer, earshot_avatar> avatars;
-  earshot::c_api::Listing<earshot::objects::Object, earshot_object> objects;
-  earshot::c_api::Listing<earshot::SeenEntity, earshot_entity> entities;
-  earshot::c_api::Listing<earshot::SeenValue, earshot_value> values;
-  earshot::c_api::Listing<earshot::c_api::HeldGroup, earshot_group> groups;
-  std::vector<std::uint64_t> talkers;
-  std::string setting;
-};
+#include "peer/api/c/peer.h"
 
 // What the functions of earshot.h have in common.
 namespace earshot::c_api {
@@ -49,7 +19,8 @@ inline earshot_result fail(earshot_result result, const char* cause) noexcept {
   return result;
 }
 
-earshot_result guarded(const void* peer, auto work) noexcept {
+/// For a call that the peer's thread need not wait for.
+earshot_result caught(const void* peer, auto work) noexcept {
   if (peer == nullptr) return fail(EARSHOT_BAD_INPUT, "the peer is NULL");
   try {
     work();
@@ -63,6 +34,13 @@ earshot_result guarded(const void* peer, auto work) noexcept {
   } catch (...) {
     return fail(EARSHOT_FAILED, "an unknown failure");
   }
+}
+
+earshot_result guarded(const earshot_peer* peer, auto work) noexcept {
+  return caught(peer, [&] {
+    const earshot_peer::Call call(*peer);
+    work();
+  });
 }
 
 inline std::string copy_of(const void* data, std::size_t size, std::size_t limit) {

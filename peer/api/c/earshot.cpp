@@ -53,26 +53,16 @@ const char* earshot_version() { return EARSHOT_VERSION; }
 const char* earshot_error() { return last_error.data(); }
 
 earshot_result earshot_create(const char* const* options, earshot_peer** peer) {
-  return guarded(peer, [&] {
+  return caught(peer, [&] {
     *peer = nullptr;
     *peer = new earshot_peer(c_api::parse_options(options));
   });
 }
 
-void earshot_destroy(earshot_peer* peer) {
-  if (peer != nullptr) guarded(peer, [&] { peer->live.driver().leave(); });
-  delete peer;
-}
+void earshot_destroy(earshot_peer* peer) { delete peer; }
 
 earshot_result earshot_poll(earshot_peer* peer) {
-  return guarded(peer, [&] {
-    peer->headset.pass_on_speech(peer->live.driver().node(), io::monotonic_now());
-    peer->live.poll();
-    peer->headset.take_voices(peer->live.driver().node(), peer->live.polled());
-    api::Events events = peer->live.take_events();
-    peer->events.add(std::move(events.changes));
-    peer->events.add(std::move(events.outcomes));
-  });
+  return guarded(peer, [&] { peer->answer_poll(); });
 }
 
 earshot_result earshot_reload_keys(earshot_peer* peer) {
@@ -84,11 +74,12 @@ earshot_result earshot_reload_keys(earshot_peer* peer) {
 }
 
 double earshot_seconds_to_tick(const earshot_peer* peer) {
-  if (peer == nullptr) return 0;
-  const Time now = io::monotonic_now();
-  const Time for_voice =
-      peer->headset.is_in_use(now) ? now + audio::Headset::kPollPeriod : Time::max();
-  return to_seconds(std::max(std::min(peer->live.next_wake(), for_voice), now) - now);
+  Duration wait{};
+  guarded(peer, [&] {
+    const Time now = io::monotonic_now();
+    wait = std::max(peer->next_turn(), now) - now;
+  });
+  return to_seconds(wait);
 }
 
 earshot_result earshot_move(earshot_peer* peer, double x, double y, int teleport) {
@@ -237,7 +228,9 @@ const earshot_object* const* earshot_objects(earshot_peer* peer) {
 }
 
 const earshot_event* earshot_next_event(earshot_peer* peer) {
-  return peer == nullptr ? nullptr : peer->events.next();
+  const earshot_event* event = nullptr;
+  guarded(peer, [&] { event = peer->events.next(); });
+  return event;
 }
 
 const earshot_avatar* const* earshot_view(earshot_peer* peer) {
@@ -249,7 +242,9 @@ const earshot_avatar* const* earshot_view_unsmoothed(earshot_peer* peer) {
 }
 
 uint64_t earshot_id(const earshot_peer* peer) {
-  return peer == nullptr ? 0 : static_cast<std::uint64_t>(peer->live.node().id());
+  PeerId id{};
+  guarded(peer, [&] { id = peer->live.node().id(); });
+  return static_cast<std::uint64_t>(id);
 }
 
 const char* earshot_address(const earshot_peer* peer) {

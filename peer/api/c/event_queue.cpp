@@ -52,8 +52,9 @@ earshot_event_kind kind_of(Event::Kind kind) {
       return EARSHOT_SHARED;
     case Event::Kind::kGroup:
       return EARSHOT_GROUP;
-    case Event::Kind::kUndelivered:
     case Event::Kind::kDoor:
+      return EARSHOT_DOOR;
+    case Event::Kind::kUndelivered:
       break;
   }
   return EARSHOT_UNDELIVERED;
@@ -148,8 +149,6 @@ const earshot_event* EventQueue::next_outcome() noexcept {
 
 void EventQueue::add(std::vector<Event> events) {
   for (Event& event : events) {
-    // A game asks earshot_door.
-    if (event.kind == Event::Kind::kDoor) continue;
     bytes_ += size_of(event);
     waiting_.push_back(std::move(event));
   }
@@ -190,6 +189,9 @@ const earshot_event* EventQueue::next() noexcept {
     event_.peer = value_.setter;
   } else if (event_.kind == EARSHOT_GROUP) {
     event_.group = held_.group.name.c_str();
+  } else if (event_.kind == EARSHOT_DOOR) {
+    event_.door = held_.door.name.c_str();
+    event_.flags = held_.door.open ? EARSHOT_OPEN : 0;
   } else if (held_.object.id != 0) {
     event_.object = &(object_ = object_of(held_.object));
     event_.flags = held_.object.deleted ? EARSHOT_DELETED : 0;

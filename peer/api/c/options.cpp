@@ -9,6 +9,16 @@
 #include "common/settings/setting_table.h"
 
 namespace earshot::c_api {
+namespace {
+
+bool parse_switch(std::string_view name, std::string_view text) {
+  const bool is_on = text == "1" || text == "true";
+  if (!is_on && text != "0" && text != "false")
+    throw InputError(fmt::format("--{}: expected 1 or 0, got \"{}\"", name, text));
+  return is_on;
+}
+
+}  // namespace
 
 Options parse_options(const char* const* options) {
   Options parsed{.itinerary = {.seed = platform::system_entropy()}};
@@ -41,9 +51,9 @@ Options parse_options(const char* const* options) {
        : name == "bans" ? config.pass.bans
                         : config.pass.authority) = text;
     } else if (name == "observer") {
-      config.is_observer = text == "1" || text == "true";
-      if (!config.is_observer && text != "0" && text != "false")
-        throw InputError(fmt::format("--observer: expected 1 or 0, got \"{}\"", text));
+      config.is_observer = parse_switch(name, text);
+    } else if (name == "thread") {
+      parsed.has_own_thread = parse_switch(name, text);
     } else if (name == "position") {
       parsed.itinerary.position = flags::parse_position("--position", text);
     } else if (const network::LineFlag* flag = network::find_line_flag(name)) {

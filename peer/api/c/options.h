@@ -9,6 +9,7 @@ namespace earshot::c_api {
 struct Options {
   io::DriverConfig driver;
   bot::Itinerary itinerary;
+  bool has_own_thread = false;
 };
 
 /// Throws InputError.

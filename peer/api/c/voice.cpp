@@ -21,14 +21,14 @@ void check_samples(const float* samples, size_t count) {
 int earshot_has_voice() { return audio::has_codec() ? 1 : 0; }
 
 earshot_result earshot_voice_send(earshot_peer* peer, const float* samples, size_t count) {
-  return guarded(peer, [&] {
+  return caught(peer, [&] {
     check_samples(samples, count);
     peer->headset.send({samples, count});
   });
 }
 
 earshot_result earshot_voice_mix(earshot_peer* peer, float* stereo, size_t frames) {
-  return guarded(peer, [&] {
+  return caught(peer, [&] {
     check_samples(stereo, frames);
     peer->headset.mix({stereo, 2 * frames});
   });

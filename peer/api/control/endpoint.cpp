@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "common/base/errors.h"
+#include "common/platform/compiler.h"
 #include "peer/io/host_port.h"
 
 namespace earshot::control {
@@ -11,6 +12,8 @@ namespace {
 constexpr std::size_t kMaxPathBytes = 107;  // What a socket address has room for.
 
 Endpoint unix_endpoint(std::string_view flag, std::string_view path) {
+  if (platform::kIsWindows)
+    throw InputError(fmt::format("{}: on Windows it takes no path; use 127.0.0.1:PORT", flag));
   if (path.empty() || path.size() > kMaxPathBytes) {
     throw InputError(fmt::format(
         "{}: the path of a Unix socket may have 1 to {} bytes, and this one has {}; use a shorter "
@@ -36,8 +39,8 @@ Endpoint tcp_endpoint(std::string_view flag, std::string_view text) {
 }  // namespace
 
 Endpoint parse_endpoint(std::string_view flag, std::string_view text) {
-  const bool is_path =
-      text.find(':') == std::string_view::npos || text.find('/') != std::string_view::npos;
+  const bool is_path = text.find(':') == std::string_view::npos ||
+                       text.find_first_of("/\\") != std::string_view::npos;
   return is_path ? unix_endpoint(flag, text) : tcp_endpoint(flag, text);
 }
 

@@ -150,7 +150,11 @@ void fill(Stats& out, const api::Totals& totals, std::span<const SeenLink> links
 
 std::string print(const protobuf::Message& message) {
   protobuf::util::JsonPrintOptions options;
+#if GOOGLE_PROTOBUF_VERSION >= 5026000
+  options.always_print_fields_with_no_presence = true;
+#else
   options.always_print_primitive_fields = true;
+#endif
   std::string json;
   if (protobuf::util::MessageToJsonString(message, &json, options).ok()) return json;
   return R"({"error":{"message":"the reply cannot be written as JSON"}})";

@@ -128,7 +128,9 @@ Request parse_request(Text line, std::string& id) {
       document.has_null ? document.json.dump() : std::string(line), &request);
   if (status.ok()) return request;
   const std::string complaint(status.message());
-  const bool is_about_bytes = complaint.find("TYPE_BYTES") != std::string::npos;
+  // Protobuf's wording depends on its version.
+  const bool is_about_bytes = complaint.find("TYPE_BYTES") != std::string::npos ||
+                              complaint.find("base64") != std::string::npos;
   throw InputError(is_about_bytes ? "data must be a string in base64" : reason(complaint));
 }
 

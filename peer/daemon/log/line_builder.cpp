@@ -111,8 +111,8 @@ void add_objects(Line& line, const View& view, const std::optional<HelperSample>
   sample.mutable_helpers()->Add(helpers->helpers.begin(), helpers->helpers.end());
   for (const objects::Object& object : view.objects) {
     sample.add_id(object.id);
-    sample.add_x(object.position.x);
-    sample.add_y(object.position.y);
+    sample.add_x(object.position.x - view.origin.x);
+    sample.add_y(object.position.y - view.origin.y);
   }
 }
 

@@ -132,7 +132,8 @@ void write_value(Buffer& out, const Message& message, const Reflection& values,
                                   : values.GetMessage(message, field));
       break;
     default:
-      throw std::logic_error("the log has no JSON form for the type of " + field->name());
+      throw std::logic_error("the log has no JSON form for the type of " +
+                             std::string(field->name()));
   }
 }
 

@@ -31,7 +31,7 @@ void merge(std::vector<Helper>& view, const Helper& entry) {
 bool CoverageOverlay::take(const wire::Gossip_Exchange& exchange, const net::Inbound& in,
                            overlay::Beacon beacon) {
   const auto area_of = [&](Point centre, std::uint32_t aoi) {
-    return Area{world_.to_units(overlay::to_vector(centre)), aoi * world_.settings().precision,
+    return Area{world_.to_place(overlay::to_vector(centre)), aoi * world_.settings().precision,
                 world_.settings().aoi_shape};
   };
   std::vector<Helper>& view = exchange.for_coverage() ? heard_of_ : sample_;
@@ -109,7 +109,7 @@ void CoverageOverlay::send(const Helper& to, bool for_coverage, bool is_reply) {
   out.set_is_reply(is_reply);
   out.set_aoi(static_cast<std::uint32_t>(world_.to_steps(aoi_.radius)));
   for (const Helper& helper : entries) {
-    const Point centre = world_.to_point(helper.aoi.centre);
+    const Point centre = world_.point_of_place(helper.aoi.centre);
     wire::Gossip::Exchange::Entry& entry = *out.add_entries();
     entry.set_tag(number_of(helper.peer.tag));
     entry.set_address(helper.peer.path.address().pack());

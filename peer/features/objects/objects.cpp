@@ -87,7 +87,7 @@ std::vector<Helper> Objects::neighbours(Time now, const Area& aoi) const {
     const double radius =
         known != nullptr && known->aoi > 0 ? known->aoi * world_.settings().precision : aoi.radius;
     all.push_back({contact.endpoint(),
-                   {world_.to_units(overlay::to_vector(contact.expected)), radius, aoi.shape},
+                   {world_.to_place(overlay::to_vector(contact.expected)), radius, aoi.shape},
                    now});
   }
   return all;

@@ -37,12 +37,12 @@ void Queries::ask(std::span<const net::Endpoint> helpers, const Area& wanted,
   if (known && known->overlaps(wanted)) {
     // A little smaller, since its centre is rounded.
     const std::int32_t radius = std::max(world_.to_steps(known->radius) - 3, 0);
-    const Point centre = world_.to_point(known->centre);
-    const Point own = world_.to_point(wanted.centre);
+    const Point centre = world_.point_of_place(known->centre);
+    const Point own = world_.point_of_place(wanted.centre);
     out.set_known_radius(static_cast<std::uint32_t>(radius));
     out.set_known_dx(centre.x - own.x);
     out.set_known_dy(centre.y - own.y);
-    query.known = {world_.to_units(overlay::to_vector(centre)),
+    query.known = {world_.to_place(overlay::to_vector(centre)),
                    radius * world_.settings().precision, wanted.shape};
   }
 
@@ -80,8 +80,8 @@ void Queries::take(const wire::Gossip& gossip, const net::Endpoint& sender,
     const Vec2 offset = overlay::to_vector({in.known_dx(), in.known_dy()});
     Query& query = waiting_.emplace_back(
         Query{sender,
-              {world_.to_units(centre), in.radius() * settings.precision, settings.aoi_shape},
-              {world_.to_units(centre + offset), in.known_radius() * settings.precision,
+              {world_.to_place(centre), in.radius() * settings.precision, settings.aoi_shape},
+              {world_.to_place(centre + offset), in.known_radius() * settings.precision,
                settings.aoi_shape},
               in.salt(),
               in.shards()});

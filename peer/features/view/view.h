@@ -91,6 +91,7 @@ struct View {
   std::vector<SeenEntity> entities;
   std::vector<SeenValue> shared;
   std::vector<SeenGroup> groups;
+  Vec2 origin;  // Of the world. Objects are always in the game's coordinates.
 };
 
 }  // namespace earshot

@@ -1,2 +1,5 @@
+if(NOT EARSHOT_BUILD_TOOLS)
+  return()
+endif()
 find_package(rapidcheck REQUIRED)
 earshot_tests(geometry earshot_geometry earshot_soak rapidcheck)

@@ -23,7 +23,9 @@ bool is_system_header(Text line) {
                                             "<utf8",      "<zlib."};
   if (!line.starts_with("#include")) return false;
   const auto has = [&](Text part) { return line.find(part) != Text::npos; };
-  if (has("platform/posix_") || has("<asio/posix/")) return true;
+  if (has("platform/posix/") || has("platform/windows/") || has("<asio/posix/")) return true;
+  // Protobuf 22 has dropped them.
+  if (has("protobuf/stubs/")) return true;
   return has(".h>") && std::ranges::none_of(kLibraries, has);
 }
 
@@ -39,10 +41,10 @@ bool has_extension(Text line) {
 bool is_unportable(Text line) { return is_system_header(line) || has_extension(line); }
 
 TEST(Portability, TellsUnportableLinesFromOthers) {
-  for (const Text line :
-       {"#include <unistd.h>", "#include <sys/socket.h>", "#ifdef __linux__",
-        "#include \"common/platform/posix_address.h\"", "using W = __int128;",
-        "  __builtin_prefetch(p);", "[[gnu::hot]] void f();", "#pragma pack(1)"}) {
+  for (const Text line : {"#include <unistd.h>", "#include <sys/socket.h>", "#ifdef __linux__",
+                          "#include \"common/platform/posix/address.h\"", "using W = __int128;",
+                          "  __builtin_prefetch(p);", "[[gnu::hot]] void f();", "#pragma pack(1)",
+                          "#include <google/protobuf/stubs/strutil.h>"}) {
     EXPECT_TRUE(is_unportable(line)) << line;
   }
   for (const Text line : {"#include <cstdint>", "#include <fmt/core.h>", "#pragma once",

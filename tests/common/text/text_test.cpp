@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "common/base/errors.h"
+#include "common/platform/compiler.h"
 #include "common/text/output_file.h"
 #include "common/text/text_file.h"
 #include "tests/support/temp_folder.h"
@@ -27,10 +28,12 @@ TEST(OutputFile, ReplacesOnlyWhenAskedOrWhereNothingIsLost) {
               ThrowsMessage<InputError>(HasSubstr("add --force")));
   EXPECT_NO_THROW(refuse_to_replace("--out", mine, true));
   EXPECT_NO_THROW(refuse_to_replace("--out", folder.write("empty", ""), false));
+  if (platform::kIsWindows) return;
   EXPECT_NO_THROW(refuse_to_replace("--out", "/dev/null", false));
 }
 
 TEST(OutputFile, KeepsALinkAndThePermissions) {
+  if (platform::kIsWindows) GTEST_SKIP() << "links need a privilege on Windows";
   const test::TempFolder folder;
   const fs::path secret = folder.write("secret", "old");
   fs::permissions(secret, fs::perms::owner_read | fs::perms::owner_write);

@@ -1,2 +1,5 @@
+if(NOT EARSHOT_BUILD_TOOLS)
+  return()
+endif()
 find_package(rapidcheck REQUIRED)
 earshot_tests(visibility earshot_map_command earshot_test_support rapidcheck)

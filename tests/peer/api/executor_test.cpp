@@ -23,7 +23,7 @@ class Commands : public testing::Test, protected test::FounderAndJoiner {
 };
 
 TEST_F(Commands, BringAMoveMadeBeforeTheJoinIntoTheWorld) {
-  EXPECT_THROW(commands.execute(Move{{-1, 0}}), InputError);
+  EXPECT_THROW(commands.execute(Move{{NAN, 0}}), InputError);
   commands.execute(Move{{500, 20}});
   EXPECT_EQ(commands.view(now).position, (Vec2{500, 20}));
   run_ticks(20);

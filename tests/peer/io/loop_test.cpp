@@ -2,10 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include <csignal>
-
 #include "peer/io/clock.h"
-#include "peer/io/signals.h"
 #include "peer/io/udp_socket.h"
 #include "tests/support/wait.h"
 
@@ -73,20 +70,6 @@ TEST_F(Looping, WakesForEachDatagramWithEitherBackEnd) {
   send_next();
   loop.run(*this);
   EXPECT_LT(monotonic_now(), due);
-}
-
-TEST_F(Looping, HearsSignalsWhileTheTaskIsAlwaysDue) {
-  Signals signals(loop);
-  const Time give_up = monotonic_now() + test::kPatience;
-  int hangups = 0;
-  due = kLongAgo;
-  on_poll = [&] {
-    if (signals.take_hangup() && ++hangups == 1) std::raise(SIGTERM);
-    if (monotonic_now() > give_up) throw std::runtime_error("the loop did not stop");
-  };
-  std::raise(SIGHUP);
-  loop.run(*this);
-  EXPECT_EQ(hangups, 1);
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include "peer/daemon/log/line_json.h"
 #include "proto/log.pb.h"
+#include "tools/readers/log/from_json.h"
 
 namespace earshot::run {
 

@@ -37,6 +37,14 @@ earshot_peer* create_peer(const std::vector<std::string>& options) {
   return created;
 }
 
+// Reads "1,2" and "1x2".
+Spot pair_in(const char* text) {
+  const std::string_view pair = text;
+  const std::size_t mark = pair.find_first_of(",x");
+  return {std::stod(std::string(pair.substr(0, mark))),
+          std::stod(std::string(pair.substr(mark + 1)))};
+}
+
 }  // namespace
 
 Game::Game(Player own, std::string team_secret, const std::vector<std::string>& options)
@@ -90,8 +98,8 @@ void Game::walk(double seconds) {
   const int dy = held(SDL_SCANCODE_DOWN, SDL_SCANCODE_S) - held(SDL_SCANCODE_UP, SDL_SCANCODE_W);
   const bool walks = dx != 0 || dy != 0;
   const double step = walks ? number("max-speed") * seconds / std::hypot(dx, dy) : 0;
-  const Spot next{std::clamp(place_.x + dx * step, 0.0, world_.x),
-                  std::clamp(place_.y + dy * step, 0.0, world_.y)};
+  const Spot next{std::clamp(place_.x + dx * step, low_.x, high_.x),
+                  std::clamp(place_.y + dy * step, low_.y, high_.y)};
   const std::optional<Spot> jump = match_->advance(next, now_);
   // It moves in every frame, even to the same place, so that others see a stop at once.
   check(earshot_move(peer_.get(), jump.value_or(next).x, jump.value_or(next).y, jump ? 1 : 0));
@@ -112,10 +120,10 @@ void Game::note(const earshot_event& event) {
   if (event.kind == EARSHOT_ISOLATED) status_ = "alone";
   if (event.kind == EARSHOT_JOINED) status_ = "joined";
   if (event.kind == EARSHOT_JOINED && !match_) {
-    char* cross = nullptr;
-    world_.x = std::strtod(earshot_setting(peer_.get(), "world"), &cross);
-    world_.y = std::strtod(cross + 1, nullptr);
-    match_.emplace(peer_.get(), own_, world_, number("max-aoi"), number("max-speed"));
+    low_ = pair_in(earshot_setting(peer_.get(), "origin"));
+    const Spot size = pair_in(earshot_setting(peer_.get(), "world"));
+    high_ = {low_.x + size.x, low_.y + size.y};
+    match_.emplace(peer_.get(), own_, low_, high_, number("max-aoi"), number("max-speed"));
     if (!own_.team.empty())
       check(earshot_join_group(peer_.get(), own_.team.c_str(), team_secret_.c_str()));
   }
@@ -152,8 +160,8 @@ void Game::draw_avatar(Canvas& canvas, Spot place, double heading, std::uint64_t
 
 void Game::draw_ground(Canvas& canvas) {
   const double scale = kAoiPixels / number("aoi");
-  const SDL_FPoint low = on_screen({});
-  const SDL_FPoint high = on_screen(world_);
+  const SDL_FPoint low = on_screen(low_);
+  const SDL_FPoint high = on_screen(high_);
   const SDL_FPoint centre = on_screen(place_);
   canvas.clear(kVoid);
   canvas.box({low.x, low.y, high.x - low.x, high.y - low.y}, kGround);

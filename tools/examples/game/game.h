@@ -43,7 +43,8 @@ class Game {
   std::string status_ = "joining";
   double now_ = 0;
   Spot place_;
-  Spot world_;
+  Spot low_;  // The world's corners.
+  Spot high_;
   double direction_ = 0;  // In radians.
   bool talks_ = false;
 };

@@ -14,11 +14,11 @@ double apart(Spot a, Spot b) { return std::hypot(a.x - b.x, a.y - b.y); }
 
 }  // namespace
 
-Match::Match(earshot_peer* peer, const Player& own, Spot world, double aoi, double speed)
+Match::Match(earshot_peer* peer, const Player& own, Spot low, Spot high, double aoi, double speed)
     : peer_(peer),
       own_(own),
-      middle_{world.x / 2, world.y / 2},
-      goal_distance_(std::min(0.9 * aoi, 0.4 * world.x)),
+      middle_{(low.x + high.x) / 2, (low.y + high.y) / 2},
+      goal_distance_(std::min(0.9 * aoi, 0.4 * (high.x - low.x))),
       touch_(aoi / 20),
       speed_(speed) {
   // A peer has the shared values by the time that it has joined.

@@ -20,8 +20,8 @@ class Match {
  public:
   static constexpr const char* kBall = "ball";
 
-  /// For a peer that has joined a world of that size.
-  Match(earshot_peer* peer, const Player& own, Spot world, double aoi, double speed);
+  /// For a peer that has joined a world with those corners.
+  Match(earshot_peer* peer, const Player& own, Spot low, Spot high, double aoi, double speed);
 
   /// The direction is in radians.
   void shoot(Spot from, double direction, double now);

@@ -14,7 +14,7 @@
 #include <vector>
 
 #include "common/platform/descriptor.h"
-#include "common/platform/posix_address.h"
+#include "common/platform/posix/address.h"
 #include "common/platform/process.h"
 #include "peer/io/clock.h"
 #include "peer/net/datagram.h"

@@ -47,7 +47,7 @@ Region parse_region(std::string_view text) {
   if (numbers.size() != 4)
     throw InputError("region: expected two corners, as in [[0, 0], [500, 1000]]");
   const auto number = [&](std::size_t at) {
-    return parse_number_flag("region", numbers[at], 0, kLongestLength);
+    return parse_number_flag("region", numbers[at], -kLongestLength, kLongestLength);
   };
   return {{std::min(number(0), number(2)), std::min(number(1), number(3))},
           {std::max(number(0), number(2)), std::max(number(1), number(3))}};

@@ -4,6 +4,7 @@
 
 #include "common/map/floor.h"
 #include "common/movement/walk.h"
+#include "common/settings/origin.h"
 
 namespace earshot::scenario {
 namespace {
@@ -51,7 +52,8 @@ Vec2 place_in_layout(const ScenarioOptions& options, std::size_t index) {
     case Layout::kOutdoors:
       return place_by_enclosure(options, index, options.layout == Layout::kIndoors);
     case Layout::kPoint:
-      return options.position.value_or(options.settings.world * 0.5);
+      return options.position ? from_corner(*options.position, options.settings)
+                              : options.settings.world * 0.5;
     case Layout::kGrid:
       return place_in_grid(
           options, index,

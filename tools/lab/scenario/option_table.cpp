@@ -137,8 +137,8 @@ network::Window parse_window(Text flag, Text text) {
 
 void parse_position(Options& options, Text flag, Text text) {
   const auto [x, y] = halves(flag, text, ",", "X,Y, as in 500,500");
-  options.position = {parse_number_flag(flag, x, 0, kFarthest),
-                      parse_number_flag(flag, y, 0, kFarthest)};
+  options.position = {parse_number_flag(flag, x, -kFarthest, kFarthest),
+                      parse_number_flag(flag, y, -kFarthest, kFarthest)};
 }
 
 void parse_scale(Options& options, Text flag, Text text) {

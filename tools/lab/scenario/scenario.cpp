@@ -8,6 +8,7 @@
 
 #include "common/base/errors.h"
 #include "common/base/random.h"
+#include "common/settings/origin.h"
 #include "common/settings/setting_table.h"
 #include "common/text/text_file.h"
 #include "tools/lab/scenario/replay.h"
@@ -30,10 +31,9 @@ void check_layout(ScenarioOptions& options) {
   }
   options.layout = Layout::kPoint;
   const auto [x, y] = *options.position;
-  const Vec2 world = options.settings.world;
-  if (x > world.x || y > world.y) {
-    throw InputError(
-        fmt::format("--position {},{} is outside the --world of {}x{}", x, y, world.x, world.y));
+  if (!is_inside(*options.position, options.settings)) {
+    throw InputError(fmt::format("--position {},{} is outside the --world of {}", x, y,
+                                 describe_extent(options.settings)));
   }
 }
 
@@ -73,7 +73,7 @@ void fit_world_to_groups(ScenarioOptions& options) {
     } catch (const InputError& error) {
       text::fail_at(options.experiment.file, group.line, error.what());
     }
-    if (group.position && !Region{{}, own.world}.contains(*group.position))
+    if (group.position && !is_inside(*group.position, own))
       text::fail_at(options.experiment.file, group.line,
                     "this group's position is outside the world");
     world.max_aoi = std::max(

@@ -8,6 +8,7 @@
 
 #include "common/base/random.h"
 #include "common/map/floor.h"
+#include "common/settings/origin.h"
 #include "common/text/text_file.h"
 #include "tools/lab/scenario/gathering.h"
 #include "tools/lab/scenario/layout.h"
@@ -86,16 +87,17 @@ class Timeline {
   }
 
   void check(const Happening& event) const {
-    const Region world{{}, scenario_.settings().world};
+    const Settings& world = scenario_.settings();
     require(event.at < scenario_.seconds(), event,
             fmt::format("at: second {} would never come, since the run has --seconds {}", event.at,
                         scenario_.seconds()));
     require(
         event.at + event.over <= scenario_.seconds(), event,
         fmt::format("over: the joins would outlast the run's --seconds {}", scenario_.seconds()));
-    require(!event.region || world.contains(event.region->low), event,
+    require(!event.region || is_inside(event.region->low, world), event,
             "region: it lies outside the world");
-    require(world.contains(event.place), event, "gather: that place is outside the world");
+    require(event.kind != kGather || is_inside(event.place, world), event,
+            "gather: that place is outside the world");
     require(event.kind != kGather || !scenario_.settings().map, event,
             "gather: the walkers would go through the walls of the map");
   }
@@ -145,7 +147,8 @@ class Timeline {
     for (const PlannedPeer& peer : scenario_.peers) {
       if (peer.lives_at(second) && (!event.group || peer.group == event.group) &&
           (!event.region || event.region->contains(scenario_.make_walk(peer)->position_at(
-                                second - peer.starts_at.value_or(0)))))
+                                                       second - peer.starts_at.value_or(0)) +
+                                                   scenario_.settings().origin)))
         hit.push_back(peer.index);
     }
     return hit;
@@ -182,9 +185,9 @@ class Timeline {
     PlannedPeer& newcomer = start_one(event.group, second);
     if (!event.region) return;
     const Settings& settings = scenario_.settings();
-    const auto [low, high] = *event.region;
-    newcomer.start = {random_.between(low.x, std::min(high.x, settings.world.x)),
-                      random_.between(low.y, std::min(high.y, settings.world.y))};
+    const Vec2 low = from_corner(event.region->low, settings);
+    const Vec2 high = from_corner(event.region->high, settings);
+    newcomer.start = {random_.between(low.x, high.x), random_.between(low.y, high.y)};
     if (settings.map) newcomer.start = map::Floor(*settings.map).nearest_free(newcomer.start);
   }
 
@@ -212,7 +215,7 @@ class Timeline {
                   kMostTrackPoints));
       Random random(scenario_.seed() + gatherings_, kGatheringStream + index);
       peer.track = std::make_shared<const movement::Track>(
-          track_to({second - start, end_ - start, event.place,
+          track_to({second - start, end_ - start, from_corner(event.place, settings),
                     event.radius.value_or(scenario_.settings().max_aoi / 2)},
                    *scenario_.make_walk(peer), settings, random));
     }
@@ -318,7 +321,8 @@ PlannedPeer& add_walker(Scenario& scenario, std::optional<std::size_t> group) {
   peer.index = scenario.peers.size() - 1;
   peer.group = group;
   const std::optional<Vec2> position = group ? scenario.groups()[*group].position : std::nullopt;
-  peer.start = position ? *position : start_position(scenario.options, peer.index);
+  peer.start = position ? from_corner(*position, scenario.settings())
+                        : start_position(scenario.options, peer.index);
   return peer;
 }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "common/settings/origin.h"
 #include "peer/bot/bot.h"
 #include "peer/daemon/log/from_node.h"
 #include "tools/analysis/run/run_folder.h"
@@ -120,9 +121,10 @@ class Simulation {
   };
 
   void start_server() {
-    const world::ServerConfig config{scenario_.options.server, scenario_.settings().world,
-                                     scenario_.seed(),         Cluster::key_from(scenario_.seed()),
-                                     scenario_.options.keys,   scenario_.options.is_plain};
+    world::ServerConfig config{scenario_.options.server, scenario_.settings().world,
+                               scenario_.seed(),         Cluster::key_from(scenario_.seed()),
+                               scenario_.options.keys,   scenario_.options.is_plain};
+    config.origin = scenario_.settings().origin;
     server_.emplace(config, store_.emplace(), cluster_.now(),
                     [this](log::Line line) { server_lines_.push_back(std::move(line)); });
     cluster_.serve(peers_.size(), *server_);
@@ -206,7 +208,11 @@ class Simulation {
     if (planned.line) cluster_.network().set_line(planned.index, planned.line);
     cluster_.start(planned.index, launch);
     if (!shares.empty()) lies_.note_start(planned.index);
-    bot::Itinerary itinerary{planned.start, {}, scenario_.seed(), planned.index, &friends_};
+    bot::Itinerary itinerary{from_origin(planned.start, scenario_.settings()),
+                             {},
+                             scenario_.seed(),
+                             planned.index,
+                             &friends_};
     if (planned.track) itinerary.track = *planned.track;
     peers_[planned.index] =
         std::make_unique<Running>(*this, planned.index, std::move(itinerary),

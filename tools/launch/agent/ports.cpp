@@ -5,7 +5,7 @@
 #include <stdexcept>
 
 #include "common/platform/descriptor.h"
-#include "common/platform/posix_address.h"
+#include "common/platform/posix/address.h"
 #include "peer/net/address.h"
 
 namespace earshot::agent {

@@ -7,7 +7,7 @@
 #include <cstring>
 #include <thread>
 
-#include "common/platform/posix_address.h"
+#include "common/platform/posix/address.h"
 #include "peer/io/clock.h"
 #include "tools/launch/swarm/tell.h"
 

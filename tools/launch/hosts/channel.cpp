@@ -25,7 +25,7 @@ void prepare(const platform::Descriptor& stream) {
 }
 
 void require_own_user(int connection) {
-  if (platform::owner_of_other_end(connection) == geteuid()) return;
+  if (platform::owner_of_other_end(connection) == platform::own_user()) return;
   throw std::runtime_error(
       "it is no process of this user on this machine; give both the same --token-file");
 }

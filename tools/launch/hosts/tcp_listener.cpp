@@ -7,7 +7,7 @@
 #include <cstring>
 #include <stdexcept>
 
-#include "common/platform/posix_address.h"
+#include "common/platform/posix/address.h"
 
 namespace earshot::hosts {
 namespace {

@@ -6,6 +6,7 @@
 
 #include "common/base/errors.h"
 #include "common/network/line_flags.h"
+#include "common/settings/origin.h"
 #include "peer/daemon/member/member_address.h"
 #include "peer/daemon/member/membership.h"
 #include "tools/lab/scenario/option_table.h"
@@ -87,7 +88,8 @@ std::vector<std::string> prepare_daemon(const scenario::Scenario& scenario,
     movement::write_track(folder.peer_track(peer.index), *peer.track);
     args.push_back("--track=" + folder.peer_track(peer.index).string());
   } else {
-    args.push_back(fmt::format("--position={},{}", peer.start.x, peer.start.y));
+    const Vec2 place = from_origin(peer.start, settings);
+    args.push_back(fmt::format("--position={},{}", place.x, place.y));
   }
   for (const auto& [name, text] : run::all_settings(settings)) {
     if (!text.empty()) args.push_back(fmt::format("--{}={}", name, text));
@@ -97,7 +99,9 @@ std::vector<std::string> prepare_daemon(const scenario::Scenario& scenario,
 
 std::vector<std::string> server_args(const scenario::Scenario& scenario, Duration clock_offset) {
   const Vec2 world = scenario.settings().world;
+  const Vec2 origin = scenario.settings().origin;
   std::vector<std::string> args{fmt::format("--world={}x{}", world.x, world.y),
+                                fmt::format("--origin={},{}", origin.x, origin.y),
                                 fmt::format("--seed={}", scenario.seed()),
                                 fmt::format("--swarm-clock={}", clock_offset.count())};
   add_protection(args, scenario);

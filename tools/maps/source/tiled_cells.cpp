@@ -1,7 +1,6 @@
 #include "tools/maps/source/tiled_cells.h"
 
 #include <fmt/core.h>
-#include <google/protobuf/stubs/strutil.h>
 
 #define ZLIB_CONST
 #include <zlib.h>
@@ -13,6 +12,7 @@
 #include "common/base/numbers.h"
 #include "common/text/text_file.h"
 #include "tools/maps/source/source.h"
+#include "tools/readers/encoding/base64.h"
 
 namespace earshot::map_source {
 namespace {
@@ -52,9 +52,9 @@ Ids from_base64(const std::string& text, const std::string& compression, std::si
                     "tile layer format to CSV, zlib, gzip or zstd",
                     text::excerpt(compression)));
   }
-  std::string bytes;
-  if (!google::protobuf::Base64Unescape(std::string(trim(text)), &bytes))
-    throw InputError("its data is not base64");
+  const std::optional<std::string> decoded = encoding::from_base64(trim(text));
+  if (!decoded) throw InputError("its data is not base64");
+  std::string bytes = *decoded;
   const std::size_t size = count * sizeof(std::uint32_t);
   if (!compression.empty())
     bytes = compression == "zstd" ? from_zstd(bytes, size) : inflated(bytes, size);

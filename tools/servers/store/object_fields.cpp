@@ -1,13 +1,13 @@
 #include "tools/servers/store/object_fields.h"
 
 #include <fmt/format.h>
-#include <google/protobuf/stubs/strutil.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 
 #include "peer/features/objects/codec.h"
+#include "tools/readers/encoding/base64.h"
 #include "tools/readers/table/cell.h"
 
 namespace earshot::store {
@@ -46,12 +46,13 @@ std::string data_in(Fields& fields) {
   std::string_view data = fields["data"];
   if (data.starts_with('\'')) data.remove_prefix(1);  // See csv_cell().
   if (!data.empty() && !bytes.empty()) throw InputError("give data or text, not both");
-  // Protobuf would also read many a plain word, as bytes that nobody meant.
-  if (!data.empty() && (data.size() % 4 != 0 || data.find(' ') != std::string_view::npos ||
-                        !google::protobuf::Base64Unescape(std::string(data), &bytes))) {
+  const std::optional<std::string> decoded = encoding::from_base64(data);
+  // Many a plain word would also be read, as bytes that nobody meant.
+  if (!decoded || data.size() % 4 != 0 || data.find(' ') != std::string_view::npos) {
     throw InputError(fmt::format("data must be in base64, not {}; plain words go under \"text\"",
                                  text::excerpt(data)));
   }
+  if (!data.empty()) bytes = *decoded;
   if (bytes.size() > objects::kMaxDataBytes) {
     throw InputError(fmt::format("an object's data may have {} bytes, and this has {}",
                                  objects::kMaxDataBytes, bytes.size()));

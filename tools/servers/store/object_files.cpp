@@ -1,7 +1,6 @@
 #include "tools/servers/store/object_files.h"
 
 #include <fmt/format.h>
-#include <google/protobuf/stubs/strutil.h>
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
@@ -11,6 +10,7 @@
 #include "common/base/numbers.h"
 #include "common/text/csv.h"
 #include "peer/features/objects/codec.h"
+#include "tools/readers/encoding/base64.h"
 #include "tools/readers/table/cell.h"
 #include "tools/servers/store/object_fields.h"
 
@@ -190,12 +190,6 @@ Import parse_table(Text content, Text name, const table::Dialect& dialect) {
   return collector.take();
 }
 
-std::string base64(const std::string& data) {
-  std::string text;
-  google::protobuf::Base64Escape(data, &text);
-  return text;
-}
-
 std::string owner_text(const Object& object) {
   return object.owner_key ? identity::to_text(*object.owner_key) : "";
 }
@@ -212,8 +206,8 @@ std::string to_csv(const Contents& stored) {
   const std::string end = fmt::format("{},{}", kExportFormat, stored.next_id);
   for (const Object& object : stored.objects) {
     text += fmt::format("{},{},{},{},{},{},{},{}\n", object.id, object.position.x,
-                        object.position.y, text::csv_cell(base64(object.data)), object.version, end,
-                        object.locked, owner_text(object));
+                        object.position.y, text::csv_cell(encoding::to_base64(object.data)),
+                        object.version, end, object.locked, owner_text(object));
   }
   if (stored.objects.empty() && stored.next_id > 1) text += ",,,,," + end + ",,\n";
   return text;
@@ -225,8 +219,8 @@ std::string to_json_lines(const Contents& stored) {
       fmt::format("\"format\":{},\"nextId\":{}}}\n", kExportFormat, stored.next_id);
   for (const Object& object : stored.objects) {
     text += fmt::format(R"({{"id":{},"position":{{"x":{},"y":{}}},"data":"{}","version":{},)",
-                        object.id, object.position.x, object.position.y, base64(object.data),
-                        object.version);
+                        object.id, object.position.x, object.position.y,
+                        encoding::to_base64(object.data), object.version);
     text += fmt::format(R"("locked":{},)", object.locked);
     if (object.owner_key) text += fmt::format(R"("owner":"{}",)", owner_text(object));
     text += end;

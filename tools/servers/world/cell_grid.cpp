@@ -8,8 +8,8 @@
 
 namespace earshot::world {
 
-CellGrid::CellGrid(Vec2 world, double side)
-    : side_(side > 0 ? side : std::max(world.x, world.y) / 32) {
+CellGrid::CellGrid(Vec2 world, double side, Vec2 origin)
+    : origin_(origin), side_(side > 0 ? side : std::max(world.x, world.y) / 32) {
   const double columns = std::ceil(world.x / side_);
   const double rows = std::ceil(world.y / side_);
   if (columns * rows > kMaxCells) {

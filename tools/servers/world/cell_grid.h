@@ -13,17 +13,18 @@ class CellGrid {
   static constexpr std::size_t kMaxCells = 16384;
 
   /// A side of 0 picks one. Throws InputError if there would be too many cells.
-  CellGrid(Vec2 world, double side);
+  CellGrid(Vec2 world, double side, Vec2 origin = {});
 
   [[nodiscard]] std::size_t columns() const { return columns_; }
   [[nodiscard]] std::size_t size() const { return columns_ * rows_; }
   [[nodiscard]] std::size_t cell_at(Vec2 point) const {
-    return line_at(point.y, rows_) * columns_ + line_at(point.x, columns_);
+    return line_at(point.y - origin_.y, rows_) * columns_ + line_at(point.x - origin_.x, columns_);
   }
 
   /// Visits each cell that the area reaches into.
   template <typename Visit>
-  void visit(const Area& area, Visit visit) const {
+  void visit(Area area, Visit visit) const {
+    area.centre = area.centre - origin_;
     const Vec2 low = area.centre - Vec2{area.radius, area.radius};
     const Vec2 high = area.centre + Vec2{area.radius, area.radius};
     for (std::size_t row = line_at(low.y, rows_); row <= line_at(high.y, rows_); ++row) {
@@ -47,6 +48,7 @@ class CellGrid {
     return value;
   }
 
+  Vec2 origin_;
   double side_;
   std::size_t columns_ = 1;
   std::size_t rows_ = 1;

@@ -9,17 +9,21 @@ constexpr std::uint64_t kObjectStream = std::uint64_t{0x6f626a73} << 32U;
 
 }  // namespace
 
-EmulatedGame::EmulatedGame(const Options& options, Vec2 world, std::uint64_t seed)
-    : options_(options), world_(world), seed_(seed), random_(seed, kObjectStream) {}
+EmulatedGame::EmulatedGame(const Options& options, Vec2 world, Vec2 origin, std::uint64_t seed)
+    : options_(options),
+      world_(world),
+      origin_(origin),
+      seed_(seed),
+      random_(seed, kObjectStream) {}
 
 std::vector<Ledger::Request> EmulatedGame::placements() {
   const movement::Hotspots hotspots(world_, seed_);
   std::vector<Ledger::Request> requests(options_.objects);
   for (Ledger::Request& request : requests) {
     request.change.position =
-        options_.layout == ObjectLayout::kHotspots
-            ? hotspots.likely_point(random_)
-            : Vec2{random_.between(0, world_.x), random_.between(0, world_.y)};
+        origin_ + (options_.layout == ObjectLayout::kHotspots
+                       ? hotspots.likely_point(random_)
+                       : Vec2{random_.between(0, world_.x), random_.between(0, world_.y)});
   }
   return requests;
 }

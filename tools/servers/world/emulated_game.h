@@ -9,7 +9,7 @@ namespace earshot::world {
 /// Stands in for a game's use of objects: places them, and changes their data now and then.
 class EmulatedGame {
  public:
-  EmulatedGame(const Options& options, Vec2 world, std::uint64_t seed);
+  EmulatedGame(const Options& options, Vec2 world, Vec2 origin, std::uint64_t seed);
 
   /// The hotspots are those that the walkers of the same seed visit.
   [[nodiscard]] std::vector<Ledger::Request> placements();
@@ -19,6 +19,7 @@ class EmulatedGame {
  private:
   Options options_;
   Vec2 world_;
+  Vec2 origin_;
   std::uint64_t seed_;
   Random random_;
   std::optional<Time> last_;

@@ -28,7 +28,7 @@ std::string short_reason(std::string reason) {
 
 Server::Server(const ServerConfig& config, store::Store& store)
     : config_(config),
-      grid_(config.world, config.options.channel_cell),
+      grid_(config.world, config.options.channel_cell, config.origin),
       credentials_(std::make_shared<const identity::Credentials>(
           config.player.value_or(identity::hash_of("server", identity::view_of(config.secret))),
           config.secret, config.life, config.ticket)),
@@ -41,7 +41,7 @@ Server::Server(const ServerConfig& config, store::Store& store)
            .authority = config.ticket ? std::optional(config.ticket->authority) : std::nullopt}),
       ledger_(store, grid_, config.options.only_admins_create),
       channels_(grid_, config.options),
-      game_(config.options, config.world, config.seed) {
+      game_(config.options, config.world, config.origin, config.seed) {
   set_wall_time(config.wall_time);
   for (const identity::Ban& ban : config.bans) transport_.admission().add(ban);
   if (ledger_.next_id() > 1 || config.options.objects == 0) return;
@@ -64,8 +64,9 @@ void Server::receive(Time arrived, const net::Address& from, std::string_view pa
   const auto area = service.has_watch() ? area_of(service.watch()) : std::nullopt;
   if (!area) return transport_.count_dropped();
 
+  const auto [x, y] = area->centre - config_.origin;
   is_world_too_small_ =
-      is_world_too_small_ || area->centre.x > config_.world.x || area->centre.y > config_.world.y;
+      is_world_too_small_ || x < 0 || y < 0 || x > config_.world.x || y > config_.world.y;
   if (service.watch().only_renews()) {
     return renew(in->sender, service.watch().number(), *area, arrived);
   }

@@ -20,6 +20,7 @@ struct ServerConfig {
   std::optional<identity::Ticket> ticket;  // With one, it serves only that authority's players.
   std::vector<identity::Ban> bans;
   identity::WallTime wall_time{};
+  Vec2 origin;
 };
 
 /// The object server's whole protocol, with no socket or clock. A driver calls receive() for what
@@ -49,6 +50,7 @@ class Server {
   [[nodiscard]] const net::Transport& transport() const { return transport_; }
   /// Whether a peer has watched from outside the world that the server was given.
   [[nodiscard]] bool is_world_too_small() const { return is_world_too_small_; }
+  [[nodiscard]] Vec2 origin() const { return config_.origin; }
 
  private:
   struct Asker {

@@ -60,8 +60,8 @@ log::Line ServerLog::take_line(Time now, std::span<const Move> moves) {
   sample.set_threshold(server_.channels().groups().threshold);
   for (const Move& move : moves) {
     sample.add_id(move.id);
-    sample.add_x(move.position.x);
-    sample.add_y(move.position.y);
+    sample.add_x(move.position.x - server_.origin().x);
+    sample.add_y(move.position.y - server_.origin().y);
     sample.add_before_us(static_cast<std::uint64_t>((now - move.time).count()));
     sample.add_deleted(move.deleted);
   }

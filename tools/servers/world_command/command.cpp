@@ -74,6 +74,7 @@ void declare_flags(flags::Command& command, Orders& orders) {
     return [&orders, name](Text text) { scenario::set_option(orders.scenario, name, text); };
   };
   command.flag("world", "WxH", "Size of the world, for the cells", "1000x1000", setter("world"));
+  command.flag("origin", "X,Y", "Its lowest corner", "0,0", setter("origin"));
   const auto declare = [&](bool scenario::OptionSpec::*is_wanted) {
     for (const scenario::OptionSpec& spec : scenario::option_table()) {
       if (!(spec.*is_wanted)) continue;
@@ -191,6 +192,7 @@ int run_world(const flags::Args& args) {
   // What can be refused comes first, so that a mistake leaves no new store behind.
   ServerConfig config{orders.scenario.server, orders.scenario.settings.world,
                       orders.scenario.seed.value_or(1), keys::fresh_key()};
+  config.origin = orders.scenario.settings.origin;
   const io::Pass pass = orders.listen ? io::read_pass(orders.pass) : io::Pass{};
   if (orders.listen) take_pass(orders, pass, config);
   orders.serving.bans_file = orders.pass.bans;

@@ -103,10 +103,10 @@ class ServerTask final : public io::Loop::Task {
       about_store_.make(last_turn_, trouble + "; changes are refused until that is over");
     }
     if (server_.is_world_too_small() && !std::exchange(told_of_world_, true)) {
-      tell(
-          fmt::format("warning: a peer is outside --world {}x{}; with the true size, fewer "
-                      "changes go to peers who cannot see them",
-                      world_.x, world_.y));
+      tell(fmt::format(
+          "warning: a peer is outside --world {}x{}; with the true size and --origin, fewer "
+          "changes go to peers who cannot see them",
+          world_.x, world_.y));
     }
   }
 

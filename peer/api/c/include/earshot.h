@@ -1,16 +1,20 @@
 /* libearshot: one Earshot peer inside a game's own process.
  *
- * No call prints or touches a signal, the only thread is a short one that looks up a name, and only
- * earshot_create may block. Use a peer from one thread at a time, but for earshot_voice_send and
- * earshot_voice_mix. Structs are only ever handed out by pointer, and later versions may add fields
- * at their end. */
+ * No call prints or touches a signal, and only earshot_create may block. Without the option
+ * thread=1, the only thread is a short one that looks up a name. Use a peer from one thread at a
+ * time, but for earshot_voice_send and earshot_voice_mix. All text is UTF-8. Structs are only ever
+ * handed out by pointer, and later versions may add fields at their end. */
 #ifndef EARSHOT_H
 #define EARSHOT_H
 
 #include <stddef.h>
 #include <stdint.h>
 
-#if defined(__GNUC__)
+#if defined(_WIN32) && defined(EARSHOT_BUILDING)
+#define EARSHOT_API __declspec(dllexport)
+#elif defined(_WIN32)
+#define EARSHOT_API __declspec(dllimport)
+#elif defined(__GNUC__)
 #define EARSHOT_API __attribute__((visibility("default")))
 #else
 #define EARSHOT_API
@@ -125,7 +129,8 @@ typedef enum earshot_event_kind {
   EARSHOT_ENTITY_LEAVE = 17, /* Only the entity's id is set. */
   EARSHOT_ENTITY_OWNED = 18, /* This peer has become its owner. */
   EARSHOT_SHARED = 19,
-  EARSHOT_GROUP = 20 /* Its members have changed. */
+  EARSHOT_GROUP = 20, /* Its members have changed. */
+  EARSHOT_DOOR = 21   /* With the flag EARSHOT_OPEN if it is open. At first, one comes for each. */
 } earshot_event_kind;
 
 /* Bits of earshot_spawn's flags. */
@@ -134,10 +139,11 @@ enum { EARSHOT_PERSISTENT = 1 };
 /* Bits of earshot_say's flags, and of an event's. */
 enum {
   EARSHOT_RELIABLE = 1,
-  EARSHOT_DIRECT = 2,    /* From here on, in events only. The message was for one peer. */
-  EARSHOT_DELETED = 4,   /* The object is known to be gone for good. */
-  EARSHOT_CONFLICT = 8,  /* The object has another version, or does not exist. */
-  EARSHOT_FORBIDDEN = 16 /* The object is locked, or this peer may not make one. */
+  EARSHOT_DIRECT = 2,     /* From here on, in events only. The message was for one peer. */
+  EARSHOT_DELETED = 4,    /* The object is known to be gone for good. */
+  EARSHOT_CONFLICT = 8,   /* The object has another version, or does not exist. */
+  EARSHOT_FORBIDDEN = 16, /* The object is locked, or this peer may not make one. */
+  EARSHOT_OPEN = 32
 };
 
 typedef struct earshot_event {
@@ -153,6 +159,7 @@ typedef struct earshot_event {
   const earshot_entity* entity; /* For an entity's events; else NULL. `peer` is its owner. */
   const earshot_value* value;   /* For EARSHOT_SHARED; else NULL. */
   const char* group;            /* For EARSHOT_GROUP and a message to a group; else NULL. */
+  const char* door;             /* Its name, for EARSHOT_DOOR; else NULL. */
 } earshot_event;
 
 /* NOLINTEND(readability-identifier-naming) */
@@ -165,7 +172,7 @@ EARSHOT_API const char* earshot_error(void);
 /* Opens the socket. `options` is NULL, or strings "NAME=VALUE" and then NULL. The names are
  * earshotd's flags listen, join, advertise, world-server, key-file, identity, position and observer
  * (1 or 0), those of a bad line such as delay and loss, and its shared settings. Without join, the
- * peer starts a world. */
+ * peer starts a world. With thread=1, the peer works on a thread of its own. */
 EARSHOT_API earshot_result earshot_create(const char* const* options, earshot_peer** peer);
 
 /* Says goodbye and frees the peer. NULL is allowed. */
@@ -173,7 +180,7 @@ EARSHOT_API void earshot_destroy(earshot_peer* peer);
 
 /* Receives, and sends what is due. Call it every frame: a peer that is not polled for about 2 s
  * drops out of the world until it is again. EARSHOT_BAD_INPUT if the options do not fit the world.
- */
+ * A peer with its own thread needs no polls, and this only tells whether it has failed. */
 EARSHOT_API earshot_result earshot_poll(earshot_peer* peer);
 
 /* Reads the key-file again, as earshotd does on SIGHUP. If that fails, the old keys stay. */

@@ -1,3 +1,10 @@
 earshot_tests(c_api Earshot::earshot earshot_test_support)
-add_dependencies(c_api_tests earshot)
-target_compile_definitions(c_api_tests PRIVATE EARSHOT_LIBRARY="$<TARGET_FILE:libearshot>")
+if(EARSHOT_BUILD_TOOLS)
+  add_dependencies(c_api_tests earshot)
+else()
+  set_source_files_properties(scenery_test.cpp PROPERTIES HEADER_FILE_ONLY ON)
+endif()
+if(WIN32)
+  # Beside the library.
+  set_target_properties(c_api_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+endif()

@@ -1,76 +1,14 @@
-#include <earshot.h>
-#include <gmock/gmock.h>
-
 #include <array>
 #include <atomic>
 #include <cmath>
-#include <functional>
-#include <memory>
-#include <optional>
-#include <string>
 #include <thread>
-#include <vector>
 
-#include "tests/support/paths.h"
-#include "tests/support/process.h"
-#include "tests/support/temp_folder.h"
-#include "tests/support/wait.h"
+#include "tests/peer/api/c/two_peers.h"
 
-namespace earshot {
+namespace earshot::test {
 namespace {
 
 using testing::HasSubstr;
-using Peer = std::unique_ptr<earshot_peer, void (*)(earshot_peer*)>;
-
-Peer create(const std::vector<std::string>& options, earshot_result expected = EARSHOT_OK) {
-  std::vector<const char*> list(options.size() + 1);
-  std::ranges::transform(options, list.begin(), &std::string::c_str);
-  earshot_peer* peer = nullptr;
-  EXPECT_EQ(earshot_create(list.data(), &peer), expected) << earshot_error();
-  return {peer, earshot_destroy};
-}
-
-std::string text_of(const std::uint8_t* data, std::size_t size) { return {data, data + size}; }
-
-class CApi : public testing::Test {
- protected:
-  bool poll_until(const std::function<bool()>& condition) {
-    return test::wait_until([&] {
-      for (const Peer* peer : {&red, &blue}) {
-        if (*peer) earshot_poll(peer->get());
-      }
-      return condition();
-    });
-  }
-
-  const earshot_event* wait_for(const Peer& peer, earshot_event_kind kind) {
-    const earshot_event* event = nullptr;
-    const bool came = poll_until([&] {
-      while ((event = earshot_next_event(peer.get())) != nullptr && event->kind != kind) {
-      }
-      return event != nullptr;
-    });
-    if (!came) throw std::runtime_error("the event never came");
-    return event;
-  }
-
-  /// Starts both peers anew, with a server that has imported that table.
-  void serve_objects(const std::string& table) {
-    server.emplace(std::vector<std::string>{
-        test::program("earshot"), "world", "--listen=127.0.0.1:0",
-        "--store=" + scratch / "world.db", "--import=" + scratch.write("all.csv", table)});
-    ASSERT_TRUE(test::wait_until([&] { return server->out().ends_with('\n'); }));
-    const std::string ready = server->out().substr(0, server->out().size() - 1);
-    const std::string option = "world-server=" + ready.substr(ready.rfind(' ') + 1);
-    red = create({"position=100,100", "rate=60", option});
-    blue = create({"position=150,100", option, std::string("join=") + earshot_address(red.get())});
-  }
-
-  test::TempFolder scratch;
-  std::optional<test::Process> server;
-  Peer red = create({"position=100,100", "world=500x400", "rate=60"});
-  Peer blue = create({"position=150,100", std::string("join=") + earshot_address(red.get())});
-};
 
 TEST_F(CApi, EntitiesGroupsAndSharedValuesReachAnotherPeer) {
   EXPECT_EQ(earshot_spawn(blue.get(), 1, 1, NAN, NAN, nullptr, 0, 0, nullptr), EARSHOT_BAD_INPUT);
@@ -162,45 +100,6 @@ TEST_F(CApi, AViewIsForTheInstantOfTheCallAndNeedsNoPollByTheMover) {
   EXPECT_TRUE(test::wait_until([&] { return (*earshot_view_unsmoothed(blue.get()))->y > first; }));
 }
 
-TEST_F(CApi, ObjectsAreMadeSeenChangedAndPickedUp) {
-  EXPECT_EQ(earshot_create_object(red.get(), 1, 1, "", 0, nullptr), EARSHOT_BAD_INPUT);
-  EXPECT_THAT(earshot_error(), HasSubstr("--world-server"));
-
-  serve_objects("x,y\n");
-  std::uint64_t ticket = 0;
-  ASSERT_EQ(earshot_create_object(red.get(), 120, 90, "a\0b", 3, &ticket), EARSHOT_OK);
-  const earshot_event* done = wait_for(red, EARSHOT_CHANGE_DONE);
-  EXPECT_EQ(done->ticket, ticket);
-  const std::uint32_t id = done->object->id;
-  const earshot_object* entered = wait_for(blue, EARSHOT_OBJECT_ENTER)->object;
-  EXPECT_EQ(text_of(entered->data, entered->size), std::string("a\0b", 3));
-
-  ASSERT_EQ(earshot_change_object(red.get(), id, 1, 125, 90, "", 0, nullptr), EARSHOT_OK);
-  EXPECT_EQ(wait_for(blue, EARSHOT_OBJECT_UPDATE)->object->x, 125);
-  EXPECT_EQ(earshot_objects(blue.get())[0]->version, 2);
-  ASSERT_TRUE(poll_until([&] { return earshot_objects(red.get())[0] != nullptr; }));
-  ASSERT_EQ(earshot_delete_object(blue.get(), id, 1, nullptr), EARSHOT_OK);
-  EXPECT_EQ(wait_for(blue, EARSHOT_CHANGE_FAILED)->flags, EARSHOT_CONFLICT);
-  ASSERT_EQ(earshot_delete_object(blue.get(), id, 2, nullptr), EARSHOT_OK);
-  EXPECT_EQ(wait_for(red, EARSHOT_OBJECT_LEAVE)->flags, EARSHOT_DELETED);
-  EXPECT_EQ(earshot_objects(red.get())[0], nullptr);
-}
-
-TEST_F(CApi, ALockedObjectShowsItsOwnerAndRefusesOthers) {
-  serve_objects("x,y,locked,owner\n120,90,true," + std::string(64, '0'));
-  const earshot_object* sign = wait_for(red, EARSHOT_OBJECT_ENTER)->object;
-  EXPECT_EQ(sign->locked, 1);
-  EXPECT_EQ(sign->owner, 0x89eb0d6a8a691dae);
-  ASSERT_EQ(earshot_delete_object(red.get(), 1, 0, nullptr), EARSHOT_OK);
-  EXPECT_EQ(wait_for(red, EARSHOT_CHANGE_FAILED)->flags, EARSHOT_FORBIDDEN);
-}
-
-TEST_F(CApi, ALockedObjectBelongsToItsMaker) {
-  serve_objects("x,y\n");
-  ASSERT_EQ(earshot_create_locked_object(red.get(), 120, 90, "", 0, nullptr), EARSHOT_OK);
-  EXPECT_EQ(wait_for(red, EARSHOT_CHANGE_DONE)->object->owner, earshot_id(red.get()));
-}
-
 TEST_F(CApi, BlocksAnyPeerButItself) {
   const earshot_avatar* other = wait_for(red, EARSHOT_ENTER)->avatar;
   EXPECT_EQ(other->role, EARSHOT_NO_TICKET);
@@ -269,17 +168,46 @@ TEST_F(CApi, AFailureIsAResultWithItsCause) {
   EXPECT_EQ(result, EARSHOT_SLOW_DOWN);
 }
 
+TEST_F(CApi, APeerWithItsOwnThreadJoinsAndHearsWithoutAPoll) {
+  const Peer loading =
+      create({"thread=1", "position=120,100", std::string("join=") + earshot_address(red.get())});
+  blue.reset();
+  wait_for(loading, EARSHOT_ENTER);
+  ASSERT_EQ(earshot_say(loading.get(), EARSHOT_EVERYONE, "hi", 2, EARSHOT_RELIABLE), EARSHOT_OK);
+  EXPECT_EQ(wait_for(red, EARSHOT_MESSAGE)->peer, earshot_id(loading.get()));
+  earshot_say(red.get(), earshot_id(loading.get()), "ho", 2, EARSHOT_RELIABLE);
+  EXPECT_EQ(wait_for(loading, EARSHOT_MESSAGE)->size, 2);
+}
+
+TEST_F(CApi, APollTellsWhyAPeersOwnThreadHasEnded) {
+  blue = create({"thread=1", "rate=10", std::string("join=") + earshot_address(red.get())});
+  EXPECT_TRUE(poll_until([&] { return earshot_poll(blue.get()) == EARSHOT_BAD_INPUT; }));
+  EXPECT_THAT(earshot_error(), HasSubstr("--rate 60"));
+}
+
+TEST_F(CApi, AWorldAroundTheOriginHasNegativePlacesForAvatarsAndEntities) {
+  red = create({"origin=-250,-200", "world=500x400", "position=-100,-50"});
+  blue = create({"position=-20,30", std::string("join=") + earshot_address(red.get())});
+  const earshot_avatar* seen = wait_for(blue, EARSHOT_ENTER)->avatar;
+  EXPECT_EQ(std::pair(seen->x, seen->y), std::pair(-100.0, -50.0));
+  EXPECT_STREQ(earshot_setting(blue.get(), "origin"), "-250,-200");
+  ASSERT_EQ(earshot_spawn(red.get(), -90, -60, NAN, NAN, "", 0, 0, nullptr), EARSHOT_OK);
+  const earshot_entity* thing = wait_for(blue, EARSHOT_ENTITY_ENTER)->entity;
+  EXPECT_EQ(std::pair(thing->x, thing->y), std::pair(-90.0, -60.0));
+  EXPECT_EQ(earshot_move(blue.get(), 300, 0, 1), EARSHOT_BAD_INPUT);
+  EXPECT_THAT(earshot_error(), HasSubstr("500x400 from -250,-200"));
+  ASSERT_EQ(earshot_move(blue.get(), -250, -100, 1), EARSHOT_OK);
+  EXPECT_TRUE(poll_until([&] {
+    const earshot_avatar* moved = earshot_view(red.get())[0];
+    return moved != nullptr && moved->x == -250 && moved->y == -100;
+  }));
+}
+
 TEST_F(CApi, AJoinerThatDoesNotFitTheWorldFailsItsPoll) {
   blue = create({"rate=10", std::string("join=") + earshot_address(red.get())});
   EXPECT_TRUE(poll_until([&] { return earshot_poll(blue.get()) == EARSHOT_BAD_INPUT; }));
   EXPECT_THAT(earshot_error(), HasSubstr("--rate 60"));
 }
 
-TEST(CLibrary, NeedsOnlyTheLiteRuntimeOfProtobuf) {
-  const std::string needs = test::run({"ldd", EARSHOT_LIBRARY}).out;
-  EXPECT_THAT(needs, HasSubstr("libprotobuf-lite.so"));
-  EXPECT_THAT(needs, testing::Not(HasSubstr("libprotobuf.so")));
-}
-
 }  // namespace
-}  // namespace earshot
+}  // namespace earshot::test

@@ -1,1 +1,4 @@
-earshot_tests(log earshot_log)
+if(NOT EARSHOT_BUILD_TOOLS)
+  return()
+endif()
+earshot_tests(log earshot_log_reader)

@@ -3,6 +3,7 @@
 #include "common/base/errors.h"
 #include "peer/daemon/log/line_builder.h"
 #include "peer/daemon/log/line_json.h"
+#include "tools/readers/log/from_json.h"
 
 namespace earshot::log {
 namespace {

@@ -5,6 +5,11 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#ifdef __APPLE__
+#include <crt_externs.h>
+#define environ (*_NSGetEnviron())  // NOLINT(readability-identifier-naming)
+#endif
+
 #include <csignal>
 #include <ctime>
 

@@ -1,5 +1,9 @@
 #include "common/platform/datagram_io.h"
 
+#include <fcntl.h>
+
+#include <cerrno>
+
 #ifdef __linux__
 #include <linux/sock_diag.h>
 #include <sys/time.h>
@@ -9,7 +13,7 @@
 #include <cstring>
 
 #include "common/platform/last_error.h"
-#include "common/platform/posix_address.h"
+#include "common/platform/posix/address.h"
 
 namespace earshot::platform {
 namespace {
@@ -152,3 +156,11 @@ std::unique_ptr<DatagramIo> make_batched_io(int, bool, bool) { return nullptr; }
 
 }  // namespace earshot::platform
 #endif
+
+namespace earshot::platform {
+
+void prepare_datagram_socket(int socket) { fcntl(socket, F_SETFD, FD_CLOEXEC); }
+
+bool is_foreign_address(std::error_code error) { return error.value() == EADDRNOTAVAIL; }
+
+}  // namespace earshot::platform

@@ -26,6 +26,10 @@ std::optional<MappedFile> map_file(const fs::path& path, std::size_t max_bytes) 
                     {static_cast<const char*>(memory), size}};
 }
 
+std::FILE* open_file(const fs::path& path, const char* mode) {
+  return std::fopen(path.c_str(), mode);
+}
+
 bool sync_to_disk(std::FILE* file) { return fsync(fileno(file)) == 0; }
 
 std::error_code replace_secret_file(const fs::path& path, std::string_view bytes) {
@@ -89,8 +93,9 @@ void LockableFile::overwrite(std::string_view bytes, bool is_durable) {
   }
 }
 
-AppendOnlyFile::AppendOnlyFile(const fs::path& path)
-    : file_(open(path.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | O_NONBLOCK, 0666)) {
+AppendOnlyFile::AppendOnlyFile(const fs::path& path, Readers readers)
+    : file_(open(path.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | O_NONBLOCK,
+                 readers == Readers::kOwner ? 0600 : 0666)) {
   if (!file_) throw std::system_error(last_error());
 }
 

@@ -1,3 +1,5 @@
+#include "tools/readers/log/from_json.h"
+
 #include <fmt/core.h>
 #include <simdjson.h>
 
@@ -98,7 +100,8 @@ void read_value(Json json, Message& message, const FieldDescriptor* field) {
                           field->is_repeated() ? *values.AddMessage(&message, field)
                                                : *values.MutableMessage(&message, field));
     default:
-      throw std::logic_error("the log has no JSON form for the type of " + field->name());
+      throw std::logic_error("the log has no JSON form for the type of " +
+                             std::string(field->name()));
   }
 }
 

@@ -1,4 +1,4 @@
-#include "common/platform/posix_address.h"
+#include "common/platform/posix/address.h"
 
 #include <algorithm>
 #include <cstring>

@@ -15,7 +15,7 @@
 #include <system_error>
 
 #include "common/platform/descriptor.h"
-#include "common/platform/posix_address.h"
+#include "common/platform/posix/address.h"
 
 namespace earshot::platform {
 namespace {
@@ -84,13 +84,13 @@ std::optional<UserId> owner_of_other_end(int connection) {
   }
   // A closed socket is reported as root's. If it is gone, one that listens on its port answers.
   if (answer.found.idiag_inode == 0 || answer.found.idiag_state == TCP_LISTEN) return std::nullopt;
-  return answer.found.idiag_uid;
+  return std::to_string(answer.found.idiag_uid);
 }
 #else
 std::optional<UserId> owner_of_other_end(int /*connection*/) { fail(ENOSYS); }
 #endif
 
-UserId own_user() { return geteuid(); }
+UserId own_user() { return std::to_string(geteuid()); }
 
 bool is_stream_socket(int descriptor) {
   int type = 0;

@@ -1,0 +1,114 @@
+#!/usr/bin/env bash
+# Builds the libraries that a peer links in, from Debian's sources.
+set -euo pipefail
+
+usage() {
+  cat <<'END'
+Usage: tools/platforms/libraries.sh native|x86_64-w64-mingw32|aarch64-linux-gnu
+
+Builds static, position-independent libraries for that target, unless they are already under
+~/.cache/earshot/libraries, and prints their prefix. CMake calls it. It needs no root.
+
+For this machine, it builds only those whose Debian package has no archive that fits into a shared
+library. The headers are then the system's, so the versions must be too.
+END
+}
+
+case ${1:-} in
+  native | x86_64-w64-mingw32 | aarch64-linux-gnu) target=$1 ;;
+  -h | --help) usage && exit ;;
+  *) usage >&2 && exit 2 ;;
+esac
+
+here=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd -P)
+# shellcheck source=tools/platforms/private_apt.sh
+source "$here/private_apt.sh"
+
+header_packages=(libasio-dev libcli11-dev libtomlplusplus-dev libutfcpp-dev nlohmann-json3-dev)
+compiled_packages=(
+  libfmt-dev libprotobuf-dev libsodium-dev libspdlog-dev prometheus-cpp-dev zlib1g-dev libopus-dev
+)
+edition=$({
+  cat "${BASH_SOURCE[0]}"
+  dpkg-query --show "${header_packages[@]}" "${compiled_packages[@]}" 2>/dev/null || true
+} | sha256sum | cut -c1-8)
+prefix=${XDG_CACHE_HOME:-$HOME/.cache}/earshot/libraries/$target-$edition
+
+# configure_with_cmake SOURCE FLAG...
+configure_with_cmake() {
+  local cross=()
+  [[ $target == native ]] || cross=(--toolchain "$here/../../cmake/toolchains/$target.cmake")
+  cmake -S "$1" -B "$1/out" -G Ninja "${cross[@]}" -DCMAKE_BUILD_TYPE=None -DBUILD_SHARED_LIBS=OFF \
+    -DCMAKE_INSTALL_PREFIX="$prefix" -DCMAKE_INSTALL_LIBDIR=lib -DCMAKE_FIND_ROOT_PATH="$prefix" "${@:2}"
+}
+
+with_cmake() {
+  configure_with_cmake "$@"
+  cmake --build "$1/out" --parallel "$(nproc)" --target install
+}
+
+with_autotools() (
+  local cross=()
+  [[ $target == native ]] || cross=(--host="$target")
+  cd "$1"
+  [[ -x configure ]] || autoreconf --install
+  ./configure --prefix="$prefix" "${cross[@]}" --disable-shared --disable-dependency-tracking "${@:2}"
+  make --jobs "$(nproc)" install
+)
+
+build_protobuf() {
+  local flags=(-Dprotobuf_BUILD_TESTS=OFF -Dprotobuf_BUILD_PROTOC_BINARIES=OFF -Dprotobuf_WITH_ZLIB=OFF)
+  if [[ $target == native ]]; then
+    configure_with_cmake protobuf-*/ "${flags[@]}"
+    cmake --build protobuf-*/out --parallel "$(nproc)" --target libprotobuf-lite
+    install -D -t "$prefix/lib" protobuf-*/out/libprotobuf-lite.a
+  else
+    # Only the control socket and the log need more than the lite runtime, and -O2 takes twice as long.
+    CXXFLAGS="$CXXFLAGS -O1" with_cmake protobuf-*/ "${flags[@]}"
+  fi
+}
+
+copy_header_packages() {
+  local file
+  dpkg-query --listfiles "${header_packages[@]}" | grep -E '^/usr/(include|share/cmake|lib/cmake)/' |
+    while read -r file; do [[ -d $file ]] || install -D -m 644 "$file" "$prefix/${file#/usr/}"; done
+}
+
+build_all() {
+  local sources=(fmtlib opus prometheus-cpp protobuf)
+  [[ $target == native ]] || sources+=(libsodium spdlog zlib)
+  open_archive "$PWD/apt" deb-src "$(own_suite)"
+  private_apt source "${sources[@]}"
+
+  export CFLAGS="-O2 -DNDEBUG -fPIC" CXXFLAGS="-O2 -DNDEBUG -fPIC"
+  with_cmake fmtlib-*/ -DFMT_TEST=OFF -DFMT_DOC=OFF
+  with_cmake prometheus-cpp-*/ -DENABLE_{PULL,PUSH,COMPRESSION,TESTING}=OFF -DGENERATE_PKGCONFIG=ON
+  build_protobuf
+  # MinGW would need a further library for the checks of the stack.
+  local unchecked=() unchecked_sodium=()
+  [[ $target != *mingw32 ]] ||
+    unchecked=(--disable-stack-protector --disable-hardening) unchecked_sodium=(--disable-ssp)
+  with_autotools opus-*/ --disable-doc --disable-extra-programs "${unchecked[@]}"
+  if [[ $target == native ]]; then
+    find "$prefix" -mindepth 1 ! -name '*.a' ! -path "$prefix/lib" -delete
+    return
+  fi
+  with_autotools libsodium-*/ "${unchecked_sodium[@]}"
+  (cd zlib-*/ && CC=$target-gcc AR=$target-ar RANLIB=$target-ranlib ./configure --static \
+    --prefix="$prefix" && make --jobs "$(nproc)" libz.a && make install)
+  with_cmake spdlog-*/ -DSPDLOG_FMT_EXTERNAL=ON -DSPDLOG_BUILD_EXAMPLE=OFF -DCMAKE_CXX_FLAGS=-O0
+  copy_header_packages
+}
+
+mkdir -p "${prefix%/*}"
+exec 9>"$prefix.lock"
+flock 9
+if [[ ! -e $prefix/complete ]]; then
+  echo "libraries: building for $target into $prefix, which takes a few minutes, once" >&2
+  work=$(mktemp -d)
+  trap '[[ -e $prefix/complete ]] || tail -n 30 "$prefix.log" >&2; rm -rf "$work"' EXIT
+  rm -rf "$prefix"
+  (cd "$work" && unset CC CXX LDFLAGS; build_all) &>"$prefix.log"
+  touch "$prefix/complete"
+fi
+echo "$prefix"
