@@ -7,8 +7,9 @@ usage() {
 Usage: tools/lint.sh [FILE...]
 
 Checks the given files, or all of the project's: C++ with clang-format and clang-tidy, shell with
-shellcheck, Python with ruff and mypy, Lua with luacheck, and JavaScript with eslint, but for what
-.eslintignore lists. Installs those tools if they are missing.
+shellcheck, Python with ruff and mypy, Lua with luacheck, GDScript with gdformat and gdlint, C# with
+dotnet format, and JavaScript with eslint, but for what .eslintignore lists. Installs those tools if
+they are missing.
 
 clang-tidy checks a whole folder at a time, as the compiler does. It skips one that has passed with
 the same contents, headers, flags and configuration, in any checkout. The marks are under
@@ -104,6 +105,26 @@ tidy() {
   printf %s "$units" | xargs -r -d '\n' -n 1 -P "$(nproc)" bash -o pipefail -c 'tidy_one "$1"' bash
 }
 
+# The build for this machine has no unit of these.
+tidy_windows() {
+  local headers=(/usr/lib/gcc/x86_64-w64-mingw32/*-posix/include/c++)
+  printf '%s\0' "$@" | xargs -0 -P "$(nproc)" -I{} clang-tidy-22 --quiet {} -- -std=c++20 -w -I. \
+    --target=x86_64-w64-mingw32 -nostdinc++ -isystem "${headers[0]}" \
+    -isystem "${headers[0]}/x86_64-w64-mingw32" -DNOMINMAX -DWIN32_LEAN_AND_MEAN -D_WIN32_WINNT=0x0A00
+}
+
+lint_gdscript() {
+  local tools=$cache/gdscript-linters
+  if [[ ! -x $tools/bin/gdlint ]]; then
+    echo "lint: will install gdtoolkit with pip, into $tools" >&2
+    python3 -m venv "$tools" && "$tools/bin/pip" install --quiet 'gdtoolkit==4.5.*' >&2 || return 1
+  fi
+  "$tools/bin/gdformat" --diff "$@" && "$tools/bin/gdlint" "$@"
+}
+
+# The package's build runs the analysers, and fails on a warning.
+lint_csharp() { tools/platforms/dotnet.sh format whitespace --folder --verify-no-changes --include "$@"; }
+
 lint_python() {
   local tools=$cache/python-linters status=0 file typed=()
   if [[ ! -x $tools/bin/ruff || ! -x $tools/bin/mypy ]] ||
@@ -129,12 +150,16 @@ for argument in "$@"; do
 done
 cd "$root"
 if (($# == 0)); then
-  mapfile -d '' files < <(find .ci common peer tests tools -type f -print0 | sort -z)
+  mapfile -d '' files < <(find .ci common peer tests tools -name obj -prune -o -type f -print0 | sort -z)
 fi
 
-cpp=() shell=() python=() lua=() javascript=()
+cpp=() shell=() python=() lua=() javascript=() windows=() gdscript=() csharp=()
 for file in "${files[@]}"; do
   case $file in
+    common/platform/windows/*) windows+=("$file") ;;
+    tools/examples/godot/*) ;; # For Godot 3, which these linters cannot read.
+    *.gd) gdscript+=("$file") ;;
+    *.cs) csharp+=("$file") ;;
     *.cpp | *.c | *.h) cpp+=("$file") ;;
     *.sh | .ci/run) shell+=("$file") ;;
     *.py) python+=("$file") ;;
@@ -145,13 +170,18 @@ done
 
 tools/setup.sh --lint
 failed=()
-((${#cpp[@]} == 0)) || clang-format-16 --dry-run --Werror "${cpp[@]}" || failed+=(clang-format)
+((${#cpp[@]} + ${#windows[@]} == 0)) ||
+  clang-format-16 --dry-run --Werror "${cpp[@]}" "${windows[@]}" || failed+=(clang-format)
 ((${#shell[@]} == 0)) || shellcheck "${shell[@]}" || failed+=(shellcheck)
 ((${#python[@]} == 0)) || lint_python "${python[@]}" || failed+=(ruff/mypy)
 ((${#lua[@]} == 0)) || luacheck --quiet "${lua[@]}" || failed+=(luacheck)
+((${#gdscript[@]} == 0)) || lint_gdscript "${gdscript[@]}" || failed+=(gdformat/gdlint)
+((${#csharp[@]} == 0)) || lint_csharp "${csharp[@]}" || failed+=(dotnet-format)
 # Debian's eslint keeps its modules where only Debian's Node.js looks.
 ((${#javascript[@]} == 0)) || NODE_PATH=/usr/share/nodejs eslint --quiet "${javascript[@]}" || failed+=(eslint)
 ((${#cpp[@]} == 0)) || tidy "${cpp[@]}" || failed+=(clang-tidy)
+mapfile -t windows < <(printf '%s\n' "${windows[@]}" | grep '\.cpp$')
+((${#windows[@]} == 0)) || tidy_windows "${windows[@]}" || failed+=(clang-tidy/windows)
 if ((${#failed[@]} > 0)); then
   echo "lint: failed: ${failed[*]}" >&2
   exit 1

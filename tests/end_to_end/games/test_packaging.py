@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shlex
 import shutil
 import sys
@@ -12,6 +13,12 @@ import earshot
 
 # Nothing of the checkout's may be found by accident.
 BARE = {"PATH": "/usr/bin:/bin"}
+MANIFESTS = [
+    "tools/clients/csharp/Earshot.csproj",
+    "tools/clients/csharp/unity/package.json",
+    "tools/python/pyproject.toml",
+    "vcpkg.json",
+]
 
 
 @pytest.fixture(scope="module")
@@ -87,7 +94,8 @@ def test_an_installed_copy_serves_cmake_and_pkg_config(tmp_path, start, spawn):
 
     version = run("pkg-config", "--modversion", "earshot", env=search).strip()
     assert run(prefix / "bin/earshotd", "--version").split()[-1] == version
-    assert f'version = "{version}"' in (ROOT / "tools/python/pyproject.toml").read_text()
+    for manifest in MANIFESTS:
+        assert re.search(rf'(?i)version\W+{re.escape(version)}["<]', (ROOT / manifest).read_text())
     symbols = run("nm", "-D", "--defined-only", "--format=just-symbols", library).split()
     assert symbols and all(name.startswith("earshot_") for name in symbols)
 
@@ -126,14 +134,15 @@ def test_fetch_content_builds_the_library_and_the_programs(repository, start, sp
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_pip_installs_the_client(repository, source, monkeypatch):
     monkeypatch.delenv("PYTHONPATH", raising=False)
-    run(sys.executable, "-m", "venv", "--system-site-packages", "venv")
-    offline = ["--no-index", "--no-build-isolation"]
+    run(sys.executable, "-m", "venv", "venv")
     wanted = f"git+{repository}#subdirectory=tools/python"
     if source == "wheel":
-        run("venv/bin/pip", "wheel", *offline, wanted)
+        run("venv/bin/pip", "wheel", wanted)
         (wanted,) = Path().glob("earshot-*-py3-none-any.whl")
-    run("venv/bin/pip", "install", *offline, wanted)
+    run("venv/bin/pip", "install", wanted)
     script = "import earshot; print(earshot.__file__, earshot.start(aoi=7).view().aoi)"
     module, aoi = run("venv/bin/python", "-c", script).split()
     assert "venv" in module and aoi == "7"
     assert Path(module).with_name("py.typed").exists()
+    (metadata,) = Path(module).parents[1].glob("earshot-*.dist-info/METADATA")
+    assert "License-Expression: MIT" in metadata.read_text()

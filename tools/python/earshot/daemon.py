@@ -16,6 +16,7 @@ from .errors import DaemonError
 Flag = str | float | bool | os.PathLike[str] | Sequence[str] | Sequence[float] | None
 
 _PATIENCE_SECONDS = 10
+_BUNDLED = Path(__file__).with_name("earshotd")
 
 
 def _arguments(flags: Mapping[str, Flag]) -> list[str]:
@@ -47,12 +48,14 @@ def _stop(process: "subprocess.Popen[bytes]", folder: Path, lifeline: socket.soc
 class Daemon:
     """A running earshotd. Keywords are its flags: `max_aoi=400`, `position=(10, 20)`.
 
-    The program is `executable`, or else $EARSHOTD, or else earshotd on PATH. It is stopped by
-    `stop()`, at the end of a `with` block, or when Python exits or is killed.
+    The program is `executable`, or else $EARSHOTD, or else the wheel's own, or else earshotd on
+    PATH. It is stopped by `stop()`, at the end of a `with` block, or when Python exits
+    or is killed.
     """
 
     def __init__(self, executable: str | os.PathLike[str] | None = None, **flags: Flag) -> None:
-        program = os.fspath(executable or os.environ.get("EARSHOTD") or "earshotd")
+        default = _BUNDLED if _BUNDLED.exists() else "earshotd"
+        program = os.fspath(executable or os.environ.get("EARSHOTD") or default)
         folder = Path(tempfile.mkdtemp(prefix="earshot-"))
         self._stderr = folder / "stderr"
         self.control = str(flags.pop("control", None) or folder / "control.sock")
