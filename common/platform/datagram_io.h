@@ -55,7 +55,8 @@ void prepare_datagram_socket(int socket);
 /// Whether Asio could not bind because this host does not have the address.
 [[nodiscard]] bool is_foreign_address(std::error_code error);
 
-/// Linux's back end, with one recvmmsg or sendmmsg for a batch. Null on other systems.
+/// The system's own back end. Linux's makes one recvmmsg or sendmmsg for a batch, and Windows has
+/// one only for a wildcard socket. Null elsewhere.
 [[nodiscard]] std::unique_ptr<DatagramIo> make_batched_io(int socket, bool is_ipv6,
                                                           bool is_wildcard);
 

@@ -7,6 +7,7 @@
 #include <functional>
 #include <string>
 
+#include "common/platform/system_macros.h"
 #include "peer/api/control/endpoint.h"
 #include "peer/io/loop.h"
 

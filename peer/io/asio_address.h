@@ -2,6 +2,7 @@
 
 #include <asio/ip/address.hpp>
 
+#include "common/platform/system_macros.h"
 #include "peer/net/address.h"
 
 // For source files alone, since it includes Asio.

@@ -39,7 +39,9 @@ std::optional<net::Address> HostPort::numeric() const {
   if (host.find('%') != std::string::npos) return std::nullopt;
   std::error_code error;
   const asio::ip::address address = asio::ip::make_address(host, error);
-  return error ? std::nullopt : std::optional(address_of(address, port));
+  // Windows would also take a mistyped one, such as 127.0.1.
+  if (error || (address.is_v4() && address.to_string() != host)) return std::nullopt;
+  return address_of(address, port);
 }
 
 HostPort parse_host_port(std::string_view flag, std::string_view text) {

@@ -9,6 +9,7 @@
 #include <asio/ip/v6_only.hpp>
 #include <utility>
 
+#include "common/platform/compiler.h"
 #include "common/platform/descriptor.h"
 #include "peer/io/asio_address.h"
 #include "peer/io/clock.h"
@@ -56,11 +57,13 @@ class PortableIo final : public DatagramIo {
 };
 
 [[noreturn]] void fail_to_listen(const net::Address& listen, std::error_code error) {
-  std::string problem = fmt::format("cannot listen on {}: {}", listen.text(), error.message());
+  const bool is_taken = error == asio::error::address_in_use;
+  std::string problem = fmt::format("cannot listen on {}: {}", listen.text(),
+                                    is_taken ? "Address already in use" : error.message());
   if (platform::is_foreign_address(error)) {
     // At boot, the interface may not have its address yet.
     problem += "; --listen takes one of this host's addresses, or 0.0.0.0 for all of them";
-  } else if (error == asio::error::address_in_use) {
+  } else if (is_taken) {
     problem += "; give --listen another port, or 0 for a free one";
   }
   throw std::runtime_error(problem);
@@ -128,7 +131,7 @@ UdpSocket::UdpSocket(Loop& loop, const net::Address& listen, BackEnd back_end)
           platform::make_batched_io(socket.native_handle(), !listen.is_ipv4(), is_wildcard(listen));
     }
     if (back_end_) {
-      handle_->allow_parking();
+      if (!platform::kIsWindows) handle_->allow_parking();
     } else {
       back_end_ = std::make_unique<PortableIo>(socket, !listen.is_ipv4());
     }

@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "common/platform/compiler.h"
 #include "peer/io/clock.h"
 #include "peer/io/host_port.h"
 #include "peer/io/udp_socket.h"
@@ -72,6 +73,7 @@ TEST_P(Socket, CountsADatagramOverTheLimitAndHandsOverNoPartOfIt) {
 }
 
 TEST(BatchedSocket, CountsWhatABurstLosesInTheKernel) {
+  if (platform::kIsWindows) GTEST_SKIP() << "Windows does not tell";
   Loop loop;
   UdpSocket sender(loop, at("127.0.0.1"));
   UdpSocket receiver(loop, at("127.0.0.1"));
@@ -86,6 +88,7 @@ TEST(BatchedSocket, CountsWhatABurstLosesInTheKernel) {
 }
 
 TEST(BatchedSocket, TellsWhenADatagramArrivedAndNotWhenItWasRead) {
+  if (platform::kIsWindows) GTEST_SKIP() << "Windows does not tell";
   Loop loop;
   UdpSocket sender(loop, at("127.0.0.1"));
   UdpSocket receiver(loop, at("127.0.0.1"));
@@ -125,11 +128,14 @@ TEST(BatchedSocket, OnAWildcardAnswersFromTheAddressThatWasCalled) {
     Address answerer;
     ASSERT_TRUE(test::wait_until([&] {
       callee.drain([&](const Arrival& arrival) {
+        EXPECT_EQ(arrival.to, called) << wildcard;
         callee.send(std::vector<net::Datagram>{{arrival.from, "b", arrival.to}});
       });
       caller.drain([&](const Arrival& arrival) { answerer = arrival.from; });
       return answerer.is_known();
     }));
+    // Wine ignores the source that a sender asks for.
+    if (platform::kIsWindows) continue;
     EXPECT_EQ(answerer, called) << wildcard;
   }
 }

@@ -1,0 +1,12 @@
+#pragma once
+
+// Include this beside Asio. It brings in Windows' headers, which make macros of two of our words.
+#ifdef _WIN32
+#include "common/platform/windows/system.h"
+#undef near
+#undef far
+#undef NEAR
+#undef FAR
+#define NEAR
+#define FAR
+#endif
