@@ -8,6 +8,7 @@
 #include <algorithm>
 
 #include "common/base/errors.h"
+#include "common/platform/utf8_path.h"
 #include "common/text/text_file.h"
 
 namespace earshot::flags {
@@ -113,7 +114,7 @@ toml::table parse(Text contents, Text path) {
 }
 
 toml::table read_table(const std::string& path) {
-  const std::string contents = text::read_text_file(path);
+  const std::string contents = text::read_text_file(platform::path_of(path));
   if (contents.size() > kMaxBytes || std::ranges::count(contents, '.') > kMaxDots) {
     throw InputError(fmt::format("{}: a config file may have 1 MiB and {} dots", path, kMaxDots));
   }

@@ -37,7 +37,7 @@ std::error_code replace(const fs::path& path, std::string_view bytes) {
   std::error_code ignored;
   const fs::path target = fs::weakly_canonical(path, error);
   if (error) return error;
-  const fs::path draft = fmt::format("{}.part-{}", target.string(), platform::process_id());
+  const fs::path draft = fs::path(target) += fmt::format(".part-{}", platform::process_id());
   error = write_whole(draft, bytes, /*is_durable=*/true);
   if (const fs::file_status old = fs::status(target, ignored); fs::is_regular_file(old)) {
     fs::permissions(draft, old.permissions(), ignored);

@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "common/platform/utf8_path.h"
 #include "common/settings/origin.h"
 #include "peer/daemon/diagnostics.h"
 #include "peer/daemon/log/from_node.h"
@@ -54,9 +55,10 @@ Daemon::Daemon(const Options& options)
   if (options.metrics) {
     metrics_.emplace(loop_, *options.metrics, [this, id] { return metrics_page(peer_, id); });
   }
-  if (!options.log_file.empty()) log_.emplace(log_path(options.log_file, id), options.log_limit);
+  if (!options.log_file.empty())
+    log_.emplace(log_path(platform::path_of(options.log_file), id), options.log_limit);
   log::prepare(lines_, peer_.driver().node());
-  if (!options.key_log.empty()) key_log_.emplace(options.key_log);
+  if (!options.key_log.empty()) key_log_.emplace(platform::path_of(options.key_log));
   log_keys();
   signals_.emplace(loop_);
 }

@@ -6,13 +6,15 @@
 #include <fstream>
 #include <stdexcept>
 
+#include "common/platform/utf8_path.h"
 #include "peer/daemon/diagnostics.h"
 #include "peer/daemon/log/rotation.h"
 
 namespace earshot::daemon {
 namespace {
 
-bool ends_within_a_line(const std::string& path) {
+bool ends_within_a_line(std::string_view name) {
+  const std::filesystem::path path = platform::path_of(name);
   std::error_code ignored;
   if (!std::filesystem::is_regular_file(path, ignored) ||
       std::filesystem::is_empty(path, ignored)) {
@@ -23,7 +25,7 @@ bool ends_within_a_line(const std::string& path) {
 
 platform::AppendOnlyFile open_log(const std::string& path) {
   try {
-    return platform::AppendOnlyFile(path);
+    return platform::AppendOnlyFile(platform::path_of(path));
   } catch (const std::system_error& error) {
     throw std::runtime_error(
         fmt::format("cannot write the log {}: {}", path, error.code().message()));
@@ -50,9 +52,9 @@ void LogFile::reopen() {
 // A pipe or a terminal has no size, and so no limit.
 void LogFile::make_room(std::size_t bytes) {
   std::error_code error;
-  const std::uint64_t size = std::filesystem::file_size(path_, error);
+  const std::uint64_t size = std::filesystem::file_size(platform::path_of(path_), error);
   if (error || size == 0 || size + bytes <= *limit_ / 2) return;
-  const std::filesystem::path file = std::filesystem::canonical(path_, error);
+  const std::filesystem::path file = std::filesystem::canonical(platform::path_of(path_), error);
   if (!error) std::filesystem::rename(file, log::older_half(file), error);
   if (!error) return reopen();
   warn(fmt::format("cannot rotate the log {}: {}; it grows beyond --log-limit", path_,

@@ -10,6 +10,7 @@
 #include "common/network/line_flags.h"
 #include "common/platform/process.h"
 #include "common/platform/streams.h"
+#include "common/platform/utf8_path.h"
 #include "peer/daemon/log/rotation.h"
 #include "peer/daemon/source_map.h"
 
@@ -77,8 +78,9 @@ void declare_avatar(flags::Command& command, Options& options) {
   command.flag("position", "X,Y", "Where the avatar starts", "random", [&](Text text) {
     options.itinerary.position = flags::parse_position("--position", text);
   });
-  command.flag("track", "FILE", "Recorded movement, in place of --walk and --position", "",
-               [&](Text text) { options.itinerary.track = movement::read_track(text); });
+  command.flag(
+      "track", "FILE", "Recorded movement, in place of --walk and --position", "",
+      [&](Text text) { options.itinerary.track = movement::read_track(platform::path_of(text)); });
   command.flag("seed", "N", "Fixes the random start and the walk, and nothing else",
                "random, printed", [&](Text text) {
                  options.itinerary.seed =

@@ -10,6 +10,7 @@
 #include "common/map/map.h"
 #include "common/platform/files.h"
 #include "common/platform/process.h"
+#include "common/platform/utf8_path.h"
 #include "common/settings/setting_table.h"
 
 namespace earshot::daemon {
@@ -64,18 +65,19 @@ std::optional<int> run_baker(const std::vector<std::string>& command) {
 
 void bake_source_map(Settings& settings, const std::string& encoding) {
   std::error_code ignored;
-  if (!fs::is_regular_file(settings.map_file, ignored) || map::Map::is_baked(settings.map_file))
+  if (!fs::is_regular_file(platform::path_of(settings.map_file), ignored) ||
+      map::Map::is_baked(platform::path_of(settings.map_file)))
     return;
   const fs::path folder = make_scratch_folder();
   const std::shared_ptr<void> cleaner(nullptr, [&](void*) { fs::remove_all(folder, ignored); });
   const std::string out = (folder / "map.emap").string();
   const std::optional<int> status = run_baker(bake_command(settings, encoding, out));
-  if (!fs::exists(out)) {
+  if (!fs::exists(platform::path_of(out))) {
     const std::string problem = fmt::format("--map {} could not be baked", settings.map_file);
     if (status == 2) throw InputError(problem);
     throw std::runtime_error(problem);  // A full disk, or too little memory, may pass.
   }
-  map::use_map(settings, map::Map::open(out));
+  map::use_map(settings, map::Map::open(platform::path_of(out)));
 }
 
 }  // namespace earshot::daemon

@@ -8,6 +8,7 @@
 #include "common/base/errors.h"
 #include "common/map/map.h"
 #include "common/platform/process.h"
+#include "common/platform/utf8_path.h"
 #include "peer/io/clock.h"
 
 namespace earshot::io {
@@ -63,7 +64,7 @@ std::vector<HostPort> world_server_of(const DriverConfig& config) {
 DriverConfig with_map(DriverConfig config) {
   Settings& settings = config.settings;
   if (!settings.map_file.empty() && !settings.map)
-    map::use_map(settings, map::Map::open(settings.map_file));
+    map::use_map(settings, map::Map::open(platform::path_of(settings.map_file)));
   return config;
 }
 
@@ -79,7 +80,7 @@ NodeConfig node_config(const DriverConfig& config, const Pass& pass) {
                   .wall_time = wall_seconds(),
                   .is_plain = config.is_plain,
                   .is_observer = config.is_observer};
-  if (!config.key_file.empty()) node.keys = keys::read_file(config.key_file);
+  if (!config.key_file.empty()) node.keys = keys::read_file(platform::path_of(config.key_file));
   if (config.advertise) {
     node.advertise = destination("--advertise", resolve("--advertise", *config.advertise));
   }
@@ -165,7 +166,7 @@ void Driver::set_link_rate(double bytes_per_second) {
 }
 
 std::size_t Driver::reload_keys() {
-  const keys::Keys keys = keys::read_file(config_.key_file);
+  const keys::Keys keys = keys::read_file(platform::path_of(config_.key_file));
   node_.set_keys(keys);
   return keys.size();
 }

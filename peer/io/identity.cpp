@@ -10,6 +10,7 @@
 #include "common/base/numbers.h"
 #include "common/identity/signing.h"
 #include "common/platform/process.h"
+#include "common/platform/utf8_path.h"
 #include "common/text/text_file.h"
 #include "peer/io/clock.h"
 
@@ -90,7 +91,7 @@ Identity new_identity() { return {keys::fresh_key()}; }
 Identity resume_identity(const std::string& path) {
   Identity identity = new_identity();
   identity.life = life_by_the_clock();
-  attempt("open", path, [&] { identity.file.emplace(path); });
+  attempt("open", path, [&] { identity.file.emplace(platform::path_of(path)); });
   platform::LockableFile& file = *identity.file;
   if (!file.try_lock()) {
     throw std::runtime_error(fmt::format(
@@ -109,7 +110,8 @@ Identity resume_identity(const std::string& path) {
   const bool gains_secret = is_new || identity.was_migrated;
   attempt("write", path, [&] {
     using std::filesystem::perms;
-    if (gains_secret) std::filesystem::permissions(path, perms::owner_read | perms::owner_write);
+    if (gains_secret)
+      std::filesystem::permissions(platform::path_of(path), perms::owner_read | perms::owner_write);
     file.overwrite(text_of(identity), /*is_durable=*/gains_secret);
   });
   return identity;
@@ -117,9 +119,9 @@ Identity resume_identity(const std::string& path) {
 
 Identity inspect_identity(const std::string& path) {
   std::error_code absent;
-  if (std::filesystem::file_size(path, absent) > 0 && !absent) {
+  if (std::filesystem::file_size(platform::path_of(path), absent) > 0 && !absent) {
     Identity identity;
-    if (parse(path, text::read_text_file(path), identity)) return identity;
+    if (parse(path, text::read_text_file(platform::path_of(path)), identity)) return identity;
   }
   return resume_identity(path);
 }

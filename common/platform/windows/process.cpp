@@ -6,6 +6,7 @@
 #include <process.h>
 
 #include "common/platform/last_error.h"
+#include "common/platform/utf8_path.h"
 
 namespace earshot::platform {
 namespace {
@@ -14,7 +15,7 @@ namespace {
 std::wstring quoted(const std::string& word) {
   std::wstring text = L"\"";
   std::size_t backslashes = 0;
-  for (const wchar_t letter : std::filesystem::path(word).wstring()) {
+  for (const wchar_t letter : path_of(word).wstring()) {
     if (letter == L'"') text.append(backslashes + 1, L'\\');
     backslashes = letter == L'\\' ? backslashes + 1 : 0;
     text += letter;

@@ -1,5 +1,6 @@
 #include "peer/daemon/member/member.h"
 
+#include "common/platform/utf8_path.h"
 #include "peer/daemon/member/second_zero.h"
 #include "peer/io/clock.h"
 
@@ -12,7 +13,7 @@ Member::Member(const Membership& membership, std::uint64_t seed, io::Driver& dri
       walk_delay_(from_seconds(membership.walk_starts_at)),
       clock_offset_(membership.clock_offset.value_or(io::wall_now() -
                                                      io::monotonic_now().time_since_epoch())),
-      second_zero_file_(membership.second_zero_file),
+      second_zero_file_(platform::path_of(membership.second_zero_file)),
       inbox_(&driver.inbox()) {
   if (!second_zero_file_.empty()) bot_.start_at(Time::max());
   if (membership.has_faults()) inbox_ = &delay_line_.emplace(membership, seed, driver.inbox());

@@ -31,7 +31,7 @@ def test_objects_keep_the_games_coordinates_in_views_and_in_the_store(start, ser
     other = start(position=(-300, -400), world_server=server.address)
     assert wait_until(lambda: other.view().objects)[0].position == (-410, -390)
     stored = stored_objects()[made.id]
-    assert (stored["x"], stored["y"]) == (-410, -390)
+    assert stored["position"] == {"x": -410, "y": -390}
 
 
 @pytest.mark.parametrize("runner", ["sim", "swarm"])

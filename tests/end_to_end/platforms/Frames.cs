@@ -47,7 +47,8 @@ while (!hasGroupMessage || blue.Entities().Count == 0 || blue.View().Count == 0 
 
 long before = GC.GetAllocatedBytesForCurrentThread();
 for (int frame = 0; frame < 100; frame++) PlayFrame();
-Console.WriteLine($"allocated {GC.GetAllocatedBytesForCurrentThread() - before}");
+long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
+Console.WriteLine($"allocated {allocated}");
 
 Avatar seen = blue.View()[0];
 Console.WriteLine($"avatar {seen.Y} {seen.Height} {seen.State.Length} {seen.IsVerified} {seen.Role} {seen.GetName() is null}");

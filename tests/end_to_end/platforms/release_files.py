@@ -2,7 +2,7 @@
 
 import re
 
-from support import BUILD, ROOT, free_port
+from support import BUILD, ROOT
 
 DIST = BUILD / "dist"
 
@@ -15,10 +15,8 @@ def first_block(page, language):
     return re.search(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)[1]
 
 
-def start_bots(background, *flags):
+def start_bots(background):
     """Starts a swarm, and returns the address of its first peer once all have joined."""
-    port = free_port()
-    flags = ["--peers=8", "--seconds=600", "--world=400x400", "--aoi=600", "--speed=20", *flags]
-    swarm = background("earshot", "swarm", f"--port={port}", "--max-speed=400", *flags)
-    swarm.says("joined")
-    return f"127.0.0.1:{port}"
+    flags = ["--peers=8", "--seconds=600", "--world=400x400", "--aoi=600", "--max-speed=400"]
+    swarm = background("earshot", "swarm", *flags, "--speed=20")
+    return swarm.says(r"a game can --join (\S+)\n")[1]

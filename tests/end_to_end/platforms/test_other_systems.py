@@ -48,7 +48,8 @@ def test_a_daemon_moves_and_chats_in_a_keyed_world(system, keyed, background):
     Path("peer.toml").write_bytes('key-file = "wörld.key"\r\nposition = "150,100"\r\n'.encode())
     flags = ["--config=peer.toml", f"--join={keyed.daemon.address}", f"--control={control}"]
     files = ["--identity=Zoë.id", "--log=Zoë.jsonl", "--exit-with-client"]
-    daemon = background(*command(system, "bin/earshotd"), *flags, *files)
+    # Wine cannot tell whose a Linux process is.
+    daemon = background(*command(system, "bin/earshotd"), *flags, *files, "--control-any-user")
     peer = daemon.says(r"ready (\S+) ")[1]
     with earshot.connect(control, timeout=60) as guest:
         guest.subscribe()
@@ -65,6 +66,48 @@ def test_a_daemon_moves_and_chats_in_a_keyed_world(system, keyed, background):
     next_event(keyed, earshot.Leave)
     assert run("earshot", "identity", "Zoë.id").split()[0] == peer
     assert [json.loads(line) for line in Path("Zoë.jsonl").read_text().splitlines()]
+
+
+def test_windows_opens_every_kind_of_file_under_a_name_beyond_ascii(background):
+    Path("Jörg 李").mkdir()
+    names = ["authority", "id", "ticket", "bans", "map", "log", "keys"]
+    authority, identity, ticket, bans, rooms, log, keys = (f"Jörg 李/{name}" for name in names)
+    run("earshot", "authority", authority)
+    player = run("earshot", "identity", identity).split()[1]
+    run("earshot", "ticket", "--authority", authority, "--player", player, "--out", ticket)
+    Path("rooms.map").write_text("type octile\nheight 2\nwidth 3\nmap\n...\n.@.\n")
+    run("earshot", "map", "bake", "rooms.map", "--aoi=8", "--out", rooms)
+    flags = [f"--authority={authority}.pub", f"--identity={identity}", f"--ticket={ticket}"]
+    flags += [f"--bans={bans}", f"--map={rooms}", f"--log={log}", f"--key-log={keys}", "--aoi=8"]
+    background(*command("windows", "bin/earshotd"), *flags).says("ready ")
+    assert Path(log).exists() and Path(keys).exists()
+
+
+CLIENT = r"""
+#include <stdio.h>
+#include <winsock2.h>
+
+int main(int count, char** arguments) {
+  WSADATA library;
+  WSAStartup(0x202, &library);
+  struct sockaddr_in daemon = {AF_INET, htons(atoi(arguments[1])), {{{127, 0, 0, 1}}}};
+  SOCKET line = socket(AF_INET, SOCK_STREAM, 0);
+  char reply[4096] = "{\"view\":{}}\n";
+  connect(line, (struct sockaddr*)&daemon, sizeof daemon);
+  send(line, reply, strlen(reply), 0);
+  printf("%.*s", recv(line, reply, sizeof reply, 0), reply);
+}
+"""
+
+
+def test_windows_serves_its_own_user_and_no_unknown_one(background):
+    port = free_port(socket.SOCK_STREAM)
+    background(*command("windows", "bin/earshotd"), f"--control=127.0.0.1:{port}").says("ready ")
+    Path("client.c").write_text(CLIENT)
+    run("x86_64-w64-mingw32-gcc-posix", "client.c", "-lws2_32", "-o", "client.exe")
+    assert "view" in json.loads(run(WINE, "client.exe", port))
+    with earshot.connect(f"127.0.0.1:{port}") as stranger, pytest.raises(earshot.Refused):
+        stranger.view()
 
 
 def test_windows_names_a_port_that_is_taken_and_a_socket_that_it_lacks(keyed):

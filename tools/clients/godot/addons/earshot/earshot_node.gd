@@ -264,7 +264,9 @@ func _move(ground: Vector2, height: float, heading: float, teleports: bool) -> v
 		var size: PackedFloat64Array = peer.setting("world").split_floats("x")
 		var x := clampf(ground.x, corner[0], corner[0] + size[0])
 		peer.move(x, clampf(ground.y, corner[1], corner[1] + size[1]), teleports)
-	peer.set_pose(height, heading / _avatars.radians_per_heading)
+	# The unit of headings is the world's.
+	if is_joined:
+		peer.set_pose(height, heading / _avatars.radians_per_heading)
 
 
 func _spawn(ground: Vector2, velocity: Vector2, data: Variant, persistent: bool) -> int:

@@ -2,12 +2,14 @@ extends Node
 ## Carries sound between Godot's audio server and a peer.
 
 const RATE := 48000.0
-## Enough to outlast a slow frame.
-const QUEUED_SECONDS := 0.06
+const MOST_QUEUED_SECONDS := 0.2
 
 var _peer: EarshotPeer
 var _speaker := AudioStreamPlayer.new()
 var _capacity := 0
+## It grows until it outlasts a frame of the game and a buffer of the sound card.
+var _queued_seconds := 0.04
+var _skips := 0
 var _microphone: AudioStreamPlayer
 var _capture := AudioEffectCapture.new()
 var _last_sample := 0.0
@@ -36,8 +38,13 @@ func play() -> void:
 		_speaker.play()
 	var playback: AudioStreamGeneratorPlayback = _speaker.get_stream_playback()
 	var room := playback.get_frames_available()
+	if playback.get_skips() > _skips and _capacity > 0:
+		_queued_seconds = minf(_queued_seconds + 0.01, MOST_QUEUED_SECONDS)
+	else:
+		_queued_seconds = maxf(_queued_seconds - 0.001 * get_process_delta_time(), 0.04)
+	_skips = playback.get_skips()
 	_capacity = maxi(_capacity, room)
-	var wanted := int(QUEUED_SECONDS * RATE) - (_capacity - room)
+	var wanted := int(_queued_seconds * RATE) - (_capacity - room)
 	playback.push_buffer(_peer.voice_mix(wanted))
 
 
