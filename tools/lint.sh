@@ -178,7 +178,8 @@ failed=()
 ((${#gdscript[@]} == 0)) || lint_gdscript "${gdscript[@]}" || failed+=(gdformat/gdlint)
 ((${#csharp[@]} == 0)) || lint_csharp "${csharp[@]}" || failed+=(dotnet-format)
 # Debian's eslint keeps its modules where only Debian's Node.js looks.
-((${#javascript[@]} == 0)) || NODE_PATH=/usr/share/nodejs eslint --quiet "${javascript[@]}" || failed+=(eslint)
+((${#javascript[@]} == 0)) || NODE_PATH=/usr/share/nodejs eslint --quiet --format unix "${javascript[@]}" ||
+  failed+=(eslint)
 ((${#cpp[@]} == 0)) || tidy "${cpp[@]}" || failed+=(clang-tidy)
 mapfile -t windows < <(printf '%s\n' "${windows[@]}" | grep '\.cpp$')
 ((${#windows[@]} == 0)) || tidy_windows "${windows[@]}" || failed+=(clang-tidy/windows)

@@ -37,7 +37,9 @@ class Lab:
         for name in NODES:
             namespace, self.addresses[name] = self.internet.add_public_host()
             config += f"Host {name}\n  HostName {self.addresses[name]}\n"
-            sshd = f"mount -t tmpfs none /run && mkdir /run/sshd && {shutil.which('sshd')} -De -f sshd"
+            sshd = (
+                f"mount -t tmpfs none /run && mkdir /run/sshd && {shutil.which('sshd')} -De -f sshd"
+            )
             # With its own process ids, all that it starts ends with it.
             command = ["unshare", "--pid", "--kill-child", "--mount-proc", "sh", "-c", sshd]
             self.sshds[name] = Background(

@@ -21,8 +21,9 @@ WORLDS = {
 EXPERIMENT = """
 seconds = 2
 world = [200, 200]
-group = [{name = "public", peers = 3, bot = 'earshot ctl "$EARSHOT_CONTROL" say "$(printf %0400d 7)"'},
-         {name = "strict", peers = 3, nat = "strict"}]
+group = [
+{name = "public", peers = 3, bot = 'earshot ctl "$EARSHOT_CONTROL" say "$(printf %0400d 7)"'},
+{name = "strict", peers = 3, nat = "strict"}]
 """
 
 

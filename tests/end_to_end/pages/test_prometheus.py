@@ -56,10 +56,14 @@ def test_prometheus_scrapes_a_daemon_and_a_swarm(background):
     wait_until(lambda: len(query("rate(earshot_swarm_sent_bytes_total[10s]) > 100")) == 2)
 
     dashboard = json.loads((ROOT / "tools/analysis/grafana/dashboard.json").read_text())
-    expressions = [each["expr"] for panel in dashboard["panels"] for each in panel.get("targets", [])]
+    expressions = [
+        each["expr"] for panel in dashboard["panels"] for each in panel.get("targets", [])
+    ]
     assert len(expressions) > 20
     for expression in expressions:
         filled = expression.replace("$instance", ".*").replace("$__rate_interval", "10s")
         wait_until(lambda filled=filled: query(filled))
-    instances = re.search(r"label_values\((.*), instance", dashboard["templating"]["list"][1]["query"])
+    instances = re.search(
+        r"label_values\((.*), instance", dashboard["templating"]["list"][1]["query"]
+    )
     assert len(query(instances[1])) == 3

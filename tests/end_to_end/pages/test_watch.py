@@ -94,7 +94,9 @@ def test_daemons_that_were_started_by_hand_are_followed_and_replayed(watch, back
 
     others = [background(*join, f"--position={x},20", f"--log=logs/{x}.jsonl") for x in (30, 50)]
     frame = wait_until(lambda: latest(3))
-    assert sorted(frame["x"]) == [10, 30, 50] and json.loads(fetch(url + "api/run"))["state"] == "live"
+    assert (
+        sorted(frame["x"]) == [10, 30, 50] and json.loads(fetch(url + "api/run"))["state"] == "live"
+    )
     others.pop().end(signal.SIGKILL)
     wait_until(lambda: latest(2))
     for daemon in (first, *others):

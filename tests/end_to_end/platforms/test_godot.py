@@ -124,7 +124,7 @@ def test_the_demo_shows_avatars_and_entities_in_3d_and_chats(demo, start, backgr
     wait_until(lambda: len(ada.ask("heard")) >= 2 and '"round", [50]' in "".join(ada.ask("heard")))
 
     # As on a loading screen: no frame for longer than neighbours wait.
-    assert ada.ask('stall(4000)') is None
+    assert ada.ask("stall(4000)") is None
     assert not [event for event in bo.events(0) if isinstance(event, earshot.Leave)]
 
 

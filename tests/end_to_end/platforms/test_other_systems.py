@@ -123,7 +123,8 @@ GAME = r"""
 #include <windows.h>
 
 int main(int count, char** arguments) {
-  const char* options[] = {arguments[1], "key-file=w\xc3\xb6rld.key", "position=150,100", "thread=1", 0};
+  const char* options[] = {arguments[1], "key-file=w\xc3\xb6rld.key", "position=150,100",
+                           "thread=1", 0};
   earshot_peer* peer;
   if (earshot_create(options, &peer) != EARSHOT_OK) return puts(earshot_error()), 1;
   for (; earshot_poll(peer) == EARSHOT_OK; Sleep(10)) {

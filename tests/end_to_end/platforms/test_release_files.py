@@ -41,7 +41,9 @@ def test_each_file_has_a_checksum_and_the_licences_of_what_it_links(pattern):
 def test_the_wheel_alone_starts_a_daemon():
     run(sys.executable, "-m", "venv", "venv")
     run("venv/bin/pip", "install", "--no-index", release_file("*-manylinux_*_x86_64.whl"), env={})
-    script = "import earshot; p = earshot.start(aoi=7); print(p.daemon.process.args[0], p.view().aoi)"
+    script = (
+        "import earshot; p = earshot.start(aoi=7); print(p.daemon.process.args[0], p.view().aoi)"
+    )
     program, aoi = run("venv/bin/python", "-c", script, env={"PATH": ""}).split()
     assert Path("venv").resolve() in Path(program).parents and aoi == "7"
     needed = set(re.findall(r"NEEDED.*\[(\w+)", run("readelf", "--dynamic", program)))

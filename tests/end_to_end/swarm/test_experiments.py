@@ -210,7 +210,7 @@ seconds = 3
 world = [100, 100]
 group = [
   {name = "failing", peers = 1, bot = "echo one; echo \\"peer $EARSHOT_INDEX gives up\\"; exit 3"},
-  {name = "done", peers = 1, bot = 'earshot ctl "$EARSHOT_CONTROL" move "$(read p <place; echo $p)"'},
+  {name="done", peers=1, bot = 'earshot ctl "$EARSHOT_CONTROL" move "$(read p <place; echo $p)"'},
   {name = "stubborn", peers = 1, bot = "trap '' TERM; echo $$; sleep 500", earshotd = "own-daemon"},
 ]
 """

@@ -54,7 +54,7 @@ class Daemon:
     """
 
     def __init__(self, executable: str | os.PathLike[str] | None = None, **flags: Flag) -> None:
-        default = _BUNDLED if _BUNDLED.exists() else "earshotd"
+        default = str(_BUNDLED) if _BUNDLED.exists() else "earshotd"
         program = os.fspath(executable or os.environ.get("EARSHOTD") or default)
         folder = Path(tempfile.mkdtemp(prefix="earshot-"))
         self._stderr = folder / "stderr"
