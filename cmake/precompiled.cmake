@@ -23,8 +23,10 @@ function(earshot_use_precompiled target name)
     return()
   endif()
   target_precompile_headers(${target} REUSE_FROM earshot_${name}_headers)
-  # The headers fit only where fmt's macros and the kind of position-independent code are the same.
+  # The headers fit only where the libraries' macros and the kind of position-independent code are the same.
   target_link_libraries(${target} PRIVATE fmt::fmt)
+  target_compile_definitions(
+    ${target} PRIVATE $<TARGET_PROPERTY:protobuf::libprotobuf-lite,INTERFACE_COMPILE_DEFINITIONS>)
   get_target_property(type ${target} TYPE)
   if(type STREQUAL "EXECUTABLE")
     set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE OFF)

@@ -40,9 +40,9 @@ test_new_protobuf() {
   "$prefix/bin/protoc" --version
   # Its libraries need the C++ runtime that comes with them.
   cmake --preset release -B build-protobuf --log-level=WARNING -DEARSHOT_BUILD_EXAMPLES=OFF \
-    -DCMAKE_CXX_FLAGS_RELEASE=-DNDEBUG -DCMAKE_CXX_STANDARD_LIBRARIES="$prefix/lib/libstdc++.so.6" \
+    -DCMAKE_CXX_STANDARD_LIBRARIES="$prefix/lib/libstdc++.so.6" \
     -D{Protobuf_DIR="$prefix"/lib/cmake/protobuf,absl_DIR="$prefix"/lib/cmake/absl} \
-    -Dutf8_range_DIR="$prefix/lib/cmake/utf8_range" >/dev/null
+    -DCMAKE_CXX_FLAGS_RELEASE=-DNDEBUG -Dutf8_range_DIR="$prefix/lib/cmake/utf8_range" >/dev/null
   cmake --build build-protobuf --parallel "$(nproc)" --target earshot earshotd \
     {c_api,control,daemon,log,net}_tests >&2
   ctest --test-dir build-protobuf --parallel "$(nproc)" --no-tests=error --output-on-failure \

@@ -89,7 +89,7 @@ void Dispatcher::release(Link& link) {
     }
     fields_.Clear();
     fields_.set_held_ms(static_cast<std::uint32_t>((local_.now - since) / 1ms));
-    fields_.AppendToString(&body.bytes);
+    std::ignore = fields_.AppendToString(&body.bytes);
     transmit(moved, body);
   }
 }
@@ -301,7 +301,7 @@ void Dispatcher::send_directly(const Remote& to, std::uint8_t link_sequence, Bod
       fields_.set_is_reachable(!nat_.own());
     }
     has_fields = body.bytes.size() + fields_.ByteSizeLong() <= port_.room();
-    if (has_fields) fields_.AppendToString(&body.bytes);
+    if (has_fields) std::ignore = fields_.AppendToString(&body.bytes);
   }
   if (body.bytes.empty() && !handshake_.owes_word(to.tag)) return;
 

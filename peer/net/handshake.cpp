@@ -132,7 +132,7 @@ std::optional<Handshake::Sealed> Handshake::seal(const Header& header, Tag to, B
     if (asks) packet.set_token(token_for(to, local_.now));
     if (echoes) packet.set_token_echo(has_token(*session) ? session->its_token : invitation.token);
     if (echoes) session->echoed = local_.now;
-    packet.SerializeToString(&fields);
+    std::ignore = packet.SerializeToString(&fields);
   }
   body.bytes += fields;
   Sealed sealed{.packet = port_.encode_sealed(header, body, *session->pair_secret)};

@@ -77,7 +77,7 @@ void Links::add_link_fields(Link& link, Body& body, std::size_t room) {
     pong.set_world_error(static_cast<std::uint32_t>(WorldClock::to_wire(error)));
   }
   if (body.bytes.size() + fields_.ByteSizeLong() > room) return;
-  fields_.AppendToString(&body.bytes);
+  std::ignore = fields_.AppendToString(&body.bytes);
   if (tells && link.times_advertised < kAdvertiseRepeats) ++link.times_advertised;
   if (std::exchange(link.ping_due, false)) {
     // On a quiet link a pong waits for the next datagram.

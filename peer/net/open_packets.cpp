@@ -70,7 +70,7 @@ void OpenPackets::put(Question& question, Body body) {
   const bool is_clear = question.kind == Kind::kKnockForWelcome;
   if (is_clear && !local_.is_plain())
     fields.mutable_hello()->set_call(handshake_.call_number(question.to));
-  fields.AppendToString(&body.bytes);
+  std::ignore = fields.AppendToString(&body.bytes);
   const Header header{.sender = local_.self, .open = true};
   if (is_clear) return port_.emit(question.to, {}, port_.encode_clear(header, body));
   emit(question.to, {},
@@ -170,7 +170,7 @@ void OpenPackets::answer(const Inbound& in, Body body, bool asks_again) {
   }
   if (in.packet.hello().has_call() && !asks_again && !local_.is_plain())
     handshake_.write_answer(in.packet.hello(), in.sender.tag, in.arrived, *fields.mutable_hello());
-  fields.AppendToString(&body.bytes);
+  std::ignore = fields.AppendToString(&body.bytes);
   const Header header{.sender = local_.self, .open = true};
   Invitation none;
   std::optional<Handshake::Sealed> sealed =

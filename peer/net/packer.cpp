@@ -71,7 +71,8 @@ std::size_t Packer::queue(const Endpoint& to, Purpose purpose, const wire::Packe
   }
   const std::size_t start = body.bytes.size();
   body.bytes.resize(start + size);
-  part.SerializeWithCachedSizesToArray(reinterpret_cast<std::uint8_t*>(body.bytes.data() + start));
+  std::ignore = part.SerializeWithCachedSizesToArray(
+      reinterpret_cast<std::uint8_t*>(body.bytes.data() + start));
   body.count_as(purpose, size);
   return added;
 }

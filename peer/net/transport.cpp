@@ -35,7 +35,7 @@ void Transport::begin_tick(Time now, std::optional<std::uint64_t> beacon) {
   links_.begin_tick();
   wire::Packet& fields = packer_.draft();
   if (beacon) fields.set_beacon(*beacon);
-  fields.SerializeToString(&local_.beacon);
+  std::ignore = fields.SerializeToString(&local_.beacon);
 }
 
 bool Transport::was_admin(const identity::Ticket& ticket, identity::WallTime given,

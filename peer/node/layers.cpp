@@ -42,7 +42,7 @@ Layers::Layers(const Settings& settings, net::Transport& transport, roster::Avat
                             Random(random.next())})),
       extent_(visibility::extent_of(settings)),
       doors_(settings, transport, overlay_, starts_world),
-      doors_reported_(doors_.open()),
+      doors_reported_(starts_world ? std::optional(doors_.open()) : std::nullopt),
       lookout_(world_, spreading_->roster()),
       sight_(world_, spreading_->roster(), lookout_, transport.links().clock(), avatar.card().id,
              transport.notary().is_plain()),
@@ -284,10 +284,11 @@ void Layers::hurry(Time now, EventSink events) {
 }
 
 void Layers::report_doors(std::vector<Event>* events) {
-  if (doors_reported_ == doors_.open()) return;
+  if (!world_.settings().map || doors_reported_ == doors_.open()) return;
+  if (!doors_reported_ && !doors_.is_current()) return;
   const auto doors = world_.settings().map->content().doors;
   for (std::size_t door = 0; events != nullptr && door < doors.size(); ++door) {
-    if (doors_reported_[door] == doors_.open()[door]) continue;
+    if (doors_reported_ && (*doors_reported_)[door] == doors_.open()[door]) continue;
     events->push_back(
         {.kind = Event::Kind::kDoor, .door = {doors[door].name.data(), doors_.open()[door]}});
   }

@@ -102,7 +102,7 @@ class Layers {
   std::unique_ptr<spread::Spreading> spreading_;
   visibility::Extent extent_;
   doors::Doors doors_;
-  map::OpenDoors doors_reported_;
+  std::optional<map::OpenDoors> doors_reported_;  // A joiner reports them all, once it knows.
   interest::Lookout lookout_;
   Sight sight_;
   directory::Directory directory_;

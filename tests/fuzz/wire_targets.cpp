@@ -60,7 +60,7 @@ class Victims {
     if (is_decoded && (flags & kAsItIs) == 0) {
       wire::Packet proof;
       proof.set_proof(cookies_.cookie_for(from));
-      proof.AppendToString(&bytes);
+      std::ignore = proof.AppendToString(&bytes);
     }
     if (is_decoded || (flags & kAsItIs) == 0) {
       bytes = framer_.write_clear({net::Tag{tag}, ++sequence_, (flags & kOpen) != 0,

@@ -84,16 +84,14 @@ build_all() {
   with_cmake fmtlib-*/ -DFMT_TEST=OFF -DFMT_DOC=OFF
   with_cmake prometheus-cpp-*/ -DENABLE_{PULL,PUSH,COMPRESSION,TESTING}=OFF -DGENERATE_PKGCONFIG=ON
   build_protobuf
-  # MinGW would need a further library for the checks of the stack.
-  local unchecked=() unchecked_sodium=()
-  [[ $target != *mingw32 ]] ||
-    unchecked=(--disable-stack-protector --disable-hardening) unchecked_sodium=(--disable-ssp)
-  with_autotools opus-*/ --disable-doc --disable-extra-programs "${unchecked[@]}"
+  # MinGW has the checks of stacks and buffers in a library.
+  [[ $target != *mingw32 ]] || export LIBS=-lssp
+  with_autotools opus-*/ --disable-doc --disable-extra-programs
   if [[ $target == native ]]; then
     find "$prefix" -mindepth 1 ! -name '*.a' ! -path "$prefix/lib" -delete
     return
   fi
-  with_autotools libsodium-*/ "${unchecked_sodium[@]}"
+  with_autotools libsodium-*/
   (cd zlib-*/ && CC=$target-gcc AR=$target-ar RANLIB=$target-ranlib ./configure --static \
     --prefix="$prefix" && make --jobs "$(nproc)" libz.a && make install)
   with_cmake spdlog-*/ -DSPDLOG_FMT_EXTERNAL=ON -DSPDLOG_BUILD_EXAMPLE=OFF -DCMAKE_CXX_FLAGS=-O0

@@ -311,7 +311,7 @@ void Herald::announce(Time now, bool is_last) {
           std::max(transport_.links().clock().at(now).time, Duration{}) / 1ms));
       bulletin.set_owner(transport_.notary().claim(own_));
       wire::EntityNews news;
-      bulletin.SerializeToString(news.mutable_bulletin());
+      std::ignore = bulletin.SerializeToString(news.mutable_bulletin());
       post(news, wider, now);
       if (!bulletin.has_more()) break;
     }

@@ -10,7 +10,7 @@ void Details::write(std::string& out) const {
   extra.set_state_version(state_version);
   if (state != nullptr && state_version != 0) extra.set_state(*state);
   extra.set_said(said.to_wire());
-  extra.SerializeToString(&out);
+  std::ignore = extra.SerializeToString(&out);
 }
 
 std::size_t track_bytes(const roster::Pose& pose, const Details& details, bool with_card) {

@@ -163,7 +163,7 @@ void Caster::announce_messages(Record& record) const {
     return;
   wire::Extra extra;
   extra.set_said(said.to_wire());
-  extra.AppendToString(&record.extra);
+  std::ignore = extra.AppendToString(&record.extra);
 }
 
 double Caster::farness_of(net::Tag watcher) const {

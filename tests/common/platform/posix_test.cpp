@@ -52,6 +52,9 @@ TEST(Files, TellWhyTheyCannotGrow) {
 TEST(Programs, GiveTheirExitStatus) {
   EXPECT_EQ(run_to_end({"sh", "-c", "exit 2"}), 2);
   EXPECT_EQ(run_to_end({"sh", "-c", "kill -KILL $$"}), std::nullopt);
+}
+
+TEST(Programs, ThatAreMissingCannotBeStarted) {
   EXPECT_THROW((void)run_to_end({"/absent/program"}), std::system_error);
 }
 

@@ -10,7 +10,7 @@ namespace earshot::capture {
 
 PacketJson::PacketJson() {
   google::protobuf::FileDescriptorSet files;
-  files.ParseFromString(std::string(asset("wire.desc").value()));
+  std::ignore = files.ParseFromString(std::string(asset("wire.desc").value()));
   type_ = pool_.BuildFile(files.file(0))->FindMessageTypeByName("Packet");
 }
 
@@ -35,7 +35,7 @@ std::map<std::string, std::size_t> PacketJson::field_bytes(const std::string& pa
     google::protobuf::UnknownFieldSet alone;
     alone.AddField(fields.field(at));
     std::string encoded;
-    alone.SerializeToString(&encoded);
+    std::ignore = alone.SerializeToString(&encoded);
     bytes[std::string(known->name())] += encoded.size();
     rest -= encoded.size();
   }

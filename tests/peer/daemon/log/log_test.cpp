@@ -132,8 +132,9 @@ TEST(LineJson, WritesEachPositionInItsShortestExactForm) {
               HasSubstr(R"("x":[0,7,0.125,99999.0009765625,0.00048828125,-2.5,0.3,1e+300])"));
   // A view's fields are written by name.
   for (int field = 0; field < ViewSample::descriptor()->field_count(); ++field)
-    EXPECT_THAT(to_json(line).substr(to_json(line).find("\"view\"")),
-                HasSubstr('"' + ViewSample::descriptor()->field(field)->name() + "\":["));
+    EXPECT_THAT(
+        to_json(line).substr(to_json(line).find("\"view\"")),
+        HasSubstr('"' + std::string(ViewSample::descriptor()->field(field)->name()) + "\":["));
 }
 
 TEST(LineJson, IgnoresUnknownKeys) {
