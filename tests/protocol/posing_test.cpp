@@ -190,7 +190,7 @@ TEST_P(Posing, ACaptureOfAPublicWorldHoldsNothingInTheClear) {
     if (net::read_header(payload).value().sealed) return true;
     ++clear;
     wire::Packet packet;
-    std::ignore = EXPECT_TRUE(packet.ParseFromString(payload.substr(net::kClearFrameBytes)));
+    EXPECT_TRUE(packet.ParseFromString(payload.substr(net::kClearFrameBytes)));
     EXPECT_EQ(packet.knock().world(), 0);
     // What is left when the handshake, the world's settings and the proofs are taken away.
     packet.clear_hello();
