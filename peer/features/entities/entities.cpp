@@ -222,6 +222,7 @@ void Entities::adopt_orphans(Time now) {
       ++record.details.adoptions;
       if (!owned_.take(id, record, now)) continue;
       gained_.push_back(id);
+      herald_.note_adoption(now);
       copies_.watch(source.endpoint(), now + kFormerOwnerWatched);
     }
     copies_.forget_orphan(former, id);

@@ -31,6 +31,8 @@ constexpr Duration kNoticePeriod = 2s;
 constexpr Duration kLeastNoticeGap = 250ms;
 // The mesh has a hole where an owner has died, so its heir floods the news, and more than once.
 constexpr Duration kClaimRepeatedFor = 1s;
+// Those who knew the former owner may be further out, and would adopt its entities again.
+constexpr double kAdoptionHeardBeyond = 1.5;  // In AOI radii.
 constexpr Duration kLookahead = 150ms;
 constexpr double kStraysBeyond = 2;  // In AOI radii.
 constexpr std::size_t kMostPlaces = 17;
@@ -268,8 +270,10 @@ std::vector<Herald::Place> Herald::places(Time now) const {
 void Herald::post(const wire::EntityNews& news, const std::vector<Place>& places, Time now) {
   wire::Parcel parcel;
   *parcel.mutable_entities() = news;
+  const auto beyond = static_cast<std::int32_t>(
+      now - adopted_ <= kClaimRepeatedFor ? kAdoptionHeardBeyond * world_.max_aoi() : 0);
   for (const Place& place : places) {
-    parcels_.send(parcel, place.centre, place.reach,
+    parcels_.send(parcel, place.centre, place.reach + beyond,
                   &place == places.data() && now - claimed_ > kClaimRepeatedFor
                       ? wire::Parcel::TREE
                       : wire::Parcel::FLOOD,

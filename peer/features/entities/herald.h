@@ -32,6 +32,7 @@ class Herald {
   void note_request(const wire::EntityRequest& request, const net::Inbound& in);
   /// That peer claims one of ours, and is to hear that it is wrong.
   void note_rival(const net::Endpoint& rival, Time now);
+  void note_adoption(Time now) { adopted_ = now; }
 
   void tick(Time now, Point position);
   [[nodiscard]] std::optional<Time> next_deadline() const;
@@ -90,6 +91,7 @@ class Herald {
   Time announced_ = kLongAgo;
   std::vector<Place> announced_at_;
   Time claimed_ = kLongAgo;
+  Time adopted_ = kLongAgo;
   Time reached_ = kLongAgo;  // When an entity was last as far away as that.
 };
 

@@ -47,7 +47,7 @@ def test_the_tables_agree_with_the_runs_own_scoring():
 def test_a_sweep_gives_a_row_for_each_run_and_names_stay_text():
     run(*SIM, "--cast=direct,flood", "--out", '=SUM(1,"2")')
     run("earshot", "report", '=SUM(1,"2")', "--csv", "--out=tables")
-    names = ["events", "group-seconds", "groups", "peers", "runs", "seconds"]
+    names = ["events", "group-seconds", "groups", "links", "peers", "runs", "seconds"]
     assert sorted(os.listdir("tables")) == [f"{name}.csv" for name in names]
     rows = table("runs", '=SUM(1,"2")')
     assert [row["setting_cast"] for row in rows] == ["direct", "flood"]
