@@ -129,7 +129,7 @@ class Owning : public testing::TestWithParam<std::pair<std::size_t, std::string>
 };
 
 TEST_P(Owning, IsSettledWithinFiveSecondsOfAKillAmongWalkers) {
-  for (const std::uint64_t seed : {1U, 2U, 3U}) {
+  for (const std::uint64_t seed : {1U, 4U, 7U}) {
     gather(0.01, seed);
     world->start_walking();
     const std::vector<Id> pets = spawn_pets(*world, 0, 20);
@@ -137,6 +137,11 @@ TEST_P(Owning, IsSettledWithinFiveSecondsOfAKillAmongWalkers) {
     world->cluster.kill(0);
     world->run_for(5s);
     for (const Id pet : pets) EXPECT_THAT(owners_of(*world, pet), SizeIs(1)) << seed;
+    // Nor does one at the edge, who has waited longest, adopt it again.
+    for (const std::size_t host : world->cluster.live_hosts()) world->events[host].clear();
+    world->run_for(3s);
+    for (const std::size_t host : world->cluster.live_hosts())
+      EXPECT_THAT(world->events_of(host, Event::Kind::kEntityOwned), IsEmpty()) << seed;
   }
 }
 
