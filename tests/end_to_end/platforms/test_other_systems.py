@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+import signal
 import socket
 from pathlib import Path
 
@@ -62,7 +63,8 @@ def test_a_daemon_moves_and_chats_in_a_keyed_world(system, keyed, background):
         assert next_event(keyed, earshot.Message).data.decode() == "grüß dich"
         keyed.say("hello", reliable=True)
         assert next_event(guest, earshot.Message).data == b"hello"
-    assert daemon.end() == 0
+    # QEMU does not let a program ask whether a TCP client has gone or only stopped sending.
+    assert daemon.end(signal.SIGTERM if system == "arm64" else None) == 0
     next_event(keyed, earshot.Leave)
     assert run("earshot", "identity", "Zoë.id").split()[0] == peer
     assert [json.loads(line) for line in Path("Zoë.jsonl").read_text().splitlines()]
