@@ -69,9 +69,12 @@ TEST_F(CApiScenery, ALockedObjectBelongsToItsMaker) {
 TEST_F(CApiScenery, ADoorThatOnePeerOpensIsAnEventForAnother) {
   const std::string rooms =
       scratch.write("rooms.map", "type octile\nheight 2\nwidth 5\nmap\n.....\n..@..\n");
-  const std::string baked =
-      run({program("earshot"), "map", "bake", rooms, "--aoi=8", "--door=gate=2.5,0,2.5,1"}).out;
-  const std::string map = "map=" + baked.substr(0, baked.size() - 1);
+  const std::string baked = scratch / "rooms.emap";
+  ASSERT_EQ(run({program("earshot"), "map", "bake", rooms, "--aoi=8", "--door=gate=2.5,0,2.5,1",
+                 "--out=" + baked})
+                .status,
+            0);
+  const std::string map = "map=" + baked;
   red = create({map, "aoi=8", "position=1,1"});
   blue = create({map, "position=4,1", std::string("join=") + earshot_address(red.get())});
   EXPECT_EQ(wait_for(blue, EARSHOT_DOOR)->flags, 0);
