@@ -78,6 +78,7 @@ void Router::look_up(const net::Endpoint& seeker, Point position, std::uint32_t 
   if (bounces > kMaxBounces || lookups_.size() >= kMaxQueued) return;
   wire::Lookup& lookup = lookups_.emplace_back().message;
   lookups_.back().origin = seeker.path;
+  position = world_.nearest_point(to_vector(position));
   lookup.set_seeker(number_of(seeker.tag));
   if (seeker.tag != transport_.self()) lookup.set_address(seeker.path.address().pack());
   lookup.set_x(static_cast<std::uint32_t>(position.x));
@@ -89,6 +90,8 @@ void Router::look_up(const net::Endpoint& seeker, Point position, std::uint32_t 
 
 wire::Routed* Router::post(net::Tag to, Point position) {
   if (routed_.size() >= kMaxQueued) return nullptr;
+  // A prediction may have carried the addressee over the border.
+  position = world_.nearest_point(to_vector(position));
   wire::Routed& routed = routed_.emplace_back().message;
   routed.set_from(number_of(transport_.self()));
   routed.set_from_x(static_cast<std::uint32_t>(contacts_.self().point.x));

@@ -80,6 +80,7 @@ void pack(const wire::Parcel& parcel, wire::Packet& part) {
 
 void Parcels::address(wire::Parcel& parcel, Point centre, std::int32_t reach,
                       wire::Parcel::Spread spread) {
+  centre = world_.nearest_point(overlay::to_vector(centre));
   parcel.set_origin(number_of(transport_.self()));
   parcel.set_number(next_number_++);
   parcel.set_x(static_cast<std::uint32_t>(centre.x));
