@@ -14,29 +14,29 @@ std::uint32_t number_of(const Variant& number) {
   return static_cast<std::uint32_t>(number.integer());
 }
 
+// What an avatar and an entity have in common.
+Variant body_of(const auto* body) {
+  return Variant::dictionary({{"id", body->id},
+                              {"x", body->x},
+                              {"y", body->y},
+                              {"velocity_x", body->velocity_x},
+                              {"velocity_y", body->velocity_y},
+                              {"height", body->height},
+                              {"heading", body->heading},
+                              {"state", Bytes(body->state, body->state_size)}});
+}
+
 Variant of(const earshot_avatar* avatar) {
-  return Variant::dictionary({{"id", avatar->id},
-                              {"x", avatar->x},
-                              {"y", avatar->y},
-                              {"velocity_x", avatar->velocity_x},
-                              {"velocity_y", avatar->velocity_y},
-                              {"height", avatar->height},
-                              {"heading", avatar->heading},
-                              {"state", Bytes(avatar->state, avatar->state_size)},
-                              {"name", avatar->name},
-                              {"role", static_cast<int>(avatar->role)}});
+  Variant seen = body_of(avatar);
+  seen.set("name", avatar->name);
+  seen.set("role", static_cast<int>(avatar->role));
+  return seen;
 }
 
 Variant of(const earshot_entity* entity) {
-  return Variant::dictionary({{"id", entity->id},
-                              {"x", entity->x},
-                              {"y", entity->y},
-                              {"velocity_x", entity->velocity_x},
-                              {"velocity_y", entity->velocity_y},
-                              {"height", entity->height},
-                              {"heading", entity->heading},
-                              {"state", Bytes(entity->state, entity->state_size)},
-                              {"owner", entity->owner}});
+  Variant seen = body_of(entity);
+  seen.set("owner", entity->owner);
+  return seen;
 }
 
 Variant of(const earshot_object* object) {

@@ -58,11 +58,7 @@ Variant::~Variant() { destroy(this); }
 
 Variant Variant::dictionary(std::initializer_list<std::pair<const char*, Variant>> entries) {
   Variant result(GDEXTENSION_VARIANT_TYPE_DICTIONARY);
-  for (const auto& [name, value] : entries) {
-    const Variant key(name);
-    GDExtensionBool is_valid = 0;
-    set_keyed(&result, &key, &value, &is_valid);
-  }
+  for (const auto& [name, value] : entries) result.set(name, value);
   return result;
 }
 
@@ -70,6 +66,11 @@ Variant Variant::stereo(std::int64_t frames) {
   Variant result(GDEXTENSION_VARIANT_TYPE_PACKED_VECTOR2_ARRAY);
   result.resize(frames);
   return result;
+}
+
+void Variant::set(const Variant& key, const Variant& value) {
+  GDExtensionBool is_valid = 0;
+  set_keyed(this, &key, &value, &is_valid);
 }
 
 void Variant::append(const Variant& item) {

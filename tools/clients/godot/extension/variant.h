@@ -37,6 +37,7 @@ class Variant {
   /// A PackedVector2Array of so many pairs.
   [[nodiscard]] static Variant stereo(std::int64_t frames);
 
+  void set(const Variant& key, const Variant& value);
   void append(const Variant& item);
   /// Hands the value to the engine, in place of the nil that is there.
   void copy_to(GDExtensionVariantPtr place) const;

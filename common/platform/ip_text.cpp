@@ -1,6 +1,10 @@
 #include "common/platform/ip_text.h"
 
+#ifdef _WIN32
 #include "common/platform/windows/system.h"
+#else
+#include <arpa/inet.h>
+#endif
 
 namespace earshot::platform {
 
