@@ -14,6 +14,14 @@ include(cmake/toolchain.cmake)
 include(cmake/libraries.cmake)
 include(cmake/precompiled.cmake)
 include(cmake/targets.cmake)
+if(EMSCRIPTEN)
+  # A browser brings the sockets, and its page the rest.
+  earshot_add_folders(
+    proto common/base common/coverage common/geometry common/identity common/keys common/map
+    common/platform common/settings common/text common/visibility peer/features peer/interest peer/net
+    peer/node peer/overlay peer/roster peer/spread peer/api tools/clients/web)
+  return()
+endif()
 earshot_add_folders(proto common peer tools/clients)
 if(EARSHOT_BUILD_TOOLS)
   earshot_add_folders(tools/analysis tools/cli tools/lab tools/launch tools/maps tools/readers

@@ -10,6 +10,7 @@ if(EARSHOT_BUILD_TOOLS)
   install(TARGETS earshot)
   install(FILES tools/analysis/grafana/dashboard.json tools/analysis/wireshark/earshot.lua
           DESTINATION ${CMAKE_INSTALL_DATADIR}/earshot)
+  install(DIRECTORY ${PROJECT_BINARY_DIR}/share/earshot/web DESTINATION ${CMAKE_INSTALL_DATADIR}/earshot OPTIONAL)
   install(DIRECTORY tools/examples/experiments DESTINATION ${CMAKE_INSTALL_DATADIR}/earshot)
 
   # Away from the checkout there is nothing to build from, and earshot image makes the image.
@@ -28,7 +29,8 @@ install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/earshot)
 
 # The notices of what is linked in, as Debian's packages give them.
 if(EARSHOT_SELF_CONTAINED OR EARSHOT_TARGET)
-  set(linked_in libasio-dev libcli11-dev libfmt-dev libprotobuf-dev libsodium-dev libspdlog-dev
+  set(linked_in libasio-dev libcli11-dev libfmt-dev libmbedtls-dev libminiupnpc-dev
+                libprotobuf-dev libsodium-dev libspdlog-dev
                 libtomlplusplus-dev libutfcpp-dev nlohmann-json3-dev prometheus-cpp-dev zlib1g-dev libstdc++6)
   if(EARSHOT_HAS_OPUS)
     list(APPEND linked_in libopus-dev)

@@ -32,8 +32,10 @@ else()
   find_program(EARSHOT_PROTOC protoc HINTS ${VCPKG_INSTALLED_DIR}/${VCPKG_HOST_TRIPLET}/tools/protobuf
                REQUIRED)
 endif()
-find_package(spdlog REQUIRED)
-find_package(Threads REQUIRED)
+if(NOT EMSCRIPTEN)
+  find_package(spdlog REQUIRED)
+  find_package(Threads REQUIRED)
+endif()
 find_package(ZLIB REQUIRED)
 # The name of its own target depends on its version.
 find_path(EARSHOT_UTF8 utf8.h PATH_SUFFIXES utf8cpp REQUIRED)

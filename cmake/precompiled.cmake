@@ -28,7 +28,7 @@ function(earshot_use_precompiled target name)
   target_compile_definitions(
     ${target} PRIVATE $<TARGET_PROPERTY:protobuf::libprotobuf-lite,INTERFACE_COMPILE_DEFINITIONS>)
   get_target_property(type ${target} TYPE)
-  if(type STREQUAL "EXECUTABLE")
+  if(type STREQUAL "EXECUTABLE" AND NOT EMSCRIPTEN)
     set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE OFF)
     target_compile_options(${target} PRIVATE ${CMAKE_CXX_COMPILE_OPTIONS_PIC})
   endif()

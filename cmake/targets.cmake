@@ -8,6 +8,9 @@ function(earshot_add_folders)
          ${PROJECT_SOURCE_DIR}/${root}/CMakeLists.txt)
     # Examples are projects of their own.
     list(FILTER lists EXCLUDE REGEX "/examples/")
+    if(EMSCRIPTEN)
+      list(FILTER lists EXCLUDE REGEX "^peer/api/(c|endpoint|live)/")
+    endif()
     foreach(list IN LISTS lists)
       cmake_path(GET list PARENT_PATH folder)
       add_subdirectory(${folder})
@@ -15,10 +18,12 @@ function(earshot_add_folders)
   endforeach()
 endfunction()
 
-# These folders read flags, write reports or start others. Their speed does not matter, and they
-# compile sooner at -O1.
+# These folders read flags, write reports, start others or wait for the system. Their speed does not
+# matter, and they compile sooner at -O1.
 set(EARSHOT_COLD_FOLDERS
     common/flags
+    peer/carriers
+    peer/mapping
     tools/analysis/report
     tools/analysis/score_command
     tools/analysis/watch
@@ -30,6 +35,7 @@ set(EARSHOT_COLD_FOLDERS
     tools/lab/sim_command
     tools/launch/swarm_command
     tools/maps/source
+    tools/servers/relay_command
     tests/support)
 
 # Instrumented code is very slow to optimise. Under the sanitizers, the tools are optimised only if

@@ -5,7 +5,7 @@ set -euo pipefail
 usage() {
   cat <<'END'
 Usage: tools/setup.sh [--game] [--lint] [--all] [--sanitizers] [--windows] [--arm] [--engines]
-                      [--no-tests] [--dry-run]
+                      [--web] [--no-tests] [--dry-run]
 
 Installs what is missing to build and test Earshot, with apt (and sudo, unless run as root).
 
@@ -17,6 +17,7 @@ Installs what is missing to build and test Earshot, with apt (and sudo, unless r
   --windows     Also MinGW and Wine
   --arm         Also the compiler for Arm, and QEMU
   --engines     Also Godot 4 and .NET's SDK, under ~/.cache/earshot
+  --web         Also TypeScript, and Emscripten under ~/.cache/earshot
   --no-tests    Only what the programs need
   --dry-run     Only say what is missing
 
@@ -29,7 +30,7 @@ END
 packages=(
   g++ cmake ninja-build ccache mold pkg-config autoconf automake dpkg-dev libtool make
   libasio-dev libboost-dev libcli11-dev libcpp-httplib-dev libfmt-dev libgeos-dev libjs-chart.js
-  libcsv-dev libopus-dev libpcap-dev libtomlplusplus-dev libutfcpp-dev libzstd-dev
+  libcsv-dev libmbedtls-dev libminiupnpc-dev libopus-dev libpcap-dev libtomlplusplus-dev libutfcpp-dev libzstd-dev
   libprotobuf-dev libpugixml-dev libsimdjson-dev libsodium-dev libspdlog-dev
   libsqlite3-dev nlohmann-json3-dev prometheus-cpp-dev protobuf-compiler zlib1g-dev
 )
@@ -40,7 +41,7 @@ test_packages=(
 game_packages=(fonts-dejavu-core libsdl2-dev libsdl2-ttf-dev)
 heavy_packages=(
   file git godot3-server iproute2 python3-venv xdotool xvfb
-  conntrack nftables openssh-client openssh-server systemd tcpdump tshark
+  conntrack nftables openssl openssh-client openssh-server systemd tcpdump tshark
   chromium chromium-driver debootstrap munge prometheus python3-selenium slurm-client slurmctld slurmd
 )
 command -v docker >/dev/null || heavy_packages+=(docker.io)
@@ -54,6 +55,7 @@ engine_packages=(file python3-venv zip)
 dry_run=false
 engines=false
 heavy=false
+web=false
 for argument in "$@"; do
   case $argument in
     --game) packages+=("${game_packages[@]}") ;;
@@ -63,6 +65,7 @@ for argument in "$@"; do
     --windows) packages+=("${windows_packages[@]}") ;;
     --arm) packages+=("${arm_packages[@]}") ;;
     --engines) packages+=("${engine_packages[@]}") engines=true ;;
+    --web) packages+=(node-typescript) web=true ;;
     --no-tests) test_packages=() ;;
     --dry-run) dry_run=true ;;
     -h | --help) usage && exit ;;
@@ -86,8 +89,10 @@ if ! command -v apt-get >/dev/null; then
   exit
 fi
 
-fetch_engines() {
-  $engines && ! $dry_run || return 0
+fetch_toolchains() {
+  ! $dry_run || return 0
+  ! $web || "$(dirname "${BASH_SOURCE[0]}")/platforms/conda.sh" emscripten >/dev/null
+  $engines || return 0
   "$(dirname "${BASH_SOURCE[0]}")/platforms/godot.sh" >/dev/null
   "$(dirname "${BASH_SOURCE[0]}")/platforms/dotnet.sh" --version >/dev/null
 }
@@ -99,7 +104,7 @@ for package in $(printf '%s\n' "${packages[@]}" | sort -u); do
 done
 if ((${#missing[@]} == 0)); then
   echo "setup: nothing to install" >&2
-  fetch_engines
+  fetch_toolchains
   exit
 fi
 
@@ -122,4 +127,4 @@ fi
 # One broken source elsewhere in the system's list fails the update, but rarely the install.
 "${apt[@]}" update >&2 || echo "setup: the update failed; trying with the lists at hand" >&2
 "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >&2 || exit 1
-fetch_engines
+fetch_toolchains

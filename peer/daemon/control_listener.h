@@ -8,7 +8,7 @@
 #include <string>
 
 #include "common/platform/system_macros.h"
-#include "peer/api/control/endpoint.h"
+#include "peer/api/endpoint/endpoint.h"
 #include "peer/io/loop.h"
 
 namespace earshot::daemon {

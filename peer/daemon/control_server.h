@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "peer/api/control/endpoint.h"
+#include "peer/api/endpoint/endpoint.h"
 #include "peer/api/events.h"
 #include "peer/api/peer.h"
 #include "peer/io/loop.h"

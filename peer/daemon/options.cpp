@@ -30,9 +30,10 @@ void declare_network(flags::Command& command, Options& options) {
       [&](Text text) { config.listen = io::parse_host_port("--listen", text); });
   command.repeatable(
       "join", "HOST:PORT",
-      "A live peer. Repeatable (up to 32). Looked up and tried again until one answers. Without "
-      "it, this peer starts a world",
-      [&](Text text) { config.join.push_back(io::parse_host_port("--join", text)); });
+      "A live peer or a relay. With ws://HOST:PORT or wss://HOST, a relay by WebSocket. Repeatable "
+      "(up to 32). Looked up and tried again until one answers. Without it, this peer starts a "
+      "world",
+      [&](Text text) { config.add_join(text); });
   command.flag("join-timeout", "SECONDS", "Exit with status 1 if not joined by then", "never",
                [&](Text text) {
                  options.join_timeout =
@@ -40,6 +41,18 @@ void declare_network(flags::Command& command, Options& options) {
                });
   command.flag("advertise", "HOST:PORT", "The address that others should use", "learned from peers",
                [&](Text text) { config.advertise = io::parse_host_port("--advertise", text); });
+  command.toggle("port-mapping",
+                 "Asks the home router to forward the port, by PCP, NAT-PMP or UPnP",
+                 config.maps_port);
+  command.toggle("relay-only",
+                 "Uses only relays, so that no other player learns this one's address",
+                 config.is_relay_only);
+  command.flag("relay-budget", "BYTES",
+               "The most per second that this peer passes on between others. 0 is nothing",
+               fmt::format("{}", config.relay_budget),
+               [&](Text text) { config.set_relay_budget(text); });
+  command.flag("ca-file", "FILE", "The certificates to trust for wss://, in PEM", "the system's",
+               flags::store(config.ca_file));
   command.flag("key-file", "FILE", "The world's key, from earshot keygen. SIGHUP reads it again",
                "", flags::store(config.key_file));
   command.flag("authority", "FILE.pub",
@@ -51,9 +64,9 @@ void declare_network(flags::Command& command, Options& options) {
       "plain",
       "No encryption, for the papers' byte counts. Only on loopback, and for all peers of a world",
       config.is_plain);
-  command.flag(
-      "world-server", "HOST:PORT", "Where objects come from: an earshot world", "",
-      [&](Text text) { config.world_server = io::parse_host_port("--world-server", text); });
+  command.flag("world-server", "HOST:PORT",
+               "Where objects come from: an earshot world, or a relay's ws://HOST:PORT/objects", "",
+               [&](Text text) { config.set_world_server(text); });
 }
 
 void declare_line(flags::Command& command, io::DriverConfig& config) {

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "common/flags/command.h"
-#include "peer/api/control/endpoint.h"
+#include "peer/api/endpoint/endpoint.h"
 #include "peer/bot/itinerary.h"
 #include "peer/daemon/member/membership.h"
 #include "peer/io/driver.h"

@@ -58,6 +58,11 @@ std::string describe_failed_join(const io::Driver& driver, Duration waited) {
         "{} --join {} ({})", std::exchange(separator, " or"), entry.name.text(),
         likely_cause(entry, driver.socket().local(), "a peer which has joined or started a world"));
   }
+  for (const net::StreamUrl& url : driver.config().join_urls) {
+    const std::string trouble = driver.side_lines().trouble_with(url);
+    text += fmt::format("{} --join {} ({})", std::exchange(separator, " or"), url.text(),
+                        trouble.empty() ? "check that an earshot relay listens there" : trouble);
+  }
   return text + key_advice(driver);
 }
 
@@ -84,6 +89,7 @@ void Watchdog::check(Time now) {
   check_sending(now);
   check_world_server(now);
   check_reach(now);
+  check_port_mapping();
   if (status_ == Node::Status::kJoining) check_join(now);
 }
 
@@ -114,6 +120,15 @@ void Watchdog::check_reach(Time now) {
     inform(fmt::format("behind a NAT, and seen as {}", reach.outside->text()));
     told_.outside = reach.outside;
   }
+  if (reach.relay != told_.relay && relay_news_.due(now)) {
+    told_.relay = reach.relay;
+    const bool lacks_udp = reach.relay.starts_with("ws") && driver_.config().ways().has_udp;
+    inform(reach.relay.empty() ? "no relay answers, and it keeps looking for one"
+           : lacks_udp
+               ? fmt::format("uses the relay at {}, since UDP from --listen {} does not get there",
+                             reach.relay, driver_.socket().local().text())
+               : "uses the relay at " + reach.relay);
+  }
   if (reach.stranger != told_.stranger && version_warnings_.due(now)) {
     warn(fmt::format("refused {}: it speaks wire version {}, and this peer version {}",
                      reach.stranger->text(), reach.stranger_version, net::kWireVersion));
@@ -132,6 +147,15 @@ void Watchdog::check_reach(Time now) {
   if (reach.backoff >= kTellingBackoff && uplink_warnings_.due(now)) {
     warn("the uplink seems overloaded, so far avatars get fewer updates");
   }
+}
+
+void Watchdog::check_port_mapping() {
+  const mapping::PortMapper::Status& status = driver_.port_mapping();
+  if (std::exchange(told_mapping_, status) == status) return;
+  if (status.protocol.empty())
+    return warn("--port-mapping: no router forwards a port by PCP, NAT-PMP or UPnP");
+  inform(fmt::format("the router forwards {} to this peer, by {}", status.outside.text(),
+                     status.protocol));
 }
 
 void Watchdog::check_world_server(Time now) {

@@ -34,6 +34,7 @@ class Watchdog {
   void check_sending(Time now);
   void check_world_server(Time now);
   void check_reach(Time now);
+  void check_port_mapping();
 
   const io::Driver& driver_;
   Time started_;
@@ -45,6 +46,8 @@ class Watchdog {
   Backoff server_warnings_;
   bool server_was_missed_ = false;
   Reach told_;
+  mapping::PortMapper::Status told_mapping_;
+  Backoff relay_news_{kLongAgo};
   Backoff nat_news_{kLongAgo};
   Backoff version_warnings_{kLongAgo};
   Backoff uplink_warnings_{kLongAgo};

@@ -18,40 +18,6 @@ namespace {
 constexpr std::size_t kFloodPerTick = 160;
 constexpr Duration kFloodMemory = std::chrono::seconds(5);
 
-net::Address destination(std::string_view flag, const net::Address& address) {
-  if (!net::Address::unpack(address.pack())) {
-    throw InputError(fmt::format(
-        "{} {}: nothing can be sent there; give the address and port of one host, as in "
-        "127.0.0.1:7000",
-        flag, address.text()));
-  }
-  return address;
-}
-
-// Refuses at once what could only end in a join that never answers.
-net::Address listen_address(const DriverConfig& config) {
-  const net::Address local = resolve("--listen", config.listen);
-  if (config.is_plain &&
-      (!local.is_loopback() || !config.key_file.empty() || !config.pass.ticket.empty()))
-    throw InputError(
-        "--plain is only for a --listen on loopback, and takes no --key-file or --ticket");
-  if (config.nat != network::NatKind::kNone && (config.join.empty() || config.advertise))
-    throw InputError(
-        "--nat needs a --join and no --advertise, since nobody can reach this peer first");
-  bool hopeful = config.join.empty();
-  for (const HostPort& name : config.join) {
-    if (name.port == 0) throw InputError(fmt::format("--join {}: the port is 0", name.text()));
-    const auto address = name.numeric();
-    hopeful = !address || same_ip_version(local, destination("--join", *address)) || hopeful;
-  }
-  if (!hopeful) {
-    throw InputError(fmt::format(
-        "--join {} cannot be reached from --listen {}, which is {}; --listen [::]:0 speaks both",
-        config.join.front().text(), local.text(), local.is_ipv4() ? "IPv4" : "IPv6"));
-  }
-  return local;
-}
-
 std::vector<HostPort> world_server_of(const DriverConfig& config) {
   if (!config.world_server) return {};
   const HostPort& name = *config.world_server;
@@ -73,13 +39,14 @@ NodeConfig node_config(const DriverConfig& config, const Pass& pass) {
                   .player = pass.identity.seed,
                   .life = pass.identity.life,
                   .entropy = platform::system_entropy(),
-                  .starts_world = config.join.empty(),
+                  .starts_world = config.starts_world(),
                   .secret = keys::fresh_key(),
                   .ticket = pass.ticket,
                   .bans = pass.bans,
                   .wall_time = wall_seconds(),
                   .is_plain = config.is_plain,
-                  .is_observer = config.is_observer};
+                  .is_observer = config.is_observer,
+                  .ways = config.ways()};
   if (!config.key_file.empty()) node.keys = keys::read_file(platform::path_of(config.key_file));
   if (config.advertise) {
     node.advertise = destination("--advertise", resolve("--advertise", *config.advertise));
@@ -93,7 +60,7 @@ Driver::Driver(Loop& loop, DriverConfig config)
     : config_(with_map(std::move(config))),
       entry_points_(config_.join),
       world_server_(world_server_of(config_)),
-      socket_(loop, listen_address(config_)),
+      socket_(loop, config_.checked_listen_address()),
       pass_(read_pass(config_.pass)),
       ban_file_(config_.pass.bans),
       last_tick_(monotonic_now()),
@@ -102,17 +69,40 @@ Driver::Driver(Loop& loop, DriverConfig config)
   if (!bans_trouble().empty()) throw std::runtime_error(bans_trouble());
   if (config_.nat != network::NatKind::kNone)
     inbox_ = &router_.emplace(loop, socket_, config_.nat, config_.port_modulus);
+  side_lines_ = std::make_unique<SideLines>(loop, *inbox_, socket_.local(), config_.ca_file);
+  inbox_ = side_lines_.get();
+  if (config_.maps_port) port_mapper_.emplace(socket_.local().port);
   if (BadDownlink::is_needed(config_.line))
     inbox_ = &downlink_.emplace(config_.line, platform::system_entropy(), *inbox_);
   if (config_.line.link_rate > 0) uplink_.emplace(config_.line.link_rate);
-  node_.set_entry_points(entry_points_.addresses(socket_.local()));
+  set_entry_points();
   if (config_.world_server) node_.set_world_server(world_server_.addresses(socket_.local()));
+  if (config_.world_server_url) node_.set_world_server({name(*config_.world_server_url)});
+}
+
+net::Address Driver::name(const net::StreamUrl& url) {
+  side_lines_->note_named(url.address());
+  return node_.name_stream(url);
+}
+
+void Driver::set_entry_points() {
+  std::vector<net::Address> addresses = entry_points_.addresses(socket_.local());
+  for (const net::Address& address : addresses) side_lines_->note_named(address);
+  for (const net::StreamUrl& url : config_.entry_urls()) addresses.push_back(name(url));
+  node_.set_entry_points(addresses);
+}
+
+void Driver::follow_port_mapping() {
+  if (!port_mapper_) return;
+  const mapping::PortMapper::Status status = port_mapper_->status();
+  if (std::exchange(port_mapping_, status) != status)
+    node_.set_port_mapping(status.outside, status.local);
 }
 
 Time Driver::receive(Inbox& inbox) {
   if (node_.is_tick_due(monotonic_now())) node_.prefetch();
   inbox.drain([this](const Arrival& arrival) {
-    if (router_ && !router_->admits(arrival)) return;
+    if (router_ && !arrival.from.is_stream() && !router_->admits(arrival)) return;
     ++arrivals_since_tick_;
     node_.receive(arrival.time, arrival.from, arrival.payload,
                   router_ ? router_->inside() : arrival.to);
@@ -123,6 +113,7 @@ Time Driver::receive(Inbox& inbox) {
 bool Driver::advance(Time now) {
   if (node_.is_tick_due(now)) {
     refresh_names(now);
+    follow_port_mapping();
     node_.set_wall_time(wall_seconds());
     save_bans(now);
   }
@@ -184,9 +175,7 @@ void Driver::save_bans(Time now) {
 }
 
 void Driver::refresh_names(Time now) {
-  if (node_.status() != Node::Status::kJoined && entry_points_.refresh(now)) {
-    node_.set_entry_points(entry_points_.addresses(socket_.local()));
-  }
+  if (node_.status() != Node::Status::kJoined && entry_points_.refresh(now)) set_entry_points();
   // A server that has fallen silent may have come back at another address.
   if (config_.world_server &&
       (node_.server_silence() > EntryPoints::kLookupInterval ||
@@ -200,6 +189,7 @@ void Driver::send() {
   outgoing_.clear();
   node_.take_datagrams(outgoing_);
   if (uplink_) uplink_->pass(monotonic_now(), outgoing_);
+  side_lines_->send(node_, outgoing_);
   router_ ? router_->send(outgoing_) : socket_.send(outgoing_);
 }
 

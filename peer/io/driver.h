@@ -6,30 +6,17 @@
 #include <vector>
 
 #include "peer/io/bad_line.h"
+#include "peer/io/driver_config.h"
 #include "peer/io/emulated_router.h"
 #include "peer/io/entry_points.h"
 #include "peer/io/identity.h"
 #include "peer/io/pass.h"
+#include "peer/io/side_lines.h"
 #include "peer/io/udp_socket.h"
+#include "peer/mapping/port_mapper.h"
 #include "peer/node/node.h"
 
 namespace earshot::io {
-
-/// What a real peer is started with.
-struct DriverConfig {
-  Settings settings;
-  HostPort listen{"127.0.0.1", 0};
-  std::vector<HostPort> join;  // Without any, the peer starts a world.
-  std::optional<HostPort> advertise;
-  std::optional<HostPort> world_server;
-  std::string key_file;  // Without one, the world is public.
-  PassFiles pass;        // Without an identity, the id is new.
-  bool is_plain = false;
-  bool is_observer = false;
-  network::Faults line;  // To try a game on a bad one.
-  network::NatKind nat = network::NatKind::kNone;
-  std::size_t port_modulus = 0;  // See EmulatedRouter.
-};
 
 /// Gives a Node a real socket, clock and name server. A turn is receive(), any commands, and then
 /// advance(). No call blocks after the constructor, and none prints or catches a signal.
@@ -80,12 +67,16 @@ class Driver {
   [[nodiscard]] const Node& node() const { return node_; }
   [[nodiscard]] UdpSocket& socket() { return socket_; }
   [[nodiscard]] const UdpSocket& socket() const { return socket_; }
-  /// The socket, or the router and the bad line behind it.
+  /// The socket, or the router, the side lines and the bad line behind it.
   [[nodiscard]] Inbox& inbox() { return *inbox_; }
   [[nodiscard]] const Inbox& inbox() const { return *inbox_; }
   [[nodiscard]] const EntryPoints& entry_points() const { return entry_points_; }
   /// Has one entry, or none.
   [[nodiscard]] const EntryPoints& world_server() const { return world_server_; }
+
+  [[nodiscard]] const SideLines& side_lines() const { return *side_lines_; }
+  /// As of the last tick, with --port-mapping.
+  [[nodiscard]] const mapping::PortMapper::Status& port_mapping() const { return port_mapping_; }
 
   /// The time that the last tick was given, or else that of the start.
   [[nodiscard]] Time last_tick() const { return last_tick_; }
@@ -94,12 +85,18 @@ class Driver {
   [[nodiscard]] bool works_between_ticks() const;
   void save_bans(Time now);
   void refresh_names(Time now);
+  void set_entry_points();
+  void follow_port_mapping();
+  [[nodiscard]] net::Address name(const net::StreamUrl& url);
 
   DriverConfig config_;
   EntryPoints entry_points_;
   EntryPoints world_server_;
   UdpSocket socket_;
   std::optional<EmulatedRouter> router_;
+  std::unique_ptr<SideLines> side_lines_;
+  std::optional<mapping::PortMapper> port_mapper_;
+  mapping::PortMapper::Status port_mapping_;
   std::optional<BadDownlink> downlink_;
   Inbox* inbox_ = &socket_;
   std::optional<SlowUplink> uplink_;

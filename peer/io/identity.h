@@ -4,18 +4,13 @@
 #include <optional>
 #include <string>
 
-#include "common/base/peer_id.h"
-#include "common/keys/keys.h"
+#include "common/identity/player_file.h"
 #include "common/platform/files.h"
 
 namespace earshot::io {
 
-/// Who a peer is, and which of its start-ups this is.
-struct Identity {
-  keys::Key seed{};        // Of the player's key pair, from which the id follows.
-  std::uint64_t life = 0;  // See identity::Card.
-  /// The id that a file of format 1 had. It grants nothing.
-  std::optional<PeerId> former_id;
+/// A player, and the file that keeps it.
+struct Identity : identity::Player {
   bool was_migrated = false;                   // Just now.
   std::optional<platform::LockableFile> file;  // Locked against other processes.
 };

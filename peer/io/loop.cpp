@@ -27,6 +27,14 @@ void Loop::run(Task& task) {
   }
 }
 
+void Loop::wake_from_any_thread() {
+  if (is_wake_posted_.exchange(true)) return;
+  asio::post(*context_, [this] {
+    is_wake_posted_ = false;
+    wake();
+  });
+}
+
 void Loop::nudge() {
   asio::post(*context_, [] {});
 }

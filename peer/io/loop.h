@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <memory>
 
 #include "common/base/time.h"
@@ -35,7 +36,9 @@ class Loop {
   /// Has the task polled as soon as the running handler returns.
   void wake() { is_woken_ = true; }
 
-  /// Any thread may call these two. The first has the task asked for its next wake again.
+  /// Any thread may call these three. The first is as wake(), and the second has the task asked for
+  /// its next wake again.
+  void wake_from_any_thread();
   void nudge();
   void stop();
 
@@ -44,6 +47,7 @@ class Loop {
  private:
   std::unique_ptr<asio::io_context> context_;
   bool is_woken_ = false;
+  std::atomic<bool> is_wake_posted_ = false;  // So that none pile up on a loop that is not run.
 };
 
 }  // namespace earshot::io

@@ -163,6 +163,8 @@ void UdpSocket::drain(const std::function<void(const Arrival&)>& take) {
         counters_.oversized_bytes += incoming.length + net::header_bytes(from);
         continue;
       }
+      // A forged sender must not pass for a stream.
+      if (from.is_known() && !from.is_udp()) continue;
       const net::Address to = incoming.to           ? net::Address{incoming.to->host, local_.port}
                               : is_wildcard(local_) ? net::Address{}
                                                     : local_;

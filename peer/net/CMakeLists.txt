@@ -1,1 +1,1 @@
-earshot_library(net earshot_base earshot_identity earshot_platform earshot_wire_proto ZLIB::ZLIB)
+earshot_library(net earshot_base earshot_identity earshot_platform earshot_text earshot_wire_proto ZLIB::ZLIB)

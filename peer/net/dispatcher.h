@@ -1,13 +1,19 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
 #include "peer/net/inbound.h"
 #include "peer/net/links.h"
+#include "peer/net/puncher.h"
+#include "peer/net/relay_table.h"
 #include "peer/net/sources.h"
 
 namespace earshot::net {
+
+/// Says whether a relay passes on an envelope of so many bytes, in place of a player's budget.
+using RelayGuard = std::function<bool(Tag from, Tag to, std::size_t bytes, Time arrived)>;
 
 /// Finds each datagram of a link its way: direct where the address is proven, and else through a
 /// relay while it probes for a direct one. What cannot be sealed yet waits while the peer is
@@ -21,19 +27,27 @@ class Dispatcher {
   static constexpr std::size_t kMaxHeld = 2048;
 
   Dispatcher(const LocalPeer& local, Port& port, Sources& sources, Nat& nat, Links& links,
-             Handshake& handshake)
+             Handshake& handshake, RelayTable& relays, RelayGuard relay_guard)
       : local_(local),
         port_(port),
         sources_(sources),
         nat_(nat),
         links_(links),
-        handshake_(handshake) {}
+        handshake_(handshake),
+        relays_(relays),
+        relay_guard_(std::move(relay_guard)) {}
 
   void dispatch(Link& link, Body& body);
   /// Sends a payload to a peer in an envelope.
   void send_through(const Remote& relay, Tag to, const Port::Encoded& encoded);
   /// Relays the payload in an envelope.
   void pass_on(const Inbound& in, Source& source);
+  /// That relay has no way to the link's peer, so another is tried.
+  void note_failure(Link& link, Tag relay) const;
+  [[nodiscard]] Puncher& puncher() { return puncher_; }
+  /// False if the datagram is no probe of a punch.
+  [[nodiscard]] bool take_probe(std::string_view payload, const Address& from, const Address& local,
+                                Time arrived);
   /// Notes what a datagram asks of this layer.
   void note_requests(const Inbound& in, Source& source);
   /// The link's peer has answered, or has sent a sealed packet.
@@ -41,9 +55,10 @@ class Dispatcher {
   /// Whether something has waited for a handshake that is now done.
   [[nodiscard]] bool has_urgent() const { return has_urgent_; }
 
-  // These three make a flush, with the packer's datagrams before the last.
+  // These four make a flush, with the packer's datagrams before the last.
   /// Keeps our NAT open to our anchor.
   void call_anchor();
+  void punch();
   /// Sends what has waited, or calls again.
   void release_held();
   /// Sends the proofs, challenges and echoes that found no datagram to ride on.
@@ -57,7 +72,10 @@ class Dispatcher {
 
   /// Counts a try. Gives the relay, if the link needs one.
   [[nodiscard]] std::optional<Remote> find_way(Link& link);
-  [[nodiscard]] std::optional<Remote> choose_relay(const Link& link);
+  [[nodiscard]] bool speaks_through_relay(const Link& link) const;
+  [[nodiscard]] bool goes_directly(const Link& link);
+  [[nodiscard]] std::optional<Remote> choose_relay(Link& link);
+  [[nodiscard]] bool may_relay(const Inbound& in, Tag to, Source& source);
   [[nodiscard]] Duration patience() const;
   void hold(Link& link, Body body, bool is_envelope);
   void release(Link& link);
@@ -75,6 +93,10 @@ class Dispatcher {
   Nat& nat_;
   Links& links_;
   Handshake& handshake_;
+  RelayTable& relays_;
+  RelayGuard relay_guard_;
+  Allowance relay_budget_{local_.ways.relay_budget, local_.ways.relay_budget / 2};
+  Puncher puncher_{local_, port_, nat_, links_};
   std::vector<Remote> awaiting_;
   std::vector<Tag> holding_;
   std::vector<Tag> owed_words_;

@@ -24,6 +24,13 @@ struct Inbound {
   /// The sender's, if the packet was sealed. Only a welcome and the knock for one come in the
   /// clear, unless the world is --plain.
   const identity::Card* card = nullptr;
+  /// An `earshot relay` has brought it, which knows each sender at an address of its own.
+  bool has_own_quota = false;
+
+  /// Whose quotas it is charged to, and who answers for its hearsay.
+  [[nodiscard]] Remote teller() const {
+    return has_own_quota ? Remote{sender.tag, Address::veiled(number_of(sender.tag))} : carrier;
+  }
 
   /// Who sent it: by its card, or with --plain by its own word.
   [[nodiscard]] PeerId sender_id(std::uint64_t claimed) const {

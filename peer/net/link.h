@@ -29,6 +29,8 @@ struct Link {
   Time heard_relayed = kLongAgo;
   std::optional<Time> relayed_since;
   Time next_probe = kLongAgo;
+  std::vector<Tag> failed_relays;  // Those that have lately had no way to it.
+  Time relay_failed = kLongAgo;
 
   // While the handshake lasts.
   struct Held {
@@ -51,6 +53,7 @@ struct Link {
   std::vector<Half> halves;
 
   std::uint8_t times_advertised = 0;
+  bool is_owed_relay = false;  // It was there before we knew of any.
   bool ping_due = false;
   bool is_withheld = false;   // Its last datagram was, for want of a proof.
   std::uint32_t filling = 0;  // One more than the index of the body that it is filling, or 0.

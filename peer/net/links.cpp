@@ -23,7 +23,8 @@ void Links::begin_tick() {
   if (congestion_.take_change_of_way()) {
     for (Link& link : links_) link.quality.forget_quickest();
   }
-  port_.pacer().set_capacity(congestion_.capacity());
+  // Slow clients must not make a relay hold back what is for the others.
+  if (!local_.ways.is_relay) port_.pacer().set_capacity(congestion_.capacity());
   port_.pacer().begin_tick(local_.now);
 }
 
@@ -36,6 +37,11 @@ Link* Links::link_to(const Remote& to) {
   }
   link->used = local_.now;
   return link;
+}
+
+void Links::end_at(const Remote& peer) {
+  if (Link* link = links_.find(peer.tag); link != nullptr && link->address == peer.address)
+    link->heard = link->heard_directly = link->used = kLongAgo;
 }
 
 void Links::measure(Tag peer) {
@@ -54,7 +60,9 @@ const LinkQuality* Links::quality(Tag peer) const {
 
 bool Links::is_relayed(Tag peer) const {
   const Link* link = links_.find(peer);
-  return link != nullptr && link->relayed_since;
+  const Directions* directions = nat_.find(peer);
+  return (link != nullptr && link->relayed_since) || nat_.is_veiled() ||
+         (directions != nullptr && directions->outside.is_veiled());
 }
 
 Time Links::last_unheard() const {
@@ -62,12 +70,17 @@ Time Links::last_unheard() const {
 }
 
 void Links::add_link_fields(Link& link, Body& body, std::size_t room) {
+  if (nat_.take_change()) {
+    for (Link& any : links_) any.times_advertised = 0;
+  }
   const bool tells = (local_.advertise || nat_.own()) &&
                      (link.ping_due || link.times_advertised < kAdvertiseRepeats);
-  if (!tells && !link.ping_due && !link.quality.owes_pong()) return;
+  if (!tells && !link.is_owed_relay && !link.ping_due && !link.quality.owes_pong()) return;
   fields_.Clear();
   if (tells && local_.advertise) fields_.set_advertised(local_.advertise->pack());
   if (tells && nat_.own()) nat_.own()->write(*fields_.add_directions());
+  if (link.is_owed_relay && nat_.relay().address.is_known())
+    fields_.set_relay(nat_.relay().address.pack());
   fields_.set_ping(link.ping_due);
   if (link.quality.owes_pong()) {
     wire::Pong& pong = *fields_.mutable_pong();
@@ -78,6 +91,7 @@ void Links::add_link_fields(Link& link, Body& body, std::size_t room) {
   }
   if (body.bytes.size() + fields_.ByteSizeLong() > room) return;
   std::ignore = fields_.AppendToString(&body.bytes);
+  link.is_owed_relay = false;
   if (tells && link.times_advertised < kAdvertiseRepeats) ++link.times_advertised;
   if (std::exchange(link.ping_due, false)) {
     // On a quiet link a pong waits for the next datagram.

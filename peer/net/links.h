@@ -17,8 +17,7 @@ class Links {
   static constexpr std::size_t kMaxLinks = 8192;
   static constexpr Duration kIdleLife = std::chrono::seconds(4);
 
-  Links(const LocalPeer& local, Port& port, const Nat& nat)
-      : local_(local), port_(port), nat_(nat) {}
+  Links(const LocalPeer& local, Port& port, Nat& nat) : local_(local), port_(port), nat_(nat) {}
 
   /// For links that do not talk in every tick: the longest that they are silent.
   void allow_pauses(Duration longest) { pause_ = std::max(longest, quiet_); }
@@ -51,6 +50,8 @@ class Links {
   [[nodiscard]] const TagMap<Link>& all() const { return links_; }
   /// Null if there is no room.
   [[nodiscard]] Link* link_to(const Remote& to);
+  /// Has the next sweep end that link, if it is at that address.
+  void end_at(const Remote& peer);
   /// Adds pings, pongs and our own address. What finds no room waits for the next datagram.
   void add_link_fields(Link& link, Body& body, std::size_t room);
   void note_pong(Link& link, const wire::Pong& pong, Time arrived, bool came_directly);
@@ -64,7 +65,7 @@ class Links {
  private:
   const LocalPeer& local_;
   Port& port_;
-  const Nat& nat_;
+  Nat& nat_;
   TagMap<Link> links_{kMaxLinks};
   Congestion congestion_;
   WorldClock clock_;

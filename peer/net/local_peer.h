@@ -7,6 +7,7 @@
 #include "common/base/time.h"
 #include "common/identity/card.h"
 #include "peer/net/tag.h"
+#include "peer/net/ways.h"
 
 namespace earshot::net {
 
@@ -18,6 +19,7 @@ struct LocalPeer {
   std::uint32_t world = 0;  // Zero until the peer is in one.
   Time now = kLongAgo;
   std::string beacon;  // The encoded field that opens every datagram.
+  Ways ways;
 
   [[nodiscard]] bool is_plain() const { return credentials == nullptr; }
   [[nodiscard]] keys::Key secret_for(std::string_view purpose) const {

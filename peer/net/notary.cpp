@@ -45,14 +45,14 @@ void Notary::give_card(const Endpoint& to, Tag peer, Priority priority) {
 
 void Notary::take_card(std::string_view card, const Inbound& in) {
   sessions_.take(card, in.arrived,
-                 [&] { return sources_.allows(in.carrier.address, Quota::kCards, in.arrived); });
+                 [&] { return sources_.allows(in.teller().address, Quota::kCards, in.arrived); });
 }
 
 void Notary::handle(const Inbound& in) {
   for (const std::string& card : in.packet.cards()) take_card(card, in);
   for (const std::uint32_t peer : in.packet.cards_wanted()) {
     if (requests_.size() < kMaxCardRequests &&
-        sources_.allows(in.carrier.address, Quota::kCards, in.arrived)) {
+        sources_.allows(in.teller().address, Quota::kCards, in.arrived)) {
       requests_.emplace_back(in.sender, Tag{peer});
     }
   }

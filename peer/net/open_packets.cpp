@@ -65,6 +65,7 @@ void OpenPackets::put(Question& question, Body body) {
   }
   if (question.kind == Kind::kKnock) {
     if (local_.advertise) fields.set_advertised(local_.advertise->pack());
+    if (nat_.is_veiled()) fields.set_advertised(Address::veiled(number_of(local_.self)).pack());
     if (nat_.own()) nat_.own()->write(*fields.add_directions());
   }
   const bool is_clear = question.kind == Kind::kKnockForWelcome;
@@ -164,10 +165,7 @@ void OpenPackets::answer(const Inbound& in, Body body, bool asks_again) {
   fields.set_asks_again(asks_again);
   fields.set_challenge(sources_.cookie_for(in.carrier.address));
   if (in.packet.has_challenge()) fields.set_proof(in.packet.challenge());
-  if (in.packet.wants_observed()) {
-    fields.set_observed(in.carrier.address.pack());
-    fields.set_is_reachable(!nat_.own());
-  }
+  if (in.packet.wants_observed()) nat_.write_observed(in.carrier.address, fields);
   if (in.packet.hello().has_call() && !asks_again && !local_.is_plain())
     handshake_.write_answer(in.packet.hello(), in.sender.tag, in.arrived, *fields.mutable_hello());
   std::ignore = fields.AppendToString(&body.bytes);

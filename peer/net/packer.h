@@ -16,6 +16,10 @@ using Tamper = std::function<void(Tag to, wire::Packet& part)>;
   return !part.first_hand().empty() || !part.asides().empty();
 }
 
+[[nodiscard]] inline bool is_for_layers_above(const wire::Packet& packet) {
+  return packet.has_beacon() || is_beaconless(packet);
+}
+
 /// Packs the parts that the layers above send to each peer into as few datagrams as they fit, as
 /// far as the uplink has room. Each datagram can be read alone.
 class Packer {

@@ -25,19 +25,24 @@ std::vector<Path> Paths::to_each(const std::vector<Address>& addresses) {
   return paths;
 }
 
+Address Paths::usable(const Inbound& in, const Address& address, Tag peer) const {
+  if (Sources::may_tell_of(in.carrier.address, address)) return address;
+  return peer != Tag{} && nat_.relay().tag != Tag{} ? Address::veiled(number_of(peer)) : Address{};
+}
+
 Path Paths::hear_of(const Inbound& in, const Address& address, Tag peer) {
-  return note_hearsay(in, address) ? to(address, peer) : Path{};
+  const Address way = usable(in, address, peer);
+  return way.is_known() && note_hearsay(in, way) ? to(way, peer) : Path{};
 }
 
 Path Paths::overhear(const Inbound& in, const Address& address, Tag peer) {
-  if (!Sources::may_tell_of(in.carrier.address, address)) return {};
-  Path path = to(address, peer);
+  Path path = to(usable(in, address, peer), peer);
   prefer_sponsor(path, in);
   return path;
 }
 
 void Paths::prefer_sponsor(const Path& path, const Inbound& in) {
-  if (path) path.entry_->sponsor = in.carrier;
+  if (path) path.entry_->sponsor = in.teller();
 }
 
 void Paths::note_directions(const Inbound& in) {
@@ -45,15 +50,13 @@ void Paths::note_directions(const Inbound& in) {
     std::optional<Directions> directions = Directions::read(told);
     if (!directions || !note_hearsay(in, directions->outside)) continue;
     if (nat_.find(directions->tag) == nullptr &&
-        !sources_.allows(in.carrier.address, Quota::kHearsay, in.arrived))
+        !sources_.allows(in.teller().address, Quota::kHearsay, in.arrived))
       continue;
-    if (directions->anchor.tag != Tag{} && !note_hearsay(in, directions->anchor.address)) {
-      directions->anchor = {};
-    }
+    Address& anchor = directions->anchor.address;
+    if (anchor.is_known() && !note_hearsay(in, anchor)) anchor = {};
     // A local address is still passed on, but it leads somewhere only from behind the same router.
-    const bool shares_our_router =
-        nat_.own() && nat_.own()->outside.host == directions->outside.host;
-    if (shares_our_router && directions->local.is_known() && !note_hearsay(in, directions->local)) {
+    if (nat_.shares_router(*directions) && directions->local.is_known() &&
+        !note_hearsay(in, directions->local)) {
       directions->local = {};
     }
     nat_.note(*directions, directions->tag == in.sender.tag, in.arrived);

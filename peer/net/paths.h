@@ -32,9 +32,8 @@ class Paths {
   static void prefer_sponsor(const Path& path, const Inbound& in);
 
   /// Whether somebody has shown that it receives there.
-  [[nodiscard]] bool is_proven(const Path& path) const {
-    return sources_.is_proven(path.address());
-  }
+  [[nodiscard]] bool is_proven(const Address& address) const { return sources_.is_proven(address); }
+  [[nodiscard]] bool is_proven(const Path& path) const { return is_proven(path.address()); }
 
   // For this layer.
   [[nodiscard]] static Remote sponsor_of(const Path& path) {
@@ -42,13 +41,16 @@ class Paths {
   }
   [[nodiscard]] static Tag peer_of(const Path& path) { return path ? path.entry_->peer : Tag{}; }
   [[nodiscard]] bool note_hearsay(const Inbound& in, const Address& address) {
-    return sources_.hear_of(address, in.carrier, in.arrived);
+    return Sources::may_tell_of(in.carrier.address, address) &&
+           sources_.hear_of(address, in.teller(), in.arrived);
   }
   void note_directions(const Inbound& in);
   /// Forgets the addresses and directions that are neither in use nor held.
   void sweep();
 
  private:
+  /// A relay leads to a peer even if its address means nothing here.
+  [[nodiscard]] Address usable(const Inbound& in, const Address& address, Tag peer) const;
   void drop_released();
   void keep_directions(Tag peer);
 

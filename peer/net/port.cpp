@@ -54,7 +54,7 @@ Port::Encoded Port::encode_hello(const wire::Packet& packet) {
 
 void Port::emit(const Address& to, const Address& from, Encoded encoded) {
   assert(encoded.payload.size() <= kMaxPayloadBytes);
-  if (outbox_.size() == kMaxQueued) return;
+  if (outbox_.size() == kMaxQueued || to.is_veiled() || (gate_ && !gate_(to))) return;
   std::size_t rest = encoded.on_the_wire(to);
   if (!pacer_.spend(rest)) {
     ++counters_.withheld_datagrams;

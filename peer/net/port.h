@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 #include <vector>
@@ -63,7 +64,9 @@ class Port {
                                       const keys::Key& pair_secret);
   /// Open, in the clear and not compressed. All of it counts as headers.
   [[nodiscard]] Encoded encode_hello(const wire::Packet& packet);
+  /// Nothing goes to a veiled address, or to one that the gate refuses.
   void emit(const Address& to, const Address& from, Encoded encoded);
+  void set_gate(std::function<bool(const Address&)> admits) { gate_ = std::move(admits); }
   void take_datagrams(std::vector<Datagram>& out);
 
   /// The largest body that the next datagram can have, beside a token and its echo.
@@ -93,6 +96,7 @@ class Port {
   Counters counters_;
   std::optional<LinkTally> tally_;
   Pacer pacer_;
+  std::function<bool(const Address&)> gate_;
 };
 
 }  // namespace earshot::net

@@ -79,8 +79,10 @@ class Sources {
   /// Notes a datagram. Null if there is no room: senders that may be forged get half of it.
   Source* hear(const Address& from, std::size_t bytes, Time now, bool proves);
   /// Whether a peer at `teller` can know of that address at all.
+  /// A veiled one's word is judged by the relay that brings it.
   [[nodiscard]] static bool may_tell_of(const Address& teller, const Address& address) {
-    return !address.is_link_local() && (!address.is_loopback() || teller.is_loopback());
+    return !address.is_link_local() &&
+           (!address.is_loopback() || teller.is_loopback() || teller.is_veiled());
   }
   /// Notes hearsay. False if the sponsor may not tell of that address, or of any more.
   [[nodiscard]] bool hear_of(const Address& address, const Remote& sponsor, Time now);

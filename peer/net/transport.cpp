@@ -4,25 +4,29 @@
 #include <utility>
 
 namespace earshot::net {
-namespace {
-
-bool is_for_layers_above(const wire::Packet& packet) {
-  return packet.has_beacon() || is_beaconless(packet);
-}
-
-}  // namespace
 
 Transport::Transport(const TransportConfig& config)
     : local_{config.credentials ? Tag{config.credentials->card().tag} : config.self,
-             config.credentials, config.advertise},
+             config.credentials,
+             config.advertise,
+             0,
+             kLongAgo,
+             {},
+             config.ways},
       port_(local_, config.compress),
       sources_(config.secret, config.most_peers),
-      nat_(local_.self),
+      nat_(local_),
       admission_(config.authority),
       sessions_(local_, admission_, config.most_peers),
+      dispatcher_(local_, port_, sources_, nat_, links_, handshake_, relay_table_,
+                  config.relay_guard),
       packer_(local_, port_, sources_, nat_, links_, handshake_, config.tamper) {
   set_keys(config.keys);
   if (config.uplink > 0) port_.pacer().set_limit(config.uplink);
+  if (config.ways.is_relay_only || !config.ways.has_udp) {
+    nat_.set_veiled(true);
+    port_.set_gate([this](const Address& to) { return relay_table_.admits(to); });
+  }
 }
 
 void Transport::enter_world(std::uint32_t digest, Duration tick) {
@@ -52,7 +56,9 @@ bool Transport::was_admin(const identity::Ticket& ticket, identity::WallTime giv
 void Transport::flush() {
   sessions_.sweep();
   notary_.answer_requests();
+  relays_.tick();
   dispatcher_.call_anchor();
+  dispatcher_.punch();
   dispatcher_.release_held();
   packer_.flush(dispatcher_);
   dispatcher_.answer_requests();
@@ -102,6 +108,7 @@ bool Transport::accept(const Framer::Frame& frame, Inbound& in) {
 std::optional<Inbound> Transport::receive(Time arrived, const Address& from,
                                           std::string_view payload, const Address& local) {
   port_.count_received(from, payload);
+  if (dispatcher_.take_probe(payload, from, local, arrived)) return std::nullopt;
   auto frame = port_.read(payload, sessions_);
   if (!frame) return drop();
   const Tag sender = frame->header.sender;
@@ -141,10 +148,15 @@ std::optional<Inbound> Transport::receive(Time arrived, const Address& from,
                        ? sources_.find(from)
                        : sources_.hear(from, in.open ? 0 : in.bytes, arrived, proves);
   if (source != nullptr) {
+    // A relay brings many senders' datagrams, and limits each of them itself.
+    const bool is_from_relay = !is_clear && relay_table_.find(sender) != nullptr;
     // A forged one must not use up what the sealed ones from there need.
-    if (!Sources::charge(*source, is_clear && !proves ? Quota::kClearDatagrams : Quota::kDatagrams,
+    if (!is_from_relay &&
+        !Sources::charge(*source, is_clear && !proves ? Quota::kClearDatagrams : Quota::kDatagrams,
                          arrived))
       return drop();
+    if (proves && local_.ways.is_relay && source->prover != sender)
+      links_.end_at({source->prover, from});
     if (proves) source->note_proof(sender, proves_sealed);
     if (!is_clear || proves) source->local = local;
     in.is_proven = source->prover == sender && (proves || !is_clear);
@@ -191,6 +203,7 @@ std::optional<Inbound> Transport::receive_clear(Inbound in, Source* source, bool
   if (hello.has_answers() && proves && take_answer(in, /*is_direct=*/true)) return std::nullopt;
   const bool is_answer = received_.has_hello() && !hello.has_call() && open_packets_.note_hello(in);
   if (is_answer) note_observed(in);
+  if (is_answer) note_relay_word(in);
   if (received_.asks_again()) open_packets_.note_challenge(in);
 
   // A welcome without an answer is from a --plain world, which its reader will want to say.
@@ -221,6 +234,7 @@ bool Transport::take_answer(const Inbound& in, bool is_direct) {
       (link->address == in.carrier.address || in.arrived - link->heard_directly > links_.pause())) {
     link->address = in.carrier.address;
     link->heard_directly = std::max(link->heard_directly, in.arrived);
+    relays_.note_heard(in.carrier, in.arrived);
   }
   dispatcher_.note_progress(*link, in.packet);
   return true;
@@ -230,7 +244,17 @@ std::optional<Inbound> Transport::receive_open(Inbound in, Source* source) {
   open_packets_.note_challenge(in);
   if (in.packet.asks_again()) return std::nullopt;
   in.sender = paths_.to_carrier(in);
-  if (!in.is_proven || !in.packet.has_knock() || in.packet.knock().world() == 0) return in;
+  if (!in.packet.asides().empty()) {
+    note_relay_word(in);
+    return std::nullopt;
+  }
+  const wire::Knock& knock = in.packet.knock();
+  if (knock.seeks_relay()) {
+    if (knock.is_relay() && in.is_proven && knock.world() == local_.world)
+      relay_table_.hear_of(in.carrier.address, in);
+    if (!local_.ways.is_relay) return std::nullopt;
+  }
+  if (!in.is_proven || knock.world() == 0) return in;
 
   dispatcher_.note_requests(in, *source);
   paths_.note_directions(in);
@@ -243,6 +267,11 @@ std::optional<Inbound> Transport::receive_open(Inbound in, Source* source) {
 
 std::optional<Inbound> Transport::receive_on_link(Inbound in, const Header& header,
                                                   Source& source) {
+  // A relay serves one peer at each address, and only at one that is proven.
+  if (local_.ways.is_relay && (!in.is_proven || received_.envelope().has_from())) {
+    dispatcher_.note_requests(in, source);
+    return drop();
+  }
   Link* link = links_.all().find(header.sender);
   if (link == nullptr && Sources::charge(source, Quota::kTags, in.arrived))
     link = links_.link_to(in.carrier);
@@ -251,6 +280,9 @@ std::optional<Inbound> Transport::receive_on_link(Inbound in, const Header& head
   dispatcher_.note_requests(in, source);
   if (!is_credible) return drop();
   dispatcher_.note_progress(*link, in.packet);
+  relays_.note_heard(in.carrier, in.arrived);
+  nat_.note_unveiled(link->tag);
+  note_relay_word(in);
 
   if (received_.envelope().has_from()) return unwrap(in);
   if (received_.envelope().has_to()) {
@@ -264,6 +296,10 @@ std::optional<Inbound> Transport::receive_on_link(Inbound in, const Header& head
 // A link moves to another address once that is proven. False for what is likelier a replay from
 // elsewhere than the peer's first word from its new place.
 bool Transport::adopt_address(Link& link, const Inbound& in, Source& source) {
+  // The way to a relay is ours to choose, and what is still on the old one is welcome.
+  if (const Relay* relay = relay_table_.find(link.tag);
+      relay != nullptr && relay->way != in.carrier.address)
+    return in.is_proven;
   if (link.address == in.carrier.address || (in.is_proven && source.is_proven_sealed) ||
       link.heard_directly == kLongAgo || !sources_.is_proven(link.address)) {
     link.address = in.carrier.address;
@@ -276,75 +312,26 @@ bool Transport::adopt_address(Link& link, const Inbound& in, Source& source) {
 
 void Transport::note_observed(const Inbound& in) {
   const auto observed = Address::unpack(in.packet.observed());
-  if (!observed || local_.advertise ||
-      !nat_.note_observed(in.carrier, in.packet.is_reachable(), *observed, in.local, in.arrived)) {
+  if (!observed || local_.advertise || local_.ways.is_relay) return;
+  const auto forwarded = Address::unpack(in.packet.forwarded());
+  if (forwarded && forwarded->is_public() && observed->is_private()) {
+    nat_.note_housemate(in.carrier, *forwarded, in.local, in.arrived);
+  } else {
+    nat_.note_observed(in.carrier, in.packet.is_reachable(), *observed, in.local, in.arrived);
+  }
+}
+
+void Transport::note_relay_word(const Inbound& in) {
+  for (const wire::Aside& aside : in.packet.asides()) {
+    if (!aside.has_relay_news() || in.card == nullptr) continue;
+    relays_.take_news(aside.relay_news(), in);
+    if (in.is_proven && relay_table_.find(in.sender.tag) != nullptr) note_observed(in);
+  }
+  // Relays tell of each other, so a player's word is needed only for the first.
+  if (in.packet.relay().empty() || !in.is_proven || local_.ways.is_relay ||
+      relay_table_.live_count() > 0)
     return;
-  }
-  for (Link& link : links_.all()) link.times_advertised = 0;
-}
-
-std::optional<std::string> Transport::join_halves(const Inbound& in) {
-  const wire::Envelope& envelope = in.packet.envelope();
-  if (!envelope.has_half()) return envelope.payload();
-  // On the relay's link, so that one relay cannot spoil what another brings.
-  auto& halves = links_.all().find(in.carrier.tag)->halves;
-  const auto partner = std::ranges::find_if(halves, [&](const Link::Half& half) {
-    return half.from == Tag{envelope.from()} && half.number == (envelope.half() ^ 1U);
-  });
-  if (partner == halves.end()) {
-    if (halves.size() == Link::kMaxHalves) halves.erase(halves.begin());
-    halves.push_back({Tag{envelope.from()}, envelope.half(), envelope.payload()});
-    return std::nullopt;
-  }
-  const std::string other = std::move(partner->bytes);
-  halves.erase(partner);
-  return envelope.half() % 2 == 0 ? envelope.payload() + other : other + envelope.payload();
-}
-
-void Transport::receive_relayed_hello(const Inbound& in) {
-  if (in.packet.hello().has_call() && allows(in, Quota::kCards)) {
-    wire::Packet answer;
-    handshake_.write_answer(in.packet.hello(), in.sender.tag, in.arrived, *answer.mutable_hello());
-    dispatcher_.send_through(in.carrier, in.sender.tag, port_.encode_hello(answer));
-  } else if (!in.packet.hello().has_answers() || !take_answer(in, /*is_direct=*/false)) {
-    count_dropped();
-  }
-}
-
-std::optional<Inbound> Transport::unwrap(const Inbound& outer) {
-  const wire::Envelope& envelope = received_.envelope();
-  const Tag from{envelope.from()};
-  const std::optional<std::string> payload = join_halves(outer);
-  if (!payload) return std::nullopt;
-  auto frame = port_.read(*payload, sessions_);
-  if (!frame || frame->header.sender != from || from == outer.carrier.tag || from == local_.self ||
-      frame->header.version != kWireVersion || !parse(*frame, unwrapped_)) {
-    return drop();
-  }
-  Inbound in{{from, {}},    outer.arrived,   outer.sent,  false,      unwrapped_,
-             outer.carrier, outer.is_proven, outer.local, outer.bytes};
-  if (frame->session == nullptr && !local_.is_plain()) {
-    if (unwrapped_.hello().sealed().empty()) {
-      receive_relayed_hello(in);
-      return std::nullopt;
-    }
-    frame = confirm(in, unwrapped_, outer.is_proven ? std::optional(Quota::kCards) : std::nullopt);
-  }
-  if (!frame || !accept(*frame, in) || in.open) return drop();
-
-  Link* link = links_.all().find(from);
-  if (link == nullptr && allows(in, Quota::kContacts)) link = links_.link_to({from, {}});
-  if (link == nullptr) return drop();
-  link->last_relay = in.carrier.tag;
-  link->heard_relayed = in.arrived;
-  if (const auto address = Address::unpack(envelope.address());
-      address && paths_.note_hearsay(in, *address)) {
-    link->seen_at = *address;
-    if (!link->address.is_known()) link->address = *address;
-  }
-  dispatcher_.note_progress(*link, in.packet);
-  if (!is_for_layers_above(unwrapped_)) return std::nullopt;
-  return deliver(std::move(in), *link, frame->header.link_sequence);
+  if (const auto relay = Address::unpack(in.packet.relay())) relay_table_.hear_of(*relay, in);
 }
 
 std::optional<Inbound> Transport::deliver(Inbound in, Link& link, std::uint8_t link_sequence) {

@@ -7,6 +7,7 @@
 #include "peer/net/open_packets.h"
 #include "peer/net/packer.h"
 #include "peer/net/paths.h"
+#include "peer/net/relays.h"
 
 namespace earshot::net {
 
@@ -22,12 +23,14 @@ struct TransportConfig {
   std::shared_ptr<const identity::Credentials> credentials;
   std::optional<identity::PublicKey> authority;
   Tamper tamper;
+  Ways ways;
+  RelayGuard relay_guard;
 };
 
 /// The network layer: checks each datagram that arrives, and holds the parts that the layers
 /// above use. Paths gives them handles, Packer sends on those, Links measures, OpenPackets reaches
-/// those who have no link, Admission says who may be in the world, and Notary vouches for what
-/// others have relayed.
+/// those who have no link, Relays keeps in touch with those, Admission says who may be in the
+/// world, and Notary vouches for what others have relayed.
 class Transport {
  public:
   explicit Transport(const TransportConfig& config);
@@ -47,7 +50,13 @@ class Transport {
   [[nodiscard]] std::size_t session_count() const { return sessions_.size(); }
   [[nodiscard]] Pacer& pacer() { return port_.pacer(); }
   [[nodiscard]] const Pacer& pacer() const { return port_.pacer(); }
+  [[nodiscard]] Nat& nat() { return nat_; }
   [[nodiscard]] const Nat& nat() const { return nat_; }
+  [[nodiscard]] Relays& relays() { return relays_; }
+  [[nodiscard]] const Relays& relays() const { return relays_; }
+  [[nodiscard]] RelayTable& relay_table() { return relay_table_; }
+  [[nodiscard]] const RelayTable& relay_table() const { return relay_table_; }
+  [[nodiscard]] const Ways& ways() const { return local_.ways; }
   [[nodiscard]] const Counters& counters() const { return port_.counters(); }
 
   [[nodiscard]] Tag self() const { return local_.self; }
@@ -60,9 +69,9 @@ class Transport {
   /// packet is valid until the next call.
   [[nodiscard]] std::optional<Inbound> receive(Time arrived, const Address& from,
                                                std::string_view payload, const Address& local = {});
-  /// Takes one from the carrier's quota, if there is one left.
+  /// Takes one from the teller's quota, if there is one left.
   [[nodiscard]] bool allows(const Inbound& in, Quota quota) {
-    return sources_.allows(in.carrier.address, quota, in.arrived);
+    return sources_.allows(in.teller().address, quota, in.arrived);
   }
   /// Whether its holder was an admin of this world at the time `given`, and is not banned.
   [[nodiscard]] bool was_admin(const identity::Ticket& ticket, identity::WallTime given,
@@ -107,6 +116,9 @@ class Transport {
   [[nodiscard]] std::optional<Inbound> receive_on_link(Inbound in, const Header& header,
                                                        Source& source);
   [[nodiscard]] bool adopt_address(Link& link, const Inbound& in, Source& source);
+  void note_relay_word(const Inbound& in);
+  /// Gives the sender of a relayed packet quotas of its own, if a relay vouches for who it is.
+  void open_account(Inbound& in);
   /// Nothing while the other half is missing.
   [[nodiscard]] std::optional<std::string> join_halves(const Inbound& in);
   [[nodiscard]] std::optional<Inbound> unwrap(const Inbound& outer);
@@ -124,10 +136,12 @@ class Transport {
   Handshake handshake_{local_, port_, sessions_};
   Paths paths_{local_, sources_, nat_};
   Links links_{local_, port_, nat_};
-  Dispatcher dispatcher_{local_, port_, sources_, nat_, links_, handshake_};
+  RelayTable relay_table_{local_};
+  Dispatcher dispatcher_;
   Packer packer_;
   OpenPackets open_packets_{local_, port_, sources_, nat_, handshake_};
   Notary notary_{local_, port_, sources_, sessions_, packer_, links_};
+  Relays relays_{local_, relay_table_, nat_, links_, paths_, packer_, open_packets_, admission_};
   Source callers_;  // All who bring new cards, as one.
   wire::Packet received_;
   wire::Packet unwrapped_;

@@ -30,6 +30,7 @@ void send_welcome(net::Transport& transport, const net::Inbound& knock, const Se
                   bool has_shared) {
   wire::Packet packet;
   packet.mutable_welcome()->set_has_shared(has_shared);
+  packet.mutable_welcome()->set_is_relay(transport.ways().is_relay);
   for (const auto& [name, value] : settings_for_joiners(settings)) {
     wire::Welcome::Setting& setting = *packet.mutable_welcome()->add_settings();
     setting.set_name(name);
@@ -85,6 +86,11 @@ std::optional<SettingTexts> Bootstrap::read_welcome(const net::Inbound& in) {
     texts.emplace_back(setting.name(), setting.value());
   }
   return texts;
+}
+
+void Bootstrap::set_clock(net::Transport& transport, const net::Inbound& welcome) {
+  const auto time = net::WorldClock::from_wire(welcome.packet.welcome().world_time());
+  transport.links().clock().join(welcome.arrived, time.value_or(Duration{}));
 }
 
 }  // namespace earshot

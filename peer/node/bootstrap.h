@@ -34,6 +34,7 @@ class Bootstrap {
 
   /// The settings, if the datagram is a welcome.
   [[nodiscard]] static std::optional<SettingTexts> read_welcome(const net::Inbound& in);
+  static void set_clock(net::Transport& transport, const net::Inbound& welcome);
 
  private:
   net::Transport& transport_;

@@ -78,6 +78,14 @@ void Layers::set_world_server(std::vector<net::Path> paths, Random& random) {
   objects_->set_server(std::move(paths));
 }
 
+void Layers::start_world() {
+  overlay_.start_world();
+  overlay_.note_rivals();
+  doors_.start_world();
+  shared_.start_world();
+  was_in_world_ = true;
+}
+
 void Layers::leave_group(std::string_view name) {
   if (groups_.find(name) == nullptr) return;
   talk_.note_leaving(name);
@@ -85,6 +93,7 @@ void Layers::leave_group(std::string_view name) {
 }
 
 void Layers::handle_aside(const wire::Aside& aside, const net::Inbound& in) {
+  if (aside.has_referral()) overlay_.handle_referral(aside.referral(), in);
   directory_.handle(aside, in);
   if (aside.has_group_greeting()) groups_.handle(aside.group_greeting(), in);
   shared_.handle(aside, in);
@@ -210,6 +219,9 @@ void Layers::tick(Time now, const Intent& intent, EventSink events) {
   shared_.tick(now);
   if (world_.settings().directory == DirectoryUpkeep::kOn) directory_.tick(now);
   parcels_.tick(now);
+  transport_.relays().set_standing(overlay_.has_neighbours() ? wire::RelayVisit::PLACED
+                                   : overlay_.has_joined()   ? wire::RelayVisit::ALONE
+                                                             : wire::RelayVisit::OUTSIDE);
   transport_.flush();
 
   if (objects_) {
@@ -341,6 +353,7 @@ void Layers::leave(Time now) {
   spreading_->leave();
   parcels_.tick(now);
   overlay_.leave();
+  transport_.relays().set_standing(wire::RelayVisit::LEAVING);
   transport_.flush();
 }
 

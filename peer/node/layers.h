@@ -39,6 +39,9 @@ class Layers {
   /// False if the datagram is malformed.
   [[nodiscard]] bool handle(const net::Inbound& in);
 
+  /// For a joiner that turns out to be the first.
+  void start_world();
+
   void prefetch();
   void tick(Time now, const Intent& intent, EventSink events);
   void leave(Time now);

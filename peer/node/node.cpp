@@ -27,13 +27,26 @@ Node::Node(const NodeConfig& config, Time first_tick) {
 
 Node::~Node() = default;
 
+net::Address Node::name_stream(const net::StreamUrl& url) {
+  return parts_->transport.relay_table().name(url);
+}
+
+const net::StreamUrl* Node::url_of(const net::Address& stream) const {
+  return parts_->transport.relay_table().url_of(stream);
+}
+
+void Node::set_port_mapping(const net::Address& outside, const net::Address& local) {
+  parts_->transport.nat().set_mapping(
+      outside.is_known() ? std::optional(net::PortMapping{outside, local}) : std::nullopt);
+}
+
 void Node::set_entry_points(const std::vector<net::Address>& addresses) {
-  parts_->entry_points = parts_->transport.paths().to_each(addresses);
-  parts_->bootstrap.set_entry_points(parts_->entry_points);
-  if (parts_->layers) parts_->layers->overlay().set_entry_points(parts_->entry_points);
+  parts_->transport.relay_table().set_entry_points(addresses);
+  parts_->update_doors();
 }
 
 void Node::set_world_server(const std::vector<net::Address>& addresses) {
+  parts_->transport.relay_table().set_servers(addresses);
   parts_->world_server = parts_->transport.paths().to_each(addresses);
   if (parts_->layers) parts_->layers->set_world_server(*parts_->world_server, parts_->random);
 }
@@ -62,6 +75,7 @@ void Node::receive(Time arrived, const net::Address& from, std::string_view payl
     parts_->note(*stranger);
   if (const auto rejection = parts_->transport.open_packets().take_rejection())
     parts_->note(*rejection);
+  if (parts_->transport.relays().take_start()) parts_->start_alone();
 }
 
 Time Node::next_tick() const { return parts_->next_tick; }
@@ -105,6 +119,7 @@ void Node::tick(Time now) {
     leave(now);
     return parts.refuse(std::move(flaw));
   }
+  parts.update_doors();
   if (!parts.layers) {
     parts.bootstrap.tick(now);
     if (parts.bootstrap.is_time_to_start_world(now)) parts.start_world(now);

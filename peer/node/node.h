@@ -19,7 +19,9 @@
 #include "peer/net/counters.h"
 #include "peer/net/datagram.h"
 #include "peer/net/link_bytes.h"
+#include "peer/net/stream_url.h"
 #include "peer/net/tag.h"
+#include "peer/net/ways.h"
 #include "peer/net/world_clock.h"
 #include "peer/spread/counters.h"
 
@@ -65,6 +67,7 @@ struct NodeConfig {
   std::function<void(net::Tag to, wire::Packet& part)> tamper;
   /// In place of spread::mode_for(), to try another mode or another tuning.
   ChooseMode choose_mode;
+  net::Ways ways;
 };
 
 /// How this peer stands on the network.
@@ -80,6 +83,8 @@ struct Reach {
   unsigned stranger_version = 0;
   /// Why the world server last turned this peer away.
   std::string server_refusal;
+  std::string relay;  // The address or URL of the one that it uses, if any.
+  std::size_t live_relays = 0;
 };
 
 struct NodeCounters {
@@ -118,7 +123,15 @@ class Node {
   Node(const Node&) = delete;
   Node& operator=(const Node&) = delete;
 
-  /// Live peers to join through. May be called again whenever names resolve anew.
+  /// Gives the address that stands for it in the calls below.
+  [[nodiscard]] net::Address name_stream(const net::StreamUrl& url);
+  /// What the driver is to connect to, for a datagram to that stream. Null if it is forgotten.
+  [[nodiscard]] const net::StreamUrl* url_of(const net::Address& stream) const;
+  /// The router forwards `outside` to `local`, or does so no more if they are unknown.
+  void set_port_mapping(const net::Address& outside, const net::Address& local);
+
+  /// Live peers or relays to join through. Streams are tried once UDP has had its chance. May be
+  /// called again whenever names resolve anew.
   void set_entry_points(const std::vector<net::Address>& addresses);
 
   /// Gives the world objects. May be called again whenever the server's name resolves anew, and

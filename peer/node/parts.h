@@ -29,7 +29,8 @@ struct Node::Parts {
             .uplink = config.settings.uplink,
             .credentials = config.is_plain ? nullptr : std::move(credentials),
             .authority = config.ticket ? std::optional(config.ticket->authority) : std::nullopt,
-            .tamper = config.tamper};
+            .tamper = config.tamper,
+            .ways = config.ways};
   }
 
   Parts(const NodeConfig& config, const std::shared_ptr<const identity::Credentials>& credentials)
@@ -50,10 +51,7 @@ struct Node::Parts {
 
   void enter_world(Settings agreed, bool starts_world) {
     if (position) check_inside(*position, agreed.world);
-    if (agreed.doors_by == Allowed::kAdmins && !transport.admission().authority())
-      throw InputError("--doors-by admins needs a world with an --authority");
-    if (agreed.shared_by == Allowed::kAdmins && !transport.admission().authority())
-      throw InputError("--shared-by admins needs a world with an --authority");
+    check_authority(agreed, transport);
     settings = std::move(agreed);
     if (!position)
       position = {random.between(0, settings.world.x), random.between(0, settings.world.y)};
@@ -80,21 +78,50 @@ struct Node::Parts {
     if (keeps_events) events.push_back({Event::Kind::kJoined});
   }
 
+  // For the first to come to a relay.
+  void start_alone() {
+    if (!layers || status != Status::kJoining || layers->overlay().has_joined()) return;
+    layers->start_world();
+    status = Status::kJoined;
+    if (keeps_events) events.push_back({Event::Kind::kJoined});
+  }
+
+  void update_doors() {
+    const std::vector<net::Address> doors = transport.relays().doors();
+    if (std::ranges::equal(doors, entry_points, {}, {}, &net::Path::address)) return;
+    entry_points = transport.paths().to_each(doors);
+    bootstrap.set_entry_points(entry_points);
+    if (layers) layers->overlay().set_entry_points(entry_points);
+  }
+
+  [[nodiscard]] std::string name_of(const net::Address& address) const {
+    const net::StreamUrl* url = transport.relay_table().url_of(address);
+    return url != nullptr ? url->text() : address.text();
+  }
+
+  void join_world(const net::Inbound& in, const SettingTexts& world) {
+    const wire::Welcome& welcome = in.packet.welcome();
+    if (const std::string misfit = misfit_of(transport, in.packet); !misfit.empty())
+      throw InputError(misfit);
+    if (transport.ways().is_relay_only && !welcome.is_relay()) {
+      // Another of them may be one.
+      if (std::ranges::count_if(entry_points, &net::Address::is_udp, &net::Path::address) > 1)
+        return;
+      throw InputError("it is a player, and --relay-only needs an earshot relay");
+    }
+    enter_world(adopt_world(settings, world), false);
+    welcomed = in.arrived;
+    if (welcome.has_shared()) layers->shared().await_values();
+    Bootstrap::set_clock(transport, in);
+  }
+
   bool handle(const net::Inbound& in) {
     if (const auto world = Bootstrap::read_welcome(in)) {
       try {
-        if (layers) return true;
-        if (const std::string misfit = misfit_of(transport, in.packet); !misfit.empty())
-          throw InputError(misfit);
-        enter_world(adopt_world(settings, *world), false);
-        welcomed = in.arrived;
-        if (in.packet.welcome().has_shared()) layers->shared().await_values();
-        transport.links().clock().join(
-            in.arrived,
-            net::WorldClock::from_wire(in.packet.welcome().world_time()).value_or(Duration{}));
+        if (!layers) join_world(in, *world);
+        if (in.packet.welcome().is_relay()) transport.relays().note_entry(in);
       } catch (const InputError& error) {
-        refuse(fmt::format("cannot join the world at {}: {}", in.carrier.address.text(),
-                           error.what()));
+        refuse(cannot_join(name_of(in.carrier.address), error.what()));
       }
       return true;
     }
@@ -112,22 +139,18 @@ struct Node::Parts {
   void note(const net::VersionMismatch& stranger) {
     other_version = stranger;
     if (layers || !stranger.was_asked) return;
-    refuse(fmt::format(
-        "cannot join the world at {}: it speaks wire version {}, and this peer version {}",
-        stranger.address.text(), stranger.version, net::kWireVersion));
+    refuse(cannot_join(name_of(stranger.address), describe(stranger)));
   }
 
   // A ban proves itself. Anything else counts only from those whom the user has named.
   void note(const net::Rejection& rejection) {
     if (rejection.ban) transport.admission().add(*rejection.ban);
-    const auto names = [&](const std::vector<net::Path>& paths) {
-      return std::ranges::count(paths, rejection.address, &net::Path::address) > 0;
-    };
-    if (world_server && names(*world_server)) server_refusal = describe(rejection.refusal);
-    if (status == Status::kJoining && names(entry_points) &&
+    if (world_server &&
+        std::ranges::count(*world_server, rejection.address, &net::Path::address) > 0)
+      server_refusal = describe(rejection.refusal);
+    if (status == Status::kJoining && transport.relay_table().is_entry_point(rejection.address) &&
         rejection.refusal != wire::Hello::BANNED) {
-      refuse(fmt::format("cannot join the world at {}: {}", rejection.address.text(),
-                         describe(rejection.refusal)));
+      refuse(cannot_join(name_of(rejection.address), describe(rejection.refusal)));
     }
   }
 
@@ -184,7 +207,7 @@ struct Node::Parts {
   Bootstrap bootstrap;
   std::set<PeerId> blocked;
   std::optional<Layers> layers;
-  std::vector<net::Path> entry_points;
+  std::vector<net::Path> entry_points;  // Those in use now, with the live relays.
   std::optional<std::vector<net::Path>> world_server;
   std::optional<Vec2> position;
   bool teleport = false;                 // Since the last tick.

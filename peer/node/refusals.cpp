@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "common/base/errors.h"
 #include "common/identity/bytes.h"
 #include "common/identity/files.h"
 
@@ -18,6 +19,23 @@ std::string describe(net::Refusal refusal) {
     default:
       return "this player is banned";
   }
+}
+
+std::string describe(const net::VersionMismatch& stranger) {
+  return fmt::format("it speaks wire version {}, and this peer version {}", stranger.version,
+                     net::kWireVersion);
+}
+
+std::string cannot_join(std::string_view where, std::string_view why) {
+  return fmt::format("cannot join the world at {}: {}", where, why);
+}
+
+void check_authority(const Settings& settings, const net::Transport& transport) {
+  if (transport.admission().authority()) return;
+  if (settings.doors_by == Allowed::kAdmins)
+    throw InputError("--doors-by admins needs a world with an --authority");
+  if (settings.shared_by == Allowed::kAdmins)
+    throw InputError("--shared-by admins needs a world with an --authority");
 }
 
 std::string misfit_of(const net::Transport& transport, const wire::Packet& welcome) {

@@ -11,7 +11,10 @@ Reach Node::reach() const {
   Reach reach{.backoff = transport.pacer().backoff(),
               .has_started_world = parts_->has_started_world,
               .has_namesake = knows_world() && parts_->layers->has_namesake()};
-  if (const auto& own = transport.nat().own()) reach.outside = own->outside;
+  if (const auto& own = transport.nat().own(); own && own->outside.is_udp())
+    reach.outside = own->outside;
+  if (const net::Relay* home = transport.relays().home()) reach.relay = home->text();
+  reach.live_relays = transport.relay_table().live_count();
   if (const auto& stranger = parts_->other_version) {
     reach.stranger = stranger->address;
     reach.stranger_version = stranger->version;

@@ -32,7 +32,7 @@ void AddressBook::set_entry_points(std::vector<net::Path> paths) {
 }
 
 void AddressBook::add(std::vector<net::Path>& list, const net::Path& path) {
-  if (std::ranges::find(list, path) != list.end()) return;
+  if (path.address().is_veiled() || std::ranges::find(list, path) != list.end()) return;
 
   if (transport_.paths().is_proven(path)) {
     unproven_knocks_.erase(path);
@@ -58,6 +58,9 @@ void AddressBook::note_lost(const net::Path& path, std::span<const net::Path> sp
   last_loss_ = now;
   checks_owed_ = std::min(checks_owed_ + kChecksPerLoss, kMaxPerList);
   next_acquaintance_ = std::min(next_acquaintance_, later(now, kAfterLossPeriod));
+  // Few answer a knock from behind their routers, but a relay passes it on.
+  if (transport_.relays().home() != nullptr)
+    next_entry_ = std::min(next_entry_, later(now, kAloneEntryPeriod));
 }
 
 void AddressBook::note_former_neighbour(const net::Path& path) {

@@ -74,6 +74,18 @@ void Overlay::handle_knock(const net::Inbound& in, Beacon beacon) {
   router_.look_up(in.sender, beacon.position, 0, in.packet.knock().urgent());
 }
 
+void Overlay::handle_referral(const wire::Referral& referral, const net::Inbound& in) {
+  const auto beacon = world_.decode_beacon(referral.beacon());
+  const auto address = net::Address::unpack(referral.address());
+  const net::Tag seeker{referral.seeker()};
+  if (!has_joined_ || !beacon || !address || seeker == transport_.self() ||
+      transport_.relay_table().find(in.sender.tag) == nullptr ||
+      !transport_.allows(in, net::Quota::kErrands))
+    return;
+  if (const net::Path path = transport_.paths().hear_of(in, *address, seeker))
+    router_.look_up({seeker, path}, beacon->position, 0, referral.urgent());
+}
+
 void Overlay::begin_tick(Time now, Beacon own) {
   now_ = now;
   own_ = own;

@@ -38,6 +38,12 @@ class Overlay {
   /// A peer of this world knocked, and wants its position looked up.
   void handle_knock(const net::Inbound& in, Beacon beacon);
 
+  /// The same for one that knocked at a relay.
+  void handle_referral(const wire::Referral& referral, const net::Inbound& in);
+
+  /// A relay knows of nobody else.
+  void start_world() { has_joined_ = true; }
+
   /// Announces a jump to those around the old place. Call before begin_tick().
   void note_teleport() { teleported_ = true; }
 

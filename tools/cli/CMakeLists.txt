@@ -6,6 +6,7 @@ earshot_program(earshot
   earshot_flags
   earshot_keygen
   earshot_map_command
+  earshot_relay_command
   earshot_report
   earshot_reproduce
   earshot_score_command

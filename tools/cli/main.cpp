@@ -16,6 +16,7 @@
 #include "tools/launch/swarm_command/image_command.h"
 #include "tools/launch/swarm_command/swarm_command.h"
 #include "tools/maps/command/command.h"
+#include "tools/servers/relay_command/command.h"
 #include "tools/servers/world_command/command.h"
 
 namespace earshot {
@@ -38,6 +39,8 @@ int run_earshot(const flags::Args& args) {
   command.subcommand("map", "Bakes and draws maps, and compares the visibility filters",
                      map_command::run_map);
   command.subcommand("world", "Serves, imports and exports a world's objects", world::run_world);
+  command.subcommand("relay", "An entry point that carries datagrams for peers and browsers",
+                     relay::run_relay);
   command.subcommand("keygen", "Makes or changes the key of a private world", keygen::run_keygen);
   command.subcommand("identity", "Makes a player's key pair, and prints its id and public key",
                      trust::run_identity);

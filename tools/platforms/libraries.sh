@@ -4,7 +4,7 @@ set -euo pipefail
 
 usage() {
   cat <<'END'
-Usage: tools/platforms/libraries.sh native|x86_64-w64-mingw32|aarch64-linux-gnu
+Usage: tools/platforms/libraries.sh native|x86_64-w64-mingw32|aarch64-linux-gnu|wasm32-emscripten
 
 Builds static, position-independent libraries for that target, unless they are already under
 ~/.cache/earshot/libraries, and prints their prefix. CMake calls it. It needs no root.
@@ -15,7 +15,7 @@ END
 }
 
 case ${1:-} in
-  native | x86_64-w64-mingw32 | aarch64-linux-gnu) target=$1 ;;
+  native | x86_64-w64-mingw32 | aarch64-linux-gnu | wasm32-emscripten) target=$1 ;;
   -h | --help) usage && exit ;;
   *) usage >&2 && exit 2 ;;
 esac
@@ -26,7 +26,8 @@ source "$here/private_apt.sh"
 
 header_packages=(libasio-dev libcli11-dev libtomlplusplus-dev libutfcpp-dev nlohmann-json3-dev)
 compiled_packages=(
-  libfmt-dev libprotobuf-dev libsodium-dev libspdlog-dev prometheus-cpp-dev zlib1g-dev libopus-dev
+  libfmt-dev libmbedtls-dev libminiupnpc-dev libopus-dev libprotobuf-dev libsodium-dev libspdlog-dev
+  prometheus-cpp-dev zlib1g-dev
 )
 edition=$({
   cat "${BASH_SOURCE[0]}"
@@ -49,7 +50,7 @@ with_cmake() {
 
 with_autotools() (
   local cross=()
-  [[ $target == native ]] || cross=(--host="$target")
+  [[ $target == native ]] || cross=(--host="${target/wasm32-/wasm32-unknown-}")
   cd "$1"
   [[ -x configure ]] || autoreconf --install
   ./configure --prefix="$prefix" "${cross[@]}" --disable-shared --disable-dependency-tracking "${@:2}"
@@ -62,6 +63,8 @@ build_protobuf() {
     configure_with_cmake protobuf-*/ "${flags[@]}"
     cmake --build protobuf-*/out --parallel "$(nproc)" --target libprotobuf-lite
     install -D -t "$prefix/lib" protobuf-*/out/libprotobuf-lite.a
+  elif [[ $target == wasm32-* ]]; then
+    with_cmake protobuf-*/ "${flags[@]}"
   else
     # Only the control socket and the log need more than the lite runtime, and -O2 takes twice as long.
     CXXFLAGS="$CXXFLAGS -O1" with_cmake protobuf-*/ "${flags[@]}"
@@ -74,16 +77,42 @@ copy_header_packages() {
     while read -r file; do [[ -d $file ]] || install -D -m 644 "$file" "$prefix/${file#/usr/}"; done
 }
 
-build_all() {
-  local sources=(fmtlib opus prometheus-cpp protobuf)
-  [[ $target == native ]] || sources+=(libsodium spdlog zlib)
-  open_archive "$PWD/apt" deb-src "$(own_suite)"
+build_mbedtls() {
+  # Debian's headers have settings that its sources lack.
+  [[ $target != native ]] || cp /usr/include/mbedtls/*config.h mbedtls-*/include/mbedtls
+  with_cmake mbedtls-*/ -DENABLE_{PROGRAMS,TESTING}=OFF -DMBEDTLS_FATAL_WARNINGS=OFF -DCMAKE_C_FLAGS="$CFLAGS -Os"
+}
+
+# build_zlib COMPILER ARCHIVER INDEXER
+build_zlib() (
+  cd zlib-*/
+  CC=$1 AR=$2 RANLIB=$3 ./configure --static --prefix="$prefix"
+  make --jobs "$(nproc)" libz.a
+  make install
+)
+
+# A browser brings its own sockets, and has neither voice nor a log.
+build_for_browsers() {
+  PATH=$("$here/conda.sh" emscripten)/bin:$PATH
+  private_apt source fmtlib libsodium protobuf zlib
+  export CFLAGS="-Os -DNDEBUG" CXXFLAGS="-Oz -DNDEBUG -fwasm-exceptions" LDFLAGS=-O1
+  with_cmake fmtlib-*/ -DFMT_TEST=OFF -DFMT_DOC=OFF
+  build_protobuf
+  CC=emcc AR=emar RANLIB=emranlib with_autotools libsodium-*/ --without-pthreads --disable-{asm,pie,ssp}
+  build_zlib emcc emar emranlib
+  copy_header_packages
+}
+
+build_for_systems() {
+  local sources=(fmtlib mbedtls opus prometheus-cpp protobuf)
+  [[ $target == native ]] || sources+=(libsodium miniupnpc spdlog zlib)
   private_apt source "${sources[@]}"
 
   export CFLAGS="-O2 -DNDEBUG -fPIC" CXXFLAGS="-O2 -DNDEBUG -fPIC"
   with_cmake fmtlib-*/ -DFMT_TEST=OFF -DFMT_DOC=OFF
   with_cmake prometheus-cpp-*/ -DENABLE_{PULL,PUSH,COMPRESSION,TESTING}=OFF -DGENERATE_PKGCONFIG=ON
   build_protobuf
+  build_mbedtls
   # MinGW has the checks of stacks and buffers in a library.
   [[ $target != *mingw32 ]] || export LIBS=-lssp
   with_autotools opus-*/ --disable-doc --disable-extra-programs
@@ -92,10 +121,16 @@ build_all() {
     return
   fi
   with_autotools libsodium-*/
-  (cd zlib-*/ && CC=$target-gcc AR=$target-ar RANLIB=$target-ranlib ./configure --static \
-    --prefix="$prefix" && make --jobs "$(nproc)" libz.a && make install)
+  build_zlib "$target"-{gcc,ar,ranlib}
+  with_cmake miniupnpc-*/ -DUPNPC_BUILD_{SAMPLE,SHARED,TESTS}=OFF
   with_cmake spdlog-*/ -DSPDLOG_FMT_EXTERNAL=ON -DSPDLOG_BUILD_EXAMPLE=OFF -DCMAKE_CXX_FLAGS=-O0
   copy_header_packages
+  ln -s /usr/include/boost "$prefix/include"
+}
+
+build_all() {
+  open_archive "$PWD/apt" deb-src "$(own_suite)"
+  if [[ $target == wasm32-* ]]; then build_for_browsers; else build_for_systems; fi
 }
 
 mkdir -p "${prefix%/*}"

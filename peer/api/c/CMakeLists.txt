@@ -12,7 +12,7 @@ set_target_properties(
                         LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib
                         ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib
                         RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
-earshot_link_in(libearshot fmt protobuf-lite sodium z)
+earshot_link_in(libearshot fmt mbedcrypto mbedtls mbedx509 miniupnpc protobuf-lite sodium z)
 if(EARSHOT_HAS_OPUS)
   earshot_link_in(libearshot opus)
 endif()

@@ -35,11 +35,19 @@ Options parse_options(const char* const* options) {
     if (name == "listen") {
       config.listen = io::parse_host_port("--listen", text);
     } else if (name == "join") {
-      config.join.push_back(io::parse_host_port("--join", text));
+      config.add_join(text);
     } else if (name == "advertise") {
       config.advertise = io::parse_host_port("--advertise", text);
     } else if (name == "world-server") {
-      config.world_server = io::parse_host_port("--world-server", text);
+      config.set_world_server(text);
+    } else if (name == "port-mapping") {
+      config.maps_port = parse_switch(name, text);
+    } else if (name == "relay-only") {
+      config.is_relay_only = parse_switch(name, text);
+    } else if (name == "relay-budget") {
+      config.set_relay_budget(text);
+    } else if (name == "ca-file") {
+      config.ca_file = text;
     } else if (name == "key-file") {
       config.key_file = text;
       if (text.empty()) throw InputError("--key-file: the value is empty");

@@ -1,3 +1,3 @@
 find_package(nlohmann_json REQUIRED)
-earshot_library(control earshot_api earshot_io earshot_control_proto)
+earshot_library(control earshot_api earshot_control_proto)
 target_link_libraries(earshot_control PRIVATE nlohmann_json::nlohmann_json)

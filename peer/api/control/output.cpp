@@ -140,6 +140,8 @@ void fill(Stats& out, const api::Totals& totals, std::span<const SeenLink> links
   out.set_relayed_links(number(totals.node.relayed_links));
   for (const SeenLink& seen : links) fill_link(*out.add_links(), seen);
   if (totals.reach.outside) out.set_outside_address(totals.reach.outside->text());
+  out.set_relay(totals.reach.relay);
+  out.set_live_relays(number(totals.reach.live_relays));
   out.set_backoff(totals.reach.backoff);
   out.set_ticks(number(totals.node.ticks));
   out.set_late_ticks(number(totals.node.late_ticks));

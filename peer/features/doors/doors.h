@@ -31,6 +31,8 @@ class Doors {
   [[nodiscard]] bool is_current() const { return is_current_; }
   /// We may have missed changes.
   void note_outage() { is_current_ = states_.empty(); }
+  /// There is nobody to learn them from.
+  void start_world() { is_current_ = was_ever_current_ = true; }
 
   [[nodiscard]] const map::OpenDoors& open() const { return open_; }
 

@@ -38,6 +38,7 @@ class Shared {
 
   /// The world has values, so we are not current until we have them.
   void await_values() { is_current_ = false; }
+  void start_world() { is_current_ = true; }
   [[nodiscard]] bool is_current() const { return is_current_; }
   [[nodiscard]] Values& values() { return values_; }
   [[nodiscard]] const Values& values() const { return values_; }

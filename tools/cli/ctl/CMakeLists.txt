@@ -1,2 +1,2 @@
 find_package(nlohmann_json REQUIRED)
-earshot_library(ctl earshot_control earshot_flags nlohmann_json::nlohmann_json)
+earshot_library(ctl earshot_control earshot_endpoint earshot_flags nlohmann_json::nlohmann_json)

@@ -6,7 +6,7 @@
 
 #include "common/base/time.h"
 #include "common/platform/descriptor.h"
-#include "peer/api/control/endpoint.h"
+#include "peer/api/endpoint/endpoint.h"
 
 namespace earshot::ctl {
 

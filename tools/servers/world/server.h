@@ -47,6 +47,7 @@ class Server {
   [[nodiscard]] PeerId id() const { return credentials_->card().id; }
   [[nodiscard]] const Ledger& ledger() const { return ledger_; }
   [[nodiscard]] const Channels& channels() const { return channels_; }
+  [[nodiscard]] net::Transport& transport() { return transport_; }
   [[nodiscard]] const net::Transport& transport() const { return transport_; }
   /// Whether a peer has watched from outside the world that the server was given.
   [[nodiscard]] bool is_world_too_small() const { return is_world_too_small_; }

@@ -1,1 +1,1 @@
-earshot_library(world_command earshot_io earshot_flags earshot_run earshot_world)
+earshot_library(world_command earshot_io earshot_flags earshot_run earshot_upkeep earshot_world)

@@ -10,38 +10,13 @@
 #include "peer/io/pass.h"
 #include "peer/io/signals.h"
 #include "tools/analysis/run/run_folder.h"
+#include "tools/servers/upkeep/upkeep.h"
 #include "tools/servers/world/server_log.h"
 
 namespace earshot::world {
 namespace {
 
 using namespace std::chrono_literals;
-
-// Not fmt::print, which throws if stderr is on the disk that is full.
-void tell(const std::string& text) { std::fprintf(stderr, "earshot world: %s\n", text.c_str()); }
-
-/// Tells of a trouble that lasts, or comes and goes, once a minute.
-class Complaint {
- public:
-  void make(Time now, const std::string& text) {
-    if (now - made_ < 1min) return;
-    made_ = now;
-    tell("warning: " + text);
-  }
-
- private:
-  Time made_ = kLongAgo;
-};
-
-void reload_keys(Server& server, const std::string& file) {
-  try {
-    const keys::Keys keys = keys::read_file(file);
-    server.set_keys(keys);
-    tell(fmt::format("keys in use, from {}: {}", file, keys.size()));
-  } catch (const std::runtime_error& error) {
-    tell(fmt::format("warning: {}; the keys stay as they were", error.what()));
-  }
-}
 
 /// Gives a server a turn for each datagram and each tick, and tells of its troubles.
 class ServerTask final : public io::Loop::Task {
@@ -53,7 +28,7 @@ class ServerTask final : public io::Loop::Task {
         socket_(socket),
         serving_(serving),
         ticket_(config.ticket),
-        ban_file_(serving.bans_file),
+        upkeep_("earshot world", serving.key_file, serving.bans_file),
         server_(config, store),
         lines_(
             server_, io::monotonic_now(),
@@ -61,13 +36,12 @@ class ServerTask final : public io::Loop::Task {
             serving.swarm_clock.has_value()) {}
 
   [[nodiscard]] const Server& server() const { return server_; }
+  [[nodiscard]] const servers::Upkeep& upkeep() const { return upkeep_; }
   [[nodiscard]] Time next_wake() const override { return last_turn_ + Server::kTick; }
   void poll() override { take_turn(/*is_last=*/false); }
 
   void take_turn(bool is_last) {
-    if (signals_.take_hangup() && !serving_.key_file.empty()) {
-      reload_keys(server_, serving_.key_file);
-    }
+    if (signals_.take_hangup()) upkeep_.reload_keys(server_.transport());
     server_.set_wall_time(io::wall_seconds());
     socket_.drain([&](const io::Arrival& arrival) {
       server_.receive(arrival.time, arrival.from, arrival.payload, arrival.to);
@@ -79,7 +53,7 @@ class ServerTask final : public io::Loop::Task {
     socket_.wake_on_arrival(true);
     tell_of_troubles();
     if (!serving_.log_file.empty()) write_log(changes, is_last);
-    save_bans(is_last ? last_turn_ + 1s : last_turn_);
+    upkeep_.save_bans(server_.transport().admission(), is_last ? last_turn_ + 1s : last_turn_);
     if (ticket_ && io::wall_seconds() >= ticket_->expires)
       throw InputError("the server's --ticket expired at " + identity::date_of(ticket_->expires));
   }
@@ -91,19 +65,12 @@ class ServerTask final : public io::Loop::Task {
     socket_.send(outgoing_);
   }
 
-  void save_bans(Time now) {
-    const net::Admission& admission = server_.transport().admission();
-    if (ban_file_.is_due(admission.revision(), now))
-      ban_file_.save(admission.revision(), admission.bans(), now);
-    if (!ban_file_.trouble().empty()) about_bans_.make(now, ban_file_.trouble());
-  }
-
   void tell_of_troubles() {
     if (const std::string& trouble = server_.ledger().trouble(); !trouble.empty()) {
-      about_store_.make(last_turn_, trouble + "; changes are refused until that is over");
+      upkeep_.complain("store", trouble + "; changes are refused until that is over", last_turn_);
     }
     if (server_.is_world_too_small() && !std::exchange(told_of_world_, true)) {
-      tell(fmt::format(
+      upkeep_.tell(fmt::format(
           "warning: a peer is outside --world {}x{}; with the true size and --origin, fewer "
           "changes go to peers who cannot see them",
           world_.x, world_.y));
@@ -116,7 +83,7 @@ class ServerTask final : public io::Loop::Task {
         run::write_file(serving_.log_file, log::to_json(line) + '\n', run::Writing::kAppend);
       }
     } catch (const std::runtime_error& error) {
-      about_log_.make(last_turn_, error.what());
+      upkeep_.complain("log", error.what(), last_turn_);
     }
   }
 
@@ -125,13 +92,10 @@ class ServerTask final : public io::Loop::Task {
   io::UdpSocket& socket_;
   const Serving& serving_;
   std::optional<identity::Ticket> ticket_;
-  io::BanFile ban_file_;
+  servers::Upkeep upkeep_;
   Server server_;
   ServerLog lines_;
   Time last_turn_ = kLongAgo;
-  Complaint about_store_;
-  Complaint about_log_;
-  Complaint about_bans_;
   bool told_of_world_ = false;
   std::vector<net::Datagram> outgoing_;
 };
@@ -154,13 +118,13 @@ void serve(io::Loop& loop, const ServerConfig& config, store::Store& store, io::
   if (!serving.log_file.empty()) run::write_file(serving.log_file, "", run::Writing::kAppend);
   fmt::print("ready {} {}\n", to_hex(server.id()), socket.local().text());
   std::fflush(stdout);
-  tell(fmt::format("serving {} objects", server.ledger().catalogue().size()));
+  task.upkeep().tell(fmt::format("serving {} objects", server.ledger().catalogue().size()));
   if (!server.ledger().damaged().empty()) {
-    tell("warning: " + describe_damage(server.ledger().damaged()));
+    task.upkeep().tell("warning: " + describe_damage(server.ledger().damaged()));
   }
 
   if (!socket.local().is_loopback() && config.keys.empty() && !config.ticket) {
-    tell(
+    task.upkeep().tell(
         "warning: without --key-file or --ticket, whoever reaches this port can read every object, "
         "and change those that are not locked");
   }

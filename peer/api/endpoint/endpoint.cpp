@@ -1,4 +1,4 @@
-#include "peer/api/control/endpoint.h"
+#include "peer/api/endpoint/endpoint.h"
 
 #include <fmt/core.h>
 

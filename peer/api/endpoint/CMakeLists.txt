@@ -1,0 +1,1 @@
+earshot_library(endpoint earshot_io)

@@ -1,0 +1,1 @@
+earshot_tests(relay earshot_relay OPTIMIZED)

@@ -1,0 +1,1 @@
+earshot_library(relay earshot_node)

@@ -1,0 +1,1 @@
+earshot_library(relay_command earshot_bake earshot_flags earshot_io earshot_metrics earshot_relay earshot_upkeep)

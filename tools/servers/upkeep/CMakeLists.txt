@@ -1,0 +1,1 @@
+earshot_library(upkeep earshot_io)
