@@ -10,7 +10,9 @@ if(EARSHOT_BUILD_TOOLS)
   install(TARGETS earshot)
   install(FILES tools/analysis/grafana/dashboard.json tools/analysis/wireshark/earshot.lua
           DESTINATION ${CMAKE_INSTALL_DATADIR}/earshot)
-  install(DIRECTORY ${PROJECT_BINARY_DIR}/share/earshot/web DESTINATION ${CMAKE_INSTALL_DATADIR}/earshot OPTIONAL)
+  # From tools/build_web.sh.
+  install(DIRECTORY ${PROJECT_BINARY_DIR}/share/earshot/web DESTINATION ${CMAKE_INSTALL_DATADIR}/earshot
+          OPTIONAL)
   install(DIRECTORY tools/examples/experiments DESTINATION ${CMAKE_INSTALL_DATADIR}/earshot)
 
   # Away from the checkout there is nothing to build from, and earshot image makes the image.
@@ -20,7 +22,7 @@ if(EARSHOT_BUILD_TOOLS)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS docker/compose.yaml)
   install(FILES ${PROJECT_BINARY_DIR}/compose.yaml DESTINATION ${CMAKE_INSTALL_DATADIR}/earshot)
 
-  install(FILES cmake/earshotd@.service DESTINATION lib/systemd/system)
+  install(FILES cmake/earshotd@.service cmake/earshot-relay@.service DESTINATION lib/systemd/system)
 endif()
 
 install(FILES README.md CHANGELOG.md CONTRIBUTING.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/earshot)

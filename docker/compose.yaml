@@ -76,6 +76,23 @@ services:
       prepare:
         condition: service_completed_successfully
 
+  # A relay with its page, by itself: docker compose up relay    # then open http://127.0.0.1:8081
+  # It joins the swarm if EARSHOT_RELAY_FLAGS has --join entry:7000 --key-file /key/world.key.
+  relay:
+    <<: *earshot
+    profiles: [relay]
+    command: >-
+      earshot relay --listen 0.0.0.0:7000 --web 0.0.0.0:8080 --metrics 0.0.0.0:9100
+      ${EARSHOT_RELAY_FLAGS:-}
+    ports:
+      - ${EARSHOT_RELAY_LISTEN:-127.0.0.1:7000}:7000/udp
+      - ${EARSHOT_RELAY_LISTEN:-127.0.0.1:7000}:7000/tcp
+      - ${EARSHOT_RELAY_WEB:-127.0.0.1:8081}:8080
+    restart: on-failure
+    depends_on:
+      prepare:
+        condition: service_completed_successfully
+
   peers:
     <<: *earshot
     command: >-

@@ -8,8 +8,8 @@ Usage: tools/lint.sh [FILE...]
 
 Checks the given files, or all of the project's: C++ with clang-format and clang-tidy, shell with
 shellcheck, Python with ruff and mypy, Lua with luacheck, GDScript with gdformat and gdlint, C# with
-dotnet format, and JavaScript with eslint, but for what .eslintignore lists. Installs those tools if
-they are missing.
+dotnet format, TypeScript with Biome and tsc, and JavaScript with eslint, but for what .eslintignore
+lists. Installs those tools if they are missing.
 
 clang-tidy checks a whole folder at a time, as the compiler does. It skips one that has passed with
 the same contents, headers, flags and configuration, in any checkout. The marks are under
@@ -125,6 +125,14 @@ lint_gdscript() {
 # The package's build runs the analysers, and fails on a warning.
 lint_csharp() { tools/platforms/dotnet.sh format whitespace --folder --verify-no-changes --include "$@"; }
 
+lint_typescript() {
+  local status=0
+  tools/setup.sh --web --no-tests || return 1
+  "$(tools/platforms/conda.sh biome)/bin/biome" ci --error-on-warnings "$@" || status=1
+  NODE_PATH=/usr/share/nodejs tsc --project tools/clients/web --noEmit || status=1
+  return $status
+}
+
 lint_python() {
   local tools=$cache/python-linters status=0 file typed=()
   if [[ ! -x $tools/bin/ruff || ! -x $tools/bin/mypy ]] ||
@@ -153,7 +161,7 @@ if (($# == 0)); then
   mapfile -d '' files < <(find .ci common peer tests tools -name obj -prune -o -type f -print0 | sort -z)
 fi
 
-cpp=() shell=() python=() lua=() javascript=() windows=() gdscript=() csharp=()
+cpp=() shell=() python=() lua=() javascript=() windows=() gdscript=() csharp=() typescript=()
 for file in "${files[@]}"; do
   case $file in
     common/platform/windows/*) windows+=("$file") ;;
@@ -164,6 +172,7 @@ for file in "${files[@]}"; do
     *.sh | .ci/run) shell+=("$file") ;;
     *.py) python+=("$file") ;;
     *.lua) lua+=("$file") ;;
+    *.ts | tools/clients/web/*.css) typescript+=("$file") ;;
     *.js) javascript+=("$file") ;;
   esac
 done
@@ -177,6 +186,7 @@ failed=()
 ((${#lua[@]} == 0)) || luacheck --quiet "${lua[@]}" || failed+=(luacheck)
 ((${#gdscript[@]} == 0)) || lint_gdscript "${gdscript[@]}" || failed+=(gdformat/gdlint)
 ((${#csharp[@]} == 0)) || lint_csharp "${csharp[@]}" || failed+=(dotnet-format)
+((${#typescript[@]} == 0)) || lint_typescript "${typescript[@]}" || failed+=(biome/tsc)
 # Debian's eslint keeps its modules where only Debian's Node.js looks.
 ((${#javascript[@]} == 0)) || NODE_PATH=/usr/share/nodejs eslint --quiet --format unix "${javascript[@]}" ||
   failed+=(eslint)

@@ -7,9 +7,9 @@ usage() {
   cat <<'END'
 Usage: tools/release.sh [--without-arm] [--out FOLDER]
 
-Installs what is missing, builds for Linux, Windows and Linux on Arm, and writes the release files:
+Installs what is missing, builds for Linux, Windows, Arm and browsers, and writes the release files:
 the .deb, an archive for each platform, the Python wheels, the Godot add-on and its demo, the
-packages for NuGet and Unity, and SHA256SUMS. Each has the licences of what it links.
+packages for NuGet, Unity and npm, and SHA256SUMS. Each has the licences of what it links.
 
   --without-arm  Leave Arm out
   --out FOLDER   In place of dist/. Files of the same names are replaced
@@ -139,7 +139,18 @@ pack_unity() (
   tar -C "$work" --owner=0 --group=0 -czf "$made/org.earshot.earshot-$version.tgz" package
 )
 
+pack_npm() {
+  local package=$work/npm/package
+  mkdir -p "$package"
+  cp build/share/earshot/web/earshot*.{js,wasm,d.ts} build/share/earshot/web/emscripten.txt "$package"
+  sed "s/@VERSION@/$version/" tools/clients/web/package.json.in >"$package/package.json"
+  add_licences "$package"
+  mv "$package/emscripten.txt" "$package/licences"
+  tar -C "$work/npm" --owner=0 --group=0 -czf "$made/earshot-web-$version.tgz" package
+}
+
 tools/setup.sh "${setup_flags[@]}"
+tools/build_web.sh
 mkdir -p "$made" "$out"
 for platform in "${platforms[@]}"; do
   pack_platform "$platform"
@@ -153,6 +164,7 @@ mv "$work"/deb/*.deb "$made"
 pack_godot
 pack_nuget
 pack_unity
+pack_npm
 (cd "$made" && sha256sum -- *) >"$work/SHA256SUMS"
 mv "$made"/* "$work/SHA256SUMS" "$out"
 echo "release: the files are in $out" >&2

@@ -41,7 +41,7 @@ test_packages=(
 game_packages=(fonts-dejavu-core libsdl2-dev libsdl2-ttf-dev)
 heavy_packages=(
   file git godot3-server iproute2 python3-venv xdotool xvfb
-  conntrack nftables openssl openssh-client openssh-server systemd tcpdump tshark
+  conntrack miniupnpd-nftables nftables openssl openssh-client openssh-server systemd tcpdump tshark
   chromium chromium-driver debootstrap munge prometheus python3-selenium slurm-client slurmctld slurmd
 )
 command -v docker >/dev/null || heavy_packages+=(docker.io)

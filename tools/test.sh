@@ -8,7 +8,7 @@ Usage: tools/test.sh [--all] [--preset NAME] [FLAGS OF ctest]
 
 Installs what is missing (see tools/setup.sh), builds everything and runs the tests.
 
-  --all          Also install and run the heavy tests: those with "heavy" in their label
+  --all          Also build for browsers, and run the tests with "heavy" in their label
   --preset NAME  release (the default), debug or sanitizers, which runs the tests that start no program
 
 Examples:
@@ -40,6 +40,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 tools/setup.sh "${setup_flags[@]}"
 cmake --preset "$preset" --log-level=WARNING >/dev/null
 cmake --build --preset "$preset" --parallel "$(nproc)" >&2
+((${#selection[@]} > 0)) || [[ $preset != release ]] || tools/build_web.sh
 # Tests of real processes mostly wait, so a core has three slots. A busy test takes all three.
 ctest --preset "$preset" --parallel $((3 * $(nproc))) --no-tests=error "${selection[@]}" \
   "${ctest_flags[@]}" || exit 1

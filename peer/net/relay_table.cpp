@@ -116,7 +116,12 @@ void RelayTable::take_lead(const wire::RelayNews::Lead& lead, bool is_teller_vou
       find(Tag{lead.tag()}) != nullptr)
     return;
   const auto url = lead.url().empty() ? StreamUrl::beside(*address) : StreamUrl::parse(lead.url());
-  if (!url || find_at(*address) != nullptr || find_at(url->address()) != nullptr) return;
+  if (!url || find_at(url->address()) != nullptr) return;
+  if (Relay* known = find_at(*address)) {
+    // It may have started anew, behind another proxy.
+    if (!known->is_live && (is_teller_vouched || !known->is_vouched)) known->url = url;
+    return;
+  }
   Relay* relay = add((is_teller_vouched && lead.is_vouched()) || is_entry_point(*address) ||
                      is_entry_point(url->address()));
   if (relay == nullptr) return;
@@ -126,7 +131,7 @@ void RelayTable::take_lead(const wire::RelayNews::Lead& lead, bool is_teller_vou
 
 void RelayTable::write_list(wire::RelayNews& out) const {
   for (const Relay& relay : relays_) {
-    if (!relay.is_live) continue;
+    if (!relay.is_live || relay.listed == kLongAgo) continue;
     wire::RelayNews::Lead& lead = *out.add_relays();
     lead.set_tag(number_of(relay.tag));
     lead.set_address(relay.advertised.value_or(relay.address).pack());

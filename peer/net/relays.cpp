@@ -164,6 +164,10 @@ void Relays::seek(Relay& relay) {
                                                                               : 300ms);
   const bool by_udp = local_.ways.has_udp && relay.address.is_known();
   if (by_udp) ask(relay.address);
+  // A WebSocket does not tell where its relay takes UDP.
+  for (const Address& entry : table_.entry_points()) {
+    if (!by_udp && entry.is_udp() && !local_.ways.is_relay_only) ask(entry);
+  }
   if (relay.is_live || !local_.ways.has_streams || !relay.url) return;
   const bool may_lack_udp =
       local_.now - relay.heard >= kUdpHeadStart && !relay.address.is_loopback() &&

@@ -323,6 +323,8 @@ void Transport::note_observed(const Inbound& in) {
 
 void Transport::note_relay_word(const Inbound& in) {
   for (const wire::Aside& aside : in.packet.asides()) {
+    if (aside.relay_visit().standing() == wire::RelayVisit::RELAY && local_.ways.is_relay)
+      relay_table_.hear_of(in.carrier.address, in);
     if (!aside.has_relay_news() || in.card == nullptr) continue;
     relays_.take_news(aside.relay_news(), in);
     if (in.is_proven && relay_table_.find(in.sender.tag) != nullptr) note_observed(in);

@@ -3,8 +3,9 @@ import os
 import signal
 import subprocess
 
+import homes
 import pytest
-from support import BUILD, Background
+from support import BUILD, Background, run, wait_until
 
 import earshot
 
@@ -58,6 +59,54 @@ def serve(background):
         return server
 
     return start_one
+
+
+@pytest.fixture
+def relay(background):
+    """Starts relays, and waits until each has an `address` and a `url`."""
+
+    def start_one(*flags, listen="127.0.0.1:0", under=()):
+        server = background(*under, "earshot", "relay", "--listen", listen, *flags)
+        server.address = server.says(r"ready \S+ (\S+)\n")[1]
+        server.url = f"ws://{server.address}"
+        return server
+
+    return start_one
+
+
+@pytest.fixture
+def network():
+    """The first three numbers of the public addresses of `net`."""
+    return "198.51.100"
+
+
+@pytest.fixture
+def net(network):
+    """Namespaces and routers, and the key of a world among them."""
+    if not homes.can_route():
+        pytest.skip("routers need root, network namespaces and nftables")
+    run("earshot", "keygen", "world.key")
+    with homes.internet(network) as made:
+        yield made
+
+
+@pytest.fixture
+def play(net, background):
+    """Starts a daemon in a namespace, and gives its client once it has joined."""
+    with contextlib.ExitStack() as stack:
+
+        def start_one(namespace, x, y, *flags):
+            control = f"{namespace}.sock"
+            command = ["earshotd", "--key-file=world.key", "--listen=0.0.0.0:7000"]
+            command += [f"--control={control}", f"--position={x},{y}"]
+            program = background(*net.inside(namespace, *command, *flags))
+            program.says("ready")
+            client = stack.enter_context(earshot.connect(control))
+            client.program = program
+            wait_until(lambda: client.stats()["status"] == "joined")
+            return client
+
+        yield start_one
 
 
 @pytest.fixture

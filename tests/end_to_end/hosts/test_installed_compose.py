@@ -25,7 +25,7 @@ def compose(request, tmp_path, monkeypatch):
     monkeypatch.setenv("EARSHOT_PORT", str(free_port(socket.SOCK_STREAM)))
     yield command
     print(attempt(*command, "logs", "--tail", 20).stdout)
-    attempt(*command, "--profile=swarm", "down", "--volumes")
+    attempt(*command, "--profile=swarm", "--profile=relay", "down", "--volumes")
     attempt("docker", "rmi", name)
     assert not leftovers(name)
 
@@ -62,3 +62,14 @@ def test_up_runs_a_sweep_with_seeds(compose, monkeypatch):
     (sweep,) = Path("runs").iterdir()
     assert [row["setting_delay"] for row in table("runs", sweep)] == ["0", "0", "50", "50"]
     assert all(len(logs(folder)) == 3 for folder in sweep.glob("delay-*"))
+
+
+def test_up_runs_a_relay_that_players_join_from_outside(compose, monkeypatch, start):
+    listen, web = (f"127.0.0.1:{free_port(socket.SOCK_STREAM)}" for _ in range(2))
+    monkeypatch.setenv("EARSHOT_RELAY_LISTEN", listen)
+    monkeypatch.setenv("EARSHOT_RELAY_WEB", web)
+    run(*compose, "up", "--detach", "relay")
+    players = [start(join=join, position=(5, 5)) for join in (listen, f"ws://{web}")]
+    wait_until(lambda: all(one.view().peers for one in players))
+    assert ("Walk in" in try_fetch(f"http://{web}/")) == (BUILD / "share/earshot/web").exists()
+    assert not try_fetch(f"http://{web}/metrics")

@@ -1,4 +1,4 @@
-"""cmake/earshotd@.service, under this machine's systemd in a container with no network."""
+"""The units in cmake/, under this machine's systemd in a container with no network."""
 
 import json
 import shutil
@@ -28,9 +28,9 @@ class Machine:
     def says(self, text, times=1):
         wait_until(lambda: self.run("cat /run/output").count(text) >= times)
 
-    def admits(self, flags):
+    def admits(self, flags, join="127.0.0.1:7000"):
         return self.can(f"""
-            earshotd --join 127.0.0.1:7000 --join-timeout 2 {flags} --control /run/guest.sock &
+            earshotd --join {join} --join-timeout 2 {flags} --control /run/guest.sock &
             until earshot ctl /run/guest.sock stats | grep -q joined; do kill -0 $!; done
             kill $!; wait""")
 
@@ -41,19 +41,18 @@ def machine():
     need("systemctl")
     root = Path("root")
     units = root / "units"
-    (units / f"{UNIT}.service.d").mkdir(parents=True)
+    (units / "service.d").mkdir(parents=True)
     for folder in ("etc/earshot", "tmp", "var/tmp"):
         (root / folder).mkdir(parents=True)
     for name in ("bin", "sbin", "lib", "lib64"):
         (root / name).symlink_to(f"usr/{name}")
     (root / "etc/passwd").write_text("root:x:0:0::/:/bin/sh\n")
     # No other unit is there, so systemd sets up nothing else.
-    shutil.copy(ROOT / "cmake/earshotd@.service", units)
+    for unit in ROOT.glob("cmake/*.service"):
+        shutil.copy(unit, units)
     for target in ("sysinit", "basic"):
         (units / f"{target}.target").write_text("[Unit]\nDefaultDependencies=no\n")
-    (units / f"{UNIT}.service.d/output.conf").write_text(
-        "[Service]\nStandardOutput=append:/run/output\n"
-    )
+    (units / "service.d/output.conf").write_text("[Service]\nStandardOutput=append:/run/output\n")
     with tarfile.open("root.tar", "w") as archive:
         archive.add(root, ".")
     image = run("docker", "import", "root.tar").strip()
@@ -123,3 +122,26 @@ def test_a_name_is_waited_for_and_a_bad_config_is_not(machine):
     machine.run(f"echo 'rate = 0' >/etc/earshot/lobby.toml; systemctl restart {UNIT}")
     wait_until(lambda: machine.show("ActiveState") == "failed")
     assert machine.show("ExecMainStatus") == "2"
+
+
+def test_a_relay_serves_tls_on_port_443_and_takes_new_secrets_by_reload(machine):
+    need("openssl")
+    certify = """openssl req -config /dev/null -x509 -newkey rsa:2048 -nodes -subj /CN=relay \
+        -addext subjectAltName=IP:127.0.0.1 -keyout /tls.key -out /tls.pem 2>/dev/null"""
+    machine.run(f"""
+        mkdir /etc/earshot/relay-eu; cd /etc/earshot/relay-eu
+        {certify}
+        ln -s /tls.key /tls.pem .; earshot keygen world.key
+        printf '%s = "%s"\\n' listen 127.0.0.1:7000 web 127.0.0.1:443 key-file world.key \
+            tls-cert tls.pem tls-key tls.key >relay.toml
+        systemctl start earshot-relay@eu""")
+    machine.says("ready")
+    guest = "--key-file /etc/earshot/relay-eu/world.key --ca-file /tls.pem"
+    assert machine.admits(guest) and not machine.admits("")
+    machine.run(f"{certify}; systemctl reload earshot-relay@eu")
+    machine.says("has read tls.pem again")
+    assert machine.admits(guest, "wss://127.0.0.1")
+    process = machine.run("systemctl show --value --property=MainPID earshot-relay@eu")
+    assert machine.run(f"stat -c %u /proc/{process}") != "0"
+    machine.run("systemctl stop earshot-relay@eu")
+    assert machine.run("find /run -name '*.key'") == ""

@@ -1,61 +1,13 @@
 """Real daemons behind real NATs."""
 
-import contextlib
-import os
 import random
 import signal
 
 import pytest
-from homes import Internet
-from support import attempt, json_lines, logs, need, next_event, run, summary, wait_until
+from players import KEY, is_direct, link
+from support import json_lines, logs, next_event, run, summary, wait_until
 
 import earshot
-
-KEY = "--key-file=world.key"
-
-
-@pytest.fixture
-def net():
-    need("ip", "nft", "conntrack")
-    can_nat = (
-        os.geteuid() == 0 and attempt("unshare", "--net", "nft", "add table ip t").returncode == 0
-    )
-    if not can_nat:
-        pytest.skip("routers need root, network namespaces and nftables")
-    run("earshot", "keygen", "world.key")
-    with contextlib.ExitStack() as stack:
-        yield Internet(stack)
-
-
-@pytest.fixture
-def play(net, background):
-    """Starts a daemon in a namespace, and gives its client once it has joined."""
-    with contextlib.ExitStack() as stack:
-
-        def start_one(namespace, x, y, *flags):
-            control = f"{namespace}.sock"
-            command = [
-                "earshotd",
-                KEY,
-                "--listen=0.0.0.0:7000",
-                f"--control={control}",
-                f"--position={x},{y}",
-            ]
-            background(*net.inside(namespace, *command, *flags)).says("ready")
-            client = stack.enter_context(earshot.connect(control))
-            wait_until(lambda: client.stats()["status"] == "joined")
-            return client
-
-        yield start_one
-
-
-def link(one, other):
-    peer = other.view().peer
-    return next((link for link in one.view().links if link.peer == peer), None)
-
-
-def is_direct(one, other):
-    return (found := link(one, other)) and not found.relayed and found.rtt_ms > 0
 
 
 @pytest.mark.parametrize("cast", ["predictive", "vorocast", "direct"])
@@ -102,24 +54,25 @@ def test_holes_are_punched_where_they_can_be_and_the_rest_is_relayed(net, play):
     public, address = net.add_public_host()
     entry = play(public, 900, 900)
     join = f"--join={address}:7000"
-    kind, other_kind, strict = (
-        play(net.add_player(net.add_router(is_random)), x, y, join)
-        for is_random, x, y in [(False, 100, 100), (False, 150, 100), (True, 120, 150)]
+    lenient, other_lenient, other_strict, strict = (
+        play(net.add_player(net.add_router(x == 120)), x, y, join)
+        for x, y in [(100, 100), (150, 100), (120, 130), (120, 150)]
     )
-    wait_until(lambda: is_direct(kind, other_kind) and link(kind, strict) and link(strict, kind))
-    assert {one["peer"]: one["relayed"] for one in kind.stats()["links"]}[strict.view().peer]
-    assert kind.stats()["outsideAddress"].startswith("198.51.100.")
+    wait_until(lambda: is_direct(lenient, other_lenient))
+    wait_until(lambda: link(other_strict, strict) and link(strict, other_strict))
+    assert {one["peer"]: one["relayed"] for one in other_strict.stats()["links"]}[strict.view().peer]
+    assert other_strict.stats()["outsideAddress"].startswith("198.51.100.")
     assert entry.stats()["outsideAddress"] == ""
     assert entry.stats()["relayedDatagrams"] > 0
 
     # The largest of each, sealed and relayed, over a path that drops large packets.
     dice = random.Random(1)
     state, message = dice.randbytes(1024), dice.randbytes(65536)
-    next_event(kind, earshot.Enter, lambda event: event.avatar.peer == strict.view().peer)
+    next_event(other_strict, earshot.Enter, lambda event: event.avatar.peer == strict.view().peer)
     strict.set_state(state)
     strict.say(message, reliable=True)
-    assert next_event(kind, earshot.Message).data == message
-    wait_until(lambda: state in [avatar.state for avatar in kind.view().peers])
+    assert next_event(other_strict, earshot.Message).data == message
+    wait_until(lambda: state in [avatar.state for avatar in other_strict.view().peers])
 
 
 def test_two_players_behind_one_router_without_hairpin_link_directly(net, play):
@@ -130,6 +83,25 @@ def test_two_players_behind_one_router_without_hairpin_link_directly(net, play):
         play(net.add_player(router, n), 100 + n, 100, f"--join={address}:7000") for n in (2, 3)
     )
     wait_until(lambda: is_direct(one, other) and is_direct(other, one) and one.view().peers)
+
+
+@pytest.mark.parametrize("has_random_ports", [False, True])
+def test_a_player_beside_a_host_with_a_forwarded_port_links_directly(net, play, has_random_ports):
+    router = net.add_router(has_random_ports)
+    net.forward_port(router, 7000)
+    outside = f"{net.addresses[router]}:7000"
+    host = play(net.add_player(router), 100, 100, f"--advertise={outside}")
+    beside = play(
+        net.add_player(router, 3), 150, 100, "--join=192.168.1.2:7000", "--listen=0.0.0.0:7001"
+    )
+    guests = [
+        play(net.add_player(net.add_router(False)), x, 150, f"--join={outside}") for x in (90, 160)
+    ]
+    wait_until(lambda: all(len(one.view().peers) == 3 for one in [host, beside, *guests]))
+    # A probe may miss, so one of two will do.
+    wait_until(lambda: any(is_direct(beside, one) and is_direct(one, beside) for one in guests), 90)
+    wait_until(lambda: is_direct(beside, host))
+    assert beside.stats()["outsideAddress"].startswith(f"{net.addresses[router]}:")
 
 
 @pytest.mark.parametrize("change", ["port", "address"])

@@ -1,3 +1,4 @@
+import os
 import re
 import sys
 import tarfile
@@ -6,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from release_files import DIST, release_file
-from support import run
+from support import attempt, need, run
 
 
 def names_in(path):
@@ -28,6 +29,7 @@ def names_in(path):
         "earshot-godot-demo-*.zip",
         "*.nupkg",
         "org.earshot.*.tgz",
+        "earshot-web-*.tgz",
     ],
 )
 def test_each_file_has_a_checksum_and_the_licences_of_what_it_links(pattern):
@@ -58,3 +60,16 @@ def test_all_in_the_unity_package_has_a_meta_file_with_its_own_guid():
     assert metas == {f"{name}.meta" for name in assets}
     guids = {re.search(rb"guid: (\w{32})\n", archive.extractfile(m).read())[1] for m in metas}
     assert len(guids) == len(metas)
+
+
+def test_the_npm_package_types_a_game_and_the_deb_has_the_page():
+    need("tsc")
+    tarfile.open(release_file("earshot-web-*.tgz")).extractall("node_modules")
+    Path("node_modules/package").rename("node_modules/earshot-web")
+    game = 'import { Peer } from "earshot-web"; new Peer({ join: "ws://a" }).call("say", { %s: "" });'
+    check = ["tsc", "--strict", "--noEmit", "--target", "es2020", "--moduleResolution", "node"]
+    for field, status in [("data", 0), ("words", 2)]:
+        Path("game.ts").write_text(game % field)
+        done = attempt(*check, "game.ts", env=os.environ | {"NODE_PATH": "/usr/share/nodejs"})
+        assert done.returncode == status, done.stdout
+    assert "./usr/share/earshot/web/earshot-core.wasm" in names_in(release_file("*.deb"))

@@ -33,7 +33,7 @@ TEST(StreamUrls, CannotSmuggleAnythingIntoARequest) {
     EXPECT_FALSE(StreamUrl::parse(text)) << text;
 }
 
-TEST(Addresses, OfStreamsAndSpareSocketsCannotBeTold) {
+TEST(StreamsAndSpareSockets, CannotBeTold) {
   EXPECT_FALSE(Address::unpack(Address::stream(5).pack()));
   EXPECT_FALSE(Address::unpack(Address::spare_socket(5).pack()));
   EXPECT_EQ(Address::unpack(Address::veiled(0xffffff00).pack()), Address::veiled(0xffffff00));

@@ -55,6 +55,11 @@ std::string make_own_image(const std::set<std::string>& guests) {
     contents[fs::path("bin") / name] = program;
     add_libraries(program, contents);
   }
+  const fs::path page = "share/earshot/web";
+  std::error_code absent;
+  for (const fs::path& file :
+       fs::directory_iterator(contents["bin/earshot"].parent_path().parent_path() / page, absent))
+    contents[page / file.filename()] = file;
   std::string image = fmt::format("earshot-local:{:016x}", fingerprint(contents));
   if (attempt({"docker", "image", "inspect", image}).ok) return image;
 

@@ -56,6 +56,7 @@ void Server::enter_world(Settings agreed) {
   check_authority(agreed, transport_);
   config_.settings = std::move(agreed);
   transport_.enter_world(world_digest(config_.settings), config_.settings.tick());
+  transport_.relays().set_standing(wire::RelayVisit::RELAY);
   entered_world_ = now_;
 }
 

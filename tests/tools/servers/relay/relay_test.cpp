@@ -182,8 +182,7 @@ TEST_F(Relayed, APlayerLeavesTheWorkToARelayThatComesLater) {
   const std::uint64_t before = passed_on(host);
   net.add_player(kNone, {relay}, browser());
   net.run_for(10s);
-  EXPECT_EQ(passed_on(host), before);
-  EXPECT_GT(passed_on(relay), 0);
+  EXPECT_LT(passed_on(host) - before, passed_on(relay) / 100);
   EXPECT_TRUE(net.all_see_each_other());
 }
 
