@@ -31,7 +31,7 @@ install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/earshot)
 
 # The notices of what is linked in, as Debian's packages give them.
 if(EARSHOT_SELF_CONTAINED OR EARSHOT_TARGET)
-  set(linked_in libasio-dev libcli11-dev libfmt-dev libmbedtls-dev libminiupnpc-dev
+  set(linked_in libasio-dev libcli11-dev libfast-float-dev libfmt-dev libmbedtls-dev libminiupnpc-dev
                 libprotobuf-dev libsodium-dev libspdlog-dev
                 libtomlplusplus-dev libutfcpp-dev nlohmann-json3-dev prometheus-cpp-dev zlib1g-dev libstdc++6)
   if(EARSHOT_HAS_OPUS)

@@ -33,6 +33,7 @@ cmake --build build-web --parallel "$(nproc)" --target earshot-core >&2
 mkdir "$work/all"
 cp build-web/bin/earshot-core.{js,wasm} "$work"/compiled/{module,page}/*.js \
   "$work"/compiled/module/earshot{,-types}.d.ts tools/clients/web/page/*.{css,html} "$work/all"
+cp "$(em-config EMSCRIPTEN_ROOT)/LICENSE" "$work/all/emscripten.txt"
 gzip --keep --best --no-name "$work"/all/*.{js,wasm}
 mkdir -p "${out%/*}"
 rm -rf "$out"

@@ -30,7 +30,8 @@ END
 packages=(
   g++ cmake ninja-build ccache mold pkg-config autoconf automake dpkg-dev libtool make
   libasio-dev libboost-dev libcli11-dev libcpp-httplib-dev libfmt-dev libgeos-dev libjs-chart.js
-  libcsv-dev libmbedtls-dev libminiupnpc-dev libopus-dev libpcap-dev libtomlplusplus-dev libutfcpp-dev libzstd-dev
+  libcsv-dev libfast-float-dev libmbedtls-dev libminiupnpc-dev libopus-dev libpcap-dev
+  libtomlplusplus-dev libutfcpp-dev libzstd-dev
   libprotobuf-dev libpugixml-dev libsimdjson-dev libsodium-dev libspdlog-dev
   libsqlite3-dev nlohmann-json3-dev prometheus-cpp-dev protobuf-compiler zlib1g-dev
 )

@@ -1,5 +1,6 @@
 #include "common/base/numbers.h"
 
+#include <fast_float/fast_float.h>
 #include <fmt/core.h>
 
 #include <charconv>
@@ -14,7 +15,8 @@ std::optional<double> parse_number(std::string_view text) {
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
   double value = 0;
   const char* const last = text.data() + text.size();
-  const auto [end, error] = std::from_chars(text.data(), last, value);
+  // Emscripten's and Apple's std::from_chars read only whole numbers.
+  const auto [end, error] = fast_float::from_chars(text.data(), last, value);
   if (error != std::errc{} || end != last || !std::isfinite(value)) return std::nullopt;
   return value;
 }

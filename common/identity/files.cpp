@@ -45,7 +45,7 @@ std::vector<Entry> entries_of(const Kind& kind, std::string_view content, std::s
     std::string_view word = trim(line.text.substr(0, line.text.find('#')));
     if (word.empty()) continue;
     if (!word.starts_with(kind.label)) {
-      const auto* const other = std::ranges::find_if(
+      const auto other = std::ranges::find_if(
           kKinds, [&](const Kind& some) { return word.starts_with(some.label); });
       text::fail_at(name, line.number,
                     other == kKinds.end()

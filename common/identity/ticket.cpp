@@ -34,14 +34,14 @@ bool read_time(FieldReader& reader, WallTime& out) {
 std::string_view name_of(Role role) { return kRoleNames.at(static_cast<std::size_t>(role)); }
 
 std::optional<Role> parse_role(std::string_view name) {
-  const auto* const found = std::ranges::find(kRoleNames, name);
+  const auto found = std::ranges::find(kRoleNames, name);
   if (found == kRoleNames.end()) return std::nullopt;
   return static_cast<Role>(found - kRoleNames.begin());
 }
 
 bool is_valid_name(std::string_view name) {
   if (name.size() > kMaxNameBytes || !utf8::is_valid(name.begin(), name.end())) return false;
-  for (const auto* next = name.begin(); next != name.end();) {
+  for (auto next = name.begin(); next != name.end();) {
     const std::uint32_t letter = utf8::next(next, name.end());
     if (letter < 0x20 || (letter >= 0x7f && letter < 0xa0)) return false;
   }

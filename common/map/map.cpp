@@ -28,7 +28,7 @@ bool lay_out(std::string_view rest, Content<Viewed>& content) {
     const std::size_t padded = (count * sizeof(Item) + 7) / 8 * 8;
     fits = count <= rest.size() / sizeof(Item) && padded <= rest.size();
     if (!fits) return;
-    array = {reinterpret_cast<const Item*>(rest.data()), count};
+    array = {reinterpret_cast<const Item*>(rest.data()), static_cast<std::size_t>(count)};
     rest.remove_prefix(padded);
   });
   return fits && rest.empty();

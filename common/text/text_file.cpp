@@ -94,7 +94,7 @@ std::string read_text_file(const std::filesystem::path& path) {
 }
 
 std::string_view take_line(std::string_view& text) {
-  const auto* const end =
+  const auto end =
       std::ranges::find_if(text, [](char letter) { return letter == '\n' || letter == '\r'; });
   const auto length = static_cast<std::size_t>(end - text.begin());
   const std::string_view line =

@@ -65,7 +65,7 @@ void LinkQuality::note_ping(Time now, std::uint64_t sent_bytes) {
 
 std::optional<Echo> LinkQuality::note_pong(const wire::Pong& pong, Time arrived,
                                            Duration usual_queue) {
-  const auto* const ping = std::ranges::find_if(pings_, [&](const Ping& sent) {
+  const auto ping = std::ranges::find_if(pings_, [&](const Ping& sent) {
     return sent.time > answered_ && (sent.datagrams - 1) % 256 == pong.link_sequence();
   });
   if (ping == pings_.end()) return std::nullopt;

@@ -103,11 +103,11 @@ void Pacer::choose_turn(double seconds) {
     claim_of(*turn_).owed = 0;
     turn_.reset();
   }
-  const auto* const neediest = std::ranges::max_element(claims_, {}, &Claim::owed);
+  const auto neediest = std::ranges::max_element(claims_, {}, &Claim::owed);
   if (turn_ || neediest->owed < std::max(*rate_ * kLeastShare * kStarvedAfterSeconds,
                                          std::min(neediest->bytes, depth_)))
     return;
-  turn_ = static_cast<Priority>(neediest - claims_.data());
+  turn_ = static_cast<Priority>(neediest - claims_.begin());
   turn_began_ = now_;
 }
 

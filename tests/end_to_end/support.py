@@ -90,6 +90,12 @@ def try_fetch(url):
         return ""
 
 
+def metric(address, name):
+    """One line of a /metrics page, by its name and labels."""
+    page = fetch(f"http://{address}/metrics")
+    return float(re.search(rf"^{re.escape(name)} (\S+)$", page, re.MULTILINE)[1])
+
+
 def summary(folder):
     return json.loads(Path(folder, "summary.json").read_text())
 

@@ -24,7 +24,9 @@ here=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd -P)
 # shellcheck source=tools/platforms/private_apt.sh
 source "$here/private_apt.sh"
 
-header_packages=(libasio-dev libcli11-dev libtomlplusplus-dev libutfcpp-dev nlohmann-json3-dev)
+header_packages=(
+  libasio-dev libcli11-dev libfast-float-dev libtomlplusplus-dev libutfcpp-dev nlohmann-json3-dev
+)
 compiled_packages=(
   libfmt-dev libmbedtls-dev libminiupnpc-dev libopus-dev libprotobuf-dev libsodium-dev libspdlog-dev
   prometheus-cpp-dev zlib1g-dev

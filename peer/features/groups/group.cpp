@@ -113,7 +113,7 @@ void Group::invite(const directory::Lead& lead) {
 }
 
 void Group::note_meeting(const directory::Meeting& meeting, Time now) {
-  const auto* place = std::ranges::find(places_, meeting.key);
+  auto place = std::ranges::find(places_, meeting.key);
   if (place == places_.end()) return;
   now_ = now;
   has_met_[static_cast<std::size_t>(place - places_.begin())] = true;

@@ -103,7 +103,7 @@ void Stream::add_unreliable(const wire::Fragment& fragment, Time sent, std::vect
   const std::uint64_t start = fragment.number() - fragment.index();
   const auto first = loose_.lower_bound(start);
   const auto last = loose_.lower_bound(start + fragment.count());
-  if (std::distance(first, last) != fragment.count()) return;
+  if (std::cmp_not_equal(std::distance(first, last), fragment.count())) return;
   Heard heard = begin(first->second);
   for (auto entry = first; entry != last; ++entry)
     heard.message.data += entry->second.fragment.data();

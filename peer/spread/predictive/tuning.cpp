@@ -87,7 +87,7 @@ void assign(Number& field, double value) {
 }  // namespace
 
 void Tuning::set(std::string_view name, double value) {
-  const auto* const knob = std::ranges::find(kKnobs, name, &Knob::name);
+  const auto knob = std::ranges::find(kKnobs, name, &Knob::name);
   if (knob == kKnobs.end()) {
     std::string names;
     for (const Knob& other : kKnobs) names.append(names.empty() ? "" : ", ").append(other.name);

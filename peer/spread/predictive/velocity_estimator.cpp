@@ -80,7 +80,7 @@ std::size_t VelocityEstimator::start_of_line() const {
   for (std::size_t i = oldest + 1; i < last; ++i)
     jitters[i - oldest - 1] = deviation(i - 1, i, i + 1);
   const auto count = static_cast<std::ptrdiff_t>(last - oldest - 1);
-  auto* const usual = jitters.begin() + count / 3;
+  const auto usual = jitters.begin() + count / 3;
   std::nth_element(jitters.begin(), usual, jitters.begin() + count);
   const double tolerance = *usual * tuning_.tolerated_jitters + kRoundingSteps;
 

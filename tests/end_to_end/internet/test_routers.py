@@ -19,6 +19,7 @@ import earshot
 SECONDS = float(os.environ.get("EARSHOT_PLAY_SECONDS", 45))
 MIX = {"lenient": 11, "doubled": 5, "strict": 6, "doubled, strict": 3, "no UDP": 5}
 LASTING = 10
+WORLD = [KEY, "--max-speed=100", "--heading-unit=radians"]  # As --walk players has them.
 
 
 def add_home(net, kind):
@@ -36,7 +37,7 @@ def add_relays(net, relay):
     for _ in range(2):
         namespace, address = net.add_public_host()
         join = [f"--join={server.address}" for server in servers]
-        servers.append(relay(KEY, *join, listen=f"{address}:7000", under=net.inside(namespace)))
+        servers.append(relay(*WORLD, *join, listen=f"{address}:7000", under=net.inside(namespace)))
     return servers
 
 

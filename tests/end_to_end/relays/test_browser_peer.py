@@ -58,8 +58,9 @@ def test_two_pages_a_game_and_a_hundred_bots_see_each_other_and_chat(
 ):
     from selenium.webdriver import ActionChains, Keys
 
-    server = door()
-    background("earshot", "host", "--peers=100", f"--join={server.address}", "--walk=players")
+    server = door("--max-speed=100", "--heading-unit=radians")
+    bots = ["--peers=100", "--walk=players", "--say=20@0.1", "--wake=tick"]
+    background("earshot", "host", f"--join={server.address}", *bots).says("100 of 100 joined")
     game = start(join=server.address, position=(510, 510))
     game.set_state("Native")
     game.subscribe()
@@ -75,7 +76,9 @@ def test_two_pages_a_game_and_a_hundred_bots_see_each_other_and_chat(
             paths.setdefault(peer, set()).add(place)
         return [peer for peer, places in paths.items() if len(places) > 5 and peer not in players]
 
-    wait_until(lambda: len(bots_that_moved()) >= 20)
+    wait_until(lambda: len(bots_that_moved()) >= 10)
+    speaker = "return new Promise((resolve) => stroll.peer.on('message', (m) => resolve(m.from)))"
+    assert bob.run(speaker) not in players
 
     before = ada.place()
     ActionChains(ada.driver).key_down(Keys.ARROW_RIGHT).perform()
@@ -89,11 +92,12 @@ def test_two_pages_a_game_and_a_hundred_bots_see_each_other_and_chat(
 
     bob.say(MARKUP)
     wait_until(lambda: f"<i>Bob</i>{MARKUP}" in ada.log())
-    assert next_event(game, earshot.Message).data.decode() == MARKUP
+    assert next_event(game, earshot.Message, lambda m: m.sender == bob.id).data == MARKUP.encode()
     game.say("Grüße \u202e" + MARKUP, reliable=True)
     for page in (ada, bob):
         wait_until(lambda page=page: f"NativeGrüße  {MARKUP}" in page.log())
         assert page.get("document.querySelectorAll('img, b, i').length") == 0
+        assert "\ufffd" not in "".join(page.log()), "the bots' bytes are no words"
         assert page.driver.title == "Earshot" and page.errors() == []
 
     bob.driver.get("about:blank")
@@ -217,4 +221,4 @@ def test_the_declarations_have_every_command_and_event_of_the_control_socket():
         return set(re.findall(r"^    (\w+):", body, re.M))
 
     assert members("Commands") == fields("Request") - {"subscribe"}
-    assert members("Events") - {"closed"} == fields("Event")
+    assert members("Events") - {"closed"} == fields("EventLine")

@@ -14,3 +14,6 @@ target_link_options(
   -sEXPORTED_RUNTIME_METHODS=HEAPU8,UTF8ToString -sEXPORT_ES6 -sENVIRONMENT=worker -sALLOW_MEMORY_GROWTH
   -sSTACK_SIZE=1MB -sFILESYSTEM=0 -sASSERTIONS=0 -sDYNAMIC_EXECUTION=0)
 set_target_properties(earshot-core PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+# The link leaves this out, as the toolchain file explains.
+add_custom_command(TARGET earshot-core POST_BUILD WORKING_DIRECTORY ${PROJECT_BINARY_DIR}/bin
+                   COMMAND wasm-opt -Os earshot-core.wasm -o earshot-core.wasm)

@@ -91,7 +91,8 @@ class Driver {
     let bytes: Uint8Array;
     try {
       bytes = encoder.encode(`${toJson(line)}\n`);
-      if (bytes.length > MOST_LINE_BYTES) throw new Error(`a command may have ${MOST_LINE_BYTES} bytes`);
+      if (bytes.length > MOST_LINE_BYTES)
+        throw new Error(`a command may have ${MOST_LINE_BYTES} bytes`);
     } catch (error) {
       post({ kind: "lines", lines: [{ id: line.id, error: { message: textOf(error) } }], size: 0 });
       return;

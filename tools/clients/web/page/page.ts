@@ -47,8 +47,13 @@ function showStatus(peer: Peer): void {
         ? "Nobody is within earshot"
         : `${count} within earshot`;
     const rate = (counter: "sentBytes" | "receivedBytes"): string =>
-      ((stats[counter] - (last?.[counter] ?? 0)) / (stats.seconds - (last?.seconds ?? 0)) / 1000).toFixed(1);
-    element("traffic").textContent = `${rate("sentBytes")} kB/s up, ${rate("receivedBytes")} kB/s down`;
+      (
+        (stats[counter] - (last?.[counter] ?? 0)) /
+        (stats.seconds - (last?.seconds ?? 0)) /
+        1000
+      ).toFixed(1);
+    element("traffic").textContent =
+      `${rate("sentBytes")} kB/s up, ${rate("receivedBytes")} kB/s down`;
     last = stats;
   }, STATUS_MS);
   peer.on("closed", () => clearInterval(timer));
@@ -70,7 +75,9 @@ async function walkIn(name: string): Promise<void> {
     // Newcomers meet in the middle.
     const { aoi } = (await peer.call("view")).self;
     const near = (axis: "x" | "y"): number =>
-      world.origin[axis] + world.size[axis] / 2 + (Math.random() - 0.5) * Math.min(aoi / 2, world.size[axis]);
+      world.origin[axis] +
+      world.size[axis] / 2 +
+      (Math.random() - 0.5) * Math.min(aoi / 2, world.size[axis]);
     await peer.call("move", { position: { x: near("x"), y: near("y") }, teleport: true });
     stroll = new Stroll(peer, world, await peer.call("view"), name, scene, chat);
   } finally {

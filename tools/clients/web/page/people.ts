@@ -11,14 +11,16 @@ export function printable(text: string, mostLetters: number): string {
   return [...plain].slice(0, mostLetters).join("").trim();
 }
 
+/** Empty for what is no text, such as another game's own messages. */
 export function textOf(bytes: Uint8Array): string {
-  return decoder.decode(bytes);
+  const text = decoder.decode(bytes);
+  return text.includes("\ufffd") ? "" : text;
 }
 
 /** A ticket's name wins. A state is a name, which a tab and a team may follow. */
 export function nameOf(avatar: Avatar): string {
   const chosen = avatar.name || textOf(avatar.state).split("\t")[0] || "";
-  return chosen.includes("\ufffd") ? "" : printable(chosen, MOST_NAME_LETTERS);
+  return printable(chosen, MOST_NAME_LETTERS);
 }
 
 export function colourOf(peer: Id): string {

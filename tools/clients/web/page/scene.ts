@@ -15,7 +15,8 @@ export interface Figure {
 
 /** The same number from 0 to 1 for the same arguments, so that all players see one landscape. */
 function chance(column: number, row: number, salt: number): number {
-  const mixed = Math.imul(column, 374761393) ^ Math.imul(row, 668265263) ^ Math.imul(salt, 83492791);
+  const mixed =
+    Math.imul(column, 374761393) ^ Math.imul(row, 668265263) ^ Math.imul(salt, 83492791);
   const stirred = Math.imul(mixed ^ (mixed >>> 13), 1274126177);
   return ((stirred ^ (stirred >>> 16)) >>> 0) / 2 ** 32;
 }
@@ -27,7 +28,7 @@ export class Scene {
   private screen: Vector = { x: 0, y: 0 };
   private scale = 1;
 
-  constructor(private readonly canvas: HTMLCanvasElement) {
+  constructor(canvas: HTMLCanvasElement) {
     const pen = canvas.getContext("2d", { alpha: false });
     if (!pen) throw new Error("this browser cannot draw on a canvas");
     this.pen = pen;
@@ -62,7 +63,10 @@ export class Scene {
     const { canvas, pen } = this;
     const { clientWidth: width, clientHeight: height } = canvas;
     const density = Math.min(devicePixelRatio, 2);
-    if (canvas.width !== Math.round(width * density) || canvas.height !== Math.round(height * density)) {
+    if (
+      canvas.width !== Math.round(width * density) ||
+      canvas.height !== Math.round(height * density)
+    ) {
       canvas.width = Math.round(width * density);
       canvas.height = Math.round(height * density);
     }
@@ -98,7 +102,8 @@ export class Scene {
         });
         const kind = chance(column, row, 3);
         pen.fillStyle = "#2f5c4c";
-        for (const blade of [-3, 0, 3]) pen.fillRect(x + blade, y - 7 + Math.abs(blade), 1.5, 7 - Math.abs(blade));
+        for (const blade of [-3, 0, 3])
+          pen.fillRect(x + blade, y - 7 + Math.abs(blade), 1.5, 7 - Math.abs(blade));
         pen.fillStyle = kind < 0.1 ? "#d9c77a" : "#b98fae";
         if (kind < 0.2) pen.fillRect(x - 1, y - 11, 4, 4);
       }
@@ -109,7 +114,8 @@ export class Scene {
     const { pen } = this;
     const ground = this.onScreen(position);
     const speed = Math.hypot(velocity.x, velocity.y);
-    const hop = speed > 0 ? 2.5 * Math.abs(Math.sin((position.x + 0.6 * position.y) * this.scale * 0.12)) : 0;
+    const hop =
+      speed > 0 ? 2.5 * Math.abs(Math.sin((position.x + 0.6 * position.y) * this.scale * 0.12)) : 0;
     const body = { x: ground.x, y: ground.y - hop };
     pen.fillStyle = "#00000040";
     pen.beginPath();
@@ -123,7 +129,8 @@ export class Scene {
       pen.lineWidth = 2.5;
       pen.stroke();
     }
-    const look = speed > 0 ? { x: (4 * velocity.x) / speed, y: (3 * velocity.y) / speed } : velocity;
+    const look =
+      speed > 0 ? { x: (4 * velocity.x) / speed, y: (3 * velocity.y) / speed } : velocity;
     pen.fillStyle = "#16201f";
     for (const eye of [-5, 2]) pen.fillRect(body.x + look.x + eye, body.y + look.y - 4, 3, 5);
   }
@@ -139,7 +146,10 @@ export class Scene {
     }
     if (!bubble) return;
     const letters = [...bubble];
-    const words = letters.length > MOST_BUBBLE_LETTERS ? `${letters.slice(0, MOST_BUBBLE_LETTERS).join("")}…` : bubble;
+    const words =
+      letters.length > MOST_BUBBLE_LETTERS
+        ? `${letters.slice(0, MOST_BUBBLE_LETTERS).join("")}…`
+        : bubble;
     pen.font = `14px ${FONT}`;
     const half = Math.min(pen.measureText(words).width, 320) / 2;
     const line = y - BODY - 24;
@@ -166,7 +176,10 @@ export class Scene {
     pen.fill();
     pen.clip();
     const place = { x: left + (own.x - origin.x) * scale, y: 14 + (own.y - origin.y) * scale };
-    for (const [radius, colour] of [[aoi * scale, "#ffd16630"], [2.5, "#ffd166"]] as const) {
+    for (const [radius, colour] of [
+      [aoi * scale, "#ffd16630"],
+      [2.5, "#ffd166"],
+    ] as const) {
       pen.fillStyle = colour;
       this.circle(place, radius);
       pen.fill();

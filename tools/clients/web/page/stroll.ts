@@ -26,13 +26,19 @@ export class Stroll {
     private readonly scene: Scene,
     private readonly chat: Chat,
   ) {
-    this.walker = new Walker(world, Math.min(view.self.aoi / 3, world.maxSpeed), view.self.position);
+    this.walker = new Walker(
+      world,
+      Math.min(view.self.aoi / 3, world.maxSpeed),
+      view.self.position,
+    );
     for (const avatar of view.peers) this.names.set(avatar.peer, nameOf(avatar));
     for (const event of ["enter", "update"] as const) {
       peer.on(event, (avatar) => this.names.set(avatar.peer, nameOf(avatar)));
     }
     peer.on("leave", (gone) => this.names.delete(gone.peer));
-    peer.on("message", ({ from, data }) => chat.add(from, this.names.get(from) ?? "", textOf(data)));
+    peer.on("message", ({ from, data }) =>
+      chat.add(from, this.names.get(from) ?? "", textOf(data)),
+    );
     peer.on("missed", () => chat.notice("Some words were lost on the way."));
     peer.on("closed", () => {
       this.isOver = true;
@@ -55,7 +61,10 @@ export class Stroll {
     this.isAsking = true;
     const { position, velocity } = this.walker;
     try {
-      [, this.view] = await Promise.all([this.peer.call("move", { position, velocity }), this.peer.call("view")]);
+      [, this.view] = await Promise.all([
+        this.peer.call("move", { position, velocity }),
+        this.peer.call("view"),
+      ]);
       this.viewed = performance.now();
     } catch (error) {
       if (!this.isOver) throw error;
