@@ -41,7 +41,7 @@ def measure(stack, folder, peers, seconds):
         way = f"--join=ws://{address}" if number % 5 == 0 else f"--join={address}"
         flags = [way, "--relay-only", "--walk=players", "--wake=tick", f"--log={folder}/{number}.log"]
         # Players have machines of their own, so here they must not take the relay's turn.
-        daemon = start(str(number), "nice", "-n", "19", DAEMON, *flags)
+        daemon = start(str(number), "chrt", "--idle", "0", DAEMON, *flags)
         if number % 10 == 0:
             daemon.says("joined the world", 300)
     wait_until(lambda: metric(address, "earshot_relay_homes") == peers, 300)
@@ -56,7 +56,8 @@ def measure(stack, folder, peers, seconds):
         )
         print(
             f"{cpu:.2f} of a core, {megabytes(relay.process):.1f} MB ({idle:.1f} idle), "
-            f"{datagrams:,.0f} datagrams/s, {sent / 1000:,.0f} KB/s, {lost:.0f} lost/s"
+            f"{datagrams:,.0f} datagrams/s at {1e6 * cpu / datagrams:.0f} µs, "
+            f"{sent / 1000:,.0f} KB/s, {lost:.0f} lost/s"
         )
     last = [json.loads(log.read_text().split("\n")[-2]) for log in folder.glob("*.log")]
     print(f"{sum(line['status'] == 'joined' for line in last)} of {peers} are joined")

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <sys/resource.h>
 
+#include <atomic>
+
 #include "common/metrics/exposition.h"
 #include "common/platform/process.h"
 #include "peer/io/clock.h"
@@ -19,6 +21,8 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr Duration kJoinPatience = 3s;
+// Under load, datagrams gather for so long, since waking up costs as much as passing one on.
+constexpr Duration kGathering = 1ms;
 
 Config completed(const Orders& orders, const io::Pass& pass) {
   Config config = orders.config;
@@ -75,7 +79,11 @@ class RelayTask final : public io::Loop::Task {
         pass_(io::read_pass(orders_.pass)),
         server_(completed(orders_, pass_), started_),
         entry_points_(orders_.join),
-        hub_([&loop] { loop.wake_from_any_thread(); }, {}),
+        hub_(
+            [this, &loop] {
+              if (!is_gathering_) loop.wake_from_any_thread();
+            },
+            {}),
         web_(hub_, orders_.config.client_rate,
              orders_.world_server
                  ? std::optional(io::destination(
@@ -103,12 +111,16 @@ class RelayTask final : public io::Loop::Task {
           "use it");
   }
 
-  [[nodiscard]] Time next_wake() const override { return server_.next_tick(); }
+  [[nodiscard]] Time next_wake() const override {
+    return is_gathering_ ? std::min(server_.next_tick(), polled_ + kGathering)
+                         : server_.next_tick();
+  }
 
   void poll() override {
     const Time now = io::monotonic_now();
     if (now >= server_.next_tick()) keep_up(now);
     server_.begin_turn(now);
+    is_gathering_ = false;  // What the hub gets from here on must wake us.
     socket_->drain([&](const io::Arrival& arrival) {
       server_.receive(arrival.time, arrival.from, arrival.payload, arrival.to);
     });
@@ -116,9 +128,10 @@ class RelayTask final : public io::Loop::Task {
       server_.receive(delivery.time, delivery.from, delivery.payload);
     std::vector<net::Datagram> datagrams;
     server_.end_turn(datagrams);
+    is_gathering_ = now - std::exchange(polled_, now) < 2 * kGathering && !datagrams.empty();
     hub_.send(carriers::take_own(datagrams));
     socket_->send(datagrams);
-    socket_->wake_on_arrival(true);
+    socket_->wake_on_arrival(!is_gathering_);
   }
 
   void save_bans(Time now) { upkeep_.save_bans(server_.transport().admission(), now); }
@@ -178,6 +191,8 @@ class RelayTask final : public io::Loop::Task {
 
   Orders orders_;
   Time started_ = io::monotonic_now();
+  Time polled_ = kLongAgo;
+  std::atomic<bool> is_gathering_ = false;
   servers::Upkeep upkeep_;
   io::Pass pass_;
   Server server_;
