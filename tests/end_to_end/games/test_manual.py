@@ -27,6 +27,10 @@ def test_the_readme_starts_three_daemons_that_see_each_other():
     assert '"x": 120' in view
 
 
+def test_the_page_on_relays_joins_by_udp_and_by_websocket():
+    assert '"relayed":true' in follow("docs/relays.md", "# Relays")
+
+
 def test_the_tutorial_from_a_shell():
     out = follow("docs/tutorial.md", "## 1. Two players from a shell")
     assert '"state":"UmVk"' in out

@@ -8,6 +8,7 @@ import socket
 from pathlib import Path
 
 import pytest
+from certificates import make_certificate
 from release_files import release_file
 from support import BUILD, ROOT, attempt, free_port, next_event, run, wait_until
 
@@ -68,6 +69,16 @@ def test_a_daemon_moves_and_chats_in_a_keyed_world(system, keyed, background):
     next_event(keyed, earshot.Leave)
     assert run("earshot", "identity", "Zoë.id").split()[0] == peer
     assert [json.loads(line) for line in Path("Zoë.jsonl").read_text().splitlines()]
+
+
+@pytest.mark.parametrize("system", SYSTEMS)
+def test_a_daemon_joins_through_a_relay_by_tls(system, relay, start, background):
+    door = relay("--web=127.0.0.1:0", *make_certificate("relay"))
+    web = door.says(r"page is at https://(\S+)\n")[1]
+    linux = start(join=door.address, position=(100, 100))
+    flags = [f"--join=wss://{web}", "--ca-file=relay.pem", "--position=150,100"]
+    daemon = background(*command(system, "bin/earshotd"), *flags)
+    wait_to_see(linux, daemon.says(r"ready (\S+) ")[1], (150, 100))
 
 
 def test_windows_opens_every_kind_of_file_under_a_name_beyond_ascii(background):
@@ -165,7 +176,8 @@ def test_a_windows_file_needs_only_windows_and_exports_only_its_api(name):
     table = run("x86_64-w64-mingw32-objdump", "-p", ROOT / "build-windows" / name)
     needed = {dll.lower() for dll in re.findall(r"DLL Name: (\S+)\.dll", table)}
     assert "kernel32" in needed
-    assert needed <= set("advapi32 bcrypt earshot iphlpapi kernel32 msvcrt winmm ws2_32".split())
+    own = "advapi32 bcrypt crypt32 iphlpapi kernel32 msvcrt mswsock winmm ws2_32"
+    assert needed <= {"earshot", *own.split()}
     exported = re.findall(r"^\t\[ *\d+\] (\w+)$", table, re.MULTILINE)
     assert bool(exported) == name.endswith(".dll")
     assert all(symbol.startswith("earshot_") for symbol in exported)

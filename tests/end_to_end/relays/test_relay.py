@@ -145,6 +145,18 @@ def test_a_relay_joins_a_world_of_players(relay, start):
     assert host.stats()["relayedDatagrams"] == 0
 
 
+@pytest.mark.parametrize("way", ["join=ws://{}", "join={} relay-only=1 relay-budget=0"])
+def test_a_game_with_the_library_comes_through_a_relay(relay, start, background, way):
+    door = relay()
+    player = start(join=door.address, position=(100, 100))
+    player.subscribe()
+    game = background("earshot-hello", "position=150,100", *way.format(door.address).split())
+    assert next_event(player, earshot.Message).data == b"hello"
+    assert wait_until(lambda: player.view().links)[0].relayed
+    player.say("bye", reliable=True)
+    assert game.end() == 0
+
+
 def test_objects_reach_a_peer_without_udp(relay, serve, start):
     server = serve()
     door = relay(f"--world-server={server.address}")

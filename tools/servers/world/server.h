@@ -37,7 +37,6 @@ class Server {
   /// Any bytes are safe.
   void receive(Time arrived, const net::Address& from, std::string_view payload,
                const net::Address& local = {});
-  void set_keys(const keys::Keys& keys) { transport_.set_keys(keys); }
   void set_wall_time(identity::WallTime now) { transport_.admission().set_wall_time(now); }
 
   /// Gives what changed, which is durable by then.

@@ -136,7 +136,7 @@ func host(listen := "0.0.0.0:7000") -> Error:
 	return _open(settings)
 
 
-## Joins the world of the peer at HOST:PORT, and takes its settings. [signal joined] follows.
+## Joins at HOST:PORT or a relay's URL, and takes the world's settings. [signal joined] follows.
 func join(entry: String, listen := "0.0.0.0:0") -> Error:
 	return _open({"listen": listen, "join": entry})
 
