@@ -77,7 +77,7 @@ def relay(background):
 @pytest.fixture
 def network():
     """The first three numbers of the public addresses of `net`."""
-    return "198.51.100"
+    return homes.EXAMPLE_NETWORK
 
 
 @pytest.fixture
@@ -86,8 +86,8 @@ def net(network):
     if not homes.can_route():
         pytest.skip("routers need root, network namespaces and nftables")
     run("earshot", "keygen", "world.key")
-    with homes.internet(network) as made:
-        yield made
+    with contextlib.ExitStack() as stack:
+        yield homes.Internet(stack, network)
 
 
 @pytest.fixture

@@ -1,10 +1,11 @@
 """A small Internet in network namespaces: public hosts, and homes behind nftables routers."""
 
-import contextlib
 import os
 import subprocess
 
 from support import attempt, need
+
+EXAMPLE_NETWORK = "198.51.100"
 
 # As a home router does, it drops what nobody asked for. The path takes no packet over 1,280 bytes.
 RULES = """
@@ -30,15 +31,10 @@ def can_route():
     return os.geteuid() == 0 and attempt("unshare", "-n", "nft", "add table ip t").returncode == 0
 
 
-@contextlib.contextmanager
-def internet(network):
-    """No route leads out of it."""
-    with contextlib.ExitStack() as stack:
-        yield Internet(stack, network)
-
-
 class Internet:
-    def __init__(self, stack, network):
+    """No route leads out of it."""
+
+    def __init__(self, stack, network=EXAMPLE_NETWORK):
         self.stack = stack
         self.network = network
         self.addresses = {}  # Of each public namespace.

@@ -18,9 +18,9 @@ using Text = std::string_view;
 
 // The standard library's headers have no ".h". All that have one must be a library's.
 bool is_system_header(Text line) {
-  constexpr std::array<Text, 10> kLibraries{"<fmt/",      "<google/", "<prometheus/", "<opus.",
-                                            "<simdjson.", "<sodium.", "<spdlog/",     "<toml++/",
-                                            "<utf8",      "<zlib."};
+  constexpr std::array<Text, 13> kLibraries{
+      "<fast_float/", "<mbedtls/", "<miniupnpc/", "<fmt/",    "<google/", "<prometheus/", "<opus.",
+      "<simdjson.",   "<sodium.",  "<spdlog/",    "<toml++/", "<utf8",    "<zlib."};
   if (!line.starts_with("#include")) return false;
   const auto has = [&](Text part) { return line.find(part) != Text::npos; };
   if (has("platform/posix/") || has("platform/windows/") || has("<asio/posix/")) return true;

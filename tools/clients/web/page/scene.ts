@@ -60,7 +60,8 @@ export class Scene {
   }
 
   drawLand(world: World, aoi: number, centre: Vector): void {
-    const { canvas, pen } = this;
+    const { pen } = this;
+    const { canvas } = pen;
     const { clientWidth: width, clientHeight: height } = canvas;
     const density = Math.min(devicePixelRatio, 2);
     if (
