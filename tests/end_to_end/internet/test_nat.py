@@ -60,7 +60,9 @@ def test_holes_are_punched_where_they_can_be_and_the_rest_is_relayed(net, play):
     )
     wait_until(lambda: is_direct(lenient, other_lenient))
     wait_until(lambda: link(other_strict, strict) and link(strict, other_strict))
-    assert {one["peer"]: one["relayed"] for one in other_strict.stats()["links"]}[strict.view().peer]
+    assert {one["peer"]: one["relayed"] for one in other_strict.stats()["links"]}[
+        strict.view().peer
+    ]
     assert other_strict.stats()["outsideAddress"].startswith("198.51.100.")
     assert entry.stats()["outsideAddress"] == ""
     assert entry.stats()["relayedDatagrams"] > 0

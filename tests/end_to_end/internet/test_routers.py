@@ -1,6 +1,6 @@
-"""Thirty players behind all kinds of routers, with two relays. With -s, it prints the manual's table.
+"""Thirty players behind all kinds of routers, with two relays.
 
-EARSHOT_PLAY_SECONDS sets how long they play.
+With -s, it prints the manual's table. EARSHOT_PLAY_SECONDS sets how long they play.
 """
 
 import contextlib
@@ -93,11 +93,11 @@ def test_players_see_each_other_and_nine_links_in_ten_turn_direct(
         wait_until(lambda: len(list(Path().glob("*.sock"))) == len(homes))
         clients = [stack.enter_context(earshot.connect(f"{n}.sock")) for n in range(len(homes))]
         wait_until(lambda: all(client.stats()["status"] == "joined" for client in clients))
-        before = len(json_lines("run/seconds.jsonl"))
+        joined = time.time()
         kinds = {one.view().peer: kind for one, kind in zip(clients, homes.values(), strict=True)}
         outcomes = watch_links(clients, kinds)
         assert [client.stats()["liveRelays"] for client in clients] == [2] * len(homes)
-    seconds = [line for line in json_lines("run/seconds.jsonl")[before:] if line["peers"] == 30]
+    seconds = [line for line in json_lines("run/seconds.jsonl") if line["time"] - 1 >= joined]
     for one in hosts:
         one.process.send_signal(signal.SIGTERM)
     assert [one.end() for one in hosts] == [0] * len(hosts)

@@ -1,6 +1,6 @@
 """Benchmark: the frames that the viewer draws each second, beside the browser's rate when paused.
 
-PYTHONPATH=tests/end_to_end /usr/bin/python3 tests/end_to_end/pages/frame_rate.py URL_OF_EARSHOT_WATCH
+PYTHONPATH=tests/end_to_end /usr/bin/python3 tests/end_to_end/pages/frame_rate.py URL_OF_VIEWER
 """
 
 import sys

@@ -66,7 +66,7 @@ def test_the_npm_package_types_a_game_and_the_deb_has_the_page():
     need("tsc")
     tarfile.open(release_file("earshot-web-*.tgz")).extractall("node_modules")
     Path("node_modules/package").rename("node_modules/earshot-web")
-    game = 'import { Peer } from "earshot-web"; new Peer({ join: "ws://a" }).call("say", { %s: "" });'
+    game = 'import { Peer } from "earshot-web"; new Peer({join: "ws://a"}).call("say", {%s: ""});'
     check = ["tsc", "--strict", "--noEmit", "--target", "es2020", "--moduleResolution", "node"]
     for field, status in [("data", 0), ("words", 2)]:
         Path("game.ts").write_text(game % field)

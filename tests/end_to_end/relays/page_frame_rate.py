@@ -1,4 +1,4 @@
-"""Benchmark: the frames that the page draws among the bots of a world, beside the browser's own rate.
+"""Benchmark: the frames that the page draws among bots, beside the browser's own rate.
 
 PYTHONPATH=tests/end_to_end /usr/bin/python3 tests/end_to_end/relays/page_frame_rate.py URL
 """
@@ -22,5 +22,5 @@ with chromium(1280, 720) as driver:
     idle, _ = page.run(COUNT_FRAMES)
     page.walk_in("Ada")
     rate, gap = page.run(COUNT_FRAMES)
-    print(f"{rate:.1f} frames a second among {len(page.places())} avatars, {rate / idle:.2f} of the")
-    print(f"{idle:.1f} before it walked in; p99 of the gaps {gap:.0f} ms")
+    print(f"{rate:.1f} frames a second among {len(page.places())} avatars")
+    print(f"{rate / idle:.2f} of the rate before it walked in; p99 of the gaps {gap:.0f} ms")

@@ -39,7 +39,13 @@ def measure(stack, folder, peers, seconds):
     idle = megabytes(relay.process)
     for number in range(peers):
         way = f"--join=ws://{address}" if number % 5 == 0 else f"--join={address}"
-        flags = [way, "--relay-only", "--walk=players", "--wake=tick", f"--log={folder}/{number}.log"]
+        flags = [
+            way,
+            "--relay-only",
+            "--walk=players",
+            "--wake=tick",
+            f"--log={folder}/{number}.log",
+        ]
         # Players have machines of their own, so here they must not take the relay's turn.
         daemon = start(str(number), "chrt", "--idle", "0", DAEMON, *flags)
         if number % 10 == 0:
@@ -63,7 +69,7 @@ def measure(stack, folder, peers, seconds):
     print(f"{sum(line['status'] == 'joined' for line in last)} of {peers} are joined")
     own = sum(line["cpu_seconds"] / line["span"] for line in last)
     late = sum(line["late_ticks"] for line in last) / sum(line["ticks"] for line in last)
-    print(f"they take {own:.2f} cores, {own / cpu:.1f} times the relay; {late:.0%} of ticks are late")
+    print(f"they take {own / cpu:.1f} times the relay's CPU; {late:.0%} of their ticks are late")
 
 
 parser = argparse.ArgumentParser(description=__doc__)

@@ -185,7 +185,8 @@ def test_the_module_has_the_daemons_commands_with_its_own_key_and_ticket(door, s
         return {
           aoi: (await peer.call("view")).self.aoi,
           chest: [...chest.data],
-          stale: await peer.call("changeObject", {id: chest.id, version: 9, data: ""}).catch(failure),
+          stale: await peer.call("changeObject", {id: chest.id, version: 9, data: ""})
+            .catch(failure),
           unknown: await peer.call("fly").catch(failure),
           huge: await peer.call("say", {data: "x".repeat(200000)}).catch(failure),
         };

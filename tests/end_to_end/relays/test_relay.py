@@ -71,7 +71,9 @@ def test_the_clients_of_a_killed_relay_move_to_another_and_miss_nothing(relay, s
     speaker, *listeners = players
     for one in listeners:
         one.subscribe()
-    lost, left = sorted([first, second], key=lambda one: one.address not in speaker.stats()["relay"])
+    lost, left = sorted(
+        [first, second], key=lambda one: one.address not in speaker.stats()["relay"]
+    )
     said = [str(number).encode() for number in range(40)]
     for text in said:
         speaker.say(text, reliable=True)
@@ -213,7 +215,9 @@ def test_a_bad_flag_of_a_peer_is_named(flags, complaint):
 def test_a_port_that_is_taken_or_closed_is_named(relay):
     door = relay()
     taken = attempt("earshot", "relay", "--listen=127.0.0.1:0", f"--web={door.address}")
-    assert taken.returncode == 1 and f"--web: cannot listen for TCP on {door.address}" in taken.stderr
+    assert (
+        taken.returncode == 1 and f"--web: cannot listen for TCP on {door.address}" in taken.stderr
+    )
     door.end(signal.SIGTERM)
     closed = attempt("earshotd", f"--join={door.url}", "--join-timeout=1")
     assert closed.returncode == 1 and "refused" in closed.stderr, closed.stderr

@@ -55,7 +55,9 @@ def test_a_new_certificate_is_taken_at_sighup_and_a_broken_one_is_not(secure, st
 
 def test_a_key_of_another_certificate_is_refused():
     certificate, key = make_certificate("one")[0], make_certificate("other")[1]
-    done = attempt("earshot", "relay", "--listen=127.0.0.1:0", "--web=127.0.0.1:0", certificate, key)
+    done = attempt(
+        "earshot", "relay", "--listen=127.0.0.1:0", "--web=127.0.0.1:0", certificate, key
+    )
     assert done.returncode == 2 and "--tls-key other.key: expected the private key" in done.stderr
 
 

@@ -8,6 +8,8 @@ class Visitor:
         self.driver = driver
         driver.set_script_timeout(PATIENCE)
         driver.get(url)
+        # Chromium drops its requests when an interface appears, as Docker's do in other tests.
+        wait_until(lambda: self.find("#enter").is_enabled() or driver.refresh())
 
     def get(self, expression):
         return self.driver.execute_script(f"return {expression}")
@@ -22,8 +24,8 @@ class Visitor:
 
     def walk_in(self, name):
         self.find("#name").send_keys(name)
-        self.find("#enter").click()
-        wait_until(self.find("#play").is_displayed)
+        enter = "document.getElementById('play').hidden && document.getElementById('enter').click()"
+        wait_until(lambda: self.get(enter) or self.find("#play").is_displayed())
         self.id = self.get("stroll.view.self.peer")
         return self
 
@@ -41,4 +43,6 @@ class Visitor:
         return tuple(self.get("[stroll.walker.position.x, stroll.walker.position.y]"))
 
     def errors(self):
-        return [one["message"] for one in self.driver.get_log("browser") if one["level"] == "SEVERE"]
+        return [
+            one["message"] for one in self.driver.get_log("browser") if one["level"] == "SEVERE"
+        ]
