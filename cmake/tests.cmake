@@ -63,7 +63,8 @@ function(earshot_tests name)
   gtest_discover_tests(${target} TEST_FILTER "${heavy}" ${discovery} LABELS ${name}-heavy)
 endfunction()
 
-# earshot_pytests(FILE [heavy | partly-heavy]) makes one CTest test of a pytest file, labelled python.
+# earshot_pytests(FILE [heavy | partly-heavy | crowded]) makes one CTest test of a pytest file, labelled
+# python. A crowded one is heavy, and would starve another such or be starved by it, so they take turns.
 # With partly-heavy, the tests that have the mark `heavy` make a second one.
 function(earshot_pytests file)
   cmake_path(GET file STEM name)
@@ -72,6 +73,9 @@ function(earshot_pytests file)
     earshot_add_pytest(${name}.heavy ${file} ON -m heavy)
   elseif("${ARGN}" STREQUAL "heavy")
     earshot_add_pytest(${name} ${file} ON)
+  elseif("${ARGN}" STREQUAL "crowded")
+    earshot_add_pytest(${name} ${file} ON)
+    set_tests_properties(Python.${name} PROPERTIES RESOURCE_LOCK cores)
   else()
     earshot_add_pytest(${name} ${file} OFF)
   endif()

@@ -1,6 +1,6 @@
 earshot_pytests(test_private.py)
 earshot_pytests(test_bad_input.py partly-heavy)
-earshot_pytests(test_nat.py heavy)
+earshot_pytests(test_nat.py crowded)
 earshot_pytests(test_captures.py heavy)
 earshot_pytests(test_port_mapping.py heavy)
-earshot_pytests(test_routers.py heavy)
+earshot_pytests(test_routers.py crowded)

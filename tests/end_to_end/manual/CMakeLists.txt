@@ -1,2 +1,2 @@
 earshot_pytests(test_pages.py)
-earshot_pytests(test_results_script.py heavy)
+earshot_pytests(test_results_script.py crowded)
