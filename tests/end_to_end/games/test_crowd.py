@@ -9,6 +9,8 @@ import earshot
 PEERS = 100
 AOI = 200
 SPEED = 50
+# Each tick brings an update of each avatar in view, and this one process reads those of all peers.
+RATE = 4
 # A daemon's position is that of its last tick.
 UNSURE = 15
 STAY_SECONDS = 2
@@ -17,7 +19,8 @@ LEAST_OWED = 2000
 
 
 def test_a_hundred_walkers_with_ten_percent_loss_hear_each_message_once_and_in_order(start):
-    peers = start_crowd(start, [{"loss": 0.1, "walk": "waypoint", "seed": n} for n in range(PEERS)])
+    flags = {"loss": 0.1, "walk": "waypoint", "rate": RATE}
+    peers = start_crowd(start, [flags | {"seed": n} for n in range(PEERS)])
     index_of = {peer.daemon.peer: n for n, peer in enumerate(peers)}
     heard = defaultdict(list)
     owed = []
