@@ -64,6 +64,12 @@ net::Address destination(std::string_view flag, const net::Address& address) {
   return address;
 }
 
+std::optional<net::Address> check_entry_point(const HostPort& name) {
+  if (name.port == 0) throw InputError(fmt::format("--join {}: the port is 0", name.text()));
+  const auto address = name.numeric();
+  return address ? std::optional(destination("--join", *address)) : std::nullopt;
+}
+
 net::Address DriverConfig::checked_listen_address() const {
   const net::Address local = resolve("--listen", listen);
   if (is_plain && (!local.is_loopback() || !key_file.empty() || !pass.ticket.empty()))
@@ -83,9 +89,8 @@ net::Address DriverConfig::checked_listen_address() const {
     throw InputError(fmt::format("--join: at most {} URLs", EntryPoints::kMaxEntries));
   bool hopeful = join.empty() || !join_urls.empty();
   for (const HostPort& name : join) {
-    if (name.port == 0) throw InputError(fmt::format("--join {}: the port is 0", name.text()));
-    const auto address = name.numeric();
-    hopeful = !address || same_ip_version(local, destination("--join", *address)) || hopeful;
+    const auto address = check_entry_point(name);
+    hopeful = !address || same_ip_version(local, *address) || hopeful;
   }
   if (!hopeful) {
     throw InputError(fmt::format(

@@ -51,5 +51,7 @@ struct DriverConfig {
 
 /// Gives it back. Throws InputError, naming the flag, unless it is one host's UDP address.
 net::Address destination(std::string_view flag, const net::Address& address);
+/// Throws InputError for a --join that nobody could answer. Gives its address, unless it is a name.
+std::optional<net::Address> check_entry_point(const HostPort& name);
 
 }  // namespace earshot::io

@@ -80,10 +80,7 @@ void check(const Orders& orders) {
     throw InputError("--tls-cert and --tls-key go together");
   if (!orders.tls_cert.empty() && !orders.web)
     throw InputError("--tls-cert is for the port of --web, so give that too");
-  for (const io::HostPort& name : orders.join) {
-    if (name.port == 0) throw InputError(fmt::format("--join {}: the port is 0", name.text()));
-    if (const auto address = name.numeric()) io::destination("--join", *address);
-  }
+  for (const io::HostPort& name : orders.join) io::check_entry_point(name);
   require_one_value_each(orders.config.settings);
 }
 
