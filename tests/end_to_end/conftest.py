@@ -63,12 +63,15 @@ def serve(background):
 
 @pytest.fixture
 def relay(background):
-    """Starts relays, and waits until each has an `address` and a `url`."""
+    """Starts relays, and waits until each has an `address`, a `url` and, with `web`, a `page`."""
 
-    def start_one(*flags, listen="127.0.0.1:0", under=()):
+    def start_one(*flags, listen="127.0.0.1:0", under=(), web=False):
+        flags = ["--web=127.0.0.1:0", *flags] if web else flags
         server = background(*under, "earshot", "relay", "--listen", listen, *flags)
         server.address = server.says(r"ready \S+ (\S+)\n")[1]
         server.url = f"ws://{server.address}"
+        if web:
+            server.page = server.says(r"page is at (\S+)\n")[1]
         return server
 
     return start_one

@@ -51,6 +51,11 @@ def copy_checkout(folder):
     return shutil.copytree(ROOT, folder, ignore=made)
 
 
+def endpoint(address):
+    host, _, port = address.rpartition(":")
+    return host, int(port)
+
+
 def free_port(kind=socket.SOCK_DGRAM):
     with socket.socket(type=kind) as probe:
         probe.bind(("127.0.0.1", 0))

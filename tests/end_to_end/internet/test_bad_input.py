@@ -8,8 +8,8 @@ import zlib
 from pathlib import Path
 
 import pytest
-from support import free_port, run, seen, wait_until
-from wire import KNOCK, Tap, endpoint, frame, udp, waiting
+from support import endpoint, free_port, run, seen, wait_until
+from wire import KNOCK, Tap, frame, udp, waiting
 
 import earshot
 

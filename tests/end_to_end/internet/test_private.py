@@ -6,8 +6,8 @@ import signal
 from pathlib import Path
 
 import pytest
-from support import attempt, next_event, run, seen, summary, wait_until
-from wire import KNOCK, Tap, endpoint, frame, udp, waiting
+from support import attempt, endpoint, next_event, run, seen, summary, wait_until
+from wire import KNOCK, Tap, frame, udp, waiting
 
 import earshot
 

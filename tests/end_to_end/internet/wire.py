@@ -6,7 +6,7 @@ import struct
 import threading
 import zlib
 
-from support import PATIENCE
+from support import PATIENCE, endpoint
 
 KNOCK = b"\xc2\x02\x00"
 
@@ -14,11 +14,6 @@ KNOCK = b"\xc2\x02\x00"
 def frame(body, tag=77, version=2, is_open=True, compressed=False):
     fields = struct.pack("<BIB", 0xC0 | version << 2 | is_open << 1 | compressed, tag, 0)
     return fields + struct.pack("<H", zlib.crc32(fields + body) & 0xFFFF) + body
-
-
-def endpoint(address):
-    host, _, port = address.rpartition(":")
-    return host, int(port)
 
 
 def udp(host="127.0.0.1"):

@@ -73,10 +73,10 @@ def test_a_daemon_moves_and_chats_in_a_keyed_world(system, keyed, background):
 
 @pytest.mark.parametrize("system", SYSTEMS)
 def test_a_daemon_joins_through_a_relay_by_tls(system, relay, start, background):
-    door = relay("--web=127.0.0.1:0", *make_certificate("relay"))
-    web = door.says(r"page is at https://(\S+)\n")[1]
+    door = relay(*make_certificate("relay"), web=True)
+    url = door.page.replace("https://", "wss://")
     linux = start(join=door.address, position=(100, 100))
-    flags = [f"--join=wss://{web}", "--ca-file=relay.pem", "--position=150,100"]
+    flags = [f"--join={url}", "--ca-file=relay.pem", "--position=150,100"]
     daemon = background(*command(system, "bin/earshotd"), *flags)
     wait_to_see(linux, daemon.says(r"ready (\S+) ")[1], (150, 100))
 

@@ -6,18 +6,13 @@ import socket
 import struct
 import threading
 
-from support import PATIENCE
+from support import PATIENCE, endpoint
 
 UPGRADE = (
     b"GET / HTTP/1.1\r\nHost: relay\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
     b"Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n"
 )
 TEXT, BINARY, PING = 1, 2, 9
-
-
-def endpoint(address):
-    host, _, port = address.rpartition(":")
-    return host, int(port)
 
 
 def connect(address):

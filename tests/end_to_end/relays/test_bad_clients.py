@@ -9,7 +9,7 @@ import threading
 
 import pytest
 import streams
-from support import metric, next_event, wait_until
+from support import endpoint, metric, next_event, wait_until
 
 import earshot
 
@@ -99,7 +99,7 @@ def test_floods_of_rubbish_are_dropped(talk):
     datagrams = b"".join(struct.pack(">H", 30) + noise.randbytes(30) for _ in range(400))
     with contextlib.ExitStack() as stack:
         udp = stack.enter_context(socket.socket(type=socket.SOCK_DGRAM))
-        udp.connect(streams.endpoint(talk.door.address))
+        udp.connect(endpoint(talk.door.address))
         flood, pings = (
             stack.enter_context(streams.open_web_socket(talk.door.address)) for _ in range(2)
         )
@@ -152,4 +152,4 @@ def test_the_relay_sends_nothing_to_an_address_that_a_client_names(relay, backgr
         with contextlib.suppress(BlockingIOError):
             while True:
                 senders.add(victim.recvfrom(2000)[1])
-    assert streams.endpoint(door.address) not in senders
+    assert endpoint(door.address) not in senders

@@ -12,6 +12,7 @@ import pytest
 from browser import chromium
 from certificates import make_certificate
 from support import BUILD, ROOT, free_port, need, next_event, run, wait_until
+from tickets import player, ticket, words
 from visitor import Visitor
 
 import earshot
@@ -30,16 +31,6 @@ def built_module():
 
 
 @pytest.fixture
-def door(relay):
-    def start_one(*flags):
-        server = relay("--web=127.0.0.1:0", *flags)
-        server.page = server.says(r"page is at (\S+)\n")[1]
-        return server
-
-    return start_one
-
-
-@pytest.fixture
 def visit():
     with contextlib.ExitStack() as stack:
         yield lambda url, *flags: Visitor(stack.enter_context(chromium(800, 600, 1, flags)), url)
@@ -54,11 +45,11 @@ def is_near(place, other):
 
 
 def test_two_pages_a_game_and_a_hundred_bots_see_each_other_and_chat(
-    door, visit, start, background
+    relay, visit, start, background
 ):
     from selenium.webdriver import ActionChains, Keys
 
-    server = door("--max-speed=100", "--heading-unit=radians")
+    server = relay("--max-speed=100", "--heading-unit=radians", web=True)
     bots = ["--peers=100", "--walk=players", "--say=20@0.1", "--wake=tick"]
     background("earshot", "host", f"--join={server.address}", *bots).says("100 of 100 joined")
     game = start(join=server.address, position=(510, 510))
@@ -104,8 +95,8 @@ def test_two_pages_a_game_and_a_hundred_bots_see_each_other_and_chat(
     wait_until(lambda: bob.id not in ada.places())
 
 
-def test_a_tab_in_the_background_stays_in_the_world(door, visit, start):
-    server = door()
+def test_a_tab_in_the_background_stays_in_the_world(relay, visit, start):
+    server = relay(web=True)
     game = start(join=server.address, position=(500, 500))
     # Chromium otherwise waits five minutes before it lets timers run only once a minute.
     hurry = "--enable-features=IntensiveWakeUpThrottling:grace_period_seconds/1"
@@ -124,10 +115,10 @@ def test_a_tab_in_the_background_stays_in_the_world(door, visit, start):
     assert page.log()[-1].endswith("Still there?")
 
 
-def test_a_page_joins_a_private_world_over_tls_and_outlasts_its_relay(door, relay, visit, start):
+def test_a_page_joins_a_private_world_over_tls_and_outlasts_its_relay(relay, visit, start):
     run("earshot", "keygen", "world.key")
     key = Path("world.key").read_text().split()[-1]
-    server = door("--key-file=world.key", *make_certificate("relay"))
+    server = relay("--key-file=world.key", *make_certificate("relay"), web=True)
     page = visit(f"{server.page}/#key={key}", "--ignore-certificate-errors").walk_in("Ada")
     game = start(join=server.address, key_file="world.key", position=(500, 500))
     web = f"127.0.0.1:{free_port(socket.SOCK_STREAM)}"
@@ -141,22 +132,14 @@ def test_a_page_joins_a_private_world_over_tls_and_outlasts_its_relay(door, rela
     assert game.stats()["relay"] == other.address
 
 
-def test_the_module_has_the_daemons_commands_with_its_own_key_and_ticket(door, serve, visit, start):
+def test_the_module_has_the_daemons_commands_with_its_own_key_and_ticket(
+    relay, serve, visit, start
+):
     run("earshot", "authority", "game")
 
-    def ticket(name, key, role="player"):
-        terms = [f"--player={key}", f"--name={name}", f"--role={role}", f"--out={name}.ticket"]
-        run("earshot", "ticket", "--authority=game", *terms)
-        return Path(f"{name}.ticket")
-
-    def admitted(name, role):
-        ticket(name, run("earshot", "identity", f"{name}.id").split()[1], role)
-        return [f"--identity={name}.id", f"--ticket={name}.ticket"]
-
-    objects = serve(*admitted("objects", "server"))
-    server = door(*admitted("relay", "server"), f"--world-server={objects.address}")
-    admitted("game", "player")
-    game = start(join=server.address, identity="game.id", ticket="game.ticket", position=(5, 5))
+    objects = serve(*words(player("objects", "server")))
+    server = relay(*words(player("relay", "server")), f"--world-server={objects.address}", web=True)
+    game = start(join=server.address, position=(5, 5), **player("game"))
     game.join_group("red", "secret")
     game.subscribe()
     page = visit(server.page)

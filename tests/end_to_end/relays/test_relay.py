@@ -6,6 +6,7 @@ import time
 import urllib.error
 
 import pytest
+import tickets
 from support import attempt, fetch, free_port, metric, next_event, run, seen, wait_until
 
 import earshot
@@ -13,17 +14,6 @@ import earshot
 
 def all_see_each_other(players):
     return all(len(one.view().peers) == len(players) - 1 for one in players)
-
-
-def ticketed(name, role="player"):
-    key = run("earshot", "identity", f"{name}.id").split()[1]
-    terms = [f"--player={key}", f"--role={role}", f"--out={name}.ticket"]
-    run("earshot", "ticket", "--authority=game", *terms)
-    return {"identity": f"{name}.id", "ticket": f"{name}.ticket"}
-
-
-def words(flags):
-    return [f"--{name}={value}" for name, value in flags.items()]
 
 
 @pytest.mark.parametrize("cast", ["predictive", "vorocast", "direct"])
@@ -116,19 +106,21 @@ def test_a_private_worlds_relay_ignores_others_and_takes_a_new_key(relay, start)
 
 def test_a_relay_honours_tickets_and_keeps_bans(relay, start):
     run("earshot", "authority", "game")
-    flags = [*words(ticketed("relay", "server")), "--bans=bans"]
+    flags = [*tickets.words(tickets.player("relay", "server")), "--bans=bans"]
     door = relay(*flags)
     stranger = attempt("earshotd", f"--join={door.url}")
     assert stranger.returncode == 2 and "needs a ticket" in stranger.stderr
-    cheat = ticketed("eve")
-    ada, eve = (start(join=door.url, position=(5, 5), **one) for one in (ticketed("ada"), cheat))
+    cheat = tickets.player("eve")
+    ada, eve = (
+        start(join=door.url, position=(5, 5), **one) for one in (tickets.player("ada"), cheat)
+    )
     wait_until(lambda: all_see_each_other([ada, eve]))
     run("earshot", "ban", "--authority=game", f"--join={door.address}", eve.daemon.peer)
     wait_until(lambda: not ada.view().peers)
     eve.daemon.stop()
     ada.daemon.stop()
     assert door.end(signal.SIGTERM) == 0
-    again = attempt("earshotd", f"--join={relay(*flags).url}", *words(cheat))
+    again = attempt("earshotd", f"--join={relay(*flags).url}", *tickets.words(cheat))
     assert again.returncode == 2 and "banned" in again.stderr
 
 

@@ -4,20 +4,13 @@ import signal
 import ssl
 from pathlib import Path
 
-import pytest
 import streams
 from certificates import make_certificate
 from support import attempt, wait_until
 
 
-@pytest.fixture
-def secure(relay):
-    def start_one(*flags):
-        door = relay("--web=127.0.0.1:0", *flags)
-        door.port = door.says(r"page is at https://\S+:(\d+)")[1]
-        return door
-
-    return start_one
+def url_of(door, host="127.0.0.1"):
+    return door.page.replace("https://127.0.0.1", f"wss://{host}")
 
 
 def refusal(url, *flags):
@@ -26,22 +19,22 @@ def refusal(url, *flags):
     return done.stderr
 
 
-def test_a_peer_checks_the_relays_certificate(secure, start, monkeypatch):
-    door = secure(*make_certificate("relay"))
-    by_name = start(join=f"wss://localhost:{door.port}", ca_file="relay.pem", position=(5, 5))
-    assert "not correctly signed" in refusal(f"wss://localhost:{door.port}")
+def test_a_peer_checks_the_relays_certificate(relay, start, monkeypatch):
+    door = relay(*make_certificate("relay"), web=True)
+    by_name = start(join=url_of(door, "localhost"), ca_file="relay.pem", position=(5, 5))
+    assert "not correctly signed" in refusal(url_of(door, "localhost"))
     monkeypatch.setenv("SSL_CERT_FILE", "relay.pem")
-    start(join=f"wss://127.0.0.1:{door.port}", position=(9, 9))
+    start(join=url_of(door), position=(9, 9))
     wait_until(lambda: by_name.view().peers)
 
-    other = secure(*make_certificate("other", "DNS:elsewhere.invalid,IP:127.0.0.9"))
+    other = relay(*make_certificate("other", "DNS:elsewhere.invalid,IP:127.0.0.9"), web=True)
     for host in ("localhost", "127.0.0.1"):
-        assert "does not match" in refusal(f"wss://{host}:{other.port}", "--ca-file=other.pem")
+        assert "does not match" in refusal(url_of(other, host), "--ca-file=other.pem")
 
 
-def test_a_new_certificate_is_taken_at_sighup_and_a_broken_one_is_not(secure, start):
-    door = secure(*make_certificate("relay"))
-    url = f"wss://127.0.0.1:{door.port}"
+def test_a_new_certificate_is_taken_at_sighup_and_a_broken_one_is_not(relay, start):
+    door = relay(*make_certificate("relay"), web=True)
+    url = url_of(door)
     early = start(join=url, ca_file="relay.pem", position=(5, 5))
     make_certificate("relay")
     door.process.send_signal(signal.SIGHUP)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from support import attempt, run, seen, start_crowd, wait_until
+from tickets import player, words
 
 import earshot
 
@@ -11,18 +12,6 @@ import earshot
 @pytest.fixture(autouse=True)
 def authority(built_programs):
     run("earshot", "authority", "game")
-
-
-def player(name, role="player", authority="game", expires=600):
-    """The flags of a daemon that has an identity and a ticket."""
-    key = run("earshot", "identity", f"{name}.id").split()[1]
-    given = [f"--name={name}", f"--role={role}", f"--expires={expires}", f"--out={name}.ticket"]
-    run("earshot", "ticket", f"--authority={authority}", f"--player={key}", *given)
-    return {"identity": f"{name}.id", "ticket": f"{name}.ticket"}
-
-
-def words(flags):
-    return [f"--{name}={value}" for name, value in flags.items()]
 
 
 def refusal(entry, flags):
