@@ -13,8 +13,6 @@ constexpr Duration kSenderLife = 15s;
 constexpr int kTicksBeforeRequest = 2;
 constexpr int kQuickRequests = 4;
 constexpr int kMostSlowdown = 6;
-// A gap that shows so soon after its sender was in earshot is asked for.
-constexpr Duration kAskedAfterSight = 3s;
 constexpr Duration kRestOverdue = 2s;
 // With no progress for so long, it is given up: sooner if the sender is out of sight.
 constexpr Duration kGivenUpUnseen = 30s;
@@ -157,13 +155,39 @@ void Hearer::note_outage(Time since, Time now) {
   outage_noted_ = now;
 }
 
-void Hearer::read_announcement(const roster::Known& known) {
-  has_heard_talk_ = true;
-  Bookmark* mark = bookmarks_.find(owner_of(known.entity));
-  if (mark != nullptr) {
-    mark->left.reset();
-    mark->has_vanished = false;
+// Word of a message may come only after its speaker has left the view, or before it can be shown.
+std::optional<Time> Hearer::last_in_earshot(const roster::Known& known) {
+  if (!known.said.is_recent || known.is_doubted) return std::nullopt;
+  if (trail_.had_in_sight(world_.nearest_point(known.motion.predict(now_)), now_, 1)) return now_;
+  return last_parting(owner_of(known.entity));
+}
+
+std::optional<Time> Hearer::last_parting(net::Tag tag) const {
+  const auto found = std::ranges::find(partings_.rbegin(), partings_.rend(), tag, &Parting::tag);
+  return found != partings_.rend() ? std::optional(found->left) : std::nullopt;
+}
+
+void Hearer::read_announcements() {
+  for (const roster::Known& known : roster_.all()) {
+    if (!known.has_spoken || known.said.end >= kLargestNumber) continue;
+    Announcements& read = announcements_read_[known];
+    if (read.in_view == known.announcements) continue;
+    if (seen_since_(owner_of(known.entity))) {
+      read = {known.announcements, known.announcements};
+      if (Bookmark* mark = bookmarks_.find(owner_of(known.entity))) {
+        mark->left.reset();
+        mark->has_vanished = false;
+      }
+      read_announcement(known, now_);
+    } else if (std::exchange(read.anywhere, known.announcements) != known.announcements) {
+      if (const auto in_earshot = last_in_earshot(known)) read_announcement(known, *in_earshot);
+    }
   }
+}
+
+void Hearer::read_announcement(const roster::Known& known, Time in_earshot) {
+  has_heard_talk_ = true;
+  const Bookmark* mark = bookmarks_.find(owner_of(known.entity));
   if (senders_.find(owner_of(known.entity)) == nullptr) {
     if (mark != nullptr && (known.said.end <= mark->next || known.said.end == mark->announced))
       return;
@@ -176,6 +200,7 @@ void Hearer::read_announcement(const roster::Known& known) {
   if (sender == nullptr) return;
   if (known.card && !sender->is_named_by_card) sender->id = known.card->id;
   sender->whereabouts.position = known.motion.last.position;
+  sender->in_earshot = std::max(sender->in_earshot, in_earshot);
   if (known.said.end > sender->stream.next()) sender->active = now_;
   sender->stream.note_end(known.said.end);
 }
@@ -183,18 +208,12 @@ void Hearer::read_announcement(const roster::Known& known) {
 void Hearer::begin_tick(Time now, const Outlook& outlook) {
   now_ = now;
   trail_.note(now, outlook);
-  std::erase_if(partings_, [&](const Parting& old) { return now - old.left > kAskedAfterSight; });
+  std::erase_if(partings_, [&](const Parting& old) { return now - old.left > kGrace; });
   bookmarks_.sweep(now, earliest_horizon());
 }
 
 void Hearer::end_tick() {
-  for (const roster::Known& known : roster_.all()) {
-    if (!known.has_spoken || announcements_read_[known] == known.announcements ||
-        !seen_since_(owner_of(known.entity)))
-      continue;
-    announcements_read_[known] = known.announcements;
-    if (known.said.end < kLargestNumber) read_announcement(known);
-  }
+  read_announcements();
   held_ = 0;
   senders_.erase_if([&](Sender& sender) {
     follow(sender);
@@ -220,10 +239,11 @@ void Hearer::follow(Sender& sender) {
     sender.in_earshot = now_;
     sender.has_vanished = false;
   }
+  if (const roster::Known* known = stream.has_gap() ? roster_.find_avatar(sender.tag) : nullptr)
+    sender.last_known_path = known->path;
   // Where requests get lost, so do tracks, and it may only seem to have left.
   if (sender.requests > kQuickRequests && sender.in_earshot != now_) sender.has_vanished = true;
-  const bool concerns_us =
-      now_ - sender.in_earshot <= kAskedAfterSight || now_ - sender.whispered <= kGrace;
+  const bool concerns_us = now_ - std::max(sender.in_earshot, sender.whispered) <= kGrace;
   if (now_ - sender.progressed > kRestOverdue) stream.expect_rest();
   if (!stream.has_gap()) {
     sender.next_request.reset();
@@ -261,7 +281,9 @@ void Hearer::request(Sender& sender) {
   receipt.set_top(static_cast<std::uint32_t>(area.low.y));
   receipt.set_right(static_cast<std::uint32_t>(area.high.x));
   receipt.set_bottom(static_cast<std::uint32_t>(area.high.y));
-  if (courier_.send(sender.whereabouts, talk) == 0) return;
+  Whereabouts to = sender.whereabouts;
+  if (!to.path && roster_.find_avatar(sender.tag) == nullptr) to.path = sender.last_known_path;
+  if (courier_.send(to, talk) == 0) return;
   sender.owes_receipt = false;
   if (sender.next_request)
     sender.next_request =
@@ -280,7 +302,7 @@ void Hearer::deliver(Sender& sender, std::vector<Delivery>& out) {
   if (known != nullptr && known->card && !sender.is_named_by_card) sender.id = known->card->id;
   const bool is_seen = seen_since_(sender.tag).has_value();
   const bool may_enter =
-      !is_seen && std::ranges::count(partings_, sender.tag, &Parting::tag) == 0 &&
+      !is_seen && now_ - last_parting(sender.tag).value_or(kLongAgo) > kReliableWaitForSight &&
       std::ranges::none_of(sender.ready, [](const Heard& one) { return one.message.direct; });
   const bool has_room = sender.ready.size() < kMaxHeldFragments / kMaxFragments;
   bool is_blocked = false;  // A reliable message waits, and so must those after it.

@@ -76,6 +76,8 @@ class Hearer {
     PeerId id{};
     bool is_named_by_card = false;  // Then no other word counts.
     Whereabouts whereabouts;
+    /// For when the roster has dropped it. The overlay would look where it no longer is.
+    net::Path last_known_path;
     Stream stream;
     std::vector<Heard> ready;
     Time active = kLongAgo;      // The last sign of its messages.
@@ -90,13 +92,23 @@ class Hearer {
     int requests = 0;  // Since then.
   };
 
+  /// Known::announcements, as of our last look.
+  struct Announcements {
+    std::uint32_t in_view = 0;
+    std::uint32_t anywhere = 0;
+  };
+
   [[nodiscard]] Sender* sender_for(net::Tag tag);
   [[nodiscard]] Time earliest_horizon() const;
   /// Since when a speaker that we have never followed owes us its messages.
   [[nodiscard]] Time first_horizon(net::Tag speaker) const;
   /// Whether nothing that it has lately said to its AOI can have been for us.
   [[nodiscard]] bool is_far(const Sender& sender, Point place) const;
-  void read_announcement(const roster::Known& known);
+  /// For an avatar that is not in view, if what it has lately said may be for us.
+  [[nodiscard]] std::optional<Time> last_in_earshot(const roster::Known& known);
+  [[nodiscard]] std::optional<Time> last_parting(net::Tag tag) const;
+  void read_announcements();
+  void read_announcement(const roster::Known& known, Time in_earshot);
   void follow(Sender& sender);
   void request(Sender& sender);
   [[nodiscard]] bool is_audible(net::Tag speaker, Point place, Time said);
@@ -107,7 +119,7 @@ class Hearer {
   Courier& courier_;
   spread::Spreading& spreading_;
   const roster::Roster& roster_;
-  roster::SideTable<std::uint32_t> announcements_read_;
+  roster::SideTable<Announcements> announcements_read_;
   SeenSince seen_since_;
   Trail trail_;
   Time now_ = kLongAgo;

@@ -88,6 +88,7 @@ MeshPeer* Mesh::handle(const Block& block, const net::Inbound& in) {
 void Mesh::follow_numbers(MeshPeer& peer, const Block& block, Time arrived) {
   if (block.missed) {
     last_loss_ = arrived;
+    blocks_lost_ += block.missed->count;
     peer.is_owed_standing = true;
     for (const MeshPeer::Sent& sent : peer.sent) {
       if (static_cast<std::uint8_t>(sent.block - block.missed->first) < block.missed->count &&
@@ -98,8 +99,10 @@ void Mesh::follow_numbers(MeshPeer& peer, const Block& block, Time arrived) {
   }
   const int skipped = (block.number - peer.awaited_number.value_or(block.number) + 384) % 256 - 128;
   if (skipped < 0 && skipped > -kBlocksRemembered) return;
+  blocks_ += 1 + std::max(skipped, 0);
   if (skipped > 0) {
     last_loss_ = arrived;
+    blocks_lost_ += skipped;
     const std::uint8_t first = peer.missed ? peer.missed->first : *peer.awaited_number;
     const std::uint8_t count = std::clamp<std::uint8_t>(block.number - first, 1, kMaxMissed);
     peer.missed = {static_cast<std::uint8_t>(block.number - count), count};
@@ -140,6 +143,9 @@ std::vector<Mesh::Silent> Mesh::begin_tick(Time now, Point position) {
   // have given us up, and what we hold is stale.
   const Duration stall = now - std::exchange(ticked_, now);
   now_ = now;
+  const double kept = 1 - std::min(to_seconds(world_.tick()) / to_seconds(tuning_.loss_remembered), 1.0);
+  blocks_ *= kept;
+  blocks_lost_ *= kept;
   has_been_away_ = stall >= silence_ * 2 && heard_ != kLongAgo;
   if (has_been_away_) {
     peers_.erase_if([](const MeshPeer&) { return true; });
@@ -279,6 +285,7 @@ void Mesh::send(MeshPeer& peer, Block& block) {
   BlockCodec::Progress progress;
   for (bool is_whole = false; !is_whole; block.clear_header()) {
     block.number = peer.next_number++;
+    ++blocks_;
     // A greeting is refused without a need, and ours may have passed since we opened the link.
     block.need = peer.is_up() ? peer.our_need : std::max(peer.our_need, Need::kUseful);
     std::size_t next = progress.tracks;

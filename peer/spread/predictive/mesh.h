@@ -70,6 +70,8 @@ class Mesh {
     return has_been_away_ || now_ - heard_ > silence_ + pause_ / 2;
   }
   [[nodiscard]] bool is_lossy() const { return now_ - last_loss_ < tuning_.loss_remembered; }
+  /// The share of blocks, either way, that has been lost of late.
+  [[nodiscard]] double loss() const { return blocks_lost_ / std::max(blocks_, 1.0); }
   [[nodiscard]] Duration silence() const { return silence_; }
   [[nodiscard]] Time last_opened() const { return last_opened_; }
   [[nodiscard]] net::TagMap<MeshPeer>& peers() { return peers_; }
@@ -103,6 +105,8 @@ class Mesh {
   Time heard_ = kLongAgo;
   Time last_opened_ = kLongAgo;
   Time last_loss_ = kLongAgo;
+  double blocks_ = 0;  // Both fade over Tuning::loss_remembered.
+  double blocks_lost_ = 0;
 };
 
 }  // namespace earshot::predictive

@@ -11,7 +11,6 @@ namespace {
 constexpr double kDatagramBytes = 62;  // Beside the track.
 // Few beyond so many times our nearest have us among theirs.
 constexpr double kLookedAt = 3;
-constexpr int kRepeatsOfAnnouncement = 6;
 
 }  // namespace
 
@@ -165,11 +164,8 @@ std::optional<Time> NearLinks::next_repeat() const {
 }
 
 std::optional<Time> NearLinks::late_repeat(Time first, int repeats) const {
-  // Word of a reliable message must come before its hearer has walked out of range.
-  const bool is_pressing = mesh_.is_lossy() && publisher_.announces_message();
-  const int most = is_pressing ? kRepeatsOfAnnouncement : mesh_.is_lossy() ? 2 : 1;
-  if (repeats >= most) return std::nullopt;
-  return first + tuning_.repeated_after * (is_pressing ? 2 : 3) * (repeats + 1);
+  if (repeats >= (mesh_.is_lossy() ? 2 : 1)) return std::nullopt;
+  return first + tuning_.repeated_after * 3 * (repeats + 1);
 }
 
 std::optional<Time> NearLinks::next_deadline() const {

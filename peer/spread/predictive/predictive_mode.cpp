@@ -258,11 +258,14 @@ void PredictiveMode::end_tick() {
                              }) &&
          "no entry has moved since the survey");
   scene_.is_new = overlay_.settling();
+  // Relays bring two copies and repair a loss now and then, but no relay carries a direct track.
+  const bool needs_reminders =
+      mesh_.loss() > tuning_->reminded_from_loss || (mesh_.is_lossy() && near_links_.reaches_all());
   announce(
       publisher_.tick(scene_.now, own_,
                       {scene_.crowd, static_cast<double>(near_links_.near_count()), scene_.backoff,
                        near_links_.reaches_all() && !scene_.is_new && demand_.horizon().is_whole(),
-                       scene_.range, scene_.near_backoff}));
+                       scene_.range, scene_.near_backoff, needs_reminders}));
   if (scene_.near_backoff == 0 || !transport_.pacer().is_resting()) near_links_.send(scene_.now);
   scene_.told = publisher_.place_for_all(scene_.now);
   tend_links();

@@ -161,6 +161,16 @@ bool Publisher::is_due_to_all(Time now, const Course& course, bool is_sending) c
              bounds.position;
 }
 
+// Nothing else shows a hearer that it lacks the last message, and it may soon be out of range. So
+// that is announced again after each doubling of its age, in a new track that all relays pass on.
+bool Publisher::is_reminder_due(Time now) const {
+  const Duration least_gap = from_seconds(to_seconds(tuning_.first_reminder) *
+                                          (1 + tuning_.looseness_at_full_backoff * load_.backoff));
+  return load_.needs_reminders && all_.said.is_recent && all_.said == avatar_.said() &&
+         now - all_.motion.made + world_.tick() / 2 >=
+             std::max(least_gap, all_.motion.made - announced_);
+}
+
 Publisher::Audience Publisher::tick(Time now, const Own& own, const Load& load) {
   load_ = load;
   const double kept = 1 - std::min(to_seconds(world_.tick()) / tuning_.activity_seconds, 1.0);
@@ -172,7 +182,7 @@ Publisher::Audience Publisher::tick(Time now, const Own& own, const Load& load) 
   if (load.backoff > tuning_.weak_at_backoff) weak_until_ = now + tuning_.weak_for;
   const bool is_weak = now < weak_until_;
   if (!std::exchange(must_speak_, false) && !own.left_behind && own.aoi == latest_.aoi &&
-      is_weak == latest_.is_weak) {
+      is_weak == latest_.is_weak && !is_reminder_due(now)) {
     has_commands_ = true;
     return review(now);
   }
@@ -247,6 +257,7 @@ void Publisher::publish(Time now, const Course& course, Audience audience) {
   if (audience == Audience::kNear) return;
   latest_.base = static_cast<std::uint8_t>(latest_.version);
   latest_.is_direct = load_.is_direct && !latest_.has_jumped;
+  if (told.said.end != all_.said.end) announced_ = now;
   all_ = told;
   error_integral_ = 0;
   wrong_moves_ = 0;

@@ -17,6 +17,7 @@ struct Load {
   bool is_direct = false;  // See Track.
   std::int32_t range = 0;  // See Scene.
   double near_backoff = 0;
+  bool needs_reminders = false;  // Word of a message may well get lost.
 };
 
 /// Decides when our own track has become wrong enough to replace, and for whom. Near peers are told
@@ -49,7 +50,6 @@ class Publisher {
   [[nodiscard]] Vec2 place_for_all(Time now) const { return all_.motion.predict(now); }
   /// Whether those who miss it will soon show something clearly wrong.
   [[nodiscard]] bool is_sharp() const { return is_sharp_; }
-  [[nodiscard]] bool announces_message() const { return all_.said.is_recent; }
   /// Tracks per second, of late.
   [[nodiscard]] double activity() const { return activity_; }
   [[nodiscard]] bool turns_often() const { return activity_ > tuning_.restless_activity; }
@@ -86,6 +86,7 @@ class Publisher {
   [[nodiscard]] bool is_outdated(const Told& told) const;
   [[nodiscard]] bool is_due_to_near(Time now, const Course& course) const;
   [[nodiscard]] bool is_due_to_all(Time now, const Course& course, bool is_sending) const;
+  [[nodiscard]] bool is_reminder_due(Time now) const;
   /// Whether a track for all that is made now will likely not last.
   [[nodiscard]] bool is_restless(Time now, const Course& course) const;
   void publish(Time now, const Course& course, Audience audience);
@@ -113,6 +114,7 @@ class Publisher {
   double far_activity_ = 0;
   Time reviewed_ = kLongAgo;
   Time near_since_ = kLongAgo;  // The first near track after the one for all.
+  Time announced_ = kLongAgo;   // Our last reliable message, in a track for all.
   Time weak_until_ = kLongAgo;
 };
 

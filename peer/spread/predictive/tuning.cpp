@@ -32,7 +32,7 @@ constexpr std::array kKnobs{
     EARSHOT_KNOB(longest_near), EARSHOT_KNOB(restless_activity), EARSHOT_KNOB(crowded_heading),
     EARSHOT_KNOB(fleeting_life), EARSHOT_KNOB(fleeting_grace), EARSHOT_KNOB(settling),
     EARSHOT_KNOB(pose_settling), EARSHOT_KNOB(lasting_rest), EARSHOT_KNOB(state_gap),
-    EARSHOT_KNOB(crowd_per_state_gap), EARSHOT_KNOB(weak_at_backoff), EARSHOT_KNOB(weak_for),
+    EARSHOT_KNOB(crowd_per_state_gap), EARSHOT_KNOB(first_reminder), EARSHOT_KNOB(reminded_from_loss), EARSHOT_KNOB(weak_at_backoff), EARSHOT_KNOB(weak_for),
     EARSHOT_KNOB(tolerated_jitters), EARSHOT_KNOB(least_smooth_lead), EARSHOT_KNOB(widest_sway),
     EARSHOT_KNOB(seconds_remembered), EARSHOT_KNOB(longest_hitch), EARSHOT_KNOB(nearest),
     EARSHOT_KNOB(spare_nearest), EARSHOT_KNOB(near_lead), EARSHOT_KNOB(near_kept),
