@@ -42,7 +42,7 @@ struct Hub::Parts {
       ++overflows;
       return;
     }
-    deliveries.push_back({time_now(), from, std::string(payload), to});
+    deliveries.push_back({monotonic_now(), from, std::string(payload), to});
     const bool is_first = deliveries.size() == 1;
     lock.unlock();
     if (is_first) wake();
@@ -92,13 +92,13 @@ struct Hub::Parts {
     while (!context.stopped()) {
       context.run_for(kSpareSocketLife / 4);
       std::erase_if(spare_sockets, [](const auto& entry) {
-        return !entry.second || time_now() - entry.second->last_sent() > kSpareSocketLife;
+        return !entry.second || monotonic_now() - entry.second->last_sent() > kSpareSocketLife;
       });
     }
     context.restart();
     context.poll();
-    const Time end = time_now() + kLongestFarewell;
-    while (time_now() < end && std::ranges::any_of(web_sockets, [](const auto& entry) {
+    const Time end = monotonic_now() + kLongestFarewell;
+    while (monotonic_now() < end && std::ranges::any_of(web_sockets, [](const auto& entry) {
              return entry.second->is_writing();
            }))
       context.run_one_until(end);

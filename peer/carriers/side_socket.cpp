@@ -40,7 +40,7 @@ void SideSocket::watch() {
 }
 
 void SideSocket::send(const net::Address& to, std::string_view payload) {
-  last_sent_ = time_now();
+  last_sent_ = monotonic_now();
   Error lost;
   socket_.send_to(boost::asio::buffer(payload.data(), payload.size()), {host_of(to), to.port}, 0,
                   lost);

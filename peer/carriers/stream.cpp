@@ -31,8 +31,6 @@ net::Address address_of(const boost::asio::ip::address& host, std::uint16_t port
                       : net::Address{host.to_v6().to_bytes(), port};
 }
 
-Time time_now() { return std::chrono::time_point_cast<Duration>(std::chrono::steady_clock::now()); }
-
 struct Stream::State : std::enable_shared_from_this<State> {
   using Attempt = std::function<Transfer()>;
 
@@ -44,7 +42,7 @@ struct Stream::State : std::enable_shared_from_this<State> {
 
   [[nodiscard]] bool is_throttled() {
     return std::ranges::any_of(limits, [](const auto& limit) {
-      limit->refill(time_now());
+      limit->refill(monotonic_now());
       return !limit->has_any();
     });
   }

@@ -8,6 +8,7 @@
 #include <string>
 
 #include "common/base/allowance.h"
+#include "common/base/clock.h"
 #include "common/platform/system_macros.h"
 #include "peer/carriers/tls.h"
 #include "peer/net/address.h"
@@ -19,7 +20,6 @@ using Error = boost::system::error_code;
 
 [[nodiscard]] boost::asio::ip::address host_of(const net::Address& address);
 [[nodiscard]] net::Address address_of(const boost::asio::ip::address& host, std::uint16_t port);
-[[nodiscard]] Time time_now();
 
 /// A TCP connection, with TLS or without, for Beast to read and write. One type for both keeps
 /// Beast from being compiled twice.

@@ -82,10 +82,10 @@ bool WebSocket::queue(std::string_view payload) {
 }
 
 void WebSocket::flush() {
-  if (writing_since_ && time_now() - *writing_since_ > kPatience)
+  if (writing_since_ && monotonic_now() - *writing_since_ > kPatience)
     return end("it has stopped reading");
   if (!is_open_ || writing_since_ || waiting_.empty()) return;
-  writing_since_ = time_now();
+  writing_since_ = monotonic_now();
   socket_.async_write(boost::asio::buffer(waiting_.front()),
                       [self = shared_from_this()](Error error, std::size_t /*bytes*/) {
                         self->writing_since_.reset();

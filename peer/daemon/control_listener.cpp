@@ -8,6 +8,7 @@
 #include <filesystem>
 #include <system_error>
 
+#include "common/base/clock.h"
 #include "common/base/errors.h"
 #include "common/platform/compiler.h"
 #include "common/platform/files.h"
@@ -15,7 +16,6 @@
 #include "peer/api/control/answer.h"
 #include "peer/daemon/diagnostics.h"
 #include "peer/io/asio_address.h"
-#include "peer/io/clock.h"
 
 namespace earshot::daemon {
 namespace {
@@ -124,7 +124,7 @@ void ControlListener::vet(Stream client) {
   const std::string objection = objection_to(client);
   if (objection.empty()) return admit_(std::move(client));
   turn_away(client, objection);
-  if (const Time now = io::monotonic_now(); now - warned_ >= kWarningPeriod) {
+  if (const Time now = monotonic_now(); now - warned_ >= kWarningPeriod) {
     warned_ = now;
     warn(objection);
   }

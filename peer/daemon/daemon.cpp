@@ -4,13 +4,13 @@
 
 #include <filesystem>
 
+#include "common/base/clock.h"
 #include "common/platform/utf8_path.h"
 #include "common/settings/origin.h"
 #include "peer/daemon/diagnostics.h"
 #include "peer/daemon/log/from_node.h"
 #include "peer/daemon/log/line_json.h"
 #include "peer/daemon/metrics_page.h"
-#include "peer/io/clock.h"
 
 namespace earshot::daemon {
 namespace {
@@ -136,7 +136,7 @@ void Daemon::leave() {
   peer_.driver().leave();
   if (log_) {
     log_->append(log::to_json(
-        log::take_bare_line(lines_, peer_.driver().node(), io::monotonic_now(), state_of(peer_))));
+        log::take_bare_line(lines_, peer_.driver().node(), monotonic_now(), state_of(peer_))));
   }
   log_keys();
 }

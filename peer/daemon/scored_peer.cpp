@@ -1,7 +1,7 @@
 #include "peer/daemon/scored_peer.h"
 
+#include "common/base/clock.h"
 #include "common/settings/origin.h"
-#include "peer/io/clock.h"
 
 namespace earshot::daemon {
 namespace {
@@ -18,7 +18,7 @@ std::optional<bot::Deed> deed_of(const api::Command& command) {
 
 api::Receipt ScoredPeer::execute(api::Command command) {
   if (!lines_.for_scoring()) return peer_.execute(std::move(command));
-  const Time now = io::monotonic_now();
+  const Time now = monotonic_now();
   const Node& node = peer_.node();
   const bool is_move = std::holds_alternative<api::Move>(command);
   const std::optional<bot::Deed> deed = deed_of(command);

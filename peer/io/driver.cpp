@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <utility>
 
+#include "common/base/clock.h"
 #include "common/base/errors.h"
 #include "common/map/map.h"
 #include "common/platform/process.h"
 #include "common/platform/utf8_path.h"
-#include "peer/io/clock.h"
 
 namespace earshot::io {
 namespace {

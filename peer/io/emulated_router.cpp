@@ -1,7 +1,7 @@
 #include "peer/io/emulated_router.h"
 
+#include "common/base/clock.h"
 #include "common/platform/process.h"
-#include "peer/io/clock.h"
 
 namespace earshot::io {
 

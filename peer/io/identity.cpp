@@ -6,12 +6,12 @@
 #include <stdexcept>
 
 #include <filesystem>
+#include "common/base/clock.h"
 #include "common/base/errors.h"
 #include "common/identity/player_file.h"
 #include "common/platform/process.h"
 #include "common/platform/utf8_path.h"
 #include "common/text/text_file.h"
-#include "peer/io/clock.h"
 
 namespace earshot::io {
 namespace {

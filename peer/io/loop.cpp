@@ -5,8 +5,8 @@
 #include <asio/post.hpp>
 #include <utility>
 
+#include "common/base/clock.h"
 #include "common/platform/threads.h"
-#include "peer/io/clock.h"
 
 namespace earshot::io {
 

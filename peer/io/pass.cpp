@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
+#include "common/base/clock.h"
 #include "common/base/errors.h"
 #include "common/identity/files.h"
 #include "common/platform/utf8_path.h"
 #include "common/text/text_file.h"
-#include "peer/io/clock.h"
 
 namespace earshot::io {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "peer/io/clock.h"
+#include "common/base/clock.h"
 
 namespace earshot::io {
 namespace {

@@ -9,10 +9,10 @@
 #include <asio/ip/v6_only.hpp>
 #include <utility>
 
+#include "common/base/clock.h"
 #include "common/platform/compiler.h"
 #include "common/platform/descriptor.h"
 #include "peer/io/asio_address.h"
-#include "peer/io/clock.h"
 #include "peer/io/host_port.h"
 
 namespace earshot::io {

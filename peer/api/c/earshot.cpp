@@ -7,10 +7,10 @@
 #include <cmath>
 #include <cstdio>
 
+#include "common/base/clock.h"
 #include "common/settings/setting_table.h"
 #include "peer/api/c/calls.h"
 #include "peer/api/c/options.h"
-#include "peer/io/clock.h"
 
 using namespace earshot;
 using namespace earshot::c_api;
@@ -76,7 +76,7 @@ earshot_result earshot_reload_keys(earshot_peer* peer) {
 double earshot_seconds_to_tick(const earshot_peer* peer) {
   Duration wait{};
   guarded(peer, [&] {
-    const Time now = io::monotonic_now();
+    const Time now = monotonic_now();
     wait = std::max(peer->next_turn(), now) - now;
   });
   return to_seconds(wait);

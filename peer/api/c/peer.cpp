@@ -1,7 +1,7 @@
 #include "peer/api/c/peer.h"
 
+#include "common/base/clock.h"
 #include "common/platform/threads.h"
-#include "peer/io/clock.h"
 
 using namespace earshot;
 
@@ -35,7 +35,7 @@ void earshot_peer::answer_poll() {
 
 Time earshot_peer::next_turn() const {
   const Time due = live.next_wake();
-  if (!headset.is_in_use(io::monotonic_now())) return due;
+  if (!headset.is_in_use(monotonic_now())) return due;
   return std::min(due, live.polled() + audio::Headset::kPollPeriod);
 }
 
@@ -51,7 +51,7 @@ void earshot_peer::poll() {
 }
 
 void earshot_peer::take_turn() {
-  headset.pass_on_speech(live.driver().node(), io::monotonic_now());
+  headset.pass_on_speech(live.driver().node(), monotonic_now());
   live.poll();
   headset.take_voices(live.driver().node(), live.polled());
   api::Events news = live.take_events();

@@ -1,5 +1,5 @@
+#include "common/base/clock.h"
 #include "peer/api/c/calls.h"
-#include "peer/io/clock.h"
 
 using namespace earshot;
 using namespace earshot::c_api;
@@ -36,7 +36,7 @@ earshot_result earshot_voice_mix(earshot_peer* peer, float* stereo, size_t frame
 
 earshot_result earshot_voice_channel(earshot_peer* peer, const char* group) {
   return guarded(peer, [&] {
-    peer->headset.set_channel(peer->live.driver().node(), text_of(group), io::monotonic_now());
+    peer->headset.set_channel(peer->live.driver().node(), text_of(group), monotonic_now());
   });
 }
 

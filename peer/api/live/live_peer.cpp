@@ -1,7 +1,7 @@
 #include "peer/api/live/live_peer.h"
 
+#include "common/base/clock.h"
 #include "common/platform/process.h"
-#include "peer/io/clock.h"
 
 namespace earshot::api {
 
@@ -27,15 +27,15 @@ Receipt LivePeer::execute(Command command) {
 }
 
 View LivePeer::view(Smoothing smoothing) const {
-  return executor_.view(io::monotonic_now(), smoothing);
+  return executor_.view(monotonic_now(), smoothing);
 }
 
-net::WorldClock::Reading LivePeer::clock() const { return node().clock(io::monotonic_now()); }
+net::WorldClock::Reading LivePeer::clock() const { return node().clock(monotonic_now()); }
 
 Totals LivePeer::totals() const {
   const io::SocketCounters socket = driver_.socket().counters();
   Totals totals{.status = node().status(),
-                .uptime = io::monotonic_now() - started_,
+                .uptime = monotonic_now() - started_,
                 .cpu = platform::cpu_time(),
                 .node = node().counters(),
                 .send_errors = socket.send_errors,

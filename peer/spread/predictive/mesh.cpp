@@ -143,7 +143,8 @@ std::vector<Mesh::Silent> Mesh::begin_tick(Time now, Point position) {
   // have given us up, and what we hold is stale.
   const Duration stall = now - std::exchange(ticked_, now);
   now_ = now;
-  const double kept = 1 - std::min(to_seconds(world_.tick()) / to_seconds(tuning_.loss_remembered), 1.0);
+  const double kept =
+      1 - std::min(to_seconds(world_.tick()) / to_seconds(tuning_.loss_remembered), 1.0);
   blocks_ *= kept;
   blocks_lost_ *= kept;
   has_been_away_ = stall >= silence_ * 2 && heard_ != kLongAgo;

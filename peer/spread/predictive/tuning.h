@@ -56,7 +56,8 @@ struct Tuning {
   /// A changing state waits one gap for far peers, and one more for each so many avatars.
   Duration state_gap = std::chrono::milliseconds(100);
   double crowd_per_state_gap = 20;
-  /// On a lossy line, word of a reliable message is repeated after so long, and then ever more seldom.
+  /// On a lossy line, word of a reliable message is repeated after so long, and then ever more
+  /// seldom.
   Duration first_reminder = std::chrono::milliseconds(500);
   double reminded_from_loss = 0.03;  // In a small crowd, from any.
   double weak_at_backoff = 0.3;

@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "peer/io/clock.h"
+#include "common/base/clock.h"
 #include "peer/io/udp_socket.h"
 #include "tests/support/wait.h"
 

@@ -3,8 +3,8 @@
 
 #include <csignal>
 
+#include "common/base/clock.h"
 #include "common/base/errors.h"
-#include "peer/io/clock.h"
 #include "peer/io/driver.h"
 #include "peer/io/signals.h"
 #include "tests/support/temp_folder.h"

@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
+#include "common/base/clock.h"
 #include "common/platform/compiler.h"
-#include "peer/io/clock.h"
 #include "peer/io/host_port.h"
 #include "peer/io/udp_socket.h"
 #include "tests/support/wait.h"

@@ -9,9 +9,9 @@
 #include <cstring>
 #include <thread>
 
+#include "common/base/clock.h"
 #include "common/base/numbers.h"
 #include "common/metrics/exposition.h"
-#include "peer/io/clock.h"
 #include "tools/analysis/watch/feed.h"
 #include "tools/analysis/web/assets.h"
 
@@ -78,7 +78,7 @@ struct Server::Parts {
   void route_viewer() {
     route("/api/run", [this](const Request& request, Response& response) {
       answer(response, feed->run(second_in(request.get_param_value("after"))), kJson);
-      if (!feed->has_ended()) last_seen_live = io::monotonic_now();
+      if (!feed->has_ended()) last_seen_live = monotonic_now();
     });
     route("/api/peer", [this](const Request& request, Response& response) {
       answer(
@@ -147,7 +147,7 @@ Server::~Server() {
   // A page asks twice a second, or once if it is hidden, and then fetches the last frames.
   if (parts_->feed->has_ended())
     std::this_thread::sleep_for(parts_->last_seen_live.load() + std::chrono::milliseconds(2500) -
-                                io::monotonic_now());
+                                monotonic_now());
   // stop() does nothing to a server that has not started yet.
   while (!parts_->http.is_running() && !parts_->ended) std::this_thread::yield();
   parts_->http.stop();

@@ -2,13 +2,13 @@
 
 #include <algorithm>
 
+#include "common/base/clock.h"
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
 #include "common/identity/bytes.h"
 #include "common/identity/files.h"
 #include "common/platform/process.h"
 #include "common/text/text_file.h"
-#include "peer/io/clock.h"
 #include "peer/io/host_port.h"
 #include "peer/io/loop.h"
 #include "peer/io/pass.h"
@@ -62,7 +62,7 @@ class Telling final : public io::Loop::Task {
   [[nodiscard]] Time next_wake() const override { return told_ + kTellingPeriod; }
 
   void poll() override {
-    const Time now = io::monotonic_now();
+    const Time now = monotonic_now();
     transport_.begin_tick(now, std::nullopt);
     socket_.drain([&](const io::Arrival& arrival) {
       if (const auto in = transport_.receive(arrival.time, arrival.from, arrival.payload))
@@ -113,7 +113,7 @@ class Telling final : public io::Loop::Task {
   net::Transport transport_;
   net::Path to_;
   identity::Ban ban_;
-  Time began_ = io::monotonic_now();
+  Time began_ = monotonic_now();
   Time told_ = kLongAgo;
 };
 

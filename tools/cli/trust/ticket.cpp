@@ -1,11 +1,11 @@
 #include <fmt/format.h>
 
+#include "common/base/clock.h"
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
 #include "common/identity/files.h"
 #include "common/text/output_file.h"
 #include "common/text/text_file.h"
-#include "peer/io/clock.h"
 #include "tools/cli/trust/commands.h"
 
 namespace earshot::trust {
@@ -99,7 +99,7 @@ int run_ticket(const flags::Args& args) {
   if (!orders.player) throw missing("--player PUBLIC_KEY");
   if (orders.out.empty()) throw missing("--out TICKET");
 
-  const auto now = std::chrono::floor<identity::WallTime>(io::wall_now());
+  const auto now = std::chrono::floor<identity::WallTime>(wall_now());
   identity::Ticket ticket{.player = *orders.player,
                           .issued = now,
                           .expires = now + orders.lifetime,

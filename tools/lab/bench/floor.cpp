@@ -13,10 +13,10 @@
 #include <thread>
 #include <vector>
 
+#include "common/base/clock.h"
 #include "common/platform/descriptor.h"
 #include "common/platform/posix/address.h"
 #include "common/platform/process.h"
-#include "peer/io/clock.h"
 #include "peer/net/datagram.h"
 #include "tools/launch/swarm/process.h"
 
@@ -65,7 +65,7 @@ class Talker {
   /// Returns its totals from `begin` on.
   Floor run(Time begin) {
     const auto phase = load_.tick * static_cast<int>(index_ * 37 % 101) / 101;
-    const auto early_ticks = (begin - io::monotonic_now()) / load_.tick;
+    const auto early_ticks = (begin - monotonic_now()) / load_.tick;
     Time due = begin + phase - load_.tick * std::max<std::int64_t>(early_ticks, 0);
     // A game's frames are out of step with the ticks.
     if (load_.frames_per_second > 0)
@@ -79,7 +79,7 @@ class Talker {
 
  private:
   void wake_at(Time due) {
-    std::this_thread::sleep_for(due - io::monotonic_now());
+    std::this_thread::sleep_for(due - monotonic_now());
     const int socket = stations_[index_].socket.get();
     for (std::size_t count = kBatch; count == kBatch;
          totals_.received += static_cast<double>(count)) {
@@ -181,7 +181,7 @@ std::optional<Floor> measure_floor(const Load& load, swarm::RunClock& clock) {
   for (std::size_t index = 0; index < load.processes; ++index)
     stations.push_back(open_station(index));
   const Time begin =
-      io::monotonic_now() + kLeastWarmUp + kWarmUpPerProcess * static_cast<int>(load.processes);
+      monotonic_now() + kLeastWarmUp + kWarmUpPerProcess * static_cast<int>(load.processes);
   Children children(load.processes);
   for (std::size_t index = 0; index < load.processes; ++index)
     children.start(load, stations, begin);

@@ -6,9 +6,9 @@
 #include <set>
 #include <thread>
 
+#include "common/base/clock.h"
 #include "common/flags/program.h"
 #include "common/map/map.h"
-#include "peer/io/clock.h"
 #include "peer/io/key_log_file.h"
 #include "tools/lab/scenario/option_table.h"
 #include "tools/launch/agent/mishaps.h"
@@ -122,7 +122,7 @@ class Agent {
       std::this_thread::sleep_for(wait);
     } else {
       try {
-        if (!leaving_ && uplink_->connect(io::monotonic_now())) {
+        if (!leaving_ && uplink_->connect(monotonic_now())) {
           shipper_.start_over();
           told_joined_ = 0;
         }
@@ -133,7 +133,7 @@ class Agent {
     }
     clock_.sleep_until(clock_.now());  // Counts signals.
     if (clock_.take_hangup() && daemons_) daemons_->pass_on_hangup();
-    const Time now = io::monotonic_now();
+    const Time now = monotonic_now();
     if (now < next_round_ || !daemons_) return;
     next_round_ = now + kRoundPeriod / 2;
     take(daemons_->poll());
@@ -220,8 +220,8 @@ class Agent {
       if (std::exchange(told_trouble_, trouble) == trouble) return;
       tell(trouble.empty() ? "reached the launcher"
                            : trouble + "; the peers go on, and we keep trying");
-    } else if (!channel() && (uplink_->is_spent() || io::monotonic_now() - uplink_->last_heard() >
-                                                         kFirstContactPatience)) {
+    } else if (!channel() && (uplink_->is_spent() ||
+                              monotonic_now() - uplink_->last_heard() > kFirstContactPatience)) {
       failure_ = trouble.empty() ? "cannot reach the launcher" : trouble;
     }
   }
@@ -295,9 +295,9 @@ class Agent {
       uplink_->send(message);
     }
     for (const std::size_t index : running_) daemons_->stop(index);
-    const Time began = io::monotonic_now();
+    const Time began = monotonic_now();
     while (!running_.empty() || !shipper_.is_done() || (channel() && channel()->backlog() > 0)) {
-      const Duration waited = io::monotonic_now() - began;
+      const Duration waited = monotonic_now() - began;
       if (waited > kShippingPatience) break;
       if (waited > kGoodbyePatience) {
         for (const std::size_t index : running_) daemons_->kill(index);
@@ -306,7 +306,7 @@ class Agent {
     }
     // Closing a socket with a ping unread would reset it, and lose what is still on its way.
     if (channel()) channel()->finish();
-    while (channel() && !dismissed_ && io::monotonic_now() - began < kShippingPatience)
+    while (channel() && !dismissed_ && monotonic_now() - began < kShippingPatience)
       work(kStartPeriod);
   }
 

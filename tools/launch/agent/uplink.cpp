@@ -7,8 +7,8 @@
 #include <cstring>
 #include <thread>
 
+#include "common/base/clock.h"
 #include "common/platform/posix/address.h"
-#include "peer/io/clock.h"
 #include "tools/launch/swarm/tell.h"
 
 namespace earshot::agent {
@@ -48,7 +48,7 @@ Uplink::Uplink(std::optional<io::HostPort> launcher, std::string token, host::He
     : launcher_(std::move(launcher)),
       token_(std::move(token)),
       hello_(std::move(hello)),
-      started_(io::monotonic_now()),
+      started_(monotonic_now()),
       last_heard_(started_) {}
 
 bool Uplink::connect(Time now) {
@@ -115,7 +115,7 @@ void Uplink::serve(Duration wait, const std::function<void(const host::ToHost&)>
   if (!channel()) return;
 
   for (host::ToHost order; channel_->receive(order);) {
-    last_heard_ = io::monotonic_now();
+    last_heard_ = monotonic_now();
     if (order.has_refusal()) {
       throw std::runtime_error("the launcher refuses this host: " +
                                swarm::printable(order.refusal()));
@@ -130,7 +130,7 @@ void Uplink::serve(Duration wait, const std::function<void(const host::ToHost&)>
     channel_->send(answer);
     channel_->flush();
   }
-  if (channel_->is_open() && io::monotonic_now() - last_heard_ < kPatience) return;
+  if (channel_->is_open() && monotonic_now() - last_heard_ < kPatience) return;
   trouble_ = "the launcher is gone";
   channel_.reset();
 }

@@ -14,9 +14,9 @@
 #include <set>
 #include <tuple>
 
+#include "common/base/clock.h"
 #include "common/base/errors.h"
 #include "common/base/numbers.h"
-#include "peer/io/clock.h"
 #include "proto/host.pb.h"
 #include "tools/launch/swarm/tell.h"
 
@@ -92,7 +92,7 @@ void describe_this_host(host::Hello& hello) {
   std::ifstream("/proc/sys/kernel/random/boot_id") >> boot;
   std::error_code ignored;
   hello.set_network_id(boot + std::filesystem::read_symlink("/proc/self/ns/net", ignored).string());
-  hello.set_wall_clock((io::wall_now() - io::monotonic_now().time_since_epoch()).count());
+  hello.set_wall_clock((wall_now() - monotonic_now().time_since_epoch()).count());
 
   ifaddrs* list = nullptr;
   if (getifaddrs(&list) != 0) return;

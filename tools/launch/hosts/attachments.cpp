@@ -5,7 +5,7 @@
 #include <array>
 #include <csignal>
 
-#include "peer/io/clock.h"
+#include "common/base/clock.h"
 
 namespace earshot::hosts {
 
@@ -31,8 +31,8 @@ std::optional<Attachments::Ended> Attachments::find_ended() {
 }
 
 void Attachments::await_all(Duration longest) {
-  const Time deadline = io::monotonic_now() + longest;
-  for (auto& [host, child] : children_) child.wait(deadline - io::monotonic_now());
+  const Time deadline = monotonic_now() + longest;
+  for (auto& [host, child] : children_) child.wait(deadline - monotonic_now());
 }
 
 void Attachments::kill_all() {

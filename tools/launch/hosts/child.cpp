@@ -8,7 +8,7 @@
 #include <csignal>
 #include <thread>
 
-#include "peer/io/clock.h"
+#include "common/base/clock.h"
 
 namespace earshot::hosts {
 namespace {
@@ -33,11 +33,11 @@ Child::~Child() {
 }
 
 std::optional<int> Child::wait(Duration longest) {
-  const Time deadline = io::monotonic_now() + longest;
+  const Time deadline = monotonic_now() + longest;
   while (!status_) {
     int status = 0;
     if (waitpid(pid_, &status, WNOHANG) == pid_) status_ = status;
-    if (status_ || io::monotonic_now() >= deadline) break;
+    if (status_ || monotonic_now() >= deadline) break;
     std::this_thread::sleep_for(10ms);
   }
   return status_;

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <csignal>
 
-#include "peer/io/clock.h"
+#include "common/base/clock.h"
 
 namespace earshot::swarm {
 
@@ -36,11 +36,11 @@ void Bots::end(std::size_t index, int signal) {
   const auto found = running_.find(index);
   if (found == running_.end() || (found->second.must_end_by && signal != SIGKILL)) return;
   kill(-found->second.process, signal);
-  found->second.must_end_by = io::monotonic_now() + kTimeToEnd;
+  found->second.must_end_by = monotonic_now() + kTimeToEnd;
 }
 
 void Bots::kill_overdue() {
-  const Time now = io::monotonic_now();
+  const Time now = monotonic_now();
   for (const auto& [index, bot] : running_) {
     if (now > bot.must_end_by.value_or(Time::max())) kill(-bot.process, SIGKILL);
   }

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "peer/io/clock.h"
+#include "common/base/clock.h"
 
 namespace earshot::swarm {
 
@@ -26,7 +26,7 @@ void hold_hangups() {
   holds_hangups = true;
 }
 
-RunClock::RunClock() : offset_(io::wall_now() - io::monotonic_now().time_since_epoch()) {
+RunClock::RunClock() : offset_(wall_now() - monotonic_now().time_since_epoch()) {
   sigemptyset(&signals_);
   sigaddset(&signals_, SIGINT);
   sigaddset(&signals_, SIGTERM);
@@ -40,7 +40,7 @@ RunClock::~RunClock() {
   sigprocmask(SIG_SETMASK, &previous_mask_, nullptr);
 }
 
-Time RunClock::now() const { return io::monotonic_now() + offset_; }
+Time RunClock::now() const { return monotonic_now() + offset_; }
 
 void RunClock::sleep_until(Time time) {
   const std::int64_t wait_us = std::max(time - now(), Duration::zero()).count();

@@ -8,6 +8,7 @@
 #include "peer/io/signals.h"
 #include "tools/maps/bake/bake.h"
 #include "tools/servers/relay_command/serve.h"
+#include "tools/servers/upkeep/admission_flags.h"
 
 namespace earshot::relay {
 namespace {
@@ -50,16 +51,7 @@ void declare_network(flags::Command& command, Orders& orders) {
 void declare_admission(flags::Command& command, Orders& orders) {
   Config& config = orders.config;
   command.heading("Who gets in, and how much");
-  command.flag("key-file", "FILE", "The world's key, from earshot keygen. SIGHUP reads it again",
-               "", flags::store(orders.key_file));
-  command.flag("identity", "FILE", "The relay's key; created if absent", "",
-               flags::store(orders.pass.identity));
-  command.flag("ticket", "FILE", "With the role server; it goes with --identity", "",
-               flags::store(orders.pass.ticket));
-  command.flag("authority", "FILE.pub", "Serve only holders of this authority's tickets",
-               "that of --ticket", flags::store(orders.pass.authority));
-  command.flag("bans", "FILE", "Keeps the bans that the relay hears of; created if absent", "",
-               flags::store(orders.pass.bans));
+  servers::declare_admission_flags(command, orders.key_file, orders.pass);
   command.flag(
       "capacity", "N",
       "The players that make it fully loaded, so that more prefer another relay (1 to 8192)",

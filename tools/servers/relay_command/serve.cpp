@@ -5,9 +5,9 @@
 
 #include <atomic>
 
+#include "common/base/clock.h"
 #include "common/metrics/exposition.h"
 #include "common/platform/process.h"
-#include "peer/io/clock.h"
 #include "peer/io/driver_config.h"
 #include "peer/io/entry_points.h"
 #include "peer/io/signals.h"
@@ -117,7 +117,7 @@ class RelayTask final : public io::Loop::Task {
   }
 
   void poll() override {
-    const Time now = io::monotonic_now();
+    const Time now = monotonic_now();
     if (now >= server_.next_tick()) keep_up(now);
     server_.begin_turn(now);
     is_gathering_ = false;  // What the hub gets from here on must wake us.
@@ -190,7 +190,7 @@ class RelayTask final : public io::Loop::Task {
   }
 
   Orders orders_;
-  Time started_ = io::monotonic_now();
+  Time started_ = monotonic_now();
   Time polled_ = kLongAgo;
   std::atomic<bool> is_gathering_ = false;
   servers::Upkeep upkeep_;
@@ -216,7 +216,7 @@ void serve(Orders orders) {
   RelayTask task(loop, std::move(orders));
   task.announce();
   loop.run(task);
-  task.save_bans(io::monotonic_now() + 1s);
+  task.save_bans(monotonic_now() + 1s);
 }
 
 }  // namespace earshot::relay

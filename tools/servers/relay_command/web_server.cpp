@@ -81,7 +81,7 @@ class WebServer::Exchange : public std::enable_shared_from_this<Exchange> {
 
  private:
   [[nodiscard]] bool admit(const net::Address& from) {
-    Sites::Share share = shared_->sites.admit(from, carriers::time_now());
+    Sites::Share share = shared_->sites.admit(from, monotonic_now());
     if (share) stream_.limit_by(share);
     return share != nullptr;
   }

@@ -1,1 +1,1 @@
-earshot_library(upkeep earshot_io)
+earshot_library(upkeep earshot_flags earshot_io)

@@ -15,6 +15,7 @@
 #include "tools/lab/scenario/option_table.h"
 #include "tools/readers/encoding/encoding.h"
 #include "tools/servers/store/object_files.h"
+#include "tools/servers/upkeep/admission_flags.h"
 #include "tools/servers/world_command/serve.h"
 
 namespace earshot::world {
@@ -48,16 +49,7 @@ void declare_flags(flags::Command& command, Orders& orders) {
                "stdout. Works while a server runs",
                "", flags::store(orders.export_file), Repeats::kRefused);
   command.toggle("force", "Let --export replace a file", orders.force);
-  command.flag("key-file", "FILE", "The world's key, from earshot keygen. SIGHUP reads it again",
-               "", flags::store(orders.serving.key_file));
-  command.flag("identity", "FILE", "The server's key; created if absent", "",
-               flags::store(orders.pass.identity));
-  command.flag("ticket", "FILE", "With the role server; it goes with --identity", "",
-               flags::store(orders.pass.ticket));
-  command.flag("authority", "FILE.pub", "Serve only holders of this authority's tickets",
-               "that of --ticket", flags::store(orders.pass.authority));
-  command.flag("bans", "FILE", "Keeps the bans that the server hears of; created if absent", "",
-               flags::store(orders.pass.bans));
+  servers::declare_admission_flags(command, orders.serving.key_file, orders.pass);
   command.toggle("plain", "No encryption, for peers that have --plain. Only on loopback",
                  orders.is_plain);
   command.flag("log", "FILE", "Bandwidth log: a JSON line per second, appended", "",

@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
+#include "common/base/clock.h"
 #include "common/base/errors.h"
 #include "common/base/peer_id.h"
 #include "common/identity/files.h"
 #include "peer/daemon/log/line_json.h"
-#include "peer/io/clock.h"
 #include "peer/io/pass.h"
 #include "peer/io/signals.h"
 #include "tools/analysis/run/run_folder.h"
@@ -30,10 +30,9 @@ class ServerTask final : public io::Loop::Task {
         ticket_(config.ticket),
         upkeep_("earshot world", serving.key_file, serving.bans_file),
         server_(config, store),
-        lines_(
-            server_, io::monotonic_now(),
-            serving.swarm_clock.value_or(io::wall_now() - io::monotonic_now().time_since_epoch()),
-            serving.swarm_clock.has_value()) {}
+        lines_(server_, monotonic_now(),
+               serving.swarm_clock.value_or(wall_now() - monotonic_now().time_since_epoch()),
+               serving.swarm_clock.has_value()) {}
 
   [[nodiscard]] const Server& server() const { return server_; }
   [[nodiscard]] const servers::Upkeep& upkeep() const { return upkeep_; }
@@ -47,7 +46,7 @@ class ServerTask final : public io::Loop::Task {
       server_.receive(arrival.time, arrival.from, arrival.payload, arrival.to);
     });
     send();  // Refreshes need not wait for the disk.
-    last_turn_ = io::monotonic_now();
+    last_turn_ = monotonic_now();
     const std::vector<Changed> changes = server_.tick(last_turn_);
     send();
     socket_.wake_on_arrival(true);

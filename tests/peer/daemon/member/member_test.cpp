@@ -1,10 +1,10 @@
 #include <gmock/gmock.h>
 
+#include "common/base/clock.h"
 #include "common/base/errors.h"
 #include "peer/daemon/member/member_address.h"
 #include "peer/daemon/member/second_zero.h"
 #include "peer/daemon/member/swarm_line.h"
-#include "peer/io/clock.h"
 #include "tests/support/temp_folder.h"
 
 namespace earshot::member {
@@ -70,7 +70,7 @@ TEST(SwarmLine, TellsWhenItWillReleaseWhatItTookFromTheSocket) {
   QueuedInbox socket;
   SwarmLine line({.index = 0, .delays_ms = {10, 3'600'000}}, 1, socket);
   EXPECT_EQ(line.next_release(), Time::max());
-  const Time sent = io::monotonic_now() - 1s;
+  const Time sent = monotonic_now() - 1s;
   socket.waiting = {{sent, address_of(1), "held"}, {sent, address_of(2), "due"}};
   std::vector<std::string> taken;
   line.drain([&](const io::Arrival& arrival) { taken.emplace_back(arrival.payload); });

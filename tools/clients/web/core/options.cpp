@@ -1,5 +1,6 @@
 #include "tools/clients/web/core/options.h"
 
+#include "common/base/clock.h"
 #include "common/base/errors.h"
 #include "common/identity/bytes.h"
 #include "common/identity/files.h"
@@ -13,8 +14,7 @@ namespace {
 constexpr std::size_t kMaxEntryPoints = 32;
 
 std::chrono::milliseconds since_1970() {
-  return std::chrono::floor<std::chrono::milliseconds>(
-      std::chrono::system_clock::now().time_since_epoch());
+  return std::chrono::floor<std::chrono::milliseconds>(wall_now());
 }
 
 }  // namespace

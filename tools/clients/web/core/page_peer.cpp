@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "common/base/clock.h"
 #include "common/base/errors.h"
 #include "common/identity/signing.h"
 #include "common/settings/world_settings.h"
@@ -11,8 +12,6 @@
 
 namespace earshot::web {
 namespace {
-
-Time now() { return std::chrono::time_point_cast<Duration>(std::chrono::steady_clock::now()); }
 
 const NodeConfig& checked(const Options& options) {
   const NodeConfig& config = options.node;
@@ -27,7 +26,8 @@ const NodeConfig& checked(const Options& options) {
 
 }  // namespace
 
-PagePeer::PagePeer(const Options& options) : started_(now()), node_(checked(options), started_) {
+PagePeer::PagePeer(const Options& options)
+    : started_(monotonic_now()), node_(checked(options), started_) {
   std::vector<net::Address> entry_points;
   entry_points.reserve(options.join.size());
   for (const net::StreamUrl& url : options.join) entry_points.push_back(node_.name_stream(url));
@@ -39,7 +39,7 @@ PagePeer::PagePeer(const Options& options) : started_(now()), node_(checked(opti
 void PagePeer::receive(std::string_view url, std::string_view message) {
   const net::Address from = net::StreamUrl::parse("url", url).address();
   std::ignore = net::for_each_datagram(
-      message, [&](std::string_view payload) { node_.receive(now(), from, payload); });
+      message, [&](std::string_view payload) { node_.receive(monotonic_now(), from, payload); });
 }
 
 void PagePeer::request(std::string_view lines) {
@@ -49,17 +49,17 @@ void PagePeer::request(std::string_view lines) {
 Duration PagePeer::take_turn(bool is_behind) {
   node_.set_wall_time(wall_time());
   executor_.make_early_move();
-  node_.advance(now());
+  node_.advance(monotonic_now());
   pack_datagrams();
   const api::Events events = executor_.take_events();
   conversation_.report(events.changes, is_behind, lines_);
   conversation_.report(events.outcomes, lines_);
   if (node_.status() == Node::Status::kRefused) throw InputError(node_.refusal());
-  return std::max(node_.next_deadline() - now(), Duration{});
+  return std::max(node_.next_deadline() - monotonic_now(), Duration{});
 }
 
 void PagePeer::leave() {
-  node_.leave(now());
+  node_.leave(monotonic_now());
   pack_datagrams();
 }
 
@@ -85,12 +85,14 @@ std::optional<PagePeer::Message> PagePeer::take_message() {
   return first;
 }
 
-View PagePeer::view(Smoothing smoothing) const { return executor_.view(now(), smoothing); }
-net::WorldClock::Reading PagePeer::clock() const { return node_.clock(now()); }
+View PagePeer::view(Smoothing smoothing) const {
+  return executor_.view(monotonic_now(), smoothing);
+}
+net::WorldClock::Reading PagePeer::clock() const { return node_.clock(monotonic_now()); }
 
 api::Totals PagePeer::totals() const {
   return {.status = node_.status(),
-          .uptime = now() - started_,
+          .uptime = monotonic_now() - started_,
           .node = node_.counters(),
           .reach = node_.reach()};
 }

@@ -1,10 +1,11 @@
+// For drivers and tools. The core is told the time.
 #pragma once
 
 #include <chrono>
 
 #include "common/base/time.h"
 
-namespace earshot::io {
+namespace earshot {
 
 [[nodiscard]] inline Time monotonic_now() {
   return std::chrono::time_point_cast<Duration>(std::chrono::steady_clock::now());
@@ -15,4 +16,4 @@ namespace earshot::io {
   return std::chrono::duration_cast<Duration>(std::chrono::system_clock::now().time_since_epoch());
 }
 
-}  // namespace earshot::io
+}  // namespace earshot
