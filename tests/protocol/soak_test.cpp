@@ -35,21 +35,15 @@ TEST(Trial, WorldsThatAreHardForTracksHeal) {
 }
 
 // A receipt that waited in a stopped speaker's socket; a message whose end is sent long after its
-// start; a speaker that is met again after an outage.
+// start; a speaker that is met again after an outage, or is never named; 46% loss on 3 KB/s.
 TEST(Trial, WorldsThatAreHardForMessagesHeal) {
-  for (const std::uint64_t seed : {1727, 2120, 2479})
+  for (const std::uint64_t seed : {1727, 2120, 2479, 2486})
     EXPECT_EQ(soak::run_trial(seed).failure, "") << seed;
 }
 
 // A track leads over the border, and a message is routed there. The sanitizers watch the router.
 TEST(Trial, AWorldWhoseTracksCrossTheBorderReplaysExactly) {
   EXPECT_EQ(soak::run_trial(2486).failure, soak::run_trial(2486).failure);
-}
-
-// A known fault: after 46% loss on uplinks of 3 KB/s, one reliable message is neither repaired nor
-// reported as missed in time.
-TEST(Trial, DISABLED_AWorldOfHeavyLossAndSlowUplinksHeals) {
-  EXPECT_EQ(soak::run_trial(2486).failure, "");
 }
 
 // A made-up avatar among talkers; a true record that lies close to a forged one of its number.

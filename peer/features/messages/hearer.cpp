@@ -239,8 +239,10 @@ void Hearer::follow(Sender& sender) {
     sender.in_earshot = now_;
     sender.has_vanished = false;
   }
-  if (const roster::Known* known = stream.has_gap() ? roster_.find_avatar(sender.tag) : nullptr)
+  if (const roster::Known* known = stream.has_gap() ? roster_.find_avatar(sender.tag) : nullptr) {
     sender.last_known_path = known->path;
+    if (known->card && !sender.is_named_by_card) sender.id = known->card->id;
+  }
   // Where requests get lost, so do tracks, and it may only seem to have left.
   if (sender.requests > kQuickRequests && sender.in_earshot != now_) sender.has_vanished = true;
   const bool concerns_us = now_ - std::max(sender.in_earshot, sender.whispered) <= kGrace;
@@ -323,6 +325,8 @@ void Hearer::deliver(Sender& sender, std::vector<Delivery>& out) {
     }
     if (heard.message.peer == PeerId{} || sender.is_named_by_card) heard.message.peer = sender.id;
     if (heard.message.peer == PeerId{} && !is_ordered) return false;
+    // The game has never met that speaker, and we cannot name it.
+    if (heard.message.peer == PeerId{} && heard.is_missed) return true;
     out.push_back({sender.tag, std::move(heard.message), std::min(heard.said, now_),
                    heard.is_missed, heard.group});
     return true;
