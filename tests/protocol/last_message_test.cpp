@@ -17,12 +17,10 @@ class LastMessage : public testing::Test {
   }
   // Until mend(), the hearer gets no datagram that is large enough to hold it.
   void say_and_lose() {
-    std::string noise(kBytes, '\0');
-    for (char& byte : noise) byte = static_cast<char>(world.random.next());
     world.cluster.filter = [](auto, std::size_t to, const std::string& payload) {
       return to != kHearer || payload.size() < kBytes;
     };
-    world[kSpeaker].say({noise, true});
+    world[kSpeaker].say({random_bytes(world.random, kBytes), true});
   }
   bool comes(Duration limit) {
     return world.run_until([&] { return !world.heard(kHearer, kSpeaker).empty(); }, limit);

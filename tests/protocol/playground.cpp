@@ -107,6 +107,12 @@ void Playground::split(std::function<bool(std::size_t)> is_on_one_side) {
   };
 }
 
+std::string random_bytes(Random& random, std::size_t size) {
+  std::string bytes(size, '\0');
+  for (char& byte : bytes) byte = static_cast<char>(random.next());
+  return bytes;
+}
+
 Scores simulate(const SettingTexts& flags) {
   scenario::ScenarioOptions options;
   options.seed = 1;

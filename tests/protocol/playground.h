@@ -69,6 +69,9 @@ class Playground {
   Time walking_since_;
 };
 
+/// They do not compress.
+[[nodiscard]] std::string random_bytes(Random& random, std::size_t size);
+
 struct Scores {
   score::Summary summary;
   std::vector<score::Second> seconds;

@@ -11,12 +11,6 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::ThrowsMessage;
 
-std::string random_bytes(Random& random, std::size_t size) {
-  std::string bytes(size, '\0');
-  for (char& byte : bytes) byte = static_cast<char>(random.next());
-  return bytes;
-}
-
 // Has each peer say a number every second, and notes who stayed in range of each saying.
 class Chatter {
  public:

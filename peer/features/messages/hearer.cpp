@@ -198,7 +198,7 @@ void Hearer::read_announcement(const roster::Known& known, Time in_earshot) {
   }
   Sender* sender = sender_for(owner_of(known.entity));
   if (sender == nullptr) return;
-  if (known.card && !sender->is_named_by_card) sender->id = known.card->id;
+  sender->take_name(known);
   sender->whereabouts.position = known.motion.last.position;
   sender->in_earshot = std::max(sender->in_earshot, in_earshot);
   if (known.said.end > sender->stream.next()) sender->active = now_;
@@ -241,7 +241,7 @@ void Hearer::follow(Sender& sender) {
   }
   if (const roster::Known* known = stream.has_gap() ? roster_.find_avatar(sender.tag) : nullptr) {
     sender.last_known_path = known->path;
-    if (known->card && !sender.is_named_by_card) sender.id = known->card->id;
+    sender.take_name(*known);
   }
   // Where requests get lost, so do tracks, and it may only seem to have left.
   if (sender.requests > kQuickRequests && sender.in_earshot != now_) sender.has_vanished = true;
@@ -301,7 +301,7 @@ void Hearer::deliver(std::vector<Delivery>& out) {
 
 void Hearer::deliver(Sender& sender, std::vector<Delivery>& out) {
   const roster::Known* known = roster_.find_avatar(sender.tag);
-  if (known != nullptr && known->card && !sender.is_named_by_card) sender.id = known->card->id;
+  if (known != nullptr) sender.take_name(*known);
   const bool is_seen = seen_since_(sender.tag).has_value();
   const bool may_enter =
       !is_seen && now_ - last_parting(sender.tag).value_or(kLongAgo) > kReliableWaitForSight &&

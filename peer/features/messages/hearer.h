@@ -90,6 +90,10 @@ class Hearer {
     std::optional<Time> next_request;
     Time progressed = kLongAgo;
     int requests = 0;  // Since then.
+
+    void take_name(const roster::Known& known) {
+      if (known.card && !is_named_by_card) id = known.card->id;
+    }
   };
 
   /// Known::announcements, as of our last look.
