@@ -84,7 +84,7 @@ endfunction()
 function(earshot_add_pytest name file is_heavy)
   # Before any pyenv or conda, which would lack the system's pytest.
   find_program(EARSHOT_PYTHON python3 HINTS /usr/bin REQUIRED)
-  add_test(NAME Python.${name} COMMAND ${EARSHOT_PYTHON} -B -m pytest -p no:cacheprovider -q -rs
+  add_test(NAME Python.${name} COMMAND ${EARSHOT_PYTHON} -B -m pytest -p no:cacheprovider -q -rfEs
                                        --confcutdir ${PROJECT_SOURCE_DIR}/tests -o markers=heavy
                                        ${ARGN} ${CMAKE_CURRENT_SOURCE_DIR}/${file})
   set(environment EARSHOT_BUILD=${PROJECT_BINARY_DIR} PYTHONPATH=${PROJECT_SOURCE_DIR}/tools/python

@@ -43,4 +43,10 @@ cmake --build --preset "$preset" --parallel "$(nproc)" >&2
 ((${#selection[@]} > 0)) || [[ $preset != release ]] || tools/build_web.sh
 # Tests of real processes mostly wait, so a core has three slots. A busy test takes all three.
 ctest --preset "$preset" --parallel $((3 * $(nproc))) --no-tests=error "${selection[@]}" \
-  "${ctest_flags[@]}" || exit 1
+  "${ctest_flags[@]}" && exit
+
+# CTest names only the file of a Python test, and its output may be thousands of lines back.
+build=build-$preset
+[[ $preset != release ]] || build=build
+grep -E '^(FAILED|ERROR) |^E  ' "$build/Testing/Temporary/LastTest.log" | cut -c 1-200 | tail -n 20
+exit 1
