@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from docker_support import containers, find_compose, leftovers, need_docker
-from support import attempt, fetch, json_lines, logs, run, summary, table, wait_until
+from support import attempt, descendants, fetch, json_lines, logs, run, summary, table, wait_until
 
 SWARM = ["earshot", "swarm", "--on", "compose", "--seed", "1", "--out", "run"]
 PROJECT = r"compose project (\S+)"
@@ -128,13 +128,17 @@ def test_ctrl_c_while_containers_start_leaves_nothing(compose, background, momen
     assert not leftovers(project)
 
 
-def test_the_containers_of_a_killed_launcher_end(background):
+def test_a_killed_launcher_leaves_nothing_though_no_signal_reaches_its_containers(background):
     swarm = background(*SWARM, "--peers", 4, "--seconds", 600)
     project = swarm.says(PROJECT)[1]
     try:
         swarm.says("4 of 4 joined")
+        swarm.process.send_signal(signal.SIGSTOP)
+        for attachment in descendants(swarm.process.pid, "docker"):
+            os.kill(attachment, signal.SIGKILL)
         swarm.end(signal.SIGKILL)
-        wait_until(lambda: not run("docker", "ps", "--quiet", f"--filter=name={project}"))
+        # A host that hears nothing gives up by itself after 60 seconds.
+        wait_until(lambda: not leftovers(project), patience=45)
     finally:
         for container in containers(project):
             attempt("docker", "rm", "--force", container)

@@ -61,15 +61,27 @@ std::string definition(const std::string& image, std::size_t count,
   return nlohmann::ordered_json{{"services", {{"host", service}}}}.dump(2) + '\n';
 }
 
+std::string filter_for(const std::string& project) {
+  return "--filter=label=com.docker.compose.project=" + project;
+}
+
+// Waits for the end of its input, which comes if we are killed. The containers do not notice that:
+// Docker keeps their input open, and its client may end before it has passed our signal on.
+Words janitor_of(const std::string& project) {
+  constexpr const char* kScript = R"(
+    trap '' HUP TERM
+    exec >/dev/null 2>&1
+    read -r _
+    containers=$(docker container ls --all --quiet "$1")
+    docker container stop $containers
+    docker container rm --force --volumes $containers
+    docker network rm $(docker network ls --quiet "$1"))";
+  return {"sh", "-c", kScript, "earshot-janitor", filter_for(project)};
+}
+
 // Of containers or of networks. Docker may print warnings among them.
 Words ids_in(const std::string& project, const std::string& kind) {
-  Words command{"docker",
-                kind,
-                "ls",
-                "--quiet",
-                "--no-trunc",
-                "--filter",
-                "label=com.docker.compose.project=" + project};
+  Words command{"docker", kind, "ls", "--quiet", "--no-trunc", filter_for(project)};
   if (kind == "container") command.emplace_back("--all");
   const std::string listing = demand(command);
   Words ids;
@@ -121,6 +133,7 @@ class Compose final : public Scheduler {
       swarm::tell(
           fmt::format("could not remove the compose project {}: {}", project_, error.what()));
     }
+    janitor_.kill_all();
   }
   Compose(const Compose&) = delete;
   Compose& operator=(const Compose&) = delete;
@@ -132,6 +145,7 @@ class Compose final : public Scheduler {
                                      std::filesystem::absolute(folder.compose_file())});
     swarm::tell(fmt::format("starting {} containers as the compose project {}", count_, project_));
     launched_ = true;
+    lifeline_ = janitor_.attach("janitor", janitor_of(project_), "/dev/null");
     const std::string token = export_fresh_token();
     // Cut short, it might leave the engine to make a container after we have looked for the last.
     demand(with({"up", "--no-start"}));
@@ -180,6 +194,8 @@ class Compose final : public Scheduler {
   std::vector<std::string> warnings_;
   bool launched_ = false;
   Attachments attachments_;
+  Attachments janitor_;
+  platform::Descriptor lifeline_;
 };
 
 }  // namespace
