@@ -16,6 +16,8 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("EARSHOT_BUILD", ROOT / "build"))
 PATIENCE = 60
+# A late subscriber is not told of these, so a test that subscribes only to wait for one is a race.
+PASSING_EVENTS = ("Message", "Missed", "Undelivered", "Update", "Leave")
 
 
 def wait_until(condition, patience=PATIENCE):
@@ -27,6 +29,7 @@ def wait_until(condition, patience=PATIENCE):
 
 
 def next_event(client, kind, wanted=lambda event: True):
+    assert client._subscribed or not kind.__name__.endswith(PASSING_EVENTS), "subscribe earlier"
     for event in client.events(PATIENCE):
         if isinstance(event, kind) and wanted(event):
             return event

@@ -121,6 +121,7 @@ def test_a_page_joins_a_private_world_over_tls_and_outlasts_its_relay(relay, vis
     server = relay("--key-file=world.key", *make_certificate("relay"), web=True)
     page = visit(f"{server.page}/#key={key}", "--ignore-certificate-errors").walk_in("Ada")
     game = start(join=server.address, key_file="world.key", position=(500, 500))
+    game.subscribe()
     web = f"127.0.0.1:{free_port(socket.SOCK_STREAM)}"
     flags = [f"--join={server.address}", "--key-file=world.key", f"--web={web}"]
     other = relay(*flags, f"--url=wss://{web}", *make_certificate("other"))
@@ -129,7 +130,7 @@ def test_a_page_joins_a_private_world_over_tls_and_outlasts_its_relay(relay, vis
     server.end(signal.SIGKILL)
     page.say("Hello")
     assert next_event(game, earshot.Message).data == b"Hello"
-    assert game.stats()["relay"] == other.address
+    wait_until(lambda: game.stats()["relay"] == other.address)
 
 
 def test_the_module_has_the_daemons_commands_with_its_own_key_and_ticket(
