@@ -16,20 +16,27 @@
 namespace earshot::map {
 namespace {
 
+// Takes a count and that many items. Inside the lambda below, Clang takes minutes over this.
+std::optional<std::string_view> take_array(std::string_view& rest, std::size_t item_size) {
+  std::uint64_t count = 0;
+  if (rest.size() < sizeof(count)) return std::nullopt;
+  std::memcpy(&count, rest.data(), sizeof(count));
+  rest.remove_prefix(sizeof(count));
+  if (count > rest.size() / item_size) return std::nullopt;
+  const std::string_view items = rest.substr(0, count * item_size);
+  const std::size_t padded = (items.size() + 7) / 8 * 8;
+  if (padded > rest.size()) return std::nullopt;
+  rest.remove_prefix(padded);
+  return items;
+}
+
 // False if the bytes end too soon, or too late.
 bool lay_out(std::string_view rest, Content<Viewed>& content) {
   bool fits = true;
   content.each_array([&]<typename Item>(Viewed<Item>& array) {
-    std::uint64_t count = 0;
-    fits = fits && rest.size() >= sizeof(count);
-    if (!fits) return;
-    std::memcpy(&count, rest.data(), sizeof(count));
-    rest.remove_prefix(sizeof(count));
-    const std::size_t padded = (count * sizeof(Item) + 7) / 8 * 8;
-    fits = count <= rest.size() / sizeof(Item) && padded <= rest.size();
-    if (!fits) return;
-    array = {reinterpret_cast<const Item*>(rest.data()), static_cast<std::size_t>(count)};
-    rest.remove_prefix(padded);
+    const auto items = take_array(rest, sizeof(Item));
+    fits = fits && items.has_value();
+    if (items) array = {reinterpret_cast<const Item*>(items->data()), items->size() / sizeof(Item)};
   });
   return fits && rest.empty();
 }
