@@ -126,7 +126,7 @@ def test_a_page_joins_a_private_world_over_tls_and_outlasts_its_relay(relay, vis
     flags = [f"--join={server.address}", "--key-file=world.key", f"--web={web}"]
     other = relay(*flags, f"--url=wss://{web}", *make_certificate("other"))
     wait_until(lambda: page.run('return (await stroll.peer.call("stats")).liveRelays') == 2)
-    wait_until(lambda: game.daemon.peer in page.places())
+    wait_until(lambda: game.stats()["liveRelays"] == 2 and game.daemon.peer in page.places())
     server.end(signal.SIGKILL)
     page.say("Hello")
     assert next_event(game, earshot.Message).data == b"Hello"

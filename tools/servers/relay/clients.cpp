@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 namespace earshot::relay {
 namespace {
@@ -40,12 +41,14 @@ bool Clients::charge(net::Tag client, std::size_t bytes, Time now, net::Tag rece
   return true;
 }
 
-void Clients::note_visit(const net::Endpoint& client, Standing standing, bool is_home, Time now) {
+void Clients::note_visit(const net::Endpoint& client, Standing standing, bool is_home,
+                         std::uint32_t told, Time now) {
   Client* known = clients_.find_or_add(client.tag);
   if (known == nullptr) return;
   known->path = client.path;
   known->heard = std::max(known->heard, now);
   known->standing = standing;
+  known->told = told;
   known->is_home = is_home && standing != wire::RelayVisit::LEAVING;
   has_players_ = has_players_ || is_player(standing);
 }
@@ -66,6 +69,16 @@ std::vector<net::Endpoint> Clients::guides(std::size_t count, net::Tag except,
     able.pop_back();
   }
   return guides;
+}
+
+std::vector<net::Endpoint> Clients::take_untold(std::size_t count, std::uint32_t digest) {
+  std::vector<net::Endpoint> untold;
+  for (Client& client : clients_) {
+    if (untold.size() == count) break;
+    if (is_player(client.standing) && std::exchange(client.told, digest) != digest)
+      untold.push_back({client.tag, client.path});
+  }
+  return untold;
 }
 
 void Clients::sweep(const net::Links& links, Time now) {

@@ -28,10 +28,15 @@ class Clients {
 
   /// False if the client is over its limit, and then nothing is taken.
   [[nodiscard]] bool charge(net::Tag client, std::size_t bytes, Time now, net::Tag receiver = {});
-  void note_visit(const net::Endpoint& client, Standing standing, bool is_home, Time now);
+  /// `told` is the digest of the list of relays that it has after our answer.
+  void note_visit(const net::Endpoint& client, Standing standing, bool is_home, std::uint32_t told,
+                  Time now);
   /// Up to so many, at random, of those who can best look a place up.
   [[nodiscard]] std::vector<net::Endpoint> guides(std::size_t count, net::Tag except,
                                                   Random& random) const;
+  /// Up to so many of those who do not have the list of relays with that digest. They count as
+  /// told.
+  [[nodiscard]] std::vector<net::Endpoint> take_untold(std::size_t count, std::uint32_t digest);
   /// Forgets the silent, and counts anew.
   void sweep(const net::Links& links, Time now);
 
@@ -50,6 +55,7 @@ class Clients {
     Time heard = kLongAgo;
     Standing standing = wire::RelayVisit::OUTSIDE;
     bool is_home = false;
+    std::uint32_t told = 0;             // The digest of the last list of relays that went to it.
     std::vector<Allowance> allowances;  // For all that it sends, and then by the receiver's tag.
   };
 

@@ -18,6 +18,8 @@ constexpr Duration kCallPeriod = 2s;
 constexpr Duration kPingPeriod = 250ms;
 // After a join, the world's players need this long to hear of us.
 constexpr Duration kTimeToBeFound = 2s;
+// In one tick, so that relays which come and go cannot have us flood.
+constexpr std::size_t kMostToldUnasked = 250;
 // An answer may be far larger than its question.
 constexpr std::size_t kCostOfQuestion = 1000;
 
@@ -93,6 +95,9 @@ void Server::tick() {
   const keys::Key hash = identity::hash_of(list_.SerializeAsString());
   list_.set_digest(
       static_cast<std::uint32_t>(identity::FieldReader(identity::view_of(hash)).number(4)) | 1U);
+  // If we died before their next visit, those who know no other relay would be stranded.
+  for (const net::Endpoint& client : clients_.take_untold(kMostToldUnasked, list_.digest()))
+    transport_.packer().send(client, net::Purpose::kOverlay, news_beyond(0));
 
   if (now_ - called_ < kCallPeriod) return;
   called_ = now_;
@@ -175,12 +180,17 @@ bool Server::others_have_players() const {
   });
 }
 
-wire::Packet Server::news_for(const net::Inbound& in, std::uint32_t digest) const {
+wire::Packet Server::news_beyond(std::uint32_t digest) const {
   wire::Packet packet;
   wire::RelayNews& news = *packet.add_asides()->mutable_relay_news();
   if (digest != list_.digest()) news = list_;
   news.set_load(static_cast<std::uint32_t>(100 * load()));
   news.set_has_players(clients_.has_players());
+  return packet;
+}
+
+wire::Packet Server::news_for(const net::Inbound& in, std::uint32_t digest) const {
+  wire::Packet packet = news_beyond(digest);
   // An open answer gets this from the transport.
   if (!in.open) transport_.nat().write_observed(in.carrier.address, packet);
   return packet;
@@ -192,7 +202,7 @@ void Server::answer_knock(const net::Inbound& in) {
       !others_have_players() && (config_.starts_world || now_ - entered_world_ > kTimeToBeFound)) {
     packet.mutable_asides(0)->mutable_relay_news()->set_starts_world(true);
     clients_.note_visit(transport_.paths().to_carrier(in), wire::RelayVisit::ALONE, false,
-                        in.arrived);
+                        list_.digest(), in.arrived);
   }
   transport_.open_packets().reply(in, packet);
 }
@@ -229,7 +239,7 @@ void Server::answer_on_link(const net::Inbound& in) {
   const auto aside = std::ranges::find_if(in.packet.asides(), &wire::Aside::has_relay_visit);
   if (aside != in.packet.asides().end()) {
     const wire::RelayVisit& visit = aside->relay_visit();
-    clients_.note_visit(client, visit.standing(), visit.is_home(), in.arrived);
+    clients_.note_visit(client, visit.standing(), visit.is_home(), list_.digest(), in.arrived);
     transport_.packer().send(client, net::Purpose::kOverlay, news_for(in, visit.digest()),
                              net::Priority::kKeepAlive);
     // Pongs keep our clock with the world's, for those whom we welcome.

@@ -73,6 +73,8 @@ class Server {
   void answer_on_link(const net::Inbound& in);
   [[nodiscard]] bool charge(net::Tag client, std::size_t bytes, Time now, net::Tag receiver = {});
   [[nodiscard]] bool others_have_players() const;
+  /// With the list of relays, unless that has this digest.
+  [[nodiscard]] wire::Packet news_beyond(std::uint32_t digest) const;
   [[nodiscard]] wire::Packet news_for(const net::Inbound& in, std::uint32_t digest) const;
 
   Config config_;

@@ -158,6 +158,24 @@ TEST_F(Relayed, TheClientsOfADeadRelayAreSoonBackAndLoseNoMessage) {
   }
 }
 
+TEST_F(Relayed, ARelayMayDieJustAfterItsSuccessorHasCome) {
+  std::size_t old = net.add_relay();
+  for (int i = 0; i < 12; ++i) {
+    net.add_player(kNone, {old}, i % 2 == 0 ? browser() : one_socket());
+    net.run_for(130ms);
+  }
+  for (int round = 0; round < 4; ++round) {
+    ASSERT_TRUE(settles());
+    net.run_for(5s + round * 370ms);
+    const std::size_t successor = net.add_relay({old});
+    net.run_for(500ms);
+    net.hosts[std::exchange(old, successor)].relay.reset();
+    net.run_for(5s);
+    for (std::size_t player = 1; player <= 12; ++player)
+      ASSERT_TRUE(uses(player, successor)) << "round " << round << ", player " << player;
+  }
+}
+
 TEST_F(Relayed, TheOnlyRelayMayRestart) {
   net.add_relay();
   for (int i = 0; i < 6; ++i) net.add_player(kStrict, {0}, i % 2 == 0 ? browser() : one_socket());
