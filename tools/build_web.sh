@@ -8,7 +8,7 @@ Usage: tools/build_web.sh
 
 Installs what is missing (see tools/setup.sh --web), compiles the core to WebAssembly in build-web/,
 and puts the module and the page into build/share/earshot/web, where build/bin/earshot finds them.
-The first run takes about seven minutes on two cores.
+The first run takes about five minutes on two cores.
 END
 }
 
